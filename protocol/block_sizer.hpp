@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+
+namespace serialcam {
+
+/// Chooses how much to read at once: much on a clean line, less as errors appear.
+class BlockSizer {
+public:
+    /// `overhead` is what one more read costs, in byte times.
+    [[nodiscard]] std::size_t next(std::size_t overhead) const;
+    void record(std::size_t size, bool intact);
+
+private:
+    std::size_t ceiling_ = 8192;
+    double bytes_ = 0;
+    double errors_ = 0;
+};
+
+}  // namespace serialcam

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <stop_token>
+
+namespace serialcam {
+
+using namespace std::chrono_literals;
+
+using Duration = std::chrono::nanoseconds;
+using Time = std::chrono::time_point<std::chrono::steady_clock, Duration>;
+
+inline constexpr Time never = Time::max();
+
+/// Every wait goes through a Clock, so that tests can replace time.
+class Clock {
+public:
+    virtual ~Clock() = default;
+    [[nodiscard]] virtual Time now() const = 0;
+    /// Returns at `deadline`, or as soon as `stop` is requested.
+    virtual void sleep_until(Time deadline, const std::stop_token& stop) = 0;
+};
+
+Clock& steady_clock();
+
+/// Wakes sleepers. Call listen(), check the condition, then sleep on the token: a ring that
+/// comes in between is not missed.
+class Bell {
+public:
+    [[nodiscard]] std::stop_token listen() const;
+    void ring();
+
+private:
+    mutable std::mutex mutex_;
+    std::stop_source source_;
+};
+
+constexpr double to_seconds(Duration duration)
+{
+    return std::chrono::duration<double>{duration}.count();
+}
+
+constexpr std::int64_t to_milliseconds(Duration duration)
+{
+    return duration / 1ms;
+}
+
+/// How long `bytes` take at `baud`, with a start and a stop bit each.
+constexpr Duration wire_time(std::size_t bytes, int baud)
+{
+    return Duration{static_cast<std::int64_t>(static_cast<double>(bytes) * 1e10 / baud)};
+}
+
+}  // namespace serialcam

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "protocol/image/picture.hpp"
+
+#include <array>
+
+namespace serialcam {
+
+struct Plane {
+    std::uint8_t* data = nullptr;
+    int stride = 0;
+};
+/// Where a raw picture is written. GRAY8 uses the first only.
+using Planes = std::array<Plane, 3>;
+
+/// Whether libjpeg gets through every block with no complaint that points to damage.
+bool decodes_cleanly(ByteView jpeg, const Format& size);
+
+/// Decodes the luma alone. These throw Error::Kind::damaged, also if the JPEG is of another size.
+void decode_gray(ByteView jpeg, const Format& size, Plane to);
+/// Full range, as JPEG is.
+void decode_i420(ByteView jpeg, const Format& size, const Planes& to);
+
+Bytes encode_gray(ByteView pixels, const Format& size, int quality);
+
+enum class Chroma { half_width, half_size };
+/// `pixels` has three bytes a pixel.
+Bytes encode_rgb(ByteView pixels, const Format& size, int quality, Chroma chroma);
+
+}  // namespace serialcam

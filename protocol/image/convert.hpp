@@ -1,0 +1,16 @@
+#pragma once
+
+#include "protocol/image/codec.hpp"
+
+namespace serialcam {
+
+/// What a source offers for a camera's own encoding: that first, then colour before grey.
+std::vector<Encoding> outputs_of(Encoding own);
+
+/// Writes `picture` as I420 or GRAY8, which must be among its outputs and not its own encoding.
+void convert(const Picture& picture, Encoding to, const Planes& planes);
+
+/// Compresses a raw picture that has JPEG among its outputs.
+Bytes to_jpeg(const Picture& picture);
+
+}  // namespace serialcam

@@ -1,0 +1,5 @@
+protocol_sources += files(
+  'codec.cpp',
+  'convert.cpp',
+  'jpeg.cpp',
+)

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "protocol/bytes.hpp"
+#include "protocol/clock.hpp"
+#include "protocol/text.hpp"
+
+namespace serialcam {
+
+/// Raw encodings have no padding between rows. RGB16 is 5-6-5 in the host's byte order, and the
+/// Bayer mosaic is RGGB.
+enum class Encoding { jpeg, i420, gray8, rgb16, yuy2, bayer };
+
+struct Format {
+    Encoding encoding = Encoding::jpeg;
+    int width = 0;
+    int height = 0;
+
+    [[nodiscard]] std::size_t pixels() const { return static_cast<std::size_t>(width) * height; }
+    [[nodiscard]] std::string size_name() const { return concat(width, "x", height); }
+    bool operator==(const Format&) const = default;
+};
+
+struct Picture {
+    Format format{};
+    Bytes data{};
+    Time exposed_at{};
+    /// Its size on the line, where that is not the size of `data`.
+    std::size_t wire_bytes = 0;
+};
+
+}  // namespace serialcam

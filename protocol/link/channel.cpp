@@ -1,0 +1,197 @@
+#include "protocol/link/channel.hpp"
+
+#include "protocol/link/device_string.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace serialcam {
+namespace {
+
+/// Waking for every few bytes would cost most of a stream's CPU time, so a long read sleeps while
+/// the kernel gathers them. The limit keeps well inside the kernel's 4 KB buffer.
+constexpr Duration longest_nap = 50ms;
+constexpr std::size_t nap_bytes = 2048;
+
+constexpr int slowest_baud = 9600;
+
+}  // namespace
+
+Channel::Channel(Clock& clock, Listener& listener, Counters& counters)
+    : clock_{clock}, listener_{listener}, counters_{counters}
+{
+}
+
+void Channel::open(const LinkOptions& options)
+{
+    name_ = DeviceString::parse(options.device).name();
+    link_ = open_link(options, clock_, stop_);
+    baud_ = 0;
+    opened_at_ = sent_until_ = clock_.now();
+    discard();
+}
+
+void Channel::close()
+{
+    if (link_) {
+        clock_.sleep_until(sent_until_, stop_);
+        link_.reset();
+    }
+}
+
+void Channel::set_baud(int baud)
+{
+    if (baud == baud_) {
+        return;
+    }
+    pause_until(sent_until_);
+    link_->set_baud(baud);
+    baud_ = baud;
+    listener_.log(concat("line at ", baud, " baud"));
+}
+
+Duration Channel::wire_time(std::size_t bytes) const
+{
+    return serialcam::wire_time(bytes, baud());
+}
+
+Duration Channel::time_limit(std::size_t bytes) const
+{
+    return 1s + 4 * serialcam::wire_time(bytes, baud_ != 0 ? baud_ : slowest_baud);
+}
+
+void Channel::send_break(Duration length)
+{
+    pause_until(sent_until_);
+    listener_.log("break");
+    link_->set_break(true);
+    clock_.sleep_until(clock_.now() + length, stop_);
+    link_->set_break(false);
+    check_cancelled();
+}
+
+Time Channel::send(ByteView bytes)
+{
+    check_cancelled();
+    listener_.trace(Direction::sent, bytes);
+    const auto start = std::max(clock_.now(), sent_until_);
+    link_->write(bytes, stop_);
+    sent_until_ = start + wire_time(bytes.size());
+    return sent_until_;
+}
+
+std::size_t Channel::receive(std::span<std::uint8_t> into, Duration timeout,
+                             const std::stop_token& stop)
+{
+    check_cancelled();
+    const auto count = link_->read(into, timeout, stop);
+    if (count > 0) {
+        counters_.bytes += count;
+        listener_.trace(Direction::received, into.first(count));
+    } else {
+        check_cancelled();
+    }
+    return count;
+}
+
+std::size_t Channel::receive_pending(Duration timeout, const std::stop_token& stop)
+{
+    std::array<std::uint8_t, 4096> chunk;
+    const auto count = receive(chunk, timeout, stop);
+    buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(consumed_));
+    consumed_ = 0;
+    append(buffer_, ByteView{chunk}.first(count));
+    return count;
+}
+
+std::size_t Channel::gather(std::size_t missing, Duration patience,
+                            const std::function<std::size_t(Duration)>& take)
+{
+    auto heard = std::max(clock_.now(), sent_until_);
+    // A device that drips bytes is never silent, so the whole has a deadline too.
+    const auto limit = heard + 2 * patience + time_limit(missing);
+    const auto stride = std::min(longest_nap, wire_time(nap_bytes));
+    while (missing > 0 && heard < limit) {
+        const auto count = take(std::max(heard + patience - clock_.now(), Duration{}));
+        if (count == 0) {
+            break;
+        }
+        missing -= std::min(count, missing);
+        heard = std::max(clock_.now(), sent_until_);
+        // USB devices and some gateways outrun their nominal rate; those are read at once.
+        const auto nap = std::min(stride, wire_time(missing) * 9 / 10);
+        if (baud_ != 0 && nap > 1ms && wire_time(count) < stride * 3 / 2) {
+            pause(nap);
+        }
+    }
+    return missing;
+}
+
+bool Channel::fill(std::size_t count, Duration patience)
+{
+    return pending().size() >= count ||
+           gather(count - pending().size(), patience,
+                  [this](Duration timeout) { return receive_pending(timeout, stop_); }) == 0;
+}
+
+void Channel::skip(std::size_t count)
+{
+    consumed_ += std::min(count, pending().size());
+}
+
+std::size_t Channel::read(std::span<std::uint8_t> into, Duration patience,
+                          const std::function<void(std::size_t)>& on_progress)
+{
+    auto done = std::min(into.size(), pending().size());
+    std::copy_n(pending().begin(), done, into.begin());
+    skip(done);
+    gather(into.size() - done, patience, [&](Duration timeout) {
+        const auto count = receive(into.subspan(done), timeout, stop_);
+        done += count;
+        if (on_progress) {
+            on_progress(done);
+        }
+        return count;
+    });
+    return done;
+}
+
+bool Channel::drain(Duration quiet, Duration limit)
+{
+    const auto deadline = clock_.now() + limit;
+    for (discard(); fill(1, quiet); discard()) {
+        if (clock_.now() >= deadline) {
+            discard();
+            return false;
+        }
+    }
+    return true;
+}
+
+bool Channel::listen(Time until, const std::stop_token& woken)
+{
+    const auto timeout = std::clamp<Duration>(until - clock_.now(), 0s, 1h);
+    return receive_pending(timeout, woken) > 0;
+}
+
+void Channel::pause(Duration length)
+{
+    pause_until(clock_.now() + length);
+}
+
+void Channel::pause_until(Time time)
+{
+    if (time > clock_.now()) {
+        clock_.sleep_until(time, stop_);
+    }
+    check_cancelled();
+}
+
+void Channel::check_cancelled() const
+{
+    if (stop_.stop_requested()) {
+        throw Cancelled{};
+    }
+}
+
+}  // namespace serialcam

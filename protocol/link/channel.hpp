@@ -1,0 +1,87 @@
+#pragma once
+
+#include "protocol/link/link.hpp"
+#include "protocol/listener.hpp"
+
+#include <functional>
+
+namespace serialcam {
+
+/// A link as a driver sees it: buffered, traced, and timed by the baud rate.
+///
+/// `patience` is the silence that a call puts up with, counted from the last byte sent or
+/// received. Every wait throws Cancelled once the token given to cancel_on() is stopped.
+class Channel {
+public:
+    /// How long a USB adapter may sit on received bytes, with a margin.
+    static constexpr Duration adapter_delay = 20ms;
+
+    Channel(Clock& clock, Listener& listener, Counters& counters);
+
+    void open(const LinkOptions& options);
+    void close();
+    [[nodiscard]] bool is_open() const { return link_ != nullptr; }
+    [[nodiscard]] Time opened_at() const { return opened_at_; }
+    /// The device, for messages.
+    [[nodiscard]] const std::string& name() const { return name_; }
+    void cancel_on(std::stop_token stop) { stop_ = std::move(stop); }
+
+    /// False over raw TCP: the rate is then the gateway's affair, and there is no break.
+    [[nodiscard]] bool controls_line() const { return link_->controls_line(); }
+    /// Waits for what was sent to leave. Where the line is not ours, it only informs the timing.
+    void set_baud(int baud);
+    /// 0 behind a gateway whose rate the user has not given.
+    [[nodiscard]] int known_baud() const { return baud_; }
+    /// The rate that waits are worked out from.
+    [[nodiscard]] int baud() const { return baud_ != 0 ? baud_ : 115200; }
+    [[nodiscard]] Duration wire_time(std::size_t bytes) const;
+    /// The most that `bytes` may take to arrive from a device that does not fall silent.
+    [[nodiscard]] Duration time_limit(std::size_t bytes) const;
+    /// The pause after which a device that was sending can be taken to have stopped.
+    [[nodiscard]] Duration gap() const { return adapter_delay + wire_time(4); }
+    void send_break(Duration length);
+
+    /// Writes in one piece. Returns when the last byte will have left.
+    Time send(ByteView bytes);
+
+    /// What has arrived and is not yet consumed. Valid until the next call that is not const.
+    [[nodiscard]] ByteView pending() const { return ByteView{buffer_}.subspan(consumed_); }
+    /// Returns whether at least `count` bytes are now pending.
+    bool fill(std::size_t count, Duration patience);
+    void skip(std::size_t count);
+    void discard() { skip(pending().size()); }
+    /// Consumes bytes straight into their destination. Returns how many came, and tells
+    /// `on_progress` along the way.
+    std::size_t read(std::span<std::uint8_t> into, Duration patience,
+                     const std::function<void(std::size_t)>& on_progress = {});
+    /// Throws input away until there is `quiet`. Returns false if `limit` passes first.
+    bool drain(Duration quiet, Duration limit);
+    /// Waits for more bytes than are pending, until `until` or `woken`. Returns whether any came.
+    bool listen(Time until, const std::stop_token& woken);
+
+    void pause(Duration length);
+    void pause_until(Time time);
+
+private:
+    std::size_t receive(std::span<std::uint8_t> into, Duration timeout,
+                        const std::stop_token& stop);
+    std::size_t receive_pending(Duration timeout, const std::stop_token& stop);
+    /// Calls `take` until it has brought `missing` bytes. Returns how many are still missing.
+    std::size_t gather(std::size_t missing, Duration patience,
+                       const std::function<std::size_t(Duration)>& take);
+    void check_cancelled() const;
+
+    Clock& clock_;
+    Listener& listener_;
+    Counters& counters_;
+    std::unique_ptr<Link> link_;
+    std::string name_;
+    std::stop_token stop_;
+    int baud_ = 0;
+    Time opened_at_;
+    Time sent_until_;
+    Bytes buffer_;
+    std::size_t consumed_ = 0;
+};
+
+}  // namespace serialcam

@@ -1,0 +1,33 @@
+protocol_sources = files(
+  'baud_search.cpp',
+  'block_sizer.cpp',
+  'bytes.cpp',
+  'camera.cpp',
+  'capture.cpp',
+  'clock.cpp',
+  'driver.cpp',
+  'rate_control.cpp',
+  'session.cpp',
+  'settings.cpp',
+  'speed_up.cpp',
+  'text.cpp',
+)
+
+subdir('image')
+subdir('link')
+subdir('ptc')
+subdir('sim')
+
+protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
+protocol_lib = static_library(
+  'serialcam-protocol',
+  protocol_sources,
+  include_directories: root_include,
+  dependencies: protocol_deps,
+  gnu_symbol_visibility: 'inlineshidden',
+)
+protocol_dep = declare_dependency(
+  link_with: protocol_lib,
+  include_directories: root_include,
+  dependencies: protocol_deps,
+)

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <memory>
+
+namespace serialcam {
+
+template <auto release>
+struct Releaser {
+    template <typename T>
+    void operator()(T* pointer) const
+    {
+        release(pointer);
+    }
+};
+
+/// Owns something from a C library: `Owned<char, g_free>`.
+template <typename T, auto release>
+using Owned = std::unique_ptr<T, Releaser<release>>;
+
+}  // namespace serialcam

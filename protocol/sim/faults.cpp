@@ -1,0 +1,33 @@
+#include "protocol/sim/faults.hpp"
+
+namespace serialcam::sim {
+
+Faults::Faults(Options& options)
+    : lose{options.number("lose", 0)}, flip{options.number("flip", 0)},
+      add{options.number("add", 0)}, noisy_above{options.number("noisy-above", 0)},
+      hold{options.number("hold", 0)}, stall{options.number("stall", 0)},
+      late{options.number("late", 0)}, reboot{options.number("reboot", 0)},
+      absurd{options.number("absurd", 0)}, delay{options.milliseconds("fault-delay", 800ms)},
+      random_{static_cast<std::uint64_t>(options.number("seed", 1))}
+{
+}
+
+Bytes Faults::damage(ByteView bytes, int baud)
+{
+    if (baud <= noisy_above || (lose == 0 && flip == 0 && add == 0)) {
+        return {bytes.begin(), bytes.end()};
+    }
+    Bytes damaged;
+    damaged.reserve(bytes.size() + 8);
+    for (const auto byte : bytes) {
+        if (strikes(add)) {
+            damaged.push_back(random_byte());
+        }
+        if (!strikes(lose)) {
+            damaged.push_back(strikes(flip) ? byte ^ (1U << below(8)) : byte);
+        }
+    }
+    return damaged;
+}
+
+}  // namespace serialcam::sim

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "protocol/sim/port.hpp"
+
+namespace serialcam::sim {
+
+/// A serial line with simulated devices on it. It keeps the line's timing, and garbles bytes when
+/// the two ends' rates differ.
+///
+/// It has no thread: each call first plays out what has happened since the last. Any thread may
+/// call it.
+class Line {
+public:
+    /// Throws Error::Kind::invalid for an unknown model or option.
+    Line(const DeviceString& device, Clock& clock);
+
+    // The host's side.
+    void host_opened();
+    void host_closed();
+    /// 0 always matches the device, as a gateway that is set up correctly does.
+    void set_host_baud(int baud);
+    void host_break();
+    void write(ByteView bytes);
+    std::size_t read(std::span<std::uint8_t> into);
+    /// When read() may next have bytes, unless changed() rings first.
+    Time next_event();
+    Bell& changed() { return changed_; }
+
+    // The world's side.
+    void set_power(bool on, std::size_t station = 0);
+    /// Pulls or plugs the host's adapter.
+    void set_plugged(bool plugged);
+    [[nodiscard]] bool is_plugged() const;
+    void stimulate(std::string_view what, std::size_t station = 0);
+    /// `observer` runs with the line locked.
+    void observe(std::function<void(const Event&)> observer);
+
+private:
+    friend class Port;
+
+    struct Timer {
+        Port* owner;
+        std::function<void()> action;
+    };
+
+    /// Brings the line up to the present, and keeps it locked.
+    [[nodiscard]] std::unique_lock<std::mutex> catch_up();
+    void schedule_mishaps(Options& options);
+    void deliver(Port& port, Time until);
+    void to_host(ByteView bytes, int baud);
+    Bytes as_heard(ByteView bytes, int sent_at, int heard_at);
+    void power(Port& port, bool on);
+    void babble(Port& port);
+    /// Whether a device other than `sender` is still sending at `time`.
+    [[nodiscard]] bool collides(const Port* sender, Time time) const;
+
+    Clock& clock_;
+    Bell changed_;
+    mutable std::mutex mutex_;
+    Options options_;
+    Faults faults_;
+    /// The adapter hands received bytes over this often.
+    Duration batch_;
+    bool echo_;
+    Time now_;
+    std::deque<Port> ports_;
+    std::multimap<Time, Timer> timers_;
+    std::function<void(const Event&)> observer_;
+    std::deque<std::uint8_t> received_;
+    Time host_busy_until_;
+    int host_baud_ = 0;
+    bool host_listens_ = false;
+    bool plugged_ = true;
+};
+
+}  // namespace serialcam::sim

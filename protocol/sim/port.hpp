@@ -1,0 +1,91 @@
+#pragma once
+
+#include "protocol/sim/faults.hpp"
+
+#include <deque>
+#include <functional>
+#include <memory>
+
+namespace serialcam::sim {
+
+/// Something that a simulated device did, for tests and for `serialcam simulate --log`.
+struct Event {
+    /// "command", "exposure", "flash-write", ...
+    std::string name;
+    Time time;
+    Bytes data;
+    /// Which of the devices on the line.
+    std::size_t station;
+};
+
+class Line;
+class Port;
+
+/// A simulated device. It never waits: it reacts to bytes and to timers, through its Port.
+class Device {
+public:
+    virtual ~Device() = default;
+    /// `warm` says that it has been on for long, so its boot is over and was not heard.
+    virtual void power_on(bool warm) = 0;
+    /// Called as each byte's stop bit arrives.
+    virtual void receive(std::uint8_t byte) = 0;
+    virtual void on_break() {}
+    /// A program opened the port.
+    virtual void on_open() {}
+    /// Something happens in the device's world: "motion", a button's name.
+    virtual void stimulate(std::string_view /*what*/) {}
+};
+
+/// A device's end of the line.
+class Port {
+public:
+    Port(Line& line, std::size_t station) : line_{line}, station_{station} {}
+
+    [[nodiscard]] Time now() const;
+    [[nodiscard]] int baud() const { return baud_; }
+    /// What is already queued still goes out at the old rate.
+    void set_baud(int baud) { baud_ = baud; }
+
+    /// Queues `bytes`, to start `delay` after whatever is queued has gone. Each call is one
+    /// "reply" to the faults.
+    void send(ByteView bytes, Duration delay = {});
+    /// When the queue will have gone out.
+    [[nodiscard]] Time idle_at() const { return std::max(now(), busy_until_); }
+    void at(Time time, std::function<void()> action);
+    void after(Duration delay, std::function<void()> action)
+    {
+        at(now() + delay, std::move(action));
+    }
+    /// Forgets the timers, and the bytes that have not left.
+    void halt();
+
+    [[nodiscard]] Faults& faults() const;
+    void report(std::string_view name, ByteView data = {}) const;
+
+private:
+    friend class Line;
+
+    struct Burst {
+        Time start;
+        int baud;
+        Bytes bytes;
+        std::size_t delivered = 0;
+
+        [[nodiscard]] std::size_t arrived_by(Time time) const;
+    };
+
+    void transmit(Bytes bytes, Duration delay);
+    void hold_back(Bytes& bytes);
+
+    Line& line_;
+    std::size_t station_;
+    std::unique_ptr<Device> device_;
+    int baud_ = 115200;
+    bool powered_ = true;
+    std::deque<Burst> output_;
+    Time busy_until_;
+    Bytes held_;
+    std::size_t replies_to_hold_ = 0;
+};
+
+}  // namespace serialcam::sim

@@ -1,0 +1,96 @@
+#include "protocol/sim/pty.hpp"
+
+#include "protocol/error.hpp"
+
+#include <array>
+#include <asm/termbits.h>
+#include <fcntl.h>
+#include <sys/inotify.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+namespace serialcam::sim {
+
+Pty::Pty(Line& line)
+    : line_{line}, master_{posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)},
+      opens_{inotify_init1(IN_NONBLOCK | IN_CLOEXEC)}
+{
+    std::array<char, 64> name{};
+    if (master_ && unlockpt(master_.get()) == 0 &&
+        ptsname_r(master_.get(), name.data(), name.size()) == 0) {
+        path_ = name.data();
+        slave_ = Descriptor{::open(name.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    }
+    termios2 mode{};
+    if (!slave_ || ioctl(slave_.get(), TCGETS2, &mode) != 0 ||
+        inotify_add_watch(opens_.get(), name.data(), IN_OPEN | IN_CLOSE) < 0) {
+        throw Error{Error::Kind::internal, "Cannot make a pseudo-terminal: ", system_message(),
+                    "."};
+    }
+    mode.c_iflag = mode.c_oflag = mode.c_lflag = 0;
+    ioctl(slave_.get(), TCSETS2, &mode);
+}
+
+void Pty::follow_opens()
+{
+    // The watch is on a file, so events carry no name and are all one size.
+    inotify_event event{};
+    while (::read(opens_.get(), &event, sizeof event) == sizeof event) {
+        if ((event.mask & IN_OPEN) != 0 && users_++ == 0) {
+            line_.host_opened();
+        } else if ((event.mask & IN_CLOSE) != 0 && users_ > 0 && --users_ == 0) {
+            line_.host_closed();
+            // The last close of a real port does this, even for a program that was killed.
+            ioctl(slave_.get(), TIOCNXCL, 0);
+            ioctl(slave_.get(), TCFLSH, TCIFLUSH);
+        }
+    }
+}
+
+void Pty::follow_baud()
+{
+    termios2 mode{};
+    if (ioctl(master_.get(), TCGETS2, &mode) == 0 && static_cast<int>(mode.c_ospeed) != baud_) {
+        baud_ = static_cast<int>(mode.c_ospeed);
+        line_.set_host_baud(baud_);
+    }
+}
+
+void Pty::serve(const std::stop_token& stop)
+{
+    Poller poller;
+    const std::stop_callback on_stop{stop, [this] { line_.changed().ring(); }};
+    std::array<std::uint8_t, 4096> chunk{};
+    Bytes unsent;
+    for (auto woken = line_.changed().listen(); !stop.stop_requested();
+         woken = line_.changed().listen()) {
+        const auto count = ::read(master_.get(), chunk.data(), chunk.size());
+        if (count > 0) {
+            // A program that wrote and left has already put the old rate back.
+            const int users_before = users_;
+            follow_opens();
+            if (users_ > 0 || users_before == 0) {
+                follow_baud();
+            }
+            line_.write(ByteView{chunk}.first(count));
+        } else {
+            follow_opens();
+            follow_baud();
+        }
+
+        if (unsent.empty() || users_ == 0) {
+            unsent.assign(chunk.begin(), chunk.begin() + line_.read(chunk));
+        }
+        if (!unsent.empty()) {
+            const auto written = ::write(master_.get(), unsent.data(), unsent.size());
+            unsent.erase(unsent.begin(), unsent.begin() + std::max<ssize_t>(written, 0));
+        }
+
+        const auto wanted = static_cast<short>(unsent.empty() ? POLLIN : POLLIN | POLLOUT);
+        std::array<pollfd, 2> watched{{{master_.get(), wanted, 0}, {opens_.get(), POLLIN, 0}}};
+        poller.wait(watched, unsent.empty() ? line_.next_event() - steady_clock().now() : 1s,
+                    woken);
+    }
+}
+
+}  // namespace serialcam::sim

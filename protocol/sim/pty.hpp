@@ -1,0 +1,31 @@
+#pragma once
+
+#include "protocol/link/descriptor.hpp"
+#include "protocol/sim/line.hpp"
+
+namespace serialcam::sim {
+
+/// Puts a line on a pseudo-terminal, paced in real time, for any program to open.
+/// A pseudo-terminal carries the baud rate but no break.
+class Pty {
+public:
+    explicit Pty(Line& line);
+
+    [[nodiscard]] const std::string& path() const { return path_; }
+    void serve(const std::stop_token& stop);
+
+private:
+    void follow_opens();
+    void follow_baud();
+
+    Line& line_;
+    Descriptor master_;
+    /// Held open, or the master would hang up between programs.
+    Descriptor slave_;
+    Descriptor opens_;
+    std::string path_;
+    int users_ = 0;
+    int baud_ = 0;
+};
+
+}  // namespace serialcam::sim

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "protocol/link/link.hpp"
+#include "protocol/sim/line.hpp"
+
+namespace serialcam::sim {
+
+/// A link to a simulator inside this process.
+std::unique_ptr<Link> open(const DeviceString& device, Clock& clock);
+
+/// Makes `sim:NAME` open `line` for as long as that lives, so that a test can watch and disturb it.
+void publish(const std::string& name, const std::shared_ptr<Line>& line);
+
+}  // namespace serialcam::sim
