@@ -1,0 +1,140 @@
+#include "gst/attachment.hpp"
+
+#define GST_CAT_DEFAULT serialcam_debug
+
+namespace serialcam::gst {
+namespace {
+
+GQuark attachment_key()
+{
+    return g_quark_from_static_string("serialcam-attachment");
+}
+
+std::pair<GQuark, int> code_of(Error::Kind kind)
+{
+    using enum Error::Kind;
+    switch (kind) {
+    case invalid:
+    case refused:
+        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS};
+    case not_found:
+        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND};
+    case permission:
+        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_AUTHORIZED};
+    case busy:
+        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_BUSY};
+    case link:
+    case silent:
+        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ};
+    case wrong_device:
+        return {GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE};
+    case damaged:
+        return {GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE};
+    case format:
+        return {GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT};
+    case internal:
+        break;
+    }
+    return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED};
+}
+
+struct FieldSetter {
+    GstStructure* structure;
+    const char* name;
+
+    template <typename T>
+    void set(GType type, T value) const
+    {
+        gst_structure_set(structure, name, type, value, nullptr);
+    }
+    void operator()(bool value) const { set(G_TYPE_BOOLEAN, gboolean{value}); }
+    void operator()(int value) const { set(G_TYPE_INT, value); }
+    void operator()(std::uint64_t value) const { set(G_TYPE_UINT64, value); }
+    void operator()(double value) const { set(G_TYPE_DOUBLE, value); }
+    void operator()(const std::string& value) const
+    {
+        set(G_TYPE_STRING, StringPtr{g_utf8_make_valid(value.c_str(), -1)}.get());
+    }
+};
+
+}  // namespace
+
+StructurePtr to_structure(const std::string& name, const Fields& fields)
+{
+    StructurePtr structure{gst_structure_new_empty(name.c_str())};
+    for (const auto& field : fields) {
+        std::visit(FieldSetter{structure.get(), field.name.c_str()}, field.value);
+    }
+    return structure;
+}
+
+Attachment::Attachment(GstElement* element, const DeviceType& type)
+    : element_{element}, clock_{ObjectPtr<GstClock>{gst_system_clock_obtain()}},
+      session_{type, clock_, *this}
+{
+    g_object_set_qdata(G_OBJECT(element), attachment_key(), this);
+}
+
+Attachment& Attachment::of(gpointer element)
+{
+    return *static_cast<Attachment*>(g_object_get_qdata(G_OBJECT(element), attachment_key()));
+}
+
+bool Attachment::guard(const std::function<void()>& step)
+{
+    try {
+        step();
+        return true;
+    } catch (const Error& error) {
+        post(GST_MESSAGE_ERROR, error);
+    } catch (const std::exception& error) {
+        post(GST_MESSAGE_ERROR, Error{Error::Kind::internal, error.what()});
+    }
+    return false;
+}
+
+void Attachment::post(GstMessageType type, const Error& error)
+{
+    const auto [domain, code] = code_of(error.kind());
+    gst_element_message_full(element_, type, domain, code, g_utf8_make_valid(error.what(), -1),
+                             nullptr, __FILE__, "post", __LINE__);
+}
+
+void Attachment::notice(std::string_view name, const Fields& fields)
+{
+    if (name == "connected") {
+        changed("camera-info");
+    }
+    auto structure = to_structure(concat("serialcam-", name), fields);
+    GST_INFO_OBJECT(element_, "%" GST_PTR_FORMAT, static_cast<void*>(structure.get()));
+    gst_element_post_message(element_,
+                             gst_message_new_element(GST_OBJECT(element_), structure.release()));
+}
+
+void Attachment::warn(const Error& error)
+{
+    post(GST_MESSAGE_WARNING, error);
+}
+
+void Attachment::failed(const Error& error)
+{
+    post(GST_MESSAGE_ERROR, error);
+}
+
+void Attachment::changed(std::string_view setting)
+{
+    g_object_notify(G_OBJECT(element_), std::string{setting}.c_str());
+}
+
+void Attachment::log(std::string_view text)
+{
+    GST_DEBUG_OBJECT(element_, "%s", std::string{text}.c_str());
+}
+
+void Attachment::trace(Direction direction, ByteView bytes)
+{
+    GST_LOG_OBJECT(element_, "%s %s", direction == Direction::sent ? "sent" : "received",
+                   to_hex(bytes).c_str());
+}
+
+}  // namespace serialcam::gst

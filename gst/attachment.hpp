@@ -1,0 +1,42 @@
+#pragma once
+
+#include "gst/clock.hpp"
+#include "protocol/session.hpp"
+
+GST_DEBUG_CATEGORY_EXTERN(serialcam_debug);
+
+namespace serialcam::gst {
+
+StructurePtr to_structure(const std::string& name, const Fields& fields);
+
+/// Joins an element to its device: owns the session, and turns what that reports into bus
+/// messages, notifications and debug output.
+class Attachment : public Listener {
+public:
+    Attachment(GstElement* element, const DeviceType& type);
+
+    /// The attachment that was made for `element`.
+    static Attachment& of(gpointer element);
+
+    [[nodiscard]] GstElement* element() const { return element_; }
+    [[nodiscard]] Session& session() { return session_; }
+
+    /// Runs `step`, where C calls C++. Posts what it throws as an error, and then returns false.
+    bool guard(const std::function<void()>& step);
+
+    void notice(std::string_view name, const Fields& fields) override;
+    void warn(const Error& error) override;
+    void failed(const Error& error) override;
+    void changed(std::string_view setting) override;
+    void log(std::string_view text) override;
+    void trace(Direction direction, ByteView bytes) override;
+
+private:
+    void post(GstMessageType type, const Error& error);
+
+    GstElement* element_;
+    ClockAdapter clock_;
+    Session session_;
+};
+
+}  // namespace serialcam::gst

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "gst/handles.hpp"
+#include "protocol/image/jpeg.hpp"
+
+namespace serialcam::gst {
+
+/// The outcome of negotiation.
+struct Output {
+    /// What the camera is asked for.
+    Format source;
+    /// What is pushed.
+    Encoding encoding;
+    int rate_numerator;
+    int rate_denominator;
+    CapsPtr caps;
+
+    [[nodiscard]] bool has_fixed_rate() const { return rate_numerator != 0; }
+    /// How long `count` pictures last at a fixed rate, with no error that adds up.
+    [[nodiscard]] Duration time_of(std::uint64_t count) const;
+};
+
+/// What a kind of camera with these own encodings may offer, at any size.
+CapsPtr template_caps(const std::vector<Encoding>& own);
+
+/// What a unit with these formats offers, in order of preference.
+CapsPtr offered_caps(const std::vector<Format>& formats);
+
+/// Picks the first offer that `wanted` allows, at a free rate where it can.
+/// Throws Error::Kind::format, listing the offer.
+Output choose_output(const std::vector<Format>& formats, GstCaps* wanted,
+                     const std::string& device);
+
+/// `caps` with what jpegparse would add.
+CapsPtr with_header(const GstCaps* caps, const JpegHeader& header);
+
+}  // namespace serialcam::gst

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "gst/handles.hpp"
+#include "protocol/clock.hpp"
+
+namespace serialcam::gst {
+
+/// A GstClock as the protocol core's Clock.
+class ClockAdapter final : public Clock {
+public:
+    explicit ClockAdapter(ObjectPtr<GstClock> clock) : clock_{std::move(clock)} {}
+
+    [[nodiscard]] Time now() const override;
+    void sleep_until(Time deadline, const std::stop_token& stop) override;
+
+private:
+    ObjectPtr<GstClock> clock_;
+};
+
+/// An element's running time, for as long as the element stays in PLAYING.
+class RunningTime {
+public:
+    /// `local` is the clock that the camera's times are on.
+    RunningTime(GstElement* element, const Clock& local);
+
+    [[nodiscard]] Duration now() const { return pipeline_.now() - base_; }
+    [[nodiscard]] Duration of(Time local) const { return local - local_base_; }
+    [[nodiscard]] Time to_local(Duration running) const { return local_base_ + running; }
+    void sleep_until(Duration running, const std::stop_token& stop);
+
+private:
+    ClockAdapter pipeline_;
+    Time base_;
+    /// The two clocks may drift apart, so this holds only for a moment.
+    Time local_base_;
+};
+
+}  // namespace serialcam::gst

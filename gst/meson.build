@@ -1,0 +1,42 @@
+element_sources = files(
+  'attachment.cpp',
+  'caps.cpp',
+  'clock.cpp',
+  'latency.cpp',
+  'packer.cpp',
+  'plugin.cpp',
+  'properties.cpp',
+  'ptcsrc.cpp',
+  'source.cpp',
+  'stream.cpp',
+)
+element_deps = [protocol_dep, gst_deps]
+
+# The tests link the elements in, to share simulators with them.
+elements_lib = static_library(
+  'serialcam-elements',
+  element_sources,
+  dependencies: element_deps,
+  gnu_symbol_visibility: 'inlineshidden',
+)
+elements_dep = declare_dependency(link_with: elements_lib, dependencies: element_deps)
+
+# GStreamer does not look under /usr/local, so a system-wide install goes where it does look.
+plugin_dir = get_option('plugindir')
+if plugin_dir == '' and get_option('prefix') == '/usr/local' and not meson.is_cross_build()
+  plugin_dir = gst_deps[0].get_variable('pluginsdir')
+elif plugin_dir == ''
+  plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+endif
+
+plugin = shared_module(
+  'gstserialcam',
+  link_whole: elements_lib,
+  dependencies: element_deps,
+  install: true,
+  install_dir: plugin_dir,
+)
+
+devenv = environment()
+devenv.prepend('GST_PLUGIN_PATH', meson.current_build_dir())
+meson.add_devenv(devenv)

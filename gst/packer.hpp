@@ -1,0 +1,36 @@
+#pragma once
+
+#include "gst/caps.hpp"
+
+#include <gst/video/video.h>
+
+namespace serialcam::gst {
+
+/// Turns pictures into buffers of one negotiated output.
+class Packer {
+public:
+    struct Packed {
+        BufferPtr buffer;
+        /// The output's caps, completed from the picture itself.
+        CapsPtr caps;
+    };
+
+    explicit Packer(Output output) : output_{std::move(output)} {}
+    ~Packer();
+    Packer(const Packer&) = delete;
+    Packer& operator=(const Packer&) = delete;
+
+    [[nodiscard]] const Output& output() const { return output_; }
+    /// A picture that is already in the output's encoding is wrapped, not copied.
+    Packed pack(Picture picture);
+
+private:
+    BufferPtr converted(const Picture& picture);
+
+    Output output_;
+    GstVideoInfo layout_{};
+    /// Our own, since a fixed-rate stream holds on to its newest picture.
+    ObjectPtr<GstBufferPool> pool_;
+};
+
+}  // namespace serialcam::gst

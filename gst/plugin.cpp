@@ -1,0 +1,29 @@
+#include "gst/elements.hpp"
+
+#include <initializer_list>
+
+GST_DEBUG_CATEGORY(serialcam_debug);
+
+namespace {
+
+gboolean plugin_init(GstPlugin* plugin)
+{
+    using namespace serialcam::gst;
+    GST_DEBUG_CATEGORY_INIT(serialcam_debug, "serialcam", 0,
+                            "Serial cameras; level 6 shows every byte");
+    bool registered = true;
+    for (const auto add : {
+             register_ptcsrc,
+         }) {
+        registered = add(plugin) && registered;
+    }
+    return registered;
+}
+
+}  // namespace
+
+#define PACKAGE "gst-serialcam"
+
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, serialcam,
+                  "Serial cameras as video sources", plugin_init, SERIALCAM_VERSION, "LGPL",
+                  PACKAGE, "Unknown package origin")

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "protocol/driver.hpp"
+
+#include <glib-object.h>
+
+namespace serialcam::gst {
+
+/// Gives an element class a property for each of the device's settings, `camera-info`, `stats`,
+/// and a signal for each action. Its instances must each make an Attachment.
+void install_device(GObjectClass* element_class, const DeviceType& type);
+
+}  // namespace serialcam::gst

@@ -1,0 +1,19 @@
+#include "gst/elements.hpp"
+#include "gst/source.hpp"
+#include "protocol/ptc/type.hpp"
+
+namespace serialcam::gst {
+
+bool register_ptcsrc(GstPlugin* plugin)
+{
+    static const SourceDescription description{
+        .element_name = "ptcsrc",
+        .type_name = "GstPtcSrc",
+        .long_name = "VC0706 and Putal PTC camera source",
+        .description = "Takes pictures with a VC0706 or Putal PTC serial JPEG camera",
+        .device = ptc::device_type(),
+        .encodings = {Encoding::jpeg}};
+    return register_source(plugin, description);
+}
+
+}  // namespace serialcam::gst

@@ -1,0 +1,204 @@
+#include "gst/source.hpp"
+
+#include "gst/elements.hpp"
+#include "gst/properties.hpp"
+#include "gst/stream.hpp"
+
+#include <gst/base/gstpushsrc.h>
+
+namespace serialcam::gst {
+namespace {
+
+struct Source {
+    GstPushSrc parent;
+    Stream* stream;  ///< Made in init and deleted in finalize.
+};
+
+struct SourceClass {
+    GstPushSrcClass parent;
+    const SourceDescription* description;
+};
+
+gpointer parent_class = nullptr;
+
+Stream& stream_of(gpointer source)
+{
+    return *static_cast<Source*>(source)->stream;
+}
+
+void finalize(GObject* object)
+{
+    delete &stream_of(object);
+    G_OBJECT_CLASS(parent_class)->finalize(object);
+}
+
+GstStateChangeReturn change_state(GstElement* element, GstStateChange transition)
+{
+    auto& stream = stream_of(element);
+    if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+        const auto& session = stream.session();
+        gst_base_src_set_live(GST_BASE_SRC(element), session.type().is_live(session.settings()));
+    } else if (gst_base_src_is_live(GST_BASE_SRC(element)) != FALSE &&
+               (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING ||
+                transition == GST_STATE_CHANGE_PLAYING_TO_PAUSED)) {
+        stream.capture().set_playing(transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING);
+    }
+    return GST_ELEMENT_CLASS(parent_class)->change_state(element, transition);
+}
+
+gboolean start(GstBaseSrc* source)
+{
+    return stream_of(source).guard([source] { stream_of(source).start(); });
+}
+
+gboolean stop(GstBaseSrc* source)
+{
+    stream_of(source).stop();
+    return TRUE;
+}
+
+gboolean unlock(GstBaseSrc* source)
+{
+    stream_of(source).set_flushing(true);
+    return TRUE;
+}
+
+gboolean unlock_stop(GstBaseSrc* source)
+{
+    stream_of(source).set_flushing(false);
+    return TRUE;
+}
+
+GstCaps* get_caps(GstBaseSrc* source, GstCaps* filter)
+{
+    const auto formats = stream_of(source).capture().formats();
+    auto caps = formats.empty() ? CapsPtr{gst_pad_get_pad_template_caps(source->srcpad)}
+                                : offered_caps(formats);
+    return filter != nullptr ? gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST)
+                             : caps.release();
+}
+
+/// The camera may not have answered yet, so the work is left to create(), which can be woken.
+gboolean negotiate(GstBaseSrc* source)
+{
+    stream_of(source).renegotiate();
+    return TRUE;
+}
+
+/// Buffers wrap the picture or come from the Packer's pool.
+gboolean decide_allocation(GstBaseSrc* /*source*/, GstQuery* query)
+{
+    while (gst_query_get_n_allocation_pools(query) > 0) {
+        gst_query_remove_nth_allocation_pool(query, 0);
+    }
+    return TRUE;
+}
+
+gboolean handle_event(GstBaseSrc* source, GstEvent* event)
+{
+    if (GST_EVENT_TYPE(event) == GST_EVENT_RECONFIGURE) {
+        stream_of(source).renegotiate();
+    }
+    return GST_BASE_SRC_CLASS(parent_class)->event(source, event);
+}
+
+gboolean handle_query(GstBaseSrc* source, GstQuery* query)
+{
+    if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY && gst_base_src_is_live(source) != FALSE) {
+        // Pictures wait in the camera for as long as need be, so there is no maximum.
+        gst_query_set_latency(query, TRUE, stream_of(source).latency().count(),
+                              GST_CLOCK_TIME_NONE);
+        return TRUE;
+    }
+    return GST_BASE_SRC_CLASS(parent_class)->query(source, query);
+}
+
+GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer)
+{
+    // After our own error, EOS closes a recording properly without a second, vaguer error.
+    auto flow = GST_FLOW_EOS;
+    stream_of(source).guard([&] { flow = stream_of(source).create(buffer); });
+    return flow;
+}
+
+void trigger(GstElement* source)
+{
+    stream_of(source).capture().trigger();
+}
+
+void init_base_class(gpointer type_class, gpointer /*data*/)
+{
+    parent_class = g_type_class_peek_parent(type_class);
+    G_OBJECT_CLASS(type_class)->finalize = finalize;
+    GST_ELEMENT_CLASS(type_class)->change_state = change_state;
+    auto* const base = GST_BASE_SRC_CLASS(type_class);
+    base->start = start;
+    base->stop = stop;
+    base->unlock = unlock;
+    base->unlock_stop = unlock_stop;
+    base->get_caps = get_caps;
+    base->negotiate = negotiate;
+    base->decide_allocation = decide_allocation;
+    base->event = handle_event;
+    base->query = handle_query;
+    GST_PUSH_SRC_CLASS(type_class)->create = create;
+    g_signal_new_class_handler("trigger", G_TYPE_FROM_CLASS(type_class),
+                               static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
+                               G_CALLBACK(trigger), nullptr, nullptr, nullptr, G_TYPE_NONE, 0);
+}
+
+GType base_type()
+{
+    static const GType type = [] {
+        const auto made = g_type_register_static_simple(
+            GST_TYPE_PUSH_SRC, "GstSerialcamSrc", sizeof(SourceClass), init_base_class,
+            sizeof(Source), nullptr, G_TYPE_FLAG_ABSTRACT);
+        gst_type_mark_as_plugin_api(made, GstPluginAPIFlags{});
+        return made;
+    }();
+    return type;
+}
+
+void init_class(gpointer type_class, gpointer data)
+{
+    const auto& description = *static_cast<const SourceDescription*>(data);
+    static_cast<SourceClass*>(type_class)->description = &description;
+    auto* const element_class = GST_ELEMENT_CLASS(type_class);
+    gst_element_class_set_static_metadata(element_class, description.long_name,
+                                          "Source/Video/Hardware", description.description,
+                                          authors);
+    const auto caps = template_caps(description.encodings);
+    GST_MINI_OBJECT_FLAG_SET(caps.get(), GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+    gst_element_class_add_pad_template(
+        element_class, gst_pad_template_new("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps.get()));
+    install_device(G_OBJECT_CLASS(type_class), description.device);
+}
+
+void init_instance(GTypeInstance* instance, gpointer type_class)
+{
+    auto* const source = GST_BASE_SRC(instance);
+    gst_base_src_set_format(source, GST_FORMAT_TIME);
+    gst_base_src_set_live(source, TRUE);
+    reinterpret_cast<Source*>(instance)->stream =
+        new Stream{source, static_cast<SourceClass*>(type_class)->description->device};
+}
+
+}  // namespace
+
+bool register_source(GstPlugin* plugin, const SourceDescription& description)
+{
+    GTypeInfo info{};
+    info.class_size = sizeof(SourceClass);
+    info.class_init = init_class;
+    info.class_data = &description;
+    info.instance_size = sizeof(Source);
+    info.instance_init = init_instance;
+    const auto type =
+        g_type_register_static(base_type(), description.type_name, &info, GTypeFlags{});
+    if (description.add_interfaces != nullptr) {
+        description.add_interfaces(type);
+    }
+    return gst_element_register(plugin, description.element_name, GST_RANK_NONE, type) != FALSE;
+}
+
+}  // namespace serialcam::gst

@@ -1,0 +1,284 @@
+#include "gst/stream.hpp"
+
+#include <utility>
+
+namespace serialcam::gst {
+namespace {
+
+void add_wall_clock(GstBuffer* buffer, Duration age)
+{
+    const CapsPtr unix_time{gst_caps_new_empty_simple("timestamp/x-unix")};
+    const auto exposed_at = std::chrono::system_clock::now().time_since_epoch() - age;
+    gst_buffer_add_reference_timestamp_meta(buffer, unix_time.get(), Duration{exposed_at}.count(),
+                                            GST_CLOCK_TIME_NONE);
+}
+
+std::string info_text(const Fields& info, std::string_view name)
+{
+    for (const auto& field : info) {
+        if (field.name == name) {
+            return std::get<std::string>(field.value);
+        }
+    }
+    return {};
+}
+
+}  // namespace
+
+Stream::Stream(GstBaseSrc* source, const DeviceType& type)
+    : Attachment{GST_ELEMENT(source), type}, source_{source}, capture_{session()}
+{
+}
+
+Stream::~Stream()
+{
+    capture_.stop();
+}
+
+void Stream::start()
+{
+    run_ = std::make_unique<Run>();
+    capture_.start();
+    if (const auto formats = capture_.formats(); !formats.empty()) {
+        run_->latency.guess(capture_.expected_transfer(formats.front()));
+    }
+    reported_latency_ = run_->latency.get();
+}
+
+void Stream::stop()
+{
+    capture_.stop();
+    run_.reset();
+}
+
+void Stream::set_flushing(bool flushing)
+{
+    flushing_ = flushing;
+    capture_.news().ring();
+}
+
+void Stream::renegotiate()
+{
+    renegotiate_ = true;
+    capture_.news().ring();
+}
+
+void Stream::failed(const Error& /*error*/)
+{
+    capture_.news().ring();
+}
+
+GstFlowReturn Stream::create(GstBuffer** buffer)
+{
+    const bool live = gst_base_src_is_live(source_) != FALSE;
+    for (auto woken = capture_.news().listen(); !flushing_; woken = capture_.news().listen()) {
+        if (capture_.is_finished()) {
+            return GST_FLOW_EOS;
+        }
+        if (auto next = live ? next_live(woken) : next_stored(woken)) {
+            *buffer = next.release();
+            return GST_FLOW_OK;
+        }
+    }
+    return GST_FLOW_FLUSHING;
+}
+
+void Stream::throw_if_failed()
+{
+    if (const auto failure = session().failure(); failure && capture_.is_empty()) {
+        throw Error{*failure};
+    }
+}
+
+void Stream::wait_for_news(const std::stop_token& woken)
+{
+    throw_if_failed();
+    session().clock().sleep_until(never, woken);
+}
+
+BufferPtr Stream::next_stored(const std::stop_token& woken)
+{
+    auto delivery = capture_.take();
+    if (!delivery) {
+        wait_for_news(woken);
+        return {};
+    }
+    negotiate({delivery->picture.format});
+    accept(std::move(*delivery), {});
+    if (!run_->newest) {
+        return {};
+    }
+    // Stored pictures have no times of their own. Left free, each lasts a second.
+    const auto& output = run_->packer->output();
+    const auto time_of = [&](std::uint64_t count) -> Duration {
+        return output.has_fixed_rate() ? output.time_of(count) : std::chrono::seconds{count};
+    };
+    return emit(time_of(run_->count), time_of(run_->count + 1) - time_of(run_->count));
+}
+
+BufferPtr Stream::next_live(const std::stop_token& woken)
+{
+    const auto formats = capture_.formats();
+    if (formats.empty() || !capture_.is_playing()) {
+        wait_for_news(woken);
+        return {};
+    }
+    RunningTime time{element(), session().clock()};
+    gst_object_sync_values(GST_OBJECT(source_), std::max(time.now(), Duration{}).count());
+    negotiate(formats);
+
+    const auto earliest = run_->last_pts ? *run_->last_pts + 1ns : Duration{};
+    const bool fixed = run_->packer->output().has_fixed_rate();
+    while (auto delivery = capture_.take()) {
+        const auto exposed_at = time.of(delivery->picture.exposed_at);
+        accept(std::move(*delivery), exposed_at);
+        if (!fixed && run_->newest) {
+            return emit(std::max(exposed_at, earliest), run_->newest->cycle);
+        }
+    }
+    if (!run_->newest) {
+        wait_for_news(woken);
+        return {};
+    }
+    if (!run_->grid) {
+        const auto wait = std::min(run_->latency.get(), period());
+        run_->grid = {std::max({run_->newest->exposed_at, time.now() - wait, earliest})};
+    }
+    return next_on_grid(time, woken);
+}
+
+BufferPtr Stream::next_on_grid(RunningTime& time, const std::stop_token& woken)
+{
+    auto& [origin, index] = *run_->grid;
+    const auto& output = run_->packer->output();
+    const auto tick = origin + output.time_of(index);
+    capture_.align(time.to_local(tick));
+
+    // A tick waits for its own picture for as long as the reported latency allows.
+    const auto deadline = tick + latency();
+    const bool has_its_own = run_->newest->fresh && run_->newest->exposed_at >= tick - period() / 4;
+    if (!has_its_own) {
+        if (!run_->newest->fresh) {
+            throw_if_failed();
+        }
+        if (time.now() < deadline) {
+            time.sleep_until(deadline, woken);
+            return {};
+        }
+    }
+    return emit(tick, origin + output.time_of(++index) - tick);
+}
+
+Duration Stream::period() const
+{
+    const auto& output = run_->packer->output();
+    return output.has_fixed_rate() ? std::max(output.time_of(1), Duration{1}) : 0s;
+}
+
+void Stream::negotiate(const std::vector<Format>& formats)
+{
+    auto& run = *run_;
+    const bool asked = renegotiate_.exchange(false);
+    if (gst_pad_check_reconfigure(source_->srcpad) == FALSE && !asked &&
+        formats == run.negotiated_for) {
+        return;
+    }
+    const CapsPtr wanted{gst_pad_peer_query_caps(source_->srcpad, nullptr)};
+    auto output = choose_output(formats, wanted.get(), info_text(session().info(), "device"));
+    run.negotiated_for = formats;
+    if (run.packer &&
+        gst_caps_is_equal(run.packer->output().caps.get(), output.caps.get()) != FALSE &&
+        run.packer->output().source == output.source) {
+        return;
+    }
+    if (!run.packer || run.packer->output().source != output.source) {
+        run.latency.guess(capture_.expected_transfer(output.source));
+    }
+    run.newest.reset();
+    run.grid.reset();
+    run.packer.emplace(std::move(output));
+    report_latency();
+    capture_.follow({run.packer->output().source, period()});
+}
+
+void Stream::accept(Delivery delivery, Duration exposed_at)
+{
+    auto& run = *run_;
+    run.discont = run.discont || delivery.after_loss;
+    if (delivery.picture.format != run.packer->output().source) {
+        if (delivery.triggered) {
+            capture_.trigger();
+        }
+        return;
+    }
+    const auto age = session().clock().now() - delivery.picture.exposed_at;
+    try {
+        run.newest = {run.packer->pack(std::move(delivery.picture)), exposed_at, delivery.cycle};
+    } catch (const Error& error) {
+        if (error.kind() != Error::Kind::damaged) {
+            throw;
+        }
+        ++session().counters().damaged;
+        run.discont = true;
+        warn(error);
+        return;
+    }
+    add_wall_clock(run.newest->packed.buffer.get(), age);
+    run.latency.record(delivery.transfer);
+    report_latency();
+}
+
+void Stream::report_latency()
+{
+    // At a fixed rate no tick waits longer than a period: it takes the newest picture there is.
+    const auto latency =
+        period() > 0s ? std::min(run_->latency.get(), period()) : run_->latency.get();
+    if (reported_latency_.exchange(latency) != latency && gst_base_src_is_live(source_) != FALSE) {
+        gst_element_post_message(element(), gst_message_new_latency(GST_OBJECT(source_)));
+    }
+}
+
+void Stream::send_caps(GstCaps* caps)
+{
+    if (run_->sent_caps && gst_caps_is_equal(run_->sent_caps.get(), caps) != FALSE) {
+        return;
+    }
+    if (!run_->sent_caps) {
+        auto* const tags = gst_tag_list_new(GST_TAG_DEVICE_MODEL,
+                                            info_text(session().info(), "model").c_str(), nullptr);
+        // The base class queues it behind the segment. gst_element_send_event() would take the
+        // state lock, which a thread that is stopping this one holds.
+        GST_ELEMENT_GET_CLASS(element())->send_event(element(), gst_event_new_tag(tags));
+    }
+    // If downstream refuses, pushing the buffer fails, and the base class reports or renegotiates.
+    gst_base_src_set_caps(source_, caps);
+    run_->sent_caps.reset(gst_caps_ref(caps));
+}
+
+BufferPtr Stream::emit(Duration pts, Duration duration)
+{
+    auto& run = *run_;
+    send_caps(run.newest->packed.caps.get());
+    const bool fresh = std::exchange(run.newest->fresh, false);
+    BufferPtr buffer;
+    if (run.grid) {
+        buffer.reset(gst_buffer_copy(run.newest->packed.buffer.get()));  // It shares the memory.
+    } else {
+        buffer = std::move(run.newest->packed.buffer);
+        run.newest.reset();
+    }
+    buffer->pts = pts.count();
+    buffer->duration = duration.count();
+    buffer->offset = run.count++;
+    buffer->offset_end = run.count;
+    run.last_pts = pts;
+    if (!fresh) {
+        GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_GAP);
+    } else if (std::exchange(run.discont, false)) {
+        GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
+    }
+    ++(fresh ? session().counters().pictures : session().counters().repeats);
+    return buffer;
+}
+
+}  // namespace serialcam::gst

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "gst/attachment.hpp"
+#include "gst/latency.hpp"
+#include "gst/packer.hpp"
+#include "protocol/capture.hpp"
+
+#include <gst/base/gstbasesrc.h>
+
+namespace serialcam::gst {
+
+/// A source's state, and the work of its streaming thread: negotiation, timestamps and pacing.
+class Stream final : public Attachment {
+public:
+    Stream(GstBaseSrc* source, const DeviceType& type);
+    ~Stream() override;
+
+    void start();
+    void stop();
+    /// Waits for the next buffer. Throws the error that ended the session.
+    GstFlowReturn create(GstBuffer** buffer);
+
+    // Any thread may call these.
+    Capture& capture() { return capture_; }
+    void set_flushing(bool flushing);
+    void renegotiate();
+    [[nodiscard]] Duration latency() const { return reported_latency_; }
+
+    /// The error waits for create(), so that the pictures before it are pushed first.
+    void failed(const Error& error) override;
+
+private:
+    struct Shot {
+        Packer::Packed packed;
+        /// In running time.
+        Duration exposed_at;
+        Duration cycle;
+        bool fresh = true;
+    };
+
+    struct Grid {
+        Duration origin;
+        std::uint64_t index = 0;
+    };
+
+    /// The streaming thread's own; it is made anew for each run.
+    struct Run {
+        std::vector<Format> negotiated_for;
+        std::optional<Packer> packer;
+        CapsPtr sent_caps;
+        Latency latency;
+        std::optional<Shot> newest;
+        std::optional<Grid> grid;
+        std::optional<Duration> last_pts;
+        std::uint64_t count = 0;
+        bool discont = false;
+    };
+
+    BufferPtr next_live(const std::stop_token& woken);
+    BufferPtr next_stored(const std::stop_token& woken);
+    BufferPtr next_on_grid(RunningTime& time, const std::stop_token& woken);
+    void wait_for_news(const std::stop_token& woken);
+    void throw_if_failed();
+
+    void negotiate(const std::vector<Format>& formats);
+    /// Makes `delivery` the newest shot, unless it is of an earlier format.
+    void accept(Delivery delivery, Duration exposed_at);
+    BufferPtr emit(Duration pts, Duration duration);
+    void send_caps(GstCaps* caps);
+    void report_latency();
+    [[nodiscard]] Duration period() const;
+
+    GstBaseSrc* source_;
+    Capture capture_;
+    std::atomic<bool> flushing_ = false;
+    std::atomic<bool> renegotiate_ = false;
+    std::atomic<Duration> reported_latency_{};
+    std::unique_ptr<Run> run_;
+};
+
+}  // namespace serialcam::gst
