@@ -1,0 +1,102 @@
+#include "tools/command.hpp"
+
+#include <clocale>
+#include <csignal>
+#include <cstdio>
+#include <thread>
+
+namespace serialcam::tool {
+namespace {
+
+struct Command {
+    const char* name;
+    const char* operands;
+    const char* summary;
+    int (*run)(Arguments&, const std::stop_token&);
+};
+
+constexpr Command commands[] = {
+    {"simulate", "MODEL[?key=value&...]", "Run a simulated device on a pseudo-terminal", simulate},
+};
+
+void print_usage(std::FILE* to)
+{
+    std::fputs("Usage: serialcam COMMAND [OPTION...] ...\n\n", to);
+    for (const auto& command : commands) {
+        std::fprintf(to, "  %-10s %s\n", command.name, command.summary);
+    }
+    std::fputs("\n'serialcam COMMAND --help' tells more.\n", to);
+}
+
+/// Turns Ctrl-C and SIGTERM into a stop request, so that ports and files are left in order.
+class Interruption {
+public:
+    Interruption()
+    {
+        sigemptyset(&signals_);
+        sigaddset(&signals_, SIGINT);
+        sigaddset(&signals_, SIGTERM);
+        pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
+        waiter_ = std::jthread{[this] {
+            int signal = 0;
+            sigwait(&signals_, &signal);
+            source_.request_stop();
+        }};
+    }
+    ~Interruption() { pthread_kill(waiter_.native_handle(), SIGINT); }
+
+    [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+
+private:
+    sigset_t signals_{};
+    std::stop_source source_;
+    std::jthread waiter_;
+};
+
+int run(const std::vector<std::string>& words)
+{
+    if (words.empty()) {
+        print_usage(stderr);
+        return bad_usage;
+    }
+    if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+        print_usage(stdout);
+        return success;
+    }
+    if (words[0] == "--version") {
+        std::puts("serialcam " SERIALCAM_VERSION);
+        return success;
+    }
+    for (const auto& command : commands) {
+        if (words[0] == command.name) {
+            const Interruption interruption;
+            Arguments arguments{words, command.operands, command.summary};
+            return command.run(arguments, interruption.token());
+        }
+    }
+    throw Error{Error::Kind::invalid,
+                "There is no command '",
+                words[0],
+                "'. Choose from ",
+                listing_of(commands, [](const Command& command) { return command.name; }),
+                "."};
+}
+
+}  // namespace
+}  // namespace serialcam::tool
+
+int main(int argc, char** argv)
+{
+    using namespace serialcam;
+    std::setlocale(LC_CTYPE, "");  // NOLINT(concurrency-mt-unsafe): there is one thread so far.
+    try {
+        return tool::run({argv + 1, argv + argc});
+    } catch (const Cancelled&) {
+        return tool::interrupted;
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "serialcam: %s\n", error.what());
+        const auto* const ours = dynamic_cast<const Error*>(&error);
+        return ours != nullptr && ours->kind() == Error::Kind::invalid ? tool::bad_usage
+                                                                       : tool::failure;
+    }
+}
