@@ -1,0 +1,20 @@
+#pragma once
+
+#include "protocol/bytes.hpp"
+#include "protocol/error.hpp"
+
+#include <functional>
+#include <gtest/gtest.h>
+
+namespace serialcam::test {
+
+/// "56 00 11 00" as bytes.
+Bytes hex(std::string_view text);
+
+/// For EXPECT_TRUE: whether `text` has `part` in it.
+testing::AssertionResult contains(const std::string& text, const std::string& part);
+
+/// The Error that `action` throws. The test fails if it throws none.
+Error error_of(const std::function<void()>& action);
+
+}  // namespace serialcam::test

@@ -1,0 +1,9 @@
+#pragma once
+
+namespace serialcam::test {
+
+/// Returns once every other thread of this process is blocked. Only then may a test clock move
+/// on, or what a thread does next would depend on how busy the machine is.
+void wait_until_others_are_idle();
+
+}  // namespace serialcam::test

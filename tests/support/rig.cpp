@@ -1,0 +1,48 @@
+#include "tests/support/rig.hpp"
+
+namespace serialcam::test {
+
+Rig::Rig(const DeviceType& type, const std::string& model, std::string_view values)
+    : simulator{model, clock}, settings{type.settings}, context{clock, settings, *this}
+{
+    settings.set("device", "sim:cam");
+    for (const auto& [name, text] : parse_query(values)) {
+        settings.set_text(name, text);
+    }
+    driver = type.make_driver(context);
+}
+
+Fields Rig::open()
+{
+    context.open_link();
+    return driver->open();
+}
+
+void Rig::configure(const Format& format)
+{
+    if (!context.channel.is_open()) {
+        open();
+    }
+    camera().configure(format);
+}
+
+void Rig::set(std::string_view values)
+{
+    const auto query = parse_query(values);
+    for (const auto& [name, text] : query) {
+        settings.set_text(name, text);
+    }
+    for (const auto& setting : settings.table()) {
+        if (query.contains(setting.name) && setting.scope == Setting::Scope::device) {
+            driver->apply(setting, settings.get(setting.name));
+        }
+    }
+    driver->commit();
+}
+
+void Rig::notice(std::string_view name, const Fields& fields)
+{
+    notices.emplace_back(name, fields);
+}
+
+}  // namespace serialcam::test

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "protocol/camera.hpp"
+#include "tests/support/expect.hpp"
+#include "tests/support/simulator.hpp"
+
+namespace serialcam::test {
+
+/// Time for a test with one thread: sleeping moves it on.
+class VirtualClock final : public Clock {
+public:
+    [[nodiscard]] Time now() const override { return now_; }
+    void sleep_until(Time deadline, const std::stop_token& stop) override
+    {
+        if (!stop.stop_requested()) {
+            now_ = std::max(now_, deadline);
+        }
+    }
+
+private:
+    Time now_{1000s};
+};
+
+/// A driver and a simulator, with no threads and in virtual time.
+class Rig final : public Listener {
+public:
+    /// `values` are settings, as `key=value&...`. They are recorded, and sent only by set().
+    Rig(const DeviceType& type, const std::string& model, std::string_view values = {});
+
+    /// Opens the link and the driver.
+    Fields open();
+    /// Opens if need be, and selects a format.
+    void configure(const Format& format);
+    /// Sets, applies and commits `key=value&...`, in table order.
+    void set(std::string_view values);
+    Camera& camera() { return dynamic_cast<Camera&>(*driver); }
+
+    void notice(std::string_view name, const Fields& fields) override;
+    void warn(const Error& error) override { warnings += concat(error.what(), "\n"); }
+
+    VirtualClock clock;
+    Simulator simulator;
+    Settings settings;
+    Context context;
+    std::unique_ptr<Driver> driver;
+    std::vector<std::pair<std::string, Fields>> notices;
+    std::string warnings;
+};
+
+/// One of `fields`, which must be there.
+template <typename T>
+T field(const Fields& fields, std::string_view name)
+{
+    for (const auto& one : fields) {
+        if (one.name == name) {
+            return std::get<T>(one.value);
+        }
+    }
+    throw std::out_of_range{concat("no field ", name)};
+}
+
+}  // namespace serialcam::test

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "protocol/sim/line.hpp"
+
+namespace serialcam::test {
+
+/// A simulated line that a test can watch and disturb. Drivers and elements reach it as `sim:NAME`.
+class Simulator {
+public:
+    /// `model` is what follows `sim:`, options and all.
+    Simulator(const std::string& model, Clock& clock, const std::string& name = "cam");
+    ~Simulator();
+
+    sim::Line& line() { return *line_; }
+    /// What the devices have done so far under `name`.
+    std::vector<sim::Event> events(std::string_view name);
+    /// The events named "command", in hex.
+    std::vector<std::string> commands();
+    /// The last exposure that gave exactly these bytes.
+    std::optional<sim::Event> exposure_of(ByteView picture);
+    /// Forgets all but the newest `keep` events.
+    void forget(std::size_t keep = 0);
+
+private:
+    std::shared_ptr<sim::Line> line_;
+    std::mutex mutex_;
+    std::deque<sim::Event> events_;
+};
+
+}  // namespace serialcam::test
