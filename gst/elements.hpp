@@ -7,5 +7,9 @@ namespace serialcam::gst {
 inline constexpr const char* authors = "The gst-serialcam authors";
 
 bool register_ptcsrc(GstPlugin* plugin);
+bool register_arducamsrc(GstPlugin* plugin);
+bool register_legacycamsrc(GstPlugin* plugin);
+bool register_dc190ctl(GstPlugin* plugin);
+bool register_provider(GstPlugin* plugin);
 
 }  // namespace serialcam::gst

@@ -1,15 +1,4 @@
-element_sources = files(
-  'attachment.cpp',
-  'caps.cpp',
-  'clock.cpp',
-  'latency.cpp',
-  'packer.cpp',
-  'plugin.cpp',
-  'properties.cpp',
-  'ptcsrc.cpp',
-  'source.cpp',
-  'stream.cpp',
-)
+element_sources = files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split())
 element_deps = [protocol_dep, gst_deps]
 
 # The tests link the elements in, to share simulators with them.

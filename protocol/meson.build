@@ -1,22 +1,4 @@
-protocol_sources = files(
-  'baud_search.cpp',
-  'block_sizer.cpp',
-  'bytes.cpp',
-  'camera.cpp',
-  'capture.cpp',
-  'clock.cpp',
-  'driver.cpp',
-  'rate_control.cpp',
-  'session.cpp',
-  'settings.cpp',
-  'speed_up.cpp',
-  'text.cpp',
-)
-
-subdir('image')
-subdir('link')
-subdir('ptc')
-subdir('sim')
+protocol_sources = files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split())
 
 protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
 protocol_lib = static_library(

@@ -1,3 +1,5 @@
+subdir('fuzz')
+
 gtest_dep = dependency('gtest', required: get_option('tests'), include_type: 'system')
 gtest_main_dep = dependency('gtest_main', required: get_option('tests'), include_type: 'system')
 gst_check_dep = dependency(

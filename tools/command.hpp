@@ -26,6 +26,7 @@ private:
 };
 
 /// Subcommands. `stop` is requested on Ctrl-C or SIGTERM.
+int dc190(Arguments& arguments, const std::stop_token& stop);
 int simulate(Arguments& arguments, const std::stop_token& stop);
 
 }  // namespace serialcam::tool

@@ -16,6 +16,8 @@ struct Command {
 };
 
 constexpr Command commands[] = {
+    {"dc190", "DEVICE NAME [VALUE...]", "Control a Lumens DC190; NAME may also be status or list",
+     dc190},
     {"simulate", "MODEL[?key=value&...]", "Run a simulated device on a pseudo-terminal", simulate},
 };
 

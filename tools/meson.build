@@ -1,8 +1,6 @@
 serialcam = executable(
   'serialcam',
-  'command.cpp',
-  'main.cpp',
-  'simulate.cpp',
+  files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split()),
   dependencies: protocol_dep,
   install: true,
 )

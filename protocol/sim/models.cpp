@@ -1,6 +1,9 @@
 #include "protocol/sim/models.hpp"
 
 #include "protocol/error.hpp"
+#include "protocol/sim/arducam.hpp"
+#include "protocol/sim/dc190.hpp"
+#include "protocol/sim/dimera.hpp"
 #include "protocol/sim/ptc.hpp"
 
 namespace serialcam::sim {
@@ -15,6 +18,10 @@ constexpr Model models[] = {
     {"vc0706", make_vc0706},
     {"ptc06", make_ptc06},
     {"ptc1m3", make_ptc1m3},
+    {"arducam-5mp", make_arducam_5mp},
+    {"arducam-3mp", make_arducam_3mp},
+    {"dimera", make_dimera},
+    {"dc190", make_dc190},
 };
 
 }  // namespace

@@ -1,8 +1,8 @@
+gst_controller_dep = dependency('gstreamer-controller-1.0', include_type: 'system')
 elements_tests = executable(
   'elements-tests',
-  'main.cpp',
-  'timing_test.cpp',
-  dependencies: [support_dep],
+  files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split()),
+  dependencies: [support_dep, gst_controller_dep],
   cpp_args: test_paths,
   override_options: test_options,
 )

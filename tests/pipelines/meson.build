@@ -1,6 +1,6 @@
 pipelines_tests = executable(
   'pipelines-tests',
-  'ptc_test.cpp',
+  files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split()),
   dependencies: [support_dep, gtest_main_dep],
   override_options: test_options,
 )

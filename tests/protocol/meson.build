@@ -1,6 +1,6 @@
 protocol_tests = executable(
   'protocol-tests',
-  'ptc_wire_test.cpp',
+  files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split()),
   dependencies: [support_dep, gtest_main_dep, rapidcheck_dep],
   override_options: test_options,
 )

@@ -1,0 +1,7 @@
+#include "gst/elements.hpp"
+namespace serialcam::gst {
+bool register_legacycamsrc(GstPlugin*)
+{
+    return true;
+}
+}  // namespace serialcam::gst

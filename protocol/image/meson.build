@@ -1,5 +1,0 @@
-protocol_sources += files(
-  'codec.cpp',
-  'convert.cpp',
-  'jpeg.cpp',
-)

@@ -1,9 +1,0 @@
-protocol_sources += files(
-  'driver.cpp',
-  'exchange.cpp',
-  'frame_buffer.cpp',
-  'model.cpp',
-  'overlay.cpp',
-  'type.cpp',
-  'wire.cpp',
-)

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "protocol/sim/port.hpp"
+
+namespace serialcam::sim {
+
+std::unique_ptr<Device> make_arducam_5mp(Port& port, Options& options);
+std::unique_ptr<Device> make_arducam_3mp(Port& port, Options& options);
+
+}  // namespace serialcam::sim
