@@ -2,6 +2,9 @@
 
 #include "protocol/owned.hpp"
 
+#include <algorithm>
+#include <cstdio>
+
 namespace serialcam::tool {
 
 Arguments::Arguments(std::vector<std::string> words, std::string operands, std::string summary)
@@ -17,6 +20,20 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     const Owned<GOptionContext, g_option_context_free> context{
         g_option_context_new(operands_.c_str())};
     g_option_context_set_summary(context.get(), summary_.c_str());
+    std::vector<char*> texts(offers_.size());
+    std::vector<gboolean> flags(offers_.size());
+    for (std::size_t i = 0; i < offers_.size(); ++i) {
+        const auto& offer = offers_[i];
+        if (offer.type == Setting::Type::boolean) {
+            options.push_back({offer.option.c_str(), 0, 0, G_OPTION_ARG_NONE, &flags[i],
+                               offer.blurb.c_str(), nullptr});
+        } else {
+            // As a file name, the value passes without a change of character set.
+            options.push_back({offer.option.c_str(), 0, 0, G_OPTION_ARG_FILENAME, &texts[i],
+                               offer.blurb.c_str(),
+                               offer.type == Setting::Type::text ? "FILE" : "N"});
+        }
+    }
     options.push_back({});
     g_option_context_add_main_entries(context.get(), options.data(), nullptr);
 
@@ -33,12 +50,62 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
         const Owned<GError, g_error_free> owner{error};
         throw Error{Error::Kind::invalid, error->message, ". See '", name, " --help'."};
     }
+    for (std::size_t i = 0; i < offers_.size(); ++i) {
+        if (const Owned<char, g_free> text{texts[i]}; text || flags[i] != FALSE) {
+            offers_[i].given = text ? text.get() : "true";
+        }
+    }
     std::vector<std::string> operands{rest + 1, rest + count};
     std::erase(operands, "--");
     if (operands.size() < least || operands.size() > most) {
         throw Error{Error::Kind::invalid, "Usage: ", name, " ", operands_};
     }
     return operands;
+}
+
+void Arguments::offer(const Setting& setting, std::string option)
+{
+    offers_.push_back({setting.name, option.empty() ? setting.name : std::move(option),
+                       setting.blurb, setting.type});
+}
+
+std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> options,
+                                                 std::size_t least, std::size_t most)
+{
+    const auto table = with_link_settings({});
+    const Settings link{table};
+    for (const auto* const name : {"baud", "timeout", "rs485", "record"}) {
+        if (std::ranges::count(offers_, name, &Offer::setting) == 0) {
+            offer(link.find(name));
+        }
+    }
+    auto operands = parse(std::move(options), least, most);
+    offers_.push_back({"device", "", "", Setting::Type::text, operands.at(0)});
+    return operands;
+}
+
+void Arguments::apply_to(Settings& settings) const
+{
+    for (const auto& offer : offers_) {
+        if (offer.given) {
+            settings.set_text(offer.setting, *offer.given);
+        }
+    }
+}
+
+void Arguments::apply_to(Session& session) const
+{
+    for (const auto& offer : offers_) {
+        if (offer.given) {
+            session.set(offer.setting, session.settings().find(offer.setting).parse(*offer.given));
+        }
+    }
+}
+
+void WarningPrinter::warn(const Error& error)
+{
+    has_warned_ = true;
+    std::fprintf(stderr, "serialcam: warning: %s\n", error.what());
 }
 
 }  // namespace serialcam::tool

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/error.hpp"
+#include "protocol/session.hpp"
 
 #include <glib.h>
 #include <stop_token>
@@ -19,10 +19,40 @@ public:
     std::vector<std::string> parse(std::vector<GOptionEntry> options, std::size_t least,
                                    std::size_t most);
 
+    /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
+    void offer(const Setting& setting, std::string option = {});
+    /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485
+    /// and --record, where they are not offered already.
+    std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,
+                                          std::size_t most);
+    /// Hands over the device and the settings given as options. Throws Error::Kind::invalid.
+    void apply_to(Settings& settings) const;
+    void apply_to(Session& session) const;
+
 private:
+    struct Offer {
+        std::string setting;
+        std::string option;
+        std::string blurb;
+        Setting::Type type;
+        std::optional<std::string> given{};
+    };
+
     std::vector<std::string> words_;
     std::string operands_;
     std::string summary_;
+    std::vector<Offer> offers_;
+};
+
+/// Prints a device's warnings on standard error.
+class WarningPrinter : public Listener {
+public:
+    void warn(const Error& error) override;
+
+    [[nodiscard]] bool has_warned() const { return has_warned_; }
+
+private:
+    std::atomic<bool> has_warned_ = false;
 };
 
 /// Subcommands. `stop` is requested on Ctrl-C or SIGTERM.
