@@ -69,8 +69,7 @@ StructurePtr to_structure(const std::string& name, const Fields& fields)
 }
 
 Attachment::Attachment(GstElement* element, const DeviceType& type)
-    : element_{element}, clock_{ObjectPtr<GstClock>{gst_system_clock_obtain()}},
-      session_{type, clock_, *this}
+    : element_{element}, session_{type, system_clock(), *this}
 {
     g_object_set_qdata(G_OBJECT(element), attachment_key(), this);
 }

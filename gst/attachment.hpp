@@ -35,7 +35,6 @@ private:
     void post(GstMessageType type, const Error& error);
 
     GstElement* element_;
-    ClockAdapter clock_;
     Session session_;
 };
 

@@ -9,7 +9,28 @@ ObjectPtr<GstClock> clock_of(GstElement* element)
     return ObjectPtr<GstClock>{clock != nullptr ? clock : gst_system_clock_obtain()};
 }
 
+class SystemClock final : public Clock {
+public:
+    [[nodiscard]] Time now() const override { return current().now(); }
+    void sleep_until(Time deadline, const std::stop_token& stop) override
+    {
+        current().sleep_until(deadline, stop);
+    }
+
+private:
+    static ClockAdapter current()
+    {
+        return ClockAdapter{ObjectPtr<GstClock>{gst_system_clock_obtain()}};
+    }
+};
+
 }  // namespace
+
+Clock& system_clock()
+{
+    static SystemClock clock;
+    return clock;
+}
 
 Time ClockAdapter::now() const
 {

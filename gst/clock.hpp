@@ -17,6 +17,9 @@ private:
     ObjectPtr<GstClock> clock_;
 };
 
+/// GStreamer's system clock, which tests replace. It outlives every element, as a shared link may.
+Clock& system_clock();
+
 /// An element's running time, for as long as the element stays in PLAYING.
 class RunningTime {
 public:

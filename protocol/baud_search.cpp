@@ -23,16 +23,18 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
         return {given};
     }
     auto rates = device.rates;
-    if (given != 0) {
+    auto& seat = context_.channel.seat();
+    // Neighbours on a bus should not wait while a dead device is sought at every rate.
+    if (const int start = given == 0 && seat.is_shared() ? found_.value_or(0) : given; start != 0) {
         // A killed process may have left the device at any rate that it was allowed to use.
-        const auto& table = context_.settings.table();
-        const bool has_ceiling = std::ranges::count(table, "max-baud", &Setting::name) > 0;
-        const int ceiling = has_ceiling ? context_.settings.number("max-baud") : 0;
-        std::erase_if(rates, [&](int rate) { return rate <= given || rate > ceiling; });
-        rates.insert(rates.begin(), given);
+        const auto& settings = context_.settings;
+        const int ceiling = settings.has("max-baud") ? settings.number("max-baud") : 0;
+        std::erase_if(rates, [&](int rate) { return rate <= start || rate > ceiling; });
+        rates.insert(rates.begin(), start);
     }
-    if (const auto known = std::ranges::find(rates, found_.value_or(0)); known != rates.end()) {
-        std::rotate(rates.begin(), known, known + 1);
+    if (const auto likely = std::ranges::find(rates, found_.value_or(seat.usual_baud()));
+        likely != rates.end()) {
+        std::rotate(rates.begin(), likely, likely + 1);
     }
     return rates;
 }
@@ -96,17 +98,22 @@ void BaudSearch::find(const Device& device)
             } else if (!found_ && pass == 1) {
                 patience = context_.timeout() / 2;
             }
+            if (channel.seat().is_shared()) {
+                patience = std::min(patience, context_.timeout() / 2);
+            }
             if (!select(rate)) {
                 continue;
             }
             const auto heard = context_.counters.bytes.load();
             if (device.greet(patience)) {
                 found_ = rate;
+                channel.seat().set_usual_baud(rate);
                 return;
             }
             if (context_.counters.bytes > heard && outlast_noise(rates)) {
                 disturbed = true;
             }
+            channel.yield();
         }
         if (booted && (pass > 0 || found_) && (!disturbed || noise_ > noise_limit / 2)) {
             break;

@@ -13,6 +13,8 @@ void Context::open_link()
 {
     if (!channel.is_open()) {
         channel.open({.device = settings.text("device"),
+                      .address = settings.has("address") ? std::optional{settings.number("address")}
+                                                         : std::nullopt,
                       .rs485 = settings.flag("rs485"),
                       .record = settings.text("record")});
     }

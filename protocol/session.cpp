@@ -238,6 +238,7 @@ void Session::serve(Job& job, Driver& driver, const std::stop_token& stop)
         }
         serve_requests(driver);
         const auto due = job.step();
+        context_.channel.yield();
         if (driver.take_settings_lost()) {
             queue_all_settings();
         } else if (due > clock().now()) {
@@ -303,6 +304,7 @@ void Session::recover(Job& job, const Error& error)
         (before == State::connected && !job.survives(error))) {
         throw Error{error};
     }
+    context_.channel.yield();
     enter(State::lost);
     if (before == State::connected) {
         lost_at_ = clock().now();

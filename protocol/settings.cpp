@@ -2,6 +2,7 @@
 
 #include "protocol/error.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace serialcam {
@@ -135,6 +136,11 @@ std::size_t Settings::index(std::string_view name) const
                 "'. Choose from ",
                 listing_of(table_, [](const Setting& setting) { return setting.name; }),
                 "."};
+}
+
+bool Settings::has(std::string_view name) const
+{
+    return std::ranges::count(table_, name, &Setting::name) > 0;
 }
 
 const Setting& Settings::find(std::string_view name) const

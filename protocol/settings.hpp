@@ -72,6 +72,7 @@ public:
     explicit Settings(const SettingsTable& table);
 
     [[nodiscard]] const SettingsTable& table() const { return table_; }
+    [[nodiscard]] bool has(std::string_view name) const;
     /// Throws Error::Kind::invalid, with the known names.
     [[nodiscard]] const Setting& find(std::string_view name) const;
 

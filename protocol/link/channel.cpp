@@ -14,6 +14,8 @@ constexpr Duration longest_nap = 50ms;
 constexpr std::size_t nap_bytes = 2048;
 
 constexpr int slowest_baud = 9600;
+/// More than the longest read that a user who left the bus can have asked for.
+constexpr Duration longest_leftover = 15s;
 
 }  // namespace
 
@@ -25,17 +27,83 @@ Channel::Channel(Clock& clock, Listener& listener, Counters& counters)
 void Channel::open(const LinkOptions& options)
 {
     name_ = DeviceString::parse(options.device).name();
-    link_ = open_link(options, clock_, stop_);
+    seat_.emplace(options, clock_);
+    try {
+        if (!seat_->take_turn(never, stop_)) {
+            throw Cancelled{};
+        }
+        auto& wire = seat_->wire();
+        if (!wire.link) {
+            wire = {.link = open_link(options, clock_, stop_), .generation = wire.generation + 1};
+        }
+        generation_ = wire.generation;
+        controls_line_ = wire.link->controls_line();
+    } catch (...) {
+        seat_.reset();
+        throw;
+    }
     baud_ = 0;
     opened_at_ = sent_until_ = clock_.now();
     discard();
+    begin_turn();
 }
 
 void Channel::close()
 {
-    if (link_) {
+    if (seat_) {
         clock_.sleep_until(sent_until_, stop_);
-        link_.reset();
+        seat_.reset();
+    }
+}
+
+template <typename Use>
+auto Channel::with_link(Use use)
+{
+    if (!seat_->has_turn()) {
+        if (!seat_->take_turn(never, stop_)) {
+            throw Cancelled{};
+        }
+        begin_turn();
+    }
+    auto& wire = seat_->wire();
+    if (!wire.link || wire.generation != generation_) {
+        throw Error{Error::Kind::link, "Lost ", name_, ". Check that it is plugged in."};
+    }
+    try {
+        return use(*wire.link);
+    } catch (const Error& error) {
+        if (error.kind() == Error::Kind::link) {
+            wire.link.reset();
+        }
+        throw;
+    }
+}
+
+void Channel::begin_turn()
+{
+    auto& wire = seat_->wire();
+    if (wire.unsettled && wire.link) {
+        drain(3 * gap(), longest_leftover);
+        wire.unsettled = false;
+    }
+    if (baud_ != 0 && baud_ != wire.baud) {
+        with_link([this](Link& link) { link.set_baud(baud_); });
+        wire.baud = baud_;
+    }
+}
+
+bool Channel::take_turn(Duration limit)
+{
+    if (!seat_->has_turn() && seat_->take_turn(clock_.now() + limit, stop_)) {
+        begin_turn();
+    }
+    return seat_->has_turn();
+}
+
+void Channel::yield()
+{
+    if (seat_) {
+        seat_->give_turn();
     }
 }
 
@@ -45,8 +113,8 @@ void Channel::set_baud(int baud)
         return;
     }
     pause_until(sent_until_);
-    link_->set_baud(baud);
-    baud_ = baud;
+    with_link([baud](Link& link) { link.set_baud(baud); });
+    seat_->wire().baud = baud_ = baud;
     listener_.log(concat("line at ", baud, " baud"));
 }
 
@@ -64,19 +132,20 @@ void Channel::send_break(Duration length)
 {
     pause_until(sent_until_);
     listener_.log("break");
-    link_->set_break(true);
+    with_link([](Link& link) { link.set_break(true); });
     clock_.sleep_until(clock_.now() + length, stop_);
-    link_->set_break(false);
+    with_link([](Link& link) { link.set_break(false); });
     check_cancelled();
 }
 
 Time Channel::send(ByteView bytes)
 {
     check_cancelled();
-    listener_.trace(Direction::sent, bytes);
-    const auto start = std::max(clock_.now(), sent_until_);
-    link_->write(bytes, stop_);
-    sent_until_ = start + wire_time(bytes.size());
+    with_link([&](Link& link) {
+        listener_.trace(Direction::sent, bytes);
+        sent_until_ = std::max(clock_.now(), sent_until_) + wire_time(bytes.size());
+        link.write(bytes, stop_);
+    });
     return sent_until_;
 }
 
@@ -84,7 +153,7 @@ std::size_t Channel::receive(std::span<std::uint8_t> into, Duration timeout,
                              const std::stop_token& stop)
 {
     check_cancelled();
-    const auto count = link_->read(into, timeout, stop);
+    const auto count = with_link([&](Link& link) { return link.read(into, timeout, stop); });
     if (count > 0) {
         counters_.bytes += count;
         listener_.trace(Direction::received, into.first(count));
@@ -170,8 +239,33 @@ bool Channel::drain(Duration quiet, Duration limit)
 
 bool Channel::listen(Time until, const std::stop_token& woken)
 {
-    const auto timeout = std::clamp<Duration>(until - clock_.now(), 0s, 1h);
-    return receive_pending(timeout, woken) > 0;
+    // One idle user listens for a whole bus, and steps aside when another has work to do.
+    const std::stop_callback on_woken{woken, [this] { seat_->bell().ring(); }};
+    for (;;) {
+        const auto rung = seat_->bell().listen();
+        const bool last_look = woken.stop_requested() || clock_.now() >= until;
+        if (seat_->has_mail()) {
+            return true;
+        }
+        if (seat_->borrow_turn()) {
+            begin_turn();
+            const auto timeout =
+                last_look ? 0s : std::clamp<Duration>(until - clock_.now(), 0s, 1h);
+            if (receive_pending(timeout, rung) > 0) {
+                // A message must not be split between two listeners.
+                while (seat_->is_shared() && pending().size() < 256 &&
+                       fill(pending().size() + 1, gap())) {
+                }
+                return true;
+            }
+        } else if (!last_look) {
+            clock_.sleep_until(until, rung);
+        }
+        check_cancelled();
+        if (last_look) {
+            return false;
+        }
+    }
 }
 
 void Channel::pause(Duration length)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/link/link.hpp"
+#include "protocol/link/bus.hpp"
 #include "protocol/listener.hpp"
 
 #include <functional>
@@ -11,6 +11,9 @@ namespace serialcam {
 ///
 /// `patience` is the silence that a call puts up with, counted from the last byte sent or
 /// received. Every wait throws Cancelled once the token given to cancel_on() is stopped.
+///
+/// On a shared bus, any call that needs the link first waits for the turn, and keeps it until
+/// yield().
 class Channel {
 public:
     /// How long a USB adapter may sit on received bytes, with a margin.
@@ -20,14 +23,14 @@ public:
 
     void open(const LinkOptions& options);
     void close();
-    [[nodiscard]] bool is_open() const { return link_ != nullptr; }
+    [[nodiscard]] bool is_open() const { return seat_.has_value(); }
     [[nodiscard]] Time opened_at() const { return opened_at_; }
     /// The device, for messages.
     [[nodiscard]] const std::string& name() const { return name_; }
     void cancel_on(std::stop_token stop) { stop_ = std::move(stop); }
 
     /// False over raw TCP: the rate is then the gateway's affair, and there is no break.
-    [[nodiscard]] bool controls_line() const { return link_->controls_line(); }
+    [[nodiscard]] bool controls_line() const { return controls_line_; }
     /// Waits for what was sent to leave. Where the line is not ours, it only informs the timing.
     void set_baud(int baud);
     /// 0 behind a gateway whose rate the user has not given.
@@ -59,10 +62,20 @@ public:
     /// Waits for more bytes than are pending, until `until` or `woken`. Returns whether any came.
     bool listen(Time until, const std::stop_token& woken);
 
+    /// Lets others have the bus.
+    void yield();
+    /// Returns whether the turn came within `limit`.
+    bool take_turn(Duration limit);
+    [[nodiscard]] Seat& seat() { return *seat_; }
+
     void pause(Duration length);
     void pause_until(Time time);
 
 private:
+    /// Runs `use` on the link, in turn. A link that breaks is closed for all who share it.
+    template <typename Use>
+    auto with_link(Use use);
+    void begin_turn();
     std::size_t receive(std::span<std::uint8_t> into, Duration timeout,
                         const std::stop_token& stop);
     std::size_t receive_pending(Duration timeout, const std::stop_token& stop);
@@ -74,7 +87,9 @@ private:
     Clock& clock_;
     Listener& listener_;
     Counters& counters_;
-    std::unique_ptr<Link> link_;
+    std::optional<Seat> seat_;
+    int generation_ = 0;
+    bool controls_line_ = true;
     std::string name_;
     std::stop_token stop_;
     int baud_ = 0;

@@ -30,6 +30,8 @@ public:
 
 struct LinkOptions {
     std::string device{};
+    /// Set for a device that can share the link with others.
+    std::optional<int> address{};
     bool rs485 = false;
     /// A file to save the exchanged bytes in.
     std::string record{};

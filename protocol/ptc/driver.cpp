@@ -185,7 +185,11 @@ void PtcCamera::perform(const Action& /*reset*/)
 
 std::optional<Picture> PtcCamera::capture(bool /*back_to_back*/)
 {
-    channel().pause_until(settled_at_);
+    if (settled_at_ > now()) {
+        channel().yield();
+        channel().pause_until(settled_at_);
+    }
+    note_banner();
     const auto largest = std::ranges::max(formats_, {}, &Format::pixels);
     const auto exposed_at = frame_.freeze();
     const auto length = frame_.length(largest);
@@ -351,6 +355,16 @@ void PtcCamera::note_motion()
     }
 }
 
+void PtcCamera::note_banner()
+{
+    exchange_.check_not_restarted();
+    if (exchange_.take_banner()) {
+        // Some camera on the bus has restarted, and it may be this one.
+        told_ = {};
+        settings_lost();
+    }
+}
+
 bool PtcCamera::take_motion()
 {
     note_motion();
@@ -368,7 +382,7 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
     const auto check_at = told_.detecting ? exchange_.sent_at() + heartbeat : never;
     if (channel().listen(std::min(until, check_at), woken)) {
         exchange_.overhear();
-        exchange_.check_not_restarted();
+        note_banner();
     } else if (now() >= check_at) {
         exchange_.ask(get_version(address()));
     }
@@ -376,6 +390,10 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
 
 void PtcCamera::close()
 {
+    // Only the baud rate is worth waiting for other cameras' pictures.
+    if (!channel().take_turn(speed_up_.is_raised() ? 30s : 0s)) {
+        return;
+    }
     if (speed_up_.is_raised()) {
         channel().drain(channel().gap(), channel().wire_time(frame_.unfinished()) + 100ms);
     } else if (frame_.unfinished() > 0) {

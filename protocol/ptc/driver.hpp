@@ -41,6 +41,7 @@ private:
     [[nodiscard]] bool wants_motion() const;
     void detect_motion(bool on);
     void note_motion();
+    void note_banner();
 
     Exchange exchange_;
     BaudSearch search_;

@@ -7,6 +7,8 @@ namespace {
 
 constexpr int attempts = 4;
 constexpr std::size_t longest_reply = 64;
+/// What one user of a bus tells another, having heard the other's camera.
+constexpr std::string_view motion_mail = "motion";
 
 }  // namespace
 
@@ -17,8 +19,10 @@ Heard Exchange::next(ByteView command)
         channel.skip(heard.consumed);
         if (heard.what == Heard::What::banner) {
             banner_ = true;
+            channel.seat().pass_on(std::nullopt, as_bytes(banner_end));
         } else if (heard.what == Heard::What::motion) {
             motion_ = motion_ || heard.from == address_;
+            channel.seat().pass_on(static_cast<int>(heard.from), as_bytes(motion_mail));
         } else {
             return heard;
         }
@@ -28,12 +32,15 @@ Heard Exchange::next(ByteView command)
 void Exchange::overhear()
 {
     next({});
+    const auto mail = context_.channel.seat().take_mail();
+    motion_ = motion_ || find(mail, as_bytes(motion_mail));
+    banner_ = banner_ || find(mail, as_bytes(banner_end));
 }
 
 std::optional<Reply> Exchange::attempt(ByteView command, Duration patience)
 {
     auto& channel = context_.channel;
-    channel.listen(Time{}, {});
+    channel.fill(channel.pending().size() + 1, 0s);
     overhear();
     sent_at_ = channel.send(command);
     // Junk keeps the line from falling silent, so this is a deadline.
@@ -147,7 +154,7 @@ Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
         }
     }
     // A camera that restarts sends its banner in place of the data.
-    banner_ = banner_ || find(into.first(got), as_bytes("Init end"));
+    banner_ = banner_ || find(into.first(got), as_bytes(banner_end));
     let_finish(got == into.size() ? longest_reply : count);
     if (got == into.size() && find(into.last(2 * trailer_size), ByteView{trailer}.first(3))) {
         check_not_restarted();
@@ -179,7 +186,7 @@ bool Exchange::take_banner()
 
 void Exchange::check_not_restarted()
 {
-    if (take_banner()) {
+    if (!context_.channel.seat().is_shared() && take_banner()) {
         throw Error{Error::Kind::silent, "The camera on ", context_.channel.name(),
                     " has restarted by itself. Check its power supply."};
     }

@@ -39,7 +39,8 @@ public:
     bool await_banner(Time deadline);
     bool take_motion();
     bool take_banner();
-    /// Throws Error::Kind::silent if a banner has come that nobody has taken.
+    /// Throws Error::Kind::silent if a banner has come that nobody has taken. On a shared bus
+    /// it may be any camera's, and is left for take_banner().
     void check_not_restarted();
 
 private:

@@ -146,7 +146,7 @@ std::optional<Heard> recognise(ByteView input, ByteView command)
             return Heard{.what = Heard::What::reply, .consumed = word.size()};
         }
     }
-    if (const auto words = as_bytes("Init end"); starts(words)) {
+    if (const auto words = as_bytes(banner_end); starts(words)) {
         return Heard{.what = Heard::What::banner, .consumed = words.size()};
     }
     // What follows the status differs between firmwares, and is passed over as junk.

@@ -7,6 +7,8 @@
 /// The bytes of the VC0706 and Putal protocol. Nothing here does I/O.
 namespace serialcam::ptc {
 
+inline constexpr std::string_view banner_end = "Init end";
+
 enum class Address : std::uint8_t {};
 
 /// The VC0706 and PTC06 on one side; the PTC1M3 and its kin on the other.

@@ -1,0 +1,182 @@
+#include "tests/support/stage.hpp"
+
+#include <algorithm>
+
+namespace serialcam::test {
+namespace {
+
+struct Source {
+    std::string name;
+    std::string element;
+    /// With small pictures, so that each takes well under a second.
+    std::string model;
+    std::string caps;
+    /// How long the device needs after power comes back.
+    Duration boot;
+};
+
+class Recovery : public testing::TestWithParam<Source> {
+protected:
+    void play(const std::string& properties = {}, const std::string& rate = "0/1")
+    {
+        stage.play(concat(GetParam().element, " name=src device=sim:cam ", properties, " ! ",
+                          GetParam().caps, ",framerate=", rate, " ! fakesink name=sink sync=true"));
+    }
+
+    /// Takes the device away in mid-picture, for `outage`, and expects it to be used again soon.
+    void survive(const std::function<void(bool)>& set_present, Duration outage, Duration boot)
+    {
+        ASSERT_TRUE(stage.await_buffers(2));
+        stage.run_for(150ms);
+        set_present(false);
+        stage.run_for(outage);
+        set_present(true);
+        const auto able_at = stage.running_time() + boot;
+        const auto before = stage.buffers().size();
+        ASSERT_TRUE(stage.await_buffers(2));
+
+        const auto& first = stage.buffers()[before];
+        EXPECT_LT(first.arrived_at, able_at + 2s) << "after " << to_milliseconds(outage) << " ms";
+        EXPECT_TRUE(first.has(GST_BUFFER_FLAG_DISCONT));
+        EXPECT_FALSE(stage.buffers().back().has(GST_BUFFER_FLAG_DISCONT));
+        EXPECT_TRUE(std::ranges::is_sorted(stage.buffers(), {}, &Seen::pts));
+        EXPECT_EQ(stage.errors(), "");
+    }
+
+    Stage stage;
+    Simulator& camera = stage.simulate(GetParam().model);
+};
+
+INSTANTIATE_TEST_SUITE_P(
+    Sources, Recovery,
+    testing::Values(Source{"ptc06", "ptcsrc", "ptc06?size=160x120", "image/jpeg", 400ms},
+                    Source{"ptc1m3", "ptcsrc", "ptc1m3?size=160x120", "image/jpeg", 2s}),
+    [](const auto& test) { return test.param.name; });
+
+TEST_P(Recovery, FromAPulledAdapter)
+{
+    play();
+    std::uint64_t losses = 0;
+    for (const Duration outage : {500ms, 3100ms, 20'000ms}) {
+        survive([&](bool present) { camera.line().set_plugged(present); }, outage, 0s);
+        EXPECT_EQ(stage.stat("reconnects"), ++losses);
+    }
+    EXPECT_EQ(stage.messages("serialcam-disconnected").size(), losses);
+    EXPECT_EQ(stage.messages("serialcam-connected").size(), losses + 1);
+    EXPECT_EQ(stage.count(GST_MESSAGE_WARNING), losses);
+}
+
+TEST_P(Recovery, FromLostPower)
+{
+    play();
+    for (const Duration outage : {2000ms, 4300ms, 7600ms, 9900ms, 30'000ms}) {
+        survive([&](bool present) { camera.line().set_power(present); }, outage, GetParam().boot);
+    }
+}
+
+TEST_P(Recovery, AFixedRateKeepsFlowingThroughout)
+{
+    play("", "5/1");
+    ASSERT_TRUE(stage.await_buffers(5));
+    camera.line().set_plugged(false);
+    ASSERT_TRUE(stage.await_buffers(25));
+    EXPECT_EQ(stage.read("stats", "connected"), "false");
+    const auto pictures = stage.stat("pictures");
+    camera.line().set_plugged(true);
+    ASSERT_TRUE(stage.await_buffers(40));
+    EXPECT_GT(stage.stat("pictures"), pictures);
+    const auto& buffers = stage.buffers();
+    for (std::size_t i = 1; i < buffers.size(); ++i) {
+        ASSERT_EQ(buffers[i].pts() - buffers[i - 1].pts(), 200ms);
+        ASSERT_LE(buffers[i].arrived_at, buffers[i].pts() + 200ms);
+    }
+}
+
+TEST_P(Recovery, WithoutReconnectALossIsAnErrorAndThenEos)
+{
+    play("reconnect=false");
+    ASSERT_TRUE(stage.await_buffers(1));
+    camera.line().set_power(false);
+    EXPECT_TRUE(contains(stage.run_to_end(20s), "sim:cam"));
+    stage.run_for(5s);
+    EXPECT_EQ(stage.count(GST_MESSAGE_ERROR), 1U);
+    EXPECT_EQ(stage.count(GST_MESSAGE_EOS), 1U);
+}
+
+TEST_P(Recovery, ReconnectTimeoutEndsTheWait)
+{
+    play("reconnect-timeout=10", "2/1");
+    ASSERT_TRUE(stage.await_buffers(1));
+    camera.line().set_plugged(false);
+    stage.run_for(9s);
+    EXPECT_EQ(stage.errors(), "");
+    EXPECT_TRUE(contains(stage.run_to_end(3s), "Gave up after 10 s"));
+}
+
+TEST_P(Recovery, ADeviceMissingAtTheStartIsAnErrorUnlessAwaited)
+{
+    camera.line().set_plugged(false);
+    play();
+    EXPECT_TRUE(contains(stage.errors(), "unplugged"));
+
+    stage.set_state(GST_STATE_NULL);
+    stage.set("wait-for-device", "true");
+    EXPECT_NE(stage.set_state(GST_STATE_PLAYING), GST_STATE_CHANGE_FAILURE);
+    stage.run_for(30s);
+    EXPECT_EQ(stage.count(GST_MESSAGE_WARNING), 1U);
+    camera.line().set_plugged(true);
+    EXPECT_TRUE(stage.await_buffers(1));
+}
+
+TEST_P(Recovery, EndlessBabbleIsRefused)
+{
+    stage.play(concat(GetParam().element, " device=\"sim:", GetParam().model,
+                      "&babble=true\" ! fakesink"));
+    EXPECT_TRUE(contains(stage.run_to_end(10s), "sends bytes without end"));
+}
+
+TEST_P(Recovery, AStalledDownstreamHoldsTwoPicturesAtMost)
+{
+    play();
+    ASSERT_TRUE(stage.await_buffers(1));
+    const gst::ObjectPtr<GstPad> pad{gst_element_get_static_pad(stage.element(), "src")};
+    const auto block = gst_pad_add_probe(
+        pad.get(),
+        static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_BUFFER),
+        [](GstPad*, GstPadProbeInfo*, gpointer) { return GST_PAD_PROBE_OK; }, nullptr, nullptr);
+    stage.run_for(60s);
+    const auto stalled_until = stage.running_time();
+    stage.buffers().clear();
+    gst_pad_remove_probe(pad.get(), block);
+    ASSERT_TRUE(stage.await_buffers(5));
+    // One was already in the pad.
+    EXPECT_GE(stage.buffers()[3].pts(), stalled_until);
+}
+
+TEST(PtcRecovery, SettingsAreAppliedAgainAndFlashIsLeftAlone)
+{
+    Stage stage;
+    auto& camera = stage.simulate("vc0706");
+    stage.play("ptcsrc name=src device=sim:cam compression=128 max-baud=115200 "
+               "! image/jpeg,width=160 ! fakesink name=sink");
+    ASSERT_TRUE(stage.await_buffers(1));
+    camera.line().set_power(false);
+    camera.forget();
+    camera.line().set_power(true);
+    ASSERT_TRUE(stage.await_buffers(2));
+    const auto commands = camera.commands();
+    EXPECT_EQ(std::ranges::count(commands, "56 00 31 05 01 01 12 04 80"), 1);
+    EXPECT_EQ(stage.read("camera-info", "baud"), "115200");
+    EXPECT_TRUE(stage.buffers().back().is("image/jpeg, width=160, height=120"));
+    EXPECT_TRUE(camera.events("flash-write").empty());
+}
+
+TEST(PtcRecovery, APictureOfFourGigabytesIsRefused)
+{
+    Stage stage;
+    stage.play("ptcsrc device=sim:ptc06?absurd=1 ! fakesink");
+    EXPECT_TRUE(contains(stage.run_to_end(2s), "announced a picture of 4294967280 bytes"));
+}
+
+}  // namespace
+}  // namespace serialcam::test
