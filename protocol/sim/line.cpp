@@ -13,8 +13,8 @@ constexpr std::size_t host_buffer = 65536;
 
 }  // namespace
 
-Line::Line(const DeviceString& device, Clock& clock)
-    : clock_{clock}, options_{device.options}, faults_{options_},
+Line::Line(const DeviceString& device, Clock& clock, bool trusted)
+    : clock_{clock}, options_{device.options, trusted}, faults_{options_},
       batch_{std::max<Duration>(options_.milliseconds("batch", 1ms), 1ms)},
       echo_{options_.flag("echo")}, now_{clock.now()}
 {

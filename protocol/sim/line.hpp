@@ -12,7 +12,7 @@ namespace serialcam::sim {
 class Line {
 public:
     /// Throws Error::Kind::invalid for an unknown model or option.
-    Line(const DeviceString& device, Clock& clock);
+    Line(const DeviceString& device, Clock& clock, bool trusted = true);
 
     // The host's side.
     void host_opened();

@@ -44,6 +44,10 @@ Bytes Options::file(const std::string& key)
     if (path.empty()) {
         return {};
     }
+    if (!trusted_) {
+        throw Error{Error::Kind::invalid, "A URI cannot use the simulator's option '", key,
+                    "', which reads a file. Put it in the element's device property."};
+    }
     // A pipe or a device could block, or never end.
     struct stat status {};
     char* contents = nullptr;

@@ -12,7 +12,10 @@ namespace serialcam::sim {
 /// has.
 class Options {
 public:
-    explicit Options(Query query) : query_{std::move(query)} {}
+    /// Options that are not `trusted` came from a URI, and may name no file.
+    explicit Options(Query query, bool trusted = true) : query_{std::move(query)}, trusted_{trusted}
+    {
+    }
 
     std::string text(const std::string& key, const std::string& otherwise = {});
     int number(const std::string& key, int otherwise, Range range = {0, 2'000'000'000});
@@ -29,6 +32,7 @@ private:
     std::optional<Value> parsed(const Setting& setting);
 
     Query query_;
+    bool trusted_;
     std::set<std::string> known_;
 };
 
