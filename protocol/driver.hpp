@@ -27,6 +27,8 @@ struct Context {
 struct Action {
     std::string name{};
     std::vector<Value> arguments{};
+    /// Hears the outcome, on the session's thread, from a driver whose actions have one.
+    std::function<void(const Fields&)> on_result{};
 };
 
 /// Speaks one device's protocol. One thread makes every call.
