@@ -189,7 +189,9 @@ Time Capture::step()
     } else if (order && order->due <= session_.clock().now()) {
         take_picture(*order);
     } else {
+        const auto resting_from = session_.clock().now();
         own_.camera->rest();
+        own_.rest_time += session_.clock().now() - resting_from;
         return order ? order->due : never;
     }
     publish_formats();
@@ -245,8 +247,10 @@ void Capture::take_picture(const Order& order)
     own_.cycle = now - std::max(started_at, picture->exposed_at - 100ms);
     own_.has_delivered = true;
     if (own_.rate_control) {
-        own_.rate_control->record(to_seconds(own_.cycle) / to_seconds(order.plan.period));
+        own_.rate_control->record(to_seconds(own_.cycle + own_.rest_time) /
+                                  to_seconds(order.plan.period));
     }
+    own_.rest_time = {};
     const auto bytes = picture->wire_bytes != 0 ? picture->wire_bytes : picture->data.size();
     own_.context->counters.useful_ns += own_.context->channel.wire_time(bytes).count();
 

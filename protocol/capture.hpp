@@ -97,6 +97,8 @@ private:
         std::optional<RateControl> rate_control;
         Time started_at;
         Duration cycle{};
+        /// What the camera did after the last picture, and would else have done before the next.
+        Duration rest_time{};
         int damaged_in_a_row = 0;
         int early_losses = 0;
         bool has_delivered = false;

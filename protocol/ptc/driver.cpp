@@ -58,6 +58,8 @@ std::optional<std::string> PtcCamera::read_version(Duration patience)
 
 void PtcCamera::find()
 {
+    const auto started_at = now();
+    const auto bytes_before = context().counters.bytes.load();
     std::string version;
     const auto greet = [&](Duration patience) {
         // Twice, since nothing else shows a damaged version text.
@@ -75,7 +77,12 @@ void PtcCamera::find()
         model_ = Model::from_version(version);
         formats_.clear();
     }
-    if (exchange_.take_banner() && context().counters.pictures == 0) {
+    // A banner at a rate that we were not on is missed, but then the camera was quiet for a while.
+    // After a loss, a poor picture soon is worth more than a good one later.
+    const bool was_booting =
+        exchange_.take_banner() ||
+        (now() > started_at + 1s && context().counters.bytes < bytes_before + 256);
+    if (was_booting && context().counters.pictures == 0 && !settings().flag("wait-for-device")) {
         settled_at_ = now() + settling_time;
     }
     told_ = {};
@@ -373,7 +380,6 @@ bool PtcCamera::take_motion()
 
 void PtcCamera::idle(Time until, const std::stop_token& woken)
 {
-    frame_.resume();
     detect_motion(wants_motion());
     note_motion();
     if (motion_) {

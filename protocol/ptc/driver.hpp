@@ -23,6 +23,7 @@ public:
     [[nodiscard]] const std::vector<Format>& formats() const override { return formats_; }
     void configure(const Format& format) override;
     std::optional<Picture> capture(bool back_to_back) override;
+    void rest() override { frame_.resume(); }
     bool take_motion() override;
     [[nodiscard]] int compression_steps() const override;
     void set_compression_step(int step) override;

@@ -95,7 +95,7 @@ void Exchange::resynchronise()
     // Replies come in order, so once a new query is answered nothing older is on its way.
     auto& counters = context_.counters;
     int silences = 0;
-    for (int tries = 0; tries < 2 * attempts && silences < 2; ++tries) {
+    for (int tries = 0; tries < 2 * attempts && silences < 3; ++tries) {
         check_not_restarted();
         const auto heard = counters.bytes.load();
         if (const auto reply = attempt(get_version(address_), context_.timeout());
@@ -147,7 +147,7 @@ Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
             return Block::intact;
         }
         if (ends_with(into.first(got), trailer)) {
-            return Block::damaged;
+            return Block::too_short;
         }
         if (got < into.size() && !channel.fill(1, context_.timeout())) {
             break;
@@ -155,13 +155,16 @@ Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
     }
     // A camera that restarts sends its banner in place of the data.
     banner_ = banner_ || find(into.first(got), as_bytes(banner_end));
-    let_finish(got == into.size() ? longest_reply : count);
-    if (got == into.size() && find(into.last(2 * trailer_size), ByteView{trailer}.first(3))) {
+    const bool overran = got == into.size() && channel.fill(1, channel.gap());
+    const auto tail = into.last(std::min(into.size(), 2 * trailer_size));
+    const bool ended = got == into.size() && find(tail, ByteView{trailer}.first(3));
+    let_finish(count);
+    if (ended) {
         check_not_restarted();
-        return Block::damaged;
+    } else {
+        resynchronise();
     }
-    resynchronise();
-    return Block::unanswered;
+    return overran ? Block::too_long : (ended ? Block::too_short : Block::unanswered);
 }
 
 bool Exchange::await_banner(Time deadline)

@@ -13,7 +13,8 @@ public:
 
     enum class Block {
         intact,
-        damaged,     ///< It came, with the wrong count.
+        too_short,
+        too_long,
         unanswered,  ///< It did not come, or broke off. The camera still answers.
     };
 

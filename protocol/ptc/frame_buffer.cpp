@@ -147,7 +147,8 @@ std::size_t FrameBuffer::read_block(std::size_t start, std::span<std::uint8_t> i
     if (!read_once(start, into, length, on_progress)) {
         return 0;
     }
-    if (context_.settings.text("verify") != "reread") {
+    if (context_.settings.text("verify") != "reread" &&
+        std::max(since_too_short_, since_too_long_) >= distrust_span) {
         return size;
     }
     Bytes again(into.size());
@@ -165,6 +166,8 @@ bool FrameBuffer::read_once(std::size_t start, std::span<std::uint8_t> into, std
     unfinished_ = into.size();
     const auto block = exchange_.read(start, into, on_progress);
     unfinished_ = 0;
+    since_too_short_ = block == Exchange::Block::too_short ? 0 : since_too_short_ + into.size();
+    since_too_long_ = block == Exchange::Block::too_long ? 0 : since_too_long_ + into.size();
     // The silence may have been a restart whose banner was lost, and the buffer another picture.
     if (block == Exchange::Block::unanswered &&
         big_endian(exchange_.ask(get_length(exchange_.address())).data) != length) {

@@ -16,8 +16,9 @@ SettingsTable own_settings()
         {.name = "verify",
          .blurb = "How picture data is checked, since the camera sends no checksum",
          .type = choice,
-         .choices = {{"none", "Check the count, the trailer and that the JPEG decodes"},
-                     {"reread", "Also read every block until two readings agree"}},
+         .choices = {{"auto", "Check counts and decoding; read twice only on a line that both "
+                              "loses and adds bytes"},
+                     {"reread", "Always read every block until two readings agree"}},
          .scope = Setting::Scope::live},
         {.name = "compression",
          .blurb = "JPEG compression: higher is smaller and coarser",

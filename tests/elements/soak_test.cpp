@@ -1,0 +1,63 @@
+#include "tests/support/stage.hpp"
+
+#include <utility>
+
+namespace serialcam::test {
+namespace {
+
+struct Schedule {
+    std::string name;
+    std::string element;
+    std::string model;
+    std::string faults;
+};
+
+/// Faults that disturb timing and state, but change no byte of a picture.
+const std::string upsets = "&hold=60&stall=150&late=150&reboot=600&absurd=100";
+
+class Soak : public testing::TestWithParam<Schedule> {};
+
+INSTANTIATE_TEST_SUITE_P(
+    Sources, Soak,
+    testing::Values(
+        Schedule{"ptc_lost", "ptcsrc", "vc0706?size=160x120&baud=115200", "&lose=5000" + upsets},
+        Schedule{"ptc_added", "ptcsrc", "ptc1m3?size=160x120", "&add=5000&motion=30" + upsets},
+        Schedule{"ptc_lost_and_added", "ptcsrc", "ptc06?size=160x120",
+                 "&lose=10000&add=10000" + upsets},
+        Schedule{"ptc_reread", "ptcsrc verify=reread", "ptc06?size=160x120",
+                 "&lose=10000&add=10000&flip=5000&motion=30" + upsets}),
+    [](const auto& test) { return test.param.name; });
+
+TEST_P(Soak, EveryPicturePushedIsOneThatWasTaken)
+{
+    const char* const asked = g_getenv("SERIALCAM_SOAK_PICTURES");
+    const auto wanted = parse_integer(asked != nullptr ? asked : "60").value();
+
+    Stage stage;
+    auto& camera = stage.simulate(GetParam().model + GetParam().faults);
+    stage.play(GetParam().element +
+               " name=src device=sim:cam wait-for-device=true ! fakesink name=sink");
+    std::int64_t pushed = 0;
+    int wrong = 0;
+    Duration last_pts{-1};
+    while (pushed < wanted) {
+        ASSERT_TRUE(stage.await_buffers(1));
+        for (const auto& seen : stage.buffers()) {
+            ++pushed;
+            wrong += camera.exposure_of(seen.bytes()) ? 0 : 1;
+            ASSERT_GT(seen.pts(), std::exchange(last_pts, seen.pts()));
+        }
+        stage.buffers().clear();
+        camera.forget(1000);
+    }
+    std::printf("%s: %s\n", GetParam().name.c_str(),
+                concat(pushed, " pushed, ", wrong, " wrong, ", stage.stat("damaged"), " dropped, ",
+                       stage.stat("retries"), " retries, ", stage.stat("reconnects"), " reconnects")
+                    .c_str());
+    EXPECT_EQ(wrong, 0);
+    EXPECT_GT(stage.stat("damaged") + stage.stat("retries"), 0U);
+    EXPECT_EQ(stage.errors(), "");
+}
+
+}  // namespace
+}  // namespace serialcam::test

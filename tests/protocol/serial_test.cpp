@@ -1,0 +1,123 @@
+#include "protocol/link/descriptor.hpp"
+#include "protocol/link/serial.hpp"
+#include "tests/support/process.hpp"
+
+#include <asm/termbits.h>
+#include <fcntl.h>
+#include <numeric>
+#include <sys/fsuid.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <thread>
+
+namespace serialcam::test {
+namespace {
+
+class Serial : public testing::Test {
+protected:
+    Serial()
+    {
+        std::array<char, 64> name{};
+        unlockpt(master.get());
+        ptsname_r(master.get(), name.data(), name.size());
+        path = name.data();
+    }
+
+    [[nodiscard]] termios2 mode() const
+    {
+        termios2 found{};
+        ioctl(master.get(), TCGETS2, &found);
+        return found;
+    }
+
+    static std::string refusal(const std::string& port, bool rs485 = false)
+    {
+        return error_of([&] { open_serial(port, rs485); }).what();
+    }
+
+    Descriptor master{posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    std::string path;
+    Bytes received = Bytes(256);
+};
+
+TEST_F(Serial, CarriesEveryByteBothWaysUntouched)
+{
+    const auto link = open_serial(path, false);
+    Bytes all(256);
+    std::iota(all.begin(), all.end(), 0);
+    ASSERT_EQ(write(master.get(), all.data(), all.size()), 256);
+    for (std::size_t got = 0, more = 1; got < all.size() && more > 0; got += more) {
+        more = link->read(std::span{received}.subspan(got), 60s, {});
+    }
+    EXPECT_EQ(received, all);
+
+    link->write(all, {});
+    received.assign(256, 0);
+    for (std::size_t got = 0; got < all.size();) {
+        got += read(master.get(), &received[got], all.size() - got);
+    }
+    EXPECT_EQ(received, all);
+}
+
+TEST_F(Serial, TakesAnyRateAndLeavesThePortAsItWasFound)
+{
+    const auto before = mode();
+    {
+        const auto link = open_serial(path, false);
+        for (const unsigned baud : {9600, 14400, 76800, 921600}) {
+            link->set_baud(static_cast<int>(baud));
+            EXPECT_EQ(mode().c_ospeed, baud);
+        }
+        EXPECT_EQ(mode().c_cflag & (CSIZE | PARENB | CSTOPB | CRTSCTS), unsigned{CS8});
+        link->set_break(true);
+        link->set_break(false);
+    }
+    EXPECT_EQ(mode().c_ospeed, before.c_ospeed);
+    EXPECT_EQ(mode().c_lflag, before.c_lflag);
+    EXPECT_EQ(mode().c_iflag, before.c_iflag);
+}
+
+TEST_F(Serial, IsLockedWhileOpen)
+{
+    auto link = open_serial(path, false);
+    int exclusive = 0;
+    const Descriptor as_root{open(path.c_str(), O_RDWR | O_NOCTTY)};
+    EXPECT_TRUE(!as_root || (ioctl(as_root.get(), TIOCGEXCL, &exclusive) == 0 && exclusive == 1));
+    EXPECT_TRUE(contains(refusal(path), path + " is busy"));
+    link.reset();
+    EXPECT_TRUE(open_serial(path, false));
+}
+
+TEST_F(Serial, AWaitCanBeCalledOffAndAHangUpEndsIt)
+{
+    const auto link = open_serial(path, false);
+    std::size_t count = 1;
+    std::jthread{[&](const std::stop_token& stop) { count = link->read(received, 24h, stop); }};
+    EXPECT_EQ(count, 0U);
+
+    master = Descriptor{};
+    EXPECT_EQ(error_of([&] { link->read(received, 24h, {}); }).kind(), Error::Kind::link);
+}
+
+TEST_F(Serial, NoPermissionNamesTheGroup)
+{
+    ASSERT_EQ(chmod(path.c_str(), 0), 0);
+    // Root may open anything, so this thread acts as nobody. For other users the call does nothing.
+    const auto user = setfsuid(65534);
+    const auto text = refusal(path);
+    setfsuid(user);
+    EXPECT_TRUE(contains(text, "No permission to open " + path + ". Join the group '"));
+}
+
+TEST_F(Serial, OtherMistakesAreNamed)
+{
+    const Folder folder;
+    EXPECT_TRUE(contains(refusal(folder / "ttyUSB7"), "ttyUSB7 does not exist."));
+    EXPECT_TRUE(contains(refusal(folder.path()), "is not a serial port"));
+    g_file_set_contents((folder / "notes").c_str(), "text", -1, nullptr);
+    EXPECT_TRUE(contains(refusal(folder / "notes"), "is not a serial port"));
+    EXPECT_TRUE(contains(refusal(path, true), "has no kernel RS-485 mode"));
+}
+
+}  // namespace
+}  // namespace serialcam::test
