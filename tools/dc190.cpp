@@ -1,7 +1,147 @@
+#include "protocol/dc190/type.hpp"
+#include "protocol/dc190/unit.hpp"
 #include "tools/command.hpp"
+
+#include <cstdio>
+
 namespace serialcam::tool {
-int dc190(Arguments&, const std::stop_token&)
+namespace {
+
+using namespace serialcam::dc190;
+
+/// What a command takes, or what a query tells.
+std::string values_text(const Command& command)
 {
-    throw Error{Error::Kind::invalid, "This command is not written yet."};
+    auto text = command.usage();
+    for (const auto& result : command.results) {
+        if (command.kind == Command::Kind::query) {
+            text += concat(text.empty() ? "" : " ", result.type.name, "=", values_of(result));
+        }
+    }
+    return text;
 }
+
+std::string meaning(const Command& command)
+{
+    return command.blurb + (command.is(destructive) ? " (destructive)"
+                            : command.is(writes)    ? " (a write is destructive)"
+                                                    : "");
+}
+
+std::string markdown_row(const Command& command)
+{
+    std::string values;
+    for (const auto letter : values_text(command)) {
+        values += letter == '|' ? std::string{"\\|"} : std::string{letter};
+    }
+    return concat("| `", command.name, "` | ", values.empty() ? "" : "`" + values + "`", " | ",
+                  to_hex({&command.opcode, 1}), " | ", meaning(command), " |");
+}
+
+void list(bool markdown)
+{
+    using enum Command::Kind;
+    for (const auto& [kind, title] :
+         {std::pair{setting, "Settings"}, {action, "Actions"}, {query, "Queries"}}) {
+        std::fputs(kind == setting ? "" : "\n", stdout);
+        std::puts(markdown ? concat("### ", title, "\n\n| Name | Values | Opcode | Meaning |\n",
+                                    "|---|---|---|---|")
+                                 .c_str()
+                           : title);
+        for (const auto& command : commands()) {
+            if (command.kind == kind) {
+                const auto usage = concat(command.name, " ", values_text(command));
+                std::puts((markdown ? markdown_row(command)
+                                    : concat("  ", trimmed(usage), "\n      ", meaning(command)))
+                              .c_str());
+            }
+        }
+    }
+}
+
+void print(const Fields& fields)
+{
+    for (const auto& [name, value] : fields) {
+        const auto text = std::visit(
+            []<typename T>(const T& one) {
+                if constexpr (std::is_same_v<T, bool>) {
+                    return std::string{one ? "true" : "false"};
+                } else if constexpr (std::is_same_v<T, std::string>) {
+                    return one;
+                } else {
+                    return std::to_string(one);
+                }
+            },
+            value);
+        std::printf("%s: %s\n", name.c_str(), text.c_str());
+    }
+}
+
+Reply run(Unit& unit, const Action& action, Listener& listener)
+{
+    const auto reply = unit.run(action);
+    if (!reply.done()) {
+        listener.warn(unit.complaint(action, reply));
+    }
+    print(results_of(find_command(action.name), reply));
+    return reply;
+}
+
+void print_status(Unit& unit, Listener& listener)
+{
+    Reply reply;
+    for (const auto& command : commands()) {
+        // The firmware is printed already.
+        if (command.kind == Command::Kind::query && !unit.bars(command) &&
+            command.results.front().type.type != Setting::Type::text) {
+            reply = run(unit, {.name = command.name}, listener);
+        }
+    }
+    print(lenses_of(reply));
+}
+
+}  // namespace
+
+int dc190(Arguments& arguments, const std::stop_token& stop)
+{
+    gboolean yes = FALSE;
+    gboolean markdown = FALSE;
+    const auto operands = arguments.parse_device(
+        {{"yes", 'y', 0, G_OPTION_ARG_NONE, &yes,
+          "Allow factory reset, delete, format and register writes", nullptr},
+         {"markdown", 0, 0, G_OPTION_ARG_NONE, &markdown, "Print the list as Markdown", nullptr}},
+        1, 8);
+    const auto last = lower_case(operands.back());
+    if (operands.size() <= 2 && last == "list") {
+        list(markdown != FALSE);
+        return success;
+    }
+    if (operands.size() == 1) {
+        throw Error{Error::Kind::invalid, "Usage: serialcam dc190 DEVICE NAME [VALUE...]. "
+                                          "'serialcam dc190 list' gives the names."};
+    }
+    std::optional<Action> action;
+    if (operands.size() > 2 || last != "status") {
+        action = parse_action({operands.begin() + 1, operands.end()}, yes != FALSE);
+    }
+
+    Settings settings{device_type().settings};
+    arguments.apply_to(settings);
+    WarningPrinter printer;
+    Context context{steady_clock(), settings, printer};
+    context.channel.cancel_on(stop);
+    context.open_link();
+    Unit unit{context};
+    const auto info = unit.find();
+    if (action) {
+        // A lens that this starts is left moving, for the next command line to stop.
+        run(unit, *action, printer);
+    } else {
+        print(info);
+        print_status(unit, printer);
+    }
+    context.channel.pause_until(unit.rested_at());
+    return printer.has_warned() ? failure : success;
+}
+
 }  // namespace serialcam::tool

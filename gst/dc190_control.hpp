@@ -1,0 +1,43 @@
+#pragma once
+
+#include "gst/attachment.hpp"
+
+namespace serialcam::gst {
+
+/// What dc190ctl does beyond passing buffers on. Any thread may call it.
+class Dc190Control final : public Attachment {
+public:
+    explicit Dc190Control(GstElement* element);
+
+    void start();
+    void stop();
+    /// Waits for the commands asked for so far, unless the element is flushing.
+    void finish();
+    void set_flushing(bool flushing);
+
+    /// Queues "NAME VALUE...". Warns, and returns false, if it must not be sent.
+    bool command(std::string_view line);
+    /// The same, but waits for the result. Nothing if there will be none.
+    StructurePtr query(std::string_view line);
+    /// Returns whether the event was one for the presenter.
+    bool navigate(GstEvent* event);
+
+    void notice(std::string_view name, const Fields& fields) override;
+    void failed(const Error& error) override;
+
+private:
+    std::optional<Action> parse(std::string_view line);
+    void zoom_by(double notches);
+    void set_connected(bool connected);
+    [[nodiscard]] bool is_connected() const { return session_thread_ != std::thread::id{}; }
+
+    Job job_;
+    /// Set only while the unit is connected.
+    std::atomic<std::thread::id> session_thread_;
+    /// Rings for a result, and when the unit is lost.
+    Bell news_;
+    std::mutex mutex_;  ///< Guards `flush_`.
+    std::stop_source flush_;
+};
+
+}  // namespace serialcam::gst
