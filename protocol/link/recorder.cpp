@@ -1,0 +1,211 @@
+#include "protocol/link/recorder.hpp"
+
+#include "protocol/error.hpp"
+#include "protocol/link/descriptor.hpp"
+#include "protocol/link/recording.hpp"
+
+#include <algorithm>
+#include <fcntl.h>
+#include <map>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace serialcam {
+namespace {
+
+using recording::Entry;
+using Kind = Entry::Kind;
+
+/// How far a recording has got.
+struct Extent {
+    Time began;
+    Duration length{};
+    off_t size = 0;
+};
+
+/// The recordings that this process has made, by file system and inode.
+struct Made {
+    using Key = std::pair<dev_t, ino_t>;
+    std::mutex mutex;
+    std::map<Key, Extent> files;
+};
+
+Made& made()
+{
+    static Made instance;
+    return instance;
+}
+
+/// Writes each line at once, so that a crash loses none.
+class RecordingFile {
+public:
+    RecordingFile(const std::string& path, Time now)
+        : path_{path},
+          fd_{::open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NONBLOCK | O_CLOEXEC, 0666)},
+          extent_{now}
+    {
+        struct stat status {};
+        if (!fd_ || fstat(fd_.get(), &status) != 0) {
+            throw unusable(system_message());
+        }
+        if (!S_ISREG(status.st_mode)) {
+            throw unusable("it is not an ordinary file");
+        }
+        if (flock(fd_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+            throw unusable("another device is being recorded in it");
+        }
+        key_ = {status.st_dev, status.st_ino};
+        if (status.st_size == 0) {
+            write(recording::first_line());
+            return;
+        }
+        const std::lock_guard lock{made().mutex};
+        const auto earlier = made().files.find(key_);
+        if (earlier == made().files.end() || earlier->second.size != status.st_size) {
+            throw unusable("it exists already, and is not overwritten");
+        }
+        extent_ = earlier->second;
+    }
+
+    ~RecordingFile()
+    {
+        const std::lock_guard lock{made().mutex};
+        made().files[key_] = extent_;
+    }
+
+    void add(Time time, Entry entry)
+    {
+        entry.time = extent_.length = std::max(time - extent_.began, extent_.length);
+        write(to_line(entry));
+    }
+
+private:
+    void write(std::string_view line)
+    {
+        for (auto rest = line; !rest.empty();) {
+            const auto count = ::write(fd_.get(), rest.data(), rest.size());
+            if (count < 0) {
+                const auto cause = system_message();
+                // Half a line would make the whole file unreadable.
+                std::ignore = ftruncate(fd_.get(), extent_.size);
+                throw unusable(cause);
+            }
+            rest.remove_prefix(count);
+        }
+        extent_.size += static_cast<off_t>(line.size());
+    }
+
+    [[nodiscard]] Error unusable(const std::string& cause) const
+    {
+        return Error{Error::Kind::invalid,  "Cannot record to ", path_, ": ", cause,
+                     ". Name another file."};
+    }
+
+    std::string path_;
+    Descriptor fd_;
+    Made::Key key_;
+    Extent extent_;
+};
+
+class Recorder final : public Link {
+public:
+    Recorder(std::unique_ptr<Link> link, const std::string& device, const std::string& path,
+             Clock& clock)
+        : link_{std::move(link)}, clock_{clock}, looked_at_{clock.now()}, file_{path, looked_at_}
+    {
+        note(looked_at_, link_->controls_line() ? Kind::open : Kind::open_fixed, as_bytes(device));
+    }
+
+    ~Recorder() override
+    {
+        try {
+            note(clock_.now(), Kind::close);
+        } catch (const Error&) {
+            // A recording plays without its last line.
+        }
+    }
+
+    std::size_t read(std::span<std::uint8_t> into, Duration timeout,
+                     const std::stop_token& stop) override
+    {
+        // Bytes are dated as early as they can have come. Dated by when a busy host got round to
+        // them, they would play back with pauses that the driver never saw.
+        auto came_at = looked_at_;
+        std::size_t count = 0;
+        watch([&] {
+            count = link_->read(into, {}, stop);
+            if (count == 0 && timeout > 0s) {
+                const auto deadline = clock_.now() + timeout;
+                count = link_->read(into, timeout, stop);
+                came_at = std::min(clock_.now(), deadline);
+            }
+        });
+        looked_at_ = clock_.now();
+        if (count > 0) {
+            note(came_at, Kind::received, into.first(count));
+        }
+        return count;
+    }
+
+    void write(ByteView bytes, const std::stop_token& stop) override
+    {
+        if (!bytes.empty()) {
+            note(clock_.now(), Kind::sent, bytes);
+        }
+        watch([&] { link_->write(bytes, stop); });
+    }
+
+    [[nodiscard]] bool controls_line() const override { return link_->controls_line(); }
+
+    void set_baud(int baud) override
+    {
+        watch([&] { link_->set_baud(baud); }, baud);
+        if (baud > 0) {
+            file_.add(clock_.now(), {.kind = Kind::baud, .baud = baud});
+        }
+    }
+
+    void set_break(bool on) override
+    {
+        watch([&] { link_->set_break(on); });
+        note(clock_.now(), on ? Kind::break_on : Kind::break_off);
+    }
+
+private:
+    void note(Time time, Kind kind, ByteView data = {})
+    {
+        file_.add(time, {.kind = kind, .data = {data.begin(), data.end()}});
+    }
+
+    /// Notes the failure of a call to the link, which may be one that asks for `baud`.
+    template <typename Call>
+    void watch(Call call, int baud = 0)
+    {
+        try {
+            call();
+        } catch (const Error& error) {
+            if (error.kind() == Error::Kind::refused && baud > 0) {
+                file_.add(clock_.now(), {.kind = Kind::baud_refused, .baud = baud});
+            } else {
+                note(clock_.now(), Kind::lost, as_bytes(error.what()));
+            }
+            throw;
+        }
+    }
+
+    std::unique_ptr<Link> link_;
+    Clock& clock_;
+    Time looked_at_;
+    RecordingFile file_;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> record(std::unique_ptr<Link> link, const std::string& device,
+                             const std::string& path, Clock& clock)
+{
+    return std::make_unique<Recorder>(std::move(link), device, path, clock);
+}
+
+}  // namespace serialcam

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "protocol/bytes.hpp"
+#include "protocol/clock.hpp"
+
+/// The text form of what passed over a link, as docs/recording.md describes it. Nothing here does
+/// I/O. Files of every earlier version must stay readable.
+namespace serialcam::recording {
+
+inline constexpr int version = 1;
+
+struct Entry {
+    enum class Kind {
+        open,
+        open_fixed,  ///< Of a link that carries neither rate changes nor break.
+        sent,
+        received,
+        baud,
+        baud_refused,
+        break_on,
+        break_off,
+        lost,
+        close,
+    };
+
+    /// Since the recording began.
+    Duration time{};
+    Kind kind = Kind::open;
+    /// What was sent or received; as text, the device that was opened or why it was lost.
+    Bytes data{};
+    int baud = 0;
+    /// Where parse() found it.
+    std::size_t line = 0;
+
+    [[nodiscard]] bool opens() const { return kind == Kind::open || kind == Kind::open_fixed; }
+};
+
+/// These two end in a newline.
+std::string first_line();
+std::string to_line(const Entry& entry);
+
+/// The first entry opens the link, and times never go back. Throws Error::Kind::invalid, naming
+/// `file`.
+std::vector<Entry> parse(std::string_view text, const std::string& file);
+
+}  // namespace serialcam::recording

@@ -1,0 +1,122 @@
+#include "protocol/link/rfc2217.hpp"
+
+#include "protocol/error.hpp"
+#include "protocol/link/telnet.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace serialcam {
+namespace {
+
+constexpr Duration answer_limit = 3s;
+/// Of serial data that comes while an answer is awaited, as much is kept as a local port would.
+constexpr std::size_t backlog_limit = 65536;
+
+class Rfc2217Link final : public Link {
+public:
+    Rfc2217Link(std::unique_ptr<Link> connection, std::string name, Clock& clock,
+                std::stop_token stop)
+        : connection_{std::move(connection)}, name_{std::move(name)}, clock_{clock},
+          stop_{std::move(stop)}
+    {
+        ask(telnet::greeting(), heard_.controls_port);
+        if (stop_.stop_requested()) {
+            throw Cancelled{};
+        }
+        if (!heard_.controls_port.value_or(false)) {
+            throw Error{Error::Kind::wrong_device, name_,
+                        " does not speak RFC 2217. Turn that on in the gateway, or use tcp:// if "
+                        "it passes bytes through as they are."};
+        }
+        // Gateways differ in which of these they confirm, so none is waited for.
+        connection_->write(telnet::set_up_port(), stop_);
+    }
+
+    std::size_t read(std::span<std::uint8_t> into, Duration timeout,
+                     const std::stop_token& stop) override
+    {
+        auto& data = heard_.data;
+        receive_until([&] { return !data.empty(); }, timeout, stop);
+        const auto count = std::min(into.size(), data.size());
+        std::copy_n(data.begin(), count, into.begin());
+        data.erase(data.begin(), data.begin() + static_cast<std::ptrdiff_t>(count));
+        return count;
+    }
+
+    void write(ByteView bytes, const std::stop_token& stop) override
+    {
+        connection_->write(telnet::escape(bytes), stop);
+    }
+
+    void set_baud(int baud) override
+    {
+        // Some gateways pass over a rate that they lack in silence, but still tell the present one.
+        if (!ask(telnet::set_baud(baud), heard_.baud) && !stop_.stop_requested() &&
+            !ask(telnet::set_baud(0), heard_.baud) && !stop_.stop_requested()) {
+            throw Error{Error::Kind::link, "Lost ", name_,
+                        ": the gateway does not confirm the baud rate. Check the network."};
+        }
+        if (heard_.baud && !stop_.stop_requested() &&
+            std::abs(std::int64_t{*heard_.baud} - baud) > baud / 25) {
+            throw Error{Error::Kind::refused, name_, " cannot run at ", baud, " baud."};
+        }
+    }
+
+    void set_break(bool on) override { connection_->write(telnet::set_break(on), stop_); }
+
+private:
+    template <typename Done>
+    void receive_until(Done done, Duration timeout, const std::stop_token& stop)
+    {
+        const auto deadline = clock_.now() + timeout;
+        std::array<std::uint8_t, 4096> chunk;
+        for (bool last_look = false; !done() && !last_look;) {
+            const auto count =
+                connection_->read(chunk, std::max(deadline - clock_.now(), Duration{}), stop);
+            parser_.feed(ByteView{chunk}.first(count), heard_);
+            heard_.data.resize(std::min(heard_.data.size(), backlog_limit));
+            if (!heard_.answers.empty()) {
+                connection_->write(std::exchange(heard_.answers, {}), stop);
+            }
+            last_look = stop.stop_requested() || clock_.now() >= deadline;
+        }
+    }
+
+    /// Returns whether `answer`, a part of `heard_`, came.
+    template <typename Answer>
+    bool ask(const Bytes& request, std::optional<Answer>& answer)
+    {
+        answer.reset();
+        try {
+            connection_->write(request, stop_);
+            receive_until([&] { return answer.has_value(); }, answer_limit, stop_);
+        } catch (const Error& error) {
+            // A gateway that turns a client away says why in plain text.
+            const auto words = trimmed(as_text(heard_.data));
+            if (words.empty() || words.size() > 200 || printable(as_bytes(words)) != words) {
+                throw;
+            }
+            throw Error{error.kind(), error.what(), " It said: ", words};
+        }
+        return answer.has_value();
+    }
+
+    std::unique_ptr<Link> connection_;
+    std::string name_;
+    Clock& clock_;
+    std::stop_token stop_;
+    telnet::Parser parser_;
+    telnet::Heard heard_;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> open_rfc2217(std::unique_ptr<Link> connection, const std::string& name,
+                                   Clock& clock, const std::stop_token& stop)
+{
+    return std::make_unique<Rfc2217Link>(std::move(connection), name, clock, stop);
+}
+
+}  // namespace serialcam

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "protocol/link/link.hpp"
+
+namespace serialcam {
+
+/// Takes control of the serial port at the far end of `connection`, and sets it to 8N1. Throws
+/// Error::Kind::wrong_device if the server does not speak RFC 2217.
+///
+/// Once `stop` is requested, rate changes are still sent but their confirmation is not waited for.
+std::unique_ptr<Link> open_rfc2217(std::unique_ptr<Link> connection, const std::string& name,
+                                   Clock& clock, const std::stop_token& stop);
+
+}  // namespace serialcam

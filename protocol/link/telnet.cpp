@@ -1,0 +1,171 @@
+#include "protocol/link/telnet.hpp"
+
+#include <utility>
+
+namespace serialcam::telnet {
+namespace {
+
+// Commands, each of which follows `iac`.
+constexpr std::uint8_t iac = 255;
+constexpr std::uint8_t do_not = 254;
+constexpr std::uint8_t please_do = 253;
+constexpr std::uint8_t will_not = 252;
+constexpr std::uint8_t will = 251;
+constexpr std::uint8_t begin_parameters = 250;
+constexpr std::uint8_t end_parameters = 240;
+
+// Options.
+constexpr std::uint8_t binary = 0;
+constexpr std::uint8_t no_go_ahead = 3;
+constexpr std::uint8_t com_port = 44;
+
+enum class Request : std::uint8_t {
+    baud = 1,
+    data_bits = 2,
+    parity = 3,
+    stop_bits = 4,
+    control = 5,
+    line_state_mask = 10,
+    modem_state_mask = 11,
+};
+
+// Values.
+constexpr std::uint8_t none = 1;
+constexpr std::uint8_t break_on = 5;
+constexpr std::uint8_t break_off = 6;
+constexpr std::uint8_t dtr_on = 8;
+
+/// A server answers a request under its number plus 100.
+constexpr std::uint8_t baud_report = 101;
+constexpr std::size_t baud_report_size = 6;
+
+Bytes request(Request what, const Bytes& value)
+{
+    Bytes bytes{iac, begin_parameters, com_port, static_cast<std::uint8_t>(what)};
+    append(bytes, escape(value));
+    append(bytes, Bytes{iac, end_parameters});
+    return bytes;
+}
+
+}  // namespace
+
+Bytes greeting()
+{
+    Bytes bytes{iac, will, com_port};
+    for (const auto option : {binary, no_go_ahead}) {
+        append(bytes, Bytes{iac, will, option, iac, please_do, option});
+    }
+    return bytes;
+}
+
+Bytes set_up_port()
+{
+    using enum Request;
+    constexpr std::pair<Request, std::uint8_t> requests[] = {
+        {data_bits, 8},    {parity, none},       {stop_bits, 1},       {control, none},
+        {control, dtr_on}, {line_state_mask, 0}, {modem_state_mask, 0}};
+    Bytes bytes;
+    for (const auto& [what, value] : requests) {
+        append(bytes, request(what, {value}));
+    }
+    return bytes;
+}
+
+Bytes set_baud(int baud)
+{
+    return request(Request::baud,
+                   {byte_of(baud, 3), byte_of(baud, 2), byte_of(baud, 1), byte_of(baud)});
+}
+
+Bytes set_break(bool on)
+{
+    return request(Request::control, {on ? break_on : break_off});
+}
+
+Bytes escape(ByteView data)
+{
+    Bytes bytes;
+    for (const auto byte : data) {
+        bytes.insert(bytes.end(), byte == iac ? 2 : 1, byte);
+    }
+    return bytes;
+}
+
+void Parser::feed(ByteView input, Heard& heard)
+{
+    for (const auto byte : input) {
+        switch (state_) {
+        case State::data:
+            if (byte == iac) {
+                state_ = State::command;
+            } else {
+                heard.data.push_back(byte);
+            }
+            break;
+        case State::command:
+            command(byte, heard);
+            break;
+        case State::option:
+            negotiate(byte, heard);
+            state_ = State::data;
+            break;
+        case State::parameters:
+            if (byte == iac) {
+                state_ = State::parameters_command;
+            } else {
+                keep_parameter(byte);
+            }
+            break;
+        case State::parameters_command:
+            if (byte == iac) {
+                keep_parameter(byte);
+                state_ = State::parameters;
+            } else {
+                // Any command ends them, so that a lost end marker does not swallow the stream.
+                command(byte, heard);
+            }
+            break;
+        }
+    }
+}
+
+void Parser::command(std::uint8_t byte, Heard& heard)
+{
+    const auto parameters = std::exchange(parameters_, {});
+    state_ = State::data;
+    if (byte == iac) {
+        heard.data.push_back(byte);
+    } else if (byte >= will) {
+        verb_ = byte;
+        state_ = State::option;
+    } else if (byte == begin_parameters) {
+        state_ = State::parameters;
+    } else if (byte == end_parameters && parameters.size() == baud_report_size &&
+               starts_with(parameters, Bytes{com_port, baud_report})) {
+        heard.baud = big_endian(ByteView{parameters}.last(4));
+    }
+}
+
+void Parser::negotiate(std::uint8_t option, Heard& heard)
+{
+    // Answering a refusal, or an answer to our greeting, could go back and forth for ever.
+    if (option == com_port) {
+        if (verb_ == please_do || verb_ == do_not) {
+            heard.controls_port = verb_ == please_do;
+        } else if (verb_ == will && !std::exchange(accepted_port_option_, true)) {
+            append(heard.answers, Bytes{iac, please_do, com_port});
+        }
+    } else if (option != binary && option != no_go_ahead && (verb_ == will || verb_ == please_do)) {
+        append(heard.answers, Bytes{iac, verb_ == will ? do_not : will_not, option});
+    }
+}
+
+void Parser::keep_parameter(std::uint8_t byte)
+{
+    // Only rates are of interest, and one byte more shows that this is something else.
+    if (parameters_.size() <= baud_report_size) {
+        parameters_.push_back(byte);
+    }
+}
+
+}  // namespace serialcam::telnet

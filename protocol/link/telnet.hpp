@@ -1,0 +1,51 @@
+#pragma once
+
+#include "protocol/bytes.hpp"
+
+/// The client's side of Telnet (RFC 854) with its serial port option (RFC 2217). Nothing here does
+/// I/O.
+namespace serialcam::telnet {
+
+/// Asks for a binary stream both ways, and offers the serial port option.
+Bytes greeting();
+/// Asks for 8N1 with no flow control, DTR on, and no reports of line or modem state.
+Bytes set_up_port();
+/// 0 asks what the rate is.
+Bytes set_baud(int baud);
+Bytes set_break(bool on);
+/// Serial data as it goes over the connection.
+Bytes escape(ByteView data);
+
+/// What a server has said. Whoever deals with a part clears it.
+struct Heard {
+    /// From the serial port.
+    Bytes data{};
+    /// What we owe the server in reply.
+    Bytes answers{};
+    /// Whether it takes the serial port option, once it has said.
+    std::optional<bool> controls_port{};
+    /// The rate that it last reported.
+    std::optional<std::uint32_t> baud{};
+
+    bool operator==(const Heard&) const = default;
+};
+
+/// Takes a server's stream apart, wherever the pieces are cut. It expects that greeting() was sent.
+class Parser {
+public:
+    void feed(ByteView input, Heard& heard);
+
+private:
+    enum class State { data, command, option, parameters, parameters_command };
+
+    void command(std::uint8_t byte, Heard& heard);
+    void negotiate(std::uint8_t option, Heard& heard);
+    void keep_parameter(std::uint8_t byte);
+
+    State state_ = State::data;
+    std::uint8_t verb_ = 0;
+    Bytes parameters_;
+    bool accepted_port_option_ = false;
+};
+
+}  // namespace serialcam::telnet
