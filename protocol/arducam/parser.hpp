@@ -1,0 +1,55 @@
+#pragma once
+
+#include "protocol/image/picture.hpp"
+
+namespace serialcam::arducam {
+
+struct Heard {
+    enum class What {
+        nothing,    ///< More bytes are needed.
+        silence,    ///< None came.
+        reply,      ///< Any frame but a picture.
+        header,     ///< A picture of `length` bytes follows. The length is unchecked.
+        picture,    ///< As many bytes as announced, with the trailer in its place.
+        lost,       ///< A picture went by with bytes missing or added.
+        cut,        ///< The line fell silent within a picture.
+        bare_info,  ///< The camera's description with no frame around it, as SDK 1 sends it.
+    };
+
+    What what = What::nothing;
+    /// How many bytes are done with.
+    std::size_t consumed = 0;
+    /// With `nothing`: how many more are worth waiting for.
+    std::size_t missing = 0;
+    std::uint8_t type = 0;
+    std::size_t length = 0;
+    /// A part of the bytes given.
+    ByteView payload{};
+};
+
+/// Finds frames in what a board sends. It does no I/O and keeps no bytes: give it those that it
+/// has not consumed again, with any new ones behind them.
+class Parser {
+public:
+    /// With no `pictures` expected, they are passed over, and replies within them are found.
+    explicit Parser(std::optional<Encoding> pictures = std::nullopt) : pictures_{pictures} {}
+
+    /// `ended` says that the line has fallen silent, so that what is incomplete will stay so.
+    Heard scan(ByteView bytes, bool ended = false);
+
+private:
+    Heard hunt(ByteView bytes, bool ended);
+    /// What starts at the first byte, if anything does.
+    [[nodiscard]] std::optional<Heard> match(ByteView bytes) const;
+    Heard scan_picture(ByteView bytes, bool ended);
+    Heard lose_picture(Heard::What how);
+
+    std::optional<Encoding> pictures_;
+    /// Of the picture under way.
+    std::optional<std::size_t> length_;
+    std::size_t searched_ = 0;
+    /// Bytes passed over since the last picture.
+    std::size_t junk_ = 0;
+};
+
+}  // namespace serialcam::arducam
