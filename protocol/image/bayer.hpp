@@ -1,0 +1,15 @@
+#pragma once
+
+#include "protocol/image/picture.hpp"
+
+namespace serialcam {
+
+/// Fills in the colours that an RGGB mosaic lacks. Returns three bytes a pixel. The size must be
+/// even, and at least 4 by 4.
+Bytes demosaic(ByteView mosaic, const Format& size);
+
+/// Makes a photograph of a Dimera's mosaic: undoes the companding, balances the colours, applies
+/// a tone curve and demosaics. Returns three bytes a pixel.
+Bytes develop(ByteView mosaic, const Format& size);
+
+}  // namespace serialcam
