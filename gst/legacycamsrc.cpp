@@ -1,7 +1,19 @@
 #include "gst/elements.hpp"
+#include "gst/source.hpp"
+#include "protocol/legacy/type.hpp"
+
 namespace serialcam::gst {
-bool register_legacycamsrc(GstPlugin*)
+
+bool register_legacycamsrc(GstPlugin* plugin)
 {
-    return true;
+    static const SourceDescription description{
+        .element_name = "legacycamsrc",
+        .type_name = "GstLegacyCamSrc",
+        .long_name = "Dimera 3500 camera source",
+        .description = "Live view, photographs and stored pictures from a Relisys Dimera 3500",
+        .device = legacy::device_type(),
+        .encodings = {Encoding::gray8, Encoding::bayer}};
+    return register_source(plugin, description);
 }
+
 }  // namespace serialcam::gst

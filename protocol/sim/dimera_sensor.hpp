@@ -1,0 +1,35 @@
+#pragma once
+
+#include "protocol/sim/card.hpp"
+#include "protocol/sim/options.hpp"
+
+namespace serialcam::sim {
+
+/// What a Dimera sees: the test card or a JPEG file, in a light that the exposure has to suit.
+class DimeraSensor {
+public:
+    struct Shot {
+        int width;
+        int height;
+        /// In 1/50000 s.
+        int exposure;
+        Duration time;
+        std::string caption;
+    };
+
+    explicit DimeraSensor(Options& options);
+
+    /// A companded RGGB mosaic, with the sensor's green cast.
+    [[nodiscard]] Bytes mosaic(const Shot& shot, bool flash) const;
+    /// Companded brightness, of a window that `row` and `column` move from edge to edge.
+    [[nodiscard]] Bytes grey(const Shot& shot, int zoom = 1, int row = 0, int column = 0) const;
+
+private:
+    [[nodiscard]] Scene scene(const Shot& shot, int zoom) const;
+
+    /// 1 suits a viewfinder exposure of 1/30 s.
+    double light_;
+    std::optional<Scene> file_;
+};
+
+}  // namespace serialcam::sim
