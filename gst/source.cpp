@@ -3,7 +3,9 @@
 #include "gst/elements.hpp"
 #include "gst/properties.hpp"
 #include "gst/stream.hpp"
+#include "gst/uri.hpp"
 
+#include <array>
 #include <gst/base/gstpushsrc.h>
 
 namespace serialcam::gst {
@@ -17,6 +19,7 @@ struct Source {
 struct SourceClass {
     GstPushSrcClass parent;
     const SourceDescription* description;
+    std::array<const char*, 2> protocols;
 };
 
 gpointer parent_class = nullptr;
@@ -126,6 +129,52 @@ void trigger(GstElement* source)
     stream_of(source).capture().trigger();
 }
 
+const char* const* get_protocols(GType type)
+{
+    // GStreamer holds a reference to the class while it asks.
+    return static_cast<SourceClass*>(g_type_class_peek(type))->protocols.data();
+}
+
+char* get_uri(GstURIHandler* source)
+{
+    const auto& session = stream_of(source).session();
+    try {
+        return g_strdup(make_uri(session.type(), session.settings()).c_str());
+    } catch (const Error&) {
+        return nullptr;  // The device property is malformed, which starting will report.
+    }
+}
+
+gboolean set_uri(GstURIHandler* source, const char* uri, GError** error)
+{
+    if (GST_STATE(source) > GST_STATE_READY) {
+        g_set_error_literal(error, GST_URI_ERROR, GST_URI_ERROR_BAD_STATE,
+                            "The URI cannot change while the device is open. Stop the element.");
+        return FALSE;
+    }
+    auto& stream = stream_of(source);
+    try {
+        for (const auto& [setting, value] : parse_uri(stream.session().type(), uri)) {
+            stream.session().set(setting->name, value);
+            stream.changed(setting->name);
+        }
+        return TRUE;
+    } catch (const std::exception& refusal) {
+        g_set_error_literal(error, GST_URI_ERROR, GST_URI_ERROR_BAD_URI,
+                            StringPtr{g_utf8_make_valid(refusal.what(), -1)}.get());
+        return FALSE;
+    }
+}
+
+void init_uri_handler(gpointer interface, gpointer /*data*/)
+{
+    auto& handler = *static_cast<GstURIHandlerInterface*>(interface);
+    handler.get_type = [](GType) { return GST_URI_SRC; };
+    handler.get_protocols = get_protocols;
+    handler.get_uri = get_uri;
+    handler.set_uri = set_uri;
+}
+
 void init_base_class(gpointer type_class, gpointer /*data*/)
 {
     parent_class = g_type_class_peek_parent(type_class);
@@ -153,6 +202,8 @@ GType base_type()
         const auto made = g_type_register_static_simple(
             GST_TYPE_PUSH_SRC, "GstSerialcamSrc", sizeof(SourceClass), init_base_class,
             sizeof(Source), nullptr, G_TYPE_FLAG_ABSTRACT);
+        const GInterfaceInfo uri_handler{init_uri_handler, nullptr, nullptr};
+        g_type_add_interface_static(made, GST_TYPE_URI_HANDLER, &uri_handler);
         gst_type_mark_as_plugin_api(made, GstPluginAPIFlags{});
         return made;
     }();
@@ -163,6 +214,7 @@ void init_class(gpointer type_class, gpointer data)
 {
     const auto& description = *static_cast<const SourceDescription*>(data);
     static_cast<SourceClass*>(type_class)->description = &description;
+    static_cast<SourceClass*>(type_class)->protocols = {description.device.name.c_str(), nullptr};
     auto* const element_class = GST_ELEMENT_CLASS(type_class);
     gst_element_class_set_static_metadata(element_class, description.long_name,
                                           "Source/Video/Hardware", description.description,
@@ -198,6 +250,7 @@ bool register_source(GstPlugin* plugin, const SourceDescription& description)
     if (description.add_interfaces != nullptr) {
         description.add_interfaces(type);
     }
+    // URIs find an element of any rank. With a rank, autovideosrc would try the default port.
     return gst_element_register(plugin, description.element_name, GST_RANK_NONE, type) != FALSE;
 }
 

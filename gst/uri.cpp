@@ -1,0 +1,111 @@
+#include "gst/uri.hpp"
+
+#include "gst/handles.hpp"
+#include "protocol/error.hpp"
+#include "protocol/sim/line.hpp"
+
+#include <algorithm>
+
+namespace serialcam::gst {
+namespace {
+
+std::string escaped(const std::string& text)
+{
+    return StringPtr{g_uri_escape_string(text.c_str(), "/:,=", FALSE)}.get();
+}
+
+/// "?key=value&...", or nothing.
+std::string query_text(const Query& query)
+{
+    std::string text;
+    for (const auto& [key, value] : query) {
+        text += concat(text.empty() ? "?" : "&", escaped(key), "=", escaped(value));
+    }
+    return text;
+}
+
+bool has_setting(const DeviceType& type, const std::string& name)
+{
+    return std::ranges::count(type.settings, name, &Setting::name) > 0;
+}
+
+/// The URI's pairs, with what stands before the question mark as `device`.
+Query pairs_of(const DeviceType& type, std::string_view uri)
+{
+    auto rest = trimmed(uri.substr(uri.find(':') + 1));
+    if (rest.starts_with("//")) {
+        rest.remove_prefix(2);
+    }
+    const auto mark = std::min(rest.find('?'), rest.size());
+    auto pairs = parse_query(rest.substr(std::min(mark + 1, rest.size())));
+    const auto location = rest.substr(0, mark);
+    const bool has_location = !location.empty() && location != "/";
+    if (has_location == pairs.contains("device")) {
+        throw Error{Error::Kind::invalid,
+                    "A URI must name one device, as in ",
+                    type.name,
+                    ":///dev/ttyUSB0 or ",
+                    type.name,
+                    "://tcp://HOST:PORT."};
+    }
+    if (has_location) {
+        pairs.merge(parse_query(concat("device=", location)));
+    }
+    return pairs;
+}
+
+/// Only a simulator knows which of its options read a file, so one is built to find out.
+void check_simulator(const DeviceString& device)
+{
+    if (!device.options.empty()) {
+        const sim::Line untrusted{device, steady_clock(), false};
+    }
+}
+
+}  // namespace
+
+std::vector<Assignment> parse_uri(const DeviceType& type, std::string_view uri)
+{
+    const Settings known{type.settings};
+    auto pairs = pairs_of(type, uri);
+    auto device = DeviceString::parse(pairs.extract("device").mapped());
+    std::vector<Assignment> assignments;
+    for (const auto& [key, text] : pairs) {
+        if (device.kind == DeviceString::Kind::sim && !has_setting(type, key)) {
+            device.options[key] = text;
+            continue;
+        }
+        const auto& setting = known.find(key);
+        if (setting.trusted_only) {
+            throw Error{Error::Kind::invalid, "A URI cannot set '", key,
+                        "', which touches files or can destroy data. Set it as a property."};
+        }
+        assignments.push_back({&setting, setting.parse(text)});
+    }
+    check_simulator(device);
+    assignments.push_back({&known.find("device"), device.name() + query_text(device.options)});
+    // A switch that the URI names outlasts a value that would turn it off.
+    std::ranges::stable_partition(
+        assignments, [](const Assignment& each) { return !each.setting->turns_off.empty(); });
+    return assignments;
+}
+
+std::string make_uri(const DeviceType& type, const Settings& settings)
+{
+    const auto device = DeviceString::parse(settings.text("device"));
+    Query pairs;
+    Query namesakes;  // In the query, these options would be taken for settings.
+    for (const auto& option : device.options) {
+        (has_setting(type, option.first) ? namesakes : pairs).insert(option);
+    }
+    for (const auto& setting : type.settings) {
+        const auto value = settings.wanted(setting.name);
+        if (value && !setting.trusted_only && setting.name != "device") {
+            pairs[setting.name] = setting.to_text(*value);
+        }
+    }
+    return concat(type.name, "://", escaped(device.name() + query_text(namesakes)),
+                  query_text(pairs));
+}
+
+}  // namespace serialcam::gst
