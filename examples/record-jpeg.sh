@@ -1,0 +1,8 @@
+#!/bin/sh
+# Stores the camera's JPEGs untouched in Matroska, each at the time of its exposure, until Ctrl-C.
+#   record-jpeg.sh out.mkv ptcsrc device=/dev/ttyUSB0
+set -eu
+file=${1:?usage: record-jpeg.sh FILE SOURCE...}
+shift
+
+exec gst-launch-1.0 -e "$@" ! queue ! image/jpeg ! matroskamux ! filesink location="$file"

@@ -1,0 +1,10 @@
+#!/bin/sh
+# Saves a JPEG into a new folder every SECONDS, until Ctrl-C. The line is idle in between.
+#   time-lapse.sh lapse 60 ptcsrc device=/dev/ttyUSB0
+set -eu
+folder=${1-} seconds=${2:?usage: time-lapse.sh FOLDER SECONDS SOURCE...}
+shift 2
+mkdir "$folder"
+
+exec gst-launch-1.0 -e "$@" ! queue ! "image/jpeg,framerate=1/$seconds" \
+    ! multifilesink location="$folder/%05d.jpg"
