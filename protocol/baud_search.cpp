@@ -58,12 +58,12 @@ bool BaudSearch::outlast_noise(const std::vector<int>& rates)
     const auto start = context_.clock.now();
     const auto quiet = 3 * channel.gap();
     channel.discard();
-    for (std::size_t turn = 0;; channel.discard()) {
+    for (std::size_t turn = 0, sample = 0;; channel.discard(), ++sample) {
         const auto sampled_at = context_.clock.now();
         while (context_.clock.now() < sampled_at + sample_time &&
                channel.pending().size() < 65536) {
-            if (!channel.fill(channel.pending().size() + 1, quiet)) {
-                const bool was_sending = sampled_at > start || !channel.pending().empty();
+            if (!channel.fill_lazily(quiet)) {
+                const bool was_sending = sample > 0 || !channel.pending().empty();
                 noise_ += context_.clock.now() - sampled_at;
                 channel.discard();
                 return was_sending;

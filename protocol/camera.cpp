@@ -31,8 +31,8 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
     return with_link_settings(table);
 }
 
-Progress::Progress(Context& context, std::size_t total, Fields extra)
-    : context_{context}, total_{total}, extra_{std::move(extra)}, due_{context.clock.now() + 1s}
+Progress::Progress(Context& context, std::size_t total, Fields extra, Duration after)
+    : context_{context}, total_{total}, extra_{std::move(extra)}, due_{context.clock.now() + after}
 {
 }
 

@@ -38,10 +38,10 @@ struct CameraFeatures {
 /// The settings that every camera has, followed by `own`.
 SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable& own);
 
-/// Posts `serialcam-progress` for a transfer, once it has lasted a second.
+/// Posts `serialcam-progress` for a transfer, once it has lasted `after`.
 class Progress {
 public:
-    Progress(Context& context, std::size_t total, Fields extra = {});
+    Progress(Context& context, std::size_t total, Fields extra = {}, Duration after = 1s);
     void at(std::size_t received);
 
 private:

@@ -203,6 +203,16 @@ bool Channel::fill(std::size_t count, Duration patience)
                   [this](Duration timeout) { return receive_pending(timeout, stop_); }) == 0;
 }
 
+bool Channel::fill_lazily(Duration patience)
+{
+    if (!fill(pending().size() + 1, patience)) {
+        return false;
+    }
+    pause(std::min<Duration>(patience / 2, 10ms));
+    fill(pending().size() + 1, 0s);
+    return true;
+}
+
 void Channel::skip(std::size_t count)
 {
     consumed_ += std::min(count, pending().size());
@@ -228,7 +238,7 @@ std::size_t Channel::read(std::span<std::uint8_t> into, Duration patience,
 bool Channel::drain(Duration quiet, Duration limit)
 {
     const auto deadline = clock_.now() + limit;
-    for (discard(); fill(1, quiet); discard()) {
+    for (discard(); fill_lazily(quiet); discard()) {
         if (clock_.now() >= deadline) {
             discard();
             return false;

@@ -51,6 +51,8 @@ public:
     [[nodiscard]] ByteView pending() const { return ByteView{buffer_}.subspan(consumed_); }
     /// Returns whether at least `count` bytes are now pending.
     bool fill(std::size_t count, Duration patience);
+    /// Returns whether any more came. It may return a little late, so as to wake less often.
+    bool fill_lazily(Duration patience);
     void skip(std::size_t count);
     void discard() { skip(pending().size()); }
     /// Consumes bytes straight into their destination. Returns how many came, and tells

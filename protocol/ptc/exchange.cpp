@@ -85,8 +85,7 @@ void Exchange::let_finish(std::size_t bytes)
     const auto deadline = context_.clock.now() + channel.time_limit(bytes);
     do {
         overhear();
-    } while (channel.fill(channel.pending().size() + 1, channel.gap()) &&
-             context_.clock.now() < deadline);
+    } while (channel.fill_lazily(channel.gap()) && context_.clock.now() < deadline);
     channel.discard();
 }
 

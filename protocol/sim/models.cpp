@@ -5,6 +5,7 @@
 #include "protocol/sim/dc190.hpp"
 #include "protocol/sim/dimera.hpp"
 #include "protocol/sim/ptc.hpp"
+#include "protocol/sim/replay.hpp"
 
 namespace serialcam::sim {
 namespace {
@@ -22,6 +23,7 @@ constexpr Model models[] = {
     {"arducam-3mp", make_arducam_3mp},
     {"dimera", make_dimera},
     {"dc190", make_dc190},
+    {"replay", make_replay},
 };
 
 }  // namespace

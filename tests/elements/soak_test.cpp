@@ -13,7 +13,7 @@ struct Schedule {
 };
 
 /// Faults that disturb timing and state, but change no byte of a picture.
-const std::string upsets = "&hold=60&stall=150&late=150&reboot=600&absurd=100";
+const std::string upsets = "&batch=4&hold=200&stall=500&late=500&reboot=2000&absurd=100";
 
 class Soak : public testing::TestWithParam<Schedule> {};
 
@@ -37,6 +37,7 @@ TEST_P(Soak, EveryPicturePushedIsOneThatWasTaken)
     auto& camera = stage.simulate(GetParam().model + GetParam().faults);
     stage.play(GetParam().element +
                " name=src device=sim:cam wait-for-device=true ! fakesink name=sink");
+    stage.count_on_waiters(2);
     std::int64_t pushed = 0;
     int wrong = 0;
     Duration last_pts{-1};

@@ -107,6 +107,7 @@ TEST(Memory, InUseIsTheSameAfterManyPictures)
     stage.play(
         "ptcsrc device=sim:ptc1m3?size=160x120&baud=921600&delays=false&batch=16 baud=921600 "
         "! video/x-raw ! fakesink name=sink");
+    stage.count_on_waiters(2);
     const auto after = [&](std::int64_t pictures) {
         for (; pictures > 0; --pictures) {
             EXPECT_TRUE(stage.await_buffers(1));

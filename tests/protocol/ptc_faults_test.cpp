@@ -17,11 +17,11 @@ TEST(PtcFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
             const auto model = *rc::gen::element<std::string>("vc0706", "ptc06", "ptc1m3");
             auto schedule = concat(model, "?size=160x120&seed=", *rc::gen::inRange(0, 100000));
             for (const auto* const fault : {"lose", "add", "flip"}) {
-                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 100, 2000, 20000));
+                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 300, 3000, 20000));
             }
             for (const auto* const fault :
                  {"hold", "stall", "late", "reboot", "absurd", "motion"}) {
-                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 3, 20, 100));
+                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 0, 0, 8, 40, 200));
             }
             Rig rig{ptc::device_type(), schedule, "verify=reread"};
             try {

@@ -93,6 +93,7 @@ GstStateChangeReturn Stage::set_state(GstState state)
 
 void Stage::perform(const std::function<void()>& action)
 {
+    waiters_ = 0;
     std::atomic<bool> done = false;
     const std::jthread worker{[&] {
         action();
@@ -105,7 +106,10 @@ void Stage::perform(const std::function<void()>& action)
 
 void Stage::settle()
 {
-    wait_until_others_are_idle();
+    if (waiters_ == 0 || gst_test_clock_timed_wait_for_multiple_pending_ids(
+                             GST_TEST_CLOCK(test_clock_.get()), waiters_, 100, nullptr) == FALSE) {
+        wait_until_others_are_idle();
+    }
     if (!pipeline_) {
         return;
     }

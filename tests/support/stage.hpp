@@ -42,6 +42,10 @@ public:
     /// Runs `action` on another thread, moving time while it blocks.
     void perform(const std::function<void()>& action);
 
+    /// For long runs: says how many threads there are, if each only ever waits on the clock.
+    /// Counting their waits is much quicker than asking the kernel.
+    void count_on_waiters(unsigned count) { waiters_ = count; }
+
     /// Moves time until `done`, for at most `limit`. Returns `done`.
     bool run_until(const std::function<bool()>& done, Duration limit = 300s);
     void run_for(Duration time);
@@ -83,6 +87,7 @@ private:
     std::mutex mutex_;
     std::map<std::string, std::deque<Seen>> seen_;
     std::vector<gst::MiniObjectPtr<GstMessage>> messages_;
+    unsigned waiters_ = 0;
     bool latency_changed_ = false;
 };
 
