@@ -1,0 +1,45 @@
+#include "protocol/arducam/parser.hpp"
+#include "protocol/arducam/unit.hpp"
+#include "tests/fuzz/require.hpp"
+
+using namespace serialcam;
+using namespace serialcam::arducam;
+using fuzz::require;
+
+/// The first byte chooses the kind of picture, and how many bytes arrive at a time.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
+{
+    if (size == 0) {
+        return 0;
+    }
+    const std::optional<Encoding> kinds[] = {std::nullopt, Encoding::jpeg, Encoding::yuy2};
+    Parser parser{kinds[data[0] % 3]};
+    const std::size_t stride = 1 + data[0] / 3;
+    ByteView rest{data + 1, size - 1};
+    if (const auto unit = Unit::parse(rest)) {
+        require(!unit->sizes.empty(), "a unit has a size");
+    }
+    std::size_t arrived = 0;
+    std::size_t announced = 0;
+    for (bool ended = false;;) {
+        const auto heard = parser.scan(rest.first(arrived), ended);
+        require(heard.consumed <= arrived, "only what has arrived is consumed");
+        require(heard.payload.size() <= heard.consumed, "a payload lies in what is consumed");
+        rest = rest.subspan(heard.consumed);
+        arrived -= heard.consumed;
+        if (heard.what == Heard::What::header) {
+            announced = heard.length;
+        } else if (heard.what == Heard::What::picture) {
+            require(heard.payload.size() == announced, "a picture is as long as announced");
+        } else if (heard.what == Heard::What::reply) {
+            date_of(heard.payload);
+        } else if (heard.what == Heard::What::nothing) {
+            require(!ended && heard.missing > 0, "it waits only for what can come");
+            ended = arrived == rest.size();
+            arrived = std::min(arrived + stride, rest.size());
+        } else if (heard.what == Heard::What::silence) {
+            require(rest.empty(), "silence leaves nothing over");
+            return 0;
+        }
+    }
+}
