@@ -35,16 +35,24 @@ DeviceString parse_simulator(std::string_view rest)
 
 DeviceString parse_gateway(DeviceString::Kind kind, const std::string& text)
 {
-    const Owned<GUri, g_uri_unref> uri{g_uri_parse(text.c_str(), G_URI_FLAGS_NONE, nullptr)};
+    // Relaxed, so that an IPv6 zone may be typed as ip(8) prints it: [fe80::1%eth0].
+    const Owned<GUri, g_uri_unref> uri{
+        g_uri_parse(text.c_str(), G_URI_FLAGS_PARSE_RELAXED, nullptr)};
     const char* const host = uri ? g_uri_get_host(uri.get()) : nullptr;
     if (host == nullptr || *host == '\0' || g_uri_get_port(uri.get()) <= 0 ||
         std::string_view{g_uri_get_path(uri.get())}.size() > 1 ||
-        g_uri_get_query(uri.get()) != nullptr || g_uri_get_userinfo(uri.get()) != nullptr) {
+        g_uri_get_query(uri.get()) != nullptr || g_uri_get_userinfo(uri.get()) != nullptr ||
+        g_uri_get_fragment(uri.get()) != nullptr) {
         throw Error{Error::Kind::invalid, "'", text,
                     "' should be a host and a port from 1 to 65535, as in tcp://gateway:4001. "
                     "An IPv6 address goes in brackets: tcp://[::1]:4001."};
     }
-    return {.kind = kind, .target = lower_case(host), .port = g_uri_get_port(uri.get())};
+    // A zone names a network interface, whose case matters.
+    const std::string_view name{host};
+    const auto zone = std::min(name.find('%'), name.size());
+    return {.kind = kind,
+            .target = concat(lower_case(name.substr(0, zone)), name.substr(zone)),
+            .port = g_uri_get_port(uri.get())};
 }
 
 bool is_windows_port(std::string_view text)
@@ -99,6 +107,12 @@ DeviceString DeviceString::parse(std::string_view text)
     }
     if (scheme == "tcp" || scheme == "rfc2217") {
         return parse_gateway(scheme == "tcp" ? Kind::tcp : Kind::rfc2217, std::string{text});
+    }
+    if (text.find('/') == std::string_view::npos &&
+        parse_integer(text.substr(text.rfind(':') + 1))) {
+        throw Error{Error::Kind::invalid, "'", text,
+                    concat("' does not say how the gateway is spoken to. Write tcp://", text,
+                           " or rfc2217://", text, ".")};
     }
     throw Error{Error::Kind::invalid, "'", scheme, ":' is not a kind of device. ", forms};
 }
