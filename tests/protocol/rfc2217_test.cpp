@@ -1,0 +1,185 @@
+#include "protocol/link/rfc2217.hpp"
+#include "protocol/link/telnet.hpp"
+#include "tests/support/rig.hpp"
+
+namespace serialcam::test {
+namespace {
+
+const std::string greeting = "FF FB 2C FF FB 00 FF FD 00 FF FB 03 FF FD 03";
+const std::string ask_9600 = "FF FA 2C 01 00 00 25 80 FF F0";
+const std::string at_9600 = "FF FA 2C 65 00 00 25 80 FF F0";
+const std::string ask_921600 = "FF FA 2C 01 00 0E 10 00 FF F0";
+const std::string ask_rate = "FF FA 2C 01 00 00 00 00 FF F0";
+
+/// Answers certain writes, a byte at a time and in virtual time.
+struct Server {
+    VirtualClock clock;
+    std::map<std::string, std::string> answers{{greeting, "FF FD 2C"}};
+    Bytes output;
+    /// Sent for ever once `output` is gone.
+    std::optional<std::uint8_t> babble;
+    bool hangs_up = false;
+    std::vector<std::string> written;
+};
+
+class Connection final : public Link {
+public:
+    explicit Connection(Server& server) : server_{server} {}
+
+    std::size_t read(std::span<std::uint8_t> into, Duration timeout,
+                     const std::stop_token& stop) override
+    {
+        if (server_.babble && server_.output.empty()) {
+            server_.clock.sleep_until(server_.clock.now() + 1ms, stop);
+            std::ranges::fill(into.first(64), *server_.babble);
+            return 64;
+        }
+        if (!server_.output.empty()) {
+            into[0] = server_.output.front();
+            server_.output.erase(server_.output.begin());
+            return 1;
+        }
+        if (server_.hangs_up) {
+            throw Error{Error::Kind::link, "It hung up."};
+        }
+        server_.clock.sleep_until(server_.clock.now() + timeout, stop);
+        return 0;
+    }
+
+    void write(ByteView bytes, const std::stop_token& /*stop*/) override
+    {
+        append(server_.output, hex(server_.answers[server_.written.emplace_back(to_hex(bytes))]));
+    }
+
+    void set_baud(int /*baud*/) override {}
+    void set_break(bool /*on*/) override {}
+
+private:
+    Server& server_;
+};
+
+struct Rfc2217 : testing::Test, Server {
+    std::unique_ptr<Link> open(const std::stop_token& stop = {})
+    {
+        return open_rfc2217(std::make_unique<Connection>(*this), "the gateway", clock, stop);
+    }
+};
+
+Bytes read_all(Link& link)
+{
+    Bytes all;
+    Bytes chunk(4096);
+    while (const auto count = link.read(chunk, 1s, {})) {
+        append(all, ByteView{chunk}.first(count));
+    }
+    return all;
+}
+
+telnet::Heard heard(std::string_view stream)
+{
+    telnet::Heard all;
+    telnet::Parser{}.feed(hex(stream), all);
+    return all;
+}
+
+TEST_F(Rfc2217, OpensAs8N1WithNoFlowControlAndCarriesBreakAndData)
+{
+    const auto link = open();
+    EXPECT_TRUE(link->controls_line());
+    link->set_break(true);
+    link->set_break(false);
+    link->write(hex("56 FF 0D"), {});
+    const std::string set_up = "FF FA 2C 02 08 FF F0 FF FA 2C 03 01 FF F0 FF FA 2C 04 01 FF F0 "
+                               "FF FA 2C 05 01 FF F0 FF FA 2C 05 08 FF F0 "
+                               "FF FA 2C 0A 00 FF F0 FF FA 2C 0B 00 FF F0";
+    EXPECT_EQ(written, (std::vector<std::string>{greeting, set_up, "FF FA 2C 05 05 FF F0",
+                                                 "FF FA 2C 05 06 FF F0", "56 FF FF 0D"}));
+}
+
+TEST_F(Rfc2217, DataAroundARateChangeIsKept)
+{
+    answers[ask_9600] = "01 FF FF " + at_9600 + " 02";
+    const auto link = open();
+    link->set_baud(9600);
+    EXPECT_EQ(to_hex(read_all(*link)), "01 FF 02");
+}
+
+TEST_F(Rfc2217, ARateThatIsAnsweredWithAnotherOrIgnoredIsRefused)
+{
+    for (const auto& answered : {ask_921600, ask_rate}) {
+        answers[ask_921600] = "";
+        answers[answered] = at_9600;
+        const auto error = error_of([&] { open()->set_baud(921600); });
+        EXPECT_EQ(error.kind(), Error::Kind::refused);
+        EXPECT_STREQ(error.what(), "the gateway cannot run at 921600 baud.");
+    }
+}
+
+TEST_F(Rfc2217, AGatewayThatConfirmsNothingIsLostEvenIfItBabbles)
+{
+    const auto link = open();
+    babble = 'x';
+    EXPECT_EQ(error_of([&] { link->set_baud(9600); }).kind(), Error::Kind::link);
+    babble.reset();
+    EXPECT_EQ(read_all(*link).size(), 65536U);
+}
+
+TEST_F(Rfc2217, AReadEndsThoughCommandsNeverDo)
+{
+    const auto link = open();
+    output = hex("FF FA 18");
+    babble = 'x';
+    EXPECT_TRUE(read_all(*link).empty());
+}
+
+TEST_F(Rfc2217, RawAndPlainTelnetServersAreNamedAsSuch)
+{
+    for (const auto& answer : {std::string{}, std::string{"FF FB 01 FF FE 2C"}, greeting}) {
+        answers[greeting] = answer;
+        const auto error = error_of([&] { open(); });
+        EXPECT_EQ(error.kind(), Error::Kind::wrong_device);
+        EXPECT_TRUE(contains(error.what(), "the gateway does not speak RFC 2217"));
+    }
+}
+
+TEST_F(Rfc2217, AGatewaysPartingWordsAreQuoted)
+{
+    answers[greeting] = to_hex(as_bytes("In use\r\n"));
+    hangs_up = true;
+    EXPECT_STREQ(error_of([&] { open(); }).what(), "It hung up. It said: In use");
+}
+
+TEST_F(Rfc2217, AfterAStopARateIsSentButNothingIsWaitedFor)
+{
+    std::stop_source source;
+    const auto link = open(source.get_token());
+    source.request_stop();
+    link->set_baud(9600);
+    EXPECT_EQ(written.back(), ask_9600);
+    EXPECT_THROW(open(source.get_token()), Cancelled);
+}
+
+TEST(Telnet, OtherOptionsAreDeclinedAndNoAnswerIsAnswered)
+{
+    EXPECT_EQ(to_hex(heard("FF FB 01 FF FD 18").answers), "FF FE 01 FF FC 18");
+    EXPECT_EQ(to_hex(heard("FF FB 2C FF FB 2C").answers), "FF FD 2C");
+    EXPECT_EQ(heard("FF FC 01 FF FE 18 FF FB 00 FF FD 00 FF FB 03 FF FD 03 FF F1"),
+              telnet::Heard{});
+}
+
+TEST(Telnet, AnFfInARateIsDoubled)
+{
+    EXPECT_EQ(to_hex(telnet::set_baud(0x1FF00)), "FF FA 2C 01 00 01 FF FF 00 FF F0");
+    EXPECT_EQ(heard("FF FA 2C 65 00 01 FF FF 00 FF F0").baud, 0x1FF00U);
+}
+
+TEST(Telnet, OtherReportsAndBrokenOnesAreNeitherDataNorARate)
+{
+    for (const auto* const report : {"FF FA 2C 6B 30 FF F0", "FF FA 2C 65 00 00 25 80 00 FF F0",
+                                     "FF FA 2C 65 25 80 FF F0", "FF FA 2C 65 00 00 25 80 FF F1"}) {
+        EXPECT_EQ(heard(concat(report, " 41")), telnet::Heard{.data = {0x41}}) << report;
+    }
+}
+
+}  // namespace
+}  // namespace serialcam::test
