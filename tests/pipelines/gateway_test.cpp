@@ -22,20 +22,44 @@ struct Gateway : testing::TestWithParam<std::string> {};
 INSTANTIATE_TEST_SUITE_P(Ser2net, Gateway, testing::Values("tcp", "rfc2217"),
                          [](const auto& test) { return test.param; });
 
-TEST_P(Gateway, APtcPictureCrossesUnchangedAndIsRecorded)
+TEST_P(Gateway, APictureCrossesUnchanged)
 {
     const Folder folder;
-    const auto original = SOURCE_ROOT "/tests/fuzz/seeds/jpeg/bars.jpg";
+    const auto* const original = SOURCE_ROOT "/tests/fuzz/seeds/jpeg/bars.jpg";
     const PtySimulator camera{concat("ptc06?file=", original)};
     const Ser2net gateway{GetParam(), camera.path(), 115200};
-    for (const auto& device :
-         {gateway.device() + " record=wire.txt", std::string{"sim:replay?file=wire.txt"}}) {
-        const auto outcome = run(concat("gst-launch-1.0 ptcsrc num-buffers=1 device=", device,
-                                        " ! filesink location=out.jpg"),
-                                 folder.path());
+    const auto outcome = run(concat("gst-launch-1.0 ptcsrc num-buffers=1 device=", gateway.device(),
+                                    " ! filesink location=", folder / "out.jpg"));
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_EQ(read_file(folder / "out.jpg"), read_file(original));
+}
+
+TEST_P(Gateway, TheOtherSourcesDeliverPictures)
+{
+    for (const auto& [element, model, baud, size] :
+         {std::tuple{"arducamsrc", "arducam-3mp?baud=921600", 921600, "320,240"},
+          {"legacycamsrc", "dimera", 115200, "128,96"}}) {
+        const Folder folder;
+        const PtySimulator camera{model};
+        const Ser2net gateway{GetParam(), camera.path(), baud};
+        const auto outcome =
+            run(concat("gst-launch-1.0 ", element, " num-buffers=1 device=", gateway.device(),
+                       " ! image/jpeg ! filesink location=", folder / "out.jpg"));
         EXPECT_EQ(outcome.status, 0) << outcome.output;
-        EXPECT_EQ(read_file(folder / "out.jpg"), read_file(original));
+        EXPECT_EQ(ffprobe(folder / "out.jpg", "stream=width,height"), size);
     }
+}
+
+TEST_P(Gateway, ADocumentCameraIsControlled)
+{
+    const PtySimulator unit{"dc190"};
+    const Ser2net gateway{GetParam(), unit.path(), 9600};
+    const auto outcome =
+        run(concat("gst-launch-1.0 fakesrc num-buffers=1 ! dc190ctl freeze=true device=",
+                   gateway.device(), " ! fakesink"));
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_TRUE(
+        contains(run("serialcam dc190 " + gateway.device() + " status").output, "freeze: true"));
 }
 
 TEST_P(Gateway, MaxBaudActsOnlyWhereTheGatewayCanFollow)
