@@ -80,19 +80,86 @@ std::uint8_t tone(double light)
     return byte_of(std::lround(255 * encoded));
 }
 
-/// `mosaic` with two more pixels all round, mirrored so that each keeps its colour.
+/// How far the demosaic looks from a pixel, rounded up to keep the mosaic's pattern.
+constexpr int border = 6;
+
+/// `mosaic` with a border, mirrored so that each pixel keeps its colour.
 Bytes with_border(ByteView mosaic, const Format& size)
 {
     Bytes bordered;
-    bordered.reserve(static_cast<std::size_t>(size.width + 4) * (size.height + 4));
-    for (int y = -2; y < size.height + 2; ++y) {
+    bordered.reserve(static_cast<std::size_t>(size.width + 2 * border) *
+                     (size.height + 2 * border));
+    for (int y = -border; y < size.height + border; ++y) {
         const int from = y < size.height ? std::abs(y) : 2 * (size.height - 1) - y;
         const auto row = mosaic.subspan(static_cast<std::size_t>(from) * size.width, size.width);
-        bordered.insert(bordered.end(), {row[2], row[1]});
+        bordered.insert(bordered.end(), row.rend() - 1 - border, row.rend() - 1);
         append(bordered, row);
-        bordered.insert(bordered.end(), {row[size.width - 2], row[size.width - 3]});
+        bordered.insert(bordered.end(), row.rbegin() + 1, row.rbegin() + 1 + border);
     }
     return bordered;
+}
+
+/// The view of a mosaic along its rows or along its columns.
+class Axis {
+public:
+    /// `step` leads to the next pixel along the axis, and `down` to the next row.
+    Axis(const Bytes& mosaic, std::ptrdiff_t step, std::ptrdiff_t down)
+        : step_{step}, down_{down}, gaps_(mosaic.size())
+    {
+        const auto* const level = mosaic.data();
+        auto* const gap = gaps_.data();
+        for (std::ptrdiff_t i = 2 * step, end = std::ssize(mosaic) - 2 * step; i < end; ++i) {
+            // Hamilton and Adams's estimate: the neighbours' mean, corrected by the gradient of
+            // the pixel's own colour.
+            gap[i] = static_cast<std::int16_t>(2 * (level[i - step] + level[i + step] - level[i]) -
+                                               level[i - 2 * step] - level[i + 2 * step]);
+        }
+    }
+
+    /// By how many sixteenths green exceeds the red or blue pixel `at`.
+    [[nodiscard]] int green_excess(std::ptrdiff_t at) const
+    {
+        const auto* const gap = &gaps_[at];
+        return 2 * gap[0] - gap[-step_] - gap[step_];
+    }
+
+    /// How much the colour changes along the axis around `at`. It is large across an edge.
+    [[nodiscard]] std::int64_t unrest(std::ptrdiff_t at) const
+    {
+        std::int64_t total = 4;
+        for (const auto* row = &gaps_[at - down_]; row <= &gaps_[at + down_]; row += down_) {
+            for (const auto* gap = row - 1; gap <= row + 1; ++gap) {
+                total += std::abs(gap[step_] - gap[-step_]);
+            }
+        }
+        return total * total;
+    }
+
+private:
+    std::ptrdiff_t step_;
+    std::ptrdiff_t down_;
+    /// At each pixel, the neighbours' colour less its own, in quarters.
+    std::vector<std::int16_t> gaps_;
+};
+
+/// By how many sixteenths green exceeds each red and blue pixel, judged along edges.
+std::vector<std::int16_t> green_excesses(const Bytes& bordered, const Format& size)
+{
+    const std::ptrdiff_t down = size.width + 2 * border;
+    const Axis rows{bordered, 1, down};
+    const Axis columns{bordered, down, down};
+    std::vector<std::int16_t> excesses(bordered.size());
+    for (int y = border - 1; y <= size.height + border; ++y) {
+        for (int x = border - y % 2; x <= size.width + border; x += 2) {
+            const auto at = y * down + x;
+            const auto for_rows = columns.unrest(at);
+            const auto for_columns = rows.unrest(at);
+            excesses[at] = static_cast<std::int16_t>(
+                (for_rows * rows.green_excess(at) + for_columns * columns.green_excess(at)) /
+                (for_rows + for_columns));
+        }
+    }
+    return excesses;
 }
 
 std::uint8_t from_sixteenths(int value)
@@ -104,34 +171,28 @@ std::uint8_t from_sixteenths(int value)
 
 Bytes demosaic(ByteView mosaic, const Format& size)
 {
-    // The method of Malvar, He and Cutler: the mean of the nearest pixels of the missing colour,
-    // corrected by how far this pixel stands out from the nearest of its own.
-    const auto bordered = with_border(mosaic, size);
-    const std::ptrdiff_t down = size.width + 4;
+    // Colour changes more slowly than brightness, so red and blue are spread as their distance
+    // from green.
+    const auto excesses = green_excesses(with_border(mosaic, size), size);
+    const std::ptrdiff_t down = size.width + 2 * border;
     Bytes rgb(size.pixels() * 3);
+    const auto* in = mosaic.data();
     auto* out = rgb.data();
     for (int y = 0; y < size.height; ++y) {
-        const auto* at = &bordered[(y + 2) * down + 2];
+        const auto* at = &excesses[(y + border) * down + border];
         // The channel that shares this row with green, and the one that does not.
         const int here = y % 2 == 0 ? 0 : 2;
         const int other = 2 - here;
-        for (int x = 0; x < size.width; ++x, ++at, out += 3) {
-            const int own = at[0];
-            const int across = at[-1] + at[1];
-            const int upright = at[-down] + at[down];
-            const int far_across = at[-2] + at[2];
-            const int far_upright = at[-2 * down] + at[2 * down];
-            const int corners = at[-down - 1] + at[-down + 1] + at[down - 1] + at[down + 1];
+        for (int x = 0; x < size.width; ++x, ++at, ++in, out += 3) {
+            const int green = 16 * *in + at[0];
+            out[1] = from_sixteenths(green);
             if ((x + y) % 2 == 0) {
-                const int excess = 4 * own - far_across - far_upright;
-                out[here] = own;
-                out[1] = from_sixteenths(4 * (across + upright) + 2 * excess);
-                out[other] = from_sixteenths(4 * corners + 3 * excess);
+                const int corners = at[-down - 1] + at[-down + 1] + at[down - 1] + at[down + 1];
+                out[here] = *in;
+                out[other] = from_sixteenths(green - corners / 4);
             } else {
-                const int excess = 10 * own - 2 * corners;
-                out[here] = from_sixteenths(8 * across + excess - 2 * far_across + far_upright);
-                out[1] = own;
-                out[other] = from_sixteenths(8 * upright + excess - 2 * far_upright + far_across);
+                out[here] = from_sixteenths(green - (at[-1] + at[1]) / 2);
+                out[other] = from_sixteenths(green - (at[-down] + at[down]) / 2);
             }
         }
     }

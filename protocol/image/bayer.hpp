@@ -5,7 +5,7 @@
 namespace serialcam {
 
 /// Fills in the colours that an RGGB mosaic lacks. Returns three bytes a pixel. The size must be
-/// even, and at least 4 by 4.
+/// even, and at least 8 by 8.
 Bytes demosaic(ByteView mosaic, const Format& size);
 
 /// Makes a photograph of a Dimera's mosaic: undoes the companding, balances the colours, applies
