@@ -82,7 +82,10 @@ void DimeraCamera::find()
                   .greet = [&](Duration patience) {
                       const bool again = std::ranges::count(greeted, channel().baud()) > 0;
                       greeted.push_back(channel().baud());
-                      return exchange_.greet(patience, again);
+                      // Bytes at a wrong rate can be any command to the camera, so the likeliest
+                      // rate gets a second chance before the others are tried.
+                      return exchange_.greet(patience, again) ||
+                             (greeted.size() == 1 && exchange_.rouse());
                   }});
 }
 

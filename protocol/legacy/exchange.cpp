@@ -5,8 +5,6 @@
 namespace serialcam::legacy {
 namespace {
 
-/// A camera that waits for the rest of the longest command swallows two fences.
-constexpr int silence_limit = 3;
 constexpr int greetings_to_fill_a_command = 5;
 constexpr int query_tries = 3;
 constexpr int confirm_tries = 12;
@@ -64,8 +62,12 @@ std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patien
     const auto byte_limit = 2 * expected + excess_limit;
     const auto deadline = start + busy + 8 * patience + channel.time_limit(expected);
     in_chain_ = false;
-    bool silent_after_reply = false;
+    // A camera that waits for the rest of the longest command swallows two fences. One that has
+    // restarted hears none at another rate, so there it is sought sooner.
+    const int silence_limit = channel.baud() == reset_baud ? 3 : 2;
     int silences = 0;
+    bool was_silent = false;
+    bool silent_after_reply = false;
     for (Fence fence{.exchange = ++exchanges_};
          silences < silence_limit || context_.clock.now() < start + busy; ++fence.attempt) {
         const auto before = channel.pending().size();
@@ -78,7 +80,7 @@ std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patien
                 const auto bytes = channel.pending().first(found->reply_end);
                 Reply reply{{bytes.begin(), bytes.end()},
                             fence.attempt == 0,
-                            silent_after_reply || (silences > 0 && bytes.size() != expected)};
+                            silent_after_reply || (was_silent && bytes.size() != expected)};
                 channel.fill(found->end, channel.gap());
                 channel.discard();
                 unfinished_ = false;
@@ -88,10 +90,10 @@ std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patien
                 return std::nullopt;
             }
         }
-        if (channel.pending().size() == before) {
-            ++silences;
-            silent_after_reply = silent_after_reply || before >= expected;
-        }
+        const bool silent = channel.pending().size() == before;
+        silences = silent ? silences + 1 : 0;
+        was_silent = was_silent || silent;
+        silent_after_reply = silent_after_reply || (silent && before >= expected);
     }
     return std::nullopt;
 }
@@ -134,6 +136,11 @@ bool Exchange::greet(Duration patience, bool insist)
     }
     return starts_with(channel.pending(), {&acknowledgement, 1}) &&
            close_reply(1, std::max(patience, context_.timeout()), {});
+}
+
+bool Exchange::rouse()
+{
+    return close_reply(0, context_.timeout() / 2, {}).has_value();
 }
 
 bool Exchange::request_baud(int baud)

@@ -30,6 +30,8 @@ public:
     /// Whether a camera answers at the channel's rate. `insist` also gets through to one that is
     /// waiting for the rest of a command. Throws Error::Kind::wrong_device for a modem.
     bool greet(Duration patience, bool insist);
+    /// Whether a camera that missed greet() is there after all: late, or holding back its answer.
+    bool rouse();
     /// Asks for a rate. Returns whether the camera agreed.
     bool request_baud(int baud);
     /// Whether a line test comes through without a fault.

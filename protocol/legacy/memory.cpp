@@ -55,7 +55,7 @@ Picture Memory::stored_picture(int number)
 Picture Memory::stored_thumbnail(int number)
 {
     const auto request = get_thumbnail(number);
-    Progress progress{context_, request.size, label_of(number)};
+    Progress progress{context_, request.size, label_of(number), 0s};
     progress.at(0);
     for (int failures = 0; failures < failure_limit; ++failures) {
         const auto data = verified([&] { return read(request, {}); });

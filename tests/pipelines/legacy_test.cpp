@@ -1,0 +1,37 @@
+#include "tests/support/process.hpp"
+
+namespace serialcam::test {
+namespace {
+
+TEST(LegacyOverPty, SavesStoredPicturesInColourAndThenShowsTheViewfinder)
+{
+    PtySimulator camera{"dimera?pictures=2&size=320x240&load-time=400&baud=57600"};
+    const Folder folder;
+    const auto source = "gst-launch-1.0 legacycamsrc device=" + camera.path();
+    auto outcome = run(concat(source, " mode=stored first-picture=1 max-baud=460800 ! image/jpeg",
+                              " ! multifilesink index=1 location=", folder / "%d.jpg"));
+    ASSERT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_EQ(ffprobe(folder / "1.jpg", "stream=width,height,pix_fmt"), "320,240,yuvj420p");
+    EXPECT_TRUE(read_file(folder / "2.jpg").empty());
+
+    outcome = run(concat(source, " baud=57600 num-buffers=2 ! video/x-raw,width=64 ! filesink",
+                         " location=", folder / "view.gray"));
+    ASSERT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_EQ(read_file(folder / "view.gray").size(), 2U * 64 * 48);
+}
+
+TEST(LegacyOverPty, AnEmptyCameraEndsWellAndAModemDoesNot)
+{
+    for (const auto& [model, message] : {std::pair{"dimera?pictures=0", "holds no pictures"},
+                                         {"dimera?modem=true", "answers like a modem"}}) {
+        const PtySimulator camera{model};
+        const auto outcome =
+            run(concat("gst-launch-1.0 legacycamsrc mode=stored device=", camera.path(),
+                       " ! image/jpeg ! fakesink"));
+        EXPECT_EQ(outcome.status == 0, model == std::string{"dimera?pictures=0"});
+        EXPECT_TRUE(contains(outcome.output, message));
+    }
+}
+
+}  // namespace
+}  // namespace serialcam::test
