@@ -1,7 +1,5 @@
 #include "protocol/baud_search.hpp"
 
-#include "protocol/image/jpeg.hpp"
-
 #include <algorithm>
 
 namespace serialcam {
@@ -10,7 +8,7 @@ namespace {
 constexpr Duration quick_patience = 80ms;
 /// Longer than any read of ours, which a restarted program may meet the rest of.
 constexpr Duration noise_limit = 6s;
-/// For bytes that look like a JPEG: another program may have asked for a whole picture.
+/// For bytes that look like a picture: another program may have asked for a whole one.
 constexpr Duration leftover_limit = 60s;
 constexpr Duration sample_time = 600ms;
 
@@ -52,7 +50,7 @@ bool BaudSearch::select(int baud)
     }
 }
 
-bool BaudSearch::outlast_noise(const std::vector<int>& rates)
+bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rates)
 {
     auto& channel = context_.channel;
     const auto start = context_.clock.now();
@@ -69,7 +67,7 @@ bool BaudSearch::outlast_noise(const std::vector<int>& rates)
                 return was_sending;
             }
         }
-        if (!resembles_jpeg_scan(channel.pending())) {
+        if (!device.resembles_picture(channel.pending())) {
             noise_ += std::max<Duration>(context_.clock.now() - sampled_at, 10ms);
             select(rates[turn++ % rates.size()]);
         }
@@ -110,7 +108,7 @@ void BaudSearch::find(const Device& device)
                 channel.seat().set_usual_baud(rate);
                 return;
             }
-            if (context_.counters.bytes > heard && outlast_noise(rates)) {
+            if (context_.counters.bytes > heard && outlast_noise(device, rates)) {
                 disturbed = true;
             }
             channel.yield();

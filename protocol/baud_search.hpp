@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocol/driver.hpp"
+#include "protocol/image/jpeg.hpp"
 
 namespace serialcam {
 
@@ -18,6 +19,8 @@ public:
         std::string advice{};
         /// Sends a harmless query, and says whether the device answered within `patience`.
         std::function<bool(Duration patience)> greet{};
+        /// Whether noise could be a piece of a picture, whose end is worth a longer wait.
+        bool (*resembles_picture)(ByteView) = resembles_jpeg_scan;
     };
 
     explicit BaudSearch(Context& context) : context_{context} {}
@@ -30,7 +33,7 @@ private:
     [[nodiscard]] std::vector<int> candidates(const Device& device) const;
     bool select(int baud);
     /// Waits for a device that is sending to fall quiet. Returns whether it was sending.
-    bool outlast_noise(const std::vector<int>& rates);
+    bool outlast_noise(const Device& device, const std::vector<int>& rates);
 
     Context& context_;
     std::optional<int> found_;
