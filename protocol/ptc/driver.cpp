@@ -7,7 +7,7 @@ namespace serialcam::ptc {
 namespace {
 
 constexpr Duration boot_time = 2500ms;
-constexpr Duration settling_time = 2500ms;
+constexpr Duration settling_time = 3s;
 constexpr Duration resize_time = 2200ms;
 constexpr Duration flash_time = 500ms;
 /// While only motion can wake the line, the camera is asked this often whether it is still there.
@@ -111,6 +111,7 @@ void PtcCamera::learn_size()
 {
     // The stored size may not be the one in force. Only a picture's header tells.
     std::optional<Format> present;
+    detect_motion(false);
     for (int tries = 1; !present; ++tries) {
         try {
             frame_.freeze();
@@ -144,10 +145,13 @@ void PtcCamera::configure(const Format& format)
     if (format == formats_.front() || size == model_.sizes.end()) {
         return;
     }
-    const auto stored = exchange_.attempt(get_stored_size(address()), 100ms);
+    // Only a VGA camera can have stored a size that is not in force. Some do not say.
+    const auto stored = model_.family == Family::vga
+                            ? exchange_.attempt(get_stored_size(address()), context().timeout())
+                            : std::nullopt;
     const bool is_stored = stored && stored->done && stored->data == Bytes{size->code};
     if (is_stored || exchange_.ask(store_size(address(), size->code), flash_time).done) {
-        if (model_.family == Family::megapixel && !is_stored) {
+        if (model_.family == Family::megapixel) {
             channel().pause(resize_time);
             exchange_.await_banner(now());
             learn_size();
@@ -343,7 +347,7 @@ void PtcCamera::detect_motion(bool on)
     }
     if (on && model_.family == Family::vga && !std::exchange(told_.motion_routed, true)) {
         // A VC0706 needs this. A PTC06, which looks the same, may not know it.
-        exchange_.attempt(route_motion_to_uart(address()), 100ms);
+        exchange_.attempt(route_motion_to_uart(address()), context().timeout());
     }
     set("motion-detection", set_motion_detection(address(), on));
     told_.detecting = on;
@@ -397,7 +401,7 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
 void PtcCamera::close()
 {
     // Only the baud rate is worth waiting for other cameras' pictures.
-    if (!channel().take_turn(speed_up_.is_raised() ? 30s : 0s)) {
+    if (model_.firmware.empty() || !channel().take_turn(speed_up_.is_raised() ? 30s : 0s)) {
         return;
     }
     if (speed_up_.is_raised()) {

@@ -163,6 +163,10 @@ Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
     } else {
         resynchronise();
     }
+    // An earlier program left detection on, and it would spoil block after block.
+    if (scan(into.first(got), {}).what == Heard::What::motion) {
+        ask(set_motion_detection(address_, false));
+    }
     return overran ? Block::too_long : (ended ? Block::too_short : Block::unanswered);
 }
 

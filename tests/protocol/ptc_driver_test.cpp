@@ -194,6 +194,16 @@ TEST(PtcDriver, MotionDetectionIsOffDuringADownload)
     EXPECT_EQ(ptc.rig.simulator.commands().back(), "56 00 37 01 01");
 }
 
+TEST(PtcDriver, DetectionThatAnotherProgramLeftOnIsTurnedOff)
+{
+    Ptc ptc{"ptc06?size=160x120"};
+    ptc.rig.context.open_link();
+    ptc::Exchange{ptc.rig.context, {}}.ask(hex("56 00 37 01 01"));
+    ptc.rig.open();
+    ptc.capture();
+    EXPECT_EQ(ptc.times_sent("56 00 37 01 00"), 1);
+}
+
 TEST(PtcDriver, EachKindOfFaultCostsOnlyTime)
 {
     for (const std::string fault :
