@@ -49,8 +49,11 @@ protected:
 
 INSTANTIATE_TEST_SUITE_P(
     Sources, Recovery,
-    testing::Values(Source{"ptc06", "ptcsrc", "ptc06?size=160x120", "image/jpeg", 400ms},
-                    Source{"ptc1m3", "ptcsrc", "ptc1m3?size=160x120", "image/jpeg", 2s}),
+    testing::Values(
+        Source{"ptc06", "ptcsrc", "ptc06?size=160x120", "image/jpeg", 400ms},
+        Source{"ptc1m3", "ptcsrc", "ptc1m3?size=160x120", "image/jpeg", 2s},
+        Source{"arducam", "arducamsrc", "arducam-5mp?sdk=3", "image/jpeg,width=96", 3500ms},
+        Source{"dimera", "legacycamsrc", "dimera?pictures=0", "video/x-raw,width=64", 0s}),
     [](const auto& test) { return test.param.name; });
 
 TEST_P(Recovery, FromAPulledAdapter)

@@ -10,6 +10,7 @@ struct Schedule {
     std::string element;
     std::string model;
     std::string faults;
+    std::string caps = "image/jpeg";
 };
 
 /// Faults that disturb timing and state, but change no byte of a picture.
@@ -25,7 +26,15 @@ INSTANTIATE_TEST_SUITE_P(
         Schedule{"ptc_lost_and_added", "ptcsrc", "ptc06?size=160x120",
                  "&lose=10000&add=10000" + upsets},
         Schedule{"ptc_reread", "ptcsrc verify=reread", "ptc06?size=160x120",
-                 "&lose=10000&add=10000&flip=5000&motion=30" + upsets}),
+                 "&lose=10000&add=10000&flip=5000&motion=30" + upsets},
+        Schedule{"arducam_lost", "arducamsrc", "arducam-5mp?sdk=3", "&lose=20000&cut=50" + upsets,
+                 "image/jpeg,width=96"},
+        Schedule{"arducam_added", "arducamsrc", "arducam-3mp?sdk=2", "&add=20000&cut=50" + upsets,
+                 "image/jpeg,width=96"},
+        Schedule{"dimera_lost", "legacycamsrc", "dimera?pictures=0", "&lose=10000" + upsets,
+                 "video/x-raw,width=64"},
+        Schedule{"dimera_added", "legacycamsrc", "dimera?pictures=0", "&add=10000" + upsets,
+                 "video/x-raw,width=64"}),
     [](const auto& test) { return test.param.name; });
 
 TEST_P(Soak, EveryPicturePushedIsOneThatWasTaken)
@@ -35,8 +44,8 @@ TEST_P(Soak, EveryPicturePushedIsOneThatWasTaken)
 
     Stage stage;
     auto& camera = stage.simulate(GetParam().model + GetParam().faults);
-    stage.play(GetParam().element +
-               " name=src device=sim:cam wait-for-device=true ! fakesink name=sink");
+    stage.play(concat(GetParam().element, " name=src device=sim:cam wait-for-device=true ! ",
+                      GetParam().caps, " ! fakesink name=sink"));
     stage.count_on_waiters(2);
     std::int64_t pushed = 0;
     int wrong = 0;

@@ -38,17 +38,29 @@ struct Subject {
 
 class Stress : public testing::TestWithParam<Subject> {};
 
-INSTANTIATE_TEST_SUITE_P(Elements, Stress,
-                         testing::Values(Subject{
-                             "ptcsrc",
-                             "ptc1m3?size=160x120&baud=921600&delays=false",
-                             "ptcsrc name=src baud=921600 timeout=50 ! video/x-raw,framerate=30/1",
-                             {{"light", "true"},
-                              {"osd-text", "a"},
-                              {"capture-mode", "motion"},
-                              {"compression", "90"},
-                              {"capture-mode", "continuous"}}}),
-                         [](const auto& test) { return test.param.name; });
+INSTANTIATE_TEST_SUITE_P(
+    Elements, Stress,
+    testing::Values(Subject{"ptcsrc",
+                            "ptc1m3?size=160x120&baud=921600&delays=false",
+                            "ptcsrc name=src baud=921600 timeout=50 ! video/x-raw,framerate=30/1",
+                            {{"light", "true"},
+                             {"osd-text", "a"},
+                             {"capture-mode", "motion"},
+                             {"compression", "90"},
+                             {"capture-mode", "continuous"}}},
+                    Subject{"arducamsrc",
+                            "arducam-5mp?baud=921600&delays=false",
+                            "arducamsrc name=src baud=921600 ! video/x-raw,width=96",
+                            {{"brightness", "2"}, {"exposure", "100"}, {"auto-exposure", "true"}}},
+                    Subject{"legacycamsrc",
+                            "dimera?delays=false",
+                            "legacycamsrc name=src ! image/jpeg,width=64",
+                            {{"exposure", "9000"}, {"auto-exposure", "true"}}},
+                    Subject{"dc190ctl",
+                            "dc190",
+                            "videotestsrc is-live=true ! dc190ctl name=src",
+                            {{"zoom", "100"}, {"lamp", "both"}, {"zoom", "300"}}}),
+    [](const auto& test) { return test.param.name; });
 
 // In real time and on a pseudo-terminal, so that threads race and descriptors are opened.
 TEST_P(Stress, AThousandRandomStateChangesLeaveNothingBehind)
