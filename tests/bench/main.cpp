@@ -1,0 +1,158 @@
+#include "gst/handles.hpp"
+#include "tests/bench/baseline.hpp"
+#include "tests/support/process.hpp"
+
+#include <algorithm>
+#include <deque>
+
+extern "C" void gst_plugin_serialcam_register();
+
+namespace serialcam::bench {
+namespace {
+
+struct Case {
+    std::string group;
+    std::string model;
+    int baud;
+    /// A source and its caps; or the baseline "whole" or "32".
+    std::string program;
+    Duration length = 10s;
+    std::size_t cameras = 1;
+};
+
+std::vector<Case> all_cases()
+{
+    const std::string quick = "&delays=false";
+    const std::string qvga = "ptc06?size=320x240" + quick;
+    const std::string fast = "ptc1m3?baud=921600" + quick;
+    const std::string stored = "legacycamsrc mode=stored ! video/x-bayer";
+    std::vector<Case> cases;
+    const auto with_baselines = [&](const std::string& group, const std::string& model, int baud,
+                                    Duration length) {
+        for (const auto* const program : {"ptcsrc", "whole", "32"}) {
+            cases.push_back({group, model, baud, program, length});
+        }
+    };
+    with_baselines("clean", qvga, 115200, 10s);
+    with_baselines("batched", qvga + "&batch=16", 115200, 10s);
+    with_baselines("921600", fast, 921600, 10s);
+    with_baselines("lose-20000", "ptc06?lose=20000" + quick, 115200, 60s);
+    with_baselines("lose-2000", "ptc06?lose=2000" + quick, 115200, 60s);
+    cases.insert(cases.end(), {{"921600", fast + "&batch=16", 921600, "ptcsrc"},
+                               {"speed-up", "vc0706", 38400, "whole", 30s},
+                               {"speed-up", "vc0706", 115200, "ptcsrc max-baud=115200", 30s},
+                               {"arducam", "arducam-5mp?" + quick, 115200, "arducamsrc"},
+                               {"arducam", "arducam-5mp?batch=16" + quick, 115200, "arducamsrc"},
+                               {"arducam", "arducam-5mp?baud=921600" + quick, 921600, "arducamsrc"},
+                               {"dimera", "dimera?" + quick, 115200, stored},
+                               {"dimera", "dimera?batch=16" + quick, 115200, stored},
+                               {"many", qvga, 115200, "ptcsrc", 10s, 8},
+                               {"many", qvga, 115200, "ptcsrc", 10s, 64}});
+    return cases;
+}
+
+struct Counter {
+    Meter& meter;
+    std::size_t camera;
+    std::atomic<GstClockTime> first_pts = GST_CLOCK_TIME_NONE;
+};
+
+void on_picture(GstElement* /*sink*/, GstBuffer* buffer, GstPad* /*pad*/, Counter* counter)
+{
+    counter->first_pts = std::min(counter->first_pts.load(), buffer->pts);
+    counter->meter.count(counter->camera, gst_buffer_get_size(buffer));
+}
+
+Result run_elements(const Case& one, const std::deque<test::PtySimulator>& cameras)
+{
+    Meter meter{cameras.size()};
+    std::deque<Counter> counters;
+    const gst::ObjectPtr<GstElement> pipeline{
+        GST_ELEMENT(gst_object_ref_sink(gst_pipeline_new(nullptr)))};
+    for (const auto& camera : cameras) {
+        auto description = one.program + " ! fakesink name=sink signal-handoffs=true";
+        description.insert(description.find(' '), " device=" + camera.path());
+        auto* const bin = gst_parse_bin_from_description(description.c_str(), FALSE, nullptr);
+        const gst::ObjectPtr<GstElement> sink{gst_bin_get_by_name(GST_BIN(bin), "sink")};
+        g_signal_connect(sink.get(), "handoff", G_CALLBACK(on_picture),
+                         &counters.emplace_back(meter, counters.size()));
+        gst_bin_add(GST_BIN(pipeline.get()), bin);
+    }
+    gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
+    const auto end = steady_clock().now() + one.length;
+    gst::MiniObjectPtr<GstMessage> ending;
+    while (!ending && (steady_clock().now() < end || !meter.has_enough())) {
+        ending.reset(gst_bus_timed_pop_filtered(
+            GST_ELEMENT_BUS(pipeline.get()), GST_SECOND,
+            static_cast<GstMessageType>(GST_MESSAGE_ERROR | GST_MESSAGE_EOS)));
+    }
+    auto result = meter.result(one.baud);
+    gst_element_set_state(pipeline.get(), GST_STATE_NULL);
+    if (ending && (ending->type == GST_MESSAGE_ERROR || !meter.has_enough())) {
+        throw std::runtime_error{one.program + " ended early on " + one.model};
+    }
+    result.first_exposure = Duration{counters.front().first_pts.load()};
+    return result;
+}
+
+void run_case(const Case& one)
+{
+    std::deque<test::PtySimulator> cameras;
+    while (cameras.size() < one.cameras) {
+        cameras.emplace_back(one.model);
+    }
+    const bool baseline = one.program == "whole" || one.program == "32";
+    const auto result = baseline ? run_baseline(cameras[0].path(), one.baud,
+                                                parse_integer(one.program).value_or(0), one.length)
+                                 : run_elements(one, cameras);
+    const auto name =
+        baseline ? "baseline " + one.program : one.program.substr(0, one.program.find(" !"));
+    const double limit = result.bytes_a_picture > 0 ? one.baud / 10.0 / result.bytes_a_picture : 0;
+    std::printf("| %s | %s | %s | %zu | %.3f | %.3f | %.3f | %.2f | %s | %.2f | %.0f |\n",
+                one.group.c_str(), one.model.c_str(), name.c_str(), one.cameras, result.line_share,
+                result.pictures_a_second, limit, to_seconds(result.first_picture),
+                result.first_exposure ? concat(to_milliseconds(*result.first_exposure)).c_str()
+                                      : "",
+                100 * result.cpu, result.kilobytes);
+}
+
+}  // namespace
+}  // namespace serialcam::bench
+
+int main(int argc, char** argv)
+try {
+    using namespace serialcam;
+    const std::vector<std::string> words{argv + 1, argv + argc};
+    const auto cases = bench::all_cases();
+    if (words.size() == 2 && words[0] == "--case") {
+        gst_init(nullptr, nullptr);
+        gst_plugin_serialcam_register();
+        // Loads the core elements, whose memory is not a camera's.
+        gst_object_unref(gst_object_ref_sink(gst_element_factory_make("fakesink", nullptr)));
+        bench::run_case(cases.at(parse_integer(words[1]).value()));
+        return 0;
+    }
+    for (const auto& group : words) {
+        if (std::ranges::count(cases, group, &bench::Case::group) == 0) {
+            throw std::invalid_argument{"There is no group '" + group +
+                                        "'. The first column names them."};
+        }
+    }
+    std::puts("| Group | Simulator | Program | Cameras | Line share | Pictures/s | Limit | "
+              "First picture, s | First exposure, ms | CPU, % | Memory, KB |\n"
+              "|---|---|---|---|---|---|---|---|---|---|---|");
+    int status = 0;
+    for (std::size_t i = 0; i < cases.size(); ++i) {
+        if (words.empty() || std::ranges::count(words, cases[i].group) > 0) {
+            // A process for each case, so that its CPU time and memory are its own.
+            const auto outcome = test::run(concat("/proc/", getpid(), "/exe --case ", i));
+            std::fputs(outcome.output.c_str(), stdout);
+            std::fflush(stdout);
+            status |= outcome.status;
+        }
+    }
+    return status == 0 ? 0 : 1;
+} catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+}
