@@ -24,6 +24,8 @@ enum Trait : unsigned {
     destructive = 1U << 5,
     /// Destructive when its first value is `write`.
     writes = 1U << 6,
+    /// Keeps the picture as it is, so the lenses should have arrived first.
+    needs_still = 1U << 7,
 };
 
 /// One row of the table. The driver, the properties, the command line and the docs come from it.

@@ -5,8 +5,6 @@
 namespace serialcam::dc190 {
 namespace {
 
-/// For this long, a setting reads as it was set while a lens is on its way there.
-constexpr Duration travel_time = 4s;
 /// The least time between polls while commands are waiting.
 constexpr Duration busy_poll = 1s;
 
@@ -67,10 +65,9 @@ void Presenter::apply(const Setting& setting, const Value& value)
     }
     applied_[command.name] = {value, now()};
     const auto before = held_.extract(&command);
+    release_held(&command);
     if (!try_setting(action)) {
         held_[&command] = {action, before && before.mapped().reported};
-    } else if (command.is(in_standby)) {
-        release_held();  // Now, or a freeze in the same batch would shut them out again.
     }
 }
 
@@ -78,7 +75,7 @@ bool Presenter::try_setting(const Action& action)
 {
     const auto& command = find_command(action.name);
     if (command.is(needs_thaw) && unit_.is_frozen()) {
-        return false;
+        return unit_.is_already_so(action);
     }
     const auto reply = run(action);
     if (reply.done()) {
@@ -94,9 +91,10 @@ bool Presenter::try_setting(const Action& action)
     return true;
 }
 
-void Presenter::release_held()
+void Presenter::release_held(const Command* before)
 {
-    for (auto held = held_.begin(); held != held_.end();) {
+    const auto end = before != nullptr ? held_.lower_bound(before) : held_.end();
+    for (auto held = held_.begin(); held != end;) {
         const bool released = !unit_.bars(*held->first) && try_setting(held->second.action);
         held = released ? held_.erase(held) : std::next(held);
     }
@@ -143,6 +141,7 @@ void Presenter::follow(const Command& query, const Reply& reply)
         const auto& name = result.type.name;
         const auto value = decode(result, reply);
         const auto sent = applied_.find(name);
+        // A setting reads as it was set while its lens is on the way there.
         const bool on_its_way = reply.lens_moving() && sent != applied_.end() &&
                                 find_command(name).is(controllable) &&
                                 now() < sent->second.at + travel_time;

@@ -32,7 +32,8 @@ private:
 
     /// Returns whether the setting is dealt with, as opposed to held back.
     bool try_setting(const Action& action);
-    void release_held();
+    /// Sends what is no longer barred: all of it, or what the table has `before` a row.
+    void release_held(const Command* before = nullptr);
     /// Runs a command, and reports its result even if the unit is lost over it.
     Reply run(const Action& action);
     void poll(const Command& query);

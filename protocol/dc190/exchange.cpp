@@ -9,6 +9,14 @@ constexpr Duration ignore_pause = 250ms;
 /// Autofocus, the slowest command with a known time, takes up to 8 s.
 constexpr Duration slow_time = 9s;
 
+/// Whether a reply repeats other values than were sent: the command may have been damaged, or this
+/// is the late reply to an earlier one. Zeros may only mean that the unit repeats nothing.
+bool misquotes(const Reply& reply, const Packet& packet)
+{
+    const auto quoted = little_endian(ByteView{reply.data}.first(2));
+    return quoted != 0 && quoted != little_endian(ByteView{packet}.subspan(2, 2));
+}
+
 }  // namespace
 
 Time Exchange::rested_at() const
@@ -97,8 +105,12 @@ Reply Exchange::ask(const Command& command, const std::vector<Value>& arguments,
     const auto packet = encode(command, arguments);
     const auto patience = context_.timeout() + (command.is(slow) ? slow_time : 0s);
     const auto limit = context_.clock.now() + slow_time;
-    for (int ignores = 0, silences = 0;; ++context_.counters.retries) {
+    for (int ignores = 0, silences = 0, misquotes_heard = 0;; ++context_.counters.retries) {
         const auto reply = attempt(command, packet, patience);
+        if (reply.done() && command.kind == Command::Kind::setting && misquotes(reply, packet) &&
+            ++misquotes_heard == 1) {
+            continue;
+        }
         if (reply.done() && command.is(slow)) {
             expect_busy();
         }

@@ -131,7 +131,7 @@ std::vector<Command> make_table()
         setting(0x06, "slideshow-delay", "Time for which each slide is shown",
                 {one_of("", "500ms 1s 3s 5s 10s manual")}),
         setting(0x04, "slideshow", "Show the stored pictures in turn", {flag()}),
-        setting(0x2C, "freeze", "Hold the picture still", {flag()}),
+        setting(0x2C, "freeze", "Hold the picture still", {flag()}, needs_still),
 
         until("zoom-stop", action(0x11, "zoom-start", "Start zooming", {direction}, needs_thaw)),
         until("zoom-stop", action(0x1D, "zoom-start-af", "Start zooming, with autofocus",
@@ -149,7 +149,7 @@ std::vector<Command> make_table()
         action(0xA0, "key", "Press a menu key",
                {one_of("key", "enter up down left right menu", 0, 1)}, once),
         action(0xB2, "capture", "Store a picture, or record",
-               {or_else(0, one_of("what", "picture record"))}, once | slow),
+               {or_else(0, one_of("what", "picture record"))}, once | slow | needs_still),
         action(0xB3, "playback", "Show thumbnails, alone or picture by picture",
                {or_else(0, one_of("view", "thumbnails pbp"))}, once),
         action(0x4A, "playback-page", "Turn a page of thumbnails", {one_of("way", "up down")},

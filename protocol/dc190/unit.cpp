@@ -55,6 +55,7 @@ Fields Unit::find()
 
 void Unit::note(const Command& command, const Reply& reply)
 {
+    travelling_ = reply.zoom_moving || reply.focus_moving;
     if (const auto frozen = state_in(command, reply, "freeze")) {
         frozen_ = std::get<bool>(*frozen);
     }
@@ -96,6 +97,14 @@ void Unit::await_start(std::string_view doing)
 {
     while (power_ == Power::starting && now() < start_limit_) {
         context_.channel.pause(start_poll);
+        check_power(doing);
+    }
+}
+
+void Unit::await_lenses(std::string_view doing)
+{
+    for (const auto limit = now() + travel_time;
+         travelling_ && stops_owed_.empty() && now() < limit;) {
         check_power(doing);
     }
 }
@@ -174,8 +183,11 @@ Reply Unit::switch_power(const Action& action)
     power_ = Power::unknown;
     if (!on) {
         exchange_.expect_busy();
-        check_power(doing);
-        reply.answer = power_ == Power::standby ? Answer::ack : reply.answer;
+        if (reply.done() || is_already_so(action)) {
+            power_ = Power::standby;
+            frozen_.reset();
+            reply.answer = Answer::ack;
+        }
         return reply;
     }
     // A unit that is starting may be silent, or say that it is still off.
@@ -206,6 +218,9 @@ Reply Unit::run(const Action& action)
         if (power_ == Power::standby || power_ == Power::starting) {
             return {.answer = Answer::standby};
         }
+    }
+    if (command.is(needs_still) && frozen_ != true) {
+        await_lenses(doing);
     }
     const auto reply = send(action);
     if (reply.answer == Answer::ignore || reply.answer == Answer::silent) {

@@ -7,6 +7,9 @@
 
 namespace serialcam::dc190 {
 
+/// How long a lens is given to arrive.
+inline constexpr Duration travel_time = 4s;
+
 /// A presenter, and what is known of its state: whether it is on, frozen or moving a lens.
 ///
 /// A unit that answers nothing at all makes a call throw Error::Kind::silent.
@@ -31,6 +34,8 @@ public:
     [[nodiscard]] bool bars(const Command& command) const;
     /// Asks, unless the picture is known not to be.
     bool is_frozen();
+    /// Asks whether a setting has its value already. False if the unit cannot tell.
+    bool is_already_so(const Action& action);
     /// Whether the unit has started afresh since the last call, unasked.
     bool take_restarted();
     [[nodiscard]] Time rested_at() const { return exchange_.rested_at(); }
@@ -42,9 +47,9 @@ private:
     /// Asks whether the unit is on. `doing` is for the error if it does not answer.
     Reply check_power(std::string_view doing);
     void await_start(std::string_view doing);
+    void await_lenses(std::string_view doing);
     Reply send(const Action& action);
     Reply switch_power(const Action& action);
-    [[nodiscard]] bool is_already_so(const Action& action);
     [[nodiscard]] Time now() const { return context_.clock.now(); }
 
     Context& context_;
@@ -55,6 +60,8 @@ private:
     Time start_limit_;
     bool restarted_ = false;
     std::optional<bool> frozen_;
+    /// Whether the last reply had the zoom or the focus moving.
+    bool travelling_ = false;
     /// The commands that stop the lenses now moving.
     std::set<std::string> stops_owed_;
 };
