@@ -1,0 +1,12 @@
+#pragma once
+
+#include "tests/support/simulator.hpp"
+
+namespace serialcam::test {
+
+using Packets = std::vector<std::string>;
+
+/// What a simulated DC190 was sent, as opcode and parameters ("13 2C 01 00"), without the queries.
+Packets orders(Simulator& simulator);
+
+}  // namespace serialcam::test
