@@ -84,21 +84,28 @@ std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> optio
     return operands;
 }
 
-void Arguments::apply_to(Settings& settings) const
+Query Arguments::values() const
 {
+    Query values;
     for (const auto& offer : offers_) {
         if (offer.given) {
-            settings.set_text(offer.setting, *offer.given);
+            values[offer.setting] = *offer.given;
         }
+    }
+    return values;
+}
+
+void Arguments::apply_to(Settings& settings) const
+{
+    for (const auto& [name, text] : values()) {
+        settings.set_text(name, text);
     }
 }
 
 void Arguments::apply_to(Session& session) const
 {
-    for (const auto& offer : offers_) {
-        if (offer.given) {
-            session.set(offer.setting, session.settings().find(offer.setting).parse(*offer.given));
-        }
+    for (const auto& [name, text] : values()) {
+        session.set(name, session.settings().find(name).parse(text));
     }
 }
 

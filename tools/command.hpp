@@ -1,5 +1,6 @@
 #pragma once
 
+#include "protocol/link/device_string.hpp"
 #include "protocol/session.hpp"
 
 #include <glib.h>
@@ -25,7 +26,9 @@ public:
     /// and --record, where they are not offered already.
     std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,
                                           std::size_t most);
-    /// Hands over the device and the settings given as options. Throws Error::Kind::invalid.
+    /// The device and the settings given as options, by the settings' names.
+    [[nodiscard]] Query values() const;
+    /// These hand values() over. They throw Error::Kind::invalid.
     void apply_to(Settings& settings) const;
     void apply_to(Session& session) const;
 
@@ -57,6 +60,10 @@ private:
 
 /// Subcommands. `stop` is requested on Ctrl-C or SIGTERM.
 int dc190(Arguments& arguments, const std::stop_token& stop);
+int download(Arguments& arguments, const std::stop_token& stop);
+int probe(Arguments& arguments, const std::stop_token& stop);
+int provision(Arguments& arguments, const std::stop_token& stop);
+int snapshot(Arguments& arguments, const std::stop_token& stop);
 int simulate(Arguments& arguments, const std::stop_token& stop);
 
 }  // namespace serialcam::tool

@@ -16,6 +16,10 @@ struct Command {
 };
 
 constexpr Command commands[] = {
+    {"probe", "DEVICE", "Find out which device is on a port, and print a pipeline for it", probe},
+    {"snapshot", "DEVICE FILE", "Take one picture and save it as a JPEG", snapshot},
+    {"download", "DEVICE [FOLDER]", "Save the pictures stored in a Dimera 3500", download},
+    {"provision", "DEVICE", "Store a PTC camera's baud rate or bus address", provision},
     {"dc190", "DEVICE NAME [VALUE...]", "Control a Lumens DC190; NAME may also be status or list",
      dc190},
     {"simulate", "MODEL[?key=value&...]", "Run a simulated device on a pseudo-terminal", simulate},
@@ -30,7 +34,8 @@ void print_usage(std::FILE* to)
     std::fputs("\n'serialcam COMMAND --help' tells more.\n", to);
 }
 
-/// Turns Ctrl-C and SIGTERM into a stop request, so that ports and files are left in order.
+/// Turns Ctrl-C, SIGTERM and a hang-up into a stop request, so that ports and files are left in
+/// order.
 class Interruption {
 public:
     Interruption()
@@ -38,6 +43,7 @@ public:
         sigemptyset(&signals_);
         sigaddset(&signals_, SIGINT);
         sigaddset(&signals_, SIGTERM);
+        sigaddset(&signals_, SIGHUP);
         pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
         waiter_ = std::jthread{[this] {
             int signal = 0;
@@ -91,8 +97,15 @@ int main(int argc, char** argv)
 {
     using namespace serialcam;
     std::setlocale(LC_CTYPE, "");  // NOLINT(concurrency-mt-unsafe): there is one thread so far.
+    // A reader that leaves early, or a file size limit, is then an error like any other.
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
     try {
-        return tool::run({argv + 1, argv + argc});
+        const int status = tool::run({argv + 1, argv + argc});
+        if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+            throw Error{Error::Kind::internal, "Cannot write to standard output."};
+        }
+        return status;
     } catch (const Cancelled&) {
         return tool::interrupted;
     } catch (const std::exception& error) {

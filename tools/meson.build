@@ -4,3 +4,4 @@ serialcam = executable(
   dependencies: protocol_dep,
   install: true,
 )
+install_man('serialcam.1')

@@ -1,0 +1,97 @@
+#include "tools/destination.hpp"
+
+#include "protocol/error.hpp"
+#include "protocol/link/descriptor.hpp"
+#include "protocol/owned.hpp"
+
+#include <cstdio>
+#include <fcntl.h>
+#include <filesystem>
+#include <glib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace serialcam::tool {
+namespace {
+
+Error taken(const std::string& path)
+{
+    return Error{Error::Kind::refused, path, " exists. Choose another name, or add --force."};
+}
+
+Error cannot_write(const std::string& path)
+{
+    return Error{Error::Kind::internal, "Cannot write ", path, ": ", system_message(), "."};
+}
+
+/// A hidden file beside `path`, which is gone afterwards unless it has been renamed.
+class Draft {
+public:
+    explicit Draft(const std::string& path)
+        : name_{std::filesystem::path{path}.replace_filename(".serialcam-XXXXXX")},
+          file_{g_mkstemp_full(name_.data(), O_WRONLY | O_CLOEXEC, 0666)}
+    {
+        if (!file_) {
+            throw cannot_write(path);
+        }
+    }
+    ~Draft() { unlink(name_.c_str()); }
+    Draft(const Draft&) = delete;
+    Draft& operator=(const Draft&) = delete;
+
+    [[nodiscard]] bool write(ByteView bytes) const
+    {
+        while (!bytes.empty()) {
+            const auto count = ::write(file_.get(), bytes.data(), bytes.size());
+            if (count < 0) {
+                return false;
+            }
+            bytes = bytes.subspan(count);
+        }
+        return fsync(file_.get()) == 0;
+    }
+
+    [[nodiscard]] bool become(const std::string& path, bool overwrite) const
+    {
+        // A file system without the flag, such as NFS, has hard links instead.
+        return renameat2(AT_FDCWD, name_.c_str(), AT_FDCWD, path.c_str(),
+                         overwrite ? 0 : RENAME_NOREPLACE) == 0 ||
+               (errno == EINVAL && link(name_.c_str(), path.c_str()) == 0);
+    }
+
+private:
+    std::string name_;
+    Descriptor file_;
+};
+
+}  // namespace
+
+Destination::Destination(std::string path, bool overwrite)
+    : path_{std::move(path)}, overwrite_{overwrite}
+{
+    struct stat status {};
+    if (path_.empty() || (stat(path_.c_str(), &status) == 0 && !S_ISREG(status.st_mode))) {
+        throw Error{Error::Kind::invalid, "'", path_,
+                    "' is not the name of an ordinary file. Give one such as picture.jpg."};
+    }
+    if (lstat(path_.c_str(), &status) == 0 && !overwrite_) {
+        throw taken(path_);
+    }
+    // What is replaced is the file that a link leads to, as with cp.
+    if (const Owned<char, std::free> real{realpath(path_.c_str(), nullptr)}; real) {
+        path_ = real.get();
+    } else if (errno != ENOENT) {
+        throw cannot_write(path_);
+    }
+    const Draft trial{path_};
+}
+
+void Destination::save(ByteView bytes) const
+{
+    const Draft draft{path_};
+    if (!draft.write(bytes) || !draft.become(path_, overwrite_)) {
+        throw errno == EEXIST ? taken(path_) : cannot_write(path_);
+    }
+}
+
+}  // namespace serialcam::tool

@@ -1,0 +1,236 @@
+#include "protocol/image/convert.hpp"
+#include "protocol/legacy/wire.hpp"
+#include "protocol/owned.hpp"
+#include "protocol/probe.hpp"
+#include "tools/console.hpp"
+#include "tools/destination.hpp"
+
+#include <cstdio>
+#include <filesystem>
+#include <unistd.h>
+
+namespace serialcam::tool {
+namespace {
+
+/// Live pictures that may be lost to line damage before giving up.
+constexpr int snapshot_tries = 5;
+
+/// The options that both commands take.
+struct Options {
+    std::vector<std::string> operands;
+    Query values;
+    bool force;
+};
+
+Options read_options(Arguments& arguments, std::vector<GOptionEntry> own, std::size_t least)
+{
+    gboolean force = FALSE;
+    char** words = nullptr;
+    own.push_back({"force", 'f', 0, G_OPTION_ARG_NONE, &force, "Replace existing files", nullptr});
+    own.push_back({"set", 0, 0, G_OPTION_ARG_STRING_ARRAY, &words,
+                   "Set a property of the camera's element; may be repeated", "NAME=VALUE"});
+    arguments.offer(Settings{kind_named("ptc").type.settings}.find("max-baud"));
+    auto operands = arguments.parse_device(std::move(own), least, 2);
+    const Owned<char*, g_strfreev> owner{words};
+    auto values = arguments.values();
+    for (; words != nullptr && *words != nullptr; ++words) {
+        const std::string_view word{*words};
+        const auto equals = word.find('=');
+        if (equals == std::string_view::npos) {
+            throw Error{Error::Kind::invalid, "'", word, "' has no value. Write --set NAME=VALUE."};
+        }
+        values.emplace(lower_case(word.substr(0, equals)), word.substr(equals + 1));
+    }
+    return {std::move(operands), std::move(values), force != FALSE};
+}
+
+Bytes as_jpeg(Picture picture)
+{
+    return picture.format.encoding == Encoding::jpeg ? std::move(picture.data) : to_jpeg(picture);
+}
+
+void save(const Destination& destination, const std::string& path, Picture picture)
+{
+    const auto size = picture.format.size_name();
+    const auto jpeg = as_jpeg(std::move(picture));
+    destination.save(jpeg);
+    std::printf("%s: %s, %zu bytes\n", path.c_str(), size.c_str(), jpeg.size());
+    std::fflush(stdout);
+}
+
+/// The camera's first format that makes a JPEG, of `size` if one is given.
+Format choose_format(std::vector<Format> formats, const char* size, const std::string& device)
+{
+    std::erase_if(formats, [](const Format& format) {
+        return std::ranges::count(outputs_of(format.encoding), Encoding::jpeg) == 0;
+    });
+    for (const auto& format : formats) {
+        if (size == nullptr || format.size_name() == lower_case(trimmed(size))) {
+            return format;
+        }
+    }
+    std::ranges::sort(formats, {}, &Format::pixels);
+    throw Error{Error::Kind::invalid,
+                concat(device, " has no size '", size != nullptr ? size : "", "'. It offers ",
+                       listing_of(formats, [](const Format& one) { return one.size_name(); }),
+                       ".")};
+}
+
+/// Left alone, a Dimera would give its small grey viewfinder and not a photograph.
+Query defaults_for(const Kind& kind, const char* size)
+{
+    const bool wants_viewfinder = size != nullptr && (size == legacy::large_view.size_name() ||
+                                                      size == legacy::small_view.size_name());
+    return kind.type.name == "legacycam" && !wants_viewfinder ? Query{{"mode", "still"}} : Query{};
+}
+
+/// Sends the settings that the user gave. A refusal ends the command, before any picture is taken.
+void send_settings(Driver& driver, const Settings& settings)
+{
+    for (const auto& setting : settings.table()) {
+        const auto value = settings.wanted(setting.name);
+        if (value && setting.scope == Setting::Scope::device) {
+            driver.apply(setting, *value);
+        }
+    }
+    driver.commit();
+}
+
+Camera& prepare(Probe& probe, const Format& format)
+{
+    auto& camera = dynamic_cast<Camera&>(probe.driver());
+    send_settings(camera, probe.context().settings);
+    camera.configure(format);
+    return camera;
+}
+
+std::optional<Picture> take(Camera& camera, const Settings& settings, int tries)
+{
+    for (;;) {
+        if (camera.take_settings_lost()) {
+            send_settings(camera, settings);
+        }
+        try {
+            return camera.capture(false);
+        } catch (const Error& error) {
+            if (error.kind() != Error::Kind::damaged || --tries == 0) {
+                throw;
+            }
+        }
+    }
+}
+
+std::string stored_path(const std::filesystem::path& folder, bool thumbnail, int number)
+{
+    auto digits = concat(number);
+    digits.insert(0, 3 - std::min<std::size_t>(digits.size(), 3), '0');
+    return folder / concat(thumbnail ? "thumbnail-" : "picture-", digits, ".jpg");
+}
+
+}  // namespace
+
+int snapshot(Arguments& arguments, const std::stop_token& stop)
+{
+    char* size_option = nullptr;
+    char* type_option = nullptr;
+    arguments.offer(Settings{kind_named("ptc").type.settings}.find("address"));
+    const auto options =
+        read_options(arguments,
+                     {{"size", 0, 0, G_OPTION_ARG_STRING, &size_option,
+                       "Picture size (default: the one that the camera has)", "WIDTHxHEIGHT"},
+                      {"type", 0, 0, G_OPTION_ARG_STRING, &type_option,
+                       "Skip the probe: the camera is of this type", "ptc|arducam|legacycam"}},
+                     2);
+    const Owned<char, g_free> size{size_option};
+    const Owned<char, g_free> type{type_option};
+    const auto& path = options.operands[1];
+    std::optional<Destination> destination;
+    if (path != "-") {
+        destination.emplace(path, options.force);
+    } else if (isatty(STDOUT_FILENO) != 0) {
+        throw Error{Error::Kind::invalid, "A JPEG would garble the terminal. Name a file."};
+    }
+
+    Console console;
+    Probe probe{options.values, steady_clock(), console, stop};
+    const auto& kind = type ? kind_named(type.get()) : probe.identify();
+    const auto found = probe.connect(kind, defaults_for(kind, size.get()));
+    const auto& device = probe.context().channel.name();
+    if (found.formats.empty()) {
+        throw Error{Error::Kind::wrong_device, device,
+                    " is a DC190, whose pictures come by its video cable. 'serialcam dc190' "
+                    "controls it."};
+    }
+    auto& camera = prepare(probe, choose_format(found.formats, size.get(), device));
+    console.begin(path);
+    auto picture = take(camera, probe.context().settings, snapshot_tries);
+    console.clear();
+    if (!picture) {
+        return failure;  // The driver has said that none is stored.
+    }
+    if (destination) {
+        save(*destination, path, std::move(*picture));
+    } else {
+        const auto jpeg = as_jpeg(std::move(*picture));
+        std::fwrite(jpeg.data(), 1, jpeg.size(), stdout);
+    }
+    return success;
+}
+
+int download(Arguments& arguments, const std::stop_token& stop)
+{
+    const auto& kind = kind_named("legacycam");
+    gboolean thumbnail_option = FALSE;
+    arguments.offer(Settings{kind.type.settings}.find("first-picture"));
+    const auto options = read_options(arguments,
+                                      {{"thumbnails", 0, 0, G_OPTION_ARG_NONE, &thumbnail_option,
+                                        "Save the small previews instead", nullptr}},
+                                      1);
+    const bool thumbnails = thumbnail_option != FALSE;
+    const std::filesystem::path folder = options.operands.size() > 1 ? options.operands[1] : "";
+    if (options.values.contains("mode")) {
+        throw Error{Error::Kind::invalid, "download chooses the mode itself. See --thumbnails."};
+    }
+
+    Console console;
+    Probe probe{options.values, steady_clock(), console, stop};
+    const auto found = probe.connect(kind, {{"mode", thumbnails ? "thumbnails" : "stored"}});
+    const auto& settings = probe.context().settings;
+    const int first = settings.number("first-picture");
+    const int count = value_of<int>(found.info, "picture-count");
+    if (count == 0) {
+        return success;  // The driver has said so.
+    }
+    if (std::error_code error;
+        !folder.empty() && !std::filesystem::create_directories(folder, error) && error) {
+        throw Error{Error::Kind::internal, "Cannot make the folder ",
+                    folder.string(),       ": ",
+                    error.message(),       "."};
+    }
+    // A file of the same name may be an older picture, so it is neither skipped nor replaced.
+    std::vector<Destination> destinations;
+    for (int number = first; number < count; ++number) {
+        destinations.emplace_back(stored_path(folder, thumbnails, number), options.force);
+    }
+
+    auto& camera = prepare(probe, found.formats.front());
+    for (int number = first; number < count; ++number) {
+        const auto path = stored_path(folder, thumbnails, number);
+        try {
+            console.begin(concat(path, " (", number - first + 1, " of ", count - first, ")"));
+            auto picture = take(camera, settings, 1);
+            console.clear();
+            if (!picture) {
+                break;
+            }
+            save(destinations.at(number - first), path, std::move(*picture));
+        } catch (const Cancelled&) {
+            console.clear();
+            std::fprintf(stderr, "serialcam: --first-picture %d goes on from here.\n", number);
+            throw;
+        }
+    }
+    return success;
+}
+
+}  // namespace serialcam::tool

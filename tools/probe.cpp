@@ -1,0 +1,189 @@
+#include "protocol/probe.hpp"
+
+#include "protocol/legacy/wire.hpp"
+#include "protocol/owned.hpp"
+#include "tools/console.hpp"
+
+#include <cstdio>
+
+namespace serialcam::tool {
+namespace {
+
+std::string joined(const std::vector<std::string>& items, std::string_view separator)
+{
+    std::string text;
+    for (const auto& item : items) {
+        text += concat(text.empty() ? "" : separator, item);
+    }
+    return text;
+}
+
+std::string shell_word(const std::string& text)
+{
+    const auto is_plain = [](char letter) {
+        return g_ascii_isalnum(letter) ||
+               std::string_view{"/._-:+"}.find(letter) != std::string_view::npos;
+    };
+    return std::ranges::all_of(text, is_plain)
+               ? text
+               : Owned<char, g_free>{g_shell_quote(text.c_str())}.get();
+}
+
+std::string pipeline_for(const Finding& finding, const std::string& device)
+{
+    auto element = concat(finding.kind->element, " device=", shell_word(device));
+    for (const auto& [name, text] : finding.properties) {
+        element += concat(" ", name, "=", shell_word(text));
+    }
+    // A presenter's picture comes by another cable, for which the test source stands in.
+    return concat("gst-launch-1.0 ", finding.formats.empty() ? "videotestsrc ! " : "", element,
+                  " ! videoconvert ! autovideosink");
+}
+
+/// Each size once, smallest first.
+std::vector<std::string> sizes_of(const Finding& finding)
+{
+    auto formats = finding.formats;
+    if (finding.kind->type.name == "legacycam") {
+        formats.insert(formats.end(), {legacy::standard_picture, legacy::fine_picture});
+    }
+    std::ranges::sort(formats, {}, [](const Format& f) { return std::pair{f.pixels(), f.width}; });
+    std::vector<std::string> sizes(formats.size());
+    std::ranges::transform(formats, sizes.begin(), &Format::size_name);
+    sizes.erase(std::unique(sizes.begin(), sizes.end()), sizes.end());
+    return sizes;
+}
+
+/// How to get pictures faster, if there is a way.
+std::string hint_for(const Finding& finding)
+{
+    const auto& type = finding.kind->type.name;
+    if (!finding.controls_line) {
+        return {};
+    }
+    if (type == "ptc" && value_of<bool>(finding.info, "has-speed-up")) {
+        return finding.baud >= 115200
+                   ? ""
+                   : concat("max-baud=115200 makes transfers ", 115200 / finding.baud,
+                            " times as fast. Some owners report cameras disabled by a change of "
+                            "rate.");
+    }
+    if (type == "ptc" && finding.baud < 921600) {
+        return "'serialcam provision' can store a higher rate, where the interface carries one.";
+    }
+    if (type == "legacycam") {
+        return "max-baud=460800 tries two higher rates, and falls back if they fail.";
+    }
+    return {};
+}
+
+struct JsonValue {
+    std::string operator()(bool value) const { return value ? "true" : "false"; }
+    std::string operator()(int value) const { return concat(value); }
+    std::string operator()(std::uint64_t value) const { return concat(value); }
+    std::string operator()(double value) const { return std::to_string(value); }
+    std::string operator()(const std::string& value) const
+    {
+        const Owned<char, g_free> valid{g_utf8_make_valid(value.c_str(), -1)};
+        std::string text;
+        for (const std::uint8_t byte : as_bytes(valid.get())) {
+            if (byte < ' ') {
+                text += "\\u00" + to_hex({&byte, 1});
+            } else {
+                text += byte == '"' || byte == '\\' ? "\\" : "";
+                text += static_cast<char>(byte);
+            }
+        }
+        return concat("\"", text, "\"");
+    }
+};
+
+std::string to_json(const Finding& finding, const std::string& device)
+{
+    const JsonValue json;
+    std::vector<std::string> members;
+    const auto add = [&](const std::string& name, const std::string& value) {
+        members.push_back(concat(json(name), ": ", value));
+    };
+    add("device", json(device));
+    add("type", json(finding.kind->type.name));
+    add("element", json(finding.kind->element));
+    add("baud", finding.baud != 0 ? json(finding.baud) : "null");
+    for (const auto& field : finding.info) {
+        add(field.name, std::visit(json, field.value));
+    }
+    auto sizes = sizes_of(finding);
+    std::ranges::transform(sizes, sizes.begin(), json);
+    add("sizes", concat("[", joined(sizes, ", "), "]"));
+    add("pipeline", json(pipeline_for(finding, device)));
+    if (const auto hint = hint_for(finding); !hint.empty()) {
+        add("hint", json(hint));
+    }
+    return concat("{", joined(members, ", "), "}");
+}
+
+std::string to_text(const Finding& finding, const std::string& device)
+{
+    std::vector<std::string> lines;
+    const auto add = [&](std::string name, const std::string& value) {
+        if (!value.empty()) {
+            name.resize(10, ' ');
+            lines.push_back(name + value);
+        }
+    };
+    add("Device:", device);
+    add("Type:", finding.kind->type.name);
+    add("Model:", value_of<std::string>(finding.info, "model"));
+    add("Firmware:", value_of<std::string>(finding.info, "firmware"));
+    add("Baud:", finding.baud != 0 ? concat(finding.baud) : "set in the gateway");
+    if (finding.kind->type.name == "ptc") {
+        add("Address:", concat(value_of<int>(finding.info, "address")));
+    }
+    add("Sizes:", joined(sizes_of(finding), " "));
+    if (finding.kind->type.name == "legacycam") {
+        add("Modes:", concat("The two small sizes are the viewfinder's. The others need mode=still "
+                             "or mode=stored (",
+                             value_of<int>(finding.info, "picture-count"), " in memory)."));
+    }
+    add("Pipeline:", pipeline_for(finding, device));
+    add("Faster:", hint_for(finding));
+    return joined(lines, "\n");
+}
+
+}  // namespace
+
+int probe(Arguments& arguments, const std::stop_token& stop)
+{
+    gboolean json = FALSE;
+    gboolean scan = FALSE;
+    arguments.offer(Settings{kind_named("ptc").type.settings}.find("address"));
+    const auto operands =
+        arguments.parse_device({{"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
+                                {"scan-bus", 0, 0, G_OPTION_ARG_NONE, &scan,
+                                 "List the PTC cameras at every RS-485 address", nullptr}},
+                               1, 1);
+    const std::string device{trimmed(operands[0])};
+
+    std::vector<Finding> findings;
+    {
+        Console console;
+        Probe probe{arguments.values(), steady_clock(), console, stop};
+        if (scan != FALSE) {
+            console.begin("scanning");
+            findings = probe.scan_bus();
+        } else {
+            findings = {probe.connect(probe.identify())};
+        }
+    }
+    std::vector<std::string> reports;
+    reports.reserve(findings.size());
+    for (const auto& finding : findings) {
+        reports.push_back(json != FALSE ? to_json(finding, device) : to_text(finding, device));
+    }
+    const bool is_array = json != FALSE && scan != FALSE;
+    std::puts(
+        (is_array ? concat("[", joined(reports, ",\n "), "]") : joined(reports, "\n\n")).c_str());
+    return findings.empty() ? failure : success;
+}
+
+}  // namespace serialcam::tool
