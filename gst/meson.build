@@ -1,10 +1,12 @@
 element_sources = files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split())
-element_deps = [protocol_dep, gst_deps]
+gudev_dep = dependency('gudev-1.0', required: get_option('gudev'), include_type: 'system')
+element_deps = [protocol_dep, gst_deps, gudev_dep]
 
 # The tests link the elements in, to share simulators with them.
 elements_lib = static_library(
   'serialcam-elements',
   element_sources,
+  cpp_args: gudev_dep.found() ? ['-DHAVE_GUDEV'] : [],
   dependencies: element_deps,
   gnu_symbol_visibility: 'inlineshidden',
 )
@@ -24,6 +26,11 @@ plugin = shared_module(
   dependencies: element_deps,
   install: true,
   install_dir: plugin_dir,
+)
+
+install_data(
+  '70-serialcam.rules',
+  install_dir: get_option('datadir') / 'doc' / meson.project_name() / 'examples',
 )
 
 devenv = environment()

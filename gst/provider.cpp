@@ -1,7 +1,207 @@
+#include "gst/attachment.hpp"
+#include "gst/device.hpp"
 #include "gst/elements.hpp"
+#include "gst/hotplug.hpp"
+
+#include <filesystem>
+#include <thread>
+
+#define GST_CAT_DEFAULT serialcam_debug
+
 namespace serialcam::gst {
-bool register_provider(GstPlugin*)
+namespace {
+
+using DevicePtr = ObjectPtr<GstDevice>;
+
+/// The device strings in GST_SERIALCAM_PORTS.
+std::vector<std::string> named_ports()
 {
-    return true;
+    // A comma before a digit is within a simulator's addresses, and a colon parts only paths.
+    const char* const value = g_getenv("GST_SERIALCAM_PORTS");
+    const Owned<char*, g_strfreev> words{g_regex_split_simple(R"([\s;]+|,(?!\d)|:(?=/[^/]))",
+                                                              value != nullptr ? value : "",
+                                                              G_REGEX_RAW, GRegexMatchFlags{})};
+    std::vector<std::string> ports{words.get(), words.get() + g_strv_length(words.get())};
+    std::erase(ports, "");
+    return ports;
 }
+
+/// The same for every name of one port. For a serial port, that is the kernel's name.
+std::string identity_of(const std::string& port)
+{
+    try {
+        const auto device = DeviceString::parse(port);
+        return device.kind == DeviceString::Kind::serial
+                   ? std::filesystem::weakly_canonical(device.target).string()
+                   : port;
+    } catch (const std::exception&) {
+        return port;  // The probe will say what is wrong with it.
+    }
+}
+
+/// All the ports that may be spoken to, by identity. The user's own name for one is preferred.
+std::map<std::string, std::string> allowed_ports()
+{
+    std::map<std::string, std::string> ports;
+    for (const auto& source : {named_ports(), tagged_ports()}) {
+        for (const auto& port : source) {
+            ports.emplace(identity_of(port), port);
+        }
+    }
+    return ports;
+}
+
+/// Null if nothing answers.
+DevicePtr look_at(GstDeviceProvider* provider, const std::string& port, const std::stop_token& stop)
+{
+    try {
+        Listener nobody;
+        Probe probe{{{"device", port}}, steady_clock(), nobody, stop};
+        return DevicePtr{
+            GST_DEVICE(gst_object_ref_sink(make_device(port, probe.connect(probe.identify()))))};
+    } catch (const Cancelled&) {
+        GST_DEBUG_OBJECT(provider, "no longer looking at %s", port.c_str());
+    } catch (const std::exception& error) {
+        GST_WARNING_OBJECT(provider, "%s is not listed: %s", port.c_str(), error.what());
+    }
+    return {};
+}
+
+/// Looks at one port on a thread of its own, since a silent port takes seconds.
+class Look {
+public:
+    /// `done` is called on that thread, once the port is closed again.
+    Look(GstDeviceProvider* provider, const std::string& port,
+         const std::function<void(GstDevice*)>& done = {})
+        : thread_{[=, this](const std::stop_token& stop) {
+              device_ = look_at(provider, port, stop);
+              finished_ = true;
+              if (device_ && done) {
+                  done(device_.get());
+              }
+          }}
+    {
+    }
+
+    /// Waits for the end. Null if nothing answered.
+    GstDevice* device()
+    {
+        if (thread_.joinable()) {
+            thread_.join();
+        }
+        return device_.get();
+    }
+    void cancel() { thread_.request_stop(); }
+    [[nodiscard]] bool found_nothing() const { return finished_ && !device_; }
+
+private:
+    DevicePtr device_;
+    std::atomic<bool> finished_ = false;
+    std::jthread thread_;
+};
+
+/// Keeps a started provider's list true.
+class Watch {
+public:
+    /// Returns once the ports that are there now have been looked at.
+    explicit Watch(GstDeviceProvider* provider) : provider_{provider}
+    {
+        const std::lock_guard lock{mutex_};
+        hotplug_.emplace([this](const PortEvent& event) { follow(event); });
+        for (const auto& [identity, port] : allowed_ports()) {
+            begin(identity, port);
+        }
+        for (auto& [identity, look] : looks_) {
+            look.device();
+        }
+    }
+
+private:
+    void begin(const std::string& identity, const std::string& port)
+    {
+        looks_.try_emplace(identity, provider_, port, [this](GstDevice* device) {
+            gst_device_provider_device_add(provider_, device);
+        });
+    }
+
+    void follow(const PortEvent& event)
+    {
+        const std::lock_guard lock{mutex_};
+        const auto known = looks_.find(event.node);
+        if (known != looks_.end() && (!event.present || known->second.found_nothing())) {
+            known->second.cancel();
+            if (auto* const device = known->second.device()) {
+                gst_device_provider_device_remove(provider_, device);
+            }
+            looks_.erase(known);
+        }
+        const auto named = named_ports();
+        const auto name = std::ranges::find(named, event.node, identity_of);
+        if (event.present && (name != named.end() || event.tagged)) {
+            begin(event.node, name != named.end() ? *name : event.node);
+        }
+    }
+
+    GstDeviceProvider* provider_;
+    std::mutex mutex_;  ///< Guards `looks_`. The looks' own threads never take it.
+    std::map<std::string, Look> looks_;
+    std::optional<Hotplug> hotplug_;  ///< Last, so that it stops first.
+};
+
+GQuark watch_key()
+{
+    return g_quark_from_static_string("serialcam-watch");
+}
+
+GList* probe(GstDeviceProvider* provider)
+{
+    std::deque<Look> looks;
+    for (const auto& [identity, port] : allowed_ports()) {
+        looks.emplace_back(provider, port);
+    }
+    GList* devices = nullptr;
+    for (auto& look : looks) {
+        if (auto* const device = look.device()) {
+            devices = g_list_append(devices, gst_object_ref(device));
+        }
+    }
+    return devices;
+}
+
+gboolean start(GstDeviceProvider* provider)
+{
+    g_object_set_qdata_full(
+        G_OBJECT(provider), watch_key(), std::make_unique<Watch>(provider).release(),
+        [](gpointer watch) { std::default_delete<Watch>{}(static_cast<Watch*>(watch)); });
+    return TRUE;
+}
+
+void stop(GstDeviceProvider* provider)
+{
+    g_object_set_qdata(G_OBJECT(provider), watch_key(), nullptr);
+}
+
+void class_init(gpointer klass, gpointer /*data*/)
+{
+    auto* const provider_class = GST_DEVICE_PROVIDER_CLASS(klass);
+    provider_class->probe = probe;
+    provider_class->start = start;
+    provider_class->stop = stop;
+    gst_device_provider_class_set_static_metadata(
+        provider_class, "Serial camera device provider", "Source/Control/Video",
+        "Lists the serial cameras on ports named in GST_SERIALCAM_PORTS or tagged by udev",
+        authors);
+}
+
+}  // namespace
+
+bool register_provider(GstPlugin* plugin)
+{
+    static const GType type = g_type_register_static_simple(
+        GST_TYPE_DEVICE_PROVIDER, "GstSerialcamDeviceProvider", sizeof(GstDeviceProviderClass),
+        class_init, sizeof(GstDeviceProvider), nullptr, GTypeFlags{});
+    return gst_device_provider_register(plugin, "serialcamdeviceprovider", GST_RANK_SECONDARY,
+                                        type) != FALSE;
+}
+
 }  // namespace serialcam::gst

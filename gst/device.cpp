@@ -1,0 +1,78 @@
+#include "gst/device.hpp"
+
+#include "gst/attachment.hpp"
+#include "gst/caps.hpp"
+
+namespace serialcam::gst {
+namespace {
+
+/// All that makes an element is in the device's properties, so the type adds no members.
+StructurePtr properties_of(GstDevice* device)
+{
+    return StructurePtr{gst_device_get_properties(device)};
+}
+
+gboolean reconfigure_element(GstDevice* device, GstElement* element)
+{
+    const auto properties = properties_of(device);
+    auto* const factory = gst_element_get_factory(element);
+    if (factory == nullptr ||
+        g_strcmp0(GST_OBJECT_NAME(factory),
+                  gst_structure_get_string(properties.get(), "serialcam.element")) != 0) {
+        return FALSE;
+    }
+    g_object_set(element, "device", gst_structure_get_string(properties.get(), "device.path"),
+                 nullptr);
+    if (const auto* const address =
+            gst_structure_get_value(properties.get(), "serialcam.address")) {
+        g_object_set_property(G_OBJECT(element), "address", address);
+    }
+    return TRUE;
+}
+
+GstElement* create_element(GstDevice* device, const char* name)
+{
+    auto* const element = gst_element_factory_make(
+        gst_structure_get_string(properties_of(device).get(), "serialcam.element"), name);
+    if (element != nullptr) {
+        reconfigure_element(device, element);
+    }
+    return element;
+}
+
+GType device_type()
+{
+    const auto class_init = [](gpointer klass, gpointer /*data*/) {
+        GST_DEVICE_CLASS(klass)->create_element = create_element;
+        GST_DEVICE_CLASS(klass)->reconfigure_element = reconfigure_element;
+    };
+    static const GType type =
+        g_type_register_static_simple(GST_TYPE_DEVICE, "GstSerialcamDevice", sizeof(GstDeviceClass),
+                                      class_init, sizeof(GstDevice), nullptr, GTypeFlags{});
+    return type;
+}
+
+}  // namespace
+
+GstDevice* make_device(const std::string& port, const Finding& finding)
+{
+    Fields fields{{"device.api", std::string{"serialcam"}},
+                  {"device.path", port},
+                  {"serialcam.element", finding.kind->element},
+                  {"serialcam.baud", finding.baud}};
+    for (const auto& field : finding.info) {
+        fields.push_back({"serialcam." + field.name, field.value});
+    }
+    const auto properties = to_structure("serialcam-properties", fields);
+    const auto name = concat(value_of<std::string>(finding.info, "model"), " on ",
+                             DeviceString::parse(port).name());
+    // A presenter's element passes on whatever it is given, and is no source.
+    const bool is_camera = !finding.formats.empty();
+    const auto caps = is_camera ? offered_caps(finding.formats) : CapsPtr{gst_caps_new_any()};
+    return GST_DEVICE(g_object_new(device_type(), "display-name",
+                                   StringPtr{g_utf8_make_valid(name.c_str(), -1)}.get(),
+                                   "device-class", is_camera ? "Video/Source" : "Video/Control",
+                                   "caps", caps.get(), "properties", properties.get(), nullptr));
+}
+
+}  // namespace serialcam::gst

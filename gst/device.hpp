@@ -1,0 +1,11 @@
+#pragma once
+
+#include "gst/handles.hpp"
+#include "protocol/probe.hpp"
+
+namespace serialcam::gst {
+
+/// A GstDevice for what was found at the device string `port`. The reference is floating.
+GstDevice* make_device(const std::string& port, const Finding& finding);
+
+}  // namespace serialcam::gst

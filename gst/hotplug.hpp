@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+/// What udev knows of serial ports. Built without GUdev, it knows nothing.
+namespace serialcam::gst {
+
+/// The ports that a udev rule has marked as ours.
+std::vector<std::string> tagged_ports();
+
+struct PortEvent {
+    /// Otherwise it has gone.
+    bool present;
+    /// The kernel's name for it: /dev/ttyUSB0.
+    std::string node;
+    bool tagged;
+};
+
+/// Reports serial ports that come and go, from a thread of its own, for as long as it lives.
+class Hotplug {
+public:
+    explicit Hotplug(std::function<void(const PortEvent&)> report);
+    ~Hotplug();
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace serialcam::gst
