@@ -111,8 +111,7 @@ DeviceString DeviceString::parse(std::string_view text)
     if (text.find('/') == std::string_view::npos &&
         parse_integer(text.substr(text.rfind(':') + 1))) {
         throw Error{Error::Kind::invalid, "'", text,
-                    concat("' does not say how the gateway is spoken to. Write tcp://", text,
-                           " or rfc2217://", text, ".")};
+                    "' does not say how the gateway is spoken to. ", forms};
     }
     throw Error{Error::Kind::invalid, "'", scheme, ":' is not a kind of device. ", forms};
 }
