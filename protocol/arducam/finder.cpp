@@ -1,5 +1,6 @@
 #include "protocol/arducam/finder.hpp"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -11,6 +12,19 @@ constexpr std::array rates{115200, 921600};
 constexpr Duration bootloader_time = 2300ms;
 constexpr Duration camera_time = 1700ms;
 
+/// In both raw formats, every other byte is mostly close to the one two pixels on.
+bool resembles_picture(ByteView bytes)
+{
+    std::array<std::size_t, 2> close{};
+    for (std::size_t i = 4; i < bytes.size(); ++i) {
+        close.at(i % 2) += std::abs(bytes[i] - bytes[i - 4]) <= 16 ? 1 : 0;
+    }
+    // So is text, and a line that is stuck.
+    const bool varied =
+        !bytes.empty() && std::ranges::max(bytes) > std::max<int>(std::ranges::min(bytes), '~');
+    return (varied && std::ranges::max(close) > bytes.size() / 4) || resembles_jpeg_scan(bytes);
+}
+
 }  // namespace
 
 Board Finder::find()
@@ -21,7 +35,8 @@ Board Finder::find()
                   .boot = bootloader_time + camera_time,
                   .advice = "The board must run Arducam's full_featured example, with the camera "
                             "connected.",
-                  .greet = [this](Duration patience) { return greet(patience); }});
+                  .greet = [this](Duration patience) { return greet(patience); },
+                  .resembles_picture = resembles_picture});
     likely_baud_ = context_.channel.baud();
 
     const auto asked_at = context_.clock.now();

@@ -135,7 +135,8 @@ std::string ArducamSensor::description(bool zephyr) const
     const auto line = [&text](const char* key, const auto& value) {
         text += concat("Camera ", key, ":", value, "\r\n");
     };
-    line("Type", concat(megapixels_, five && revision_ == 2 && sdk_ < 3 ? "MP_2" : "MP"));
+    line("Type",
+         concat(megapixels_, five && revision_ == 2 && sdk_ < 3 && !zephyr ? "MP_2" : "MP"));
     line("Support Resolution", mask());
     line(zephyr ? "Support special effects" : "Support specialeffects", five ? 63 : 319);
     line("Support Focus", five && !newest);

@@ -91,6 +91,31 @@ TEST(ArducamDriver, FindsABoardInAnyState)
     }
 }
 
+TEST(ArducamDriver, WaitsOutARawPictureThatAnEarlierProgramAskedFor)
+{
+    for (const auto* const select : {"55 01 23 AA", "55 01 33 AA"}) {
+        Rig rig{arducam::device_type(), "arducam-5mp?batch=16"};
+        for (const auto* const command : {select, "55 10 AA"}) {
+            rig.simulator.line().write(hex(command));
+            rig.clock.sleep_until(rig.clock.now() + 1s, {});
+        }
+        rig.configure(qvga);
+        EXPECT_EQ(rig.simulator.events("exposure").at(0).data.size(), 153600U);
+        EXPECT_TRUE(rig.simulator.exposure_of(capture(rig).data));
+    }
+}
+
+TEST(ArducamDriver, APictureShowsTheShorterSensorWhereItsDescriptionDoesNot)
+{
+    Rig rig{arducam::device_type(), "arducam-5mp?sdk=2&sensor=2&zephyr=1&baud=921600&batch=16"};
+    rig.configure({Encoding::jpeg, 2592, 1944});
+    EXPECT_TRUE(contains(error_of([&] { capture(rig); }).what(), "2592x1936 in place of"));
+    const Format shorter{Encoding::jpeg, 2592, 1936};
+    rig.open();
+    rig.configure(shorter);
+    EXPECT_EQ(capture(rig).format, shorter);
+}
+
 TEST(ArducamDriver, NamesWhatItCannotWorkWith)
 {
     const auto failure = [](const std::string& options, std::string_view values = {}) {
