@@ -47,10 +47,7 @@ const Kind* greet_before_search(Context& context)
         channel.drain(channel.gap(), 200ms);
     }
     const auto heard = context.counters.bytes.load();
-    // Not every adapter can send a break, and a killed program may have left the camera fast.
-    if (greet_at(context, dimera, dimera.rates.front(), patience) ||
-        greet_at(context, dimera, 460800, patience / 8) ||
-        greet_at(context, dimera, 230400, patience / 8)) {
+    if (greet_at(context, dimera, dimera.rates.front(), patience)) {
         return &dimera;
     }
     // A search waits for silence, which an Arducam that was left streaming never gives.

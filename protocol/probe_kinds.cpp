@@ -84,12 +84,12 @@ bool greet_dc190(Context& context, ptc::Address /*address*/, Duration patience)
         const auto at = find(heard, ByteView{status}.first(2));
         return at && *at + 5 < heard.size() && heard[*at + 5] == status.back();
     };
-    // "Not ready, and off" has the bytes of the question. A version does not, unless it is an echo.
-    const auto version = dc190::encode(dc190::find_command("get-master-version"));
+    // "Not ready, and off" has the bytes of the question. Only a line that echoes returns blanks.
+    const dc190::Packet blanks{};
     return ask(context, status, patience, has_packet) &&
            !(find(context.channel.pending(), status) &&
-             ask(context, version, context.timeout(),
-                 [&](ByteView heard) { return find(heard, version).has_value(); }));
+             ask(context, blanks, context.timeout(),
+                 [&](ByteView heard) { return find(heard, blanks).has_value(); }));
 }
 
 }  // namespace
