@@ -56,13 +56,15 @@ Colour white_balance(const std::vector<Colour>& cells, std::size_t quorum)
         std::size_t votes = 0;
         for (const auto& [red, green, blue] : cells) {
             if (is_near(red * gains[0] / green) && is_near(blue * gains[2] / green)) {
-                total = {total[0] + red / green, 0, total[2] + blue / green};
+                // The brightest surfaces are the likeliest to be white.
+                const double weight = green * green;
+                total = {total[0] + weight * red, total[1] + weight * green,
+                         total[2] + weight * blue};
                 ++votes;
             }
         }
         if (votes > quorum) {
-            gains = {static_cast<double>(votes) / total[0], 1,
-                     static_cast<double>(votes) / total[2]};
+            gains = {total[1] / total[0], 1, total[1] / total[2]};
         }
     }
     // With no gain below 1, what the sensor clipped stays white.
@@ -202,8 +204,8 @@ Bytes demosaic(ByteView mosaic, const Format& size)
 Bytes develop(ByteView mosaic, const Format& size)
 {
     static const auto light = light_of_codes();
-    // One sampled cell in twenty must be nearly grey.
-    const auto gains = white_balance(well_lit_cells(mosaic, size, light), size.pixels() / 16 / 20);
+    // One sampled cell in a hundred must be nearly grey.
+    const auto gains = white_balance(well_lit_cells(mosaic, size, light), size.pixels() / 16 / 100);
     std::array<std::array<std::uint8_t, 256>, 3> tones{};
     for (int channel = 0; channel < 3; ++channel) {
         std::ranges::transform(light, tones.at(channel).begin(),
