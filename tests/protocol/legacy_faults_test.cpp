@@ -1,8 +1,7 @@
 #include "protocol/legacy/type.hpp"
 #include "protocol/legacy/wire.hpp"
+#include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
-
-#include <rapidcheck.h>
 
 namespace serialcam::test {
 namespace {
@@ -11,37 +10,31 @@ using namespace legacy;
 
 TEST(LegacyFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
 {
-    rc::detail::TestParams params;
-    params.seed = 1;
-    params.maxSuccess = 60;
     int exact = 0;
-    const auto result = rc::detail::checkTestable(
-        [&exact] {
-            const auto mode = *rc::gen::element<std::string>("viewfinder", "stored", "thumbnails");
-            auto schedule = concat(
-                "dimera?size=320x240&batch=4&seed=", *rc::gen::inRange(0, 100000),
-                "&break=", *rc::gen::arbitrary<bool>(),
-                "&fail-49=", *rc::gen::element<std::string>("no", "no", "silent", "short", "sum"));
-            for (const auto* const fault : {"lose", "add"}) {
-                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 100, 2000, 20000));
-            }
-            for (const auto* const fault : {"hold", "stall", "late", "reboot", "absurd"}) {
-                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 3, 20, 100));
-            }
-            Rig rig{device_type(), schedule, "mode=" + mode};
-            const auto start = rig.clock.now();
-            try {
-                rig.open();
-                const auto picture = rig.camera().capture(false).value();
-                RC_ASSERT(rig.simulator.exposure_of(picture.data).has_value());
-                ++exact;
-            } catch (const Error& error) {
-                RC_ASSERT(!error.is_permanent());
-            }
-            RC_ASSERT(rig.clock.now() - start < 1h);
-        },
-        rc::detail::TestMetadata{}, params);
-    EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << result;
+    expect_always(60, [&exact] {
+        const auto mode = *rc::gen::element<std::string>("viewfinder", "stored", "thumbnails");
+        auto schedule = concat(
+            "dimera?size=320x240&batch=4&seed=", *rc::gen::inRange(0, 100000),
+            "&break=", *rc::gen::arbitrary<bool>(),
+            "&fail-49=", *rc::gen::element<std::string>("no", "no", "silent", "short", "sum"));
+        for (const auto* const fault : {"lose", "add"}) {
+            schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 100, 2000, 20000));
+        }
+        for (const auto* const fault : {"hold", "stall", "late", "reboot", "absurd"}) {
+            schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 3, 20, 100));
+        }
+        Rig rig{device_type(), schedule, "mode=" + mode};
+        const auto start = rig.clock.now();
+        try {
+            rig.open();
+            const auto picture = rig.camera().capture(false).value();
+            RC_ASSERT(rig.simulator.exposure_of(picture.data).has_value());
+            ++exact;
+        } catch (const Error& error) {
+            RC_ASSERT(!error.is_permanent());
+        }
+        RC_ASSERT(rig.clock.now() - start < 1h);
+    });
     EXPECT_GT(exact, 20);
 }
 

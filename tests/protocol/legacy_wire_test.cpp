@@ -1,26 +1,16 @@
 #include "protocol/legacy/exposure.hpp"
 #include "protocol/legacy/wire.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/property.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <rapidcheck.h>
 
 namespace serialcam::test {
 namespace {
 
 using namespace legacy;
-
-template <typename Property>
-void expect_always(Property property)
-{
-    rc::detail::TestParams params;
-    params.seed = 1;
-    params.maxSuccess = 200;
-    const auto result = rc::detail::checkTestable(property, rc::detail::TestMetadata{}, params);
-    EXPECT_TRUE(result.template is<rc::detail::SuccessResult>()) << result;
-}
 
 void expect_request(const Request& request, std::string_view command, std::size_t reply_size)
 {
@@ -122,7 +112,7 @@ TEST(LegacyWire, ThreeExtraViewfinderBytesAreBelievedTheSecondTime)
 
 TEST(LegacyWire, AnySplitOfAStreamGivesTheSameReply)
 {
-    expect_always([](const Bytes& reply, unsigned exchange, bool repeated) {
+    expect_always(200, [](const Bytes& reply, unsigned exchange, bool repeated) {
         const Fence fence{exchange, repeated ? 1U : 0U};
         const auto stream =
             joined({reply, repeated ? echo_of({exchange, 0}) : Bytes{}, echo_of(fence)});
@@ -137,7 +127,7 @@ TEST(LegacyWire, AnySplitOfAStreamGivesTheSameReply)
 
 TEST(LegacyWire, NoSingleFaultPassesEvenWhenItKeepsTheSum)
 {
-    expect_always([] {
+    expect_always(200, [] {
         // Zeros can come and go without changing the sum.
         const auto row =
             *rc::gen::container<Bytes>(320, rc::gen::element<std::uint8_t>(0, 0, 0x21));
