@@ -2,8 +2,6 @@
 #include "tests/support/process.hpp"
 #include "tests/support/stage.hpp"
 
-#include <fstream>
-
 namespace serialcam::test {
 namespace {
 
@@ -87,6 +85,14 @@ TEST(Uri, FollowsThePropertiesThatAUriMaySet)
     EXPECT_EQ(gst_uri_handler_get_uri(source.handler()), nullptr);
 }
 
+TEST(Uri, AManualValueEndsAutomaticControlUnlessTheUriAsksForIt)
+{
+    EXPECT_EQ(FromUri{"arducam:///dev/ttyS1?gain=5"}.uri(),
+              "arducam:///dev/ttyS1?auto-gain=false&gain=5");
+    const std::string both = "arducam:///dev/ttyS1?auto-gain=true&gain=5";
+    EXPECT_EQ(FromUri{both}.uri(), both);
+}
+
 TEST(Uri, AMistakeIsNamedWithTheChoices)
 {
     for (const auto& [uri, advice] : {
@@ -110,7 +116,6 @@ TEST(Uri, CannotReadAFileHoweverItIsSpelt)
 {
     const Folder folder;
     const auto file = folder / "private.jpg";
-    std::ofstream{file} << "private";
     for (const char* const start :
          {"ptc://sim:ptc06?file=", "ptc://sim:ptc06?%46ILE=", "ptc://sim:ptc06%3Ffile=",
           "ptc://sim:ptc06%3F%2566ile=", "ptc://%73im://ptc06?seed=1& file =",
@@ -148,7 +153,9 @@ class EachScheme : public testing::TestWithParam<Kind> {
 protected:
     const std::string start_ = GetParam().scheme + "://sim:";
 };
-INSTANTIATE_TEST_SUITE_P(Uri, EachScheme, testing::Values(Kind{"ptc", "ptc06"}),
+INSTANTIATE_TEST_SUITE_P(Uri, EachScheme,
+                         testing::Values(Kind{"ptc", "ptc06"}, Kind{"arducam", "arducam-5mp"},
+                                         Kind{"legacycam", "dimera"}),
                          [](const auto& test) { return test.param.scheme; });
 
 TEST_P(EachScheme, SetsEveryPropertyButTheTrustedOnes)
@@ -159,13 +166,23 @@ TEST_P(EachScheme, SetsEveryPropertyButTheTrustedOnes)
         if (setting.name == "device") {
             continue;
         }
-        const auto uri =
-            concat(start_, "cam?", setting.name, "=", setting.to_text(setting.initial_value()));
+        const auto pair = concat(setting.name, "=", setting.to_text(setting.initial_value()));
+        const FromUri source{concat(start_, "cam?", pair)};
         if (setting.trusted_only) {
-            EXPECT_TRUE(contains(FromUri{uri}.refusal, "A URI cannot set '" + setting.name));
+            EXPECT_TRUE(contains(source.refusal, "A URI cannot set '" + setting.name));
         } else {
-            EXPECT_EQ(FromUri{uri}.uri(), uri);
+            EXPECT_TRUE(source.uri().ends_with(pair)) << source.uri();
+            EXPECT_EQ(FromUri{source.uri()}.uri(), source.uri());
         }
+    }
+}
+
+TEST_P(EachScheme, ReachesNoSimulatorsFile)
+{
+    const Folder folder;
+    for (const auto& model : {GetParam().model, std::string{"replay"}}) {
+        const FromUri source{concat(start_, model, "?file=", folder / "private")};
+        EXPECT_TRUE(contains(source.refusal, "which reads a file")) << model;
     }
 }
 

@@ -28,7 +28,8 @@ TEST(Players, GstPlaySaysWhyAUriIsRefused)
 
 TEST(Players, UridecodebinDecodesEachScheme)
 {
-    for (const char* const uri : {"ptc://sim:ptc06?size=160x120"}) {
+    for (const char* const uri :
+         {"ptc://sim:ptc06?size=160x120", "arducam://sim:arducam-5mp", "legacycam://sim:dimera"}) {
         const auto outcome = run(concat("gst-launch-1.0 -v uridecodebin uri=", uri,
                                         " ! fakesink name=end num-buffers=1"));
         EXPECT_EQ(outcome.status, 0) << outcome.output;
