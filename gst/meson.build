@@ -1,4 +1,23 @@
-element_sources = files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split())
+element_sources = files(
+  'arducamsrc.cpp',
+  'attachment.cpp',
+  'caps.cpp',
+  'clock.cpp',
+  'dc190_control.cpp',
+  'dc190ctl.cpp',
+  'device.cpp',
+  'hotplug.cpp',
+  'latency.cpp',
+  'legacycamsrc.cpp',
+  'packer.cpp',
+  'plugin.cpp',
+  'properties.cpp',
+  'provider.cpp',
+  'ptcsrc.cpp',
+  'source.cpp',
+  'stream.cpp',
+  'uri.cpp',
+)
 gudev_dep = dependency('gudev-1.0', required: get_option('gudev'), include_type: 'system')
 element_deps = [protocol_dep, gst_deps, gudev_dep]
 

@@ -1,4 +1,28 @@
-protocol_sources = files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split())
+protocol_sources = files(
+  'baud_search.cpp',
+  'block_sizer.cpp',
+  'bytes.cpp',
+  'camera.cpp',
+  'capture.cpp',
+  'clock.cpp',
+  'driver.cpp',
+  'probe.cpp',
+  'probe_bus.cpp',
+  'probe_kinds.cpp',
+  'rate_control.cpp',
+  'session.cpp',
+  'settings.cpp',
+  'speed_up.cpp',
+  'text.cpp',
+)
+
+subdir('arducam')
+subdir('dc190')
+subdir('image')
+subdir('legacy')
+subdir('link')
+subdir('ptc')
+subdir('sim')
 
 protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
 protocol_lib = static_library(

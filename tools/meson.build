@@ -1,6 +1,14 @@
 serialcam = executable(
   'serialcam',
-  files(run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find . -name "*.cpp" | sort', check: true).stdout().split()),
+  'command.cpp',
+  'console.cpp',
+  'dc190.cpp',
+  'destination.cpp',
+  'main.cpp',
+  'pictures.cpp',
+  'probe.cpp',
+  'provision.cpp',
+  'simulate.cpp',
   dependencies: protocol_dep,
   install: true,
 )

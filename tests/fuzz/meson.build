@@ -4,7 +4,17 @@ if not get_option('b_sanitize').contains('address') or not cpp.has_argument('-fs
 endif
 
 fuzzers = []
-foreach source : run_command('sh', '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && ls *_fuzz.cpp', check: true).stdout().split()
+foreach source : [
+  'arducam_fuzz.cpp',
+  'dc190_fuzz.cpp',
+  'device_string_fuzz.cpp',
+  'jpeg_fuzz.cpp',
+  'legacy_fuzz.cpp',
+  'ptc_driver_fuzz.cpp',
+  'ptc_scan_fuzz.cpp',
+  'recording_fuzz.cpp',
+  'rfc2217_fuzz.cpp',
+]
   fuzzers += executable(
     source.split('.')[0],
     source,

@@ -1,0 +1,6 @@
+protocol_sources += files(
+  'bayer.cpp',
+  'codec.cpp',
+  'convert.cpp',
+  'jpeg.cpp',
+)
