@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <set>
 
 namespace serialcam::tool {
 
@@ -37,10 +38,14 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     options.push_back({});
     g_option_context_add_main_entries(context.get(), options.data(), nullptr);
 
+    std::set<char*> unsigned_words;
     std::vector<char*> pointers;
     pointers.reserve(words_.size() + 1);
     for (auto& word : words_) {
-        pointers.push_back(word.data());
+        // GOption would take a negative operand for an option, so it is shown without its sign.
+        const bool is_operand = !pointers.empty() && *pointers.back() != '-';
+        const bool hidden = is_operand && word.starts_with('-') && parse_integer(word);
+        pointers.push_back(hidden ? *unsigned_words.insert(&word[1]).first : word.data());
     }
     int count = static_cast<int>(pointers.size());
     pointers.push_back(nullptr);
@@ -55,7 +60,10 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
             offers_[i].given = text ? text.get() : "true";
         }
     }
-    std::vector<std::string> operands{rest + 1, rest + count};
+    std::vector<std::string> operands;
+    for (char* const word : std::span{rest + 1, rest + count}) {
+        operands.emplace_back(unsigned_words.contains(word) ? word - 1 : word);
+    }
     std::erase(operands, "--");
     if (operands.size() < least || operands.size() > most) {
         throw Error{Error::Kind::invalid, "Usage: ", name, " ", operands_};

@@ -31,7 +31,7 @@ TEST(Dc190OverPty, APipelineSetsWhatTheCommandLineReads)
 TEST(Dc190OverPty, BadCommandLinesSendNothing)
 {
     PtySimulator unit{"dc190"};
-    for (const auto& [words, advice] : {std::pair{"zoom -- -5", "It takes 0 to 615"},
+    for (const auto& [words, advice] : {std::pair{"zoom -5", "It takes 0 to 615"},
                                         {"zoom", "zoom takes 0..615"},
                                         {"status now", "no command 'status'"},
                                         {"", "Usage"},
@@ -43,7 +43,7 @@ TEST(Dc190OverPty, BadCommandLinesSendNothing)
     EXPECT_FALSE(contains(unit.process().output(), "command"));
     EXPECT_EQ(tool(unit, "delete format --yes").status, 0);
     EXPECT_TRUE(unit.process().await_output("A0 B6 02 00 00 AF"));
-    EXPECT_EQ(tool(unit, "brightness-step -- -1").status, 0);
+    EXPECT_EQ(tool(unit, "brightness-step -1").status, 0);
     EXPECT_EQ(tool(unit, "get-brightness").output, "brightness: 127\n");
 }
 
