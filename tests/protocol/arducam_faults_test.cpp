@@ -1,7 +1,6 @@
 #include "protocol/arducam/type.hpp"
+#include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
-
-#include <rapidcheck.h>
 
 namespace serialcam::test {
 namespace {
@@ -10,46 +9,39 @@ constexpr Format small{Encoding::jpeg, 128, 128};
 
 TEST(ArducamFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
 {
-    rc::detail::TestParams params;
-    params.seed = 1;
-    params.maxSuccess = 80;
     int exact = 0;
-    const auto result = rc::detail::checkTestable(
-        [&exact] {
-            // A lost and an added byte in one picture hide each other, so it is one or the other.
-            auto schedule =
-                concat("arducam-5mp?seed=", *rc::gen::inRange(0, 100000),
-                       "&sdk=", *rc::gen::element(2, 3), "&zephyr=", *rc::gen::element(0, 1),
-                       *rc::gen::element<std::string>("&lose=", "&add="),
-                       *rc::gen::element(0, 200, 5000, 50000));
-            for (const auto* const fault : {"hold", "stall", "late", "reboot", "absurd", "cut"}) {
-                schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 4, 30));
-            }
-            const auto format = *rc::gen::element(small, small, Format{Encoding::yuy2, 96, 96});
-            const bool stream = *rc::gen::element(false, true);
-            RC_LOG(schedule);
-            Rig rig{arducam::device_type(), schedule};
-            bool connected = false;
-            for (int i = 0; i < 6; ++i) {
-                const auto start = rig.clock.now();
-                try {
-                    if (!connected) {
-                        rig.open();
-                        rig.configure(format);
-                        connected = true;
-                    }
-                    const auto picture = rig.camera().capture(stream).value();
-                    RC_ASSERT(rig.simulator.exposure_of(picture.data).has_value());
-                    ++exact;
-                } catch (const Error& error) {
-                    RC_ASSERT(!error.is_permanent());
-                    connected = connected && error.kind() == Error::Kind::damaged;
+    expect_always(80, [&exact] {
+        // A lost and an added byte in one picture hide each other, so it is one or the other.
+        auto schedule = concat(
+            "arducam-5mp?seed=", *rc::gen::inRange(0, 100000), "&sdk=", *rc::gen::element(2, 3),
+            "&zephyr=", *rc::gen::element(0, 1), *rc::gen::element<std::string>("&lose=", "&add="),
+            *rc::gen::element(0, 200, 5000, 50000));
+        for (const auto* const fault : {"hold", "stall", "late", "reboot", "absurd", "cut"}) {
+            schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 4, 30));
+        }
+        const auto format = *rc::gen::element(small, small, Format{Encoding::yuy2, 96, 96});
+        const bool stream = *rc::gen::element(false, true);
+        RC_LOG(schedule);
+        Rig rig{arducam::device_type(), schedule};
+        bool connected = false;
+        for (int i = 0; i < 6; ++i) {
+            const auto start = rig.clock.now();
+            try {
+                if (!connected) {
+                    rig.open();
+                    rig.configure(format);
+                    connected = true;
                 }
-                RC_ASSERT(to_seconds(rig.clock.now() - start) < 60);
+                const auto picture = rig.camera().capture(stream).value();
+                RC_ASSERT(rig.simulator.exposure_of(picture.data).has_value());
+                ++exact;
+            } catch (const Error& error) {
+                RC_ASSERT(!error.is_permanent());
+                connected = connected && error.kind() == Error::Kind::damaged;
             }
-        },
-        rc::detail::TestMetadata{}, params);
-    EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << result;
+            RC_ASSERT(to_seconds(rig.clock.now() - start) < 60);
+        }
+    });
     EXPECT_GT(exact, 150);
 }
 

@@ -2,9 +2,9 @@
 #include "protocol/arducam/unit.hpp"
 #include "protocol/arducam/wire.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/property.hpp"
 
 #include <array>
-#include <rapidcheck.h>
 
 namespace serialcam::test {
 namespace {
@@ -101,25 +101,19 @@ TEST(ArducamWire, AnySplitParsesAlike)
                                     hex("0A"),
                                     Bytes(40, 0),
                                     hex(to_hex(as_bytes("ReportCameraInfo")))};
-    rc::detail::TestParams params;
-    params.seed = 1;
-    params.maxSuccess = 500;
-    const auto result = rc::detail::checkTestable(
-        [&pieces] {
-            Bytes input;
-            for (const auto& piece :
-                 *rc::gen::container<std::vector<Bytes>>(rc::gen::elementOf(pieces))) {
-                append(input, piece);
-            }
-            const auto strides =
-                *rc::gen::nonEmpty(rc::gen::container<std::vector<int>>(rc::gen::inRange(1, 40)));
-            for (const std::optional<Encoding> kind :
-                 {std::optional<Encoding>{}, {Encoding::jpeg}, {Encoding::yuy2}}) {
-                RC_ASSERT(parse(input, kind, strides) == parse(input, kind, {1 << 20}));
-            }
-        },
-        rc::detail::TestMetadata{}, params);
-    EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << result;
+    expect_always(500, [&pieces] {
+        Bytes input;
+        for (const auto& piece :
+             *rc::gen::container<std::vector<Bytes>>(rc::gen::elementOf(pieces))) {
+            append(input, piece);
+        }
+        const auto strides =
+            *rc::gen::nonEmpty(rc::gen::container<std::vector<int>>(rc::gen::inRange(1, 40)));
+        for (const std::optional<Encoding> kind :
+             {std::optional<Encoding>{}, {Encoding::jpeg}, {Encoding::yuy2}}) {
+            RC_ASSERT(parse(input, kind, strides) == parse(input, kind, {1 << 20}));
+        }
+    });
 }
 
 std::string sizes_for(int mask)

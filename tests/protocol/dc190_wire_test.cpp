@@ -1,9 +1,9 @@
 #include "protocol/dc190/type.hpp"
 #include "protocol/dc190/wire.hpp"
+#include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 
 #include <algorithm>
-#include <rapidcheck.h>
 #include <set>
 
 namespace serialcam::test {
@@ -269,7 +269,7 @@ std::vector<Reply> replies(ByteView bytes, const Command& command, std::vector<s
 TEST(Dc190Wire, AnySplitOfAStreamParsesAlike)
 {
     std::size_t total = 0;
-    EXPECT_TRUE(rc::check([&] {
+    expect_always(100, [&] {
         const auto& command = commands()[*rc::gen::inRange<std::size_t>(0, commands().size())];
         const auto byte = rc::gen::element<std::uint8_t>(0xA0, 0xAF, command.opcode, 0, 1, 0x31);
         Bytes stream;
@@ -282,20 +282,20 @@ TEST(Dc190Wire, AnySplitOfAStreamParsesAlike)
         const auto whole = replies(stream, command, {});
         total += whole.size();
         RC_ASSERT(replies(stream, command, pieces) == whole);
-    }));
+    });
     EXPECT_GT(total, 0U);
 }
 
 TEST(Dc190Wire, EveryZoomIsReadAfterAnyStrayMarks)
 {
-    EXPECT_TRUE(rc::check([] {
+    expect_always(100, [] {
         const auto& query = find_command("get-zoom");
         const int zoom = *rc::gen::resize(100, rc::gen::inRange(0, 616));
         auto stream =
             *rc::gen::container<Bytes>(rc::gen::element<std::uint8_t>(0xA0, 0xAF, 0, 0xFF));
         append(stream, Bytes{0xA0, 0x60, byte_of(zoom), byte_of(zoom, 1), 0x20, 0xAF});
         RC_ASSERT(field<int>(results_of(query, scan(stream, query).reply.value()), "zoom") == zoom);
-    }));
+    });
 }
 
 }  // namespace

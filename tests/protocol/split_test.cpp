@@ -1,9 +1,9 @@
 #include "protocol/link/telnet.hpp"
 #include "protocol/ptc/wire.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/property.hpp"
 
 #include <glib.h>
-#include <rapidcheck.h>
 
 namespace serialcam::test {
 namespace {
@@ -63,7 +63,7 @@ std::vector<std::string> scanned(const Pieces& pieces, const Bytes& command)
 
 TEST(AnySplit, OfAPtcStreamIsHeardAlike)
 {
-    EXPECT_TRUE(rc::check([] {
+    expect_always(100, [] {
         const auto command = hex(*rc::gen::element<std::string>(
             "", "56 00 11 00", "56 00 26 00", "56 00 34 01 00", "56 00 36 01 00", "56 00 85 01 01",
             "56 00 31 05 04 01 00 19 11", "56 00 32 0C 00 0A 00 00 00 00 00 00 00 20 00 FF"));
@@ -74,7 +74,7 @@ TEST(AnySplit, OfAPtcStreamIsHeardAlike)
                         hex("76 00 31 01 00"), hex("76 00 32 00 00"), hex("76 02 39 00 00"),
                         hex(to_hex(as_bytes("error"))), hex(to_hex(as_bytes("Init end")))});
         RC_ASSERT(scanned(any_split(stream), command) == scanned({stream}, command));
-    }));
+    });
 }
 
 TEST(AnySplit, OfAnRfc2217StreamIsHeardAlike)
@@ -87,14 +87,14 @@ TEST(AnySplit, OfAnRfc2217StreamIsHeardAlike)
         }
         return heard;
     };
-    EXPECT_TRUE(rc::check([&] {
+    expect_always(100, [&] {
         const auto stream =
             any_stream({hex("76 00 0D"), hex("FF FF"), hex("FF FD 2C"), hex("FF FE 2C"),
                         hex("FF FB 2C"), hex("FF FB 01"), hex("FF F1"), hex("FF FA 2C 6B 00 FF F0"),
                         hex("FF FA 2C 65 00 01 FF FF 00 FF F0")});
         RC_ASSERT(parsed(any_split(stream)) == parsed({stream}));
         RC_ASSERT(parsed(any_split(telnet::escape(stream))).data == stream);
-    }));
+    });
 }
 
 }  // namespace

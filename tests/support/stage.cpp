@@ -180,7 +180,8 @@ GstElement* Stage::element(const std::string& name)
     if (!found) {
         throw std::invalid_argument{"The pipeline has no element named " + name};
     }
-    return found.get();
+    auto* const kept_by_the_pipeline = found.get();
+    return kept_by_the_pipeline;
 }
 
 void Stage::set(const std::string& property, const std::string& value, const std::string& of)
