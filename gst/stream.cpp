@@ -13,16 +13,6 @@ void add_wall_clock(GstBuffer* buffer, Duration age)
                                             GST_CLOCK_TIME_NONE);
 }
 
-std::string info_text(const Fields& info, std::string_view name)
-{
-    for (const auto& field : info) {
-        if (field.name == name) {
-            return std::get<std::string>(field.value);
-        }
-    }
-    return {};
-}
-
 }  // namespace
 
 Stream::Stream(GstBaseSrc* source, const DeviceType& type)
@@ -184,7 +174,8 @@ void Stream::negotiate(const std::vector<Format>& formats)
         return;
     }
     const CapsPtr wanted{gst_pad_peer_query_caps(source_->srcpad, nullptr)};
-    auto output = choose_output(formats, wanted.get(), info_text(session().info(), "device"));
+    auto output =
+        choose_output(formats, wanted.get(), value_of<std::string>(session().info(), "device"));
     run.negotiated_for = formats;
     if (run.packer &&
         gst_caps_is_equal(run.packer->output().caps.get(), output.caps.get()) != FALSE &&
@@ -244,8 +235,9 @@ void Stream::send_caps(GstCaps* caps)
         return;
     }
     if (!run_->sent_caps) {
-        auto* const tags = gst_tag_list_new(GST_TAG_DEVICE_MODEL,
-                                            info_text(session().info(), "model").c_str(), nullptr);
+        auto* const tags =
+            gst_tag_list_new(GST_TAG_DEVICE_MODEL,
+                             value_of<std::string>(session().info(), "model").c_str(), nullptr);
         // The base class queues it behind the segment. gst_element_send_event() would take the
         // state lock, which a thread that is stopping this one holds.
         GST_ELEMENT_GET_CLASS(element())->send_event(element(), gst_event_new_tag(tags));

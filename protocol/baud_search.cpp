@@ -37,19 +37,6 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
     return rates;
 }
 
-bool BaudSearch::select(int baud)
-{
-    try {
-        context_.channel.set_baud(baud);
-        return true;
-    } catch (const Error& error) {
-        if (error.kind() != Error::Kind::refused || baud == context_.settings.number("baud")) {
-            throw;
-        }
-        return false;
-    }
-}
-
 bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rates)
 {
     auto& channel = context_.channel;
@@ -69,7 +56,7 @@ bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rat
         }
         if (!device.resembles_picture(channel.pending())) {
             noise_ += std::max<Duration>(context_.clock.now() - sampled_at, 10ms);
-            select(rates[turn++ % rates.size()]);
+            channel.try_baud(rates[turn++ % rates.size()]);
         }
         if (noise_ > noise_limit || context_.clock.now() > start + leftover_limit) {
             throw Error{Error::Kind::wrong_device, channel.name(),
@@ -99,7 +86,9 @@ void BaudSearch::find(const Device& device)
             if (channel.seat().is_shared()) {
                 patience = std::min(patience, context_.timeout() / 2);
             }
-            if (!select(rate)) {
+            if (rate == context_.settings.number("baud")) {
+                channel.set_baud(rate);
+            } else if (!channel.try_baud(rate)) {
                 continue;
             }
             const auto heard = context_.counters.bytes.load();

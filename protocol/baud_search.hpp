@@ -31,7 +31,6 @@ public:
 
 private:
     [[nodiscard]] std::vector<int> candidates(const Device& device) const;
-    bool select(int baud);
     /// Waits for a device that is sending to fall quiet. Returns whether it was sending.
     bool outlast_noise(const Device& device, const std::vector<int>& rates);
 

@@ -36,6 +36,18 @@ void Driver::idle(Time until, const std::stop_token& woken)
     channel().discard();
 }
 
+void Driver::leave()
+{
+    channel().cancel_on({});
+    try {
+        if (channel().is_open()) {
+            close();
+        }
+    } catch (const Error& error) {
+        context_.listener.log(concat("while closing: ", error.what()));
+    }
+}
+
 bool Driver::take_settings_lost()
 {
     return std::exchange(settings_lost_, false);

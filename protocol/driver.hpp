@@ -56,6 +56,9 @@ public:
     /// Leaves the device as it was found, quickly. It may follow a cancelled exchange.
     virtual void close() {}
 
+    /// close(), which then cannot be cancelled and only logs its errors.
+    void leave();
+
     /// Whether the device has forgotten its settings since the last call.
     bool take_settings_lost();
 

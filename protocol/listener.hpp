@@ -15,6 +15,18 @@ struct Field {
 };
 using Fields = std::vector<Field>;
 
+/// The field of this name and type, or an empty value.
+template <typename T>
+T value_of(const Fields& fields, std::string_view name)
+{
+    for (const auto& field : fields) {
+        if (const auto* const value = std::get_if<T>(&field.value); value && field.name == name) {
+            return *value;
+        }
+    }
+    return T{};
+}
+
 enum class Direction { sent, received };
 
 /// Hears what happens on a link. Calls come from the link's thread, with no lock held.

@@ -30,7 +30,7 @@ ptc::Address address_in(const Query& values)
 /// Greets `kind` at `rate`, or at the gateway's.
 bool greet_at(Context& context, const Kind& kind, int rate, Duration patience)
 {
-    return (!context.channel.controls_line() || try_baud(context.channel, rate)) &&
+    return (!context.channel.controls_line() || context.channel.try_baud(rate)) &&
            kind.greet(context, {}, patience);
 }
 
@@ -42,7 +42,7 @@ const Kind* greet_before_search(Context& context)
     // The break puts a Dimera back at its first rate, whatever it was doing.
     const auto& dimera = kind_named("legacycam");
     if (channel.controls_line()) {
-        try_baud(channel, dimera.rates.front());
+        channel.try_baud(dimera.rates.front());
         channel.send_break(break_length);
         channel.drain(channel.gap(), 200ms);
     }
@@ -79,13 +79,8 @@ Probe::~Probe()
 
 void Probe::close_driver()
 {
-    context_.channel.cancel_on({});
-    try {
-        if (driver_ && context_.channel.is_open()) {
-            driver_->close();
-        }
-    } catch (const Error& error) {
-        context_.listener.log(concat("while closing: ", error.what()));
+    if (driver_) {
+        driver_->leave();
     }
     driver_.reset();
     context_.channel.cancel_on(stop_);

@@ -8,15 +8,6 @@
 
 namespace serialcam {
 
-/// The field of this name and type, or an empty value.
-template <typename T>
-T value_of(const Fields& fields, std::string_view name)
-{
-    const auto field = std::ranges::find(fields, name, &Field::name);
-    const auto* const value = field != fields.end() ? std::get_if<T>(&field->value) : nullptr;
-    return value != nullptr ? *value : T{};
-}
-
 /// A device that has answered.
 struct Finding {
     const Kind* kind = nullptr;

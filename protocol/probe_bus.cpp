@@ -65,19 +65,6 @@ std::set<int> sweep(Context& context, int count)
 
 }  // namespace
 
-bool try_baud(Channel& channel, int baud)
-{
-    try {
-        channel.set_baud(baud);
-        return true;
-    } catch (const Error& error) {
-        if (error.kind() != Error::Kind::refused) {
-            throw;
-        }
-        return false;
-    }
-}
-
 std::set<int> sweep_bus(Context& context, std::vector<int> rates)
 {
     auto& channel = context.channel;
@@ -85,13 +72,13 @@ std::set<int> sweep_bus(Context& context, std::vector<int> rates)
         rates = {channel.known_baud()};
     }
     for (const int rate : rates) {
-        if (rates.size() > 1 && try_baud(channel, rate) && !sweep(context, low_addresses).empty()) {
+        if (rates.size() > 1 && channel.try_baud(rate) && !sweep(context, low_addresses).empty()) {
             rates = {rate};
             break;
         }
     }
     for (const int rate : rates) {
-        if (try_baud(channel, rate)) {
+        if (channel.try_baud(rate)) {
             if (auto found = sweep(context, all_addresses); !found.empty()) {
                 return found;
             }

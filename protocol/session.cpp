@@ -193,8 +193,9 @@ void Session::run(Job& job, const std::stop_token& stop)
         failure.emplace(Error::Kind::internal, context_.channel.name(), ": ", error.what());
     }
     if (driver) {
-        leave(*driver);
+        driver->leave();
     }
+    context_.channel.close();
     if (failure) {
         std::unique_lock lock{mutex_};
         failure_ = failure;
@@ -323,19 +324,6 @@ void Session::recover(Job& job, const Error& error)
         context_.channel.close();
         context_.channel.pause(retry_pause);
     }
-}
-
-void Session::leave(Driver& driver)
-{
-    context_.channel.cancel_on({});
-    try {
-        if (context_.channel.is_open()) {
-            driver.close();
-        }
-    } catch (const Error& error) {
-        context_.listener.log(concat("while closing: ", error.what()));
-    }
-    context_.channel.close();
 }
 
 }  // namespace serialcam

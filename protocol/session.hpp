@@ -62,7 +62,6 @@ private:
     void serve_requests(Driver& driver);
     void queue_all_settings();
     void recover(Job& job, const Error& error);
-    void leave(Driver& driver);
     void enter(State state);
     [[nodiscard]] State state() const;
 

@@ -53,15 +53,10 @@ bool SpeedUp::move_to(int baud)
     auto& channel = context_.channel;
     const int from = channel.baud();
     bytes_ = errors_ = 0;
-    try {
-        // A device must not be sent where the adapter cannot follow.
-        channel.set_baud(baud);
-        channel.set_baud(from);
-    } catch (const Error& error) {
-        if (error.kind() != Error::Kind::refused) {
-            throw;
-        }
-        channel.set_baud(from);
+    // A device must not be sent where the adapter cannot follow.
+    const bool possible = channel.try_baud(baud);
+    channel.set_baud(from);
+    if (!possible) {
         return false;
     }
     // The device may have switched even though its agreement was lost.

@@ -87,14 +87,9 @@ void Finder::stop_stream_at_each_rate()
     }
     const int present = channel.baud();
     for (const int rate : rates) {
-        try {
-            channel.set_baud(rate);
+        if (channel.try_baud(rate)) {
             exchange_.send(stop_stream());
             channel.pause(channel.gap());
-        } catch (const Error& error) {
-            if (error.kind() != Error::Kind::refused) {
-                throw;
-            }
         }
     }
     channel.set_baud(present);

@@ -113,9 +113,25 @@ void Channel::set_baud(int baud)
         return;
     }
     pause_until(sent_until_);
-    with_link([baud](Link& link) { link.set_baud(baud); });
+    with_link([&](Link& link) {
+        seat_->wire().baud = baud_ = 0;  // An adapter that refuses may be left at any rate.
+        link.set_baud(baud);
+    });
     seat_->wire().baud = baud_ = baud;
     listener_.log(concat("line at ", baud, " baud"));
+}
+
+bool Channel::try_baud(int baud)
+{
+    try {
+        set_baud(baud);
+        return true;
+    } catch (const Error& error) {
+        if (error.kind() != Error::Kind::refused) {
+            throw;
+        }
+        return false;
+    }
 }
 
 Duration Channel::wire_time(std::size_t bytes) const

@@ -33,6 +33,8 @@ public:
     [[nodiscard]] bool controls_line() const { return controls_line_; }
     /// Waits for what was sent to leave. Where the line is not ours, it only informs the timing.
     void set_baud(int baud);
+    /// set_baud(), with false for a rate that the adapter lacks.
+    bool try_baud(int baud);
     /// 0 behind a gateway whose rate the user has not given.
     [[nodiscard]] int known_baud() const { return baud_; }
     /// The rate that waits are worked out from.

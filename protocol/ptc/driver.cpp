@@ -6,10 +6,8 @@
 namespace serialcam::ptc {
 namespace {
 
-constexpr Duration boot_time = 2500ms;
 constexpr Duration settling_time = 3s;
 constexpr Duration resize_time = 2200ms;
-constexpr Duration flash_time = 500ms;
 /// While only motion can wake the line, the camera is asked this often whether it is still there.
 constexpr Duration heartbeat = 5s;
 constexpr int rate_control_steps = 24;

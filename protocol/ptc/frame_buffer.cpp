@@ -36,7 +36,7 @@ Error FrameBuffer::damaged(std::string_view what) const
 Time FrameBuffer::freeze()
 {
     const auto deadline = context_.clock.now() + encoding_time;
-    do {
+    for (int tries = 0; tries < 4 || context_.clock.now() < deadline; ++tries) {
         // A VGA camera sends the same picture until it is resumed.
         resume();
         frozen_ = true;
@@ -47,7 +47,7 @@ Time FrameBuffer::freeze()
             return exchange_.sent_at();
         }
         context_.channel.pause(done ? 0ms : 50ms);
-    } while (context_.clock.now() < deadline);
+    }
     throw damaged("fails to take a picture");
 }
 

@@ -6,6 +6,9 @@
 
 namespace serialcam::ptc {
 
+inline constexpr Duration boot_time = 2500ms;
+inline constexpr Duration flash_time = 500ms;
+
 struct Size {
     Format format;
     std::uint8_t code;

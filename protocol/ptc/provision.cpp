@@ -3,8 +3,6 @@
 namespace serialcam::ptc {
 namespace {
 
-constexpr Duration boot_time = 2500ms;
-constexpr Duration flash_time = 500ms;
 constexpr int fastest_vga = 115200;
 constexpr int fastest = 921600;
 /// In hundredths.
