@@ -17,8 +17,6 @@ constexpr int fill_limit = 6;
 /// So many failures of command 49 in a row condemn it: one that has never worked, and one that has.
 constexpr int untried_limit = 3;
 constexpr int working_limit = 12;
-/// After so many bytes without damage the line is trusted again.
-constexpr std::size_t mended_after = 256 * 1024;
 
 Fields label_of(std::optional<int> number)
 {
@@ -189,17 +187,13 @@ std::optional<Bytes> Memory::read(const Request& request, const Exchange::Manner
     const auto reply = exchange_.ask(request, manner);
     lapses_ += reply.lapse ? 1 : 0;
     if (const auto data = data_of(request, reply.bytes)) {
-        if ((damage_.clean_bytes += data->size()) > mended_after) {
-            damage_ = {};
-        }
+        damage_.record(LineDamage::Fate::intact, data->size());
         return Bytes{data->begin(), data->end()};
     }
-    damage_.clean_bytes = 0;
     if (reply.counted && !reply.lapse) {
-        const auto whole = 1 + request.size;
-        damage_.lost = damage_.lost || reply.bytes.size() < whole;
-        damage_.added = damage_.added || reply.bytes.size() > whole;
-        damage_.wrong_sums += reply.bytes.size() == whole ? 1 : 0;
+        using enum LineDamage::Fate;
+        const auto excess = std::ssize(reply.bytes) - static_cast<std::ptrdiff_t>(1 + request.size);
+        damage_.record(excess == 0 ? wrong_sum : (excess < 0 ? too_short : too_long), request.size);
     }
     return std::nullopt;
 }
@@ -207,8 +201,7 @@ std::optional<Bytes> Memory::read(const Request& request, const Exchange::Manner
 std::optional<Bytes> Memory::verified(const std::function<std::optional<Bytes>()>& reading)
 {
     auto first = reading();
-    // A lost byte and an added one keep the count, and two flipped bits can keep the sum.
-    if (!first || !((damage_.lost && damage_.added) || damage_.wrong_sums >= 3)) {
+    if (!first || !damage_.can_hide()) {
         return first;
     }
     for (int tries = 0; tries < 3; ++tries) {

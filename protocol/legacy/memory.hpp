@@ -3,6 +3,7 @@
 #include "protocol/block_sizer.hpp"
 #include "protocol/camera.hpp"
 #include "protocol/legacy/exchange.hpp"
+#include "protocol/line_damage.hpp"
 #include "protocol/speed_up.hpp"
 
 namespace serialcam::legacy {
@@ -60,14 +61,7 @@ private:
     std::map<int, Duration> load_times_;
     /// How long the RAM last took to fill.
     Duration fill_time_{};
-
-    /// The kinds of damage seen lately.
-    struct Damage {
-        bool lost = false;
-        bool added = false;
-        int wrong_sums = 0;
-        std::size_t clean_bytes = 0;
-    } damage_;
+    LineDamage damage_;
 };
 
 }  // namespace serialcam::legacy

@@ -127,8 +127,8 @@ Reply Exchange::ask(ByteView command, Duration needs)
                 to_hex(command.first(4)), ". Raise timeout if the link is slow."};
 }
 
-Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
-                               const std::function<void(std::size_t)>& on_progress)
+std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std::uint8_t> into,
+                                               const std::function<void(std::size_t)>& on_progress)
 {
     auto& channel = context_.channel;
     const auto count = into.size() - trailer_size;
@@ -143,10 +143,10 @@ Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
                             [&](std::size_t more) { on_progress(std::min(before + more, count)); });
         // The trailer in its exact place proves the count. Its last byte may be held back.
         if (got + 1 >= into.size() && starts_with(trailer, into.first(got).subspan(count))) {
-            return Block::intact;
+            return LineDamage::Fate::intact;
         }
         if (ends_with(into.first(got), trailer)) {
-            return Block::too_short;
+            return LineDamage::Fate::too_short;
         }
         if (got < into.size() && !channel.fill(1, context_.timeout())) {
             break;
@@ -167,7 +167,10 @@ Exchange::Block Exchange::read(std::size_t start, std::span<std::uint8_t> into,
     if (scan(into.first(got), {}).what == Heard::What::motion) {
         ask(set_motion_detection(address_, false));
     }
-    return overran ? Block::too_long : (ended ? Block::too_short : Block::unanswered);
+    if (!overran && !ended) {
+        return std::nullopt;
+    }
+    return overran ? LineDamage::Fate::too_long : LineDamage::Fate::too_short;
 }
 
 bool Exchange::await_banner(Time deadline)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocol/driver.hpp"
+#include "protocol/line_damage.hpp"
 #include "protocol/ptc/wire.hpp"
 
 namespace serialcam::ptc {
@@ -10,13 +11,6 @@ class Exchange {
 public:
     /// A block is read with the bytes that close it, so its buffer needs this much more room.
     static constexpr std::size_t trailer_size = 5;
-
-    enum class Block {
-        intact,
-        too_short,
-        too_long,
-        unanswered,  ///< It did not come, or broke off. The camera still answers.
-    };
 
     Exchange(Context& context, Address address) : context_{context}, address_{address} {}
 
@@ -31,8 +25,9 @@ public:
     [[nodiscard]] Time sent_at() const { return sent_at_; }
 
     /// Reads the frame buffer from `start`. The last `trailer_size` bytes of `into` are scratch.
-    Block read(std::size_t start, std::span<std::uint8_t> into,
-               const std::function<void(std::size_t)>& on_progress);
+    /// Returns nothing if the block did not come, or broke off, though the camera still answers.
+    std::optional<LineDamage::Fate> read(std::size_t start, std::span<std::uint8_t> into,
+                                         const std::function<void(std::size_t)>& on_progress);
 
     /// Takes note of what the camera has said unasked.
     void overhear();

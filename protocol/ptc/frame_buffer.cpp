@@ -147,8 +147,7 @@ std::size_t FrameBuffer::read_block(std::size_t start, std::span<std::uint8_t> i
     if (!read_once(start, into, length, on_progress)) {
         return 0;
     }
-    if (context_.settings.text("verify") != "reread" &&
-        std::max(since_too_short_, since_too_long_) >= distrust_span) {
+    if (context_.settings.text("verify") != "reread" && !damage_.can_hide()) {
         return size;
     }
     Bytes again(into.size());
@@ -164,16 +163,16 @@ bool FrameBuffer::read_once(std::size_t start, std::span<std::uint8_t> into, std
                             const std::function<void(std::size_t)>& on_progress)
 {
     unfinished_ = into.size();
-    const auto block = exchange_.read(start, into, on_progress);
+    const auto fate = exchange_.read(start, into, on_progress);
     unfinished_ = 0;
-    since_too_short_ = block == Exchange::Block::too_short ? 0 : since_too_short_ + into.size();
-    since_too_long_ = block == Exchange::Block::too_long ? 0 : since_too_long_ + into.size();
+    if (fate) {
+        damage_.record(*fate, into.size());
+    }
     // The silence may have been a restart whose banner was lost, and the buffer another picture.
-    if (block == Exchange::Block::unanswered &&
-        big_endian(exchange_.ask(get_length(exchange_.address())).data) != length) {
+    if (!fate && big_endian(exchange_.ask(get_length(exchange_.address())).data) != length) {
         throw damaged("dropped its picture part-way");
     }
-    return block == Exchange::Block::intact;
+    return fate == LineDamage::Fate::intact;
 }
 
 }  // namespace serialcam::ptc

@@ -49,12 +49,7 @@ private:
     Family family_ = Family::vga;
     bool frozen_ = true;
     std::size_t unfinished_ = 0;
-
-    /// A lost and an added byte in one block leave the count right. So while the line has done
-    /// both within this many bytes, blocks are read twice even if nobody asked.
-    static constexpr std::uint64_t distrust_span = 1 << 20;
-    std::uint64_t since_too_short_ = distrust_span;
-    std::uint64_t since_too_long_ = distrust_span;
+    LineDamage damage_;
 };
 
 }  // namespace serialcam::ptc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+
+namespace serialcam {
+
+/// The kinds of damage that a line has done lately. A lost and an added byte keep a block's count,
+/// and two flipped bits can keep its sum, so on some lines one good reading proves too little.
+class LineDamage {
+public:
+    enum class Fate { intact, too_short, too_long, wrong_sum };
+
+    void record(Fate fate, std::size_t size)
+    {
+        clean_bytes_ = fate == Fate::intact ? clean_bytes_ + size : 0;
+        lost_ = lost_ || fate == Fate::too_short;
+        added_ = added_ || fate == Fate::too_long;
+        wrong_sums_ += fate == Fate::wrong_sum ? 1 : 0;
+        if (clean_bytes_ > mended_after) {
+            *this = {};
+        }
+    }
+
+    /// Whether blocks should be read twice.
+    [[nodiscard]] bool can_hide() const { return (lost_ && added_) || wrong_sums_ >= 3; }
+
+private:
+    static constexpr std::size_t mended_after = 1 << 20;
+
+    bool lost_ = false;
+    bool added_ = false;
+    int wrong_sums_ = 0;
+    std::size_t clean_bytes_ = 0;
+};
+
+}  // namespace serialcam
