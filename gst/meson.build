@@ -49,7 +49,7 @@ plugin = shared_module(
 
 install_data(
   '70-serialcam.rules',
-  install_dir: get_option('datadir') / 'doc' / meson.project_name() / 'examples',
+  install_dir: get_option('datadir') / 'doc' / 'gstreamer1.0-serialcam' / 'examples',
 )
 
 devenv = environment()
