@@ -25,7 +25,7 @@ public:
     [[nodiscard]] bool can_hide() const { return (lost_ && added_) || wrong_sums_ >= 3; }
 
 private:
-    static constexpr std::size_t mended_after = 1 << 20;
+    static constexpr std::size_t mended_after = 256 * 1024;
 
     bool lost_ = false;
     bool added_ = false;

@@ -48,16 +48,17 @@ public:
         waiter_ = std::jthread{[this] {
             int signal = 0;
             sigwait(&signals_, &signal);
-            source_.request_stop();
+            bell_.ring();
         }};
     }
     ~Interruption() { pthread_kill(waiter_.native_handle(), SIGINT); }
 
-    [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+    [[nodiscard]] std::stop_token token() const { return token_; }
 
 private:
     sigset_t signals_{};
-    std::stop_source source_;
+    Bell bell_;
+    std::stop_token token_ = bell_.listen();
     std::jthread waiter_;
 };
 
