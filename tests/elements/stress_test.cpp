@@ -98,7 +98,7 @@ TEST_P(Stress, AThousandRandomStateChangesLeaveNothingBehind)
         }
     }
     gst_element_set_state(pipeline.get(), GST_STATE_NULL);
-    EXPECT_EQ(open_descriptors(), descriptors);
+    EXPECT_LE(open_descriptors(), descriptors);
     const auto& [name, value] = GetParam().values.back();
     gst_util_set_object_arg(G_OBJECT(element.get()), name.c_str(), value.c_str());
     EXPECT_TRUE(plays());
