@@ -48,6 +48,7 @@ void Session::start(Job& job)
         connected_at_ = stopped_at_ = never;
     }
     lost_at_ = clock().now();
+    useful_when_lost_ = 0;
     const auto deadline = lost_at_ + (settings_.flag("wait-for-device") ? 0s : 1s);
     thread_ = std::jthread{[this, &job](const std::stop_token& stop) { run(job, stop); }};
 
@@ -308,7 +309,12 @@ void Session::recover(Job& job, const Error& error)
     context_.channel.yield();
     enter(State::lost);
     if (before == State::connected) {
-        lost_at_ = clock().now();
+        // A device that answers, but has sent only damage since its last loss, has not come back.
+        const auto useful = context_.counters.useful_ns.load();
+        if (std::exchange(useful_when_lost_, useful) != useful ||
+            error.kind() != Error::Kind::damaged) {
+            lost_at_ = clock().now();
+        }
         context_.listener.notice("disconnected", {{"device", context_.channel.name()},
                                                   {"reason", std::string{error.what()}}});
     }

@@ -81,7 +81,10 @@ private:
     Time connected_at_ = never;
     Time stopped_at_ = never;
 
-    Time lost_at_;  ///< The thread's own.
+    // The thread's own.
+    Time lost_at_;
+    std::int64_t useful_when_lost_ = 0;
+
     std::jthread thread_;
 };
 

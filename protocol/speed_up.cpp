@@ -19,7 +19,7 @@ SpeedUp::SpeedUp(Context& context, Device device)
 
 void SpeedUp::raise()
 {
-    const int found = context_.channel.baud();
+    const int found = baud_ = context_.channel.baud();
     if (home_ == 0 || found < home_ || found > context_.settings.number("max-baud")) {
         const int given = context_.settings.number("baud");
         home_ = given != 0 ? given : found;
@@ -59,12 +59,14 @@ bool SpeedUp::move_to(int baud)
     if (!possible) {
         return false;
     }
+    baud_ = std::max(from, baud);
     // The device may have switched even though its agreement was lost.
     for (int attempt = 0; attempt < (baud < from ? 3 : 1); ++attempt) {
         channel.set_baud(from);
         device_.request(baud);
         channel.set_baud(baud);
         if (device_.prove()) {
+            baud_ = baud;
             return true;
         }
     }
@@ -73,6 +75,7 @@ bool SpeedUp::move_to(int baud)
         device_.request(from);
         channel.set_baud(from);
         if (device_.prove()) {
+            baud_ = from;
             return false;
         }
     }
@@ -116,20 +119,28 @@ void SpeedUp::record(std::size_t size, bool intact)
     climb();
 }
 
+void SpeedUp::follow_home()
+{
+    if (is_raised()) {
+        context_.channel.set_baud(home_);
+        baud_ = home_;
+    }
+}
+
 void SpeedUp::restore()
 {
     if (!is_raised()) {
         return;
     }
-    const int fast = context_.channel.baud();
+    context_.channel.set_baud(baud_);
     for (int attempt = 0; attempt < 2; ++attempt) {
         if (device_.request(home_)) {
-            context_.channel.set_baud(home_);
+            follow_home();
             return;
         }
     }
     context_.listener.warn(Error{Error::Kind::silent, context_.channel.name(), " may still be at ",
-                                 fast, " baud. Switching it off puts it back to ", home_, "."});
+                                 baud_, " baud. Switching it off puts it back to ", home_, "."});
 }
 
 }  // namespace serialcam

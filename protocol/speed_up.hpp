@@ -26,8 +26,10 @@ public:
     void record(std::size_t size, bool intact);
     /// Goes back to the rate that the device started at, and warns if it cannot.
     void restore();
+    /// Follows a device that has gone back by itself, as on a reset.
+    void follow_home();
 
-    [[nodiscard]] bool is_raised() const { return home_ != 0 && context_.channel.baud() > home_; }
+    [[nodiscard]] bool is_raised() const { return baud_ > home_; }
     /// The rate that the device started at.
     [[nodiscard]] int home() const { return home_; }
 
@@ -38,6 +40,8 @@ private:
     Context& context_;
     Device device_;
     int home_ = 0;
+    /// The device's rate, which during a search is not the channel's.
+    int baud_ = 0;
     int ceiling_;
     std::size_t bytes_ = 0;
     int errors_ = 0;

@@ -29,6 +29,7 @@ PtcCamera::PtcCamera(Context& context)
                  .request =
                      [this](int baud) {
                          const auto reply = exchange_.attempt(set_baud(address(), baud), 100ms);
+                         channel().pause(channel().gap());
                          return reply && reply->done;
                      },
                  .prove =
@@ -88,6 +89,8 @@ void PtcCamera::find()
     if (model_.family == Family::vga) {
         speed_up_.raise();
     }
+    // A camera that restarts goes back to its own rate, where only a search will hear it.
+    exchange_.give_up_after(speed_up_.is_raised() ? 1 : 3);
 }
 
 Fields PtcCamera::open()
@@ -150,8 +153,13 @@ void PtcCamera::configure(const Format& format)
     const bool is_stored = stored && stored->done && stored->data == Bytes{size->code};
     if (is_stored || exchange_.ask(store_size(address(), size->code), flash_time).done) {
         if (model_.family == Family::megapixel) {
+            channel().yield();
             channel().pause(resize_time);
-            exchange_.await_banner(now());
+            if (exchange_.await_banner(now())) {
+                told_ = {};
+                settled_at_ = now() + settling_time;
+                settings_lost();
+            }
             learn_size();
         }
         if (format != formats_.front()) {
@@ -175,9 +183,7 @@ void PtcCamera::configure(const Format& format)
 void PtcCamera::reset()
 {
     exchange_.attempt(ptc::reset(address(), model_.family), context().timeout());
-    if (speed_up_.is_raised()) {
-        channel().set_baud(speed_up_.home());
-    }
+    speed_up_.follow_home();
     exchange_.await_banner(now() + boot_time + context().timeout());
     settled_at_ = now() + settling_time;
     find();
@@ -333,22 +339,36 @@ void PtcCamera::set_compression_step(int step)
     }
 }
 
+bool PtcCamera::needs_motion() const
+{
+    return settings().text("capture-mode") == "motion";
+}
+
 bool PtcCamera::wants_motion() const
 {
-    return settings().flag("motion-detection") || settings().text("capture-mode") == "motion";
+    return settings().flag("motion-detection") || needs_motion();
 }
 
 void PtcCamera::detect_motion(bool on)
 {
-    if (told_.detecting == on) {
+    if (told_.detecting == on || (told_.motion_refused && !needs_motion())) {
         return;
     }
     if (on && model_.family == Family::vga && !std::exchange(told_.motion_routed, true)) {
         // A VC0706 needs this. A PTC06, which looks the same, may not know it.
         exchange_.attempt(route_motion_to_uart(address()), context().timeout());
     }
-    set("motion-detection", set_motion_detection(address(), on));
-    told_.detecting = on;
+    try {
+        set("motion-detection", set_motion_detection(address(), on));
+        told_.detecting = on;
+    } catch (const Error& error) {
+        if (error.kind() != Error::Kind::refused || needs_motion()) {
+            throw;
+        }
+        told_.detecting = false;
+        told_.motion_refused = true;
+        context().listener.warn(error);
+    }
 }
 
 void PtcCamera::note_motion()

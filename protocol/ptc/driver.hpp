@@ -39,6 +39,7 @@ private:
     void set(std::string_view what, ByteView command);
     void require_megapixel(std::string_view what) const;
     void set_compression(int compression);
+    [[nodiscard]] bool needs_motion() const;
     [[nodiscard]] bool wants_motion() const;
     void detect_motion(bool on);
     void note_motion();
@@ -60,6 +61,7 @@ private:
     struct Told {
         std::optional<int> compression;
         bool compression_refused = false;
+        bool motion_refused = false;
         bool motion_routed = false;
         bool detecting = false;
         std::array<std::optional<OverlayLine>, overlay_lines> overlay;

@@ -94,7 +94,7 @@ void Exchange::resynchronise()
     // Replies come in order, so once a new query is answered nothing older is on its way.
     auto& counters = context_.counters;
     int silences = 0;
-    for (int tries = 0; tries < 2 * attempts && silences < 3; ++tries) {
+    for (int tries = 0; tries < 2 * attempts && silences < silence_limit_; ++tries) {
         check_not_restarted();
         const auto heard = counters.bytes.load();
         if (const auto reply = attempt(get_version(address_), context_.timeout());

@@ -21,6 +21,8 @@ public:
     /// Sends `command` until it is answered. `needs` is the camera's own time.
     /// Throws Error::Kind::silent if the camera is gone or has restarted.
     Reply ask(ByteView command, Duration needs = {});
+    /// How many unanswered version queries show that the camera is gone.
+    void give_up_after(int silences) { silence_limit_ = silences; }
     /// When the last command had reached the camera.
     [[nodiscard]] Time sent_at() const { return sent_at_; }
 
@@ -50,6 +52,7 @@ private:
     Context& context_;
     Address address_;
     Time sent_at_;
+    int silence_limit_ = 3;
     bool motion_ = false;
     bool banner_ = false;
 };

@@ -4,6 +4,7 @@
 #include "protocol/image/jpeg.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace serialcam::ptc {
 namespace {
@@ -39,7 +40,10 @@ Time FrameBuffer::freeze()
     for (int tries = 0; tries < 4 || context_.clock.now() < deadline; ++tries) {
         // A VGA camera sends the same picture until it is resumed.
         resume();
-        frozen_ = true;
+        if (std::exchange(frozen_, true) && family_ == Family::vga) {
+            context_.channel.pause(50ms);
+            continue;
+        }
         const auto retries = context_.counters.retries.load();
         const bool done = exchange_.ask(ptc::freeze(exchange_.address()), resume_time).done;
         // If it took several tries, nobody knows which one froze the picture.

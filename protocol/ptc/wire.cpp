@@ -105,7 +105,8 @@ Heard read_reply(ByteView input, ByteView command)
 {
     const auto opcode = command[2];
     // A fifth byte, where some models add one, is passed over later as junk.
-    const bool bare = opcode == restart || opcode == light || writes_to(command, start_rate);
+    const bool bare =
+        opcode == restart || opcode == port || opcode == light || writes_to(command, start_rate);
     const bool has_data = opcode == version || opcode == frame_length || opcode == read_data;
     std::size_t length = bare ? 4 : 5;
     if (has_data && input.size() >= 5 && input[3] == 0) {
@@ -142,7 +143,8 @@ std::optional<Heard> recognise(ByteView input, ByteView command)
         if (starts(std::array{reply_mark, command[1], command[2]})) {
             return read_reply(input, command);
         }
-        if (const auto word = as_bytes("error"); starts(word)) {
+        // Without its last letter, which a unit may hold back.
+        if (const auto word = as_bytes("erro"); starts(word)) {
             return Heard{.what = Heard::What::reply, .consumed = word.size()};
         }
     }

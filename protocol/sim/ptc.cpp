@@ -33,7 +33,8 @@ public:
                                : (version_.starts_with("PTC2") ? 1920 * 1080 : 1280 * 960)},
           delays_{options.flag("delays", true)},
           motion_period_{options.milliseconds("motion-every", 2s)},
-          motion_fault_{options.number("motion", 0)}, born_{port.now()},
+          motion_fault_{options.number("motion", 0)}, busy_fault_{options.number("busy", 0)},
+          has_detector_{options.flag("detector", true)}, born_{port.now()},
           flash_{.address = byte_of(options.number("address", 0, {0, 255})),
                  .baud =
                      options.number("baud", model == Model::vc0706 ? 38400 : 115200, {300, 921600}),
@@ -154,7 +155,7 @@ private:
         } else if (opcode == 0x42 && model_ == Model::vc0706 && data.size() == 3) {
             state_.motion_on_uart = data[1] == 1 && data[2] == 1;
             reply(opcode, {0, 0});
-        } else if (opcode == 0x37 && data.size() == 1) {
+        } else if (opcode == 0x37 && has_detector_ && data.size() == 1) {
             detect_motion(data[0] != 0);
         } else if (opcode == 0x85 && megapixel() && data.size() == 1) {
             state_.look.light = data[0] != 0;
@@ -186,6 +187,10 @@ private:
 
     void control_frame(std::uint8_t what)
     {
+        if (what == 3 && port_.faults().strikes(busy_fault_)) {
+            reply(0x36, {not_now, 0});
+            return;
+        }
         if (what == 3) {
             state_.frozen = false;
             reply(0x36, {0, 0}, megapixel() ? 1ms : 93ms);
@@ -311,6 +316,8 @@ private:
     bool delays_;
     Duration motion_period_;
     int motion_fault_;
+    int busy_fault_;
+    bool has_detector_;
     Time born_;
     Bytes frame_;
 

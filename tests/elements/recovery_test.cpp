@@ -51,6 +51,7 @@ INSTANTIATE_TEST_SUITE_P(
     Sources, Recovery,
     testing::Values(
         Source{"ptc06", "ptcsrc", "ptc06?size=160x120", "image/jpeg", 400ms},
+        Source{"vc0706_fast", "ptcsrc max-baud=115200", "vc0706?size=160x120", "image/jpeg", 400ms},
         Source{"ptc1m3", "ptcsrc", "ptc1m3?size=160x120", "image/jpeg", 2s},
         Source{"arducam", "arducamsrc", "arducam-5mp?sdk=3", "image/jpeg,width=96", 3500ms},
         Source{"dimera", "legacycamsrc", "dimera?pictures=0", "video/x-raw,width=64", 0s}),
@@ -172,6 +173,18 @@ TEST(PtcRecovery, SettingsAreAppliedAgainAndFlashIsLeftAlone)
     EXPECT_EQ(stage.read("camera-info", "baud"), "115200");
     EXPECT_TRUE(stage.buffers().back().is("image/jpeg, width=160, height=120"));
     EXPECT_TRUE(camera.events("flash-write").empty());
+}
+
+TEST(PtcRecovery, ReconnectTimeoutCoversACameraThatSendsOnlyDamage)
+{
+    Stage stage;
+    auto& broken = stage.simulate("ptc06?size=160x120&absurd=1", "spare");
+    auto& working = stage.simulate("ptc06?size=160x120", "cam");
+    stage.play("ptcsrc device=sim:cam reconnect-timeout=5 ! fakesink name=sink");
+    ASSERT_TRUE(stage.await_buffers(1));
+    broken.publish("cam");
+    working.line().set_plugged(false);
+    EXPECT_TRUE(contains(stage.run_to_end(10s), "Gave up after 5 s"));
 }
 
 TEST(PtcRecovery, APictureOfFourGigabytesIsRefused)

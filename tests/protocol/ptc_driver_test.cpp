@@ -204,6 +204,39 @@ TEST(PtcDriver, DetectionThatAnotherProgramLeftOnIsTurnedOff)
     EXPECT_EQ(ptc.times_sent("56 00 37 01 00"), 1);
 }
 
+TEST(PtcDriver, ARefusedResumeDoesNotRepeatAPicture)
+{
+    Ptc ptc{"vc0706?size=160x120&busy=2"};
+    ptc.rig.open();
+    Bytes last;
+    for (int i = 0; i < 10; ++i) {
+        auto picture = ptc.capture().data;
+        ASSERT_NE(picture, last);
+        last = std::move(picture);
+    }
+}
+
+TEST(PtcDriver, AMissingMotionDetectorIsFatalOnlyToMotionMode)
+{
+    Ptc ptc{"ptc06?size=160x120&detector=false"};
+    ptc.rig.open();
+    ptc.rig.set("motion-detection=true");
+    ptc.capture();
+    EXPECT_EQ(split(ptc.rig.warnings, '\n').size(), 1U) << ptc.rig.warnings;
+    ptc.rig.set("capture-mode=motion");
+    EXPECT_TRUE(error_of([&] { ptc.capture(); }).is_permanent());
+}
+
+TEST(PtcSpeedUp, ASearchAtHigherRatesIsNotASpeedUp)
+{
+    Ptc ptc{"vc0706?size=160x120"};
+    ptc.rig.open();
+    ptc.rig.simulator.line().set_power(false);
+    error_of([&] { ptc.rig.open(); });
+    ptc.rig.driver->close();
+    EXPECT_EQ(ptc.rig.warnings, "");
+}
+
 TEST(PtcDriver, EachKindOfFaultCostsOnlyTime)
 {
     for (const std::string fault :

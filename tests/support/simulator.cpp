@@ -11,6 +11,11 @@ Simulator::Simulator(const std::string& model, Clock& clock, const std::string& 
         const std::lock_guard lock{mutex_};
         events_.push_back(event);
     });
+    publish(name);
+}
+
+void Simulator::publish(const std::string& name)
+{
     sim::publish(name, line_);
 }
 

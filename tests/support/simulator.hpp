@@ -12,6 +12,8 @@ public:
     ~Simulator();
 
     sim::Line& line() { return *line_; }
+    /// Makes `sim:NAME` reach this line from now on.
+    void publish(const std::string& name);
     /// What the devices have done so far under `name`.
     std::vector<sim::Event> events(std::string_view name);
     /// The events named "command", in hex.
