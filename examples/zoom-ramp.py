@@ -8,7 +8,7 @@ import gi
 
 gi.require_version("Gst", "1.0")
 gi.require_version("GstController", "1.0")
-from gi.repository import Gst, GstController
+from gi.repository import Gst, GstController  # noqa: E402
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("device", help="such as /dev/ttyUSB0, or sim:dc190")

@@ -69,6 +69,9 @@ Format choose_format(std::vector<Format> formats, const char* size, const std::s
             return format;
         }
     }
+    if (formats == std::vector{legacy::fine_picture}) {
+        formats.insert(formats.end(), {legacy::large_view, legacy::small_view});
+    }
     std::ranges::sort(formats, {}, &Format::pixels);
     throw Error{Error::Kind::invalid,
                 concat(device, " has no size '", size != nullptr ? size : "", "'. It offers ",
