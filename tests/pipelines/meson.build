@@ -16,4 +16,5 @@ pipelines_tests = executable(
   cpp_args: test_paths,
   override_options: test_options,
 )
-test('pipelines', pipelines_tests, timeout: 1800, depends: [plugin, serialcam, examples])
+# Simulators on pseudo-terminals keep real time, so they get the machine to themselves.
+test('pipelines', pipelines_tests, is_parallel: false, timeout: 1800, depends: [plugin, serialcam, examples])
