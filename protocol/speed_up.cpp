@@ -1,6 +1,7 @@
 #include "protocol/speed_up.hpp"
 
 #include <algorithm>
+#include <ranges>
 #include <utility>
 
 namespace serialcam {
@@ -32,16 +33,16 @@ void SpeedUp::raise()
 void SpeedUp::climb()
 {
     auto& channel = context_.channel;
-    for (auto rate = device_.rates.rbegin(); rate != device_.rates.rend(); ++rate) {
-        if (*rate > ceiling_ || *rate < home_) {
+    for (const int rate : std::views::reverse(device_.rates)) {
+        if (rate > ceiling_ || rate < home_) {
             continue;
         }
-        if (*rate == channel.baud()) {
+        if (rate == channel.baud()) {
             return;
         }
         // Lowered first, so that a rate that loses the device is not tried again.
-        const int ceiling = std::exchange(ceiling_, std::max(*rate - 1, home_));
-        if (move_to(*rate)) {
+        const int ceiling = std::exchange(ceiling_, std::max(rate - 1, home_));
+        if (move_to(rate)) {
             ceiling_ = ceiling;
             return;
         }

@@ -2,6 +2,8 @@
 
 #include "protocol/sim/sim_link.hpp"
 
+#include <ranges>
+
 namespace serialcam::test {
 
 Simulator::Simulator(const std::string& model, Clock& clock, const std::string& name)
@@ -49,9 +51,9 @@ std::vector<std::string> Simulator::commands()
 std::optional<sim::Event> Simulator::exposure_of(ByteView picture)
 {
     const std::lock_guard lock{mutex_};
-    for (auto event = events_.rbegin(); event != events_.rend(); ++event) {
-        if (event->name == "exposure" && as_text(event->data) == as_text(picture)) {
-            return *event;
+    for (const auto& event : std::views::reverse(events_)) {
+        if (event.name == "exposure" && as_text(event.data) == as_text(picture)) {
+            return event;
         }
     }
     return std::nullopt;
