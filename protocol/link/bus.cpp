@@ -2,9 +2,9 @@
 
 #include "protocol/error.hpp"
 #include "protocol/link/device_string.hpp"
+#include "protocol/link/serial.hpp"
 
 #include <algorithm>
-#include <sys/stat.h>
 #include <utility>
 
 namespace serialcam {
@@ -32,12 +32,7 @@ std::string identity(const LinkOptions& options)
     if (device.kind == DeviceString::Kind::sim) {
         return device.options.contains("addresses") ? options.device : "";
     }
-    struct stat status {};
-    if (device.kind == DeviceString::Kind::serial && stat(device.target.c_str(), &status) == 0 &&
-        S_ISCHR(status.st_mode)) {
-        return concat(status.st_rdev);
-    }
-    return device.name();
+    return device.kind == DeviceString::Kind::serial ? port_identity(device.target) : device.name();
 }
 
 std::shared_ptr<Bus> bus_for(const std::string& identity)

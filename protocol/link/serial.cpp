@@ -45,6 +45,11 @@ std::string group_of(const std::string& path)
     return found != nullptr ? found->gr_name : "dialout";
 }
 
+Error missing(const std::string& path)
+{
+    return Error{Error::Kind::not_found, path, " does not exist. ", existing_ports()};
+}
+
 Error busy(const std::string& path)
 {
     return Error{Error::Kind::busy, path, " is busy: another program has it open. 'fuser -v ", path,
@@ -64,7 +69,7 @@ Descriptor open_locked(const std::string& path)
         case ENOENT:
         case ENODEV:
         case ENXIO:
-            throw Error{Error::Kind::not_found, path, " does not exist. ", existing_ports()};
+            throw missing(path);
         case EACCES:
         case EPERM: {
             const auto group = group_of(path);
@@ -263,6 +268,16 @@ private:
 };
 
 }  // namespace
+
+std::string port_identity(const std::string& path)
+{
+    struct stat status {};
+    if (stat(path.c_str(), &status) != 0 && errno == ENOENT) {
+        // Were it to appear before the open, its other users would find it busy for good.
+        throw missing(path);
+    }
+    return S_ISCHR(status.st_mode) ? concat(status.st_rdev) : path;
+}
 
 std::unique_ptr<Link> open_serial(const std::string& path, bool rs485)
 {

@@ -1,6 +1,7 @@
 #include "tests/support/process.hpp"
 
 #include <csignal>
+#include <filesystem>
 
 namespace serialcam::test {
 namespace {
@@ -64,6 +65,35 @@ TEST(PtcOverPty, ABusyPortIsNamedAndAKilledProgramsCameraIsFoundAgain)
     first.wait();
     const auto third = run(pipeline + "num-buffers=1 ! fakesink");
     EXPECT_EQ(third.status, 0) << third.output;
+}
+
+TEST(PtcOverPty, TwoNamesShareOnePortAndFollowItToAnotherNumber)
+{
+    const std::string model = "ptc06?addresses=1,2&size=160x120";
+    const Folder folder;
+    std::optional<PtySimulator> first{std::in_place, model, folder / "by-id"};
+    const PtySimulator second{model};
+    std::filesystem::create_symlink(folder / "by-id", folder / "by-path");
+    Process pipeline{concat("gst-launch-1.0 -ev ptcsrc address=1 device=", folder / "by-id",
+                            " ! fakesink name=one silent=false ptcsrc address=2 device=",
+                            folder / "by-path", " ! fakesink name=two silent=false")};
+    const auto both_deliver = [&] {
+        const auto before = pipeline.output().size();
+        return eventually([&] {
+            const auto news = pipeline.output().substr(before);
+            return contains(news, "one: last-message = chain") &&
+                   contains(news, "two: last-message = chain");
+        });
+    };
+    ASSERT_TRUE(both_deliver()) << pipeline.output();
+
+    first.reset();
+    ASSERT_TRUE(pipeline.await_output("ptcsrc0: Lost"));
+    ASSERT_TRUE(pipeline.await_output("ptcsrc1: Lost"));
+    std::filesystem::create_symlink(second.path(), folder / "by-id");
+    ASSERT_TRUE(both_deliver()) << pipeline.output();
+    pipeline.signal(SIGINT);
+    EXPECT_EQ(pipeline.wait().status, 0) << pipeline.output();
 }
 
 TEST(PtcOverPty, AWrongAddressAndAMissingPortFailWithAdvice)
