@@ -71,10 +71,10 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     return operands;
 }
 
-void Arguments::offer(const Setting& setting, std::string option)
+void Arguments::offer(const Setting& setting, const std::string& option)
 {
-    offers_.push_back({setting.name, option.empty() ? setting.name : std::move(option),
-                       setting.blurb, setting.type});
+    offers_.push_back(
+        {setting.name, option.empty() ? setting.name : option, setting.blurb, setting.type});
 }
 
 std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> options,

@@ -21,7 +21,7 @@ public:
                                    std::size_t most);
 
     /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
-    void offer(const Setting& setting, std::string option = {});
+    void offer(const Setting& setting, const std::string& option = {});
     /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485
     /// and --record, where they are not offered already.
     std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,

@@ -92,7 +92,10 @@ TEST_F(Serial, AWaitCanBeCalledOffAndAHangUpEndsIt)
 {
     const auto link = open_serial(path, false);
     std::size_t count = 1;
-    std::jthread{[&](const std::stop_token& stop) { count = link->read(received, 24h, stop); }};
+    std::jthread reader{
+        [&](const std::stop_token& stop) { count = link->read(received, 24h, stop); }};
+    reader.request_stop();
+    reader.join();
     EXPECT_EQ(count, 0U);
 
     master = Descriptor{};
