@@ -41,13 +41,14 @@ std::vector<Case> all_cases()
     cases.insert(cases.end(), {{"921600", fast + "&batch=16", 921600, "ptcsrc"},
                                {"speed-up", "vc0706", 38400, "whole", 30s},
                                {"speed-up", "vc0706", 115200, "ptcsrc max-baud=115200", 30s},
-                               {"arducam", "arducam-5mp?" + quick, 115200, "arducamsrc"},
+                               {"arducam", "arducam-5mp?delays=false", 115200, "arducamsrc"},
                                {"arducam", "arducam-5mp?batch=16" + quick, 115200, "arducamsrc"},
                                {"arducam", "arducam-5mp?baud=921600" + quick, 921600, "arducamsrc"},
-                               {"dimera", "dimera?" + quick, 115200, stored},
+                               {"dimera", "dimera?delays=false", 115200, stored},
                                {"dimera", "dimera?batch=16" + quick, 115200, stored},
                                {"many", qvga, 115200, "ptcsrc", 10s, 8},
-                               {"many", qvga, 115200, "ptcsrc", 10s, 64}});
+                               {"many", qvga, 115200, "ptcsrc", 10s, 64},
+                               {"many", qvga + "&batch=4", 115200, "ptcsrc", 10s, 64}});
     return cases;
 }
 
