@@ -422,11 +422,11 @@ void PtcCamera::close()
     if (model_.firmware.empty() || !channel().take_turn(speed_up_.is_raised() ? 30s : 0s)) {
         return;
     }
-    if (speed_up_.is_raised()) {
-        channel().drain(channel().gap(), channel().wire_time(frame_.unfinished()) + 100ms);
-    } else if (frame_.unfinished() > 0) {
+    if (!speed_up_.is_raised() && frame_.unfinished() > 0) {
         return;
     }
+    // The stop may have cut an exchange short, and on a bus a command would collide with its reply.
+    channel().drain(channel().gap(), channel().wire_time(frame_.unfinished()) + 100ms);
     if (told_.detecting) {
         exchange_.attempt(set_motion_detection(address(), false), 30ms);
     }
