@@ -110,15 +110,18 @@ TEST(Examples, TwoCamerasOnOneBusAreSideBySide)
         return times_of(bus, " 0 exposure").size() >= 3 && times_of(bus, " 1 exposure").size() >= 3;
     });
     EXPECT_EQ(ffprobe(folder / "both.mp4", "stream=width,height"), "640,240");
-    EXPECT_TRUE(times_of(bus, "collision").empty());
+    EXPECT_TRUE(times_of(bus, "collision").empty()) << bus.process().output();
 
-    // The mean brightness of each half of the last frame, where a missing camera would be black.
+    // The mean brightness of each half of each frame, where a missing camera is black. The sources
+    // start and end on ticks of their own, so the first and last frames may show only one.
     run("ffmpeg -v error -i both.mp4 -vf scale=2:1:flags=area,format=gray -f rawvideo halves",
         folder.path());
     const auto halves = read_file(folder / "halves");
-    ASSERT_GE(halves.size(), 2U);
-    EXPECT_GT(halves.rbegin()[0], 60);
-    EXPECT_GT(halves.rbegin()[1], 60);
+    int with_both = 0;
+    for (std::size_t i = 0; i + 1 < halves.size(); i += 2) {
+        with_both += halves[i] > 60 && halves[i + 1] > 60 ? 1 : 0;
+    }
+    EXPECT_GE(with_both, 2) << to_hex(halves);
 }
 
 class Embedding : public testing::TestWithParam<std::string> {};
