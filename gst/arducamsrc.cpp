@@ -1,6 +1,6 @@
 #include "gst/elements.hpp"
 #include "gst/source.hpp"
-#include "protocol/arducam/type.hpp"
+#include "protocol/devices/arducam/type.hpp"
 
 #include <algorithm>
 #include <gst/video/colorbalance.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gst/clock.hpp"
-#include "protocol/session.hpp"
+#include "protocol/session/session.hpp"
 
 GST_DEBUG_CATEGORY_EXTERN(serialcam_debug);
 

@@ -1,6 +1,6 @@
 #include "gst/caps.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/image/convert.hpp"
 
 #include <algorithm>

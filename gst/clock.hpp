@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gst/handles.hpp"
-#include "protocol/clock.hpp"
+#include "protocol/base/clock.hpp"
 
 namespace serialcam::gst {
 

@@ -1,7 +1,7 @@
 #include "gst/dc190_control.hpp"
 
-#include "protocol/dc190/command.hpp"
-#include "protocol/dc190/type.hpp"
+#include "protocol/devices/dc190/command.hpp"
+#include "protocol/devices/dc190/type.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include "gst/dc190_control.hpp"
 #include "gst/elements.hpp"
 #include "gst/properties.hpp"
-#include "protocol/dc190/type.hpp"
+#include "protocol/devices/dc190/type.hpp"
 
 #include <gst/base/gstbasetransform.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/owned.hpp"
+#include "protocol/base/owned.hpp"
 
 #include <gst/gst.h>
 

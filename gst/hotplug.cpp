@@ -2,7 +2,7 @@
 
 #ifdef HAVE_GUDEV
 
-#include "protocol/owned.hpp"
+#include "protocol/base/owned.hpp"
 
 #include <gudev/gudev.h>
 #include <thread>

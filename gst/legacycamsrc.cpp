@@ -1,6 +1,6 @@
 #include "gst/elements.hpp"
 #include "gst/source.hpp"
-#include "protocol/legacy/type.hpp"
+#include "protocol/devices/legacy/type.hpp"
 
 namespace serialcam::gst {
 

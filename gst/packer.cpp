@@ -1,6 +1,6 @@
 #include "gst/packer.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/image/convert.hpp"
 
 namespace serialcam::gst {

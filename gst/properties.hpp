@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/driver.hpp"
+#include "protocol/driver/driver.hpp"
 
 #include <glib-object.h>
 

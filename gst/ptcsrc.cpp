@@ -1,6 +1,6 @@
 #include "gst/elements.hpp"
 #include "gst/source.hpp"
-#include "protocol/ptc/type.hpp"
+#include "protocol/devices/ptc/type.hpp"
 
 namespace serialcam::gst {
 

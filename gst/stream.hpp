@@ -3,7 +3,7 @@
 #include "gst/attachment.hpp"
 #include "gst/latency.hpp"
 #include "gst/packer.hpp"
-#include "protocol/capture.hpp"
+#include "protocol/session/capture.hpp"
 
 #include <gst/base/gstbasesrc.h>
 

@@ -1,7 +1,7 @@
 #include "gst/uri.hpp"
 
 #include "gst/handles.hpp"
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/sim/line.hpp"
 
 #include <algorithm>

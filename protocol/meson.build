@@ -1,28 +1,18 @@
 protocol_sources = files(
-  'baud_search.cpp',
-  'block_sizer.cpp',
-  'bytes.cpp',
-  'camera.cpp',
-  'capture.cpp',
-  'clock.cpp',
-  'driver.cpp',
+  'catalog.cpp',
   'probe.cpp',
-  'probe_bus.cpp',
-  'probe_kinds.cpp',
-  'rate_control.cpp',
-  'session.cpp',
-  'settings.cpp',
-  'speed_up.cpp',
-  'text.cpp',
 )
 
-subdir('arducam')
-subdir('dc190')
+subdir('base')
 subdir('image')
-subdir('legacy')
 subdir('link')
-subdir('ptc')
 subdir('sim')
+subdir('driver')
+subdir('session')
+subdir('devices/arducam')
+subdir('devices/dc190')
+subdir('devices/legacy')
+subdir('devices/ptc')
 
 protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
 protocol_lib = static_library(

@@ -1,7 +1,7 @@
 #include "protocol/probe.hpp"
 
-#include "protocol/baud_search.hpp"
-#include "protocol/probe_bus.hpp"
+#include "protocol/devices/ptc/sweep.hpp"
+#include "protocol/driver/baud_search.hpp"
 
 #include <algorithm>
 

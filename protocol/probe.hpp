@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/camera.hpp"
+#include "protocol/catalog.hpp"
+#include "protocol/driver/camera.hpp"
 #include "protocol/link/device_string.hpp"
-#include "protocol/probe_kinds.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "tools/command.hpp"
 
-#include "protocol/owned.hpp"
+#include "protocol/base/owned.hpp"
 
 #include <algorithm>
 #include <cstdio>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "protocol/link/device_string.hpp"
-#include "protocol/session.hpp"
+#include "protocol/session/session.hpp"
 
 #include <glib.h>
 #include <stop_token>

@@ -1,5 +1,5 @@
-#include "protocol/dc190/type.hpp"
-#include "protocol/dc190/unit.hpp"
+#include "protocol/devices/dc190/type.hpp"
+#include "protocol/devices/dc190/unit.hpp"
 #include "tools/command.hpp"
 
 #include <cstdio>

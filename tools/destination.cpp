@@ -1,8 +1,8 @@
 #include "tools/destination.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
+#include "protocol/base/owned.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/owned.hpp"
 
 #include <cstdio>
 #include <fcntl.h>

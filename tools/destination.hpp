@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 namespace serialcam::tool {
 

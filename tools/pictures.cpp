@@ -1,6 +1,6 @@
+#include "protocol/base/owned.hpp"
+#include "protocol/devices/legacy/wire.hpp"
 #include "protocol/image/convert.hpp"
-#include "protocol/legacy/wire.hpp"
-#include "protocol/owned.hpp"
 #include "protocol/probe.hpp"
 #include "tools/console.hpp"
 #include "tools/destination.hpp"

@@ -1,7 +1,7 @@
 #include "protocol/probe.hpp"
 
-#include "protocol/legacy/wire.hpp"
-#include "protocol/owned.hpp"
+#include "protocol/base/owned.hpp"
+#include "protocol/devices/legacy/wire.hpp"
 #include "tools/console.hpp"
 
 #include <cstdio>

@@ -1,6 +1,6 @@
-#include "protocol/ptc/provision.hpp"
+#include "protocol/devices/ptc/provision.hpp"
 
-#include "protocol/owned.hpp"
+#include "protocol/base/owned.hpp"
 #include "protocol/probe.hpp"
 #include "tools/console.hpp"
 

@@ -1,5 +1,5 @@
+#include "protocol/base/owned.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/owned.hpp"
 #include "protocol/sim/pty.hpp"
 #include "tools/command.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/bytes.hpp"
-#include "protocol/clock.hpp"
-#include "protocol/text.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/clock.hpp"
+#include "protocol/base/text.hpp"
 
 namespace serialcam {
 

@@ -1,6 +1,6 @@
 #include "protocol/link/bus.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/link/device_string.hpp"
 #include "protocol/link/serial.hpp"
 

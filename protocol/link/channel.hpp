@@ -1,7 +1,7 @@
 #pragma once
 
+#include "protocol/base/listener.hpp"
 #include "protocol/link/bus.hpp"
-#include "protocol/listener.hpp"
 
 #include <functional>
 

@@ -1,6 +1,6 @@
 #include "protocol/link/descriptor.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 
 #include <algorithm>
 #include <array>

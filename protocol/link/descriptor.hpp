@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/clock.hpp"
+#include "protocol/base/clock.hpp"
 
 #include <poll.h>
 #include <span>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/bytes.hpp"
-#include "protocol/clock.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/clock.hpp"
 
 #include <memory>
 

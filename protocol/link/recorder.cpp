@@ -1,6 +1,6 @@
 #include "protocol/link/recorder.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/link/descriptor.hpp"
 #include "protocol/link/recording.hpp"
 

@@ -1,6 +1,6 @@
 #include "protocol/link/recording.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 
 #include <algorithm>
 #include <array>

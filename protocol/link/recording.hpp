@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/bytes.hpp"
-#include "protocol/clock.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/clock.hpp"
 
 /// The text form of what passed over a link, as docs/recording.md describes it. Nothing here does
 /// I/O. Files of every earlier version must stay readable.

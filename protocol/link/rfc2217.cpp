@@ -1,6 +1,6 @@
 #include "protocol/link/rfc2217.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/link/telnet.hpp"
 
 #include <algorithm>

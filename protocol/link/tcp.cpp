@@ -1,8 +1,8 @@
 #include "protocol/link/tcp.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
+#include "protocol/base/owned.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/owned.hpp"
 
 #include <gio/gio.h>
 #include <netinet/in.h>

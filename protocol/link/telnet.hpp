@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 
 /// The client's side of Telnet (RFC 854) with its serial port option (RFC 2217). Nothing here does
 /// I/O.

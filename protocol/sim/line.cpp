@@ -1,7 +1,7 @@
 #include "protocol/sim/line.hpp"
 
+#include "protocol/base/text.hpp"
 #include "protocol/sim/models.hpp"
-#include "protocol/text.hpp"
 
 #include <algorithm>
 

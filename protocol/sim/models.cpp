@@ -1,10 +1,10 @@
 #include "protocol/sim/models.hpp"
 
-#include "protocol/error.hpp"
-#include "protocol/sim/arducam.hpp"
-#include "protocol/sim/dc190.hpp"
-#include "protocol/sim/dimera.hpp"
-#include "protocol/sim/ptc.hpp"
+#include "protocol/base/error.hpp"
+#include "protocol/devices/arducam/simulator.hpp"
+#include "protocol/devices/dc190/simulator.hpp"
+#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/ptc/simulator.hpp"
 #include "protocol/sim/replay.hpp"
 
 namespace serialcam::sim {

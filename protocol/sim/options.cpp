@@ -1,7 +1,7 @@
 #include "protocol/sim/options.hpp"
 
-#include "protocol/error.hpp"
-#include "protocol/owned.hpp"
+#include "protocol/base/error.hpp"
+#include "protocol/base/owned.hpp"
 
 #include <glib.h>
 #include <sys/stat.h>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/clock.hpp"
+#include "protocol/base/clock.hpp"
+#include "protocol/driver/settings.hpp"
 #include "protocol/link/device_string.hpp"
-#include "protocol/settings.hpp"
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "protocol/sim/pty.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 
 #include <array>
 #include <asm/termbits.h>

@@ -1,6 +1,6 @@
 #include "protocol/sim/replay.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/sim/script.hpp"
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "protocol/sim/script.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 
 #include <algorithm>
 

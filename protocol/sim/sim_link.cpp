@@ -1,6 +1,6 @@
 #include "protocol/sim/sim_link.hpp"
 
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 
 namespace serialcam::sim {
 namespace {

@@ -1,6 +1,6 @@
 #include "tests/bench/baseline.hpp"
 
-#include "protocol/bytes.hpp"
+#include "protocol/base/bytes.hpp"
 #include "protocol/link/descriptor.hpp"
 
 #include <fcntl.h>

@@ -1,5 +1,5 @@
-#include "protocol/arducam/parser.hpp"
-#include "protocol/arducam/unit.hpp"
+#include "protocol/devices/arducam/parser.hpp"
+#include "protocol/devices/arducam/unit.hpp"
 #include "tests/fuzz/require.hpp"
 
 using namespace serialcam;

@@ -1,4 +1,4 @@
-#include "protocol/dc190/wire.hpp"
+#include "protocol/devices/dc190/wire.hpp"
 #include "tests/fuzz/require.hpp"
 
 namespace {

@@ -1,5 +1,5 @@
-#include "protocol/bytes.hpp"
-#include "protocol/error.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/link/device_string.hpp"
 #include "tests/fuzz/require.hpp"
 

@@ -1,4 +1,4 @@
-#include "protocol/legacy/wire.hpp"
+#include "protocol/devices/legacy/wire.hpp"
 #include "tests/fuzz/require.hpp"
 
 #include <algorithm>

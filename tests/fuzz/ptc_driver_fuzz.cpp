@@ -1,5 +1,5 @@
+#include "protocol/devices/ptc/type.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "protocol/ptc/type.hpp"
 #include "tests/fuzz/require.hpp"
 #include "tests/fuzz/tampered_link.hpp"
 #include "tests/support/rig.hpp"

@@ -1,4 +1,4 @@
-#include "protocol/error.hpp"
+#include "protocol/base/error.hpp"
 #include "protocol/sim/script.hpp"
 #include "tests/fuzz/require.hpp"
 

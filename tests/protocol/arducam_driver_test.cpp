@@ -1,4 +1,4 @@
-#include "protocol/arducam/type.hpp"
+#include "protocol/devices/arducam/type.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "tests/support/rig.hpp"
 

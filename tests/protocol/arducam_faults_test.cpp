@@ -1,4 +1,4 @@
-#include "protocol/arducam/type.hpp"
+#include "protocol/devices/arducam/type.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 

@@ -1,6 +1,6 @@
-#include "protocol/arducam/parser.hpp"
-#include "protocol/arducam/unit.hpp"
-#include "protocol/arducam/wire.hpp"
+#include "protocol/devices/arducam/parser.hpp"
+#include "protocol/devices/arducam/unit.hpp"
+#include "protocol/devices/arducam/wire.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/property.hpp"
 

@@ -1,5 +1,5 @@
-#include "protocol/dc190/command.hpp"
-#include "protocol/dc190/type.hpp"
+#include "protocol/devices/dc190/command.hpp"
+#include "protocol/devices/dc190/type.hpp"
 #include "tests/support/dc190.hpp"
 #include "tests/support/rig.hpp"
 

@@ -1,5 +1,5 @@
-#include "protocol/dc190/type.hpp"
-#include "protocol/dc190/wire.hpp"
+#include "protocol/devices/dc190/type.hpp"
+#include "protocol/devices/dc190/wire.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 

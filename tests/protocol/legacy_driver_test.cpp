@@ -1,5 +1,5 @@
-#include "protocol/legacy/type.hpp"
-#include "protocol/legacy/wire.hpp"
+#include "protocol/devices/legacy/type.hpp"
+#include "protocol/devices/legacy/wire.hpp"
 #include "tests/support/rig.hpp"
 
 #include <algorithm>

@@ -1,5 +1,5 @@
-#include "protocol/legacy/exposure.hpp"
-#include "protocol/legacy/wire.hpp"
+#include "protocol/devices/legacy/exposure.hpp"
+#include "protocol/devices/legacy/wire.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/property.hpp"
 

@@ -1,6 +1,6 @@
+#include "protocol/devices/ptc/exchange.hpp"
+#include "protocol/devices/ptc/type.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "protocol/ptc/exchange.hpp"
-#include "protocol/ptc/type.hpp"
 #include "tests/support/rig.hpp"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "protocol/ptc/type.hpp"
+#include "protocol/devices/ptc/type.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 

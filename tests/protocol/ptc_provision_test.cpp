@@ -1,5 +1,5 @@
-#include "protocol/ptc/provision.hpp"
-#include "protocol/ptc/type.hpp"
+#include "protocol/devices/ptc/provision.hpp"
+#include "protocol/devices/ptc/type.hpp"
 #include "tests/support/rig.hpp"
 
 namespace serialcam::test {

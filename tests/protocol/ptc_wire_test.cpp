@@ -1,4 +1,4 @@
-#include "protocol/ptc/wire.hpp"
+#include "protocol/devices/ptc/wire.hpp"
 #include "tests/support/expect.hpp"
 
 namespace serialcam::test {

@@ -1,5 +1,5 @@
+#include "protocol/devices/ptc/wire.hpp"
 #include "protocol/link/telnet.hpp"
-#include "protocol/ptc/wire.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/property.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/bytes.hpp"
-#include "protocol/error.hpp"
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/error.hpp"
 
 #include <functional>
 #include <gtest/gtest.h>

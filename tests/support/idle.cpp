@@ -1,8 +1,8 @@
 #include "tests/support/idle.hpp"
 
+#include "protocol/base/owned.hpp"
+#include "protocol/base/text.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/owned.hpp"
-#include "protocol/text.hpp"
 
 #include <array>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/clock.hpp"
-#include "protocol/owned.hpp"
+#include "protocol/base/clock.hpp"
+#include "protocol/base/owned.hpp"
 #include "tests/support/expect.hpp"
 
 #include <gio/gio.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/camera.hpp"
+#include "protocol/driver/camera.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/simulator.hpp"
 

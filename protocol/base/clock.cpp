@@ -1,0 +1,45 @@
+#include "protocol/base/clock.hpp"
+
+#include <condition_variable>
+
+namespace serialcam {
+namespace {
+
+class SteadyClock final : public Clock {
+public:
+    [[nodiscard]] Time now() const override { return std::chrono::steady_clock::now(); }
+
+    void sleep_until(Time deadline, const std::stop_token& stop) override
+    {
+        std::mutex mutex;
+        std::condition_variable_any woken;
+        std::unique_lock lock{mutex};
+        woken.wait_until(lock, stop, deadline, [] { return false; });
+    }
+};
+
+}  // namespace
+
+Clock& steady_clock()
+{
+    static SteadyClock clock;
+    return clock;
+}
+
+std::stop_token Bell::listen() const
+{
+    const std::lock_guard lock{mutex_};
+    return source_.get_token();
+}
+
+void Bell::ring()
+{
+    std::stop_source rung;
+    {
+        const std::lock_guard lock{mutex_};
+        rung.swap(source_);
+    }
+    rung.request_stop();
+}
+
+}  // namespace serialcam

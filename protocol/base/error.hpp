@@ -1,0 +1,48 @@
+#pragma once
+
+#include "protocol/base/text.hpp"
+
+#include <stdexcept>
+
+namespace serialcam {
+
+/// The one error type. Its message names the device, the cause and the next step.
+class Error : public std::runtime_error {
+public:
+    enum class Kind {
+        invalid,       ///< The user asked for something that can never work.
+        not_found,     ///< No such port or host.
+        permission,    ///< The port may not be opened.
+        busy,          ///< Someone else has the port.
+        link,          ///< The port or connection failed.
+        silent,        ///< The device does not answer, or has restarted.
+        wrong_device,  ///< Something answers, but not in this device's protocol.
+        damaged,       ///< A picture or a reply did not arrive whole.
+        refused,       ///< This unit lacks or rejects a setting or an action.
+        format,        ///< This unit cannot make the pictures asked for.
+        internal,      ///< A library or the system failed.
+    };
+
+    template <typename... Parts>
+    explicit Error(Kind kind, const Parts&... parts)
+        : std::runtime_error{concat(parts...)}, kind_{kind}
+    {
+    }
+
+    [[nodiscard]] Kind kind() const { return kind_; }
+
+    /// Whether trying again is pointless.
+    [[nodiscard]] bool is_permanent() const
+    {
+        return kind_ == Kind::invalid || kind_ == Kind::refused || kind_ == Kind::format ||
+               kind_ == Kind::internal;
+    }
+
+private:
+    Kind kind_;
+};
+
+/// Unwinds a driver whose wait was called off. Not a failure, so not an Error.
+class Cancelled : public std::exception {};
+
+}  // namespace serialcam

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/error.hpp"
+
+#include <atomic>
+#include <variant>
+
+namespace serialcam {
+
+/// A named fact, bound for a GstStructure or for JSON.
+struct Field {
+    std::string name;
+    std::variant<bool, int, std::uint64_t, double, std::string> value;
+};
+using Fields = std::vector<Field>;
+
+/// The field of this name and type, or an empty value.
+template <typename T>
+T value_of(const Fields& fields, std::string_view name)
+{
+    for (const auto& field : fields) {
+        if (const auto* const value = std::get_if<T>(&field.value); value && field.name == name) {
+            return *value;
+        }
+    }
+    return T{};
+}
+
+enum class Direction { sent, received };
+
+/// Hears what happens on a link. Calls come from the link's thread, with no lock held.
+class Listener {
+public:
+    virtual ~Listener() = default;
+
+    /// Becomes the bus message `serialcam-NAME`.
+    virtual void notice(std::string_view /*name*/, const Fields& /*fields*/) {}
+    virtual void warn(const Error& /*error*/) {}
+    /// The session has given up.
+    virtual void failed(const Error& /*error*/) {}
+    /// A setting changed other than by the user's setting it.
+    virtual void changed(std::string_view /*setting*/) {}
+    virtual void log(std::string_view /*text*/) {}
+    virtual void trace(Direction /*direction*/, ByteView /*bytes*/) {}
+};
+
+/// The figures behind the `stats` property.
+struct Counters {
+    std::atomic<std::uint64_t> pictures;    ///< Fresh pictures delivered.
+    std::atomic<std::uint64_t> repeats;     ///< Pictures repeated to keep a fixed rate.
+    std::atomic<std::uint64_t> damaged;     ///< Pictures given up on.
+    std::atomic<std::uint64_t> retries;     ///< Commands and blocks sent for again.
+    std::atomic<std::uint64_t> reconnects;  ///< Losses recovered from.
+    std::atomic<std::uint64_t> bytes;       ///< Everything received.
+    std::atomic<std::int64_t> useful_ns;    ///< Line time that carried good pictures or commands.
+};
+
+}  // namespace serialcam

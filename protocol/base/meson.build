@@ -1,0 +1,5 @@
+protocol_sources += files(
+  'bytes.cpp',
+  'clock.cpp',
+  'text.cpp',
+)

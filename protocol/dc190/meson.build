@@ -1,9 +1,0 @@
-protocol_sources += files(
-  'command.cpp',
-  'driver.cpp',
-  'exchange.cpp',
-  'table.cpp',
-  'type.cpp',
-  'unit.cpp',
-  'wire.cpp',
-)

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "protocol/driver.hpp"
-
-namespace serialcam::dc190 {
-
-const DeviceType& device_type();
-
-}  // namespace serialcam::dc190

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "protocol/devices/arducam/exchange.hpp"
+#include "protocol/devices/arducam/unit.hpp"
+
+namespace serialcam::arducam {
+
+/// Sends settings, within what the unit can do. Throws Error::Kind::refused for the rest.
+class Controls {
+public:
+    Controls(Context& context, Exchange& exchange, const Unit& unit)
+        : context_{context}, exchange_{exchange}, unit_{unit}
+    {
+    }
+
+    /// The camera is back at its defaults, or may be.
+    void forget() { told_ = {}; }
+    void apply(const Setting& setting, const Value& value);
+    /// Sends a quality unless it is in force.
+    void keep_quality(std::int64_t quality);
+    void focus_once();
+    void write_register(std::int64_t address, std::int64_t value);
+    /// The most that a manual exposure adds to the time that a picture takes.
+    [[nodiscard]] Duration exposure_time() const;
+
+private:
+    template <typename... Parts>
+    [[nodiscard]] Error refusal(const Parts&... parts) const;
+    void send(const Setting& setting, const Value& value, Duration busy = {});
+    void set_automatic();
+    void set_level(const Setting& setting, std::int64_t level, Range range);
+    void set_effect(const Setting& setting, std::int64_t effect);
+    void set_focus(const Setting& setting, const Value& value);
+    void observe(std::string_view name, const Value& value);
+
+    Context& context_;
+    Exchange& exchange_;
+    const Unit& unit_;
+    /// What the two automatic controls last agreed on.
+    bool automatic_ = true;
+
+    struct Told {
+        std::optional<bool> automatic;
+        std::optional<std::int64_t> quality;
+        bool focus_prepared = false;
+    } told_;
+};
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,369 @@
+#include "protocol/devices/arducam/simulator.hpp"
+
+#include "protocol/devices/arducam/simulated_sensor.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::sim {
+namespace {
+
+constexpr std::size_t input_buffer = 64;
+constexpr std::size_t picture_header = 8;
+constexpr std::size_t stream_block = 200;
+
+/// A microcontroller with one loop: it reads a command if there is one, carries it out, and then
+/// sends a block of the stream.
+class ArducamBoard final : public Device {
+public:
+    ArducamBoard(int megapixels, Port& port, Options& options)
+        : port_{port}, sdk_{options.number("sdk", 3, {1, 3})}, sensor_{options, megapixels, sdk_},
+          zephyr_{options.flag("zephyr")}, delays_{options.flag("delays", true)},
+          has_camera_{options.flag("camera", true)},
+          resets_on_open_{options.flag("reset-on-open", !has_camera_)},
+          left_streaming_{options.flag("streaming")}, floods_{options.flag("flood")},
+          junk_{options.number("junk", 4)}, cut_{options.number("cut", 0)}, born_{port.now()}
+    {
+        port_.set_baud(options.number("baud", 115200, {9600, 2'000'000}));
+    }
+
+    void power_on(bool warm) override
+    {
+        state_ = {};
+        if (warm && has_camera_) {
+            state_.sensor.settled = true;
+            if (left_streaming_) {
+                start_stream(sdk_ == 3 ? 5 : 2);
+            }
+            return;
+        }
+        state_.in_bootloader = state_.busy = true;
+        port_.after(2s, [this] {
+            state_.in_bootloader = false;
+            announce(7, "Hello from a simulated board!\r\n");
+            if (has_camera_) {
+                port_.after(1500ms, [this] {
+                    announce(8, "Mega start!\r\n");
+                    resume_after({});
+                });
+            }
+        });
+    }
+
+    void on_open() override
+    {
+        if (resets_on_open_) {
+            port_.halt();
+            port_.report("reset");
+            power_on(false);
+        }
+    }
+
+    void receive(std::uint8_t byte) override
+    {
+        if (state_.in_bootloader || state_.input.size() == input_buffer) {
+            return;
+        }
+        state_.input.push_back(byte);
+        if (!state_.busy) {
+            loop();
+        } else if (std::exchange(state_.sending_whole, false)) {
+            break_at_next_block();
+        }
+    }
+
+private:
+    [[nodiscard]] Duration own_time(Duration time) const { return delays_ ? time : 0s; }
+
+    [[nodiscard]] Duration frame_time() const
+    {
+        return own_time(40ms + static_cast<int>(state_.sensor.size.pixels()) * 50ns);
+    }
+
+    [[nodiscard]] Bytes opening(std::uint8_t type, std::size_t length) const
+    {
+        return {
+            marker(),          0xAA, type, byte_of(length), byte_of(length, 1), byte_of(length, 2),
+            byte_of(length, 3)};
+    }
+
+    [[nodiscard]] std::uint8_t marker() const { return sdk_ == 1 ? 0x55 : 0xFF; }
+
+    void reply(std::uint8_t type, ByteView payload, std::size_t uncounted = 0)
+    {
+        auto bytes = opening(type, payload.size() - uncounted);
+        append(bytes, payload);
+        append(bytes, Bytes{0xFF, 0xBB});
+        port_.send(bytes);
+    }
+
+    void announce(std::uint8_t type, std::string_view text)
+    {
+        if (sdk_ > 1 && !zephyr_) {
+            reply(type, as_bytes(text));
+        }
+    }
+
+    void loop()
+    {
+        state_.sending_whole = false;
+        state_.busy = true;
+        if (state_.input.empty()) {
+            go_on();
+            return;
+        }
+        const auto first = state_.input.front();
+        state_.input.pop_front();
+        port_.after(5ms, [this, first] { first == 0x55 ? read_command() : go_on(); });
+    }
+
+    void read_command()
+    {
+        // Bytes past the first AA keep what earlier commands left there.
+        Bytes heard{0x55};
+        for (std::size_t i = 0; i < state_.input.size() && heard.back() != 0xAA; ++i) {
+            heard.push_back(state_.input[i]);
+            state_.command.at(i) = heard.back();
+        }
+        if (state_.input.size() > heard.size()) {
+            port_.report("flushed");
+        }
+        state_.input.clear();
+        port_.report("command", heard);
+        run(state_.command[0], state_.command[1]);
+    }
+
+    void resume_after(Duration time)
+    {
+        port_.at(port_.idle_at() + own_time(time), [this] { go_on(); });
+    }
+
+    void go_on()
+    {
+        if (!state_.streaming) {
+            state_.busy = false;
+            if (!state_.input.empty()) {
+                loop();
+            }
+        } else if (state_.sent == state_.frame.size()) {
+            capture([this] { loop(); });
+        } else {
+            state_.sending_whole = state_.input.empty();
+            send_up_to(state_.sending_whole ? state_.frame.size() : block_end(state_.sent));
+            port_.at(port_.idle_at(), [this] { loop(); });
+        }
+    }
+
+    void send_up_to(std::size_t end)
+    {
+        port_.send(ByteView{state_.frame}.first(end).subspan(state_.sent));
+        state_.sent = end;
+    }
+
+    [[nodiscard]] std::size_t block_end(std::size_t offset) const
+    {
+        const auto blocks = (std::max(offset, picture_header) - picture_header) / stream_block + 1;
+        const auto end = picture_header + blocks * stream_block;
+        return end + 2 >= state_.frame.size() ? state_.frame.size() : end;
+    }
+
+    /// A picture is queued whole, so that it is one reply to the faults. A command breaks it up.
+    void break_at_next_block()
+    {
+        const auto size = state_.frame.size();
+        const auto left =
+            static_cast<std::size_t>(to_seconds(port_.idle_at() - port_.now()) * port_.baud() / 10);
+        const auto end = block_end(size - std::min(left, size));
+        if (end < size) {
+            port_.at(port_.idle_at() - wire_time(size - end, port_.baud()), [this, end] {
+                port_.halt();
+                state_.sent = end;
+                loop();
+            });
+        }
+    }
+
+    void capture(const std::function<void()>& then)
+    {
+        port_.after(frame_time() / 2, [this, then] {
+            const auto picture = sensor_.expose(state_.sensor, port_.now() - born_);
+            port_.report("exposure", picture);
+            fill_frame(picture);
+            state_.sensor.settled = true;
+            port_.after(frame_time() / 2, then);
+        });
+    }
+
+    void fill_frame(const Bytes& picture)
+    {
+        auto& faults = port_.faults();
+        const bool jpeg = state_.sensor.format == 1;
+        Bytes fifo(jpeg && faults.strikes(junk_) ? 1 + faults.below(8) : 0, 0x5A);
+        append(fifo, picture);
+        fifo.resize(jpeg ? fifo.size() / 8 * 8 + 16 : fifo.size() + 40);
+        auto length = fifo.size();
+        if (faults.strikes(faults.absurd) || (!state_.sensor.settled && jpeg)) {
+            length = 5'000'000 + faults.below(3'000'000);
+            fifo.resize(floods_ ? length : fifo.size());
+        } else if (faults.strikes(cut_)) {
+            fifo.resize(faults.below(picture.size()));
+        }
+        state_.frame = opening(sdk_ == 1 ? state_.sensor.format : 1, length);
+        if (sdk_ > 1) {
+            state_.frame.push_back(byte_of((state_.streaming ? 1 : state_.believed_code) << 4 | 1));
+        }
+        append(state_.frame, fifo);
+        append(state_.frame, Bytes{marker(), 0xBB});
+        state_.sent = 0;
+    }
+
+    void run(std::uint8_t opcode, std::uint8_t parameter)
+    {
+        if (opcode == 0x01) {
+            select(parameter >> 4 & 7, parameter & 15);
+        } else if (opcode == 0x02) {
+            start_stream(parameter & 15);
+        } else if (opcode == 0x10) {
+            capture([this] {
+                send_up_to(state_.frame.size());
+                resume_after({});
+            });
+        } else if (opcode == 0x21) {
+            stop_stream();
+        } else if (opcode == 0xFF && sdk_ > 1) {
+            port_.report("reset");
+            state_.sensor = {.quality = parameter};
+            state_.believed_format = state_.believed_code = -1;
+            resume_after(500ms);
+        } else if (answer(opcode)) {
+            resume_after({});
+        } else {
+            set(opcode, parameter);
+            resume_after(opcode == 0x09 && parameter == 0 ? 400ms : 3ms);
+        }
+    }
+
+    /// The firmware passes on only what differs from its belief, and then takes a picture.
+    void select(int format, int code)
+    {
+        if (std::exchange(state_.believed_format, format) != format) {
+            state_.sensor.format = format;
+        }
+        if (std::exchange(state_.believed_code, code) != code) {
+            state_.sensor.size = sensor_.size(code).value_or(state_.sensor.size);
+        }
+        state_.sensor.settled = true;
+        resume_after(30ms + frame_time());
+    }
+
+    void start_stream(int code)
+    {
+        state_.sensor.format = 1;
+        if (sdk_ == 3 || code == 1 || code == 2) {
+            state_.sensor.size = sensor_.size(code).value_or(state_.sensor.size);
+        }
+        state_.streaming = state_.busy = true;
+        state_.sent = state_.frame.size();
+        resume_after(10ms);
+    }
+
+    void stop_stream()
+    {
+        if (std::exchange(state_.streaming, false)) {
+            port_.report("stream-off");
+            port_.send(Bytes{marker(), 0xBB});
+            announce(6, "streamoff");
+        }
+        state_.believed_format = state_.sensor.format = 1;
+        state_.believed_code = sdk_ == 3 ? 3 : 1;
+        resume_after(3ms);
+    }
+
+    bool answer(std::uint8_t opcode)
+    {
+        if (opcode == 0x0F && sdk_ == 1) {
+            port_.send(as_bytes(sensor_.description(false)));
+        } else if (opcode == 0x0F) {
+            reply(2, as_bytes(sensor_.description(zephyr_)));
+        } else if (opcode == 0x30 && sdk_ > 1 && !zephyr_) {
+            reply(3, Bytes{23, 3, 3, 2, '\r', '\n'});
+        } else if (opcode == 0x40 && sdk_ > 1) {
+            reply(5,
+                  sdk_ == 3 ? Bytes{25, 2, 28, 0, 3, '\r', '\n'}
+                            : Bytes{24, 6, 18, 10, 2, '\r', '\n'},
+                  1);
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    void set(std::uint8_t opcode, std::uint8_t parameter)
+    {
+        using Registers = ArducamSensor::Registers;
+        static const std::map<int, int Registers::*> plain{
+            {0x03, &Registers::brightness},    {0x04, &Registers::contrast},
+            {0x05, &Registers::saturation},    {0x06, &Registers::ev},
+            {0x07, &Registers::white_balance}, {0x08, &Registers::effect},
+            {0x11, &Registers::sharpness},     {0x50, &Registers::quality}};
+        auto& sensor = state_.sensor;
+        const auto& bytes = state_.command;
+        if (plain.contains(opcode)) {
+            sensor.*plain.at(opcode) = parameter;
+        } else if (opcode == 0x0A) {
+            sensor.automatic = parameter % 2 == 1;
+        } else if (opcode == 0x0C) {
+            sensor.auto_white = parameter % 2 == 1;
+        } else if (opcode == 0x0D) {
+            sensor.gain = bytes[1] << 8 | bytes[2];
+        } else if (opcode == 0x0E) {
+            sensor.exposure = bytes[1] << 16 | bytes[2] << 8 | bytes[3];
+        } else if (opcode == 0x12) {
+            port_.report("register-write", ByteView{bytes}.subspan(1, 3));
+        }
+    }
+
+    Port& port_;
+    int sdk_;
+    ArducamSensor sensor_;
+    bool zephyr_;
+    bool delays_;
+    bool has_camera_;
+    bool resets_on_open_;
+    bool left_streaming_;
+    bool floods_;
+    int junk_;
+    int cut_;
+    Time born_;
+
+    /// What a restart forgets.
+    struct State {
+        bool in_bootloader = false;
+        /// The loop is under way, and will come back to the input by itself.
+        bool busy = false;
+        std::deque<std::uint8_t> input;
+        std::array<std::uint8_t, input_buffer> command{};
+        ArducamSensor::Registers sensor;
+        int believed_format = -1;
+        int believed_code = -1;
+        bool streaming = false;
+        /// The picture in hand, framed.
+        Bytes frame;
+        std::size_t sent = 0;
+        bool sending_whole = false;
+    } state_;
+};
+
+}  // namespace
+
+std::unique_ptr<Device> make_arducam_5mp(Port& port, Options& options)
+{
+    return std::make_unique<ArducamBoard>(5, port, options);
+}
+
+std::unique_ptr<Device> make_arducam_3mp(Port& port, Options& options)
+{
+    return std::make_unique<ArducamBoard>(3, port, options);
+}
+
+}  // namespace serialcam::sim

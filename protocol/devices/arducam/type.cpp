@@ -1,0 +1,125 @@
+#include "protocol/devices/arducam/type.hpp"
+
+#include "protocol/devices/arducam/driver.hpp"
+
+namespace serialcam::arducam {
+namespace {
+
+Setting step(const char* name, const char* blurb, int most, int opcode)
+{
+    return {.name = name,
+            .blurb = blurb,
+            .range = {-most, most},
+            .controllable = true,
+            .opcode = opcode,
+            .encode = encode_step};
+}
+
+Setting automatic(const char* name, const char* blurb, int opcode)
+{
+    return {.name = name,
+            .blurb = blurb,
+            .type = Setting::Type::boolean,
+            .initial = true,
+            .opcode = opcode,
+            .encode = encode_number<1>};
+}
+
+/// An automatic control comes before the value that it would override.
+SettingsTable own_settings()
+{
+    using enum Setting::Type;
+    return {
+        step("brightness", "Brightness step", 4, 0x03),
+        step("contrast", "Contrast step", 3, 0x04),
+        step("saturation", "Saturation step", 3, 0x05),
+        step("ev", "Exposure compensation step", 3, 0x06),
+        {.name = "sharpness",
+         .blurb = "Sharpness step, on cameras that have it (0 = automatic)",
+         .range = {0, 8},
+         .controllable = true,
+         .opcode = 0x11,
+         .encode = encode_number<1>},
+        automatic("auto-white-balance", "Let the camera adjust the white balance", 0x0C),
+        {.name = "white-balance",
+         .blurb = "The light to balance white for",
+         .type = choice,
+         .choices = {{"auto", "Any light", 0},
+                     {"sunny", "Sunlight", 1},
+                     {"office", "Office lighting", 2},
+                     {"cloudy", "An overcast sky", 3},
+                     {"home", "Home lighting", 4}},
+         .opcode = 0x07,
+         .encode = encode_choice},
+        {.name = "effect",
+         .blurb = "Colour effect; no camera has them all",
+         .type = choice,
+         .choices = {{"none", "No effect", 0},
+                     {"cool", "Blue tint", 1},
+                     {"warm", "Red tint", 2},
+                     {"black-and-white", "No colour", 3},
+                     {"sepia", "Brown tones", 4},
+                     {"negative", "Inverted", 5},
+                     {"greenish", "Green tint", 6},
+                     {"overexposure", "Washed out", 7},
+                     {"solarize", "Highlights inverted", 8},
+                     {"yellowish", "Yellow tint", 9}},
+         .opcode = 0x08,
+         .encode = encode_choice},
+        {.name = "focus",
+         .blurb = "Autofocus, on cameras that have it",
+         .type = choice,
+         .choices = {{"off", "No autofocus", 4},
+                     {"single", "Focus once", 1},
+                     {"continuous", "Keep focusing", 2},
+                     {"paused", "Keep the lens where it is", 3}},
+         .opcode = 0x09,
+         .encode = encode_choice},
+        {.name = "quality",
+         .blurb = "JPEG quality",
+         .type = choice,
+         .choices = {{"high", "The largest pictures", 0},
+                     {"default", "What the camera starts with", 1},
+                     {"low", "The smallest pictures", 2}},
+         .initial = 1,
+         .opcode = 0x50,
+         .encode = encode_choice},
+        automatic("auto-exposure", "Let the camera set the exposure; switches auto-gain too", 0x0A),
+        automatic("auto-gain", "Let the camera set the gain; switches auto-exposure too", 0x0B),
+        {.name = "exposure",
+         .blurb = "Manual exposure in the sensor's units; camera-info has the range",
+         .range = {0, 0xFFFF},
+         .controllable = true,
+         .turns_off = "auto-exposure",
+         .opcode = 0x0E,
+         .encode = encode_number<3>},
+        {.name = "gain",
+         .blurb = "Manual gain in the sensor's units; camera-info has the range",
+         .range = {0, 0xFFFF},
+         .controllable = true,
+         .turns_off = "auto-gain",
+         .opcode = 0x0D,
+         .encode = encode_number<2>},
+    };
+}
+
+}  // namespace
+
+const DeviceType& device_type()
+{
+    static const DeviceType type{
+        .name = "arducam",
+        .settings = with_camera_settings({.rate_control = true}, own_settings()),
+        .actions = {{.name = "autofocus", .blurb = "Focus once"},
+                    {.name = "write-register",
+                     .blurb = "Write a byte to a register of the sensor",
+                     .parameters = {{.name = "address", .range = {0, 0xFFFF}},
+                                    {.name = "value", .range = {0, 0xFF}}}},
+                    {.name = "reset", .blurb = "Reset the camera, and apply the settings again"}},
+        .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
+            return std::make_unique<MegaCamera>(context);
+        }};
+    return type;
+}
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "protocol/driver/settings.hpp"
+#include "protocol/image/picture.hpp"
+
+/// The commands of an Arducam Mega's board, as bytes.
+namespace serialcam::arducam {
+
+/// A question that the board answers at once.
+struct Query {
+    std::uint8_t opcode;
+    std::uint8_t reply_type;
+};
+
+inline constexpr Query camera_info{0x0F, 0x02};
+inline constexpr Query firmware_version{0x30, 0x03};
+inline constexpr Query sdk_version{0x40, 0x05};
+
+Bytes command(int opcode, ByteView parameters = {});
+/// Whether the firmware would stop reading `command` before its last parameter.
+bool ends_early(ByteView command);
+
+/// `code` is the unit's own number for a size.
+Bytes select_format(Encoding encoding, std::uint8_t code);
+Bytes start_stream(std::uint8_t code);
+Bytes stop_stream();
+Bytes take_picture();
+Bytes prepare_focus();
+Bytes write_register(std::int64_t address, std::int64_t value);
+Bytes reset();
+
+// For Setting::encode.
+Bytes encode_step(const Setting& setting, const Value& value);
+Bytes encode_choice(const Setting& setting, const Value& value);
+
+template <int Width>
+Bytes encode_number(const Setting& setting, const Value& value)
+{
+    Bytes parameters;
+    for (int i = Width - 1; i >= 0; --i) {
+        parameters.push_back(byte_of(number_of(value), i));
+    }
+    return command(setting.opcode, parameters);
+}
+
+}  // namespace serialcam::arducam

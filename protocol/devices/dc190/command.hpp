@@ -1,0 +1,74 @@
+#pragma once
+
+#include "protocol/driver/driver.hpp"
+
+namespace serialcam::dc190 {
+
+/// A value that a command or its reply carries. One with an initial value may be left out.
+struct Parameter {
+    Setting type{};
+    /// 0 for P1, 1 for P2 and 2 for P3.
+    int at = 0;
+    /// Two bytes come low byte first.
+    int width = 1;
+};
+
+enum Trait : unsigned {
+    /// Doing it twice is not the same as doing it once.
+    once = 1U << 0,
+    /// The unit may be busy with it for seconds, before or after it replies.
+    slow = 1U << 1,
+    needs_thaw = 1U << 2,
+    in_standby = 1U << 3,
+    controllable = 1U << 4,
+    destructive = 1U << 5,
+    /// Destructive when its first value is `write`.
+    writes = 1U << 6,
+    /// Keeps the picture as it is, so the lenses should have arrived first.
+    needs_still = 1U << 7,
+};
+
+/// One row of the table. The driver, the properties, the command line and the docs come from it.
+struct Command {
+    enum class Kind { setting, action, query };
+
+    Kind kind = Kind::action;
+    std::uint8_t opcode = 0;
+    std::string name{};
+    std::string blurb{};
+    std::vector<Parameter> parameters{};
+    /// A result that has a setting's name is that setting's real state. A text result is three
+    /// letters, which follow its initial value.
+    std::vector<Parameter> results{};
+    unsigned traits = 0;
+    /// P1, where no parameter is there.
+    std::uint8_t p1 = 0;
+    /// The command that stops the lens that this one starts.
+    std::string stopped_by{};
+
+    [[nodiscard]] bool is(Trait trait) const { return (traits & trait) != 0; }
+    [[nodiscard]] bool destroys(const std::vector<Value>& arguments) const;
+    /// "near|far [0..5]"
+    [[nodiscard]] std::string usage() const;
+};
+
+/// Every command. Settings are in the order in which they are sent.
+const std::vector<Command>& commands();
+
+/// Throws Error::Kind::invalid, with the known names.
+const Command& find_command(std::string_view name);
+
+/// The query that reads a setting back, if there is one.
+const Command* query_for(std::string_view setting);
+
+/// "0..615", "off|on"
+std::string values_of(const Parameter& parameter);
+
+/// Makes an action of a command's name and values. Throws Error::Kind::invalid for one that must
+/// not be sent.
+Action parse_action(const std::vector<std::string>& words, bool allow_destructive);
+
+/// "zoom-start tele"
+std::string describe(const Action& action);
+
+}  // namespace serialcam::dc190

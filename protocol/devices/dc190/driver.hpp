@@ -1,0 +1,55 @@
+#pragma once
+
+#include "protocol/devices/dc190/unit.hpp"
+
+#include <map>
+
+namespace serialcam::dc190 {
+
+/// Keeps the settings and the unit in step, in both directions.
+class Presenter final : public Driver {
+public:
+    explicit Presenter(Context& context);
+
+    Fields open() override;
+    /// A setting that the unit is in no state for is held back until it is.
+    void apply(const Setting& setting, const Value& value) override;
+    void commit() override;
+    /// Takes what parse_action() made.
+    void perform(const Action& action) override;
+    void idle(Time until, const std::stop_token& woken) override;
+    void close() override;
+
+private:
+    struct Sent {
+        Value value;
+        Time at;
+    };
+    struct Held {
+        Action action;
+        bool reported = false;
+    };
+
+    /// Returns whether the setting is dealt with, as opposed to held back.
+    bool try_setting(const Action& action);
+    /// Sends what is no longer barred: all of it, or what the table has `before` a row.
+    void release_held(const Command* before = nullptr);
+    /// Runs a command, and reports its result even if the unit is lost over it.
+    Reply run(const Action& action);
+    void poll(const Command& query);
+    void follow(const Command& query, const Reply& reply);
+    void observe(const std::string& name, const Value& value);
+    [[nodiscard]] Time next_poll() const;
+
+    Unit unit_;
+    /// The queries that read settings back, the one for power first.
+    std::vector<const Command*> polls_;
+    std::size_t turn_ = 0;
+    Time polled_at_;
+    /// The last value that the session gave for each setting.
+    std::map<std::string, Sent> applied_;
+    /// Rows sort in table order.
+    std::map<const Command*, Held> held_;
+};
+
+}  // namespace serialcam::dc190

@@ -1,0 +1,136 @@
+#include "protocol/devices/dc190/exchange.hpp"
+
+namespace serialcam::dc190 {
+namespace {
+
+constexpr int most_ignores = 4;
+constexpr int most_silences = 3;
+constexpr Duration ignore_pause = 250ms;
+/// Autofocus, the slowest command with a known time, takes up to 8 s.
+constexpr Duration slow_time = 9s;
+
+/// Whether a reply repeats other values than were sent: the command may have been damaged, or this
+/// is the late reply to an earlier one. Zeros may only mean that the unit repeats nothing.
+bool misquotes(const Reply& reply, const Packet& packet)
+{
+    const auto quoted = little_endian(ByteView{reply.data}.first(2));
+    return quoted != 0 && quoted != little_endian(ByteView{packet}.subspan(2, 2));
+}
+
+}  // namespace
+
+Time Exchange::rested_at() const
+{
+    return active_at_ + std::chrono::milliseconds{context_.settings.number("command-gap")};
+}
+
+void Exchange::expect_busy()
+{
+    busy_until_ = context_.clock.now() + slow_time;
+}
+
+Time Exchange::send(const Packet& packet, Duration patience)
+{
+    auto& channel = context_.channel;
+    channel.pause_until(rested_at());
+    // What came meanwhile is noise, or a late reply that would pass for this command's.
+    channel.drain(0s, channel.gap());
+    active_at_ = channel.send(packet);
+    return active_at_ + channel.wire_time(packet_size) + patience;
+}
+
+bool Exchange::hear_more(Time deadline)
+{
+    // Noise keeps the line from falling silent, so this is a deadline.
+    auto& channel = context_.channel;
+    const auto left = deadline - context_.clock.now();
+    return left > 0s && channel.fill(channel.pending().size() + 1, left);
+}
+
+bool Exchange::hear_echo(const Packet& packet, Time deadline)
+{
+    auto& channel = context_.channel;
+    do {
+        if (const auto at = find(channel.pending(), packet)) {
+            channel.skip(*at + packet_size);
+            return true;
+        }
+        channel.skip(std::max(channel.pending().size(), packet_size) - packet_size);
+    } while (hear_more(deadline));
+    return false;
+}
+
+Reply Exchange::attempt(const Command& command, const Packet& packet, Duration patience)
+{
+    auto& channel = context_.channel;
+    const auto deadline = send(packet, patience);
+    if (echoes_ && !hear_echo(packet, deadline)) {
+        return {};
+    }
+    do {
+        const auto heard = scan(channel.pending(), command);
+        channel.skip(heard.consumed);
+        if (heard.reply) {
+            active_at_ = context_.clock.now();
+            if (heard.reply->done()) {
+                context_.counters.useful_ns += channel.wire_time(2 * packet_size).count();
+            }
+            return *heard.reply;
+        }
+    } while (hear_more(deadline));
+    return {};
+}
+
+std::optional<Reply> Exchange::greet(Duration patience)
+{
+    const auto& status = find_command("get-system");
+    echoes_ = false;
+    auto reply = attempt(status, encode(status), patience);
+    if (reply == Reply{.answer = Answer::ack}) {
+        // A unit in standby may answer with the very bytes of the query, but only an echo brings
+        // back a status with its top bit set.
+        auto marked = encode(status);
+        marked[4] = 0x80;
+        echoes_ = hear_echo(marked, send(marked, patience));
+        active_at_ = context_.clock.now();
+        if (echoes_) {
+            reply = attempt(status, encode(status), patience);
+        }
+    }
+    return reply.answer == Answer::silent ? std::nullopt : std::optional{reply};
+}
+
+Reply Exchange::ask(const Command& command, const std::vector<Value>& arguments, bool outwait)
+{
+    const auto packet = encode(command, arguments);
+    const auto patience = context_.timeout() + (command.is(slow) ? slow_time : 0s);
+    const auto limit = context_.clock.now() + slow_time;
+    for (int ignores = 0, silences = 0, misquotes_heard = 0;; ++context_.counters.retries) {
+        const auto reply = attempt(command, packet, patience);
+        if (reply.done() && command.kind == Command::Kind::setting && misquotes(reply, packet) &&
+            ++misquotes_heard == 1) {
+            continue;
+        }
+        if (reply.done() && command.is(slow)) {
+            expect_busy();
+        }
+        if (reply.done() || reply.answer == Answer::nak || command.destroys(arguments)) {
+            return reply;
+        }
+        if (reply.answer == Answer::silent) {
+            // It may be only the reply that was lost.
+            if (command.is(once) || command.is(slow) || ++silences == most_silences) {
+                return reply;
+            }
+            continue;
+        }
+        const bool excused =
+            outwait && (reply.lens_moving() || is_busy()) && context_.clock.now() < limit;
+        if (!excused && ++ignores == most_ignores) {
+            return reply;
+        }
+        context_.channel.pause(ignore_pause);
+    }
+}
+
+}  // namespace serialcam::dc190

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "protocol/devices/dc190/wire.hpp"
+
+namespace serialcam::dc190 {
+
+/// One command and its reply at a time, with a rest between.
+class Exchange {
+public:
+    explicit Exchange(Context& context) : context_{context} {}
+
+    /// Whether a DC190 answers its status query, as opposed to a line that only echoes it.
+    std::optional<Reply> greet(Duration patience);
+    /// Sends once.
+    Reply attempt(const Command& command, const Packet& packet, Duration patience);
+    /// Sends again after IGNORE or silence, as far as the command allows. With `outwait`, IGNORE
+    /// does not count while the unit is known to be busy.
+    Reply ask(const Command& command, const std::vector<Value>& arguments = {},
+              bool outwait = false);
+
+    /// When the next command may go.
+    [[nodiscard]] Time rested_at() const;
+    /// Whether a slow command may still be running.
+    [[nodiscard]] bool is_busy() const { return context_.clock.now() < busy_until_; }
+    void expect_busy();
+
+private:
+    /// Waits for `packet` to come back, and consumes it.
+    bool hear_echo(const Packet& packet, Time deadline);
+    Time send(const Packet& packet, Duration patience);
+    bool hear_more(Time deadline);
+
+    Context& context_;
+    bool echoes_ = false;
+    Time active_at_;
+    Time busy_until_;
+};
+
+}  // namespace serialcam::dc190

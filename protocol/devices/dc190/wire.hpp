@@ -1,0 +1,57 @@
+#pragma once
+
+#include "protocol/devices/dc190/command.hpp"
+
+#include <array>
+
+namespace serialcam::dc190 {
+
+inline constexpr std::size_t packet_size = 6;
+using Packet = std::array<std::uint8_t, packet_size>;
+
+/// Throws Error::Kind::invalid for a value that the command does not take.
+Packet encode(const Command& command, const std::vector<Value>& arguments = {});
+
+enum class Answer {
+    ack,
+    nak,
+    ignore,
+    silent,   ///< No reply came.
+    standby,  ///< Not sent, since the unit is in standby or still starting.
+};
+
+struct Reply {
+    Answer answer = Answer::silent;
+    bool focus_moving = false;
+    bool zoom_moving = false;
+    bool iris_moving = false;
+    /// P1, P2 and the status, in whose place a version has its third letter.
+    std::array<std::uint8_t, 3> data{};
+
+    [[nodiscard]] bool done() const { return answer == Answer::ack; }
+    [[nodiscard]] bool lens_moving() const { return focus_moving || zoom_moving || iris_moving; }
+    bool operator==(const Reply&) const = default;
+};
+
+struct Heard {
+    /// The bytes that need no second look, the reply's among them.
+    std::size_t consumed = 0;
+    std::optional<Reply> reply{};
+};
+
+/// Finds the first reply to `command` in `bytes`, whatever else is around it.
+Heard scan(ByteView bytes, const Command& command);
+
+/// One of a reply's results. Nothing if it is not a value that the manual allows.
+std::optional<Value> decode(const Parameter& result, const Reply& reply);
+
+/// The command's results by name. One that the manual does not allow is given as its number.
+Fields results_of(const Command& command, const Reply& reply);
+
+/// The moving-lens bits.
+Fields lenses_of(const Reply& reply);
+
+/// The command, the answer, the moving-lens bits and the results.
+Fields report_of(const Command& command, const Reply& reply);
+
+}  // namespace serialcam::dc190

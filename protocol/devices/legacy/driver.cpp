@@ -1,0 +1,304 @@
+#include "protocol/devices/legacy/driver.hpp"
+
+#include "protocol/devices/legacy/exposure.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+namespace serialcam::legacy {
+namespace {
+
+constexpr Duration break_length = 20ms;
+constexpr Duration break_recovery = 10ms;
+constexpr Duration boot_time = 1s;
+constexpr int view_tries = 4;
+/// Enough to cross the whole range of exposures.
+constexpr int metering_limit = 8;
+
+std::vector<Format> formats_of(Mode mode)
+{
+    switch (mode) {
+    case Mode::viewfinder:
+        return {large_view, small_view};
+    case Mode::still:
+        return {fine_picture};
+    case Mode::stored:
+        return {fine_picture, standard_picture};
+    case Mode::thumbnails:
+        break;
+    }
+    return {thumbnail};
+}
+
+int to_units(std::int64_t microseconds)
+{
+    return static_cast<int>((microseconds * 1us + exposure_unit / 2) / exposure_unit);
+}
+
+void reset_with_break(Channel& channel)
+{
+    channel.send_break(break_length);
+    channel.pause(break_recovery);
+}
+
+}  // namespace
+
+DimeraCamera::DimeraCamera(Context& context)
+    : Camera{context}, mode_{mode_of(context.settings)}, formats_{formats_of(mode_)},
+      format_{formats_.front()}, exchange_{context}, search_{context},
+      speed_up_{context,
+                {.rates = baud_rates(),
+                 .request = [this](int baud) { return exchange_.request_baud(baud); },
+                 .prove = [this] { return exchange_.test_line(); }}},
+      memory_{context, exchange_, speed_up_},
+      exposure_{to_units(context.settings.number("exposure"))},
+      next_picture_{context.settings.number("first-picture")}
+{
+}
+
+void DimeraCamera::find()
+{
+    // A break would take the camera away from any other rate that the user says it is at.
+    const int given = settings().number("baud");
+    if (channel().controls_line() && (given == 0 || given == reset_baud)) {
+        reset_with_break(channel());
+    }
+    // Not every link carries the break, so the other rates are tried too. A camera that has
+    // answered before can only be at a rate that was used since.
+    auto rates = baud_rates();
+    const int ceiling = settings().number("max-baud");
+    std::erase_if(rates, [&](int rate) {
+        const bool used = rate == speed_up_.home() || (rate > speed_up_.home() && rate <= ceiling);
+        return rate == reset_baud || (picture_count_ && !used);
+    });
+    rates.push_back(reset_baud);
+    std::ranges::reverse(rates);
+
+    std::vector<int> greeted;
+    search_.find({.rates = rates,
+                  .boot = boot_time,
+                  .advice = "The camera must be on, and is deaf while it loads a picture.",
+                  .greet = [&](Duration patience) {
+                      const bool again = std::ranges::count(greeted, channel().baud()) > 0;
+                      greeted.push_back(channel().baud());
+                      // Bytes at a wrong rate can be any command to the camera, so the likeliest
+                      // rate gets a second chance before the others are tried.
+                      return exchange_.greet(patience, again) ||
+                             (greeted.size() == 1 && exchange_.rouse());
+                  }});
+}
+
+void DimeraCamera::find_and_speed_up()
+{
+    // The two rates above 115200 are unproven. A break brings back a camera lost at one of them.
+    for (int tries = 0;; ++tries) {
+        find();
+        try {
+            speed_up_.raise();
+            return;
+        } catch (const Error& error) {
+            if (error.kind() != Error::Kind::silent || tries == 2) {
+                throw;
+            }
+        }
+    }
+}
+
+Fields DimeraCamera::identify()
+{
+    const auto ask = [this](const Request& request) {
+        return exchange_.query(request).value_or(Bytes{});
+    };
+    Fields info{{"model", std::string{"Dimera 3500"}},
+                {"firmware", parse_version(ask(get_version()))}};
+    if (const auto identity = parse_identity(ask(get_identity()))) {
+        info.insert(info.end(), {{"maker", identity->maker},
+                                 {"hardware-version", identity->version},
+                                 {"year", identity->year},
+                                 {"week", identity->week}});
+    }
+    if (const auto features = parse_features(ask(get_features()))) {
+        has_flash_ = features->has_flash;
+        info.insert(info.end(), {{"has-flash", features->has_flash},
+                                 {"has-size-switch", features->has_size_switch},
+                                 {"on-mains", features->on_mains}});
+        if (features->battery) {
+            info.push_back({"battery", *features->battery});
+        }
+    }
+    info.push_back({"flash-memory", to_hex(ask(get_flash_memory()))});
+    return info;
+}
+
+Fields DimeraCamera::open()
+{
+    try {
+        find_and_speed_up();
+        memory_.forget();
+        auto info = identify();
+        const auto count = static_cast<int>(little_endian(exchange_.confirm(get_picture_count())));
+        info.push_back({"picture-count", count});
+        if (!std::exchange(picture_count_, count) && !is_live(mode_)) {
+            check_first_picture();
+        }
+        return info;
+    } catch (const Error& error) {
+        throw resumable(error);
+    }
+}
+
+void DimeraCamera::check_first_picture() const
+{
+    const int count = *picture_count_;
+    const auto camera = concat("The camera on ", channel().name());
+    if (count == 0) {
+        context().listener.warn(Error{Error::Kind::not_found, camera,
+                                      " holds no pictures, so there is nothing to download."});
+    } else if (next_picture_ >= count) {
+        throw Error{Error::Kind::invalid,
+                    concat(camera, " has no picture ", next_picture_, ": it holds ", count,
+                           ". Set first-picture to ", count > 1 ? "0 to " : "", count - 1, ".")};
+    }
+}
+
+void DimeraCamera::apply(const Setting& setting, const Value& value)
+{
+    if (setting.name == "exposure") {
+        exposure_ = to_units(number_of(value));
+        // Auto-exposure may have reported a last value of its own since this one was set.
+        if (context().settings.observe(setting.name, value)) {
+            context().listener.changed(setting.name);
+        }
+    } else if (setting.name == "flash" && std::get<bool>(value) && !has_flash_) {
+        throw Error{Error::Kind::refused, "The camera on ", channel().name(),
+                    " has no flash. Leave flash unset."};
+    }
+}
+
+std::optional<Picture> DimeraCamera::capture(bool /*back_to_back*/)
+{
+    if (!is_live(mode_)) {
+        return next_stored();
+    }
+    return mode_ == Mode::still ? photograph() : viewfinder_picture();
+}
+
+void DimeraCamera::set_exposure(int exposure)
+{
+    // The user may have taken over while the picture was on its way.
+    if (settings().flag("auto-exposure")) {
+        exposure_ = exposure;
+        if (context().settings.observe("exposure", exposure * exposure_unit / 1us)) {
+            context().listener.changed("exposure");
+        }
+    }
+}
+
+int DimeraCamera::usable_zoom()
+{
+    const int wanted = settings().number("zoom");
+    const int zoom = std::min(static_cast<int>(std::bit_floor(static_cast<unsigned>(wanted))),
+                              format_ == large_view ? 4 : 8);
+    if (std::exchange(warned_zoom_, zoom != wanted ? wanted : 0) != wanted && zoom != wanted) {
+        context().listener.warn(Error{Error::Kind::refused,
+                                      concat("The camera on ", channel().name(), " has no zoom of ",
+                                             wanted, " at ", format_.size_name(), ", and uses ",
+                                             zoom, ". Set zoom to 1, 2 or 4, or to 8 at 64x48.")});
+    }
+    return zoom;
+}
+
+std::optional<Picture> DimeraCamera::try_view(const View& window, int exposure)
+{
+    auto request = view(window, exposure);
+    request.size += view_parser_.padding();
+    auto pixels = view_parser_.parse(window.size, exchange_.ask(request).bytes);
+    const auto exposed_at = exchange_.sent_at();
+    speed_up_.record(request.size, pixels.has_value());
+    if (!pixels) {
+        ++context().counters.retries;
+        return std::nullopt;
+    }
+    return Picture{window.size, std::move(*pixels), exposed_at, window.size.pixels() / 2};
+}
+
+Picture DimeraCamera::viewfinder_picture()
+{
+    const View window{format_, usable_zoom(), settings().number("zoom-x"),
+                      settings().number("zoom-y")};
+    const int exposure = std::min(exposure_, longest_view_exposure);
+    // A viewfinder picture cannot be read again, so each try takes a new one.
+    for (int tries = 0; tries < view_tries; ++tries) {
+        if (auto picture = try_view(window, exposure)) {
+            set_exposure(steer_exposure(exposure, picture->data));
+            return std::move(*picture);
+        }
+    }
+    throw exchange_.failing_line("viewfinder pictures");
+}
+
+Picture DimeraCamera::photograph()
+{
+    // A photograph takes half a minute to arrive, so the light is measured with the viewfinder.
+    for (int tries = 0; tries < metering_limit && settings().flag("auto-exposure"); ++tries) {
+        const int exposure = std::max(exposure_ / still_factor, 1);
+        if (const auto picture = try_view({.size = small_view}, exposure)) {
+            const int next = steer_exposure(exposure, picture->data);
+            set_exposure(next * still_factor);
+            if (next == exposure) {
+                break;
+            }
+        }
+    }
+    return memory_.photograph(exposure_, has_flash_ && settings().flag("flash"));
+}
+
+std::optional<Picture> DimeraCamera::next_stored()
+{
+    if (next_picture_ >= *picture_count_) {
+        return std::nullopt;
+    }
+    try {
+        auto picture = mode_ == Mode::stored ? memory_.stored_picture(next_picture_)
+                                             : memory_.stored_thumbnail(next_picture_);
+        ++next_picture_;
+        return picture;
+    } catch (const Error& error) {
+        throw resumable(error);
+    }
+}
+
+Error DimeraCamera::resumable(const Error& error) const
+{
+    if (is_live(mode_) || next_picture_ >= picture_count_.value_or(0)) {
+        return error;
+    }
+    return Error{error.kind(), error.what(),
+                 " To resume the download, set first-picture=", next_picture_, "."};
+}
+
+void DimeraCamera::close()
+{
+    if (!speed_up_.is_raised()) {
+        return;
+    }
+    if (exchange_.is_unfinished()) {
+        // Only a break ends a load or a read at once.
+        if (speed_up_.home() == reset_baud) {
+            const int fast = channel().baud();
+            reset_with_break(channel());
+            if (channel().drain(channel().gap(), 3 * channel().gap())) {
+                channel().set_baud(reset_baud);
+                if (exchange_.greet(100ms, false)) {
+                    return;
+                }
+                channel().set_baud(fast);
+            }
+        }
+        channel().drain(channel().gap(), 2s);
+    }
+    speed_up_.restore();
+}
+
+}  // namespace serialcam::legacy

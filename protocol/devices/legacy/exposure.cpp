@@ -1,0 +1,32 @@
+#include "protocol/devices/legacy/exposure.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace serialcam::legacy {
+namespace {
+
+constexpr double mid_grey = 128;
+/// About one step of a four-bit pixel. Any closer, and a plain scene would flicker.
+constexpr double tolerance = 16;
+constexpr double largest_step = 8;
+
+}  // namespace
+
+int steer_exposure(int exposure, ByteView pixels)
+{
+    const auto count = static_cast<double>(pixels.size());
+    const double mean = std::accumulate(pixels.begin(), pixels.end(), 0.0) / count;
+    if (std::abs(mean - mid_grey) <= tolerance) {
+        return exposure;
+    }
+    double step = mid_grey / std::max(mean, mid_grey / largest_step);
+    if (mean > mid_grey) {
+        // A white pixel hides how much too bright it is.
+        step *= 1 - 0.75 * static_cast<double>(std::ranges::count(pixels, 255)) / count;
+    }
+    return std::clamp(static_cast<int>(std::lround(exposure * step)), 1, longest_view_exposure);
+}
+
+}  // namespace serialcam::legacy

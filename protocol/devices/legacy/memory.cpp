@@ -1,0 +1,215 @@
+#include "protocol/devices/legacy/memory.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::legacy {
+namespace {
+
+constexpr Duration longest_load = 100s;
+/// The largest read that a camera has been seen to serve.
+constexpr std::size_t largest_block = 32 * 640;
+/// Without a break a read cannot be called off, and whoever comes next waits for its end.
+constexpr Duration longest_block = 2s;
+/// So many failed reads in a row cost the picture.
+constexpr int failure_limit = 24;
+constexpr int fill_limit = 6;
+/// So many failures of command 49 in a row condemn it: one that has never worked, and one that has.
+constexpr int untried_limit = 3;
+constexpr int working_limit = 12;
+
+Fields label_of(std::optional<int> number)
+{
+    return number ? Fields{{"picture", *number}} : Fields{};
+}
+
+}  // namespace
+
+void Memory::forget()
+{
+    block_reads_ = BlockReads::untried;
+}
+
+Picture Memory::photograph(int exposure, bool flash)
+{
+    return fetch({.fill = snap(exposure, flash), .busy = flash ? 5s : 0s, .format = fine_picture});
+}
+
+Picture Memory::stored_picture(int number)
+{
+    const auto format = *parse_picture_info(exchange_.confirm(get_picture_info(number)));
+    // The camera is left in peace for as long as a load should take. After that, fences tell a
+    // slow load from a lost acknowledgement.
+    auto load = load_picture(number);
+    auto& longest = load_times_[format.width];
+    if (longest > 0s) {
+        load.needs = 2 * longest;
+    }
+    auto picture = fetch({load, longest_load, format, number});
+    longest = std::max(longest, fill_time_);
+    return picture;
+}
+
+Picture Memory::stored_thumbnail(int number)
+{
+    const auto request = get_thumbnail(number);
+    Progress progress{context_, request.size, label_of(number), 0s};
+    progress.at(0);
+    for (int failures = 0; failures < failure_limit; ++failures) {
+        const auto data = verified([&] { return read(request, {}); });
+        const auto asked_at = exchange_.sent_at();
+        speed_up_.record(request.size, data.has_value());
+        if (data) {
+            progress.at(request.size);
+            return {thumbnail, *parse_thumbnail(*data), asked_at, data->size()};
+        }
+        ++context_.counters.retries;
+    }
+    throw exchange_.failing_line("a thumbnail");
+}
+
+Picture Memory::fetch(Source source)
+{
+    Picture picture{.format = source.format};
+    auto& mosaic = picture.data;
+    mosaic.reserve(source.format.pixels());
+    Progress progress{context_, source.format.pixels(), label_of(source.number)};
+    std::size_t furthest = 0;
+    const auto on_progress = [&](std::size_t more) {
+        furthest = std::clamp(mosaic.size() + more, furthest, source.format.pixels() - 1);
+        progress.at(furthest);
+    };
+    for (int failures = 0; failures < fill_limit; ++context_.counters.retries) {
+        const auto reply = exchange_.ask(source.fill, {.busy = source.busy});
+        picture.exposed_at = exchange_.sent_at();
+        const auto had = mosaic.size();
+        if (data_of(source.fill, reply.bytes) && !reply.lapse) {
+            fill_time_ = context_.clock.now() - picture.exposed_at;
+            if (download(picture, on_progress)) {
+                progress.at(mosaic.size());
+                return picture;
+            }
+        } else if (reply.bytes.empty()) {
+            // The fence may have disturbed a camera that needed longer.
+            auto& needs = source.fill.needs;
+            needs = std::max(needs, std::min(2 * needs, source.busy));
+        }
+        // A stored picture loads the same again, so its rows are kept.
+        if (!source.number) {
+            mosaic.clear();
+            furthest = 0;
+        }
+        failures = mosaic.size() > had ? 0 : failures + 1;
+    }
+    throw Error{Error::Kind::damaged, "The camera on ", context_.channel.name(),
+                " fails to take or load a picture, or keeps restarting. Check its batteries."};
+}
+
+bool Memory::download(Picture& picture, const OnProgress& on_progress)
+{
+    const auto& format = picture.format;
+    lapses_ = 0;
+    while (picture.data.size() < format.pixels()) {
+        const int row = static_cast<int>(picture.data.size()) / format.width;
+        const auto rows = read_some_rows(format.width, row, format.height - row, on_progress);
+        // A camera that has restarted serves its empty RAM with perfect sums.
+        if (std::exchange(lapses_, 0) > 0 && !still_holds(picture.data, format.width)) {
+            return false;
+        }
+        append(picture.data, rows);
+    }
+    return true;
+}
+
+bool Memory::still_holds(ByteView rows, int width)
+{
+    for (int row = static_cast<int>(rows.size()) / width - 1; row >= 0; --row) {
+        const auto known = rows.subspan(static_cast<std::size_t>(row) * width, width);
+        // Empty RAM could pass for a row that is all one value.
+        if (std::ranges::count(known, known[0]) < width) {
+            return std::ranges::equal(read_some_rows(width, row, 1, [](std::size_t) {}), known);
+        }
+    }
+    return false;
+}
+
+Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& on_progress)
+{
+    const auto& channel = context_.channel;
+    const int lapses_before = lapses_;
+    for (int failures = 1; failures <= failure_limit; ++failures) {
+        // Each block costs its command, a fence, and two turns of the line.
+        const std::size_t overhead = 30 + 4ms / channel.wire_time(1);
+        const std::size_t timely = longest_block / channel.wire_time(1);
+        const auto size = std::min({sizer_.next(overhead), largest_block, timely});
+        const int count = std::clamp(static_cast<int>(size) / width, 1, limit);
+        auto rows = verified([&] { return read_block(width, first, count, on_progress); });
+        sizer_.record(static_cast<std::size_t>(count) * width, rows.has_value());
+        speed_up_.record(static_cast<std::size_t>(count) * width, rows.has_value());
+        if (rows) {
+            block_reads_ = block_reads_ == BlockReads::untried ? BlockReads::work : block_reads_;
+            return std::move(*rows);
+        }
+        ++context_.counters.retries;
+        if (block_reads_ != BlockReads::fail &&
+            failures == (block_reads_ == BlockReads::untried ? untried_limit : working_limit)) {
+            context_.listener.log("command 49 fails, reading by rows");
+            block_reads_ = BlockReads::fail;
+            sizer_ = {};
+            damage_ = {};
+            // Silence at every try is how this camera fails, not a run of restarts.
+            lapses_ = lapses_ - lapses_before == failures ? lapses_before : lapses_;
+        }
+    }
+    throw exchange_.failing_line("picture data");
+}
+
+std::optional<Bytes> Memory::read_block(int width, int first, int count,
+                                        const OnProgress& on_progress)
+{
+    if (block_reads_ != BlockReads::fail) {
+        return read(read_rows(width, first, count), {.on_progress = on_progress});
+    }
+    Bytes rows;
+    for (int i = 0; i < count; ++i) {
+        const auto row = read(read_row(width, first + i), {.chained = i + 1 < count});
+        if (!row) {
+            return std::nullopt;
+        }
+        append(rows, *row);
+        on_progress(rows.size());
+    }
+    return rows;
+}
+
+std::optional<Bytes> Memory::read(const Request& request, const Exchange::Manner& manner)
+{
+    const auto reply = exchange_.ask(request, manner);
+    lapses_ += reply.lapse ? 1 : 0;
+    if (const auto data = data_of(request, reply.bytes)) {
+        damage_.record(LineDamage::Fate::intact, data->size());
+        return Bytes{data->begin(), data->end()};
+    }
+    if (reply.counted && !reply.lapse) {
+        using enum LineDamage::Fate;
+        const auto excess = std::ssize(reply.bytes) - static_cast<std::ptrdiff_t>(1 + request.size);
+        damage_.record(excess == 0 ? wrong_sum : (excess < 0 ? too_short : too_long), request.size);
+    }
+    return std::nullopt;
+}
+
+std::optional<Bytes> Memory::verified(const std::function<std::optional<Bytes>()>& reading)
+{
+    auto first = reading();
+    if (!first || !damage_.can_hide()) {
+        return first;
+    }
+    for (int tries = 0; tries < 3; ++tries) {
+        if (const auto again = reading()) {
+            return again == first ? first : std::nullopt;
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace serialcam::legacy

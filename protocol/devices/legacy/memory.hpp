@@ -1,0 +1,67 @@
+#pragma once
+
+#include "protocol/devices/legacy/exchange.hpp"
+#include "protocol/driver/block_sizer.hpp"
+#include "protocol/driver/camera.hpp"
+#include "protocol/driver/line_damage.hpp"
+#include "protocol/driver/speed_up.hpp"
+
+namespace serialcam::legacy {
+
+/// The camera's pictures: it fills its RAM from the sensor or from flash, and is read by rows.
+class Memory {
+public:
+    Memory(Context& context, Exchange& exchange, SpeedUp& speed_up)
+        : context_{context}, exchange_{exchange}, speed_up_{speed_up}
+    {
+    }
+
+    /// Call whenever the camera has just been found: it may be another unit.
+    void forget();
+
+    // These throw Error::Kind::damaged when the line keeps failing.
+    Picture photograph(int exposure, bool flash);
+    Picture stored_picture(int number);
+    Picture stored_thumbnail(int number);
+
+private:
+    using OnProgress = std::function<void(std::size_t)>;
+
+    struct Source {
+        /// Puts the picture into RAM.
+        Request fill{};
+        /// The longest that this may take.
+        Duration busy{};
+        Format format{};
+        /// For a stored picture.
+        std::optional<int> number{};
+    };
+
+    Picture fetch(Source source);
+    /// Reads the rows that `picture` lacks. Returns false if the RAM may have been lost.
+    bool download(Picture& picture, const OnProgress& on_progress);
+    /// Whether the RAM still holds the picture that starts with `rows`.
+    bool still_holds(ByteView rows, int width);
+    /// At least one row, and at most `limit`.
+    Bytes read_some_rows(int width, int first, int limit, const OnProgress& on_progress);
+    std::optional<Bytes> read_block(int width, int first, int count, const OnProgress& on_progress);
+    std::optional<Bytes> read(const Request& request, const Exchange::Manner& manner);
+    /// Repeats `reading` on a line whose damage could pass both the count and the sum.
+    std::optional<Bytes> verified(const std::function<std::optional<Bytes>()>& reading);
+
+    Context& context_;
+    Exchange& exchange_;
+    SpeedUp& speed_up_;
+    BlockSizer sizer_;
+    /// What is known of command 49.
+    enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
+    /// Since the RAM was last known to hold the picture.
+    int lapses_ = 0;
+    /// The longest that a load has taken, by the picture's width.
+    std::map<int, Duration> load_times_;
+    /// How long the RAM last took to fill.
+    Duration fill_time_{};
+    LineDamage damage_;
+};
+
+}  // namespace serialcam::legacy

@@ -1,0 +1,118 @@
+#include "protocol/devices/legacy/simulated_sensor.hpp"
+
+#include "protocol/base/error.hpp"
+#include "protocol/image/jpeg.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace serialcam::sim {
+namespace {
+
+using Response = std::array<std::uint8_t, 256>;
+
+/// The sensor's code for each level of the scene, with `gain` times the usual light.
+Response response(double gain)
+{
+    Response codes{};
+    for (int level = 0; level < 256; ++level) {
+        const double charge = std::min(800 * gain * std::pow(level / 255.0, 2.2), 1023.0);
+        const double squeezed =
+            100 + 155 * std::log1p((charge - 100) / 53) / std::log1p(923 / 53.0);
+        codes.at(level) = byte_of(std::lround(charge <= 100 ? charge : squeezed));
+    }
+    return codes;
+}
+
+/// The largest size that the camera makes is all that is kept.
+Scene read_scene(const Bytes& jpeg)
+{
+    const auto header = walk_jpeg(jpeg).header;
+    if (!header || header->format().pixels() == 0 || header->format().pixels() > 50'000'000) {
+        throw Error{Error::Kind::invalid,
+                    "sim:dimera's file must be a JPEG of up to 50 megapixels."};
+    }
+    const int stride = header->width + 16;
+    std::array<Bytes, 3> yuv;
+    yuv.fill(Bytes(static_cast<std::size_t>(stride) * (header->height + 16)));
+    decode_i420(jpeg, header->format(),
+                {{{yuv[0].data(), stride}, {yuv[1].data(), stride}, {yuv[2].data(), stride}}});
+    Scene scene{{Encoding::jpeg, 640, 480}, {}};
+    for (int i = 0; i < 640 * 480; ++i) {
+        const std::size_t x = i % 640 * header->width / 640;
+        const std::size_t y = i / 640 * header->height / 480;
+        const double luma = yuv[0][y * stride + x];
+        const double blue = yuv[1][y / 2 * stride + x / 2] - 128;
+        const double red = yuv[2][y / 2 * stride + x / 2] - 128;
+        for (const double level :
+             {luma + 1.402 * red, luma - 0.344 * blue - 0.714 * red, luma + 1.772 * blue}) {
+            scene.rgb.push_back(byte_of(std::lround(std::clamp(level, 0.0, 255.0))));
+        }
+    }
+    return scene;
+}
+
+}  // namespace
+
+DimeraSensor::DimeraSensor(Options& options) : light_{options.number("light", 100) / 100.0}
+{
+    if (const auto jpeg = options.file("file"); !jpeg.empty()) {
+        file_ = read_scene(jpeg);
+    }
+}
+
+Scene DimeraSensor::scene(const Shot& shot, int zoom) const
+{
+    const Format size{Encoding::jpeg, shot.width * zoom, shot.height * zoom};
+    if (!file_) {
+        return draw_card(size, shot.time, shot.caption);
+    }
+    Scene scaled{size, Bytes(size.pixels() * 3)};
+    auto* out = scaled.rgb.data();
+    for (int y = 0; y < size.height; ++y) {
+        for (int x = 0; x < size.width; ++x) {
+            const int from = y * 480 / size.height * 640 + x * 640 / size.width;
+            out = std::copy_n(&file_->rgb[3 * static_cast<std::size_t>(from)], 3, out);
+        }
+    }
+    return scaled;
+}
+
+Bytes DimeraSensor::mosaic(const Shot& shot, bool flash) const
+{
+    // The viewfinder pools pixels, and so needs a quarter of the exposure.
+    const double gain = light_ * shot.exposure / (4 * 1667) + (flash ? 0.7 : 0);
+    const std::array responses{response(0.8 * gain), response(gain), response(0.65 * gain)};
+    const auto seen = scene(shot, 1);
+    Bytes codes(seen.size.pixels());
+    const auto* in = seen.rgb.data();
+    auto* out = codes.data();
+    for (int y = 0; y < shot.height; ++y) {
+        const auto* const even = responses.at(y % 2).data();
+        const auto* const odd = responses.at(y % 2 + 1).data();
+        for (int x = 0; x < shot.width; x += 2, in += 6) {
+            *out++ = even[in[y % 2]];
+            *out++ = odd[in[y % 2 + 4]];
+        }
+    }
+    return codes;
+}
+
+Bytes DimeraSensor::grey(const Shot& shot, int zoom, int row, int column) const
+{
+    const auto codes_of = response(light_ * shot.exposure / 1667);
+    const auto seen = scene(shot, zoom);
+    const std::size_t left = (zoom - 1) * shot.width * std::min(column, 223) / 223;
+    const std::size_t top = (zoom - 1) * shot.height * std::min(row, 197) / 197;
+    Bytes codes(static_cast<std::size_t>(shot.width) * shot.height);
+    auto* out = codes.data();
+    for (int y = 0; y < shot.height; ++y) {
+        const auto* in = &seen.rgb[3 * ((top + y) * seen.size.width + left)];
+        for (int x = 0; x < shot.width; ++x, in += 3) {
+            *out++ = codes_of[(in[0] + 2 * in[1] + in[2]) / 4];
+        }
+    }
+    return codes;
+}
+
+}  // namespace serialcam::sim

@@ -1,0 +1,337 @@
+#include "protocol/devices/legacy/simulator.hpp"
+
+#include "protocol/devices/legacy/simulated_sensor.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace serialcam::sim {
+namespace {
+
+constexpr int ram_rows = 504;
+constexpr int ram_columns = 681;
+/// At this many per cent or fewer, the battery is too weak for a clean line.
+constexpr int flat_battery = 5;
+
+/// Counting the opcode. 0 for a byte that starts no command.
+std::size_t length_of(std::uint8_t opcode)
+{
+    static const std::map<std::uint8_t, std::size_t> lengths{
+        {0x05, 1}, {0x09, 1}, {0x15, 9},  {0x19, 3}, {0x21, 7}, {0x2D, 3},
+        {0x35, 1}, {0x41, 3}, {0x49, 14}, {0x4D, 7}, {0x55, 1}, {0x59, 3},
+        {0x5D, 1}, {0x61, 3}, {0x69, 2},  {0x6D, 1}, {0x71, 3}};
+    const auto found = lengths.find(opcode);
+    return found == lengths.end() ? 0 : found->second;
+}
+
+int word(const Bytes& command, std::size_t at)
+{
+    return command[at] + 256 * command[at + 1];
+}
+
+Bytes with_sum(Bytes data)
+{
+    data.push_back(byte_of(std::accumulate(data.begin(), data.end(), 0U)));
+    return data;
+}
+
+/// One of `names`, the first if the option is left out.
+std::string one_of(Options& options, const std::string& key, const std::vector<std::string>& names)
+{
+    Setting setting{.name = key, .type = Setting::Type::choice};
+    for (const auto& name : names) {
+        setting.choices.push_back({name});
+    }
+    return setting.to_text(setting.parse(options.text(key, names.front())));
+}
+
+class Dimera final : public Device {
+public:
+    Dimera(Port& port, Options& options)
+        : port_{port}, sensor_{options}, born_{port.now()}, delays_{options.flag("delays", true)},
+          first_baud_{options.number("baud", 115200, {9600, 460800})},
+          top_baud_{options.number("top-baud", 460800)}, hears_break_{options.flag("break", true)},
+          pictures_{options.number("pictures", 3, {0, 65535})},
+          size_{one_of(options, "size", {"mixed", "640x480", "320x240"})},
+          load_time_{options.milliseconds("load-time", 4s)},
+          battery_{options.number("battery", 80, {0, 100})},
+          has_flash_{options.flag("flash", true)}, tells_version_{options.flag("version", true)},
+          fail_49_{one_of(options, "fail-49", {"no", "silent", "short", "sum"})},
+          padding_{one_of(options, "padding", {"none", "before", "summed", "after"})}
+    {
+    }
+
+    void power_on(bool warm) override
+    {
+        ram_.clear();
+        input_.clear();
+        port_.set_baud(warm ? first_baud_ : 115200);
+        ready_at_ = port_.now() + (warm ? 0ms : 300ms);
+    }
+
+    void on_break() override
+    {
+        if (hears_break_ && port_.now() >= ready_at_) {
+            port_.report("break");
+            port_.halt();
+            port_.set_baud(115200);
+            input_.clear();
+        }
+    }
+
+    void receive(std::uint8_t byte) override
+    {
+        // It does one thing at a time, and waits for the rest of a command for ever.
+        if (port_.now() < ready_at_ || port_.idle_at() > port_.now() ||
+            (input_.empty() && length_of(byte) == 0)) {
+            return;
+        }
+        input_.push_back(byte);
+        if (input_.size() == length_of(input_[0])) {
+            const auto command = std::move(input_);
+            input_.clear();
+            port_.report("command", command);
+            run(command);
+        }
+    }
+
+private:
+    void reply(const Bytes& data = {}, Duration delay = 0s)
+    {
+        Bytes bytes{0x21};
+        append(bytes, data);
+        port_.send(bytes, delays_ ? delay + 200us : 0s);
+    }
+
+    void reply_with_pixels(Bytes data, Duration delay = 0s)
+    {
+        auto& faults = port_.faults();
+        if (battery_ <= flat_battery) {
+            data[faults.below(data.size() - 4) + 3] ^= 1U << faults.below(8);
+        }
+        if (faults.strikes(faults.absurd)) {
+            data.resize(data.size() + 1 + faults.below(2000), faults.random_byte());
+        }
+        reply(data, delay);
+    }
+
+    void run(const Bytes& command)
+    {
+        switch (command[0]) {
+        case 0x41:
+            return reply();
+        case 0x05:
+            return reply(tells_version_ ? Bytes{0x02, 0x01, 'a'} : Bytes{});
+        case 0x09: {
+            Bytes all(256);
+            std::iota(all.begin(), all.end(), 0);
+            return reply(all);
+        }
+        case 0x4D:
+            return reply({command.begin() + 1, command.end()});
+        case 0x69:
+            return change_rate(command[1]);
+        case 0x35:
+            return reply({0x00, 0x10, 0x02, 0x11});
+        case 0x6D:
+            return reply(
+                {byte_of(has_flash_ ? 0x0B : 0x02), 0x20, byte_of(120 + battery_), 120, 220});
+        case 0x5D: {
+            Bytes memory(49);
+            memory[4] = 0xC9;
+            memory[11] = 0x06;
+            return reply(memory);
+        }
+        case 0x55:
+            return reply({byte_of(pictures_), byte_of(pictures_, 1)});
+        case 0x19:
+        case 0x2D:
+            return snap(word(command, 1), command[0] == 0x2D && has_flash_);
+        case 0x15:
+        case 0x49:
+            return send_rows(command);
+        case 0x21:
+            return send_view(command);
+        default:
+            return serve_stored(command[0], word(command, 1));
+        }
+    }
+
+    void change_rate(std::uint8_t code)
+    {
+        constexpr std::array rates{9600, 14400, 19200, 38400, 57600, 76800, 115200, 230400, 460800};
+        if (code >= 1 && code <= rates.size()) {
+            reply();
+            // A unit that lacks a rate agrees all the same, and is then beyond reach.
+            const int rate = rates.at(code - 1);
+            port_.set_baud(rate <= top_baud_ ? rate : rate * 3 / 4);
+        }
+    }
+
+    DimeraSensor::Shot live_shot(int width, int exposure)
+    {
+        return {width, width * 3 / 4, exposure, port_.now() - born_, concat("LIVE ", ++shots_)};
+    }
+
+    void hold_in_ram(const DimeraSensor::Shot& shot, bool flash, Duration delay)
+    {
+        ram_ = sensor_.mosaic(shot, flash);
+        ram_width_ = shot.width;
+        port_.report("exposure", ram_);
+        reply({}, delay);
+    }
+
+    void snap(int exposure, bool flash)
+    {
+        hold_in_ram(live_shot(640, exposure), flash, exposure * 20us + 60ms);
+    }
+
+    void serve_stored(std::uint8_t opcode, int number)
+    {
+        if (number >= pictures_) {
+            return;
+        }
+        const bool fine = size_ == "640x480" || (size_ == "mixed" && number % 2 == 0);
+        DimeraSensor::Shot shot{fine ? 640 : 320, fine ? 480 : 240, 4 * 1667, number * 1s,
+                                concat("STORED ", number)};
+        const bool absurd = port_.faults().strikes(port_.faults().absurd);
+        const int stored = absurd ? 0x7FFFFF : shot.width * shot.height * 3 / 4 + number;
+        Bytes data{byte_of(stored), byte_of(stored, 1), byte_of(stored / 65536 + (fine ? 0 : 128))};
+        if (opcode == 0x71) {
+            reply(data);
+        } else if (opcode == 0x59) {
+            hold_in_ram(shot, false, fine ? load_time_ : load_time_ / 4);
+        } else {
+            const auto pixels = sensor_.grey({64, 48, 1667, shot.time, shot.caption});
+            port_.report("exposure", pixels);
+            append(data, pixels);
+            data.resize(3 + 64 * 60, 0x55);
+            reply_with_pixels(with_sum(data), 20ms);
+        }
+    }
+
+    /// The picture starts at row 4, column 28. Around it, its edge repeats in the right colours.
+    [[nodiscard]] Bytes ram_row(int row) const
+    {
+        Bytes codes(ram_columns);
+        if (ram_.empty()) {
+            return codes;
+        }
+        const int height = ram_width_ * 3 / 4;
+        const std::size_t y = std::clamp(row - 4, row % 2, height - 2 + row % 2);
+        const auto* const from = &ram_[y * ram_width_];
+        for (int column = 0; column < 28; ++column) {
+            codes[column] = from[column % 2];
+        }
+        std::copy_n(from, ram_width_, &codes[28]);
+        for (int column = 28 + ram_width_; column < ram_columns; ++column) {
+            codes[column] = codes[column - 2];
+        }
+        return codes;
+    }
+
+    void send_rows(const Bytes& command)
+    {
+        const bool block = command[0] == 0x49;
+        const int first = word(command, 1);
+        const int start = word(command, 3);
+        const int width = 4 * word(command, 7);
+        const int rows = block ? command[9] : 1;
+        if (command[5] != 4 || command[6] != 0 || width == 0 || rows == 0 ||
+            first + rows > ram_rows || start + width > ram_columns ||
+            (block && (!ends_with(command, Bytes{1, 0x80, 0, 0}) || fail_49_ == "silent"))) {
+            return;
+        }
+        Bytes data;
+        for (int row = first; row < first + rows; ++row) {
+            append(data, ByteView{ram_row(row)}.subspan(start, width));
+        }
+        data = with_sum(std::move(data));
+        if (block && fail_49_ == "short") {
+            data.resize(data.size() / 2);
+            return reply(data);
+        }
+        data.back() += block && fail_49_ == "sum" ? 1 : 0;
+        reply_with_pixels(std::move(data));
+    }
+
+    void send_view(const Bytes& command)
+    {
+        const bool large = command[1] >= 0x80;
+        const int zoom = 1 << command[1] % 4;
+        const int exposure = word(command, 4);
+        if (command[6] != (large ? 0xFB : 0xFF) || (large && zoom == 8)) {
+            return;
+        }
+        auto pixels =
+            sensor_.grey(live_shot(large ? 128 : 64, exposure), zoom, command[2], command[3]);
+        const Bytes extra{0x12, 0x34, 0x56};
+        Bytes data = padding_ == "summed" ? extra : Bytes{};
+        for (std::size_t i = 0; i < pixels.size(); i += 2) {
+            data.push_back(pixels[i] / 16 * 16 + pixels[i + 1] / 16);
+        }
+        for (auto& pixel : pixels) {
+            pixel = pixel / 16 * 0x11;
+        }
+        port_.report("exposure", pixels);
+        data = with_sum(std::move(data));
+        if (padding_ == "before" || padding_ == "after") {
+            data.insert(padding_ == "before" ? data.begin() : data.end(), extra.begin(),
+                        extra.end());
+        }
+        reply_with_pixels(std::move(data), exposure * 20us);
+    }
+
+    Port& port_;
+    DimeraSensor sensor_;
+    Time born_;
+    bool delays_;
+    int first_baud_;
+    int top_baud_;
+    bool hears_break_;
+    int pictures_;
+    std::string size_;
+    Duration load_time_;
+    int battery_;
+    bool has_flash_;
+    bool tells_version_;
+    std::string fail_49_;
+    std::string padding_;
+
+    int shots_ = 0;
+    Time ready_at_;
+    Bytes input_;
+    /// Empty until there is a picture, and then it reads as zeros.
+    Bytes ram_;
+    int ram_width_ = 0;
+};
+
+/// What may be on the port in place of the camera.
+class Modem final : public Device {
+public:
+    explicit Modem(Port& port) : port_{port} {}
+
+    void power_on(bool /*warm*/) override {}
+    void receive(std::uint8_t byte) override
+    {
+        port_.send({&byte, 1});
+        if (byte == '\r') {
+            port_.send(as_bytes("\r\nOK\r\n"), 5ms);
+        }
+    }
+
+private:
+    Port& port_;
+};
+
+}  // namespace
+
+std::unique_ptr<Device> make_dimera(Port& port, Options& options)
+{
+    if (options.flag("modem")) {
+        return std::make_unique<Modem>(port);
+    }
+    return std::make_unique<Dimera>(port, options);
+}
+
+}  // namespace serialcam::sim

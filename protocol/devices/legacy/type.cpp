@@ -1,0 +1,71 @@
+#include "protocol/devices/legacy/type.hpp"
+
+#include "protocol/devices/legacy/driver.hpp"
+
+namespace serialcam::legacy {
+namespace {
+
+SettingsTable own_settings()
+{
+    using enum Setting::Type;
+    using enum Setting::Scope;
+    return {
+        {.name = "mode",
+         .blurb = "Which pictures to deliver",
+         .type = choice,
+         .choices = {{"viewfinder", "Live grey pictures of 128x96 or 64x48"},
+                     {"still", "Live colour photographs of 640x480"},
+                     {"stored", "The pictures in the camera's memory, then EOS"},
+                     {"thumbnails", "The thumbnails of those pictures, then EOS"}},
+         .scope = start},
+        {.name = "first-picture",
+         .blurb = "The stored picture to start with, counted from 0",
+         .range = {0, 65535},
+         .scope = start},
+        {.name = "auto-exposure",
+         .blurb = "Steer the exposure toward a mid-grey picture",
+         .type = boolean,
+         .initial = true,
+         .scope = live},
+        {.name = "exposure",
+         .blurb = "Exposure time in microseconds, at most 250000 in the viewfinder. Setting it "
+                  "turns auto-exposure off",
+         .range = {20, 1'000'000},
+         .initial = 33340,
+         .controllable = true,
+         .turns_off = "auto-exposure"},
+        {.name = "flash", .blurb = "Take stills with the shutter and flash", .type = boolean},
+        {.name = "zoom",
+         .blurb = "Viewfinder magnification: 1, 2 or 4, and 8 at 64x48",
+         .range = {1, 8},
+         .initial = 1,
+         .scope = live,
+         .controllable = true},
+        {.name = "zoom-x",
+         .blurb = "Position of the zoomed window, from the left",
+         .range = {0, 223},
+         .scope = live,
+         .controllable = true},
+        {.name = "zoom-y",
+         .blurb = "Position of the zoomed window, from the top",
+         .range = {0, 197},
+         .scope = live,
+         .controllable = true},
+    };
+}
+
+}  // namespace
+
+const DeviceType& device_type()
+{
+    static const DeviceType type{
+        .name = "legacycam",
+        .settings = with_camera_settings({}, own_settings()),
+        .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
+            return std::make_unique<DimeraCamera>(context);
+        },
+        .is_live = [](const Settings& settings) { return is_live(mode_of(settings)); }};
+    return type;
+}
+
+}  // namespace serialcam::legacy

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "protocol/devices/ptc/exchange.hpp"
+#include "protocol/devices/ptc/model.hpp"
+
+namespace serialcam::ptc {
+
+/// The camera's electrical interface, which no command tells: ttl, rs232 or rs485.
+const Setting& interface_setting();
+
+/// What to store in a camera's flash.
+struct Change {
+    std::optional<int> baud{};
+    /// The index of one of interface_setting()'s choices. It has to come with `baud`.
+    std::optional<int> interface {
+    };
+    std::optional<int> address{};
+
+    /// Throws Error::Kind::invalid if no camera could take it.
+    void check() const;
+};
+
+/// Stores a camera's starting rate and its address. A wrong rate strands a camera for good, so
+/// everything that can be checked is checked first.
+class Provision {
+public:
+    /// The camera has answered with `firmware`, at the channel's rate and at `address`.
+    /// Stores nothing. Throws Error::Kind::refused if this camera or this link cannot take
+    /// `change`.
+    Provision(Context& context, const std::string& firmware, int address, const Change& change);
+
+    /// Whether store() has anything to do.
+    [[nodiscard]] bool is_needed() const;
+    /// Returns once the camera has answered with its new values. If it throws, the message says
+    /// where the camera was last heard.
+    void store();
+
+private:
+    void check_rate(int baud) const;
+    void check_address_is_free(Address address);
+    void store_address(Address next);
+    void store_baud(int next);
+    /// Restarts the camera, and listens at `next_baud` for it to come back.
+    void restart(int next_baud);
+    bool answers(Address address);
+    /// Reports a write that did not take, having looked for the camera at its old values.
+    [[noreturn]] void fail(const std::string& what, int old_baud);
+
+    Context& context_;
+    Model model_;
+    Address address_;
+    Change change_;
+};
+
+}  // namespace serialcam::ptc

@@ -1,0 +1,102 @@
+#include "protocol/driver/driver.hpp"
+
+#include <utility>
+
+namespace serialcam {
+
+Context::Context(Clock& time_source, Settings& values, Listener& observer)
+    : clock{time_source}, settings{values}, listener{observer}, channel{clock, listener, counters}
+{
+}
+
+void Context::open_link()
+{
+    if (!channel.is_open()) {
+        channel.open({.device = settings.text("device"),
+                      .address = settings.has("address") ? std::optional{settings.number("address")}
+                                                         : std::nullopt,
+                      .rs485 = settings.flag("rs485"),
+                      .record = settings.text("record")});
+    }
+}
+
+Duration Context::timeout() const
+{
+    return std::chrono::milliseconds{settings.number("timeout")};
+}
+
+void Driver::perform(const Action& action)
+{
+    throw Error{Error::Kind::invalid, channel().name(), " has no action '", action.name, "'."};
+}
+
+void Driver::idle(Time until, const std::stop_token& woken)
+{
+    channel().listen(until, woken);
+    channel().discard();
+}
+
+void Driver::leave()
+{
+    channel().cancel_on({});
+    try {
+        if (channel().is_open()) {
+            close();
+        }
+    } catch (const Error& error) {
+        context_.listener.log(concat("while closing: ", error.what()));
+    }
+}
+
+bool Driver::take_settings_lost()
+{
+    return std::exchange(settings_lost_, false);
+}
+
+SettingsTable with_link_settings(const SettingsTable& own)
+{
+    using enum Setting::Type;
+    using enum Setting::Scope;
+    SettingsTable table{
+        {.name = "device",
+         .blurb = "Serial port, tcp://HOST:PORT, rfc2217://HOST:PORT or sim:MODEL[?key=value&...]",
+         .type = text,
+         .initial = "/dev/ttyUSB0",
+         .scope = start},
+        {.name = "baud",
+         .blurb = "Baud rate that the device starts at (0 = find it)",
+         .range = {0, 12'000'000},
+         .scope = start},
+        {.name = "timeout",
+         .blurb = "Milliseconds of silence allowed beyond what the device is known to need",
+         .range = {1, 600'000},
+         .initial = 500,
+         .scope = live},
+        {.name = "reconnect",
+         .blurb = "Once the device has worked, warn of its loss and keep trying",
+         .type = boolean,
+         .initial = true,
+         .scope = live},
+        {.name = "reconnect-timeout",
+         .blurb = "Seconds without the device before giving up with an error (0 = never)",
+         .range = {0, 2'000'000'000},
+         .scope = live},
+        {.name = "wait-for-device",
+         .blurb = "Wait for a device that is missing at the start",
+         .type = boolean,
+         .scope = live},
+        {.name = "rs485",
+         .blurb = "Have the kernel switch an RS-485 transmitter with RTS",
+         .type = boolean,
+         .scope = start},
+        {.name = "record",
+         .blurb = "File in which to save the bytes exchanged, for sim:replay and bug reports",
+         .type = text,
+         .scope = start,
+         .trusted_only = true},
+    };
+    table.insert(table.end(), own.begin(), own.end());
+    return table;
+}
+
+}  // namespace serialcam

@@ -1,0 +1,202 @@
+#include "protocol/driver/settings.hpp"
+
+#include "protocol/base/error.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam {
+namespace {
+
+Error not_allowed(const Setting& setting, std::string_view value)
+{
+    return Error{Error::Kind::invalid, setting.name, " cannot be '", value, "'. It takes ",
+                 setting.allowed(),    "."};
+}
+
+Range range_of(const Setting& setting)
+{
+    switch (setting.type) {
+    case Setting::Type::colour:
+        return {0, 0xFFFFFFFF};
+    case Setting::Type::choice:
+        return {0, std::ssize(setting.choices) - 1};
+    default:
+        return setting.range;
+    }
+}
+
+Value zero_of(Setting::Type type)
+{
+    switch (type) {
+    case Setting::Type::boolean:
+        return false;
+    case Setting::Type::text:
+        return std::string{};
+    default:
+        return std::int64_t{0};
+    }
+}
+
+}  // namespace
+
+std::int64_t number_of(const Value& value)
+{
+    const auto* const flag = std::get_if<bool>(&value);
+    return flag != nullptr ? std::int64_t{*flag} : std::get<std::int64_t>(value);
+}
+
+Value Setting::initial_value() const
+{
+    return initial.value_or(zero_of(type));
+}
+
+std::string Setting::allowed() const
+{
+    switch (type) {
+    case Type::boolean:
+        return "true or false";
+    case Type::integer:
+        return concat(range.min, " to ", range.max);
+    case Type::colour:
+        return "a colour as 0xAARRGGBB";
+    case Type::choice:
+        return listing_of(choices, [](const Choice& choice) { return choice.name; });
+    case Type::text:
+        break;
+    }
+    return "text";
+}
+
+void Setting::check(const Value& value) const
+{
+    if (value.index() != zero_of(type).index()) {
+        throw Error{Error::Kind::invalid, name, " takes ", allowed(), "."};
+    }
+    const auto* const number = std::get_if<std::int64_t>(&value);
+    if (number != nullptr && !range_of(*this).contains(*number)) {
+        throw not_allowed(*this, concat(*number));
+    }
+}
+
+Value Setting::parse(std::string_view text) const
+{
+    std::optional<Value> value;
+    if (type == Type::text) {
+        value = std::string{text};
+    } else if (type == Type::boolean) {
+        value = parse_boolean(text);
+    } else if (type == Type::choice) {
+        for (std::int64_t i = 0; i < std::ssize(choices); ++i) {
+            if (choices[i].name == lower_case(trimmed(text))) {
+                value = i;
+            }
+        }
+    } else {
+        value = parse_integer(text);
+    }
+    if (!value) {
+        throw not_allowed(*this, text);
+    }
+    check(*value);
+    return *value;
+}
+
+std::string Setting::to_text(const Value& value) const
+{
+    switch (type) {
+    case Type::boolean:
+        return std::get<bool>(value) ? "true" : "false";
+    case Type::choice:
+        return choices.at(number_of(value)).name;
+    case Type::text:
+        return std::get<std::string>(value);
+    default:
+        return concat(number_of(value));
+    }
+}
+
+Settings::Settings(const SettingsTable& table) : table_{table}
+{
+    for (const auto& setting : table) {
+        entries_.push_back({setting.initial_value(), std::nullopt});
+    }
+}
+
+std::size_t Settings::index(std::string_view name) const
+{
+    for (std::size_t i = 0; i < table_.size(); ++i) {
+        if (table_[i].name == name) {
+            return i;
+        }
+    }
+    throw Error{Error::Kind::invalid,
+                "There is no setting '",
+                name,
+                "'. Choose from ",
+                listing_of(table_, [](const Setting& setting) { return setting.name; }),
+                "."};
+}
+
+bool Settings::has(std::string_view name) const
+{
+    return std::ranges::count(table_, name, &Setting::name) > 0;
+}
+
+const Setting& Settings::find(std::string_view name) const
+{
+    return table_[index(name)];
+}
+
+void Settings::set(std::string_view name, Value value)
+{
+    const auto i = index(name);
+    table_[i].check(value);
+    const std::lock_guard lock{mutex_};
+    entries_[i].wanted = value;
+    entries_[i].current = std::move(value);
+}
+
+void Settings::set_text(std::string_view name, std::string_view text)
+{
+    set(name, find(name).parse(text));
+}
+
+bool Settings::observe(std::string_view name, Value value)
+{
+    const auto i = index(name);
+    const std::lock_guard lock{mutex_};
+    const auto before = std::exchange(entries_[i].current, std::move(value));
+    return before != entries_[i].current;
+}
+
+Value Settings::get(std::string_view name) const
+{
+    const auto i = index(name);
+    const std::lock_guard lock{mutex_};
+    return entries_[i].current;
+}
+
+std::optional<Value> Settings::wanted(std::string_view name) const
+{
+    const auto i = index(name);
+    const std::lock_guard lock{mutex_};
+    return entries_[i].wanted;
+}
+
+bool Settings::flag(std::string_view name) const
+{
+    return std::get<bool>(get(name));
+}
+
+int Settings::number(std::string_view name) const
+{
+    return static_cast<int>(number_of(get(name)));
+}
+
+std::string Settings::text(std::string_view name) const
+{
+    return find(name).to_text(get(name));
+}
+
+}  // namespace serialcam

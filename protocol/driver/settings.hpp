@@ -1,0 +1,107 @@
+#pragma once
+
+#include "protocol/base/bytes.hpp"
+
+#include <mutex>
+#include <variant>
+
+namespace serialcam {
+
+/// A choice is held as its index in Setting::choices.
+using Value = std::variant<bool, std::int64_t, std::string>;
+
+/// A boolean, a number or a choice's index, as a number.
+std::int64_t number_of(const Value& value);
+
+struct Range {
+    std::int64_t min = 0;
+    std::int64_t max = 0;
+
+    [[nodiscard]] constexpr bool contains(std::int64_t value) const
+    {
+        return value >= min && value <= max;
+    }
+};
+
+/// A named value. Its index is public as the enum's number, so add new ones at the end.
+struct Choice {
+    std::string name{};
+    std::string blurb{};
+    int wire = 0;
+};
+
+/// One row of a device's table. Properties, URIs, the command line and the docs come from it.
+struct Setting {
+    enum class Type { boolean, integer, colour, choice, text };
+    enum class Scope {
+        start,   ///< Read once, when the device is opened.
+        live,    ///< Read by the host whenever it needs the value.
+        device,  ///< Sent to the device through Driver::apply(), and only if the user set it.
+    };
+
+    std::string name{};
+    std::string blurb{};
+    Type type = Type::integer;
+    Range range{};
+    std::vector<Choice> choices{};
+    /// What the property reads before it is set. Left out, it is false, 0 or empty.
+    std::optional<Value> initial{};
+    Scope scope = Scope::device;
+    bool controllable = false;
+    /// Touches files or can destroy data, so a URI may not set it.
+    bool trusted_only = false;
+    /// A boolean setting that setting this one makes false.
+    std::string turns_off{};
+    int opcode = 0;
+    Bytes (*encode)(const Setting&, const Value&) = nullptr;
+
+    [[nodiscard]] Value initial_value() const;
+    /// "-4 to 4", "auto, sunny or office"
+    [[nodiscard]] std::string allowed() const;
+    /// Throws Error::Kind::invalid, with the allowed values.
+    void check(const Value& value) const;
+    [[nodiscard]] Value parse(std::string_view text) const;
+    [[nodiscard]] std::string to_text(const Value& value) const;
+};
+
+using SettingsTable = std::vector<Setting>;
+
+/// The values of a table's settings. Any thread may use it.
+class Settings {
+public:
+    explicit Settings(const SettingsTable& table);
+
+    [[nodiscard]] const SettingsTable& table() const { return table_; }
+    [[nodiscard]] bool has(std::string_view name) const;
+    /// Throws Error::Kind::invalid, with the known names.
+    [[nodiscard]] const Setting& find(std::string_view name) const;
+
+    void set(std::string_view name, Value value);
+    void set_text(std::string_view name, std::string_view text);
+    /// Records what the device itself reports. Returns whether get() changes.
+    bool observe(std::string_view name, Value value);
+
+    /// The newest of what the user set and what the device reported.
+    [[nodiscard]] Value get(std::string_view name) const;
+    /// What the user set, if anything.
+    [[nodiscard]] std::optional<Value> wanted(std::string_view name) const;
+
+    [[nodiscard]] bool flag(std::string_view name) const;
+    [[nodiscard]] int number(std::string_view name) const;
+    /// A text, or a choice's name.
+    [[nodiscard]] std::string text(std::string_view name) const;
+
+private:
+    struct Entry {
+        Value current;
+        std::optional<Value> wanted;
+    };
+
+    [[nodiscard]] std::size_t index(std::string_view name) const;
+
+    const SettingsTable& table_;
+    mutable std::mutex mutex_;
+    std::vector<Entry> entries_;
+};
+
+}  // namespace serialcam

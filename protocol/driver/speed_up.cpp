@@ -1,0 +1,147 @@
+#include "protocol/driver/speed_up.hpp"
+
+#include <algorithm>
+#include <ranges>
+#include <utility>
+
+namespace serialcam {
+namespace {
+
+/// This many damaged blocks within so many bytes condemn a rate.
+constexpr int error_limit = 6;
+constexpr std::size_t window = 64 * 1024;
+
+}  // namespace
+
+SpeedUp::SpeedUp(Context& context, Device device)
+    : context_{context}, device_{std::move(device)}, ceiling_{context.settings.number("max-baud")}
+{
+}
+
+void SpeedUp::raise()
+{
+    const int found = baud_ = context_.channel.baud();
+    if (home_ == 0 || found < home_ || found > context_.settings.number("max-baud")) {
+        const int given = context_.settings.number("baud");
+        home_ = given != 0 ? given : found;
+    }
+    if (context_.channel.controls_line()) {
+        climb();
+    }
+}
+
+void SpeedUp::climb()
+{
+    auto& channel = context_.channel;
+    for (const int rate : std::views::reverse(device_.rates)) {
+        if (rate > ceiling_ || rate < home_) {
+            continue;
+        }
+        if (rate == channel.baud()) {
+            return;
+        }
+        // Lowered first, so that a rate that loses the device is not tried again.
+        const int ceiling = std::exchange(ceiling_, std::max(rate - 1, home_));
+        if (move_to(rate)) {
+            ceiling_ = ceiling;
+            return;
+        }
+    }
+}
+
+bool SpeedUp::move_to(int baud)
+{
+    auto& channel = context_.channel;
+    const int from = channel.baud();
+    bytes_ = errors_ = 0;
+    // A device must not be sent where the adapter cannot follow.
+    const bool possible = channel.try_baud(baud);
+    channel.set_baud(from);
+    if (!possible) {
+        return false;
+    }
+    baud_ = std::max(from, baud);
+    // The device may have switched even though its agreement was lost.
+    for (int attempt = 0; attempt < (baud < from ? 3 : 1); ++attempt) {
+        channel.set_baud(from);
+        device_.request(baud);
+        channel.set_baud(baud);
+        if (device_.prove()) {
+            baud_ = baud;
+            return true;
+        }
+    }
+    for (int attempt = 0; attempt < 3; ++attempt) {
+        channel.set_baud(baud);
+        device_.request(from);
+        channel.set_baud(from);
+        if (device_.prove()) {
+            baud_ = from;
+            return false;
+        }
+    }
+    throw Error{Error::Kind::silent,
+                channel.name(),
+                " stopped answering on the change from ",
+                from,
+                " to ",
+                baud,
+                " baud. Switch it off and on, and lower max-baud."};
+}
+
+void SpeedUp::record(std::size_t size, bool intact)
+{
+    if (settled_ || (!is_raised() && spacing_.empty())) {
+        return;
+    }
+    bytes_ += intact ? size : size / 2;
+    errors_ += intact ? 0 : 1;
+    if (errors_ < error_limit) {
+        if (bytes_ > window) {
+            bytes_ = errors_ = 0;
+        }
+        return;
+    }
+    const int baud = context_.channel.baud();
+    const auto spacing = bytes_ / errors_;
+    if (is_raised()) {
+        spacing_[baud] = spacing;
+        ceiling_ = baud - 1;
+        context_.listener.log(concat("too many errors at ", baud, " baud"));
+    } else {
+        // The line is noisy at any rate, so slowing down bought nothing.
+        settled_ = true;
+        for (const auto& [rate, bytes_an_error] : spacing_) {
+            if (bytes_an_error * 4 >= spacing) {
+                ceiling_ = rate;
+            }
+        }
+    }
+    climb();
+}
+
+void SpeedUp::follow_home()
+{
+    if (is_raised()) {
+        context_.channel.set_baud(home_);
+        baud_ = home_;
+    }
+}
+
+void SpeedUp::restore()
+{
+    if (!is_raised()) {
+        return;
+    }
+    context_.channel.set_baud(baud_);
+    for (int attempt = 0; attempt < 2; ++attempt) {
+        if (device_.request(home_)) {
+            follow_home();
+            return;
+        }
+    }
+    context_.listener.warn(Error{Error::Kind::silent, context_.channel.name(), " may still be at ",
+                                 baud_, " baud. Switching it off puts it back to ", home_, "."});
+}
+
+}  // namespace serialcam

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "protocol/driver.hpp"
-
-namespace serialcam::legacy {
-
-const DeviceType& device_type();
-
-}  // namespace serialcam::legacy

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "protocol/driver.hpp"
-
-namespace serialcam::ptc {
-
-const DeviceType& device_type();
-
-}  // namespace serialcam::ptc

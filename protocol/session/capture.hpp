@@ -1,0 +1,109 @@
+#pragma once
+
+#include "protocol/driver/camera.hpp"
+#include "protocol/session/rate_control.hpp"
+#include "protocol/session/session.hpp"
+
+namespace serialcam {
+
+/// A picture on its way from the capture thread to whoever uses it.
+struct Delivery {
+    Picture picture{};
+    /// From the exposure to the last byte.
+    Duration transfer{};
+    /// How long the camera was busy with it.
+    Duration cycle{};
+    bool after_loss = false;
+    bool triggered = false;
+};
+
+/// A camera session's job: takes pictures when they are due, at most two ahead of their user.
+class Capture final : public Job {
+public:
+    struct Plan {
+        Format format{};
+        /// Zero leaves the rate free.
+        Duration period{};
+        bool operator==(const Plan&) const = default;
+    };
+
+    explicit Capture(Session& session) : session_{session} {}
+
+    /// Starts and stops the session.
+    void start();
+    void stop();
+
+    /// Empty until the camera has answered.
+    [[nodiscard]] std::vector<Format> formats() const;
+    /// A guess, for use until a picture has been timed.
+    [[nodiscard]] Duration expected_transfer(const Format& format) const;
+    /// Live pictures wait for a plan. Stored ones come as they are.
+    void follow(const Plan& plan);
+    /// Puts captures at a fixed rate in step with a grid that has a tick at `tick`.
+    void align(Time tick);
+    /// Pausing drops the pictures in hand, unless they were asked for.
+    void set_playing(bool playing);
+    [[nodiscard]] bool is_playing() const;
+    void trigger();
+
+    std::optional<Delivery> take();
+    [[nodiscard]] bool is_empty() const;
+    /// Whether the last stored picture has been taken.
+    [[nodiscard]] bool is_finished() const;
+    /// Rings for a picture, new formats, the end, and a change of set_playing().
+    Bell& news() { return news_; }
+
+    void connected(Context& context, Driver& driver) override;
+    Time step() override;
+    bool survives(const Error& loss) override;
+
+private:
+    /// What one step works from.
+    struct Order {
+        Plan plan;
+        bool triggered;
+        Time due;
+        int pauses;
+    };
+
+    std::optional<Order> next_order();
+    void take_picture(const Order& order);
+    std::optional<Picture> try_capture(const Order& order);
+    void deliver(Delivery delivery, const Order& order);
+    void publish_formats();
+
+    Session& session_;
+    Bell news_;
+
+    mutable std::mutex mutex_;  ///< Guards `shared_`, and is never held across I/O.
+    struct Shared {
+        std::vector<Format> formats;
+        int baud = 115200;
+        std::optional<Plan> plan;
+        std::optional<Time> tick;
+        std::deque<Delivery> mailbox;
+        int triggers = 0;
+        int pauses = 0;
+        bool playing = false;
+        bool finished = false;
+    } shared_;
+
+    /// The session thread's own.
+    struct Own {
+        Context* context = nullptr;
+        Camera* camera = nullptr;
+        bool live = true;
+        std::optional<Format> configured;
+        std::optional<RateControl> rate_control;
+        Time started_at;
+        Duration cycle{};
+        /// What the camera did after the last picture, and would else have done before the next.
+        Duration rest_time{};
+        int damaged_in_a_row = 0;
+        int early_losses = 0;
+        bool has_delivered = false;
+        bool after_loss = false;
+    } own_;
+};
+
+}  // namespace serialcam

@@ -1,0 +1,5 @@
+protocol_sources += files(
+  'capture.cpp',
+  'rate_control.cpp',
+  'session.cpp',
+)

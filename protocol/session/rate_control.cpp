@@ -1,0 +1,33 @@
+#include "protocol/session/rate_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace serialcam {
+namespace {
+
+/// The rest of the period is kept for pictures that vary in size.
+constexpr double full = 0.97;
+constexpr double fits = 0.94;
+
+}  // namespace
+
+void RateControl::record(double load)
+{
+    if (cost_[step_] == 0) {
+        cost_[step_] = load / scene_;
+    }
+    scene_ = load / cost_[step_];
+
+    const int steps = static_cast<int>(cost_.size());
+    const int stride = 1 + static_cast<int>(std::abs(std::log(load)) * steps / 4);
+    if (load > full) {
+        step_ = std::min(step_ + stride, steps - 1);
+    } else if (load < fits) {
+        for (int left = stride; left > 0 && step_ > 0 && cost_[step_ - 1] * scene_ < fits; --left) {
+            --step_;
+        }
+    }
+}
+
+}  // namespace serialcam

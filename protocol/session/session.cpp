@@ -1,0 +1,335 @@
+#include "protocol/session/session.hpp"
+
+#include <utility>
+
+namespace serialcam {
+namespace {
+
+constexpr Duration retry_pause = 200ms;
+
+/// Runs a step that the device may turn down without harm to the rest.
+template <typename Step>
+void warn_if_refused(Listener& listener, Step step)
+{
+    try {
+        step();
+    } catch (const Error& error) {
+        if (error.kind() != Error::Kind::refused && error.kind() != Error::Kind::invalid) {
+            throw;
+        }
+        listener.warn(error);
+    }
+}
+
+}  // namespace
+
+Session::Session(const DeviceType& type, Clock& clock, Listener& listener)
+    : type_{type}, settings_{type.settings}, context_{clock, settings_, listener}
+{
+}
+
+Session::~Session()
+{
+    stop();
+}
+
+void Session::start(Job& job)
+{
+    auto& counts = context_.counters;
+    counts.pictures = counts.repeats = counts.damaged = counts.retries = 0;
+    counts.reconnects = counts.bytes = 0;
+    counts.useful_ns = 0;
+    {
+        const std::lock_guard lock{mutex_};
+        state_ = State::opening;
+        starting_ = true;
+        info_.clear();
+        failure_.reset();
+        connected_at_ = stopped_at_ = never;
+    }
+    lost_at_ = clock().now();
+    useful_when_lost_ = 0;
+    const auto deadline = lost_at_ + (settings_.flag("wait-for-device") ? 0s : 1s);
+    thread_ = std::jthread{[this, &job](const std::stop_token& stop) { run(job, stop); }};
+
+    for (auto woken = progress_.listen(); state() == State::opening && clock().now() < deadline;
+         woken = progress_.listen()) {
+        clock().sleep_until(deadline, woken);
+    }
+    std::unique_lock lock{mutex_};
+    starting_ = false;
+    if (const auto error = failure_) {
+        lock.unlock();
+        stop();
+        throw Error{*error};
+    }
+}
+
+void Session::stop()
+{
+    if (!thread_.joinable()) {
+        return;
+    }
+    thread_.request_stop();
+    work_.ring();
+    thread_.join();
+    {
+        const std::lock_guard lock{mutex_};
+        requests_.clear();
+        stopped_at_ = clock().now();
+    }
+    enter(State::stopped);
+}
+
+void Session::set(std::string_view name, const Value& value)
+{
+    const auto& setting = settings_.find(name);
+    setting.check(value);
+    if (!setting.turns_off.empty() && settings_.flag(setting.turns_off)) {
+        set(setting.turns_off, false);
+        context_.listener.changed(setting.turns_off);
+    }
+    {
+        const std::lock_guard lock{mutex_};
+        settings_.set(name, value);
+        if (setting.scope == Setting::Scope::device) {
+            if (requests_.empty() || !std::holds_alternative<Batch>(requests_.back())) {
+                requests_.emplace_back(Batch{});
+            }
+            std::get<Batch>(requests_.back())[&setting] = value;
+        }
+    }
+    work_.ring();
+}
+
+void Session::request(Action action)
+{
+    {
+        const std::lock_guard lock{mutex_};
+        requests_.emplace_back(std::move(action));
+    }
+    work_.ring();
+}
+
+void Session::finish_requests(const std::stop_token& stop)
+{
+    const std::stop_callback on_stop{stop, [this] { progress_.ring(); }};
+    const auto pending = [this] {
+        const std::lock_guard lock{mutex_};
+        return state_ == State::opening ||
+               (state_ == State::connected && (serving_ || !requests_.empty()));
+    };
+    for (auto woken = progress_.listen(); pending() && !stop.stop_requested();
+         woken = progress_.listen()) {
+        clock().sleep_until(never, woken);
+    }
+}
+
+Fields Session::info() const
+{
+    const std::lock_guard lock{mutex_};
+    return info_;
+}
+
+Fields Session::stats() const
+{
+    const auto& counts = context_.counters;
+    const auto now = clock().now();
+    const std::lock_guard lock{mutex_};
+    const auto end = std::min(now, stopped_at_);
+    const double share = end > connected_at_ ? to_seconds(Duration{counts.useful_ns}) /
+                                                   to_seconds(end - connected_at_)
+                                             : 0.0;
+    return {{"connected", state_ == State::connected},
+            {"pictures", counts.pictures.load()},
+            {"repeats", counts.repeats.load()},
+            {"damaged", counts.damaged.load()},
+            {"retries", counts.retries.load()},
+            {"reconnects", counts.reconnects.load()},
+            {"bytes", counts.bytes.load()},
+            {"line-share", share}};
+}
+
+std::optional<Error> Session::failure() const
+{
+    const std::lock_guard lock{mutex_};
+    return failure_;
+}
+
+Session::State Session::state() const
+{
+    const std::lock_guard lock{mutex_};
+    return state_;
+}
+
+void Session::enter(State state)
+{
+    {
+        const std::lock_guard lock{mutex_};
+        state_ = state;
+    }
+    progress_.ring();
+}
+
+void Session::run(Job& job, const std::stop_token& stop)
+{
+    context_.channel.cancel_on(stop);
+    std::unique_ptr<Driver> driver;
+    std::optional<Error> failure;
+    try {
+        driver = type_.make_driver(context_);
+        for (;;) {
+            try {
+                connect(job, *driver);
+                serve(job, *driver, stop);
+            } catch (const Error& error) {
+                recover(job, error);
+            }
+        }
+    } catch (const Cancelled&) {
+        context_.listener.log("stopping");
+    } catch (const Error& error) {
+        failure = error;
+    } catch (const std::exception& error) {
+        failure.emplace(Error::Kind::internal, context_.channel.name(), ": ", error.what());
+    }
+    if (driver) {
+        driver->leave();
+    }
+    context_.channel.close();
+    if (failure) {
+        std::unique_lock lock{mutex_};
+        failure_ = failure;
+        const bool start_reports_it = starting_;
+        lock.unlock();
+        if (!start_reports_it) {
+            context_.listener.failed(*failure);
+        }
+        enter(State::failed);
+    }
+}
+
+void Session::connect(Job& job, Driver& driver)
+{
+    context_.open_link();
+    auto info = driver.open();
+    info.push_back({"device", context_.channel.name()});
+    info.push_back({"baud", context_.channel.known_baud()});
+    queue_all_settings();
+    job.connected(context_, driver);
+    {
+        const auto now = clock().now();
+        const std::lock_guard lock{mutex_};
+        info_ = info;
+        if (connected_at_ == never) {
+            connected_at_ = now;
+        } else {
+            ++context_.counters.reconnects;
+        }
+    }
+    context_.listener.notice("connected", info);
+    enter(State::connected);
+}
+
+void Session::serve(Job& job, Driver& driver, const std::stop_token& stop)
+{
+    for (;;) {
+        const auto woken = work_.listen();
+        if (stop.stop_requested()) {
+            throw Cancelled{};
+        }
+        serve_requests(driver);
+        const auto due = job.step();
+        context_.channel.yield();
+        if (driver.take_settings_lost()) {
+            queue_all_settings();
+        } else if (due > clock().now()) {
+            driver.idle(due, woken);
+        }
+    }
+}
+
+void Session::serve_requests(Driver& driver)
+{
+    std::unique_lock lock{mutex_};
+    // What is asked for meanwhile waits a round, so that a stream of settings starves nothing.
+    auto count = requests_.size();
+    if (count == 0) {
+        return;
+    }
+    serving_ = true;
+    for (; count > 0; --count) {
+        const auto request = std::move(requests_.front());
+        requests_.pop_front();
+        lock.unlock();
+        if (const auto* const batch = std::get_if<Batch>(&request)) {
+            for (const auto& entry : *batch) {
+                warn_if_refused(context_.listener,
+                                [&] { driver.apply(*entry.first, entry.second); });
+            }
+            warn_if_refused(context_.listener, [&] { driver.commit(); });
+        } else {
+            warn_if_refused(context_.listener, [&] { driver.perform(std::get<Action>(request)); });
+        }
+        if (driver.take_settings_lost()) {
+            queue_all_settings();
+            count = 2;  // This request, and the batch that is now first.
+        }
+        lock.lock();
+    }
+    serving_ = false;
+    lock.unlock();
+    progress_.ring();
+}
+
+void Session::queue_all_settings()
+{
+    std::unique_lock lock{mutex_};
+    Batch all;
+    for (const auto& setting : settings_.table()) {
+        const auto value = settings_.wanted(setting.name);
+        if (value && setting.scope == Setting::Scope::device) {
+            all[&setting] = *value;
+        }
+    }
+    std::erase_if(requests_, [](const Request& r) { return std::holds_alternative<Batch>(r); });
+    requests_.emplace_front(std::move(all));
+    lock.unlock();
+    work_.ring();
+}
+
+void Session::recover(Job& job, const Error& error)
+{
+    const auto before = state();
+    const bool has_worked = !info().empty();
+    if (error.is_permanent() || !settings_.flag(has_worked ? "reconnect" : "wait-for-device") ||
+        (before == State::connected && !job.survives(error))) {
+        throw Error{error};
+    }
+    context_.channel.yield();
+    enter(State::lost);
+    if (before == State::connected) {
+        // A device that answers, but has sent only damage since its last loss, has not come back.
+        const auto useful = context_.counters.useful_ns.load();
+        if (std::exchange(useful_when_lost_, useful) != useful ||
+            error.kind() != Error::Kind::damaged) {
+            lost_at_ = clock().now();
+        }
+        context_.listener.notice("disconnected", {{"device", context_.channel.name()},
+                                                  {"reason", std::string{error.what()}}});
+    }
+    if (before != State::lost) {
+        context_.listener.warn(Error{error.kind(), error.what(), " Waiting for the device."});
+    }
+    const auto limit = settings_.number("reconnect-timeout");
+    if (limit > 0 && clock().now() - lost_at_ >= std::chrono::seconds{limit}) {
+        throw Error{error.kind(), "Gave up after ", limit, " s. ", error.what()};
+    }
+    // Opening a port resets some devices, so the first try keeps a link that still works.
+    if (before != State::connected || error.kind() == Error::Kind::link) {
+        context_.channel.close();
+        context_.channel.pause(retry_pause);
+    }
+}
+
+}  // namespace serialcam

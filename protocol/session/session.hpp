@@ -1,0 +1,91 @@
+#pragma once
+
+#include "protocol/driver/driver.hpp"
+
+#include <deque>
+#include <map>
+#include <thread>
+
+namespace serialcam {
+
+/// What a session does between requests. It is called on the session's thread.
+class Job {
+public:
+    virtual ~Job() = default;
+    virtual void connected(Context& /*context*/, Driver& /*driver*/) {}
+    /// Does one piece of work, if any is due, and returns when the next will be.
+    virtual Time step() { return never; }
+    /// Hears of the device's loss, and says whether reconnecting is worth it.
+    virtual bool survives(const Error& /*loss*/) { return true; }
+};
+
+/// The thread that owns a link. It connects and reconnects, and sends settings and actions in the
+/// order they were asked for. No other thread waits for the line, or does I/O.
+class Session {
+public:
+    Session(const DeviceType& type, Clock& clock, Listener& listener);
+    ~Session();
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+
+    /// Starts the thread, and gives the device a second to answer, so that a missing port fails
+    /// here. Later failures go to Listener::failed(). `job` must outlive stop().
+    void start(Job& job);
+    void stop();
+
+    /// Records a value. Of several for one setting, only the newest is sent.
+    void set(std::string_view name, const Value& value);
+    void request(Action action);
+    /// Waits until every request is done, the device is lost, or `stop` is requested.
+    void finish_requests(const std::stop_token& stop);
+    /// Ends the thread's idle wait, so that the job is asked again.
+    void wake() { work_.ring(); }
+
+    [[nodiscard]] const DeviceType& type() const { return type_; }
+    [[nodiscard]] Clock& clock() const { return context_.clock; }
+    [[nodiscard]] const Settings& settings() const { return settings_; }
+    [[nodiscard]] Counters& counters() { return context_.counters; }
+    /// Empty until the device has answered.
+    [[nodiscard]] Fields info() const;
+    [[nodiscard]] Fields stats() const;
+    [[nodiscard]] std::optional<Error> failure() const;
+
+private:
+    enum class State { stopped, opening, connected, lost, failed };
+    /// Settings that were set together. Rows sort in table order.
+    using Batch = std::map<const Setting*, Value>;
+    using Request = std::variant<Batch, Action>;
+
+    void run(Job& job, const std::stop_token& stop);
+    void connect(Job& job, Driver& driver);
+    [[noreturn]] void serve(Job& job, Driver& driver, const std::stop_token& stop);
+    void serve_requests(Driver& driver);
+    void queue_all_settings();
+    void recover(Job& job, const Error& error);
+    void enter(State state);
+    [[nodiscard]] State state() const;
+
+    const DeviceType& type_;
+    Settings settings_;
+    Context context_;
+    Bell work_;      ///< Wakes the thread.
+    Bell progress_;  ///< Wakes those who wait for it.
+
+    mutable std::mutex mutex_;  ///< Guards the group below, and is never held across I/O.
+    State state_ = State::stopped;
+    std::deque<Request> requests_;
+    bool serving_ = false;
+    bool starting_ = false;
+    Fields info_;
+    std::optional<Error> failure_;
+    Time connected_at_ = never;
+    Time stopped_at_ = never;
+
+    // The thread's own.
+    Time lost_at_;
+    std::int64_t useful_when_lost_ = 0;
+
+    std::jthread thread_;
+};
+
+}  // namespace serialcam
