@@ -12,7 +12,7 @@ protected:
 
     [[nodiscard]] Outcome update(const std::string& option = {}) const
     {
-        return run(concat("'" SOURCE_ROOT "/docs/update-properties' --build '" BUILD_ROOT "' ",
+        return run(concat("'" SOURCE_ROOT "/scripts/update-properties' --build '" BUILD_ROOT "' ",
                           option, " ", page_));
     }
 
