@@ -4,7 +4,15 @@ project(
   version: '0.1.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 0.61',
-  default_options: ['cpp_std=c++20', 'warning_level=3', 'buildtype=debugoptimized'],
+  default_options: [
+    'cpp_std=c++20',
+    'warning_level=3',
+    'optimization=2',
+    'debug=false',
+    # Most of a file's compile time goes on the standard headers, so each target is one unit.
+    'unity=on',
+    'unity_size=100',
+  ],
 )
 
 cpp = meson.get_compiler('cpp')

@@ -5,4 +5,5 @@ set -eu
 file=${1:?usage: record-jpeg.sh FILE SOURCE...}
 shift
 
-exec gst-launch-1.0 -e "$@" ! queue ! image/jpeg ! matroskamux ! filesink location="$file"
+exec gst-launch-1.0 -e "$@" ! queue ! image/jpeg ! matroskamux \
+    ! filesink buffer-mode=unbuffered o-sync=true location="$file"

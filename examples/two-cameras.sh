@@ -10,6 +10,7 @@ size=video/x-raw,width=320,height=240,framerate=5/1
 exec gst-launch-1.0 -e \
     compositor name=both background=black sink_1::xpos=320 \
     ! video/x-raw,format=I420,width=640,height=240,framerate=5/1 \
-    ! x264enc tune=zerolatency ! mp4mux ! filesink location="$file" \
+    ! x264enc tune=zerolatency ! mp4mux fragment-duration=500 \
+    ! filesink buffer-mode=unbuffered o-sync=true location="$file" \
     ptcsrc device="$device" address=1 ! "$size" ! queue ! both.sink_0 \
     ptcsrc device="$device" address=2 ! "$size" ! queue ! both.sink_1

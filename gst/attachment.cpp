@@ -1,5 +1,7 @@
 #include "gst/attachment.hpp"
 
+#include "protocol/catalog.hpp"
+
 #define GST_CAT_DEFAULT serialcam_debug
 
 namespace serialcam::gst {
@@ -57,6 +59,18 @@ struct FieldSetter {
     }
 };
 
+std::optional<Error> failure_of(const std::function<void()>& step)
+{
+    try {
+        step();
+        return std::nullopt;
+    } catch (const Error& error) {
+        return error;
+    } catch (const std::exception& error) {
+        return Error{Error::Kind::internal, error.what()};
+    }
+}
+
 }  // namespace
 
 StructurePtr to_structure(const std::string& name, const Fields& fields)
@@ -69,7 +83,7 @@ StructurePtr to_structure(const std::string& name, const Fields& fields)
 }
 
 Attachment::Attachment(GstElement* element, const DeviceType& type)
-    : element_{element}, session_{type, system_clock(), *this}
+    : element_{element}, session_{type, open_link, system_clock(), *this}
 {
     g_object_set_qdata(G_OBJECT(element), attachment_key(), this);
 }
@@ -81,15 +95,20 @@ Attachment& Attachment::of(gpointer element)
 
 bool Attachment::guard(const std::function<void()>& step)
 {
-    try {
-        step();
-        return true;
-    } catch (const Error& error) {
-        post(GST_MESSAGE_ERROR, error);
-    } catch (const std::exception& error) {
-        post(GST_MESSAGE_ERROR, Error{Error::Kind::internal, error.what()});
+    const auto error = failure_of(step);
+    if (error) {
+        post(GST_MESSAGE_ERROR, *error);
     }
-    return false;
+    return !error;
+}
+
+bool Attachment::guard_stream(const std::function<void()>& step)
+{
+    const auto error = failure_of(step);
+    if (error) {
+        Attachment::failed(*error);
+    }
+    return !error;
 }
 
 void Attachment::post(GstMessageType type, const Error& error)
@@ -117,7 +136,18 @@ void Attachment::warn(const Error& error)
 
 void Attachment::failed(const Error& error)
 {
-    post(GST_MESSAGE_ERROR, error);
+    const ObjectPtr<GstPad> pad{gst_element_get_static_pad(element_, "src")};
+    const std::lock_guard lock{mutex_};
+    if (!last_word_) {
+        last_word_.emplace(pad.get(), session_.clock(),
+                           [this, error] { post(GST_MESSAGE_ERROR, error); });
+    }
+}
+
+void Attachment::end_stream()
+{
+    const std::lock_guard lock{mutex_};
+    last_word_.reset();
 }
 
 void Attachment::changed(std::string_view setting)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gst/clock.hpp"
+#include "gst/last_word.hpp"
 #include "protocol/session/session.hpp"
 
 GST_DEBUG_CATEGORY_EXTERN(serialcam_debug);
@@ -23,9 +24,14 @@ public:
 
     /// Runs `step`, where C calls C++. Posts what it throws as an error, and then returns false.
     bool guard(const std::function<void()>& step);
+    /// guard() for the streaming thread, which reports what it throws as failed() does.
+    bool guard_stream(const std::function<void()>& step);
+    /// Call on stopping. Posts an error that is still waiting.
+    void end_stream();
 
     void notice(std::string_view name, const Fields& fields) override;
     void warn(const Error& error) override;
+    /// The element is to send EOS next. The error waits for that to close any recording.
     void failed(const Error& error) override;
     void changed(std::string_view setting) override;
     void log(std::string_view text) override;
@@ -36,6 +42,8 @@ private:
 
     GstElement* element_;
     Session session_;
+    std::mutex mutex_;  ///< Guards `last_word_`.
+    std::optional<LastWord> last_word_;
 };
 
 }  // namespace serialcam::gst

@@ -22,7 +22,9 @@ Spelling spelling_of(Encoding encoding)
     case Encoding::jpeg:
         return {"JPEG", "image/jpeg, parsed=true"};
     case Encoding::i420:
-        return {"I420", "video/x-raw, format=I420, chroma-site=jpeg, colorimetry=(string)1:4:0:0"};
+        // JPEG's own colour, described in full; the same with less said; and limited range.
+        return {"I420", "video/x-raw, format=I420, chroma-site=jpeg, "
+                        "colorimetry=(string){1:4:7:1, 1:4:0:0, bt601, bt709}"};
     case Encoding::gray8:
         return {"GRAY8", "video/x-raw, format=GRAY8"};
     case Encoding::rgb16:
@@ -75,6 +77,20 @@ std::string describe(const std::vector<Format>& formats)
     return text;
 }
 
+/// Takes the first colorimetry of `offer` that `structure` allows, whatever order that has them in.
+void choose_colour(GstStructure* structure, const GstStructure* offer)
+{
+    const auto* const offered = gst_structure_get_value(offer, "colorimetry");
+    for (guint i = 0; offered != nullptr && i < gst_value_list_get_size(offered); ++i) {
+        const auto* const colour = gst_value_list_get_value(offered, i);
+        if (gst_value_intersect(nullptr, colour,
+                                gst_structure_get_value(structure, "colorimetry")) != FALSE) {
+            gst_structure_set_value(structure, "colorimetry", colour);
+            return;
+        }
+    }
+}
+
 const char* sampling_of(const JpegHeader& header)
 {
     if (header.components == 1) {
@@ -123,16 +139,20 @@ CapsPtr offered_caps(const std::vector<Format>& formats)
     return caps;
 }
 
-Output choose_output(const std::vector<Format>& formats, GstCaps* wanted, const std::string& device)
+Output choose_output(const std::vector<Format>& formats, GstCaps* wanted, bool for_player,
+                     const std::string& device)
 {
     for (const auto& format : formats) {
         for (const auto encoding : outputs_of(format.encoding)) {
-            CapsPtr caps{gst_caps_intersect_full(wanted, make_caps(encoding, format).get(),
-                                                 GST_CAPS_INTERSECT_FIRST)};
-            if (gst_caps_is_empty(caps.get()) != FALSE) {
+            const auto offer = make_caps(encoding, format);
+            CapsPtr caps{gst_caps_intersect_full(wanted, offer.get(), GST_CAPS_INTERSECT_FIRST)};
+            if (gst_caps_is_empty(caps.get()) != FALSE ||
+                (for_player && encoding == Encoding::bayer)) {
                 continue;
             }
             caps.reset(gst_caps_make_writable(gst_caps_truncate(caps.release())));
+            choose_colour(gst_caps_get_structure(caps.get(), 0),
+                          gst_caps_get_structure(offer.get(), 0));
             auto* const structure = gst_caps_get_structure(caps.get(), 0);
             const StructurePtr free{gst_structure_copy(structure)};
             gst_structure_set(free.get(), "framerate", GST_TYPE_FRACTION, 0, 1, nullptr);

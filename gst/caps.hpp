@@ -27,8 +27,9 @@ CapsPtr template_caps(const std::vector<Encoding>& own);
 CapsPtr offered_caps(const std::vector<Format>& formats);
 
 /// Picks the first offer that `wanted` allows, at a free rate where it can.
+/// A player claims to take anything, and has no decoder for a mosaic.
 /// Throws Error::Kind::format, listing the offer.
-Output choose_output(const std::vector<Format>& formats, GstCaps* wanted,
+Output choose_output(const std::vector<Format>& formats, GstCaps* wanted, bool for_player,
                      const std::string& device);
 
 /// `caps` with what jpegparse would add.

@@ -50,12 +50,14 @@ Dc190Control::Dc190Control(GstElement* element) : Attachment{element, dc190::dev
 void Dc190Control::start()
 {
     set_flushing(false);
+    has_failed_ = false;
     session().start(job_);
 }
 
 void Dc190Control::stop()
 {
     session().stop();
+    end_stream();
     set_connected(false);
 }
 
@@ -95,6 +97,7 @@ void Dc190Control::failed(const Error& error)
 {
     set_connected(false);
     Attachment::failed(error);
+    has_failed_ = true;
 }
 
 std::optional<Action> Dc190Control::parse(std::string_view line)
@@ -112,10 +115,7 @@ std::optional<Action> Dc190Control::parse(std::string_view line)
 bool Dc190Control::command(std::string_view line)
 {
     const auto action = parse(line);
-    if (action) {
-        session().request(*action);
-    }
-    return action.has_value();
+    return action && session().request(*action);
 }
 
 StructurePtr Dc190Control::query(std::string_view line)
@@ -137,12 +137,15 @@ StructurePtr Dc190Control::query(std::string_view line)
         promise->set_value(fields);
         news_.ring();
     };
-    session().request(std::move(*action));
+    if (!session().request(std::move(*action))) {
+        return nullptr;
+    }
     for (;;) {
         const auto woken = news_.listen();
         const bool last_look = !is_connected();
         if (result.wait_for(0s) == std::future_status::ready) {
-            return to_structure("serialcam-result", result.get());
+            const auto fields = result.get();
+            return fields.empty() ? nullptr : to_structure("serialcam-result", fields);
         }
         if (last_look) {
             return nullptr;

@@ -14,6 +14,8 @@ public:
     /// Waits for the commands asked for so far, unless the element is flushing.
     void finish();
     void set_flushing(bool flushing);
+    /// Whether the element has given the unit up, and is to end the stream.
+    [[nodiscard]] bool has_failed() const { return has_failed_; }
 
     /// Queues "NAME VALUE...". Warns, and returns false, if it must not be sent.
     bool command(std::string_view line);
@@ -32,6 +34,7 @@ private:
     [[nodiscard]] bool is_connected() const { return session_thread_ != std::thread::id{}; }
 
     Job job_;
+    std::atomic<bool> has_failed_ = false;
     /// Set only while the unit is connected.
     std::atomic<std::thread::id> session_thread_;
     /// Rings for a result, and when the unit is lost.

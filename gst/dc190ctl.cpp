@@ -6,6 +6,7 @@
 #include <gst/base/gstbasetransform.h>
 
 namespace serialcam::gst {
+namespace presenter {
 namespace {
 
 struct Dc190Ctl {
@@ -57,9 +58,23 @@ void before_transform(GstBaseTransform* element, GstBuffer* buffer)
     }
 }
 
+GstFlowReturn submit_input_buffer(GstBaseTransform* element, gboolean discont, GstBuffer* buffer)
+{
+    if (control_of(element).has_failed()) {
+        gst_buffer_unref(buffer);
+        gst_pad_push_event(element->srcpad, gst_event_new_eos());
+        return GST_FLOW_EOS;
+    }
+    return GST_BASE_TRANSFORM_CLASS(parent_class)->submit_input_buffer(element, discont, buffer);
+}
+
 gboolean sink_event(GstBaseTransform* element, GstEvent* event)
 {
     const auto type = GST_EVENT_TYPE(event);
+    if (type == GST_EVENT_EOS && GST_PAD_IS_EOS(element->srcpad)) {
+        gst_event_unref(event);
+        return TRUE;
+    }
     if (type == GST_EVENT_EOS) {
         control_of(element).finish();
     } else if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) {
@@ -108,6 +123,7 @@ void init_class(gpointer type_class, gpointer /*data*/)
     base->start = start;
     base->stop = stop;
     base->before_transform = before_transform;
+    base->submit_input_buffer = submit_input_buffer;
     base->sink_event = sink_event;
     base->src_event = src_event;
 
@@ -127,12 +143,13 @@ void init_instance(GTypeInstance* instance, gpointer /*type_class*/)
 }
 
 }  // namespace
+}  // namespace presenter
 
 bool register_dc190ctl(GstPlugin* plugin)
 {
-    const auto type = g_type_register_static_simple(GST_TYPE_BASE_TRANSFORM, "GstDc190Ctl",
-                                                    sizeof(GstBaseTransformClass), init_class,
-                                                    sizeof(Dc190Ctl), init_instance, GTypeFlags{});
+    const auto type = g_type_register_static_simple(
+        GST_TYPE_BASE_TRANSFORM, "GstDc190Ctl", sizeof(GstBaseTransformClass),
+        presenter::init_class, sizeof(presenter::Dc190Ctl), presenter::init_instance, GTypeFlags{});
     return gst_element_register(plugin, "dc190ctl", GST_RANK_NONE, type) != FALSE;
 }
 

@@ -6,6 +6,9 @@
 namespace serialcam::gst {
 namespace {
 
+/// Opens the fields that hold a property which the unit's element needs.
+constexpr std::string_view needs_prefix = "serialcam.needs-";
+
 /// All that makes an element is in the device's properties, so the type adds no members.
 StructurePtr properties_of(GstDevice* device)
 {
@@ -26,6 +29,13 @@ gboolean reconfigure_element(GstDevice* device, GstElement* element)
     if (const auto* const address =
             gst_structure_get_value(properties.get(), "serialcam.address")) {
         g_object_set_property(G_OBJECT(element), "address", address);
+    }
+    for (int i = 0; i < gst_structure_n_fields(properties.get()); ++i) {
+        const char* const field = gst_structure_nth_field_name(properties.get(), i);
+        if (std::string_view{field}.starts_with(needs_prefix)) {
+            gst_util_set_object_arg(G_OBJECT(element), field + needs_prefix.size(),
+                                    gst_structure_get_string(properties.get(), field));
+        }
     }
     return TRUE;
 }
@@ -62,6 +72,9 @@ GstDevice* make_device(const std::string& port, const Finding& finding)
                   {"serialcam.baud", finding.baud}};
     for (const auto& field : finding.info) {
         fields.push_back({"serialcam." + field.name, field.value});
+    }
+    for (const auto& [name, text] : finding.properties) {
+        fields.push_back({concat(needs_prefix, name), text});
     }
     const auto properties = to_structure("serialcam-properties", fields);
     const auto name = concat(value_of<std::string>(finding.info, "model"), " on ",

@@ -22,13 +22,16 @@ bool is_tagged(GUdevDevice* device)
 std::vector<std::string> tagged_ports()
 {
     const Client client{g_udev_client_new(nullptr)};
-    const Owned<GList, g_list_free> devices{g_udev_client_query_by_subsystem(client.get(), "tty")};
     std::vector<std::string> ports;
-    for (const auto* item = devices.get(); item != nullptr; item = item->next) {
-        const Owned<GUdevDevice, g_object_unref> device{G_UDEV_DEVICE(item->data)};
-        const char* const node = g_udev_device_get_device_file(device.get());
-        if (node != nullptr && is_tagged(device.get())) {
-            ports.emplace_back(node);
+    for (const auto* const subsystem : {"tty", "spidev"}) {
+        const Owned<GList, g_list_free> devices{
+            g_udev_client_query_by_subsystem(client.get(), subsystem)};
+        for (const auto* item = devices.get(); item != nullptr; item = item->next) {
+            const Owned<GUdevDevice, g_object_unref> device{G_UDEV_DEVICE(item->data)};
+            const char* const node = g_udev_device_get_device_file(device.get());
+            if (node != nullptr && is_tagged(device.get())) {
+                ports.emplace_back(node);
+            }
         }
     }
     return ports;
@@ -54,7 +57,7 @@ Hotplug::Hotplug(std::function<void(const PortEvent&)> report)
 {
     // The client is made here, so that it listens by the time the caller lists the ports.
     auto* const context = state_->context.get();
-    const char* const subsystems[] = {"tty", nullptr};
+    const char* const subsystems[] = {"tty", "spidev", nullptr};
     g_main_context_push_thread_default(context);
     state_->client.reset(g_udev_client_new(subsystems));
     g_main_context_pop_thread_default(context);

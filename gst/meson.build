@@ -3,10 +3,13 @@ element_sources = files(
   'attachment.cpp',
   'caps.cpp',
   'clock.cpp',
+  'color_balance.cpp',
   'dc190_control.cpp',
   'dc190ctl.cpp',
   'device.cpp',
+  'downstream.cpp',
   'hotplug.cpp',
+  'last_word.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',
   'packer.cpp',
@@ -25,7 +28,10 @@ element_deps = [protocol_dep, gst_deps, gudev_dep]
 elements_lib = static_library(
   'serialcam-elements',
   element_sources,
-  cpp_args: gudev_dep.found() ? ['-DHAVE_GUDEV'] : [],
+  cpp_args: [
+    '-DSERIALCAM_ORIGIN="@0@"'.format(get_option('package-origin')),
+    gudev_dep.found() ? ['-DHAVE_GUDEV'] : [],
+  ],
   dependencies: element_deps,
   gnu_symbol_visibility: 'inlineshidden',
 )
@@ -39,9 +45,15 @@ elif plugin_dir == ''
   plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 endif
 
+# The plugin brings its own C++ runtime and unwinder, and shows nothing but its entry points. Bound
+# to the host's, it can get half of libgcc_s and half of libunwind, by the order in which a program
+# loaded them, and the first exception then kills that program.
+exports = meson.current_source_dir() / 'exports.map'
 plugin = shared_module(
   'gstserialcam',
   link_whole: elements_lib,
+  link_args: ['-static-libgcc', '-static-libstdc++', '-Wl,--version-script=' + exports],
+  link_depends: exports,
   dependencies: element_deps,
   install: true,
   install_dir: plugin_dir,

@@ -61,6 +61,12 @@ BufferPtr Packer::converted(const Picture& picture)
         planes.at(i) = {static_cast<std::uint8_t*>(frame.data[i]), frame.info.stride[i]};
     }
     convert(picture, output_.encoding, planes);
+    if (const auto& colour = layout_.colorimetry;
+        output_.encoding == Encoding::i420 && colour.range == GST_VIDEO_COLOR_RANGE_16_235) {
+        limit_range(picture.format, planes,
+                    colour.matrix == GST_VIDEO_COLOR_MATRIX_BT709 ? VideoMatrix::bt709
+                                                                  : VideoMatrix::bt601);
+    }
     return buffer;
 }
 

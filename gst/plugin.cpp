@@ -25,4 +25,4 @@ gboolean plugin_init(GstPlugin* plugin)
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, serialcam,
                   "Serial cameras as video sources", plugin_init, SERIALCAM_VERSION, "LGPL",
-                  PACKAGE, "Unknown package origin")
+                  PACKAGE, SERIALCAM_ORIGIN)

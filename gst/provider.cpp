@@ -31,7 +31,7 @@ std::string identity_of(const std::string& port)
 {
     try {
         const auto device = DeviceString::parse(port);
-        return device.kind == DeviceString::Kind::serial
+        return device.kind == DeviceString::Kind::serial || device.kind == DeviceString::Kind::spi
                    ? std::filesystem::weakly_canonical(device.target).string()
                    : port;
     } catch (const std::exception&) {

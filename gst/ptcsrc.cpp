@@ -1,3 +1,4 @@
+#include "gst/color_balance.hpp"
 #include "gst/elements.hpp"
 #include "gst/source.hpp"
 #include "protocol/devices/ptc/type.hpp"
@@ -12,7 +13,8 @@ bool register_ptcsrc(GstPlugin* plugin)
         .long_name = "VC0706 and Putal PTC camera source",
         .description = "Takes pictures with a VC0706 or Putal PTC serial JPEG camera",
         .device = ptc::device_type(),
-        .encodings = {Encoding::jpeg}};
+        .encodings = {Encoding::jpeg},
+        .add_interfaces = add_color_balance};
     return register_source(plugin, description);
 }
 

@@ -88,6 +88,15 @@ gboolean negotiate(GstBaseSrc* source)
     return TRUE;
 }
 
+/// The base class asks for an allocator after every negotiate(), even before there are caps.
+GstPadProbeReturn drop_early_allocation(GstPad* pad, GstPadProbeInfo* info, gpointer /*data*/)
+{
+    return GST_QUERY_TYPE(info->data) == GST_QUERY_ALLOCATION &&
+                   gst_pad_has_current_caps(pad) == FALSE
+               ? GST_PAD_PROBE_DROP
+               : GST_PAD_PROBE_OK;
+}
+
 /// Buffers wrap the picture or come from the Packer's pool.
 gboolean decide_allocation(GstBaseSrc* /*source*/, GstQuery* query)
 {
@@ -118,9 +127,9 @@ gboolean handle_query(GstBaseSrc* source, GstQuery* query)
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer)
 {
-    // After our own error, EOS closes a recording properly without a second, vaguer error.
+    // With our own error, EOS closes a recording properly, and brings no second, vaguer error.
     auto flow = GST_FLOW_EOS;
-    stream_of(source).guard([&] { flow = stream_of(source).create(buffer); });
+    stream_of(source).guard_stream([&] { flow = stream_of(source).create(buffer); });
     return flow;
 }
 
@@ -231,6 +240,8 @@ void init_instance(GTypeInstance* instance, gpointer type_class)
     auto* const source = GST_BASE_SRC(instance);
     gst_base_src_set_format(source, GST_FORMAT_TIME);
     gst_base_src_set_live(source, TRUE);
+    gst_pad_add_probe(source->srcpad, GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, drop_early_allocation,
+                      nullptr, nullptr);
     reinterpret_cast<Source*>(instance)->stream =
         new Stream{source, static_cast<SourceClass*>(type_class)->description->device};
 }

@@ -1,9 +1,15 @@
 #include "gst/stream.hpp"
 
+#include "gst/downstream.hpp"
+
 #include <utility>
 
 namespace serialcam::gst {
 namespace {
+
+/// Reported until the camera answers, so that a mixer does not start without its caps. An Arduino
+/// that restarts when its port opens takes 4 s.
+constexpr Duration time_to_answer = 6s;
 
 void add_wall_clock(GstBuffer* buffer, Duration age)
 {
@@ -38,7 +44,15 @@ void Stream::start()
 void Stream::stop()
 {
     capture_.stop();
+    end_stream();
     run_.reset();
+    reported_latency_ = Duration{};
+}
+
+Duration Stream::latency()
+{
+    const Duration known = reported_latency_;
+    return known > 0s || session().settings().flag("wait-for-device") ? known : time_to_answer;
 }
 
 void Stream::set_flushing(bool flushing)
@@ -90,6 +104,10 @@ BufferPtr Stream::next_stored(const std::stop_token& woken)
 {
     auto delivery = capture_.take();
     if (!delivery) {
+        if (const auto formats = capture_.formats();
+            !formats.empty() && !run_->packer && Downstream{source_->srcpad}.has_player) {
+            negotiate(formats);
+        }
         wait_for_news(woken);
         return {};
     }
@@ -103,7 +121,12 @@ BufferPtr Stream::next_stored(const std::stop_token& woken)
     const auto time_of = [&](std::uint64_t count) -> Duration {
         return output.has_fixed_rate() ? output.time_of(count) : std::chrono::seconds{count};
     };
-    return emit(time_of(run_->count), time_of(run_->count + 1) - time_of(run_->count));
+    auto pts = time_of(run_->count);
+    if (run_->for_player && GST_STATE(source_) == GST_STATE_PLAYING) {
+        // A player drops what comes late, and a picture takes far longer to come than it lasts.
+        pts = std::max(pts, RunningTime{element(), session().clock()}.now());
+    }
+    return emit(pts, time_of(run_->count + 1) - time_of(run_->count));
 }
 
 BufferPtr Stream::next_live(const std::stop_token& woken)
@@ -174,8 +197,9 @@ void Stream::negotiate(const std::vector<Format>& formats)
         return;
     }
     const CapsPtr wanted{gst_pad_peer_query_caps(source_->srcpad, nullptr)};
-    auto output =
-        choose_output(formats, wanted.get(), value_of<std::string>(session().info(), "device"));
+    run.for_player = Downstream{source_->srcpad}.has_player;
+    auto output = choose_output(formats, wanted.get(), run.for_player,
+                                value_of<std::string>(session().info(), "device"));
     run.negotiated_for = formats;
     if (run.packer &&
         gst_caps_is_equal(run.packer->output().caps.get(), output.caps.get()) != FALSE &&
@@ -190,6 +214,22 @@ void Stream::negotiate(const std::vector<Format>& formats)
     run.packer.emplace(std::move(output));
     report_latency();
     capture_.follow({run.packer->output().source, period()});
+    announce();
+}
+
+void Stream::announce()
+{
+    // A JPEG's caps are completed by its header, and muxers do not take a change.
+    const auto& output = run_->packer->output();
+    const bool opens_player = run_->for_player && !run_->sent_caps;
+    if (output.encoding != Encoding::jpeg || opens_player) {
+        send_caps(output.caps.get());
+    }
+    if (opens_player) {
+        // A player or a discoverer waits for preroll, and gives up sooner than a picture may come.
+        gst_pad_push_event(source_->srcpad, gst_event_new_segment(&source_->segment));
+        gst_pad_push_event(source_->srcpad, gst_event_new_gap(0, 0));
+    }
 }
 
 void Stream::accept(Delivery delivery, Duration exposed_at)
@@ -238,19 +278,44 @@ void Stream::send_caps(GstCaps* caps)
         auto* const tags =
             gst_tag_list_new(GST_TAG_DEVICE_MODEL,
                              value_of<std::string>(session().info(), "model").c_str(), nullptr);
-        // The base class queues it behind the segment. gst_element_send_event() would take the
-        // state lock, which a thread that is stopping this one holds.
-        GST_ELEMENT_GET_CLASS(element())->send_event(element(), gst_event_new_tag(tags));
+        send_before_buffer(gst_event_new_tag(tags));
     }
     // If downstream refuses, pushing the buffer fails, and the base class reports or renegotiates.
-    gst_base_src_set_caps(source_, caps);
+    if (gst_base_src_set_caps(source_, caps) != FALSE) {
+        gst_base_src_negotiate(source_);  // For the allocation query that goes with new caps.
+    }
     run_->sent_caps.reset(gst_caps_ref(caps));
+}
+
+void Stream::send_before_buffer(GstEvent* event)
+{
+    // The base class queues it behind the segment. gst_element_send_event() would take the state
+    // lock, which a thread that is stopping this one holds.
+    GST_ELEMENT_GET_CLASS(element())->send_event(element(), event);
+}
+
+void Stream::ask_for_key_frame(Duration pts)
+{
+    // Encoders count frames between key frames, which at a free rate can be many minutes.
+    const std::chrono::milliseconds interval{session().settings().number("key-frame-interval")};
+    auto& last = run_->key_frame_at;
+    if (last && (interval == 0s || period() > 0s || pts < *last + interval)) {
+        return;
+    }
+    if (last) {
+        // With a time in it, x264enc on 1.22 heeds only the first request.
+        send_before_buffer(gst_video_event_new_downstream_force_key_unit(
+            GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE, TRUE,
+            ++run_->key_frames));
+    }
+    last = pts;
 }
 
 BufferPtr Stream::emit(Duration pts, Duration duration)
 {
     auto& run = *run_;
     send_caps(run.newest->packed.caps.get());
+    ask_for_key_frame(pts);
     const bool fresh = std::exchange(run.newest->fresh, false);
     BufferPtr buffer;
     if (run.grid) {
@@ -260,6 +325,9 @@ BufferPtr Stream::emit(Duration pts, Duration duration)
         run.newest.reset();
     }
     buffer->pts = pts.count();
+    if (gst_base_src_get_do_timestamp(source_) != FALSE) {
+        buffer->dts = buffer->pts;  // The base class would put the arrival here, after the PTS.
+    }
     buffer->duration = duration.count();
     buffer->offset = run.count++;
     buffer->offset_end = run.count;

@@ -24,7 +24,7 @@ public:
     Capture& capture() { return capture_; }
     void set_flushing(bool flushing);
     void renegotiate();
-    [[nodiscard]] Duration latency() const { return reported_latency_; }
+    [[nodiscard]] Duration latency();
 
     /// The error waits for create(), so that the pictures before it are pushed first.
     void failed(const Error& error) override;
@@ -54,6 +54,9 @@ private:
         std::optional<Duration> last_pts;
         std::uint64_t count = 0;
         bool discont = false;
+        bool for_player = false;
+        std::optional<Duration> key_frame_at;
+        unsigned key_frames = 0;
     };
 
     BufferPtr next_live(const std::stop_token& woken);
@@ -63,10 +66,14 @@ private:
     void throw_if_failed();
 
     void negotiate(const std::vector<Format>& formats);
+    /// Tells downstream what is known of the output before its first picture.
+    void announce();
     /// Makes `delivery` the newest shot, unless it is of an earlier format.
     void accept(Delivery delivery, Duration exposed_at);
     BufferPtr emit(Duration pts, Duration duration);
     void send_caps(GstCaps* caps);
+    void send_before_buffer(GstEvent* event);
+    void ask_for_key_frame(Duration pts);
     void report_latency();
     [[nodiscard]] Duration period() const;
 

@@ -2,6 +2,7 @@
 
 #include "gst/handles.hpp"
 #include "protocol/base/error.hpp"
+#include "protocol/catalog.hpp"
 #include "protocol/sim/line.hpp"
 
 #include <algorithm>
@@ -58,7 +59,7 @@ Query pairs_of(const DeviceType& type, std::string_view uri)
 void check_simulator(const DeviceString& device)
 {
     if (!device.options.empty()) {
-        const sim::Line untrusted{device, steady_clock(), false};
+        const sim::Line untrusted{device, simulators(), steady_clock(), false};
     }
 }
 

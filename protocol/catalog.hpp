@@ -1,22 +1,10 @@
 #pragma once
 
-#include "protocol/devices/ptc/wire.hpp"
-#include "protocol/driver/driver.hpp"
+#include "protocol/driver/device_type.hpp"
 
 namespace serialcam {
 
-/// A kind of device, as a probe tells it from the others.
-struct Kind {
-    const DeviceType& type;
-    /// The element that drives it.
-    std::string element;
-    /// The rates that it may start at, in the order to try them.
-    std::vector<int> rates;
-    /// Asks a question that changes nothing, and says whether this kind answered it.
-    bool (*greet)(Context& context, ptc::Address address, Duration patience);
-};
-
-/// In the order in which they are safe to greet:
+/// Every kind of device, in the order in which they are safe to greet:
 ///
 /// 1. The Dimera has no framing and no full list of commands, so any foreign byte may be one. Its
 ///    own greeting lacks the bytes that open the others' commands: 55, 56 and A0.
@@ -24,9 +12,25 @@ struct Kind {
 ///    can be. Its greeting has no 56 and no A0.
 /// 3. A PTC camera needs 56 and its address. Its greeting is too short for a DC190's packet.
 /// 4. The DC190 needs six bytes from A0 to AF.
-const std::vector<Kind>& kinds();
+/// 5. The OV528's Sync is a Dimera's RAM test, and has to be sent dozens of times. It has no 55, 56
+///    or A0. The others' greetings can put an OV528 out of step, which its NAKs then show.
+/// 6. A board that sends JPEGs is never greeted, since it may take any byte for a command. It is
+///    listened for before all the others.
+const std::vector<const DeviceType*>& kinds();
+/// Null if none fits.
+const DeviceType* first_kind(const std::function<bool(const DeviceType*)>& fits);
 
-/// The kind whose DeviceType has this name. Throws Error::Kind::invalid, with the choices.
-const Kind& kind_named(std::string_view name);
+/// Throws Error::Kind::invalid, with the choices.
+const DeviceType& kind_named(std::string_view name);
+
+/// The row of the first kind that has this setting.
+const Setting& setting_named(std::string_view name);
+
+/// Every kind's simulators, and `replay`.
+const sim::Models& simulators();
+
+/// The LinkOpener for every kind of link.
+std::unique_ptr<Link> open_link(const LinkOptions& options, Clock& clock,
+                                const std::stop_token& stop);
 
 }  // namespace serialcam

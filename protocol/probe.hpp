@@ -8,19 +8,8 @@
 
 namespace serialcam {
 
-/// A device that has answered.
-struct Finding {
-    const Kind* kind = nullptr;
-    /// Its `camera-info`.
-    Fields info{};
-    /// What it makes by itself. Empty for a device that sends no pictures.
-    std::vector<Format> formats{};
-    /// The properties that its element needs, beside `device`.
-    Query properties{};
-    /// 0 behind a gateway whose rate is not known.
-    int baud = 0;
-    bool controls_line = true;
-};
+/// Every size that the unit makes, once each and smallest first.
+std::vector<std::string> sizes_of(const Finding& finding);
 
 /// Finds out what is on a port, and then lends its driver. The port is opened once, since opening
 /// resets an Arduino, and is not shared. All of it happens on the caller's thread.
@@ -35,10 +24,10 @@ public:
     Probe& operator=(const Probe&) = delete;
 
     /// Greets each kind of device in turn. Throws Error::Kind::silent if none answers.
-    const Kind& identify();
+    const DeviceType& identify();
     /// Opens the driver for a device of this kind. `defaults` are for settings that were not given.
-    Finding connect(const Kind& kind, const Query& defaults = {});
-    /// Every PTC camera on the line, or else the one other device.
+    Finding connect(const DeviceType& kind, const Query& defaults = {});
+    /// Every camera on a bus, or else the one device that shares none.
     std::vector<Finding> scan_bus();
 
     /// These two are for use after connect().

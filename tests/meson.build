@@ -13,14 +13,34 @@ if not (gtest_main_dep.found() and gst_check_dep.found() and rapidcheck_dep.foun
 endif
 
 # Nearly all of the tests' time is spent in the product, so they are built the quick way.
-test_options = ['optimization=0']
-test_paths = [
-  '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
-  '-DBUILD_ROOT="@0@"'.format(meson.project_build_root()),
-]
+test_build = {
+  'override_options': ['optimization=0'],
+  'cpp_args': [
+    '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
+    '-DBUILD_ROOT="@0@"'.format(meson.project_build_root()),
+  ],
+}
+test_programs = []
 
 subdir('support')
 subdir('protocol')
 subdir('elements')
 subdir('pipelines')
 subdir('bench')
+if is_variable('serve_page')
+  subdir('serve')
+endif
+
+foreach program : test_programs
+  parts = program[2]
+  foreach part : range(parts)
+    test(
+      '@0@ @1@/@2@'.format(program[0], part + 1, parts),
+      program[1],
+      env: {'GTEST_TOTAL_SHARDS': parts.to_string(), 'GTEST_SHARD_INDEX': part.to_string()},
+      suite: program[0],
+      timeout: 1800,
+      depends: [plugin, serialcam, server, examples],
+    )
+  endforeach
+endforeach

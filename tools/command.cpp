@@ -3,6 +3,8 @@
 #include "protocol/base/owned.hpp"
 
 #include <algorithm>
+#include <clocale>
+#include <csignal>
 #include <cstdio>
 #include <set>
 
@@ -31,9 +33,14 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
         } else {
             // As a file name, the value passes without a change of character set.
             options.push_back({offer.option.c_str(), 0, 0, G_OPTION_ARG_FILENAME, &texts[i],
-                               offer.blurb.c_str(),
-                               offer.type == Setting::Type::text ? "FILE" : "N"});
+                               offer.blurb.c_str(), offer.placeholder.c_str()});
         }
+    }
+    char** assignments = nullptr;
+    if (takes_set_) {
+        options.push_back({"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &assignments,
+                           "Set a property of the device's element; may be repeated",
+                           "NAME=VALUE"});
     }
     options.push_back({});
     g_option_context_add_main_entries(context.get(), options.data(), nullptr);
@@ -60,6 +67,15 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
             offers_[i].given = text ? text.get() : "true";
         }
     }
+    const Owned<char*, g_strfreev> assignments_owner{assignments};
+    for (; assignments != nullptr && *assignments != nullptr; ++assignments) {
+        const std::string_view word{*assignments};
+        const auto equals = word.find('=');
+        if (equals == std::string_view::npos) {
+            throw Error{Error::Kind::invalid, "'", word, "' has no value. Write --set NAME=VALUE."};
+        }
+        set_values_.emplace(lower_case(word.substr(0, equals)), word.substr(equals + 1));
+    }
     std::vector<std::string> operands;
     for (char* const word : std::span{rest + 1, rest + count}) {
         operands.emplace_back(unsigned_words.contains(word) ? word - 1 : word);
@@ -73,8 +89,15 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
 
 void Arguments::offer(const Setting& setting, const std::string& option)
 {
-    offers_.push_back(
-        {setting.name, option.empty() ? setting.name : option, setting.blurb, setting.type});
+    std::string placeholder = setting.type == Setting::Type::integer ? "N" : "";
+    for (const auto& choice : setting.choices) {
+        placeholder += concat(placeholder.empty() ? "" : "|", choice.name);
+    }
+    if (setting.type == Setting::Type::text) {
+        placeholder = setting.trusted_only ? "FILE" : "TEXT";
+    }
+    offers_.push_back({setting.name, option.empty() ? setting.name : option, setting.blurb,
+                       setting.type, placeholder});
 }
 
 std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> options,
@@ -82,19 +105,21 @@ std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> optio
 {
     const auto table = with_link_settings({});
     const Settings link{table};
-    for (const auto* const name : {"baud", "timeout", "rs485", "record"}) {
+    for (const auto* const name : {"baud", "timeout", "rs485", "dtr", "rts", "record"}) {
         if (std::ranges::count(offers_, name, &Offer::setting) == 0) {
             offer(link.find(name));
         }
     }
     auto operands = parse(std::move(options), least, most);
-    offers_.push_back({"device", "", "", Setting::Type::text, operands.at(0)});
+    if (!operands.empty()) {
+        offers_.push_back({"device", "", "", Setting::Type::text, "", operands[0]});
+    }
     return operands;
 }
 
 Query Arguments::values() const
 {
-    Query values;
+    auto values = set_values_;
     for (const auto& offer : offers_) {
         if (offer.given) {
             values[offer.setting] = *offer.given;
@@ -115,6 +140,41 @@ void Arguments::apply_to(Session& session) const
     for (const auto& [name, text] : values()) {
         session.set(name, session.settings().find(name).parse(text));
     }
+}
+
+int run_main(const std::function<int()>& work)
+{
+    std::setlocale(LC_CTYPE, "");  // NOLINT(concurrency-mt-unsafe): there is one thread so far.
+    // A reader that leaves early, or a file size limit, is then an error like any other.
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    try {
+        const int status = work();
+        if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+            throw Error{Error::Kind::internal, "Cannot write to standard output."};
+        }
+        return status;
+    } catch (const Cancelled&) {
+        return interrupted;
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "serialcam: %s\n", error.what());
+        const auto* const ours = dynamic_cast<const Error*>(&error);
+        return ours != nullptr && ours->kind() == Error::Kind::invalid ? bad_usage : failure;
+    }
+}
+
+std::string text_of(const Field& field)
+{
+    const auto spell = []<typename T>(const T& value) -> std::string {
+        if constexpr (std::is_same_v<T, bool>) {
+            return value ? "true" : "false";
+        } else if constexpr (std::is_same_v<T, std::string>) {
+            return value;
+        } else {
+            return std::to_string(value);
+        }
+    };
+    return std::visit(spell, field.value);
 }
 
 void WarningPrinter::warn(const Error& error)

@@ -22,8 +22,10 @@ public:
 
     /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
     void offer(const Setting& setting, const std::string& option = {});
-    /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485
-    /// and --record, where they are not offered already.
+    /// Adds --set NAME=VALUE, for any setting.
+    void offer_set() { takes_set_ = true; }
+    /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485,
+    /// --dtr, --rts and --record, where they are not offered already.
     std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,
                                           std::size_t most);
     /// The device and the settings given as options, by the settings' names.
@@ -38,6 +40,8 @@ private:
         std::string option;
         std::string blurb;
         Setting::Type type;
+        /// What --help calls its value.
+        std::string placeholder{};
         std::optional<std::string> given{};
     };
 
@@ -45,6 +49,8 @@ private:
     std::string operands_;
     std::string summary_;
     std::vector<Offer> offers_;
+    bool takes_set_ = false;
+    Query set_values_;
 };
 
 /// Prints a device's warnings on standard error.
@@ -58,11 +64,20 @@ private:
     std::atomic<bool> has_warned_ = false;
 };
 
+/// Runs a program's work, prints what it throws, and returns the exit code.
+int run_main(const std::function<int()>& work);
+
+/// A field's value, for people.
+std::string text_of(const Field& field);
+
+inline constexpr const char* serve_summary = "Serve a camera to browsers and over RTSP";
+
 /// Subcommands. `stop` is requested on Ctrl-C or SIGTERM.
 int dc190(Arguments& arguments, const std::stop_token& stop);
 int download(Arguments& arguments, const std::stop_token& stop);
 int probe(Arguments& arguments, const std::stop_token& stop);
 int provision(Arguments& arguments, const std::stop_token& stop);
+int report(Arguments& arguments, const std::stop_token& stop);
 int snapshot(Arguments& arguments, const std::stop_token& stop);
 int simulate(Arguments& arguments, const std::stop_token& stop);
 

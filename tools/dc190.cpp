@@ -1,3 +1,4 @@
+#include "protocol/catalog.hpp"
 #include "protocol/devices/dc190/type.hpp"
 #include "protocol/devices/dc190/unit.hpp"
 #include "tools/command.hpp"
@@ -87,17 +88,21 @@ Reply run(Unit& unit, const Action& action, Listener& listener)
     return reply;
 }
 
-void print_status(Unit& unit, Listener& listener)
+/// Returns whether the unit answered every query.
+bool print_status(Unit& unit, Listener& listener)
 {
+    bool is_whole = true;
     Reply reply;
     for (const auto& command : commands()) {
         // The firmware is printed already.
         if (command.kind == Command::Kind::query && !unit.bars(command) &&
             command.results.front().type.type != Setting::Type::text) {
             reply = run(unit, {.name = command.name}, listener);
+            is_whole = is_whole && reply.done();
         }
     }
     print(lenses_of(reply));
+    return is_whole;
 }
 
 }  // namespace
@@ -128,20 +133,18 @@ int dc190(Arguments& arguments, const std::stop_token& stop)
     Settings settings{device_type().settings};
     arguments.apply_to(settings);
     WarningPrinter printer;
-    Context context{steady_clock(), settings, printer};
+    Context context{open_link, steady_clock(), settings, printer};
     context.channel.cancel_on(stop);
     context.open_link();
     Unit unit{context};
     const auto info = unit.find();
-    if (action) {
-        // A lens that this starts is left moving, for the next command line to stop.
-        run(unit, *action, printer);
-    } else {
+    if (!action) {
         print(info);
-        print_status(unit, printer);
     }
+    // A lens that this starts is left moving, for the next command line to stop.
+    const bool is_done = action ? run(unit, *action, printer).done() : print_status(unit, printer);
     context.channel.pause_until(unit.rested_at());
-    return printer.has_warned() ? failure : success;
+    return is_done ? success : failure;
 }
 
 }  // namespace serialcam::tool

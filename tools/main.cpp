@@ -1,9 +1,11 @@
 #include "tools/command.hpp"
 
-#include <clocale>
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <filesystem>
 #include <thread>
+#include <unistd.h>
 
 namespace serialcam::tool {
 namespace {
@@ -18,6 +20,8 @@ struct Command {
 constexpr Command commands[] = {
     {"probe", "DEVICE", "Find out which device is on a port, and print a pipeline for it", probe},
     {"snapshot", "DEVICE FILE", "Take one picture and save it as a JPEG", snapshot},
+    {"serve", "DEVICE", serve_summary, nullptr},
+    {"report", "DEVICE [FILE]", "Try a device, and save a recording for a hardware report", report},
     {"download", "DEVICE [FOLDER]", "Save the pictures stored in a Dimera 3500", download},
     {"provision", "DEVICE", "Store a PTC camera's baud rate or bus address", provision},
     {"dc190", "DEVICE NAME [VALUE...]", "Control a Lumens DC190; NAME may also be status or list",
@@ -62,6 +66,24 @@ private:
     std::jthread waiter_;
 };
 
+/// The server needs libraries that the other commands do without, so it is a program of its own.
+[[noreturn]] void become_server(std::vector<std::string> words)
+{
+    std::error_code ignored;
+    const auto here = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+    std::vector<char*> pointers(words.size() + 1);
+    std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
+    // In the build folder, and installed.
+    for (const auto& folder : {here / "serve", here / SERIALCAM_SERVER_FOLDER}) {
+        auto program = (folder / "serialcam-serve").string();
+        pointers[0] = program.data();
+        execv(pointers[0], pointers.data());
+    }
+    throw Error{Error::Kind::not_found,
+                "This serialcam was built without its server, which needs libsoup 3, JSON-GLib and "
+                "gst-rtsp-server. Install those, and build with -Dserve=enabled."};
+}
+
 int run(const std::vector<std::string>& words)
 {
     if (words.empty()) {
@@ -75,6 +97,9 @@ int run(const std::vector<std::string>& words)
     if (words[0] == "--version") {
         std::puts("serialcam " SERIALCAM_VERSION);
         return success;
+    }
+    if (words[0] == "serve") {
+        become_server(words);
     }
     for (const auto& command : commands) {
         if (words[0] == command.name) {
@@ -96,23 +121,5 @@ int run(const std::vector<std::string>& words)
 
 int main(int argc, char** argv)
 {
-    using namespace serialcam;
-    std::setlocale(LC_CTYPE, "");  // NOLINT(concurrency-mt-unsafe): there is one thread so far.
-    // A reader that leaves early, or a file size limit, is then an error like any other.
-    std::signal(SIGPIPE, SIG_IGN);
-    std::signal(SIGXFSZ, SIG_IGN);
-    try {
-        const int status = tool::run({argv + 1, argv + argc});
-        if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
-            throw Error{Error::Kind::internal, "Cannot write to standard output."};
-        }
-        return status;
-    } catch (const Cancelled&) {
-        return tool::interrupted;
-    } catch (const std::exception& error) {
-        std::fprintf(stderr, "serialcam: %s\n", error.what());
-        const auto* const ours = dynamic_cast<const Error*>(&error);
-        return ours != nullptr && ours->kind() == Error::Kind::invalid ? tool::bad_usage
-                                                                       : tool::failure;
-    }
+    return serialcam::tool::run_main([=] { return serialcam::tool::run({argv + 1, argv + argc}); });
 }

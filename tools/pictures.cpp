@@ -1,9 +1,8 @@
 #include "protocol/base/owned.hpp"
-#include "protocol/devices/legacy/wire.hpp"
 #include "protocol/image/convert.hpp"
-#include "protocol/probe.hpp"
 #include "tools/console.hpp"
 #include "tools/destination.hpp"
+#include "tools/stills.hpp"
 
 #include <cstdio>
 #include <filesystem>
@@ -11,9 +10,6 @@
 
 namespace serialcam::tool {
 namespace {
-
-/// Live pictures that may be lost to line damage before giving up.
-constexpr int snapshot_tries = 5;
 
 /// The options that both commands take.
 struct Options {
@@ -25,23 +21,11 @@ struct Options {
 Options read_options(Arguments& arguments, std::vector<GOptionEntry> own, std::size_t least)
 {
     gboolean force = FALSE;
-    char** words = nullptr;
     own.push_back({"force", 'f', 0, G_OPTION_ARG_NONE, &force, "Replace existing files", nullptr});
-    own.push_back({"set", 0, 0, G_OPTION_ARG_STRING_ARRAY, &words,
-                   "Set a property of the camera's element; may be repeated", "NAME=VALUE"});
-    arguments.offer(Settings{kind_named("ptc").type.settings}.find("max-baud"));
+    arguments.offer_set();
+    arguments.offer(setting_named("max-baud"));
     auto operands = arguments.parse_device(std::move(own), least, 2);
-    const Owned<char*, g_strfreev> owner{words};
-    auto values = arguments.values();
-    for (; words != nullptr && *words != nullptr; ++words) {
-        const std::string_view word{*words};
-        const auto equals = word.find('=');
-        if (equals == std::string_view::npos) {
-            throw Error{Error::Kind::invalid, "'", word, "' has no value. Write --set NAME=VALUE."};
-        }
-        values.emplace(lower_case(word.substr(0, equals)), word.substr(equals + 1));
-    }
-    return {std::move(operands), std::move(values), force != FALSE};
+    return {std::move(operands), arguments.values(), force != FALSE};
 }
 
 Bytes as_jpeg(Picture picture)
@@ -59,68 +43,18 @@ void save(const Destination& destination, const std::string& path, Picture pictu
 }
 
 /// The camera's first format that makes a JPEG, of `size` if one is given.
-Format choose_format(std::vector<Format> formats, const char* size, const std::string& device)
+Format choose_format(Finding camera, const char* size, const std::string& device)
 {
-    std::erase_if(formats, [](const Format& format) {
+    std::erase_if(camera.formats, [](const Format& format) {
         return std::ranges::count(outputs_of(format.encoding), Encoding::jpeg) == 0;
     });
-    for (const auto& format : formats) {
+    for (const auto& format : camera.formats) {
         if (size == nullptr || format.size_name() == lower_case(trimmed(size))) {
             return format;
         }
     }
-    if (formats == std::vector{legacy::fine_picture}) {
-        formats.insert(formats.end(), {legacy::large_view, legacy::small_view});
-    }
-    std::ranges::sort(formats, {}, &Format::pixels);
-    throw Error{Error::Kind::invalid,
-                concat(device, " has no size '", size != nullptr ? size : "", "'. It offers ",
-                       listing_of(formats, [](const Format& one) { return one.size_name(); }),
-                       ".")};
-}
-
-/// Left alone, a Dimera would give its small grey viewfinder and not a photograph.
-Query defaults_for(const Kind& kind, const char* size)
-{
-    const bool wants_viewfinder = size != nullptr && (size == legacy::large_view.size_name() ||
-                                                      size == legacy::small_view.size_name());
-    return kind.type.name == "legacycam" && !wants_viewfinder ? Query{{"mode", "still"}} : Query{};
-}
-
-/// Sends the settings that the user gave. A refusal ends the command, before any picture is taken.
-void send_settings(Driver& driver, const Settings& settings)
-{
-    for (const auto& setting : settings.table()) {
-        const auto value = settings.wanted(setting.name);
-        if (value && setting.scope == Setting::Scope::device) {
-            driver.apply(setting, *value);
-        }
-    }
-    driver.commit();
-}
-
-Camera& prepare(Probe& probe, const Format& format)
-{
-    auto& camera = dynamic_cast<Camera&>(probe.driver());
-    send_settings(camera, probe.context().settings);
-    camera.configure(format);
-    return camera;
-}
-
-std::optional<Picture> take(Camera& camera, const Settings& settings, int tries)
-{
-    for (;;) {
-        if (camera.take_settings_lost()) {
-            send_settings(camera, settings);
-        }
-        try {
-            return camera.capture(false);
-        } catch (const Error& error) {
-            if (error.kind() != Error::Kind::damaged || --tries == 0) {
-                throw;
-            }
-        }
-    }
+    throw Error{Error::Kind::invalid, concat(device, " has no size '", size != nullptr ? size : "",
+                                             "'. It offers ", listing(sizes_of(camera)), ".")};
 }
 
 std::string stored_path(const std::filesystem::path& folder, bool thumbnail, int number)
@@ -136,13 +70,13 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 {
     char* size_option = nullptr;
     char* type_option = nullptr;
-    arguments.offer(Settings{kind_named("ptc").type.settings}.find("address"));
+    arguments.offer(setting_named("address"));
     const auto options =
         read_options(arguments,
                      {{"size", 0, 0, G_OPTION_ARG_STRING, &size_option,
                        "Picture size (default: the one that the camera has)", "WIDTHxHEIGHT"},
                       {"type", 0, 0, G_OPTION_ARG_STRING, &type_option,
-                       "Skip the probe: the camera is of this type", "ptc|arducam|legacycam"}},
+                       "Skip the probe: the camera is of this type, as probe names it", "TYPE"}},
                      2);
     const Owned<char, g_free> size{size_option};
     const Owned<char, g_free> type{type_option};
@@ -157,14 +91,14 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
     Console console;
     Probe probe{options.values, steady_clock(), console, stop};
     const auto& kind = type ? kind_named(type.get()) : probe.identify();
-    const auto found = probe.connect(kind, defaults_for(kind, size.get()));
+    const auto found = probe.connect(kind, kind.snapshot_settings(size ? size.get() : ""));
     const auto& device = probe.context().channel.name();
     if (found.formats.empty()) {
         throw Error{Error::Kind::wrong_device, device,
                     " is a DC190, whose pictures come by its video cable. 'serialcam dc190' "
                     "controls it."};
     }
-    auto& camera = prepare(probe, choose_format(found.formats, size.get(), device));
+    auto& camera = prepare(probe, choose_format(found, size.get(), device));
     console.begin(path);
     auto picture = take(camera, probe.context().settings, snapshot_tries);
     console.clear();
@@ -184,7 +118,7 @@ int download(Arguments& arguments, const std::stop_token& stop)
 {
     const auto& kind = kind_named("legacycam");
     gboolean thumbnail_option = FALSE;
-    arguments.offer(Settings{kind.type.settings}.find("first-picture"));
+    arguments.offer(Settings{kind.settings}.find("first-picture"));
     const auto options = read_options(arguments,
                                       {{"thumbnails", 0, 0, G_OPTION_ARG_NONE, &thumbnail_option,
                                         "Save the small previews instead", nullptr}},

@@ -1,7 +1,6 @@
 #include "protocol/probe.hpp"
 
 #include "protocol/base/owned.hpp"
-#include "protocol/devices/legacy/wire.hpp"
 #include "tools/console.hpp"
 
 #include <cstdio>
@@ -33,48 +32,20 @@ std::string pipeline_for(const Finding& finding, const std::string& device)
 {
     auto element = concat(finding.kind->element, " device=", shell_word(device));
     for (const auto& [name, text] : finding.properties) {
-        element += concat(" ", name, "=", shell_word(text));
+        std::string escaped;
+        for (const char letter : text) {
+            escaped.append(letter == '\\' ? 2 : 1, letter);  // gst-launch-1.0 takes one for itself.
+        }
+        element += concat(" ", name, "=", shell_word(escaped));
     }
     // A presenter's picture comes by another cable, for which the test source stands in.
     return concat("gst-launch-1.0 ", finding.formats.empty() ? "videotestsrc ! " : "", element,
                   " ! videoconvert ! autovideosink");
 }
 
-/// Each size once, smallest first.
-std::vector<std::string> sizes_of(const Finding& finding)
-{
-    auto formats = finding.formats;
-    if (finding.kind->type.name == "legacycam") {
-        formats.insert(formats.end(), {legacy::standard_picture, legacy::fine_picture});
-    }
-    std::ranges::sort(formats, {}, [](const Format& f) { return std::pair{f.pixels(), f.width}; });
-    std::vector<std::string> sizes(formats.size());
-    std::ranges::transform(formats, sizes.begin(), &Format::size_name);
-    sizes.erase(std::unique(sizes.begin(), sizes.end()), sizes.end());
-    return sizes;
-}
-
-/// How to get pictures faster, if there is a way.
 std::string hint_for(const Finding& finding)
 {
-    const auto& type = finding.kind->type.name;
-    if (!finding.controls_line) {
-        return {};
-    }
-    if (type == "ptc" && value_of<bool>(finding.info, "has-speed-up")) {
-        return finding.baud >= 115200
-                   ? ""
-                   : concat("max-baud=115200 makes transfers ", 115200 / finding.baud,
-                            " times as fast. Some owners report cameras disabled by a change of "
-                            "rate.");
-    }
-    if (type == "ptc" && finding.baud < 921600) {
-        return "'serialcam provision' can store a higher rate, where the interface carries one.";
-    }
-    if (type == "legacycam") {
-        return "max-baud=460800 tries two higher rates, and falls back if they fail.";
-    }
-    return {};
+    return finding.controls_line ? finding.kind->advise(finding).faster : "";
 }
 
 struct JsonValue {
@@ -106,7 +77,7 @@ std::string to_json(const Finding& finding, const std::string& device)
         members.push_back(concat(json(name), ": ", value));
     };
     add("device", json(device));
-    add("type", json(finding.kind->type.name));
+    add("type", json(finding.kind->name));
     add("element", json(finding.kind->element));
     add("baud", finding.baud != 0 ? json(finding.baud) : "null");
     for (const auto& field : finding.info) {
@@ -132,19 +103,15 @@ std::string to_text(const Finding& finding, const std::string& device)
         }
     };
     add("Device:", device);
-    add("Type:", finding.kind->type.name);
+    add("Type:", finding.kind->name);
     add("Model:", value_of<std::string>(finding.info, "model"));
     add("Firmware:", value_of<std::string>(finding.info, "firmware"));
     add("Baud:", finding.baud != 0 ? concat(finding.baud) : "set in the gateway");
-    if (finding.kind->type.name == "ptc") {
+    if (finding.kind->sweep != nullptr) {
         add("Address:", concat(value_of<int>(finding.info, "address")));
     }
     add("Sizes:", joined(sizes_of(finding), " "));
-    if (finding.kind->type.name == "legacycam") {
-        add("Modes:", concat("The two small sizes are the viewfinder's. The others need mode=still "
-                             "or mode=stored (",
-                             value_of<int>(finding.info, "picture-count"), " in memory)."));
-    }
+    add("Modes:", finding.kind->advise(finding).modes);
     add("Pipeline:", pipeline_for(finding, device));
     add("Faster:", hint_for(finding));
     return joined(lines, "\n");
@@ -156,7 +123,7 @@ int probe(Arguments& arguments, const std::stop_token& stop)
 {
     gboolean json = FALSE;
     gboolean scan = FALSE;
-    arguments.offer(Settings{kind_named("ptc").type.settings}.find("address"));
+    arguments.offer(setting_named("address"));
     const auto operands =
         arguments.parse_device({{"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
                                 {"scan-bus", 0, 0, G_OPTION_ARG_NONE, &scan,

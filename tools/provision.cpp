@@ -37,7 +37,7 @@ struct Request {
 
 Request read_request(Arguments& arguments)
 {
-    const Settings table{kind_named("ptc").type.settings};
+    const Settings table{kind_named("ptc").settings};
     for (const auto& [name, blurb] :
          {std::pair{"baud", "The rate that the camera has now (default: find it)"},
           {"address", "The address that the camera has now (default: 0)"}}) {
@@ -45,6 +45,7 @@ Request read_request(Arguments& arguments)
         setting.blurb = blurb;
         arguments.offer(setting, concat("from-", name));
     }
+    arguments.offer(table.find("model"));
     char* baud = nullptr;
     char* interface = nullptr;
     char* address = nullptr;
@@ -72,12 +73,15 @@ int provision(Arguments& arguments, const std::stop_token& stop)
 {
     const auto [change, confirmed] = read_request(arguments);
     Console console;
-    Probe probe{arguments.values(), steady_clock(), console, stop};
+    // Flash is written only in the camera that was named, and never in one found elsewhere.
+    auto values = arguments.values();
+    values.try_emplace("address", "0");
+    Probe probe{values, steady_clock(), console, stop};
     auto& channel = probe.context().channel;
     const auto& kind = probe.identify();
-    if (kind.type.name != "ptc") {
-        throw Error{Error::Kind::wrong_device, channel.name(), " is a device of type ",
-                    kind.type.name, ". Only PTC cameras store a rate and an address."};
+    if (kind.name != "ptc") {
+        throw Error{Error::Kind::wrong_device, channel.name(), " is a device of type ", kind.name,
+                    ". Only PTC cameras store a rate and an address."};
     }
     const auto found = probe.connect(kind);
     const auto firmware = value_of<std::string>(found.info, "firmware");
@@ -85,7 +89,7 @@ int provision(Arguments& arguments, const std::stop_token& stop)
     const auto camera = concat("The camera on ", channel.name(), " (", firmware, ")");
     const auto state = concat(camera, " has ", describe(address, found.baud), ".");
 
-    ptc::Provision provision{probe.context(), firmware, address, change};
+    ptc::Provision provision{probe.context(), found.info, change};
     if (!provision.is_needed()) {
         std::printf("%s There is nothing to change.\n", state.c_str());
         return success;

@@ -1,4 +1,5 @@
 #include "protocol/base/owned.hpp"
+#include "protocol/catalog.hpp"
 #include "protocol/link/descriptor.hpp"
 #include "protocol/sim/pty.hpp"
 #include "tools/command.hpp"
@@ -31,7 +32,8 @@ int simulate(Arguments& arguments, const std::stop_token& stop)
     const Owned<char, g_free> link{link_option};
 
     const bool has_scheme = lower_case(trimmed(model)).starts_with("sim:");
-    sim::Line line{DeviceString::parse(has_scheme ? model : "sim:" + model), steady_clock()};
+    sim::Line line{DeviceString::parse(has_scheme ? model : "sim:" + model), simulators(),
+                   steady_clock()};
     sim::Pty pty{line};
     if (link && symlink(pty.path().c_str(), link.get()) != 0) {
         throw Error{

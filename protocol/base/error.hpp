@@ -42,6 +42,12 @@ private:
     Kind kind_;
 };
 
+/// For a value that the user gave to a setting or an option.
+inline Error not_allowed(std::string_view name, std::string_view value, std::string_view allowed)
+{
+    return Error{Error::Kind::invalid, name, " cannot be '", value, "'. It takes ", allowed, "."};
+}
+
 /// Unwinds a driver whose wait was called off. Not a failure, so not an Error.
 class Cancelled : public std::exception {};
 

@@ -1,5 +1,6 @@
-protocol_sources += files(
+sources = files(
   'bytes.cpp',
   'clock.cpp',
+  'saved_text.cpp',
   'text.cpp',
 )

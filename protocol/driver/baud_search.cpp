@@ -1,11 +1,14 @@
 #include "protocol/driver/baud_search.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace serialcam {
 namespace {
 
 constexpr Duration quick_patience = 80ms;
+/// Two answers this quick cannot both be late ones, which come a patience apart.
+constexpr Duration prompt_answer = 40ms;
 /// Longer than any read of ours, which a restarted program may meet the rest of.
 constexpr Duration noise_limit = 6s;
 /// For bytes that look like a picture: another program may have asked for a whole one.
@@ -30,7 +33,7 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
         std::erase_if(rates, [&](int rate) { return rate <= start || rate > ceiling; });
         rates.insert(rates.begin(), start);
     }
-    if (const auto likely = std::ranges::find(rates, found_.value_or(seat.usual_baud()));
+    if (const auto likely = std::ranges::find(rates, found_.value_or(seat.usual().baud));
         likely != rates.end()) {
         std::rotate(rates.begin(), likely, likely + 1);
     }
@@ -66,50 +69,161 @@ bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rat
     }
 }
 
+Duration BaudSearch::patience_at(int rate, std::size_t choices) const
+{
+    const std::chrono::milliseconds timeout{context_.settings.number("timeout")};
+    const bool is_likely =
+        choices == 1 || rate == found_ || rate == context_.channel.seat().usual().baud;
+    auto patience = is_likely ? timeout : std::min<Duration>(quick_patience, timeout);
+    if (context_.channel.seat().is_shared()) {
+        patience = std::min<Duration>(patience, timeout / 2);
+    }
+    return context_.channel.allow(patience);
+}
+
+bool BaudSearch::greet(const Device& device, Duration patience)
+{
+    auto& stopwatch = context_.channel.stopwatch();
+    has_heard_ = has_heard_ || stopwatch.has_heard();
+    stopwatch = {};
+    const auto asked_at = context_.clock.now();
+    const bool answered = device.greet(patience);
+    if (!answered) {
+        late_until_ = asked_at + LinkTiming::slowest_trip;
+    }
+    return answered;
+}
+
+bool BaudSearch::is_back(int rate)
+{
+    // If it is lost again at once, the link may have become slower, and is measured anew.
+    const auto now = context_.clock.now();
+    const auto last = std::exchange(back_at_, now);
+    const bool is_known = rate == found_ && context_.channel.timing().is_measured();
+    if (!is_known ||
+        (last && now < *last + 10s && context_.counters.useful_ns == useful_when_back_)) {
+        back_at_.reset();
+        return false;
+    }
+    useful_when_back_ = context_.counters.useful_ns;
+    return true;
+}
+
+bool BaudSearch::confirm(const Device& device, Duration patience, bool may_be_late)
+{
+    auto& channel = context_.channel;
+    const auto is_prompt = [&] {
+        return channel.stopwatch().reading().value_or(0s) <= channel.allow(prompt_answer);
+    };
+    int prompt = !may_be_late ? 2 : is_prompt() ? 1 : 0;
+    for (int tries = 0; tries < 2 && prompt < 2 && greet(device, patience); ++tries) {
+        prompt = is_prompt() ? prompt + 1 : 0;
+    }
+    if (prompt < 2) {
+        const auto before = channel.timing();
+        channel.timing().assume_slowest();
+        channel.drain(LinkTiming::slowest_trip, 2 * LinkTiming::slowest_trip);
+        if (!greet(device, context_.timeout())) {
+            channel.timing() = before;
+            return false;
+        }
+    }
+    channel.timing().record_trip(channel.stopwatch().reading().value_or(0s));
+    return true;
+}
+
+bool BaudSearch::try_rates(const Device& device, const std::vector<int>& rates)
+{
+    auto& channel = context_.channel;
+    disturbed_ = false;
+    for (const int rate : rates) {
+        if (rate == context_.settings.number("baud")) {
+            channel.set_baud(rate);
+        } else if (!channel.try_baud(rate)) {
+            continue;
+        }
+        if (const auto usual = channel.seat().usual().timing;
+            usual.is_measured() && channel.seat().is_shared()) {
+            channel.timing() = usual;
+        }
+        const auto patience = patience_at(rate, rates.size());
+        const bool may_be_late = context_.clock.now() < late_until_;
+        if (greet(device, patience) && (is_back(rate) || confirm(device, patience, may_be_late))) {
+            found_ = rate;
+            channel.seat().set_usual({rate, channel.timing()});
+            return true;
+        }
+        if (channel.stopwatch().has_heard() && outlast_noise(device, rates)) {
+            disturbed_ = true;
+        }
+        channel.yield();
+    }
+    return false;
+}
+
+bool BaudSearch::try_slowly(const Device& device, const std::vector<int>& rates)
+{
+    auto& channel = context_.channel;
+    const auto before = channel.timing();
+    // A device that was found before is sought again soon, and neighbours must not be held up.
+    if (found_ || channel.seat().usual().timing.is_measured()) {
+        return false;
+    }
+    const auto wait = std::max(late_until_ - context_.clock.now(), context_.timeout());
+    for (const auto end = context_.clock.now() + wait; context_.clock.now() < end;
+         channel.discard()) {
+        channel.fill_lazily(end - context_.clock.now());
+    }
+    if (!has_heard_ && !channel.stopwatch().has_heard()) {
+        return false;
+    }
+    context_.listener.log("something answers, but late or at another rate");
+    channel.timing().assume_slowest();
+    const bool is_found = try_rates(device, rates);
+    if (!is_found) {
+        channel.timing() = before;
+    }
+    return is_found;
+}
+
 void BaudSearch::find(const Device& device)
 {
     auto& channel = context_.channel;
     const auto rates = candidates(device);
-    const auto bytes_before = context_.counters.bytes.load();
     noise_ = {};
+    has_heard_ = false;
+    channel.stopwatch() = {};
+    // Quick passes find a healthy device at once. Only a sign of life is worth a slow one.
+    bool has_tried_slowly = false;
     for (int pass = 0;; ++pass) {
         const bool booted = context_.clock.now() >= channel.opened_at() + device.boot;
-        bool disturbed = false;
-        for (const int rate : rates) {
-            // A quick pass finds a healthy device at once; a patient one finds a slow gateway.
-            auto patience = std::min(quick_patience, context_.timeout());
-            if (rates.size() == 1 || rate == found_) {
-                patience = context_.timeout();
-            } else if (!found_ && pass == 1) {
-                patience = context_.timeout() / 2;
-            }
-            if (channel.seat().is_shared()) {
-                patience = std::min(patience, context_.timeout() / 2);
-            }
-            if (rate == context_.settings.number("baud")) {
-                channel.set_baud(rate);
-            } else if (!channel.try_baud(rate)) {
-                continue;
-            }
-            const auto heard = context_.counters.bytes.load();
-            if (device.greet(patience)) {
-                found_ = rate;
-                channel.seat().set_usual_baud(rate);
-                return;
-            }
-            if (context_.counters.bytes > heard && outlast_noise(device, rates)) {
-                disturbed = true;
-            }
-            channel.yield();
+        const bool is_last = booted && (pass > 0 || found_);
+        auto order = rates;
+        if (is_last && !found_ && !has_tried_slowly) {
+            // A late answer then meets a rate at least as high as its own, and makes some bytes.
+            std::ranges::sort(order);
         }
-        if (booted && (pass > 0 || found_) && (!disturbed || noise_ > noise_limit / 2)) {
+        if (try_rates(device, order)) {
+            return;
+        }
+        if (!is_last) {
+            continue;
+        }
+        if (!std::exchange(has_tried_slowly, true) && try_slowly(device, rates)) {
+            return;
+        }
+        if (!disturbed_ || noise_ > noise_limit / 2) {
             break;
         }
     }
     const auto at = rates.front() == 0
                         ? ""
                         : concat(" at ", listing_of(rates, [](int rate) { return rate; }), " baud");
-    const bool heard = context_.counters.bytes > bytes_before;
+    if (const auto rival = channel.rival(); !rival.empty()) {
+        throw Error{
+            Error::Kind::silent, "No reply from ", channel.name(), at, device.detail, ". ", rival};
+    }
+    const bool heard = has_heard_ || channel.stopwatch().has_heard();
     throw Error{Error::Kind::silent,
                 "No reply from ",
                 channel.name(),

@@ -26,17 +26,35 @@ public:
     explicit BaudSearch(Context& context) : context_{context} {}
 
     /// Leaves the channel at the device's rate. It honours `baud`, and outlasts a transfer that
-    /// an earlier program left running. Throws Error::Kind::silent or wrong_device.
+    /// an earlier program left running. It also takes the link's first measure. Throws
+    /// Error::Kind::silent or wrong_device.
     void find(const Device& device);
 
 private:
     [[nodiscard]] std::vector<int> candidates(const Device& device) const;
+    [[nodiscard]] Duration patience_at(int rate, std::size_t choices) const;
+    /// Greets at each rate once. Returns whether the device is found.
+    bool try_rates(const Device& device, const std::vector<int>& rates);
+    bool greet(const Device& device, Duration patience);
+    /// Whether an answer at `rate` is that of the device found before, which needs no confirming.
+    bool is_back(int rate);
+    /// Makes sure that the answer just had was not a late one to an earlier greeting, and times it.
+    bool confirm(const Device& device, Duration patience, bool may_be_late);
+    /// Waits for late answers, and then tries every rate as if the link were the slowest.
+    bool try_slowly(const Device& device, const std::vector<int>& rates);
     /// Waits for a device that is sending to fall quiet. Returns whether it was sending.
     bool outlast_noise(const Device& device, const std::vector<int>& rates);
 
     Context& context_;
     std::optional<int> found_;
+    std::optional<Time> back_at_;
+    std::int64_t useful_when_back_ = 0;
+    /// The rest is of one find(): the time spent on noise, and whether the last pass met any.
     Duration noise_{};
+    bool disturbed_ = false;
+    bool has_heard_ = false;
+    /// Until then, a greeting that was given up on may still be answered.
+    Time late_until_;
 };
 
 }  // namespace serialcam

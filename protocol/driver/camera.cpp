@@ -19,6 +19,12 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
          .type = Setting::Type::choice,
          .choices = modes,
          .scope = Setting::Scope::live},
+        {.name = "key-frame-interval",
+         .blurb = "At a free rate, milliseconds after which an encoder downstream is asked for a "
+                  "key frame (0 = never)",
+         .range = {0, 2'000'000'000},
+         .initial = 1000,
+         .scope = Setting::Scope::live},
     };
     if (features.rate_control) {
         table.push_back({.name = "rate-control",

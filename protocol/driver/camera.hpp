@@ -18,6 +18,8 @@ public:
     /// Returns a whole picture, or nothing after the last stored one. Error::Kind::damaged costs
     /// only this picture. `back_to_back` says that the next is wanted at once.
     virtual std::optional<Picture> capture(bool back_to_back) = 0;
+    /// Whether the last stored picture has been taken.
+    [[nodiscard]] virtual bool is_exhausted() const { return false; }
     /// No picture is wanted for now.
     virtual void rest() {}
 

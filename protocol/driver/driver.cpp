@@ -4,25 +4,32 @@
 
 namespace serialcam {
 
-Context::Context(Clock& time_source, Settings& values, Listener& observer)
-    : clock{time_source}, settings{values}, listener{observer}, channel{clock, listener, counters}
+Context::Context(LinkOpener opener, Clock& time_source, Settings& values, Listener& observer)
+    : clock{time_source}, settings{values}, listener{observer},
+      channel{opener, clock, listener, counters}
 {
 }
 
 void Context::open_link()
 {
+    const auto level = [this](std::string_view line) {
+        const auto choice = settings.text(line);
+        return choice == "auto" ? std::nullopt : std::optional{choice == "on"};
+    };
     if (!channel.is_open()) {
         channel.open({.device = settings.text("device"),
                       .address = settings.has("address") ? std::optional{settings.number("address")}
                                                          : std::nullopt,
                       .rs485 = settings.flag("rs485"),
+                      .dtr = level("dtr"),
+                      .rts = level("rts"),
                       .record = settings.text("record")});
     }
 }
 
 Duration Context::timeout() const
 {
-    return std::chrono::milliseconds{settings.number("timeout")};
+    return channel.allow(std::chrono::milliseconds{settings.number("timeout")});
 }
 
 void Driver::perform(const Action& action)
@@ -68,7 +75,8 @@ SettingsTable with_link_settings(const SettingsTable& own)
          .range = {0, 12'000'000},
          .scope = start},
         {.name = "timeout",
-         .blurb = "Milliseconds of silence allowed beyond what the device is known to need",
+         .blurb = "Milliseconds of silence allowed beyond what the device and the link are known "
+                  "to need",
          .range = {1, 600'000},
          .initial = 500,
          .scope = live},
@@ -88,6 +96,16 @@ SettingsTable with_link_settings(const SettingsTable& own)
         {.name = "rs485",
          .blurb = "Have the kernel switch an RS-485 transmitter with RTS",
          .type = boolean,
+         .scope = start},
+        {.name = "dtr",
+         .blurb = "Level of the DTR line, which holds some boards in reset",
+         .type = choice,
+         .choices = {{"auto", "On"}, {"on", "On"}, {"off", "Off"}},
+         .scope = start},
+        {.name = "rts",
+         .blurb = "Level of the RTS line, which holds some boards in reset",
+         .type = choice,
+         .choices = {{"auto", "As opening the port leaves it"}, {"on", "On"}, {"off", "Off"}},
          .scope = start},
         {.name = "record",
          .blurb = "File in which to save the bytes exchanged, for sim:replay and bug reports",

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "protocol/driver/remedies.hpp"
 #include "protocol/driver/settings.hpp"
 #include "protocol/link/channel.hpp"
 
@@ -9,17 +10,19 @@ namespace serialcam {
 
 /// All that a driver may use. It outlives the driver, and lasts through reconnections.
 struct Context {
-    Context(Clock& time_source, Settings& values, Listener& observer);
+    Context(LinkOpener opener, Clock& time_source, Settings& values, Listener& observer);
 
     /// Opens the link that the settings name, unless it is open.
     void open_link();
-    /// The `timeout` setting: the silence allowed beyond what the device is known to need.
+    /// The silence allowed beyond what the device is known to need: the `timeout` setting, and
+    /// what the link has been measured to add.
     [[nodiscard]] Duration timeout() const;
 
     Clock& clock;
     Settings& settings;
     Listener& listener;
     Counters counters{};
+    Remedies remedies;
     Channel channel;
 };
 
@@ -27,8 +30,15 @@ struct Context {
 struct Action {
     std::string name{};
     std::vector<Value> arguments{};
-    /// Hears the outcome, on the session's thread, from a driver whose actions have one.
+    /// Hears the outcome, on the session's thread, from a driver whose actions have one. An action
+    /// that is dropped unsent has no fields.
     std::function<void(const Fields&)> on_result{};
+    /// How the user put it, for messages. Left out, it is the name.
+    std::string wording{};
+    /// It cannot be undone, so it goes to the device that was there when it was given, or nowhere.
+    bool destroys = false;
+    /// When a session took it.
+    std::optional<Time> given_at{};
 };
 
 /// Speaks one device's protocol. One thread makes every call.
@@ -73,24 +83,6 @@ protected:
 private:
     Context& context_;
     bool settings_lost_ = false;
-};
-
-/// An action that an element offers as a signal of the same name.
-struct ActionType {
-    std::string name{};
-    std::string blurb{};
-    std::vector<Setting> parameters{};
-};
-
-/// What the elements and the command line know of a kind of device.
-struct DeviceType {
-    /// "ptc": also the URI scheme.
-    std::string name{};
-    SettingsTable settings{};
-    std::vector<ActionType> actions{};
-    std::unique_ptr<Driver> (*make_driver)(Context&) = nullptr;
-    /// False for settings under which a camera hands over stored pictures.
-    bool (*is_live)(const Settings&) = [](const Settings&) { return true; };
 };
 
 /// The settings that every device has, followed by `own`.

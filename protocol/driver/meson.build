@@ -1,8 +1,11 @@
-protocol_sources += files(
+sources = files(
   'baud_search.cpp',
   'block_sizer.cpp',
   'camera.cpp',
   'driver.cpp',
+  'echo.cpp',
+  'greeting.cpp',
+  'ladder.cpp',
   'settings.cpp',
   'speed_up.cpp',
 )

@@ -8,12 +8,6 @@
 namespace serialcam {
 namespace {
 
-Error not_allowed(const Setting& setting, std::string_view value)
-{
-    return Error{Error::Kind::invalid, setting.name, " cannot be '", value, "'. It takes ",
-                 setting.allowed(),    "."};
-}
-
 Range range_of(const Setting& setting)
 {
     switch (setting.type) {
@@ -75,7 +69,7 @@ void Setting::check(const Value& value) const
     }
     const auto* const number = std::get_if<std::int64_t>(&value);
     if (number != nullptr && !range_of(*this).contains(*number)) {
-        throw not_allowed(*this, concat(*number));
+        throw not_allowed(name, concat(*number), allowed());
     }
 }
 
@@ -96,7 +90,7 @@ Value Setting::parse(std::string_view text) const
         value = parse_integer(text);
     }
     if (!value) {
-        throw not_allowed(*this, text);
+        throw not_allowed(name, text, allowed());
     }
     check(*value);
     return *value;
@@ -160,6 +154,13 @@ void Settings::set(std::string_view name, Value value)
 void Settings::set_text(std::string_view name, std::string_view text)
 {
     set(name, find(name).parse(text));
+}
+
+void Settings::forget(std::string_view name)
+{
+    const auto i = index(name);
+    const std::lock_guard lock{mutex_};
+    entries_[i].wanted.reset();
 }
 
 bool Settings::observe(std::string_view name, Value value)

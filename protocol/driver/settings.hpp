@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocol/base/bytes.hpp"
+#include "protocol/base/range.hpp"
 
 #include <mutex>
 #include <variant>
@@ -12,16 +13,6 @@ using Value = std::variant<bool, std::int64_t, std::string>;
 
 /// A boolean, a number or a choice's index, as a number.
 std::int64_t number_of(const Value& value);
-
-struct Range {
-    std::int64_t min = 0;
-    std::int64_t max = 0;
-
-    [[nodiscard]] constexpr bool contains(std::int64_t value) const
-    {
-        return value >= min && value <= max;
-    }
-};
 
 /// A named value. Its index is public as the enum's number, so add new ones at the end.
 struct Choice {
@@ -50,6 +41,8 @@ struct Setting {
     bool controllable = false;
     /// Touches files or can destroy data, so a URI may not set it.
     bool trusted_only = false;
+    /// May write the device's flash, which wears. The server and the report leave it alone.
+    bool writes_flash = false;
     /// A boolean setting that setting this one makes false.
     std::string turns_off{};
     int opcode = 0;
@@ -78,6 +71,8 @@ public:
 
     void set(std::string_view name, Value value);
     void set_text(std::string_view name, std::string_view text);
+    /// Keeps the value, but no longer as one that the user set.
+    void forget(std::string_view name);
     /// Records what the device itself reports. Returns whether get() changes.
     bool observe(std::string_view name, Value value);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 namespace serialcam {
 namespace {
@@ -11,33 +12,53 @@ namespace {
 using Colour = std::array<double, 3>;
 using Curve = std::array<double, 256>;
 
-/// The light that each code stands for, from 0 to 1. Codes are linear up to the knee, and then
-/// ever steeper up to ten bits.
-Curve light_of_codes()
+/// A display's, by which levels stand for light.
+constexpr double display_gamma = 2.2;
+
+/// The grey level that a channel's codes stand for in sunlight: a straight line from its black to
+/// its white, bent by a series of sines.
+struct Response {
+    int black;
+    int white;
+    std::array<double, 8> bends;
+};
+
+/// Least-squares fits to the codes that libgphoto2 shows as neutral.
+constexpr std::array<Response, 3> responses{
+    {{7, 254, {40.6, -10.5, 4.7, 1.2, -2.7, -0.5, -1.0, -1.0}},
+     {0, 255, {-47.1, 16.4, -4.5, -0.4, 0.2, -1.0, 0.3, -0.5}},
+     {13, 255, {-4.4, 7.9, 5.3, -4.0, 2.9, -2.9, 0.1, -0.6}}}};
+
+/// The light that each code stands for, from 0 to 1.
+Curve light_of_codes(const Response& response)
 {
-    constexpr double knee = 100;
-    constexpr double full = 1023;
     Curve light{};
-    for (int code = 0; code < 256; ++code) {
-        const double beyond = std::max(code - knee, 0.0) / (255 - knee);
-        light.at(code) = (code + (full - 255) * std::pow(beyond, 4)) / full;
+    for (int code = response.black; code < 256; ++code) {
+        const double part =
+            std::min(1.0 * (code - response.black) / (response.white - response.black), 1.0);
+        double level = 255 * part;
+        for (int turns = 0; const double bend : response.bends) {
+            level += bend * std::sin(++turns * std::numbers::pi * part);
+        }
+        light.at(code) = std::pow(std::clamp(level / 255, 0.0, 1.0), display_gamma);
     }
     return light;
 }
 
 /// The colour of each 2 by 2 cell that is neither clipped nor lost in the dark, from a sample.
-std::vector<Colour> well_lit_cells(ByteView mosaic, const Format& size, const Curve& light)
+std::vector<Colour> well_lit_cells(ByteView mosaic, const Format& size,
+                                   const std::array<Curve, 3>& light)
 {
     std::vector<Colour> cells;
     for (int y = 0; y < size.height; y += 4) {
         const auto* const upper = &mosaic[static_cast<std::size_t>(y) * size.width];
         const auto* const lower = upper + size.width;
         for (int x = 0; x < size.width; x += 4) {
-            const auto [least, most] =
-                std::minmax({upper[x], upper[x + 1], lower[x], lower[x + 1]});
-            if (least >= 8 && most <= 250) {
-                cells.push_back({light[upper[x]], (light[upper[x + 1]] + light[lower[x]]) / 2,
-                                 light[lower[x + 1]]});
+            const Colour cell{light[0][upper[x]], (light[1][upper[x + 1]] + light[1][lower[x]]) / 2,
+                              light[2][lower[x + 1]]};
+            if (const auto [least, most] = std::ranges::minmax(cell);
+                least > 0.005 && most < 0.85) {
+                cells.push_back(cell);
             }
         }
     }
@@ -49,7 +70,7 @@ std::vector<Colour> well_lit_cells(ByteView mosaic, const Format& size, const Cu
 Colour white_balance(const std::vector<Colour>& cells, std::size_t quorum)
 {
     Colour gains{1, 1, 1};
-    // The first round allows for the sensor's own cast; the second looks closely around the result.
+    // The first round allows for lamps and shade; the second looks closely around the result.
     for (const double reach : {2.0, 1.35}) {
         const auto is_near = [reach](double ratio) { return ratio < reach && ratio * reach > 1; };
         Colour total{};
@@ -67,19 +88,25 @@ Colour white_balance(const std::vector<Colour>& cells, std::size_t quorum)
             gains = {total[1] / total[0], 1, total[1] / total[2]};
         }
     }
-    // With no gain below 1, what the sensor clipped stays white.
-    const double least = std::ranges::min(gains);
-    return {gains[0] / least, gains[1] / least, gains[2] / least};
+    return gains;
 }
 
-/// sRGB, with the middle lifted so that the sensor's middle code is mid-grey.
 std::uint8_t tone(double light)
 {
-    constexpr double lift = 1.8;
-    const double lifted = std::min(lift * light / (1 + (lift - 1) * light), 1.0);
-    const double encoded =
-        lifted <= 0.0031308 ? 12.92 * lifted : 1.055 * std::pow(lifted, 1 / 2.4) - 0.055;
-    return byte_of(std::lround(255 * encoded));
+    return byte_of(std::lround(255 * std::pow(std::min(light, 1.0), 1 / display_gamma)));
+}
+
+/// A gain below 1 leaves what the sensor clipped at `ceiling`, short of white, which would tint
+/// the highlights. There the channel follows green.
+void mend_highlights(Bytes& rgb, int channel, int ceiling)
+{
+    // Gradually, or a sky near the ceiling would come out in blotches.
+    constexpr int ramp = 40;
+    for (auto* pixel = rgb.data(); pixel != rgb.data() + rgb.size(); pixel += 3) {
+        const int into = std::clamp(pixel[channel] + 2 + ramp - ceiling, 0, ramp);
+        const int lack = std::max(pixel[1] - pixel[channel], 0);
+        pixel[channel] = byte_of(pixel[channel] + lack * into / ramp);
+    }
 }
 
 /// How far the demosaic looks from a pixel, rounded up to keep the mosaic's pattern.
@@ -203,12 +230,13 @@ Bytes demosaic(ByteView mosaic, const Format& size)
 
 Bytes develop(ByteView mosaic, const Format& size)
 {
-    static const auto light = light_of_codes();
+    static const std::array light{light_of_codes(responses[0]), light_of_codes(responses[1]),
+                                  light_of_codes(responses[2])};
     // One sampled cell in a hundred must be nearly grey.
     const auto gains = white_balance(well_lit_cells(mosaic, size, light), size.pixels() / 16 / 100);
     std::array<std::array<std::uint8_t, 256>, 3> tones{};
     for (int channel = 0; channel < 3; ++channel) {
-        std::ranges::transform(light, tones.at(channel).begin(),
+        std::ranges::transform(light.at(channel), tones.at(channel).begin(),
                                [&](double level) { return tone(level * gains.at(channel)); });
     }
     Bytes toned{mosaic.begin(), mosaic.end()};
@@ -221,7 +249,13 @@ Bytes develop(ByteView mosaic, const Format& size)
             pixel[1] = odd[pixel[1]];
         }
     }
-    return demosaic(toned, size);
+    auto rgb = demosaic(toned, size);
+    for (const int channel : {0, 2}) {
+        if (const int ceiling = tones.at(channel).back(); ceiling < 253) {
+            mend_highlights(rgb, channel, ceiling);
+        }
+    }
+    return rgb;
 }
 
 }  // namespace serialcam

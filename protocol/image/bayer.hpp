@@ -8,8 +8,8 @@ namespace serialcam {
 /// even, and at least 8 by 8.
 Bytes demosaic(ByteView mosaic, const Format& size);
 
-/// Makes a photograph of a Dimera's mosaic: undoes the companding, balances the colours, applies
-/// a tone curve and demosaics. Returns three bytes a pixel.
+/// Makes a photograph of a Dimera's mosaic: undoes each channel's black level and curve, balances
+/// white, and demosaics. Returns three bytes a pixel.
 Bytes develop(ByteView mosaic, const Format& size);
 
 }  // namespace serialcam

@@ -2,6 +2,7 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/base/owned.hpp"
+#include "protocol/image/scan.hpp"
 
 #include <algorithm>
 #include <turbojpeg.h>
@@ -82,17 +83,22 @@ Bytes encode(ByteView pixels, const Format& size, int layout, int subsampling, i
 
 bool decodes_cleanly(ByteView jpeg, const Format& size)
 {
+    const auto verdict = check_scan(jpeg);
+    if (verdict == ScanVerdict::damaged) {
+        return false;
+    }
+    const auto decoder = checked(tjInitDecompress());
+    if (verdict == ScanVerdict::whole) {
+        std::array<int, 4> header{};
+        return tjDecompressHeader3(decoder.get(), jpeg.data(), jpeg.size(), &header[0], &header[1],
+                                   &header[2], &header[3]) == 0;
+    }
     // At an eighth of the size every code is still read, and little else is done.
     const int width = (size.width + 7) / 8;
     const int height = (size.height + 7) / 8;
     Bytes small(static_cast<std::size_t>(width) * height);
-    const auto decoder = checked(tjInitDecompress());
-    if (tjDecompress2(decoder.get(), jpeg.data(), jpeg.size(), small.data(), width, 0, height,
-                      TJPF_GRAY, TJFLAG_STOPONWARNING) == 0) {
-        return true;
-    }
-    // Some encoders pad the last block.
-    return std::string_view{tjGetErrorStr2(decoder.get())}.ends_with("before marker 0xd9");
+    return tjDecompress2(decoder.get(), jpeg.data(), jpeg.size(), small.data(), width, 0, height,
+                         TJPF_GRAY, TJFLAG_STOPONWARNING) == 0;
 }
 
 void decode_gray(ByteView jpeg, const Format& size, Plane to)

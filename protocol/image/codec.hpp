@@ -13,7 +13,7 @@ struct Plane {
 /// Where a raw picture is written. GRAY8 uses the first only.
 using Planes = std::array<Plane, 3>;
 
-/// Whether libjpeg gets through every block with no complaint that points to damage.
+/// Whether every block decodes from its own data, with nothing left over but padding.
 bool decodes_cleanly(ByteView jpeg, const Format& size);
 
 /// Decodes the luma alone. These throw Error::Kind::damaged, also if the JPEG is of another size.

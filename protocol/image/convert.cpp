@@ -3,6 +3,7 @@
 #include "protocol/image/bayer.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace serialcam {
 namespace {
@@ -72,6 +73,46 @@ void convert(const Picture& picture, Encoding to, const Planes& planes)
         decode_i420(picture.data, picture.format, planes);
     } else {
         decode_gray(picture.data, picture.format, planes[0]);
+    }
+}
+
+void from_big_endian(Bytes& pixels)
+{
+    for (std::size_t at = 1; at < pixels.size() && std::endian::native == std::endian::little;
+         at += 2) {
+        std::swap(pixels[at - 1], pixels[at]);
+    }
+}
+
+void limit_range(const Format& size, const Planes& planes, VideoMatrix matrix)
+{
+    // What the old blue and red differences add to luma and to the new ones.
+    using Mix = std::array<std::array<float, 2>, 3>;
+    const auto mix = matrix == VideoMatrix::bt601
+                         ? Mix{{{0, 0}, {1, 0}, {0, 1}}}
+                         : Mix{{{-0.1182F, -0.2127F}, {1.0186F, 0.1146F}, {0.0750F, 1.0253F}}};
+    const auto at = [&](int plane, int x, int y) -> std::uint8_t& {
+        return planes[plane].data[static_cast<std::ptrdiff_t>(y) * planes[plane].stride + x];
+    };
+    const auto mixed = [&](int row, int x, int y) {
+        return mix[row][0] * static_cast<float>(at(1, x, y) - 128) +
+               mix[row][1] * static_cast<float>(at(2, x, y) - 128);
+    };
+    const auto scaled = [](float value, float span, float zero, float most) {
+        return static_cast<std::uint8_t>(std::clamp(value * span / 255 + zero + 0.5F, 16.0F, most));
+    };
+    for (int y = 0; y < size.height; ++y) {
+        for (int x = 0; x < size.width; ++x) {
+            at(0, x, y) =
+                scaled(static_cast<float>(at(0, x, y)) + mixed(0, x / 2, y / 2), 219, 16, 235);
+        }
+    }
+    for (int y = 0; y < (size.height + 1) / 2; ++y) {
+        for (int x = 0; x < (size.width + 1) / 2; ++x) {
+            const auto blue = scaled(mixed(1, x, y), 224, 128, 240);
+            at(2, x, y) = scaled(mixed(2, x, y), 224, 128, 240);
+            at(1, x, y) = blue;
+        }
     }
 }
 

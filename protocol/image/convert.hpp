@@ -10,6 +10,15 @@ std::vector<Encoding> outputs_of(Encoding own);
 /// Writes `picture` as I420 or GRAY8, which must be among its outputs and not its own encoding.
 void convert(const Picture& picture, Encoding to, const Planes& planes);
 
+/// Puts RGB16 pixels that came high byte first in the host's order.
+void from_big_endian(Bytes& pixels);
+
+/// The matrix of limited-range video.
+enum class VideoMatrix { bt601, bt709 };
+
+/// Turns the full-range I420 that convert() wrote into limited range, in place.
+void limit_range(const Format& size, const Planes& planes, VideoMatrix matrix);
+
 /// Compresses a raw picture that has JPEG among its outputs.
 Bytes to_jpeg(const Picture& picture);
 

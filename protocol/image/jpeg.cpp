@@ -34,16 +34,17 @@ std::optional<JpegHeader> read_frame_header(std::uint8_t marker, ByteView body)
     return header.width > 0 && header.height > 0 ? std::optional{header} : std::nullopt;
 }
 
-std::size_t end_of_scan(ByteView bytes, std::size_t at)
-{
-    while (at + 1 < bytes.size() &&
-           (bytes[at] != 0xFF || bytes[at + 1] == 0xFF || continues_scan(bytes[at + 1]))) {
-        ++at;
-    }
-    return at;
-}
-
 }  // namespace
+
+std::size_t scan_length(ByteView bytes)
+{
+    for (std::size_t at = 0;; ++at) {
+        at = std::min(as_text(bytes).find('\xFF', at), bytes.size());
+        if (at + 1 >= bytes.size() || (bytes[at + 1] != 0xFF && !continues_scan(bytes[at + 1]))) {
+            return at;
+        }
+    }
+}
 
 JpegWalk walk_jpeg(ByteView bytes)
 {
@@ -75,7 +76,7 @@ JpegWalk walk_jpeg(ByteView bytes)
         at += 2 + length;
         if (marker == start_of_scan) {
             scanned = true;
-            at = end_of_scan(bytes, at);
+            at += scan_length(bytes.subspan(at));
         }
     }
     return walk;

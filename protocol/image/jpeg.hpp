@@ -29,6 +29,9 @@ struct JpegWalk {
 /// older pictures, so searching back from the end would find the wrong one.
 JpegWalk walk_jpeg(ByteView bytes);
 
+/// How many of `bytes` belong to a scan's data. A marker follows if two or more are left.
+std::size_t scan_length(ByteView bytes);
+
 /// Cuts `bytes` at the end marker. Returns the header if what is left decodes without fault.
 std::optional<JpegHeader> trim_and_check_jpeg(Bytes& bytes);
 

@@ -1,6 +1,7 @@
-protocol_sources += files(
+sources = files(
   'bayer.cpp',
   'codec.cpp',
   'convert.cpp',
   'jpeg.cpp',
+  'scan.cpp',
 )

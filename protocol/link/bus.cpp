@@ -14,7 +14,7 @@ struct Bus {
     std::vector<Seat*> seats;
     /// The first has the turn.
     std::vector<Seat*> queue;
-    int usual_baud = 0;
+    Seat::Usual usual;
     Seat::Wire wire;
 };
 
@@ -173,16 +173,16 @@ Bytes Seat::take_mail()
     return std::exchange(mail_, {});
 }
 
-int Seat::usual_baud() const
+Seat::Usual Seat::usual() const
 {
     const std::lock_guard lock{bus_->mutex};
-    return bus_->usual_baud;
+    return bus_->usual;
 }
 
-void Seat::set_usual_baud(int baud)
+void Seat::set_usual(const Usual& usual)
 {
     const std::lock_guard lock{bus_->mutex};
-    bus_->usual_baud = baud;
+    bus_->usual = usual;
 }
 
 }  // namespace serialcam

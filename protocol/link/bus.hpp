@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocol/link/link.hpp"
+#include "protocol/link/timing.hpp"
 
 namespace serialcam {
 
@@ -45,9 +46,14 @@ public:
     [[nodiscard]] bool has_mail() const;
     Bytes take_mail();
 
-    /// The rate at which a device on this link was last found, or 0.
-    [[nodiscard]] int usual_baud() const;
-    void set_usual_baud(int baud);
+    /// How a device on this link was last found.
+    struct Usual {
+        /// 0 if none has been, or behind a gateway.
+        int baud = 0;
+        LinkTiming timing{};
+    };
+    [[nodiscard]] Usual usual() const;
+    void set_usual(const Usual& usual);
 
 private:
     Clock& clock_;

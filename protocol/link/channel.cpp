@@ -1,9 +1,11 @@
 #include "protocol/link/channel.hpp"
 
 #include "protocol/link/device_string.hpp"
+#include "protocol/link/spi.hpp"
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace serialcam {
 namespace {
@@ -19,8 +21,8 @@ constexpr Duration longest_leftover = 15s;
 
 }  // namespace
 
-Channel::Channel(Clock& clock, Listener& listener, Counters& counters)
-    : clock_{clock}, listener_{listener}, counters_{counters}
+Channel::Channel(LinkOpener opener, Clock& clock, Listener& listener, Counters& counters)
+    : opener_{opener}, clock_{clock}, listener_{listener}, counters_{counters}
 {
 }
 
@@ -34,10 +36,14 @@ void Channel::open(const LinkOptions& options)
         }
         auto& wire = seat_->wire();
         if (!wire.link) {
-            wire = {.link = open_link(options, clock_, stop_), .generation = wire.generation + 1};
+            wire = {.link = opener_(options, clock_, stop_), .generation = wire.generation + 1};
         }
         generation_ = wire.generation;
         controls_line_ = wire.link->controls_line();
+        message_limit_ = wire.link->message_limit();
+        if (!controls_line_ && !timing_.is_measured()) {
+            timing_.assume_slowest();
+        }
     } catch (...) {
         seat_.reset();
         throw;
@@ -94,10 +100,19 @@ void Channel::begin_turn()
 
 bool Channel::take_turn(Duration limit)
 {
-    if (!seat_->has_turn() && seat_->take_turn(clock_.now() + limit, stop_)) {
-        begin_turn();
+    const auto deadline = clock_.now() + limit;
+    const bool had_turn = seat_->has_turn();
+    if (!seat_->take_turn(deadline, stop_)) {
+        return false;
     }
-    return seat_->has_turn();
+    // A stop may have come while another user's picture was being waited out, turn in hand.
+    if (auto& wire = seat_->wire();
+        had_turn && wire.unsettled && wire.link &&
+        !drain(3 * gap(), std::max<Duration>(deadline - clock_.now(), 3 * gap()))) {
+        return false;
+    }
+    begin_turn();
+    return true;
 }
 
 void Channel::yield()
@@ -113,11 +128,20 @@ void Channel::set_baud(int baud)
         return;
     }
     pause_until(sent_until_);
+    const bool is_change = baud_ != 0 && controls_line_ && !is_spi();
     with_link([&](Link& link) {
         seat_->wire().baud = baud_ = 0;  // An adapter that refuses may be left at any rate.
         link.set_baud(baud);
+        if (const auto trip = link.round_trip(); trip && !timing_.is_measured()) {
+            timing_.record_trip(*trip);
+        }
     });
     seat_->wire().baud = baud_ = baud;
+    if (is_change) {
+        // What has come so far came at the old rate, and must not pass for proof of the new one.
+        receive_pending(0s, stop_);
+        discard();
+    }
     listener_.log(concat("line at ", baud, " baud"));
 }
 
@@ -136,12 +160,30 @@ bool Channel::try_baud(int baud)
 
 Duration Channel::wire_time(std::size_t bytes) const
 {
-    return serialcam::wire_time(bytes, baud());
+    return is_spi() ? spi_time(bytes, baud()) : serialcam::wire_time(bytes, baud());
 }
 
 Duration Channel::time_limit(std::size_t bytes) const
 {
-    return 1s + 4 * serialcam::wire_time(bytes, baud_ != 0 ? baud_ : slowest_baud);
+    return allow(1s) + 4 * serialcam::wire_time(bytes, baud_ != 0 ? baud_ : slowest_baud);
+}
+
+Duration Channel::gap() const
+{
+    return adapter_delay + wire_time(4) + timing_.longest_pause(clock_.now());
+}
+
+void Channel::note_prompt_answer()
+{
+    if (const auto trip = std::exchange(since_last_send_, {}).reading()) {
+        timing_.record_trip(*trip);
+    }
+}
+
+std::string Channel::rival()
+{
+    // It is asked for an error message, so it neither waits for the turn nor fails.
+    return seat_ && seat_->borrow_turn() && seat_->wire().link ? seat_->wire().link->rival() : "";
 }
 
 void Channel::send_break(Duration length)
@@ -160,23 +202,60 @@ Time Channel::send(ByteView bytes)
     with_link([&](Link& link) {
         listener_.trace(Direction::sent, bytes);
         sent_until_ = std::max(clock_.now(), sent_until_) + wire_time(bytes.size());
+        since_last_send_ = {};
+        since_last_send_.sent(bytes, sent_until_);
+        stopwatch_.sent(bytes, sent_until_);
         link.write(bytes, stop_);
     });
     return sent_until_;
+}
+
+void Channel::transfer(ByteView command, std::span<std::uint8_t> reply)
+{
+    check_cancelled();
+    with_link([&](Link& link) {
+        listener_.trace(Direction::sent, command);
+        try {
+            link.transfer(command, reply, stop_);
+        } catch (const Error&) {
+            message_limit_ = link.message_limit();
+            throw;
+        }
+    });
+    check_cancelled();
+    if (!reply.empty()) {
+        counters_.bytes += reply.size();
+        listener_.trace(Direction::received, reply);
+    }
 }
 
 std::size_t Channel::receive(std::span<std::uint8_t> into, Duration timeout,
                              const std::stop_token& stop)
 {
     check_cancelled();
+    const auto asked_at = clock_.now();
     const auto count = with_link([&](Link& link) { return link.read(into, timeout, stop); });
     if (count > 0) {
+        time_arrival(into.first(count), asked_at);
         counters_.bytes += count;
         listener_.trace(Direction::received, into.first(count));
     } else {
         check_cancelled();
     }
     return count;
+}
+
+void Channel::time_arrival(ByteView bytes, Time awaited_from)
+{
+    const auto now = clock_.now();
+    const auto length = wire_time(bytes.size());
+    // After a pause of the device's own, bytes come one by one. After the link's, all at once.
+    if (now > awaited_from + 2ms) {
+        timing_.record_burst(std::min(length, now - std::max(received_at_, sent_until_)), now);
+    }
+    received_at_ = now;
+    stopwatch_.received(bytes, now - length);
+    since_last_send_.received(bytes, now - length);
 }
 
 std::size_t Channel::receive_pending(Duration timeout, const std::stop_token& stop)

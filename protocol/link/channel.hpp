@@ -2,6 +2,7 @@
 
 #include "protocol/base/listener.hpp"
 #include "protocol/link/bus.hpp"
+#include "protocol/link/timing.hpp"
 
 #include <functional>
 
@@ -19,7 +20,7 @@ public:
     /// How long a USB adapter may sit on received bytes, with a margin.
     static constexpr Duration adapter_delay = 20ms;
 
-    Channel(Clock& clock, Listener& listener, Counters& counters);
+    Channel(LinkOpener opener, Clock& clock, Listener& listener, Counters& counters);
 
     void open(const LinkOptions& options);
     void close();
@@ -43,11 +44,28 @@ public:
     /// The most that `bytes` may take to arrive from a device that does not fall silent.
     [[nodiscard]] Duration time_limit(std::size_t bytes) const;
     /// The pause after which a device that was sending can be taken to have stopped.
-    [[nodiscard]] Duration gap() const { return adapter_delay + wire_time(4); }
+    [[nodiscard]] Duration gap() const;
+    /// How long to wait for the answer of a device that needs `own_time` on a short wire.
+    [[nodiscard]] Duration allow(Duration own_time) const { return own_time + timing_.allowance(); }
+    /// Keeps the timing up to date. Call it when the last send() has had its answer, if the device
+    /// answers that at once, and nothing else was on its way.
+    void note_prompt_answer();
+    [[nodiscard]] LinkTiming& timing() { return timing_; }
+    [[nodiscard]] const LinkTiming& timing() const { return timing_; }
+    /// For a search. It runs across any number of sends, until it is set anew.
+    [[nodiscard]] Stopwatch& stopwatch() { return stopwatch_; }
+    /// See Link::rival().
+    std::string rival();
     void send_break(Duration length);
 
     /// Writes in one piece. Returns when the last byte will have left.
     Time send(ByteView bytes);
+
+    /// On SPI, transfer() takes the place of sending and receiving, and the baud rate is the clock.
+    [[nodiscard]] bool is_spi() const { return message_limit_ != 0; }
+    [[nodiscard]] std::size_t message_limit() const { return message_limit_; }
+    /// See Link::transfer().
+    void transfer(ByteView command, std::span<std::uint8_t> reply = {});
 
     /// What has arrived and is not yet consumed. Valid until the next call that is not const.
     [[nodiscard]] ByteView pending() const { return ByteView{buffer_}.subspan(consumed_); }
@@ -82,23 +100,30 @@ private:
     void begin_turn();
     std::size_t receive(std::span<std::uint8_t> into, Duration timeout,
                         const std::stop_token& stop);
+    void time_arrival(ByteView bytes, Time awaited_from);
     std::size_t receive_pending(Duration timeout, const std::stop_token& stop);
     /// Calls `take` until it has brought `missing` bytes. Returns how many are still missing.
     std::size_t gather(std::size_t missing, Duration patience,
                        const std::function<std::size_t(Duration)>& take);
     void check_cancelled() const;
 
+    LinkOpener opener_;
     Clock& clock_;
     Listener& listener_;
     Counters& counters_;
     std::optional<Seat> seat_;
     int generation_ = 0;
     bool controls_line_ = true;
+    std::size_t message_limit_ = 0;
     std::string name_;
     std::stop_token stop_;
     int baud_ = 0;
     Time opened_at_;
     Time sent_until_;
+    Time received_at_;
+    LinkTiming timing_;
+    Stopwatch stopwatch_;
+    Stopwatch since_last_send_;
     Bytes buffer_;
     std::size_t consumed_ = 0;
 };

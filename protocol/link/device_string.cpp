@@ -9,7 +9,7 @@ namespace serialcam {
 namespace {
 
 constexpr std::string_view forms = "Use a port such as /dev/ttyUSB0, tcp://HOST:PORT, "
-                                   "rfc2217://HOST:PORT or sim:MODEL.";
+                                   "rfc2217://HOST:PORT or sim:MODEL; or spi://PATH for SPI.";
 
 std::string unescaped(std::string_view text)
 {
@@ -55,6 +55,21 @@ DeviceString parse_gateway(DeviceString::Kind kind, const std::string& text)
             .port = g_uri_get_port(uri.get())};
 }
 
+DeviceString parse_spi(std::string_view rest)
+{
+    if (rest.starts_with("//")) {
+        rest.remove_prefix(2);
+    }
+    const auto path = trimmed(rest);
+    if (path.empty()) {
+        throw Error{Error::Kind::invalid, "spi:// needs a path, as in spi:///dev/spidev0.0."};
+    }
+    const auto* const missing = path.starts_with("spidev") ? "/dev/"
+                                : path.starts_with("dev/") ? "/"
+                                                           : "";
+    return {.kind = DeviceString::Kind::spi, .target = concat(missing, path)};
+}
+
 bool is_windows_port(std::string_view text)
 {
     if (text.starts_with(R"(\\.\)")) {
@@ -96,14 +111,17 @@ DeviceString DeviceString::parse(std::string_view text)
     }
     const auto colon = text.find(':');
     if (colon == std::string_view::npos || text.find('/') < colon) {
-        const bool bare =
-            text.find('/') == std::string_view::npos &&
-            (text.starts_with("tty") || text.starts_with("serial") || text.starts_with("rfcomm"));
+        const bool bare = text.find('/') == std::string_view::npos &&
+                          (text.starts_with("tty") || text.starts_with("serial") ||
+                           text.starts_with("rfcomm") || text.starts_with("spidev"));
         return {.target = concat(bare ? "/dev/" : "", text)};
     }
     const auto scheme = lower_case(text.substr(0, colon));
     if (scheme == "sim") {
         return parse_simulator(text.substr(colon + 1));
+    }
+    if (scheme == "spi") {
+        return parse_spi(text.substr(colon + 1));
     }
     if (scheme == "tcp" || scheme == "rfc2217") {
         return parse_gateway(scheme == "tcp" ? Kind::tcp : Kind::rfc2217, std::string{text});
@@ -121,8 +139,8 @@ std::string DeviceString::name() const
     if (kind == Kind::serial) {
         return target;
     }
-    if (kind == Kind::sim) {
-        return "sim:" + target;
+    if (kind == Kind::sim || kind == Kind::spi) {
+        return (kind == Kind::sim ? "sim:" : "spi://") + target;
     }
     const bool ipv6 = target.find(':') != std::string::npos;
     return concat(kind == Kind::tcp ? "tcp://" : "rfc2217://", ipv6 ? "[" + target + "]" : target,

@@ -13,7 +13,7 @@ Query parse_query(std::string_view text);
 
 /// The `device` property, taken apart.
 struct DeviceString {
-    enum class Kind { serial, tcp, rfc2217, sim };
+    enum class Kind { serial, tcp, rfc2217, sim, spi };
 
     Kind kind = Kind::serial;
     /// The path, the host or the simulator's model.

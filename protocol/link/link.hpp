@@ -23,9 +23,22 @@ public:
 
     /// False over raw TCP, where the two calls below do nothing.
     [[nodiscard]] virtual bool controls_line() const { return true; }
+    /// For a link that confirms a change of rate: how long the last one took.
+    [[nodiscard]] virtual std::optional<Duration> round_trip() const { return std::nullopt; }
     /// Throws Error::Kind::refused for a rate that the adapter lacks.
     virtual void set_baud(int baud) = 0;
     virtual void set_break(bool on) = 0;
+    /// For a device that does not answer: who else may be taking its bytes, and how to stop them.
+    [[nodiscard]] virtual std::string rival() const { return {}; }
+
+    /// The most bytes in one transfer(). 0 on any link but SPI.
+    [[nodiscard]] virtual std::size_t message_limit() const { return 0; }
+    /// One SPI transaction: sends `command`, and then zeros while it fills `reply`. Throws
+    /// Error::Kind::refused, with nothing sent, when it finds that message_limit() is lower.
+    virtual void transfer(ByteView /*command*/, std::span<std::uint8_t> /*reply*/,
+                          const std::stop_token& /*stop*/)
+    {
+    }
 };
 
 struct LinkOptions {
@@ -33,12 +46,16 @@ struct LinkOptions {
     /// Set for a device that can share the link with others.
     std::optional<int> address{};
     bool rs485 = false;
+    /// Levels for the modem lines. Left out, DTR is on and RTS as the port has it.
+    std::optional<bool> dtr{};
+    std::optional<bool> rts{};
     /// A file to save the exchanged bytes in.
     std::string record{};
 };
 
-/// Opens whatever kind of link the device string names.
-std::unique_ptr<Link> open_link(const LinkOptions& options, Clock& clock,
-                                const std::stop_token& stop);
+/// Opens whatever kind of link the device string names. The catalog has the one that knows them
+/// all.
+using LinkOpener = std::unique_ptr<Link> (*)(const LinkOptions& options, Clock& clock,
+                                             const std::stop_token& stop);
 
 }  // namespace serialcam

@@ -1,13 +1,16 @@
-protocol_sources += files(
+sources = files(
   'bus.cpp',
   'channel.cpp',
   'descriptor.cpp',
   'device_string.cpp',
-  'link.cpp',
+  'port.cpp',
+  'port_facts.cpp',
   'recorder.cpp',
   'recording.cpp',
   'rfc2217.cpp',
   'serial.cpp',
+  'spi.cpp',
   'tcp.cpp',
   'telnet.cpp',
+  'timing.cpp',
 )

@@ -114,7 +114,10 @@ public:
              Clock& clock)
         : link_{std::move(link)}, clock_{clock}, looked_at_{clock.now()}, file_{path, looked_at_}
     {
-        note(looked_at_, link_->controls_line() ? Kind::open : Kind::open_fixed, as_bytes(device));
+        const bool lacks_mark =
+            link_->message_limit() != 0 && !device.starts_with(recording::spi_mark);
+        note(looked_at_, link_->controls_line() ? Kind::open : Kind::open_fixed,
+             as_bytes(concat(lacks_mark ? recording::spi_mark : "", device)));
     }
 
     ~Recorder() override
@@ -156,7 +159,34 @@ public:
         watch([&] { link_->write(bytes, stop); });
     }
 
+    [[nodiscard]] std::size_t message_limit() const override { return link_->message_limit(); }
+
+    void transfer(ByteView command, std::span<std::uint8_t> reply,
+                  const std::stop_token& stop) override
+    {
+        const auto began = clock_.now();
+        try {
+            link_->transfer(command, reply, stop);
+        } catch (const Error& error) {
+            if (error.kind() != Error::Kind::refused) {
+                note(clock_.now(), Kind::lost, as_bytes(error.what()));
+            }
+            throw;
+        }
+        note(began, Kind::sent, command);
+        if (!reply.empty()) {
+            note(began, Kind::received, reply);
+        }
+    }
+
     [[nodiscard]] bool controls_line() const override { return link_->controls_line(); }
+
+    [[nodiscard]] std::optional<Duration> round_trip() const override
+    {
+        return link_->round_trip();
+    }
+
+    [[nodiscard]] std::string rival() const override { return link_->rival(); }
 
     void set_baud(int baud) override
     {

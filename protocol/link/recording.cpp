@@ -1,6 +1,7 @@
 #include "protocol/link/recording.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/base/saved_text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -90,7 +91,7 @@ bool parse_detail(Detail detail, std::string_view text, Entry& entry)
 
 void check_first_line(std::string_view line, const std::string& file)
 {
-    const bool is_ours = take_word(line) == signature;
+    const bool is_ours = lower_case(take_word(line)) == signature;
     const auto found = parse_digits(line, 9).value_or(0);
     if (!is_ours || found == 0) {
         throw Error{Error::Kind::invalid, file,
@@ -121,11 +122,19 @@ std::string to_line(const Entry& entry)
                   "\n");
 }
 
-std::vector<Entry> parse(std::string_view text, const std::string& file)
+std::vector<Entry> parse(std::string_view saved, const std::string& file)
 {
-    check_first_line(take(text, '\n'), file);
+    auto plain = as_plain_text(saved);
+    std::ranges::replace(plain, '\t', ' ');
+    std::string_view text = plain;
+    std::size_t number = 1;
+    auto first = take(text, '\n');
+    for (; !text.empty() && (first.empty() || first.starts_with('#')); ++number) {
+        first = take(text, '\n');
+    }
+    check_first_line(first, file);
     std::vector<Entry> entries;
-    for (std::size_t number = 2; !text.empty(); ++number) {
+    for (++number; !text.empty(); ++number) {
         auto line = take(text, '\n');
         if (line.empty() || line.starts_with('#')) {
             continue;
@@ -144,7 +153,7 @@ std::vector<Entry> parse(std::string_view text, const std::string& file)
         const auto time = parse_time(take_word(line));
         expect(time.has_value(), "it does not start with a time");
         expect(entries.empty() || *time >= entries.back().time, "its time goes back");
-        const auto* const word = std::ranges::find(words, take_word(line), &Word::name);
+        const auto* const word = std::ranges::find(words, lower_case(take_word(line)), &Word::name);
         expect(word != words.end(), "no known event follows the time");
         Entry entry{
             .time = *time, .kind = static_cast<Entry::Kind>(word - words.begin()), .line = number};

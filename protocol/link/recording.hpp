@@ -8,6 +8,8 @@
 namespace serialcam::recording {
 
 inline constexpr int version = 1;
+/// Begins the name of an SPI device.
+inline constexpr std::string_view spi_mark = "spi://";
 
 struct Entry {
     enum class Kind {
@@ -33,6 +35,8 @@ struct Entry {
     std::size_t line = 0;
 
     [[nodiscard]] bool opens() const { return kind == Kind::open || kind == Kind::open_fixed; }
+    /// Then each `sent` is a transaction's command, and the `received` after it is its reply.
+    [[nodiscard]] bool opens_spi() const { return opens() && as_text(data).starts_with(spi_mark); }
 };
 
 /// These two end in a newline.
@@ -41,6 +45,6 @@ std::string to_line(const Entry& entry);
 
 /// The first entry opens the link, and times never go back. Throws Error::Kind::invalid, naming
 /// `file`.
-std::vector<Entry> parse(std::string_view text, const std::string& file);
+std::vector<Entry> parse(std::string_view saved, const std::string& file);
 
 }  // namespace serialcam::recording

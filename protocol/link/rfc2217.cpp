@@ -1,6 +1,7 @@
 #include "protocol/link/rfc2217.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/link/serial.hpp"
 #include "protocol/link/telnet.hpp"
 
 #include <algorithm>
@@ -17,7 +18,7 @@ constexpr std::size_t backlog_limit = 65536;
 class Rfc2217Link final : public Link {
 public:
     Rfc2217Link(std::unique_ptr<Link> connection, std::string name, Clock& clock,
-                std::stop_token stop)
+                std::stop_token stop, const Bytes& set_up)
         : connection_{std::move(connection)}, name_{std::move(name)}, clock_{clock},
           stop_{std::move(stop)}
     {
@@ -25,13 +26,20 @@ public:
         if (stop_.stop_requested()) {
             throw Cancelled{};
         }
+        if (!has_spoken_) {
+            throw Error{
+                Error::Kind::wrong_device, name_,
+                " takes the connection but does not answer. Either it is busy with another "
+                "client, or it does not speak RFC 2217: turn that on in the gateway, or use "
+                "tcp:// if it passes bytes through as they are."};
+        }
         if (!heard_.controls_port.value_or(false)) {
             throw Error{Error::Kind::wrong_device, name_,
                         " does not speak RFC 2217. Turn that on in the gateway, or use tcp:// if "
                         "it passes bytes through as they are."};
         }
         // Gateways differ in which of these they confirm, so none is waited for.
-        connection_->write(telnet::set_up_port(), stop_);
+        connection_->write(set_up, stop_);
     }
 
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
@@ -50,6 +58,8 @@ public:
         connection_->write(telnet::escape(bytes), stop);
     }
 
+    [[nodiscard]] std::optional<Duration> round_trip() const override { return round_trip_; }
+
     void set_baud(int baud) override
     {
         // Some gateways pass over a rate that they lack in silence, but still tell the present one.
@@ -58,8 +68,9 @@ public:
             throw Error{Error::Kind::link, "Lost ", name_,
                         ": the gateway does not confirm the baud rate. Check the network."};
         }
-        if (heard_.baud && !stop_.stop_requested() &&
-            std::abs(std::int64_t{*heard_.baud} - baud) > baud / 25) {
+        // A round trip's worth of bytes came at the old rate, and must not pass for the new one's.
+        heard_.data.clear();
+        if (heard_.baud && !stop_.stop_requested() && !is_near_rate(baud, *heard_.baud)) {
             throw Error{Error::Kind::refused, name_, " cannot run at ", baud, " baud."};
         }
     }
@@ -75,6 +86,7 @@ private:
         for (bool last_look = false; !done() && !last_look;) {
             const auto count =
                 connection_->read(chunk, std::max(deadline - clock_.now(), Duration{}), stop);
+            has_spoken_ = has_spoken_ || count > 0;
             parser_.feed(ByteView{chunk}.first(count), heard_);
             heard_.data.resize(std::min(heard_.data.size(), backlog_limit));
             if (!heard_.answers.empty()) {
@@ -89,6 +101,7 @@ private:
     bool ask(const Bytes& request, std::optional<Answer>& answer)
     {
         answer.reset();
+        const auto asked_at = clock_.now();
         try {
             connection_->write(request, stop_);
             receive_until([&] { return answer.has_value(); }, answer_limit, stop_);
@@ -100,6 +113,9 @@ private:
             }
             throw Error{error.kind(), error.what(), " It said: ", words};
         }
+        if (answer) {
+            round_trip_ = clock_.now() - asked_at;
+        }
         return answer.has_value();
     }
 
@@ -107,6 +123,8 @@ private:
     std::string name_;
     Clock& clock_;
     std::stop_token stop_;
+    std::optional<Duration> round_trip_;
+    bool has_spoken_ = false;
     telnet::Parser parser_;
     telnet::Heard heard_;
 };
@@ -114,9 +132,11 @@ private:
 }  // namespace
 
 std::unique_ptr<Link> open_rfc2217(std::unique_ptr<Link> connection, const std::string& name,
-                                   Clock& clock, const std::stop_token& stop)
+                                   Clock& clock, const std::stop_token& stop,
+                                   std::optional<bool> dtr, std::optional<bool> rts)
 {
-    return std::make_unique<Rfc2217Link>(std::move(connection), name, clock, stop);
+    return std::make_unique<Rfc2217Link>(std::move(connection), name, clock, stop,
+                                         telnet::set_up_port(dtr, rts));
 }
 
 }  // namespace serialcam

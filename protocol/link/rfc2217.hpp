@@ -9,6 +9,7 @@ namespace serialcam {
 ///
 /// Once `stop` is requested, rate changes are still sent but their confirmation is not waited for.
 std::unique_ptr<Link> open_rfc2217(std::unique_ptr<Link> connection, const std::string& name,
-                                   Clock& clock, const std::stop_token& stop);
+                                   Clock& clock, const std::stop_token& stop,
+                                   std::optional<bool> dtr = {}, std::optional<bool> rts = {});
 
 }  // namespace serialcam

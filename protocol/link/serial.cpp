@@ -2,12 +2,11 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/link/descriptor.hpp"
+#include "protocol/link/port_facts.hpp"
+#include "protocol/link/terminal_mode.hpp"
 
 #include <array>
-#include <asm/termbits.h>
 #include <fcntl.h>
-#include <glob.h>
-#include <grp.h>
 #include <linux/serial.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -17,33 +16,7 @@
 namespace serialcam {
 namespace {
 
-std::string existing_ports()
-{
-    std::vector<std::string> ports;
-    for (const char* pattern : {"/dev/serial/by-id/*", "/dev/ttyUSB*", "/dev/ttyACM*",
-                                "/dev/ttyAMA*", "/dev/serial[0-9]", "/dev/ttyS[0-3]"}) {
-        glob_t found{};
-        // NOLINTNEXTLINE(concurrency-mt-unsafe): unsafe only with GLOB_TILDE.
-        if (glob(pattern, 0, nullptr, &found) == 0) {
-            ports.insert(ports.end(), found.gl_pathv, found.gl_pathv + found.gl_pathc);
-        }
-        globfree(&found);
-    }
-    return ports.empty() ? "This machine has no serial ports; plug the adapter in."
-                         : "Serial ports on this machine: " + listing(ports, "and") + ".";
-}
-
-std::string group_of(const std::string& path)
-{
-    struct stat status {};
-    group entry{};
-    group* found = nullptr;
-    std::array<char, 16384> space{};
-    if (stat(path.c_str(), &status) == 0 && status.st_gid != 0) {
-        getgrgid_r(status.st_gid, &entry, space.data(), space.size(), &found);
-    }
-    return found != nullptr ? found->gr_name : "dialout";
-}
+using port_facts::existing_ports;
 
 Error missing(const std::string& path)
 {
@@ -52,8 +25,11 @@ Error missing(const std::string& path)
 
 Error busy(const std::string& path)
 {
-    return Error{Error::Kind::busy, path, " is busy: another program has it open. 'fuser -v ", path,
-                 "' names it; ModemManager is a common one."};
+    const auto rival = port_facts::rival(path);
+    return Error{Error::Kind::busy, path, " is busy: another program has it open. ",
+                 !rival.empty()
+                     ? rival
+                     : concat("'fuser -v ", path, "' names it; ModemManager is a common one.")};
 }
 
 Error not_a_port(const std::string& path)
@@ -63,6 +39,12 @@ Error not_a_port(const std::string& path)
 
 Descriptor open_locked(const std::string& path)
 {
+    if (const auto holder = port_facts::lock_holder(path); !holder.empty()) {
+        throw Error{Error::Kind::busy, path, " is busy: ", holder, ". Close that program."};
+    }
+    if (port_facts::lacks_uart(path)) {
+        throw Error{Error::Kind::not_found, path, " has no UART behind it. ", existing_ports()};
+    }
     Descriptor fd{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
     if (!fd) {
         switch (errno) {
@@ -72,7 +54,7 @@ Descriptor open_locked(const std::string& path)
             throw missing(path);
         case EACCES:
         case EPERM: {
-            const auto group = group_of(path);
+            const auto group = port_facts::group_of(path);
             throw Error{Error::Kind::permission,
                         "No permission to open ",
                         path,
@@ -119,8 +101,9 @@ class SerialLink final : public Link {
 public:
     explicit SerialLink(const std::string& path) : path_{path}, fd_{open_locked(path)}
     {
-        if (control(TCGETS2, &found_) != 0) {
-            throw not_a_port(path);
+        // Nothing slow may come before the mode is set: a fresh port echoes what it receives.
+        if (control(get_terminal_mode, &found_) != 0) {
+            throw errno == ENOTTY || errno == EINVAL ? not_a_port(path) : broken(system_message());
         }
         mode_ = found_;
         mode_.c_iflag = IGNBRK;
@@ -128,30 +111,45 @@ public:
         mode_.c_cflag = (found_.c_cflag & (CBAUD | HUPCL)) | CS8 | CREAD | CLOCAL;
         mode_.c_cc[VMIN] = 1;
         mode_.c_cc[VTIME] = 0;
-        if (control(TCSETS2, &mode_) != 0) {
+        if (control(set_terminal_mode, &mode_) != 0) {
             throw broken(system_message());
         }
         control(TIOCEXCL, 0);
         control(TCFLSH, TCIOFLUSH);
-        // Pseudo-terminals and some adapters have neither of these, which does no harm.
-        int lines = TIOCM_DTR;
-        control(TIOCMBIS, &lines);
         had_low_latency_ = set_low_latency(true);
     }
 
     ~SerialLink() override
     {
         // Bytes that are still queued must not go out at the old rate, or hold up close().
-        int queued = 0;
-        if (control(TIOCOUTQ, &queued) == 0 && queued > 0) {
+        if (!let_output_leave()) {
             control(TCFLSH, TCOFLUSH);
         }
         if (found_rs485_) {
             control(TIOCSRS485, &*found_rs485_);
         }
         set_low_latency(had_low_latency_);
-        control(TCSETS2, &found_);
+        // The device may still be sending, now or at the next open. With echo it would hear its own
+        // bytes as commands, and an XOFF among them would block close(). A login needs them back.
+        constexpr tcflag_t echo = ECHO | ECHONL;
+        constexpr tcflag_t flow = IXON | IXOFF;
+        if (is_used_ && ((found_.c_lflag & echo) != 0 || (found_.c_iflag & flow) != 0) &&
+            !port_facts::has_login(path_)) {
+            found_.c_lflag &= ~echo;
+            found_.c_iflag &= ~flow;
+        }
+        control(set_terminal_mode, &found_);
         control(TIOCNXCL, 0);
+    }
+
+    /// Pseudo-terminals and some adapters have no such lines, which does no harm.
+    void set_lines(std::optional<bool> dtr, std::optional<bool> rts)
+    {
+        // Together where they can be: an ESP32 board resets while the two differ.
+        int lowered = (dtr == false ? TIOCM_DTR : 0) | (rts == false ? TIOCM_RTS : 0);
+        int raised = (dtr != false ? TIOCM_DTR : 0) | (rts == true ? TIOCM_RTS : 0);
+        control(TIOCMBIC, &lowered);
+        control(TIOCMBIS, &raised);
     }
 
     void enable_rs485()
@@ -177,6 +175,7 @@ public:
         for (short events = 0;;) {
             const auto count = ::read(fd_.get(), into.data(), into.size());
             if (count > 0) {
+                is_used_ = true;
                 return count;
             }
             if (count < 0 && errno != EAGAIN && errno != EINTR) {
@@ -197,6 +196,7 @@ public:
 
     void write(ByteView bytes, const std::stop_token& stop) override
     {
+        is_used_ = true;
         while (!bytes.empty() && !stop.stop_requested()) {
             const auto count = ::write(fd_.get(), bytes.data(), bytes.size());
             if (count >= 0) {
@@ -212,17 +212,30 @@ public:
 
     void set_baud(int baud) override
     {
+        let_output_leave();
         mode_.c_cflag = (mode_.c_cflag & ~CBAUD) | speed_flag(baud);
         mode_.c_ispeed = mode_.c_ospeed = baud;
-        termios2 got{};
-        if ((control(TCSETS2, &mode_) != 0 && errno != EINVAL) || control(TCGETS2, &got) != 0) {
+        TerminalMode got{};
+        if ((control(set_terminal_mode, &mode_) != 0 && errno != EINVAL) ||
+            control(get_terminal_mode, &got) != 0) {
             throw broken(system_message());
         }
-        // A UART copes with a few percent.
-        if (std::abs(static_cast<int>(got.c_ospeed) - baud) > baud / 25) {
+        if (!is_near_rate(baud, got.c_ospeed)) {
             throw Error{Error::Kind::refused, path_, " cannot run at ", baud, " baud."};
         }
+        if (const int actual = true_rate(static_cast<int>(got.c_ospeed));
+            !is_near_rate(baud, actual)) {
+            throw Error{Error::Kind::refused,
+                        path_,
+                        " cannot run at ",
+                        baud,
+                        " baud. It would run at ",
+                        actual,
+                        "."};
+        }
     }
+
+    [[nodiscard]] std::string rival() const override { return port_facts::rival(path_); }
 
     void set_break(bool on) override { control(on ? TIOCSBRK : TIOCCBRK, 0); }
 
@@ -231,6 +244,38 @@ private:
     int control(unsigned long request, Argument argument)
     {
         return ioctl(fd_.get(), request, argument);
+    }
+
+    /// A 16550's driver reports the rate that was asked for, and runs at the nearest that a whole
+    /// divisor of its clock gives. So does an FTDI adapter's.
+    int true_rate(int reported)
+    {
+        serial_struct serial{};
+        if (control(TIOCGSERIAL, &serial) != 0 || serial.type > PORT_16750 || reported <= 0 ||
+            serial.baud_base <= 0 || port_facts::has_fine_divisor(path_)) {
+            return reported;
+        }
+        const bool is_custom =
+            reported == 38400 && (serial.flags & ASYNC_SPD_MASK) == ASYNC_SPD_CUST;
+        const int divisor =
+            is_custom ? serial.custom_divisor : (serial.baud_base + reported / 2) / reported;
+        return serial.baud_base / std::max(divisor, 1);
+    }
+
+    /// tcdrain() with a deadline. Returns whether all has left.
+    bool let_output_leave()
+    {
+        for (const auto deadline = steady_clock().now() + 50ms; steady_clock().now() < deadline;) {
+            int queued = 0;
+            unsigned status = TIOCSER_TEMT;
+            control(TIOCOUTQ, &queued);
+            control(TIOCSERGETLSR, &status);
+            if (queued == 0 && (status & TIOCSER_TEMT) != 0) {
+                return true;
+            }
+            steady_clock().sleep_until(steady_clock().now() + 1ms, {});
+        }
+        return false;
     }
 
     /// Returns whether it was on.
@@ -261,10 +306,11 @@ private:
     std::string path_;
     Descriptor fd_;
     Poller poller_;
-    termios2 found_{};
-    termios2 mode_{};
+    TerminalMode found_{};
+    TerminalMode mode_{};
     std::optional<serial_rs485> found_rs485_;
     bool had_low_latency_ = false;
+    bool is_used_ = false;
 };
 
 }  // namespace
@@ -279,9 +325,15 @@ std::string port_identity(const std::string& path)
     return S_ISCHR(status.st_mode) ? concat(status.st_rdev) : path;
 }
 
-std::unique_ptr<Link> open_serial(const std::string& path, bool rs485)
+std::unique_ptr<Link> open_serial(const std::string& path, bool rs485, std::optional<bool> dtr,
+                                  std::optional<bool> rts)
 {
+    if (rs485 && rts) {
+        throw Error{Error::Kind::invalid,
+                    "rs485 switches the transmitter with RTS. Leave rts at auto."};
+    }
     auto link = std::make_unique<SerialLink>(path);
+    link->set_lines(dtr, rts);
     if (rs485) {
         link->enable_rs485();
     }

@@ -7,7 +7,16 @@ namespace serialcam {
 /// The same for every name of one port. Throws if the port is missing.
 std::string port_identity(const std::string& path);
 
-/// Opens and locks a port as raw 8N1. Closing leaves the port as it was found.
-std::unique_ptr<Link> open_serial(const std::string& path, bool rs485);
+/// Opens and locks a port as raw 8N1. Closing leaves the port as it was found, except that echo
+/// and XON/XOFF stay off once a device has been spoken to.
+std::unique_ptr<Link> open_serial(const std::string& path, bool rs485, std::optional<bool> dtr = {},
+                                  std::optional<bool> rts = {});
+
+/// Whether a port that is asked for one rate is within 2% of it. Any further off, it lacks that
+/// rate.
+constexpr bool is_near_rate(int asked, std::int64_t actual)
+{
+    return actual >= asked - asked / 50 && actual <= asked + asked / 50;
+}
 
 }  // namespace serialcam

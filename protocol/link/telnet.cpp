@@ -34,6 +34,9 @@ constexpr std::uint8_t none = 1;
 constexpr std::uint8_t break_on = 5;
 constexpr std::uint8_t break_off = 6;
 constexpr std::uint8_t dtr_on = 8;
+constexpr std::uint8_t dtr_off = 9;
+constexpr std::uint8_t rts_on = 11;
+constexpr std::uint8_t rts_off = 12;
 
 /// A server answers a request under its number plus 100.
 constexpr std::uint8_t baud_report = 101;
@@ -58,16 +61,23 @@ Bytes greeting()
     return bytes;
 }
 
-Bytes set_up_port()
+Bytes set_up_port(std::optional<bool> dtr, std::optional<bool> rts)
 {
     using enum Request;
-    constexpr std::pair<Request, std::uint8_t> requests[] = {
-        {data_bits, 8},    {parity, none},       {stop_bits, 1},       {control, none},
-        {control, dtr_on}, {line_state_mask, 0}, {modem_state_mask, 0}};
     Bytes bytes;
-    for (const auto& [what, value] : requests) {
+    const auto add = [&bytes](Request what, std::uint8_t value) {
         append(bytes, request(what, {value}));
+    };
+    add(data_bits, 8);
+    add(parity, none);
+    add(stop_bits, 1);
+    add(control, none);
+    add(control, dtr.value_or(true) ? dtr_on : dtr_off);
+    if (rts) {
+        add(control, *rts ? rts_on : rts_off);
     }
+    add(line_state_mask, 0);
+    add(modem_state_mask, 0);
     return bytes;
 }
 

@@ -8,8 +8,9 @@ namespace serialcam::telnet {
 
 /// Asks for a binary stream both ways, and offers the serial port option.
 Bytes greeting();
-/// Asks for 8N1 with no flow control, DTR on, and no reports of line or modem state.
-Bytes set_up_port();
+/// Asks for 8N1 with no flow control, and no reports of line or modem state. Left out, DTR is
+/// on and RTS as the gateway has it.
+Bytes set_up_port(std::optional<bool> dtr = {}, std::optional<bool> rts = {});
 /// 0 asks what the rate is.
 Bytes set_baud(int baud);
 Bytes set_break(bool on);

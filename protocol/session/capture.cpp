@@ -181,6 +181,13 @@ std::optional<Capture::Order> Capture::next_order()
 
 Time Capture::step()
 {
+    if (own_.camera->is_exhausted()) {
+        {
+            const std::lock_guard lock{mutex_};
+            shared_.finished = true;
+        }
+        news_.ring();
+    }
     const auto order = next_order();
     if (order && own_.configured != order->plan.format) {
         own_.camera->configure(order->plan.format);
@@ -213,13 +220,6 @@ std::optional<Picture> Capture::try_capture(const Order& order)
     try {
         auto picture = camera.capture(!order.triggered && own_.cycle >= order.plan.period);
         own_.damaged_in_a_row = 0;
-        if (!picture) {
-            {
-                const std::lock_guard lock{mutex_};
-                shared_.finished = true;
-            }
-            news_.ring();
-        }
         return picture;
     } catch (const Error& error) {
         if (error.kind() != Error::Kind::damaged) {

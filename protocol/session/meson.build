@@ -1,4 +1,5 @@
-protocol_sources += files(
+sources = files(
+  'actions.cpp',
   'capture.cpp',
   'rate_control.cpp',
   'session.cpp',

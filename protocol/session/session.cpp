@@ -6,6 +6,7 @@ namespace serialcam {
 namespace {
 
 constexpr Duration retry_pause = 200ms;
+constexpr std::string_view restarted = "the device has restarted since it was given";
 
 /// Runs a step that the device may turn down without harm to the rest.
 template <typename Step>
@@ -21,10 +22,22 @@ void warn_if_refused(Listener& listener, Step step)
     }
 }
 
+/// Another program on the port takes some of the bytes, which looks like any other fault.
+Error with_rival(Channel& channel, const Error& error)
+{
+    using enum Error::Kind;
+    const bool may_be_why =
+        error.kind() == silent || error.kind() == damaged || error.kind() == wrong_device;
+    const auto rival = may_be_why ? channel.rival() : "";
+    return std::string_view{error.what()}.find(rival) != std::string_view::npos
+               ? error
+               : Error{error.kind(), error.what(), " ", rival};
+}
+
 }  // namespace
 
-Session::Session(const DeviceType& type, Clock& clock, Listener& listener)
-    : type_{type}, settings_{type.settings}, context_{clock, settings_, listener}
+Session::Session(const DeviceType& type, LinkOpener opener, Clock& clock, Listener& listener)
+    : type_{type}, settings_{type.settings}, context_{opener, clock, settings_, listener}
 {
 }
 
@@ -39,9 +52,16 @@ void Session::start(Job& job)
     counts.pictures = counts.repeats = counts.damaged = counts.retries = 0;
     counts.reconnects = counts.bytes = 0;
     counts.useful_ns = 0;
+    context_.remedies.clear();
+    context_.channel.timing() = {};
+    const auto device = settings_.text("device");
+    if (std::exchange(last_device_, device).value_or(device) != device) {
+        drop_actions("device has changed since it was given",
+                     [&](const Errand& errand) { return errand.device != device; });
+    }
+    enter(State::opening);
     {
         const std::lock_guard lock{mutex_};
-        state_ = State::opening;
         starting_ = true;
         info_.clear();
         failure_.reset();
@@ -73,6 +93,7 @@ void Session::stop()
     thread_.request_stop();
     work_.ring();
     thread_.join();
+    drop_destructive("the element stopped first");
     {
         const std::lock_guard lock{mutex_};
         requests_.clear();
@@ -98,15 +119,6 @@ void Session::set(std::string_view name, const Value& value)
             }
             std::get<Batch>(requests_.back())[&setting] = value;
         }
-    }
-    work_.ring();
-}
-
-void Session::request(Action action)
-{
-    {
-        const std::lock_guard lock{mutex_};
-        requests_.emplace_back(std::move(action));
     }
     work_.ring();
 }
@@ -147,7 +159,8 @@ Fields Session::stats() const
             {"retries", counts.retries.load()},
             {"reconnects", counts.reconnects.load()},
             {"bytes", counts.bytes.load()},
-            {"line-share", share}};
+            {"line-share", share},
+            {"remedies", context_.remedies.text()}};
 }
 
 std::optional<Error> Session::failure() const
@@ -164,9 +177,13 @@ Session::State Session::state() const
 
 void Session::enter(State state)
 {
+    const auto now = clock().now();
     {
         const std::lock_guard lock{mutex_};
+        away_before_ = time_away(now);
+        entered_at_ = now;
         state_ = state;
+        is_present_ = state == State::connected;
     }
     progress_.ring();
 }
@@ -183,7 +200,7 @@ void Session::run(Job& job, const std::stop_token& stop)
                 connect(job, *driver);
                 serve(job, *driver, stop);
             } catch (const Error& error) {
-                recover(job, error);
+                recover(job, with_rival(context_.channel, error));
             }
         }
     } catch (const Cancelled&) {
@@ -192,6 +209,10 @@ void Session::run(Job& job, const std::stop_token& stop)
         failure = error;
     } catch (const std::exception& error) {
         failure.emplace(Error::Kind::internal, context_.channel.name(), ": ", error.what());
+    }
+    {
+        const std::lock_guard lock{mutex_};
+        is_present_ = false;
     }
     if (driver) {
         driver->leave();
@@ -221,6 +242,7 @@ void Session::connect(Job& job, Driver& driver)
         const auto now = clock().now();
         const std::lock_guard lock{mutex_};
         info_ = info;
+        is_present_ = true;
         if (connected_at_ == never) {
             connected_at_ = now;
         } else {
@@ -228,6 +250,7 @@ void Session::connect(Job& job, Driver& driver)
         }
     }
     context_.listener.notice("connected", info);
+    drop_expired();
     enter(State::connected);
 }
 
@@ -242,6 +265,7 @@ void Session::serve(Job& job, Driver& driver, const std::stop_token& stop)
         const auto due = job.step();
         context_.channel.yield();
         if (driver.take_settings_lost()) {
+            drop_destructive(restarted);
             queue_all_settings();
         } else if (due > clock().now()) {
             driver.idle(due, woken);
@@ -258,7 +282,7 @@ void Session::serve_requests(Driver& driver)
         return;
     }
     serving_ = true;
-    for (; count > 0; --count) {
+    for (; count > 0 && !requests_.empty(); --count) {
         const auto request = std::move(requests_.front());
         requests_.pop_front();
         lock.unlock();
@@ -269,9 +293,11 @@ void Session::serve_requests(Driver& driver)
             }
             warn_if_refused(context_.listener, [&] { driver.commit(); });
         } else {
-            warn_if_refused(context_.listener, [&] { driver.perform(std::get<Action>(request)); });
+            warn_if_refused(context_.listener,
+                            [&] { driver.perform(std::get<Errand>(request).action); });
         }
         if (driver.take_settings_lost()) {
+            drop_destructive(restarted);
             queue_all_settings();
             count = 2;  // This request, and the batch that is now first.
         }
@@ -308,6 +334,8 @@ void Session::recover(Job& job, const Error& error)
     }
     context_.channel.yield();
     enter(State::lost);
+    drop_destructive("the device was lost first, and another may take its place");
+    drop_expired();
     if (before == State::connected) {
         // A device that answers, but has sent only damage since its last loss, has not come back.
         const auto useful = context_.counters.useful_ns.load();

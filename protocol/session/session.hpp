@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/driver/driver.hpp"
+#include "protocol/driver/device_type.hpp"
 
 #include <deque>
 #include <map>
@@ -23,7 +23,10 @@ public:
 /// order they were asked for. No other thread waits for the line, or does I/O.
 class Session {
 public:
-    Session(const DeviceType& type, Clock& clock, Listener& listener);
+    /// How long an action waits for a device that is away, or for the session to start.
+    static constexpr std::chrono::seconds action_life{10};
+
+    Session(const DeviceType& type, LinkOpener opener, Clock& clock, Listener& listener);
     ~Session();
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
@@ -35,7 +38,10 @@ public:
 
     /// Records a value. Of several for one setting, only the newest is sent.
     void set(std::string_view name, const Value& value);
-    void request(Action action);
+    /// Stops sending a value again whenever the device has restarted.
+    void forget(std::string_view name) { settings_.forget(name); }
+    /// Queues an action. Warns, and returns false, if it destroys and no device is connected.
+    bool request(Action action);
     /// Waits until every request is done, the device is lost, or `stop` is requested.
     void finish_requests(const std::stop_token& stop);
     /// Ends the thread's idle wait, so that the job is asked again.
@@ -54,13 +60,26 @@ private:
     enum class State { stopped, opening, connected, lost, failed };
     /// Settings that were set together. Rows sort in table order.
     using Batch = std::map<const Setting*, Value>;
-    using Request = std::variant<Batch, Action>;
+    struct Errand {
+        Action action;
+        /// The `device` setting and time_away(), when it was given.
+        std::string device;
+        Duration away;
+    };
+    using Request = std::variant<Batch, Errand>;
 
     void run(Job& job, const std::stop_token& stop);
     void connect(Job& job, Driver& driver);
     [[noreturn]] void serve(Job& job, Driver& driver, const std::stop_token& stop);
     void serve_requests(Driver& driver);
     void queue_all_settings();
+    /// Takes the actions that `is_stale` picks from the queue, with a warning that ends in `why`.
+    /// It is called under the lock.
+    void drop_actions(std::string_view why, const std::function<bool(const Errand&)>& is_stale);
+    void drop_destructive(std::string_view why);
+    void drop_expired();
+    /// Grows while the session is stopped or the device is lost. Call it under the lock.
+    [[nodiscard]] Duration time_away(Time now) const;
     void recover(Job& job, const Error& error);
     void enter(State state);
     [[nodiscard]] State state() const;
@@ -73,6 +92,10 @@ private:
 
     mutable std::mutex mutex_;  ///< Guards the group below, and is never held across I/O.
     State state_ = State::stopped;
+    Time entered_at_;
+    Duration away_before_{};
+    /// Unlike State::connected, true for those who hear the notice "connected".
+    bool is_present_ = false;
     std::deque<Request> requests_;
     bool serving_ = false;
     bool starting_ = false;
@@ -80,6 +103,9 @@ private:
     std::optional<Error> failure_;
     Time connected_at_ = never;
     Time stopped_at_ = never;
+
+    /// The starting thread's own: what `device` was at the last start.
+    std::optional<std::string> last_device_;
 
     // The thread's own.
     Time lost_at_;

@@ -1,7 +1,6 @@
 #include "protocol/sim/line.hpp"
 
 #include "protocol/base/text.hpp"
-#include "protocol/sim/models.hpp"
 
 #include <algorithm>
 
@@ -13,8 +12,8 @@ constexpr std::size_t host_buffer = 65536;
 
 }  // namespace
 
-Line::Line(const DeviceString& device, Clock& clock, bool trusted)
-    : clock_{clock}, options_{device.options, trusted}, faults_{options_},
+Line::Line(const DeviceString& device, const Models& models, Clock& clock, bool trusted)
+    : clock_{clock}, options_{device.options, trusted}, faults_{options_}, route_{options_},
       batch_{std::max<Duration>(options_.milliseconds("batch", 1ms), 1ms)},
       echo_{options_.flag("echo")}, now_{clock.now()}
 {
@@ -25,7 +24,7 @@ Line::Line(const DeviceString& device, Clock& clock, bool trusted)
             options_.set("address", addresses[ports_.size()]);
         }
         auto& port = ports_.emplace_back(*this, ports_.size());
-        port.device_ = make_device(device.target, port, options_);
+        port.device_ = find_model(models, device.target).make(port, options_);
         port.device_->power_on(warm);
     } while (ports_.size() < addresses.size());
     schedule_mishaps(options_);
@@ -66,8 +65,12 @@ std::unique_lock<std::mutex> Line::catch_up()
         timer.mapped().action();
     }
     now_ = present;
+    const auto handed_over = now_ - now_.time_since_epoch() % batch_;
     for (auto& port : ports_) {
-        deliver(port, now_ - now_.time_since_epoch() % batch_);
+        deliver(port, handed_over);
+    }
+    for (; !parcels_.empty() && parcels_.front().due <= handed_over; parcels_.pop_front()) {
+        to_host(parcels_.front().bytes, parcels_.front().baud);
     }
     return lock;
 }
@@ -77,12 +80,27 @@ void Line::deliver(Port& port, Time until)
     while (!port.output_.empty()) {
         auto& burst = port.output_.front();
         const auto arrived = std::max(burst.arrived_by(until), burst.delivered);
-        to_host(ByteView{burst.bytes}.first(arrived).subspan(burst.delivered), burst.baud);
+        post(burst, arrived);
         burst.delivered = arrived;
         if (arrived < burst.bytes.size()) {
             return;
         }
         port.output_.pop_front();
+    }
+}
+
+void Line::post(const Port::Burst& burst, std::size_t end)
+{
+    if (route_.is_direct()) {
+        to_host(ByteView{burst.bytes}.first(end).subspan(burst.delivered), burst.baud);
+        return;
+    }
+    for (auto i = burst.delivered; i < end; ++i) {
+        const auto due = route_.to_host(burst.start + wire_time(i + 1, burst.baud));
+        if (parcels_.empty() || parcels_.back().due != due || parcels_.back().baud != burst.baud) {
+            parcels_.push_back({due, burst.baud, {}});
+        }
+        parcels_.back().bytes.push_back(burst.bytes[i]);
     }
 }
 
@@ -119,27 +137,41 @@ void Line::write(ByteView bytes)
 {
     const auto lock = catch_up();
     const int baud = host_baud_ != 0 ? host_baud_ : ports_.front().baud_;
-    const auto start = std::max(now_, host_busy_until_);
+    const auto start = std::max(route_.to_line(now_), host_busy_until_);
     host_busy_until_ = start + wire_time(bytes.size(), baud);
-    // A bus, or an adapter that echoes, is one pair of wires.
-    if ((ports_.size() > 1 || echo_) && collides(nullptr, start)) {
-        ports_.front().report("collision");
-        return;
+    const auto begin = [this, baud, start, sent_at = host_baud_,
+                        sent = Bytes{bytes.begin(), bytes.end()}] {
+        // A bus, or an adapter that echoes, is one pair of wires.
+        if ((ports_.size() > 1 || echo_) && collides(nullptr, start)) {
+            ports_.front().report("collision");
+            return;
+        }
+        for (std::size_t i = 0; i < sent.size(); ++i) {
+            timers_.emplace(
+                start + wire_time(i + 1, baud),
+                Timer{nullptr, [this, byte = sent[i], sent_at] { arrive(byte, sent_at); }});
+        }
+    };
+    if (route_.is_direct()) {
+        begin();
+    } else {
+        timers_.emplace(start, Timer{nullptr, begin});
     }
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
-        const auto arrive = [this, byte = bytes[i], sent_at = host_baud_] {
-            if (echo_) {
-                to_host({&byte, 1}, sent_at);
+}
+
+void Line::arrive(std::uint8_t byte, int sent_at)
+{
+    if (echo_ && route_.is_direct()) {
+        to_host({&byte, 1}, sent_at);
+    } else if (echo_) {
+        parcels_.push_back({route_.to_host(now_), sent_at, {byte}});
+    }
+    for (auto& port : ports_) {
+        for (const auto heard : as_heard({&byte, 1}, sent_at, port.baud_)) {
+            if (port.powered_) {
+                port.device_->receive(heard);
             }
-            for (auto& port : ports_) {
-                for (const auto heard : as_heard({&byte, 1}, sent_at, port.baud_)) {
-                    if (port.powered_) {
-                        port.device_->receive(heard);
-                    }
-                }
-            }
-        };
-        timers_.emplace(start + wire_time(i + 1, baud), Timer{nullptr, arrive});
+        }
     }
 }
 
@@ -150,6 +182,16 @@ std::size_t Line::read(std::span<std::uint8_t> into)
     std::copy_n(received_.begin(), count, into.begin());
     received_.erase(received_.begin(), received_.begin() + static_cast<std::ptrdiff_t>(count));
     return count;
+}
+
+void Line::transfer(std::span<std::uint8_t> bytes, int rate)
+{
+    const auto lock = catch_up();
+    if (auto& port = ports_.front(); port.powered_) {
+        port.device_->transfer(bytes, rate);
+    } else {
+        std::ranges::fill(bytes, 0);
+    }
 }
 
 Time Line::next_event()
@@ -164,6 +206,9 @@ Time Line::next_event()
             const auto& burst = port.output_.front();
             next = std::min(next, burst.start + wire_time(burst.delivered + 1, burst.baud));
         }
+    }
+    if (!parcels_.empty()) {
+        next = std::min(next, parcels_.front().due);
     }
     if (next == never) {
         return never;
@@ -195,16 +240,22 @@ void Line::set_host_baud(int baud)
 {
     const auto lock = catch_up();
     host_baud_ = baud;
+    for (auto& port : ports_) {
+        port.device_->on_host_baud(baud);
+    }
 }
 
-void Line::host_break()
+void Line::host_break(Duration length)
 {
     const auto lock = catch_up();
-    for (auto& port : ports_) {
-        if (port.powered_) {
-            port.device_->on_break();
+    const auto arrive = [this, length] {
+        for (auto& port : ports_) {
+            if (port.powered_) {
+                port.device_->on_break(length);
+            }
         }
-    }
+    };
+    timers_.emplace(route_.to_line(now_), Timer{nullptr, arrive});
 }
 
 void Line::power(Port& port, bool on)

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "protocol/sim/port.hpp"
+#include "protocol/sim/models.hpp"
+#include "protocol/sim/route.hpp"
 
 namespace serialcam::sim {
 
@@ -12,16 +13,19 @@ namespace serialcam::sim {
 class Line {
 public:
     /// Throws Error::Kind::invalid for an unknown model or option.
-    Line(const DeviceString& device, Clock& clock, bool trusted = true);
+    Line(const DeviceString& device, const Models& models, Clock& clock, bool trusted = true);
 
     // The host's side.
     void host_opened();
     void host_closed();
     /// 0 always matches the device, as a gateway that is set up correctly does.
     void set_host_baud(int baud);
-    void host_break();
+    void host_break(Duration length);
     void write(ByteView bytes);
     std::size_t read(std::span<std::uint8_t> into);
+    /// For a device on SPI, which takes these in place of write() and read().
+    [[nodiscard]] bool is_spi() const { return ports_.front().device_->is_spi(); }
+    void transfer(std::span<std::uint8_t> bytes, int rate);
     /// When read() may next have bytes, unless changed() rings first.
     Time next_event();
     Bell& changed() { return changed_; }
@@ -47,6 +51,9 @@ private:
     [[nodiscard]] std::unique_lock<std::mutex> catch_up();
     void schedule_mishaps(Options& options);
     void deliver(Port& port, Time until);
+    void post(const Port::Burst& burst, std::size_t end);
+    /// A byte from the host has crossed the line.
+    void arrive(std::uint8_t byte, int sent_at);
     void to_host(ByteView bytes, int baud);
     Bytes as_heard(ByteView bytes, int sent_at, int heard_at);
     void power(Port& port, bool on);
@@ -59,6 +66,7 @@ private:
     mutable std::mutex mutex_;
     Options options_;
     Faults faults_;
+    Route route_;
     /// The adapter hands received bytes over this often.
     Duration batch_;
     bool echo_;
@@ -66,6 +74,13 @@ private:
     std::deque<Port> ports_;
     std::multimap<Time, Timer> timers_;
     std::function<void(const Event&)> observer_;
+    struct Parcel {
+        Time due;
+        int baud;
+        Bytes bytes;
+    };
+    /// On the route to the host.
+    std::deque<Parcel> parcels_;
     std::deque<std::uint8_t> received_;
     Time host_busy_until_;
     int host_baud_ = 0;

@@ -1,12 +1,16 @@
-protocol_sources += files(
+sources = files(
   'card.cpp',
   'faults.cpp',
   'line.cpp',
   'models.cpp',
   'options.cpp',
+  'player.cpp',
   'port.cpp',
   'pty.cpp',
   'replay.cpp',
+  'route.cpp',
   'script.cpp',
   'sim_link.cpp',
+  'stand_in.cpp',
+  'tape.cpp',
 )

@@ -4,9 +4,14 @@
 
 namespace serialcam::sim {
 
-std::vector<std::string> model_names();
+/// What `sim:NAME` makes.
+struct Model {
+    std::string name;
+    std::unique_ptr<Device> (*make)(Port&, Options&);
+};
+using Models = std::vector<Model>;
 
-/// Throws Error::Kind::invalid for an unknown model.
-std::unique_ptr<Device> make_device(const std::string& model, Port& port, Options& options);
+/// Throws Error::Kind::invalid, with the choices.
+const Model& find_model(const Models& models, const std::string& name);
 
 }  // namespace serialcam::sim

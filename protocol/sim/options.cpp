@@ -3,34 +3,60 @@
 #include "protocol/base/error.hpp"
 #include "protocol/base/owned.hpp"
 
+#include <algorithm>
 #include <glib.h>
 #include <sys/stat.h>
 
 namespace serialcam::sim {
 
-std::optional<Value> Options::parsed(const Setting& setting)
+Options::Options(Query query, bool trusted)
+    : query_{std::move(query)}, trusted_{trusted},
+      all_quirks_{choice("quirks", {"none", "all"}) == 1}
 {
-    known_.insert(setting.name);
-    const auto found = query_.find(setting.name);
-    return found == query_.end() ? std::nullopt : std::optional{setting.parse(found->second)};
+}
+
+const std::string* Options::given(const std::string& key)
+{
+    known_.insert(key);
+    const auto found = query_.find(key);
+    return found == query_.end() ? nullptr : &found->second;
 }
 
 std::string Options::text(const std::string& key, const std::string& otherwise)
 {
-    const auto value = parsed({.name = key, .type = Setting::Type::text});
-    return value ? std::get<std::string>(*value) : otherwise;
+    const auto* const value = given(key);
+    return value != nullptr ? *value : otherwise;
 }
 
 int Options::number(const std::string& key, int otherwise, Range range)
 {
-    const auto value = parsed({.name = key, .range = range});
-    return value ? static_cast<int>(number_of(*value)) : otherwise;
+    const auto* const text = given(key);
+    const auto value = text != nullptr ? parse_integer(*text) : otherwise;
+    if (text != nullptr && (!value || !range.contains(*value))) {
+        throw not_allowed(key, *text, concat(range.min, " to ", range.max));
+    }
+    return static_cast<int>(*value);
 }
 
 bool Options::flag(const std::string& key, bool otherwise)
 {
-    const auto value = parsed({.name = key, .type = Setting::Type::boolean});
-    return value ? std::get<bool>(*value) : otherwise;
+    const auto* const text = given(key);
+    const auto value = text != nullptr ? parse_boolean(*text) : otherwise;
+    if (!value) {
+        throw not_allowed(key, *text, "true or false");
+    }
+    return *value;
+}
+
+std::size_t Options::choice(const std::string& key, const std::vector<std::string>& names,
+                            std::size_t otherwise)
+{
+    const auto value = text(key, names.at(otherwise));
+    const auto found = std::ranges::find(names, lower_case(trimmed(value)));
+    if (found == names.end()) {
+        throw not_allowed(key, value, listing(names));
+    }
+    return found - names.begin();
 }
 
 Duration Options::milliseconds(const std::string& key, Duration otherwise)

@@ -29,6 +29,15 @@ void Port::report(std::string_view name, ByteView data) const
     }
 }
 
+std::size_t Port::queued() const
+{
+    std::size_t count = 0;
+    for (const auto& burst : output_) {
+        count += burst.bytes.size() - burst.arrived_by(now());
+    }
+    return count;
+}
+
 void Port::at(Time time, std::function<void()> action)
 {
     line_.timers_.emplace(std::max(time, now()), Line::Timer{this, std::move(action)});

@@ -29,9 +29,16 @@ public:
     virtual void power_on(bool warm) = 0;
     /// Called as each byte's stop bit arrives.
     virtual void receive(std::uint8_t byte) = 0;
-    virtual void on_break() {}
+    /// Called as a break ends.
+    virtual void on_break(Duration /*length*/) {}
+    /// A device on SPI gets transfer() in place of receive(), and sends nothing by itself.
+    [[nodiscard]] virtual bool is_spi() const { return false; }
+    /// One transaction at a clock of `rate` Hz. Puts what the device sends in place of `bytes`.
+    virtual void transfer(std::span<std::uint8_t> /*bytes*/, int /*rate*/) {}
     /// A program opened the port.
     virtual void on_open() {}
+    /// For a device that takes its rate from the host. It is 0 behind a gateway.
+    virtual void on_host_baud(int /*baud*/) {}
     /// Something happens in the device's world: "motion", a button's name.
     virtual void stimulate(std::string_view /*what*/) {}
 };
@@ -51,6 +58,8 @@ public:
     void send(ByteView bytes, Duration delay = {});
     /// When the queue will have gone out.
     [[nodiscard]] Time idle_at() const { return std::max(now(), busy_until_); }
+    /// How many bytes are still in it.
+    [[nodiscard]] std::size_t queued() const;
     void at(Time time, std::function<void()> action);
     void after(Duration delay, std::function<void()> action)
     {

@@ -1,9 +1,9 @@
 #include "protocol/sim/pty.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/link/terminal_mode.hpp"
 
 #include <array>
-#include <asm/termbits.h>
 #include <fcntl.h>
 #include <sys/inotify.h>
 #include <sys/ioctl.h>
@@ -15,20 +15,24 @@ Pty::Pty(Line& line)
     : line_{line}, master_{posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)},
       opens_{inotify_init1(IN_NONBLOCK | IN_CLOEXEC)}
 {
+    if (line.is_spi()) {
+        throw Error{Error::Kind::invalid, "A pseudo-terminal cannot carry SPI. Give the simulator "
+                                          "as the device: sim:arducam-5mp?bus=spi."};
+    }
     std::array<char, 64> name{};
     if (master_ && unlockpt(master_.get()) == 0 &&
         ptsname_r(master_.get(), name.data(), name.size()) == 0) {
         path_ = name.data();
         slave_ = Descriptor{::open(name.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
     }
-    termios2 mode{};
-    if (!slave_ || ioctl(slave_.get(), TCGETS2, &mode) != 0 ||
+    TerminalMode mode{};
+    if (!slave_ || ioctl(slave_.get(), get_terminal_mode, &mode) != 0 ||
         inotify_add_watch(opens_.get(), name.data(), IN_OPEN | IN_CLOSE) < 0) {
         throw Error{Error::Kind::internal, "Cannot make a pseudo-terminal: ", system_message(),
                     "."};
     }
     mode.c_iflag = mode.c_oflag = mode.c_lflag = 0;
-    ioctl(slave_.get(), TCSETS2, &mode);
+    ioctl(slave_.get(), set_terminal_mode, &mode);
 }
 
 void Pty::follow_opens()
@@ -49,8 +53,9 @@ void Pty::follow_opens()
 
 void Pty::follow_baud()
 {
-    termios2 mode{};
-    if (ioctl(master_.get(), TCGETS2, &mode) == 0 && static_cast<int>(mode.c_ospeed) != baud_) {
+    TerminalMode mode{};
+    if (ioctl(master_.get(), get_terminal_mode, &mode) == 0 &&
+        static_cast<int>(mode.c_ospeed) != baud_) {
         baud_ = static_cast<int>(mode.c_ospeed);
         line_.set_host_baud(baud_);
     }

@@ -1,7 +1,8 @@
 #include "protocol/sim/replay.hpp"
 
 #include "protocol/base/error.hpp"
-#include "protocol/sim/script.hpp"
+#include "protocol/link/spi.hpp"
+#include "protocol/sim/player.hpp"
 
 #include <algorithm>
 
@@ -9,23 +10,12 @@ namespace serialcam::sim {
 namespace {
 
 using recording::Entry;
-using Kind = Entry::Kind;
 
 /// A pipeline that has its last buffer asks for more until it is stopped, at a point that differs
 /// from run to run. So a departure is silence at first, and an error only if the host persists.
 constexpr Duration grace = 500ms;
 /// A link that is opened within this time of the last one's closing is a reconnection.
 constexpr Duration reconnection_limit = 5s;
-
-Script load(Options& options)
-{
-    const auto text = options.file("file");
-    if (text.empty()) {
-        throw Error{Error::Kind::invalid,
-                    "sim:replay needs a recording. Write sim:replay?file=FILE."};
-    }
-    return {as_text(text), options.text("file")};
-}
 
 /// Where the replay of each file goes on if the host reconnects.
 class Bookmarks {
@@ -36,15 +26,15 @@ public:
         marks_[file] = {at, now};
     }
 
-    std::size_t take(const Script& script, Time now)
+    std::size_t take(const Player& player, Time now)
     {
         const std::lock_guard lock{mutex_};
-        const auto mark = marks_.extract(script.file());
+        const auto mark = marks_.extract(player.file());
         if (!mark) {
             return 0;
         }
         const auto [at, left_at] = mark.mapped();
-        const bool fits = at < script.entries().size() && script.entries()[at].opens();
+        const bool fits = at < player.entries().size() && player.entries()[at].opens();
         return fits && now >= left_at && now - left_at < reconnection_limit ? at : 0;
     }
 
@@ -61,17 +51,19 @@ Bookmarks& bookmarks()
 
 class ReplayLink final : public Link {
 public:
-    ReplayLink(Script script, Clock& clock) : script_{std::move(script)}, clock_{clock}
+    ReplayLink(Options options, Dialect dialect, Clock& clock)
+        : player_{options, dialect}, clock_{clock}
     {
-        const auto at = bookmarks().take(script_, clock_.now());
-        controls_line_ = script_.entries()[at].kind == Kind::open;
-        play(script_.open(at));
+        options.check_all_used("replay");
+        const auto at = bookmarks().take(player_, clock_.now());
+        controls_line_ = player_.entries()[at].kind == Entry::Kind::open;
+        play(player_.open(at));
     }
 
     ~ReplayLink() override
     {
-        if (const auto at = script_.next_connection(); at && !departed_) {
-            bookmarks().leave(script_.file(), *at, clock_.now());
+        if (const auto at = player_.next_connection(); at && !departed_) {
+            bookmarks().leave(player_.file(), *at, clock_.now());
         }
     }
 
@@ -106,7 +98,8 @@ public:
         }
         try {
             for (const auto byte : bytes) {
-                if (const auto cue = script_.hear(byte)) {
+                if (const auto cue =
+                        player_.hear(byte, controls_line_ ? baud_ : 0, coming_.size())) {
                     play(*cue);
                 }
             }
@@ -121,15 +114,18 @@ public:
 
     void set_baud(int baud) override
     {
-        if (std::ranges::any_of(script_.entries(), [baud](const Entry& entry) {
-                return entry.kind == Kind::baud_refused && entry.baud == baud;
+        if (std::ranges::any_of(player_.entries(), [baud](const Entry& entry) {
+                return entry.kind == Entry::Kind::baud_refused && entry.baud == baud;
             })) {
-            throw Error{Error::Kind::refused, "The port in ", script_.file(),
+            throw Error{Error::Kind::refused, "The port in ", player_.file(),
                         " cannot run at ",    baud,           " baud."};
         }
+        baud_ = baud;
     }
 
     void set_break(bool /*on*/) override {}
+
+    [[nodiscard]] const Player& player() const { return player_; }
 
 private:
     struct Arrival {
@@ -137,45 +133,36 @@ private:
         std::uint8_t byte;
     };
 
-    void play(const Script::Cue& cue)
+    void play(const Player::Cue& cue)
     {
         const auto now = clock_.now();
-        // The recorded host had these before it acted.
-        for (auto& arrival : coming_) {
-            arrival.due = std::min(arrival.due, now);
-        }
-        for (const auto& entry : cue.entries) {
-            const auto start = now + (entry.time - cue.time);
-            if (entry.kind == Kind::baud) {
-                baud_ = entry.baud;
-            } else if (entry.kind == Kind::received) {
-                pace(entry, start);
-            } else if (entry.kind == Kind::lost && !failure_) {
-                lose(as_text(entry.data), start);
+        if (cue.answer.interrupts) {
+            std::erase_if(coming_, [now](const Arrival& arrival) { return arrival.due > now; });
+        } else if (player_.is_strict()) {
+            // The recorded host had these before it acted.
+            for (auto& arrival : coming_) {
+                arrival.due = std::min(arrival.due, now);
             }
         }
-    }
-
-    /// Bytes come at the line's rate, or faster where the next entry shows that they did.
-    void pace(const Entry& entry, Time start)
-    {
-        const auto size = std::ssize(entry.data);
-        auto length = baud_ != 0 ? wire_time(size, baud_) : Duration{};
-        if (&entry != &script_.entries().back()) {
-            length = std::min(length, std::next(&entry)->time - entry.time);
+        for (const auto& [after, length, bytes] : cue.answer.pieces) {
+            const auto start = std::max(now + after, coming_.empty() ? now : coming_.back().due);
+            for (std::ptrdiff_t i = 0; i < std::ssize(bytes); ++i) {
+                coming_.push_back({start + length / std::ssize(bytes) * i, bytes[i]});
+            }
         }
-        for (std::ptrdiff_t i = 0; i < size; ++i) {
-            coming_.push_back({start + length / size * i, entry.data[i]});
+        if (const auto& loss = cue.answer.loss; loss && !failure_) {
+            lose(loss->second,
+                 std::max(now + loss->first, coming_.empty() ? now : coming_.back().due));
         }
     }
 
     void lose(std::string_view reason, Time time)
     {
         fails_at_ = time;
-        if (script_.next_connection()) {
-            failure_.emplace(Error::Kind::link, "As recorded in ", script_.file(), ": ", reason);
+        if (player_.next_connection()) {
+            failure_.emplace(Error::Kind::link, "As recorded in ", player_.file(), ": ", reason);
         } else {
-            failure_.emplace(Error::Kind::invalid, "The recording ", script_.file(),
+            failure_.emplace(Error::Kind::invalid, "The recording ", player_.file(),
                              " has ended, with the link lost: ", reason);
         }
     }
@@ -187,7 +174,7 @@ private:
         }
     }
 
-    Script script_;
+    Player player_;
     Clock& clock_;
     bool controls_line_ = true;
     int baud_ = 0;
@@ -197,9 +184,46 @@ private:
     bool departed_ = false;
 };
 
+/// A transaction is a question, and its reply the answer.
+class SpiReplayLink final : public SpiLink {
+public:
+    explicit SpiReplayLink(std::unique_ptr<ReplayLink> link)
+        : SpiLink{"The camera in " + link->player().file()}, link_{std::move(link)}
+    {
+        // The host then reads in the same pieces as the recorded one.
+        for (const auto& entry : link_->player().entries()) {
+            if (entry.kind == Entry::Kind::received) {
+                limit_ = std::max(limit_, 1 + entry.data.size());
+            }
+        }
+    }
+
+    [[nodiscard]] std::size_t message_limit() const override { return limit_; }
+
+    void transfer(ByteView command, std::span<std::uint8_t> reply,
+                  const std::stop_token& stop) override
+    {
+        constexpr Duration longest_delay = 20s;
+        link_->write(command, stop);
+        while (!reply.empty() && !stop.stop_requested()) {
+            const auto count = link_->read(reply, longest_delay, stop);
+            if (count == 0 && !stop.stop_requested()) {
+                throw Error{Error::Kind::invalid,   "The recording ", link_->player().file(),
+                            " lacks the reply to ", to_hex(command),  ". Record again."};
+            }
+            reply = reply.subspan(count);
+        }
+    }
+
+private:
+    std::unique_ptr<ReplayLink> link_;
+    std::size_t limit_ = 4;
+};
+
 class ReplayDevice final : public Device {
 public:
-    ReplayDevice(Port& port, Options& options) : port_{port}, script_{load(options)}
+    ReplayDevice(Port& port, Options& options, Dialect dialect)
+        : port_{port}, player_{options, dialect}
     {
         // A recording made over raw TCP need not tell the rate.
         port_.set_baud(options.number("baud", port_.baud(), {300, 12'000'000}));
@@ -207,11 +231,21 @@ public:
 
     void power_on(bool /*warm*/) override {}
 
+    [[nodiscard]] bool is_spi() const override { return player_.entries().front().opens_spi(); }
+
+    void on_host_baud(int baud) override
+    {
+        host_baud_ = baud;
+        if (!player_.is_strict() && baud != 0) {
+            port_.set_baud(baud);  // The stand-in tells a wrong rate by itself.
+        }
+    }
+
     void on_open() override
     {
         port_.halt();
         departed_ = false;
-        play(script_.open(script_.next_connection().value_or(0)));
+        play(player_.open(player_.next_connection().value_or(0)));
     }
 
     void receive(std::uint8_t byte) override
@@ -220,7 +254,7 @@ public:
             return;
         }
         try {
-            if (const auto cue = script_.hear(byte)) {
+            if (const auto cue = player_.hear(byte, host_baud_, port_.queued())) {
                 play(*cue);
             }
         } catch (const Error& departure) {
@@ -230,37 +264,40 @@ public:
     }
 
 private:
-    void play(const Script::Cue& cue)
+    void play(const Player::Cue& cue)
     {
         const auto acted_at = port_.now() - wire_time(cue.sent, port_.baud());
-        for (const auto& entry : cue.entries) {
-            if (entry.kind == Kind::baud) {
-                port_.set_baud(entry.baud);
-            } else if (entry.kind == Kind::received) {
-                const auto start = acted_at + (entry.time - cue.time);
-                port_.send(entry.data, std::max(start - port_.idle_at(), Duration{}));
-            }
+        if (cue.answer.interrupts) {
+            port_.halt();
+        }
+        for (const auto& piece : cue.answer.pieces) {
+            port_.send(piece.bytes, std::max(acted_at + piece.after - port_.idle_at(), Duration{}));
+        }
+        if (player_.recorded_baud() != 0) {
+            port_.set_baud(player_.recorded_baud());
         }
     }
 
     Port& port_;
-    Script script_;
-    bool departed_ = false;
+    Player player_;
+    int host_baud_ = 0;
+    bool departed_ = true;  ///< Until a program opens the port.
 };
 
 }  // namespace
 
-std::unique_ptr<Link> open_replay(const DeviceString& device, Clock& clock)
+std::unique_ptr<Link> open_replay(const DeviceString& device, Dialect dialect, Clock& clock)
 {
-    Options options{device.options};
-    auto script = load(options);
-    options.check_all_used(device.target);
-    return std::make_unique<ReplayLink>(std::move(script), clock);
+    auto link = std::make_unique<ReplayLink>(Options{device.options}, dialect, clock);
+    if (link->player().entries().front().opens_spi()) {
+        return std::make_unique<SpiReplayLink>(std::move(link));
+    }
+    return link;
 }
 
-std::unique_ptr<Device> make_replay(Port& port, Options& options)
+std::unique_ptr<Device> make_replay(Port& port, Options& options, Dialect dialect)
 {
-    return std::make_unique<ReplayDevice>(port, options);
+    return std::make_unique<ReplayDevice>(port, options, dialect);
 }
 
 }  // namespace serialcam::sim

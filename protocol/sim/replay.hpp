@@ -2,14 +2,15 @@
 
 #include "protocol/link/link.hpp"
 #include "protocol/sim/port.hpp"
+#include "protocol/sim/stand_in.hpp"
 
 namespace serialcam::sim {
 
 /// Plays `sim:replay?file=FILE` inside this process. It stands in for the whole link, so it also
 /// shows what the adapter or gateway did: rates refused, and connections lost.
-std::unique_ptr<Link> open_replay(const DeviceString& device, Clock& clock);
+std::unique_ptr<Link> open_replay(const DeviceString& device, Dialect dialect, Clock& clock);
 
 /// Plays the device's part alone, on a simulated line that another program can open.
-std::unique_ptr<Device> make_replay(Port& port, Options& options);
+std::unique_ptr<Device> make_replay(Port& port, Options& options, Dialect dialect);
 
 }  // namespace serialcam::sim

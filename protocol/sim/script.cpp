@@ -1,7 +1,5 @@
 #include "protocol/sim/script.hpp"
 
-#include "protocol/base/error.hpp"
-
 #include <algorithm>
 
 namespace serialcam::sim {
@@ -28,8 +26,7 @@ std::optional<std::size_t> Script::next_connection() const
 std::optional<Script::Cue> Script::hear(std::uint8_t byte)
 {
     if (next_ == entries_.size()) {
-        throw Error{Error::Kind::invalid, "The recording ", file_,
-                    " has ended, and the host asks for more. Stop sooner, as with num-buffers."};
+        throw ended();
     }
     const auto& entry = entries_[next_];
     if (entry.opens() || entry.data[heard_] != byte) {
@@ -42,6 +39,12 @@ std::optional<Script::Cue> Script::hear(std::uint8_t byte)
                     ". Use the element, properties and caps that the recording was made with."};
     }
     return ++heard_ == entry.data.size() ? std::optional{advance()} : std::nullopt;
+}
+
+Error Script::ended() const
+{
+    return Error{Error::Kind::invalid, "The recording ", file_,
+                 " has ended, and the host asks for more. Stop sooner, as with num-buffers."};
 }
 
 Script::Cue Script::advance()

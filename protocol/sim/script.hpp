@@ -1,5 +1,6 @@
 #pragma once
 
+#include "protocol/base/error.hpp"
 #include "protocol/link/recording.hpp"
 
 namespace serialcam::sim {
@@ -29,6 +30,8 @@ public:
     /// Takes a byte from the host, and returns a cue if that completes a recorded write. Throws
     /// Error::Kind::invalid for any byte but the recorded one.
     std::optional<Cue> hear(std::uint8_t byte);
+    /// For a host that goes on after the end.
+    [[nodiscard]] Error ended() const;
 
 private:
     Cue advance();

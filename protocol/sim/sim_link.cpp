@@ -1,6 +1,9 @@
 #include "protocol/sim/sim_link.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/link/spi.hpp"
+
+#include <algorithm>
 
 namespace serialcam::sim {
 namespace {
@@ -16,12 +19,50 @@ Published& published()
     return instance;
 }
 
+void check_plugged(const Line& line, const std::string& name)
+{
+    if (!line.is_plugged()) {
+        throw Error{Error::Kind::link, name, " is unplugged."};
+    }
+}
+
+class SimSpiLink final : public SpiLink {
+public:
+    SimSpiLink(std::string device, std::shared_ptr<Line> line, Clock& clock)
+        : SpiLink{std::move(device)}, line_{std::move(line)}, clock_{clock}
+    {
+        check_plugged(*line_, name());
+    }
+
+    [[nodiscard]] std::size_t message_limit() const override { return usual_limit; }
+
+    void transfer(ByteView command, std::span<std::uint8_t> reply,
+                  const std::stop_token& stop) override
+    {
+        check_plugged(*line_, name());
+        Bytes bytes{command.begin(), command.end()};
+        bytes.resize(command.size() + reply.size());
+        free_at_ = std::max(free_at_, clock_.now()) + spi_time(bytes.size(), clock_rate());
+        line_->transfer(bytes, clock_rate());
+        std::ranges::copy(ByteView{bytes}.last(reply.size()), reply.begin());
+        // No real clock can sleep for one register's microseconds, so those add up first.
+        if (free_at_ > clock_.now() + 100us) {
+            clock_.sleep_until(free_at_, stop);
+        }
+    }
+
+private:
+    std::shared_ptr<Line> line_;
+    Clock& clock_;
+    Time free_at_;
+};
+
 class SimLink final : public Link {
 public:
     SimLink(std::string name, std::shared_ptr<Line> line, Clock& clock)
         : name_{std::move(name)}, line_{std::move(line)}, clock_{clock}
     {
-        check_plugged();
+        check_plugged(*line_, name_);
         line_->host_opened();
     }
 
@@ -34,7 +75,7 @@ public:
         const std::stop_callback on_stop{stop, [this] { line_->changed().ring(); }};
         for (;;) {
             const auto woken = line_->changed().listen();
-            check_plugged();
+            check_plugged(*line_, name_);
             const bool last_look = stop.stop_requested() || clock_.now() >= deadline;
             if (const auto count = line_->read(into); count > 0 || last_look) {
                 return count;
@@ -45,7 +86,7 @@ public:
 
     void write(ByteView bytes, const std::stop_token& /*stop*/) override
     {
-        check_plugged();
+        check_plugged(*line_, name_);
         line_->write(bytes);
     }
 
@@ -53,27 +94,23 @@ public:
 
     void set_break(bool on) override
     {
-        if (!on) {
-            line_->host_break();
+        if (on) {
+            break_from_ = clock_.now();
+        } else {
+            line_->host_break(clock_.now() - break_from_);
         }
     }
 
 private:
-    void check_plugged() const
-    {
-        if (!line_->is_plugged()) {
-            throw Error{Error::Kind::link, name_, " is unplugged."};
-        }
-    }
-
     std::string name_;
     std::shared_ptr<Line> line_;
     Clock& clock_;
+    Time break_from_;
 };
 
 }  // namespace
 
-std::unique_ptr<Link> open(const DeviceString& device, Clock& clock)
+std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock)
 {
     std::shared_ptr<Line> line;
     {
@@ -83,8 +120,13 @@ std::unique_ptr<Link> open(const DeviceString& device, Clock& clock)
             line = found->second.lock();
         }
     }
-    return std::make_unique<SimLink>(device.name(),
-                                     line ? line : std::make_shared<Line>(device, clock), clock);
+    if (!line) {
+        line = std::make_shared<Line>(device, models, clock);
+    }
+    if (line->is_spi()) {
+        return std::make_unique<SimSpiLink>(device.name(), line, clock);
+    }
+    return std::make_unique<SimLink>(device.name(), line, clock);
 }
 
 void publish(const std::string& name, const std::shared_ptr<Line>& line)

@@ -6,7 +6,7 @@
 namespace serialcam::sim {
 
 /// A link to a simulator inside this process.
-std::unique_ptr<Link> open(const DeviceString& device, Clock& clock);
+std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock);
 
 /// Makes `sim:NAME` open `line` for as long as that lives, so that a test can watch and disturb it.
 void publish(const std::string& name, const std::shared_ptr<Line>& line);

@@ -4,5 +4,5 @@ executable(
   'main.cpp',
   'result.cpp',
   dependencies: support_dep,
-  override_options: test_options,
+  kwargs: test_build,
 )

@@ -117,9 +117,10 @@ TEST(ArducamSrc, SignalsAndRefusalsLeaveThePicturesFlowing)
     g_signal_emit_by_name(stage.element(), "write-register", 0x503D, 0x80);
     g_signal_emit_by_name(stage.element(), "reset");
     ASSERT_TRUE(stage.await_buffers(3));
-    for (const auto* const command : {"55 09 01 AA", "55 12 50 3D 80 AA", "55 FF 01 AA"}) {
+    for (const auto* const command : {"55 09 01 AA", "55 12 50 3D 80 AA"}) {
         EXPECT_EQ(times_sent(camera, command), 1) << command;
     }
+    EXPECT_EQ(times_sent(camera, "55 FF 01 AA"), 2);  // On connecting, and for the signal.
     EXPECT_EQ(times_sent(camera, "55 50 02 AA"), 2);
     EXPECT_TRUE(contains(stage.warnings(), "no sharpness"));
     EXPECT_EQ(stage.stat("damaged"), 0U);
@@ -182,6 +183,78 @@ TEST(ArducamSrc, PicturesAndSettingsComeBackAfterALossOfPower)
             EXPECT_EQ(times_sent(camera, "55 08 05 AA"), 2);
         }
     }
+}
+
+TEST(ArducamSrc, ItWorksOverEverySlowRouteWithDefaultProperties)
+{
+    for (const auto& route : slow_routes) {
+        SCOPED_TRACE(route);
+        Stage stage;
+        auto& camera = stage.simulate("arducam-5mp?batch=16&" + route);
+        stage.play(pipeline("", "image/jpeg, width=96"));
+        ASSERT_TRUE(stage.await_buffers(2));
+        stage.set("effect", "sepia");
+        ASSERT_TRUE(stage.await_buffers(3));
+        EXPECT_TRUE(camera.exposure_of(stage.buffers().back().bytes()));
+        EXPECT_EQ(times_sent(camera, "55 08 04 AA"), 1);
+        EXPECT_EQ(stage.stat("damaged") + stage.stat("reconnects"), 0U);
+        EXPECT_EQ(stage.warnings(), "");
+    }
+}
+
+TEST(ArducamSrc, AnEsp32ThatRestartsBetweenTriggersGetsItsSettingsBack)
+{
+    Stage stage;
+    auto& camera = stage.simulate("arducam-5mp?board=esp32");
+    stage.play(pipeline("capture-mode=trigger effect=sepia"));
+    stage.run_for(3s);
+    camera.line().set_power(false);
+    camera.line().set_power(true);
+    stage.run_for(6s);
+    EXPECT_EQ(times_sent(camera, "55 08 04 AA"), 2);
+    EXPECT_EQ(stage.stat("reconnects"), 1U);
+}
+
+TEST(ArducamSrc, AnActionGivenWhileTheCameraIsAwayExpires)
+{
+    for (const std::string bus : {"serial", "spi"}) {
+        Stage stage;
+        auto& camera = stage.simulate("arducam-5mp?bus=" + bus);
+        stage.play(pipeline("", "image/jpeg, width=96"));
+        ASSERT_TRUE(stage.await_buffers(1));
+        camera.line().set_plugged(false);
+        stage.run_for(1s);
+        g_signal_emit_by_name(stage.element(), "write-register", 0x503D, 0x80);
+        stage.run_for(15s);
+        camera.line().set_plugged(true);
+        ASSERT_TRUE(stage.await_buffers(3));
+        EXPECT_EQ(camera.events("register-write").size(), 0U) << bus;
+        EXPECT_TRUE(contains(stage.warnings(), "was not sent"));
+    }
+}
+
+TEST(ArducamSrc, OnSpiItKeepsTimeAndComesBackWithItsSettings)
+{
+    Stage stage;
+    auto& camera = stage.simulate("arducam-5mp?bus=spi");
+    stage.play(pipeline("rotate-180=true", "image/jpeg, width=96"));
+    ASSERT_TRUE(stage.await_buffers(10));
+    for (const auto& seen : stage.buffers()) {
+        const auto exposure = camera.exposure_of(seen.bytes()).value();
+        EXPECT_LT(std::chrono::abs(seen.pts() - stage.running_time_of(exposure.time)), 3ms);
+    }
+    camera.line().set_power(false);
+    stage.run_for(3s);
+    EXPECT_TRUE(contains(stage.warnings(), "all zeros"));
+    camera.line().set_power(true);
+    const auto able_at = stage.running_time() + 1500ms;
+    const auto before = stage.buffers().size();
+    ASSERT_TRUE(stage.await_buffers(2));
+    EXPECT_LT(stage.running_time(), able_at + 2s);
+    EXPECT_TRUE(stage.buffers()[before].has(GST_BUFFER_FLAG_DISCONT));
+    EXPECT_EQ(std::ranges::count(camera.events("write"), hex("2B 01"), &sim::Event::data), 2);
+    EXPECT_EQ(stage.stat("reconnects"), 1U);
+    EXPECT_EQ(stage.errors(), "");
 }
 
 }  // namespace

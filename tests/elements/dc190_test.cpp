@@ -126,7 +126,7 @@ TEST_F(Dc190Ctl, StoppingOrFlushingEndsTheWaitAtEos)
 
 TEST_F(Dc190Ctl, ARampEndsAtItsLastValueAndDropsNoBuffer)
 {
-    auto& unit = stage.simulate("dc190");
+    auto& unit = stage.simulate("dc190?one-move=false");
     build_video("", 91);
     const gst::ObjectPtr<GstControlSource> ramp{gst_interpolation_control_source_new()};
     g_object_set(ramp.get(), "mode", GST_INTERPOLATION_MODE_LINEAR, nullptr);
@@ -217,7 +217,6 @@ TEST_F(Dc190Ctl, BadAndDestructiveCommandsAreRefusedUnsent)
     EXPECT_TRUE(contains(stage.warnings(), "It takes 0 to 615"));
     stage.set("allow-destructive", "true");
     EXPECT_TRUE(command("delete all"));
-    stage.set("allow-destructive", "false");
     stage.run_for(1s);
     EXPECT_EQ(orders(unit), Packets{"B6 01 00 00"});
 }

@@ -74,6 +74,17 @@ TEST(LegacyCamSrc, EachModeComesInItsFormats)
     }
 }
 
+TEST(LegacyCamSrc, TheLastTriggeredDownloadEndsTheStream)
+{
+    Stage stage;
+    start(stage, "pictures=2&size=320x240", "mode=stored capture-mode=trigger");
+    for (int i = 0; i < 2; ++i) {
+        g_signal_emit_by_name(stage.element(), "trigger");
+        ASSERT_TRUE(stage.await_buffers(1));
+    }
+    EXPECT_EQ(stage.run_to_end(5s), "");
+}
+
 TEST(LegacyCamSrc, ExposureReadsTheAutomaticValueAndSettingItTakesOver)
 {
     Stage stage;
@@ -108,6 +119,17 @@ TEST(LegacyCamSrc, TheViewfinderIsBackWithinTwoSeconds)
                 << properties << " " << outage.count();
             EXPECT_EQ(stage.errors(), "");
         }
+    }
+}
+
+TEST(LegacyCamSrc, WorksOverEverySlowRoute)
+{
+    for (const auto& route : slow_routes) {
+        Stage stage;
+        auto& camera = start(stage, route, "num-buffers=3");
+        EXPECT_EQ(stage.run_to_end() + stage.warnings(), "") << route;
+        ASSERT_EQ(stage.buffers().size(), 3U) << route;
+        EXPECT_TRUE(camera.exposure_of(stage.buffers().back().bytes())) << route;
     }
 }
 
@@ -238,7 +260,7 @@ TEST(LegacyStored, ASlowLoadCanBeCancelledAndTheRateIsPutBack)
 {
     for (const auto* const properties : {"mode=stored", "mode=stored max-baud=460800"}) {
         Stage stage;
-        auto& camera = start(stage, "load-time=90000", properties);
+        auto& camera = start(stage, "load-time=90000&break-length=0", properties);
         stage.run_for(5s);
         ASSERT_EQ(loads(camera), 1U);
         const auto asked_at = stage.clock().now();

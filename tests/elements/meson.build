@@ -1,21 +1,39 @@
-gst_controller_dep = dependency('gstreamer-controller-1.0', include_type: 'system')
+# Each group is compiled as one unit.
+groups = {
+  'shared': [
+    'bus_test.cpp',
+    'caps_test.cpp',
+    'recovery_test.cpp',
+    'soak_test.cpp',
+    'stress_test.cpp',
+    'timing_test.cpp',
+    'uri_test.cpp',
+  ],
+  'arducam': [
+    'arducamsrc_test.cpp',
+  ],
+  'dc190': [
+    'dc190_actions_test.cpp',
+    'dc190_test.cpp',
+  ],
+  'legacy': [
+    'legacycamsrc_test.cpp',
+  ],
+  'ptc': [
+    'ptcsrc_test.cpp',
+  ],
+}
+deps = [support_dep, dependency('gstreamer-controller-1.0', include_type: 'system')]
+libs = []
+foreach name, sources : groups
+  libs += static_library(name, sources, dependencies: deps, kwargs: test_build)
+endforeach
 elements_tests = executable(
   'elements-tests',
-  'arducamsrc_test.cpp',
-  'bus_test.cpp',
-  'caps_test.cpp',
-  'dc190_test.cpp',
   'glib_tsan.cpp',
-  'legacycamsrc_test.cpp',
   'main.cpp',
-  'ptcsrc_test.cpp',
-  'recovery_test.cpp',
-  'soak_test.cpp',
-  'stress_test.cpp',
-  'timing_test.cpp',
-  'uri_test.cpp',
-  dependencies: [support_dep, gst_controller_dep],
-  cpp_args: test_paths,
-  override_options: test_options,
+  link_whole: libs,
+  dependencies: deps,
+  kwargs: test_build,
 )
-test('elements', elements_tests, timeout: 1800)
+test_programs += [['elements', elements_tests, 2]]

@@ -54,6 +54,12 @@ INSTANTIATE_TEST_SUITE_P(
         Source{"vc0706_fast", "ptcsrc max-baud=115200", "vc0706?size=160x120", "image/jpeg", 400ms},
         Source{"ptc1m3", "ptcsrc", "ptc1m3?size=160x120", "image/jpeg", 2s},
         Source{"arducam", "arducamsrc", "arducam-5mp?sdk=3", "image/jpeg,width=96", 3500ms},
+        Source{"c328", "ov528src", "c328?syncs=6", "image/jpeg,width=80", 0s},
+        Source{"ucam_fast", "ov528src max-baud=460800", "ucam-iii?syncs=6", "image/jpeg,width=160",
+               0s},
+        Source{"jpeg_stream", "serialjpegsrc", "jpeg-stream?size=96x64", "image/jpeg", 800ms},
+        Source{"jpeg_asked", "serialjpegsrc request=snap", "jpeg-stream?size=96x64&framing=snap",
+               "image/jpeg", 800ms},
         Source{"dimera", "legacycamsrc", "dimera?pictures=0", "video/x-raw,width=64", 0s}),
     [](const auto& test) { return test.param.name; });
 

@@ -56,6 +56,17 @@ INSTANTIATE_TEST_SUITE_P(
                             "dimera?delays=false",
                             "legacycamsrc name=src ! image/jpeg,width=64",
                             {{"exposure", "9000"}, {"auto-exposure", "true"}}},
+                    Subject{"ov528src",
+                            "ucam-iii?delays=false",
+                            "ov528src name=src baud=921600 ! video/x-raw,width=80",
+                            {{"contrast", "2"},
+                             {"power-save", "true"},
+                             {"mains-frequency", "60"},
+                             {"power-save", "false"}}},
+                    Subject{"serialjpegsrc",
+                            "jpeg-stream?framing=snap&size=96x64&baud=921600",
+                            "serialjpegsrc name=src baud=921600 request=snap ! video/x-raw",
+                            {{"capture-mode", "trigger"}, {"capture-mode", "continuous"}}},
                     Subject{"dc190ctl",
                             "dc190",
                             "videotestsrc is-live=true ! dc190ctl name=src",
@@ -65,7 +76,7 @@ INSTANTIATE_TEST_SUITE_P(
 // In real time and on a pseudo-terminal, so that threads race and descriptors are opened.
 TEST_P(Stress, AThousandRandomStateChangesLeaveNothingBehind)
 {
-    sim::Line line{DeviceString::parse("sim:" + GetParam().model), steady_clock()};
+    sim::Line line{DeviceString::parse("sim:" + GetParam().model), simulators(), steady_clock()};
     sim::Pty pty{line};
     const std::jthread server{[&](const std::stop_token& stop) { pty.serve(stop); }};
     const gst::ObjectPtr<GstElement> pipeline{GST_ELEMENT(gst_object_ref_sink(

@@ -155,7 +155,8 @@ protected:
 };
 INSTANTIATE_TEST_SUITE_P(Uri, EachScheme,
                          testing::Values(Kind{"ptc", "ptc06"}, Kind{"arducam", "arducam-5mp"},
-                                         Kind{"legacycam", "dimera"}),
+                                         Kind{"legacycam", "dimera"}, Kind{"ov528", "c328"},
+                                         Kind{"serialjpeg", "jpeg-stream"}),
                          [](const auto& test) { return test.param.scheme; });
 
 TEST_P(EachScheme, SetsEveryPropertyButTheTrustedOnes)

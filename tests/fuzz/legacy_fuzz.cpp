@@ -21,13 +21,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         require(*features->battery >= 0 && *features->battery <= 100, "a battery is a percentage");
     }
 
-    for (const unsigned attempt : {0, 1}) {
-        const Fence fence{.attempt = attempt};
-        if (const auto found = fence.find_in(bytes)) {
-            require(found->reply_end + Fence::size <= found->end && found->end <= size + 1,
-                    "a reply ends before its fence");
-            require(fence.find_in(bytes.first(found->end - 1)) == found,
-                    "what follows a fence does not matter");
+    if (const auto fence = Fence::learn(get_identity(), bytes)) {
+        require(fence->mark.size() == 5 && find(bytes, fence->mark), "a mark is what was heard");
+        if (const auto found = fence->find_in(bytes)) {
+            require(starts_with(bytes.subspan(*found), fence->head()), "a reply ends at a mark");
         }
     }
     if (const auto row = data_of(read_row(8, 0), bytes)) {

@@ -16,9 +16,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     Listener listener;
     Settings settings{ptc::device_type().settings};
     const auto* const model = input.PickValueInArray({"vc0706", "ptc06", "ptc1m3"});
-    settings.set("device", concat("sim:", model, "?size=320x240&batch=8"));
+    settings.set("device", concat("sim:", model, "?size=320x240&batch=8&quirks=all"));
     settings.set_text("max-baud", input.ConsumeBool() ? "115200" : "0");
-    Context context{clock, settings, listener};
+    Context context{fuzz::open_tampered, clock, settings, listener};
     const auto driver = ptc::device_type().make_driver(context);
     auto& camera = dynamic_cast<Camera&>(*driver);
     try {

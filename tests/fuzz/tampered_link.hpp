@@ -1,5 +1,6 @@
 #pragma once
 
+#include "protocol/catalog.hpp"
 #include "protocol/link/device_string.hpp"
 #include "protocol/sim/sim_link.hpp"
 
@@ -66,12 +67,11 @@ private:
     Bytes to_add_;
 };
 
-}  // namespace serialcam::fuzz
-
-/// Takes the place of the library's, in a target that includes this file.
-[[gnu::used]] inline std::unique_ptr<serialcam::Link>
-serialcam::open_link(const LinkOptions& options, Clock& clock, const std::stop_token& /*stop*/)
+inline std::unique_ptr<Link> open_tampered(const LinkOptions& options, Clock& clock,
+                                           const std::stop_token& /*stop*/)
 {
-    return std::make_unique<fuzz::TamperedLink>(
-        sim::open(DeviceString::parse(options.device), clock));
+    return std::make_unique<TamperedLink>(
+        sim::open(DeviceString::parse(options.device), simulators(), clock));
 }
+
+}  // namespace serialcam::fuzz

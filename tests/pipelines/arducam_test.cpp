@@ -49,5 +49,57 @@ TEST(ArducamPipelines, AKilledProgramsStreamIsTakenOverAndStopped)
     }));
 }
 
+/// Runs `command` in `folder`, with a camera on a mock /dev/spidev0.0 that sends in.jpg.
+Outcome run_on_spidev(const Folder& folder, int limit, const std::string& command)
+{
+    if (read_file(folder / "in.jpg").empty()) {
+        run("serialcam snapshot sim:arducam-5mp?bus=spi in.jpg", folder.path());
+    }
+    return run(concat("umockdev-wrapper /usr/bin/python3 " SOURCE_ROOT
+                      "/tests/pipelines/arducam_spidev.py in.jpg ",
+                      limit, " ", command),
+               folder.path());
+}
+
+TEST(ArducamPipelines, PicturesCrossSpidevUnchangedWithinItsLimit)
+{
+    const Folder folder;
+    for (const auto& [limit, source, said] :
+         {std::tuple{4096, "arducamsrc device=/dev/spidev0.0",
+                     "[(0, 8000000)]\nlongest message: 4096"},
+          {1024, "arducamsrc device=spi:///dev/spidev0.0 baud=2000000",
+           "[(0, 2000000)]\nlongest message: 1024"},
+          {-600, "arducamsrc device=spidev0.0", "[(0, 8000000)]\nlongest message: 512"}}) {
+        const auto outcome =
+            run_on_spidev(folder, limit,
+                          concat("gst-launch-1.0 ", source,
+                                 " num-buffers=2 ! multifilesink location=", limit, "-%d"));
+        EXPECT_EQ(outcome.status, 0) << outcome.output;
+        EXPECT_TRUE(contains(outcome.output, concat(said, "\nleft in mode: 3")));
+        EXPECT_EQ(read_file(folder / concat(limit, "-1")), read_file(folder / "in.jpg"));
+    }
+    EXPECT_GT(read_file(folder / "in.jpg").size(), 4096U);
+}
+
+TEST(ArducamPipelines, SpidevIsProbedRecordedLockedAndLeftAloneByOtherElements)
+{
+    const Folder folder;
+    const auto said = [&](const std::string& command) {
+        return run_on_spidev(folder, 4096, command).output;
+    };
+    EXPECT_TRUE(contains(said("serialcam probe /dev/spidev0.0"), "Arducam Mega 5MP"));
+    said("serialcam snapshot --record wire.txt /dev/spidev0.0 first.jpg");
+    run("serialcam snapshot sim:replay?file=wire.txt again.jpg", folder.path());
+    EXPECT_EQ(read_file(folder / "again.jpg"), read_file(folder / "in.jpg"));
+    EXPECT_TRUE(contains(said("flock /dev/spidev0.0 serialcam probe /dev/spidev0.0"), "is busy"));
+    const auto refusal = said("gst-launch-1.0 ptcsrc device=/dev/spidev0.0 ! fakesink");
+    EXPECT_TRUE(contains(refusal, "only arducamsrc drives"));
+    EXPECT_TRUE(contains(refusal, "longest message: 0"));
+    if (find(read_file(BUILD_ROOT "/gst/libgstserialcam.so"), as_bytes("libgudev"))) {
+        EXPECT_TRUE(contains(said("gst-device-monitor-1.0 Video/Source"),
+                             "Arducam Mega 5MP on /dev/spidev0.0"));
+    }
+}
+
 }  // namespace
 }  // namespace serialcam::test

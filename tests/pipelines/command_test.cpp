@@ -60,7 +60,7 @@ TEST(Command, TheManualPageHasEveryCommandAndOption)
             EXPECT_TRUE(contains(manual, help.output.substr(at + 1, end - at - 1)));
         }
     }
-    EXPECT_EQ(commands, 6);
+    EXPECT_EQ(commands, 8);
 }
 
 TEST(Command, BadInputGetsItsCauseAndExitCode)

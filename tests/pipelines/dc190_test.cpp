@@ -97,5 +97,17 @@ TEST(Dc190Docs, TheCommandReferenceIsTheTables)
     EXPECT_TRUE(contains(run("serialcam dc190 /dev/null list").output, "  focus 0..324 [0..5]\n"));
 }
 
+TEST(Dc190OverGateway, ARelatedModelOnASlowRouteIsWarnedOfAndStillWorks)
+{
+    for (const auto* const scheme : {"tcp", "rfc2217"}) {
+        const PtySimulator unit{"dc190?model=dc193&zoom=800&delay=200&jitter=40"};
+        const Ser2net gateway{scheme, unit.path(), 9600};
+        const auto outcome = run(concat("serialcam dc190 ", gateway.device(), " get-zoom"));
+        EXPECT_EQ(outcome.status, 0) << outcome.output;
+        EXPECT_TRUE(contains(outcome.output, "zoom: 800"));
+        EXPECT_TRUE(contains(outcome.output, "may not be a DC190"));
+    }
+}
+
 }  // namespace
 }  // namespace serialcam::test

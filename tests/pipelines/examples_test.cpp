@@ -24,24 +24,12 @@ void run_until(const std::string& command, const Folder& folder,
     EXPECT_EQ(outcome.status, 0) << outcome.output;
 }
 
-/// When the simulator did each `event`, in seconds.
-std::vector<double> times_of(PtySimulator& camera, const std::string& event)
-{
-    std::vector<double> times;
-    for (const auto& line : split(camera.process().output(), '\n')) {
-        if (contains(line, event)) {
-            times.push_back(std::stod(line));
-        }
-    }
-    return times;
-}
-
 TEST(Examples, CtrlCLeavesAPlayableMp4)
 {
     PtySimulator camera{"ptc06?size=160x120"};
     const Folder folder;
     run_until(example("record-mp4.sh") + "'my film.mp4' ptcsrc device=" + camera.path(), folder,
-              [&] { return times_of(camera, "exposure").size() >= 6; });
+              [&] { return camera.times_of("exposure").size() >= 6; });
     const auto file = concat("'", folder / "my film.mp4", "'");
     EXPECT_EQ(ffprobe(file, "stream=codec_name,width,height,pix_fmt"), "h264,160,120,yuvj420p");
     EXPECT_GE(std::stoi(ffprobe(file, "stream=nb_read_frames")), 3);
@@ -52,8 +40,13 @@ TEST(Examples, SegmentsHaveTheLengthAskedFor)
     const Folder folder;
     run_until(example("record-segments.sh") + "parts 1 ptcsrc " + small_camera, folder,
               [&] { return std::filesystem::exists(folder / "parts/00002.mp4"); });
-    EXPECT_EQ(ffprobe(folder / "parts/00000.mp4", "stream=duration,nb_read_frames"), "1.000000,5");
-    EXPECT_EQ(ffprobe(folder / "parts/00001.mp4", "stream=duration,nb_read_frames"), "1.000000,5");
+    for (const auto* const part : {"parts/00000.mp4", "parts/00001.mp4"}) {
+        // mp4mux starts a fragmented film at its first tick and not at 0. "duration" is the end.
+        const auto fields =
+            split(ffprobe(folder / part, "stream=start_time,duration,nb_read_frames"), ',');
+        EXPECT_NEAR(std::stod(fields.at(1)) - std::stod(fields.at(0)), 1.0, 1e-6) << part;
+        EXPECT_EQ(fields.at(2), "5") << part;
+    }
     EXPECT_EQ(ffprobe(folder / "parts/00002.mp4", "stream=codec_name"), "h264");
 }
 
@@ -82,7 +75,7 @@ TEST(Examples, ATimeLapseExposesOnlyWhatItSavesAndKeepsAnEarlierOne)
     ASSERT_EQ(outcome.status, 0) << outcome.output;
     EXPECT_EQ(ffprobe(folder / "lapse/%05d.jpg", "stream=width,nb_read_frames"), "160,3");
     // One more tells the driver the size, and one may be under way at the end.
-    EXPECT_LE(times_of(camera, "exposure").size(), 5U);
+    EXPECT_LE(camera.times_of("exposure").size(), 5U);
 
     const auto first = read_file(folder / "lapse/00000.jpg");
     EXPECT_NE(first, read_file(folder / "lapse/00002.jpg"));
@@ -97,9 +90,9 @@ TEST(Examples, EachPictureOnMotionFollowsAReport)
     run_until(example("on-motion.sh") + "seen device=" + camera.path(), folder,
               [&] { return std::filesystem::exists(folder / "seen/00001.jpg"); });
     EXPECT_EQ(ffprobe(folder / "seen/00000.jpg", "stream=width,height"), "160,120");
-    const auto reports = times_of(camera, "motion");
+    const auto reports = camera.times_of("motion");
     ASSERT_GE(reports.size(), 2U);
-    EXPECT_GT(times_of(camera, "exposure").at(2), reports[1]);
+    EXPECT_GT(camera.times_of("exposure").at(2), reports[1]);
 }
 
 TEST(Examples, TwoCamerasOnOneBusAreSideBySide)
@@ -107,10 +100,10 @@ TEST(Examples, TwoCamerasOnOneBusAreSideBySide)
     PtySimulator bus{"ptc06?addresses=1,2&size=320x240"};
     const Folder folder;
     run_until(example("two-cameras.sh") + "both.mp4 " + bus.path(), folder, [&] {
-        return times_of(bus, " 0 exposure").size() >= 3 && times_of(bus, " 1 exposure").size() >= 3;
+        return bus.times_of(" 0 exposure").size() >= 3 && bus.times_of(" 1 exposure").size() >= 3;
     });
     EXPECT_EQ(ffprobe(folder / "both.mp4", "stream=width,height"), "640,240");
-    EXPECT_TRUE(times_of(bus, "collision").empty()) << bus.process().output();
+    EXPECT_TRUE(bus.times_of("collision").empty()) << bus.process().output();
 
     // The mean brightness of each half of each frame, where a missing camera is black. The sources
     // start and end on ticks of their own, so the first and last frames may show only one.

@@ -1,4 +1,4 @@
-#include "tests/support/process.hpp"
+#include "tests/support/gateway.hpp"
 
 namespace serialcam::test {
 namespace {
@@ -30,6 +30,20 @@ TEST(LegacyOverPty, AnEmptyCameraEndsWellAndAModemDoesNot)
                        " ! image/jpeg ! fakesink"));
         EXPECT_EQ(outcome.status == 0, model == std::string{"dimera?pictures=0"});
         EXPECT_TRUE(contains(outcome.output, message));
+    }
+}
+
+TEST(LegacyOverGateway, PicturesCrossASlowRouteAndAnAdapterThatEchoes)
+{
+    for (const auto* const scheme : {"tcp", "rfc2217"}) {
+        const Folder folder;
+        const PtySimulator camera{"dimera?delay=150&jitter=30&echo=true"};
+        const Ser2net gateway{scheme, camera.path(), 115200};
+        const auto outcome =
+            run(concat("gst-launch-1.0 legacycamsrc num-buffers=2 device=", gateway.device(),
+                       " ! video/x-raw,width=64 ! filesink location=", folder / "view.gray"));
+        EXPECT_EQ(outcome.status, 0) << outcome.output;
+        EXPECT_EQ(read_file(folder / "view.gray").size(), 2U * 64 * 48);
     }
 }
 

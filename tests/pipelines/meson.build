@@ -1,20 +1,37 @@
-pipelines_tests = executable(
-  'pipelines-tests',
-  'arducam_test.cpp',
-  'command_test.cpp',
-  'dc190_test.cpp',
-  'examples_test.cpp',
-  'gateway_test.cpp',
-  'legacy_test.cpp',
-  'manual_test.cpp',
-  'player_test.cpp',
-  'provider_test.cpp',
-  'ptc_test.cpp',
-  'replay_test.cpp',
-  'rtsp_test.cpp',
-  dependencies: [support_dep, gtest_main_dep],
-  cpp_args: test_paths,
-  override_options: test_options,
-)
-# Simulators on pseudo-terminals keep real time, so they get the machine to themselves.
-test('pipelines', pipelines_tests, is_parallel: false, timeout: 1800, depends: [plugin, serialcam, examples])
+# Each group is compiled as one unit.
+groups = {
+  'shared': [
+    'command_test.cpp',
+    'examples_test.cpp',
+    'film_test.cpp',
+    'gateway_test.cpp',
+    'host_test.cpp',
+    'manual_test.cpp',
+    'player_test.cpp',
+    'provider_test.cpp',
+    'replay_test.cpp',
+    'report_test.cpp',
+    'rtsp_test.cpp',
+    'stock_elements_test.cpp',
+  ],
+  'arducam': [
+    'arducam_test.cpp',
+  ],
+  'dc190': [
+    'dc190_test.cpp',
+  ],
+  'legacy': [
+    'legacy_test.cpp',
+  ],
+  'ptc': [
+    'ptc_test.cpp',
+  ],
+}
+deps = [support_dep]
+libs = []
+foreach name, sources : groups
+  libs += static_library(name, sources, dependencies: deps, kwargs: test_build)
+endforeach
+pipelines_tests = executable('pipelines-tests', link_whole: libs, dependencies: [deps, gtest_main_dep])
+# These keep real time and mostly sleep, so they are cut into more parts.
+test_programs += [['pipelines', pipelines_tests, 6]]

@@ -39,6 +39,12 @@ TEST(Provider, DevicesHaveTrueCapsAndMakeWorkingElements)
               "ptcsrc 160 same caps: True\nlegacycamsrc 128 same caps: True\n");
 }
 
+TEST(Provider, AnElementGetsThePropertiesThatItsUnitNeeds)
+{
+    EXPECT_EQ(run_steps("sim:jpeg-stream?framing=arducam-mini", "capture"),
+              "serialjpegsrc 320 same caps: True\n");
+}
+
 TEST(Provider, APortWithTwoNamesIsListedOnce)
 {
     const Folder folder;

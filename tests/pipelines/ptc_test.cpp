@@ -111,6 +111,17 @@ TEST(PtcOverPty, AWrongAddressAndAMissingPortFailWithAdvice)
     EXPECT_TRUE(contains(outcome.output, "erial ports"));
 }
 
+TEST(PtcOverPty, ALinkSprite2MPIsFoundAt256000BaudAndChangesSize)
+{
+    const PtySimulator camera{"linksprite-2mp?baud=256000&size=160x120"};
+    const Folder folder;
+    const auto outcome =
+        run(concat("gst-launch-1.0 ptcsrc num-buffers=1 device=", camera.path(),
+                   " ! image/jpeg,width=320 ! filesink location=", folder / "a.jpg"));
+    ASSERT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_EQ(ffprobe(folder / "a.jpg", "stream=width,height"), "320,240");
+}
+
 TEST(PtcOverPty, GstDebugShowsTheBytes)
 {
     const auto outcome = run("gst-launch-1.0 --gst-debug=serialcam:6 ptcsrc num-buffers=1 "

@@ -42,12 +42,33 @@ TEST_F(Replay, AnotherHostIsToldWhereItDepartsAndTheRecordingIsKept)
     EXPECT_TRUE(contains(launch(source + " record=" + file, "again").output, "exists already"));
     EXPECT_EQ(read_file(file), recording);
 
-    PtySimulator replay{"replay?file=" + file};
+    PtySimulator replay{"replay?strict=true&file=" + file};
     const std::string departure = "at line 4: it sent 01 as byte 2 of 56 00 11 00";
-    EXPECT_TRUE(contains(launch("ptcsrc address=1 device=sim:replay?file=" + file, "again").output,
-                         departure));
+    EXPECT_TRUE(contains(
+        launch("ptcsrc address=1 device=sim:replay?strict=true&file=" + file, "again").output,
+        departure));
     EXPECT_NE(launch("ptcsrc address=1 baud=115200 device=" + replay.path(), "again").status, 0);
     EXPECT_TRUE(replay.process().await_output(departure));
+}
+
+void expect_all_play(const std::string& folder)
+{
+    const auto outcome = run(concat("'" SOURCE_ROOT "/tests/recordings/play' '", folder, "'"));
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+}
+
+TEST(ReleasedRecordings, OurOwnGiveTheirResults)
+{
+    expect_all_play(SOURCE_ROOT "/tests/recordings/released");
+}
+
+TEST(ReleasedRecordings, ThoseBesideTheProjectGiveTheirResults)
+{
+    const std::string folder = SOURCE_ROOT "/../shared/recordings";
+    if (read_file(folder + "/expected.json").empty()) {
+        GTEST_SKIP() << "They are not here.";
+    }
+    expect_all_play(folder);
 }
 
 }  // namespace

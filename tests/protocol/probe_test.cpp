@@ -73,7 +73,7 @@ TEST(Probe, NamesEachDeviceAndItsRateWithinSecondsAndWritesNoFlash)
         EXPECT_EQ(finding.baud, one.baud);
         EXPECT_NE(field<std::string>(finding.info, "model"), "");
         EXPECT_EQ(finding.formats.empty(), finding.kind->element == "dc190ctl");
-        EXPECT_LT(bench.elapsed(), 7s);
+        EXPECT_LT(bench.elapsed(), 8s);
         EXPECT_TRUE(bench.simulator.events("flash-write").empty());
     }
 }
@@ -98,6 +98,57 @@ TEST(Probe, NoDeviceTakesAnothersGreetingForACommand)
     }
 }
 
+TEST(Probe, NamesAnOv528InAnyStateAndLeavesAFreshOneAtTheFastestRate)
+{
+    for (const auto& [model, baud] : {std::pair{"c328", 115200},
+                                      {"ucam-iii?echo=true&batch=16", 115200},
+                                      {"ucam-iii?stuck=true&nak-state=reset", 115200},
+                                      {"ucam-iii?baud=921600&syncs=6", 921600},
+                                      {"ucam-iii?syncs=60&batch=16", 115200},
+                                      {"c328?baud=38400&syncs=6&batch=16", 38400},
+                                      {"grove?baud=9600&syncs=6", 9600}}) {
+        SCOPED_TRACE(model);
+        Bench bench{model};
+        const auto& kind = bench.probe.identify();
+        EXPECT_EQ(kind.element, "ov528src");
+        EXPECT_LT(bench.elapsed(), 8s);
+        EXPECT_EQ(bench.probe.connect(kind).baud, baud);
+    }
+}
+
+TEST(Probe, NamesABoardThatSendsJpegsWithoutSendingItAByte)
+{
+    for (const auto& [options, model, baud] :
+         {std::tuple{"", "JPEG sender", 115200},
+          {"framing=false-start&reset-on-open=true", "JPEG sender", 2'000'000},
+          {"framing=json&capture-time=1500", "JPEG sender", 921600},
+          {"framing=hex-spaced&baud=57600", "JPEG sender", 57600},
+          {"baud=9600&size=96x64", "JPEG sender", 9600},
+          {"framing=arducam-mini", "Arducam Mini", 921600},
+          {"framing=arducam-mini&baud=115200", "Arducam Mini", 115200}}) {
+        SCOPED_TRACE(options);
+        Bench bench{concat("jpeg-stream?", options)};
+        const auto finding = bench.run();
+        EXPECT_EQ(field<std::string>(finding.info, "model"), model);
+        EXPECT_EQ(finding.properties.at("baud"), concat(baud));
+        EXPECT_EQ(finding.properties.contains("request"), model == "Arducam Mini"s);
+        EXPECT_TRUE(bench.simulator.commands().empty());
+        const auto picture = dynamic_cast<Camera&>(bench.probe.driver()).capture(false);
+        EXPECT_TRUE(bench.simulator.exposure_of(picture.value().data));
+    }
+}
+
+TEST(Probe, NamesABoardThatPausesForSecondsBetweenPictures)
+{
+    for (const auto* const options :
+         {"capture-time=3000", "capture-time=5000", "framing=json&capture-time=3000"}) {
+        SCOPED_TRACE(options);
+        Bench bench{concat("jpeg-stream?reset-on-open=true&", options)};
+        EXPECT_EQ(bench.run().kind->element, "serialjpegsrc");
+        EXPECT_LT(bench.elapsed(), 25s);
+    }
+}
+
 TEST(Probe, ADimeraHearsNothingForeignEvenWhenAnotherRateIsGiven)
 {
     Bench bench{"dimera", "baud=9600"};
@@ -112,8 +163,26 @@ TEST(Probe, SilenceEndsInSecondsWithAdvice)
         const auto error = error_of([&] { bench.run(); });
         EXPECT_EQ(error.kind(), Error::Kind::silent);
         EXPECT_TRUE(contains(error.what(), "--scan-bus"));
-        EXPECT_LT(bench.elapsed(), 8s);
+        EXPECT_LT(bench.elapsed(), 10s);
     }
+}
+
+TEST(Probe, ALoneCameraIsAskedForItsAddress)
+{
+    Bench bench{"spinel-3mp?address=9&size=160x120&baud=57600&asleep=false"};
+    const auto finding = bench.run();
+    EXPECT_EQ(finding.properties, (Query{{"address", "9"}}));
+    EXPECT_EQ(finding.baud, 57600);
+
+    Bench told{"spinel-3mp?address=9&asleep=false", "address=0"};
+    EXPECT_EQ(error_of([&] { told.run(); }).kind(), Error::Kind::silent);
+}
+
+TEST(Probe, ACameraThatTellsNoVersionIsFound)
+{
+    Bench bench{"linksprite-2mp?size=160x120&baud=256000"};
+    EXPECT_EQ(bench.run().baud, 256000);
+    EXPECT_LT(bench.elapsed(), 10s);
 }
 
 TEST(Probe, AModemIsNamed)
@@ -144,7 +213,7 @@ TEST(Probe, ScanListsEveryAddress)
     EXPECT_EQ(addresses_of(bench.probe.scan_bus()),
               (std::vector<std::string>{"0", "1", "85", "86", "118", "160", "255"}));
     EXPECT_TRUE(bench.simulator.events("flash-write").empty());
-    EXPECT_LT(bench.elapsed(), 15s);
+    EXPECT_LT(bench.elapsed(), 17s);
 }
 
 TEST(Probe, ScanFindsTheRateOfABusWithNoAddressZero)

@@ -11,6 +11,13 @@ Bytes hex(std::string_view text)
     return bytes;
 }
 
+std::string with_quirks(const std::string& model)
+{
+    return contains(model, "quirks=")
+               ? model
+               : concat(model, contains(model, "?") ? "&" : "?", "quirks=all");
+}
+
 testing::AssertionResult contains(const std::string& text, const std::string& part)
 {
     return testing::AssertionResult{text.find(part) != std::string::npos} << "looked for '" << part

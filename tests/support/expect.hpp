@@ -11,6 +11,9 @@ namespace serialcam::test {
 /// "56 00 11 00" as bytes.
 Bytes hex(std::string_view text);
 
+/// A simulator's name and options with `quirks=all`, unless they say otherwise.
+std::string with_quirks(const std::string& model);
+
 /// For EXPECT_TRUE: whether `text` has `part` in it.
 testing::AssertionResult contains(const std::string& text, const std::string& part);
 

@@ -9,8 +9,7 @@ support_lib = static_library(
   'rig.cpp',
   'simulator.cpp',
   'stage.cpp',
-  cpp_args: test_paths,
   dependencies: support_deps,
-  override_options: test_options,
+  kwargs: test_build,
 )
 support_dep = declare_dependency(link_with: support_lib, dependencies: support_deps)

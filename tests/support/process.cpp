@@ -109,8 +109,8 @@ Outcome run(const std::string& command_line, const std::string& directory)
 }
 
 PtySimulator::PtySimulator(const std::string& model, const std::string& link)
-    : process_{
-          concat("serialcam simulate --log '", model, "'", link.empty() ? "" : " --link " + link)}
+    : process_{concat("serialcam simulate --log '", with_quirks(model), "'",
+                      link.empty() ? "" : " --link " + link)}
 {
     EXPECT_TRUE(process_.await_output("\n"));
     path_ = split(process_.output(), '\n').at(0);
@@ -121,6 +121,17 @@ PtySimulator::~PtySimulator()
 {
     process_.signal(SIGTERM);
     process_.wait();
+}
+
+std::vector<double> PtySimulator::times_of(const std::string& event) const
+{
+    std::vector<double> times;
+    for (const auto& line : split(process_.output(), '\n')) {
+        if (contains(line, event)) {
+            times.push_back(std::stod(line));
+        }
+    }
+    return times;
 }
 
 std::string ffprobe(const std::string& file, const std::string& entries)

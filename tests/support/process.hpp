@@ -66,6 +66,8 @@ public:
 
     [[nodiscard]] const std::string& path() const { return path_; }
     Process& process() { return process_; }
+    /// When it did each `event`, in seconds.
+    [[nodiscard]] std::vector<double> times_of(const std::string& event) const;
 
 private:
     Process process_;

@@ -3,7 +3,7 @@
 namespace serialcam::test {
 
 Rig::Rig(const DeviceType& type, const std::string& model, std::string_view values)
-    : simulator{model, clock}, settings{type.settings}, context{clock, settings, *this}
+    : simulator{model, clock}, settings{type.settings}, context{open_link, clock, settings, *this}
 {
     settings.set("device", "sim:cam");
     for (const auto& [name, text] : parse_query(values)) {

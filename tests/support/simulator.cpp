@@ -7,7 +7,8 @@
 namespace serialcam::test {
 
 Simulator::Simulator(const std::string& model, Clock& clock, const std::string& name)
-    : line_{std::make_shared<sim::Line>(DeviceString::parse("sim:" + model), clock)}
+    : line_{std::make_shared<sim::Line>(DeviceString::parse("sim:" + with_quirks(model)),
+                                        simulators(), clock)}
 {
     line_->observe([this](const sim::Event& event) {
         const std::lock_guard lock{mutex_};

@@ -1,8 +1,14 @@
 #pragma once
 
+#include "protocol/catalog.hpp"
 #include "protocol/sim/line.hpp"
 
 namespace serialcam::test {
+
+/// Options for the links that every device must work over.
+inline const std::vector<std::string> slow_routes{
+    "delay=60", "delay=100&jitter=20", "delay=300&pack=50",
+    "pack=200", "delay=800",           "delay=1000&jitter=200&pack=200"};
 
 /// A simulated line that a test can watch and disturb. Drivers and elements reach it as `sim:NAME`.
 class Simulator {

@@ -1,13 +1,10 @@
 #include "protocol/devices/arducam/controls.hpp"
 
+#include "protocol/devices/arducam/wire.hpp"
+
+#include <utility>
+
 namespace serialcam::arducam {
-namespace {
-
-constexpr Duration focus_time = 3s;
-/// A step of exposure is one row of the sensor. This is two frames at the slowest.
-constexpr Duration exposure_step = 100us;
-
-}  // namespace
 
 template <typename... Parts>
 Error Controls::refusal(const Parts&... parts) const
@@ -27,18 +24,19 @@ void Controls::apply(const Setting& setting, const Value& value)
         set_effect(setting, number_of(value));
     } else if (name == "focus") {
         set_focus(setting, value);
+    } else if (name == "focus-position") {
+        set_focus_position(setting, value);
+    } else if (name == "rotate-180" || name == "power-save" || name.starts_with("freeze-")) {
+        set_extra(setting, number_of(value) != 0);
     } else if (name == "quality") {
         keep_quality(number_of(value));
     } else if (name == "sharpness" && !unit_.has_sharpness) {
         throw refusal("has no sharpness control. Leave sharpness unset.");
     } else {
-        send(setting, value);
+        way_.send(setting, value);
     }
-}
-
-void Controls::send(const Setting& setting, const Value& value, Duration busy)
-{
-    exchange_.run(setting.encode(setting, value), busy);
+    // The next picture may still be taken with the old exposure.
+    module_.exposure = std::max(module_.exposure, exposure_time());
 }
 
 void Controls::observe(std::string_view name, const Value& value)
@@ -59,9 +57,14 @@ void Controls::set_automatic()
         observe(exposure == automatic_ ? "auto-gain" : "auto-exposure", automatic_);
     }
     if (told_.automatic != automatic_) {
-        send(settings.find("auto-exposure"), automatic_);
-        send(settings.find("auto-gain"), automatic_);
+        way_.send(settings.find("auto-exposure"), automatic_);
+        way_.send(settings.find("auto-gain"), automatic_);
         told_.automatic = automatic_;
+        // The STM32 port runs on from that command into the one for white balance.
+        if (const bool white = settings.flag("auto-white-balance");
+            unit_.sdk != 0 && white != automatic_) {
+            way_.send(settings.find("auto-white-balance"), white);
+        }
     }
 }
 
@@ -72,14 +75,29 @@ void Controls::set_level(const Setting& setting, std::int64_t level, Range range
                       level, ".");
     }
     auto sent = level;
-    if (ends_early(setting.encode(setting, level))) {
-        const auto above = (level | 0xFF) + 1;
-        sent = byte_of(level) >= 0x80 && range.contains(above) ? above : above - 0x101;
+    // One above, one below, two above, and so on.
+    for (int turn = 1; !range.contains(sent) || !way_.can_carry(setting.encode(setting, sent));
+         ++turn) {
+        if (turn > 0x400) {
+            throw refusal("cannot be sent ", setting.name, " ", level, " or any value near it.");
+        }
+        sent = level + (turn % 2 == 1 ? (turn + 1) / 2 : -turn / 2);
+    }
+    if (sent != level) {
         context_.listener.warn(refusal("cannot be sent ", setting.name, " ", level,
                                        ", whose bytes would end the command early. It gets ", sent,
                                        "."));
     }
-    send(setting, sent);
+    if (setting.name == "gain" && unit_.gain_is_doubtful && level > largest_stepped_gain &&
+        !std::exchange(has_doubted_gain_, true)) {
+        context_.listener.warn(refusal(
+            "is sent gain ", sent, ", but the first 3MP sensor has none above ",
+            largest_stepped_gain,
+            ", and this SDK does not tell which it is. If the pictures are wrong, lower gain."));
+    }
+    // The sensor may take it at once, and then be slow with the command's last bytes.
+    module_.exposure = std::max(module_.exposure, exposure_time());
+    way_.send(setting, sent);
 }
 
 void Controls::set_effect(const Setting& setting, std::int64_t effect)
@@ -93,7 +111,7 @@ void Controls::set_effect(const Setting& setting, std::int64_t effect)
         throw refusal("has no effect '", setting.to_text(effect), "'. It takes ",
                       listing_of(offered, [](const Choice& choice) { return choice.name; }), ".");
     }
-    send(setting, effect);
+    way_.send(setting, effect);
 }
 
 void Controls::set_focus(const Setting& setting, const Value& value)
@@ -102,11 +120,50 @@ void Controls::set_focus(const Setting& setting, const Value& value)
         throw refusal("has a fixed focus. Leave focus and autofocus alone.");
     }
     if (!told_.focus_prepared && setting.to_text(value) != "off") {
-        exchange_.run(prepare_focus(), focus_time);
+        way_.prepare_focus();
         told_.focus_prepared = true;
     }
-    send(setting, value, focus_time);
+    way_.send(setting, value);
     told_.focus_prepared = setting.to_text(value) != "off";
+}
+
+void Controls::set_focus_position(const Setting& setting, const Value& value)
+{
+    if (!unit_.has_manual_focus()) {
+        throw refusal("has no manual focus: only the first 5MP sensor has, on SPI. Leave "
+                      "focus-position unset.");
+    }
+    if (told_.focus_prepared) {
+        const auto& focus = context_.settings.find("focus");
+        set_focus(focus, focus.parse("off"));
+        context_.settings.set(focus.name, focus.parse("off"));
+        context_.listener.changed(focus.name);
+    }
+    way_.send(setting, value);
+}
+
+void Controls::set_extra(const Setting& setting, bool on)
+{
+    const bool is_power = setting.name == "power-save";
+    const bool needs_newer = setting.name.starts_with("freeze-");
+    const auto* const lack = is_power && unit_.id == 0 ? "it needs the camera on SPI"
+                             : unit_.sdk == 2          ? "it needs SDK 3, or the camera on SPI"
+                             : needs_newer && !unit_.is_newer
+                                 ? "only the sensors that came with SDK 3 have it"
+                                 : nullptr;
+    if (lack != nullptr) {
+        if (on) {
+            throw refusal("has no ", setting.name, ": ", lack, ". Leave it unset.");
+        }
+        return;
+    }
+    // A board ignores a command that it lacks, and its owner may have added this one.
+    if (on && !unit_.has_extras) {
+        context_.listener.warn(refusal("is sent ", setting.name,
+                                       ", but of the vendor's ports only the STM32's acts on it. "
+                                       "If nothing changes, connect the camera by SPI."));
+    }
+    way_.send(setting, on);
 }
 
 void Controls::focus_once()
@@ -120,7 +177,7 @@ void Controls::focus_once()
 void Controls::keep_quality(std::int64_t quality)
 {
     if (told_.quality != quality) {
-        send(context_.settings.find("quality"), quality);
+        way_.send(context_.settings.find("quality"), quality);
         told_.quality = quality;
     }
 }
@@ -128,11 +185,13 @@ void Controls::keep_quality(std::int64_t quality)
 void Controls::write_register(std::int64_t address, std::int64_t value)
 {
     const auto bytes = arducam::write_register(address, value);
-    if (ends_early(bytes)) {
+    if (!way_.can_carry(bytes)) {
         throw refusal("cannot be sent the register address ", to_hex(ByteView{bytes}.subspan(2, 2)),
-                      ": the byte AA would end the command early. Nothing was written.");
+                      " with the value ", to_hex(ByteView{bytes}.subspan(4, 1)), ": the byte ",
+                      ends_early(bytes) ? "AA" : "55",
+                      " would end the command early. Nothing was written.");
     }
-    exchange_.run(bytes);
+    way_.write_register(address, value);
 }
 
 Duration Controls::exposure_time() const

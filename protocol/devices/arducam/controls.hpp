@@ -1,15 +1,14 @@
 #pragma once
 
-#include "protocol/devices/arducam/exchange.hpp"
-#include "protocol/devices/arducam/unit.hpp"
+#include "protocol/devices/arducam/way.hpp"
 
 namespace serialcam::arducam {
 
 /// Sends settings, within what the unit can do. Throws Error::Kind::refused for the rest.
 class Controls {
 public:
-    Controls(Context& context, Exchange& exchange, const Unit& unit)
-        : context_{context}, exchange_{exchange}, unit_{unit}
+    Controls(Context& context, Way& way, Module& module)
+        : context_{context}, way_{way}, module_{module}, unit_{module.unit}
     {
     }
 
@@ -26,18 +25,22 @@ public:
 private:
     template <typename... Parts>
     [[nodiscard]] Error refusal(const Parts&... parts) const;
-    void send(const Setting& setting, const Value& value, Duration busy = {});
     void set_automatic();
     void set_level(const Setting& setting, std::int64_t level, Range range);
     void set_effect(const Setting& setting, std::int64_t effect);
     void set_focus(const Setting& setting, const Value& value);
+    void set_focus_position(const Setting& setting, const Value& value);
+    /// Rotation, freezing and saving power.
+    void set_extra(const Setting& setting, bool on);
     void observe(std::string_view name, const Value& value);
 
     Context& context_;
-    Exchange& exchange_;
+    Way& way_;
+    Module& module_;
     const Unit& unit_;
     /// What the two automatic controls last agreed on.
     bool automatic_ = true;
+    bool has_doubted_gain_ = false;
 
     struct Told {
         std::optional<bool> automatic;

@@ -1,81 +1,70 @@
 #include "protocol/devices/arducam/driver.hpp"
 
-#include "protocol/image/jpeg.hpp"
+#include "protocol/devices/arducam/board_way.hpp"
+#include "protocol/devices/arducam/spi_way.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <utility>
 
 namespace serialcam::arducam {
 namespace {
 
-using enum Heard::What;
-
-/// For the sensor to start, or to change its size.
-constexpr Duration setup_time = 1500ms;
-/// What a raw picture may have behind its pixels.
-constexpr std::size_t raw_padding = 4096;
-
-bool holds_raw(std::size_t length, const Format& format)
-{
-    return length >= 2 * format.pixels() && length <= 2 * format.pixels() + raw_padding;
-}
+/// Pictures are green until then.
+constexpr Duration white_balance_time = 500ms;
 
 }  // namespace
 
-MegaCamera::MegaCamera(Context& context)
-    : Camera{context}, exchange_{context}, finder_{context, exchange_},
-      controls_{context, exchange_, unit_}
-{
-}
-
-template <typename... Parts>
-Error MegaCamera::damage(const Parts&... parts) const
-{
-    return Error{Error::Kind::damaged, channel().name(), " ", parts...};
-}
-
 Fields MegaCamera::open()
 {
-    auto board = finder_.find();
-    // What pictures have shown of this camera's sizes still holds.
-    if (board.unit.sensor == unit_.sensor &&
-        std::ranges::equal(board.unit.sizes, unit_.sizes, {}, &Size::code, &Size::code)) {
-        board.unit.sizes = unit_.sizes;
+    if (!way_) {
+        if (channel().is_spi()) {
+            way_ = std::make_unique<SpiWay>(context(), module_);
+        } else {
+            way_ = std::make_unique<BoardWay>(context(), module_);
+        }
+        controls_.emplace(context(), *way_, module_);
     }
-    unit_ = std::move(board.unit);
+    auto unit = way_->find();
+    // What pictures have shown of this camera's sizes still holds.
+    if (unit.sensor == module_.unit.sensor && unit.id == module_.unit.id &&
+        std::ranges::equal(unit.sizes, module_.unit.sizes, {}, &Size::code, &Size::code)) {
+        unit.sizes = module_.unit.sizes;
+    }
+    module_.unit = std::move(unit);
     list_formats();
     format_.reset();
-    controls_.forget();
-    // This also uses up the first picture after power-up, whose colour and length can be wrong.
-    select_other();
-    return {{"model", concat("Arducam Mega ", unit_.sensor)},
-            {"firmware", board.firmware},
-            {"sdk", unit_.sdk},
-            {"sdk-date", board.sdk_date},
-            {"has-focus", unit_.has_focus},
-            {"has-sharpness", unit_.has_sharpness},
-            {"exposure-min", static_cast<int>(unit_.exposure.min)},
-            {"exposure-max", static_cast<int>(unit_.exposure.max)},
-            {"gain-min", static_cast<int>(unit_.gain.min)},
-            {"gain-max", static_cast<int>(unit_.gain.max)}};
+    controls_->forget();
+    way_->warm_up();
+    return info();
+}
+
+Fields MegaCamera::info() const
+{
+    const auto& unit = module_.unit;
+    return {{"model", concat("Arducam Mega ", unit.sensor)},
+            {"firmware", unit.firmware},
+            {"sdk", unit.sdk},
+            {"sdk-date", unit.sdk_date},
+            {"has-focus", unit.has_focus},
+            {"has-sharpness", unit.has_sharpness},
+            {"exposure-min", static_cast<int>(unit.exposure.min)},
+            {"exposure-max", static_cast<int>(unit.exposure.max)},
+            {"gain-min", static_cast<int>(unit.gain.min)},
+            {"gain-max", static_cast<int>(unit.gain.max)},
+            {"sensor-id", unit.id},
+            {"has-rotation", unit.has_extras},
+            {"has-freeze", unit.has_extras && unit.is_newer},
+            {"has-manual-focus", unit.has_manual_focus()},
+            {"has-power-save", unit.id != 0}};
 }
 
 void MegaCamera::list_formats()
 {
     formats_.clear();
     for (const auto encoding : {Encoding::jpeg, Encoding::yuy2, Encoding::rgb16}) {
-        for (const auto& size : unit_.sizes) {
+        for (const auto& size : module_.unit.sizes) {
             formats_.push_back({encoding, size.format.width, size.format.height});
         }
     }
-}
-
-Size* MegaCamera::find_size(const Format& format)
-{
-    const auto found = std::ranges::find(
-        unit_.sizes, Format{Encoding::jpeg, format.width, format.height}, &Size::format);
-    return found == unit_.sizes.end() ? nullptr : &*found;
 }
 
 void MegaCamera::configure(const Format& format)
@@ -84,192 +73,84 @@ void MegaCamera::configure(const Format& format)
         throw Error{Error::Kind::format,       "The camera on ",   channel().name(),
                     " has no such format at ", format.size_name(), "."};
     }
-    exchange_.settle();
+    way_->settle();
     format_ = format;
+    await_white_balance();
 }
 
-void MegaCamera::select(const Format& format)
+void MegaCamera::await_white_balance()
 {
-    if (selected_ == format) {
-        return;
-    }
-    // After a stop the firmware assumes the usual size, and would not pass that one on.
-    if (!selected_ && format.size_name() == usual_size.size_name() && unit_.sizes.size() > 1) {
-        select_other();
-    }
-    exchange_.settle();
-    selected_.reset();
-    const auto start = now();
-    exchange_.run(select_format(format.encoding, find_size(format)->code),
-                  setup_time + capture_time());
-    selecting_time_ = now() - start;
-    selected_ = format;
-}
-
-void MegaCamera::select_other()
-{
-    const bool skip_first = unit_.sizes.size() > 1 && unit_.sizes[0].format == usual_size;
-    selected_.reset();
-    select(unit_.sizes[skip_first ? 1 : 0].format);
-}
-
-Duration MegaCamera::capture_time() const
-{
-    // Selecting takes a picture too, so it shows a camera that is slower than most.
-    const auto pixels = static_cast<std::int64_t>(format_.value_or(usual_size).pixels());
-    return std::max<Duration>(500ms, selecting_time_) + pixels * 500ns + controls_.exposure_time();
-}
-
-Duration MegaCamera::transfer_time() const
-{
-    const auto pixels = format_->pixels();
-    return channel().wire_time(raw_padding +
-                               (format_->encoding == Encoding::jpeg ? pixels / 2 : pixels * 2));
-}
-
-void MegaCamera::order(bool stream)
-{
-    if (stream) {
-        selected_.reset();
-    } else {
-        select(*format_);
-    }
-    begun_at_ = exchange_.order(stream ? start_stream(find_size(*format_)->code) : take_picture(),
-                                format_->encoding, stream, capture_time() + transfer_time());
+    channel().pause_until(module_.started_at + white_balance_time);
 }
 
 std::optional<Picture> MegaCamera::capture(bool back_to_back)
 {
-    auto patience = capture_time() + context().timeout();
-    if (!exchange_.is_streaming()) {
-        order(back_to_back && format_->encoding == Encoding::jpeg && find_size(*format_)->streams);
-        patience += exchange_.is_streaming() ? setup_time : 0s;
-    }
-    const auto begun_at = std::exchange(begun_at_, std::nullopt);
-    const auto length = await(header, patience, now() + patience + transfer_time()).length;
-
-    // The exposure lies between the board's beginning on the picture and its announcing it.
-    auto announced_at = now() - channel().wire_time(channel().pending().size());
-    if (begun_at) {
-        announced_at = std::max(announced_at, *begun_at);
-        lead_ = (announced_at - *begun_at) / 2;
-    }
-    check_length(length);
-    Progress progress{context(), length};
-    const auto deadline = now() + 2 * context().timeout() + channel().time_limit(length);
-    const auto fifo = await(picture, context().timeout(), deadline, &progress).payload;
-    begun_at_ = now() - channel().wire_time(channel().pending().size());
-    progress.at(length);
-    return Picture{.format = *format_,
-                   .data =
-                       format_->encoding == Encoding::jpeg ? unpack_jpeg(fifo) : unpack_raw(fifo),
-                   .exposed_at = announced_at - lead_};
-}
-
-Heard MegaCamera::await(Heard::What wanted, Duration patience, Time deadline, Progress* progress)
-{
-    while (now() < deadline) {
-        const auto heard = exchange_.next(patience);
-        if (heard.what == wanted) {
-            return heard;
+    await_white_balance();
+    try {
+        const auto frame = way_->take(*format_, back_to_back);
+        Picture picture{.format = *format_,
+                        .data = unpack(channel(), *format_, frame.fifo),
+                        .exposed_at = frame.exposed_at};
+        way_->succeeded();
+        renumbered_ = 0;
+        module_.exposure = controls_->exposure_time();
+        return picture;
+    } catch (const Damage& damage) {
+        learn_from(damage);
+        if (way_->mend(damage)) {
+            lose_settings();
         }
-        if (heard.what == lost) {
-            throw damage("sent a picture with bytes lost or added. Check the cable, or ask for a "
-                         "smaller size.");
-        }
-        if (heard.what == cut || heard.what == silence) {
-            break;
-        }
-        if (progress != nullptr) {
-            progress->at(channel().pending().size());
-        }
-    }
-    distrust();
-    throw damage(wanted == header ? "sent no picture" : "broke off a picture",
-                 ". Check the camera's power and cable, or raise timeout.");
-}
-
-void MegaCamera::distrust()
-{
-    exchange_.abandon();
-    selected_.reset();
-    controls_.forget();
-    settings_lost();
-}
-
-void MegaCamera::check_length(std::size_t length)
-{
-    if (format_->encoding == Encoding::jpeg) {
-        try {
-            check_jpeg_length(channel(), *format_, length);
-        } catch (const Error&) {
-            exchange_.abandon();  // The board may really send that much.
-            throw;
-        }
-    } else if (!holds_raw(length, *format_)) {
-        if (holds_raw(length, twin_of(*format_))) {
-            throw wrong_size(twin_of(*format_));
-        }
-        distrust();
-        throw damage("announced a raw picture of ", length, " bytes; at ", format_->size_name(),
-                     " it has ", 2 * format_->pixels(), ". Check the camera's power and cable.");
+        throw;
     }
 }
 
-Bytes MegaCamera::unpack_jpeg(ByteView fifo)
+void MegaCamera::learn_from(const Damage& damage)
 {
-    const auto start = find(fifo, Bytes{0xFF, 0xD8, 0xFF}).value_or(fifo.size());
-    Bytes jpeg{fifo.begin() + static_cast<std::ptrdiff_t>(start), fifo.end()};
-    const auto found = trim_and_check_jpeg(jpeg);
-    if (!found) {
-        throw damage("sent a JPEG that does not decode. Check the cable, and the camera's wiring.");
-    }
-    if (found->format() != *format_) {
-        throw wrong_size(found->format());
-    }
-    return jpeg;
-}
-
-Bytes MegaCamera::unpack_raw(ByteView fifo) const
-{
-    const auto pixels = fifo.first(2 * format_->pixels());
-    Bytes data{pixels.begin(), pixels.end()};
-    if (format_->encoding == Encoding::rgb16 && std::endian::native == std::endian::little) {
-        for (auto *pixel = data.data(), *end = pixel + data.size(); pixel != end; pixel += 2) {
-            std::swap(pixel[0], pixel[1]);
-        }
-    }
-    return data;
-}
-
-Error MegaCamera::wrong_size(const Format& size)
-{
-    const auto expected = *format_;
-    auto& entry = *find_size(expected);
-    if (size == twin_of(expected)) {
-        entry.format.height = size.height;
-        format_ = size;
+    auto& entry = *module_.unit.find_size(*format_);
+    if (damage.size && damage.size == twin_of(*format_)) {
+        entry.format.height = damage.size->height;
+        format_ = damage.size;
         list_formats();
-    } else if (exchange_.is_streaming() && find_size(size) != nullptr) {
-        entry.streams = false;  // The firmware passes on sizes that a sensor cannot stream.
+        return;
     }
-    distrust();
-    return damage("sent a picture of ", size.size_name(), " in place of ", expected.size_name(),
-                  ". Ask for another size.");
+    if (module_.unit.sdk != 2 || (!damage.size && !damage.length)) {
+        return;
+    }
+    // SDK 2 takes a sensor that it does not know for the first 5MP, and passes the codes on.
+    const auto meant = newer_size(entry.code);
+    const bool fits = damage.size
+                          ? damage.size->size_name() == meant.size_name()
+                          : holds_raw(*damage.length, meant) && format_->encoding != Encoding::jpeg;
+    renumbered_ = fits ? renumbered_ + 1 : 0;
+    // Once can be a size that was left over. A far larger one keeps the board too long to ask
+    // again.
+    if (renumbered_ >= (meant.pixels() > 16 * format_->pixels() ? 1 : 2)) {
+        throw Error{Error::Kind::format,
+                    concat("The camera on ", channel().name(), " makes ", meant.size_name(),
+                           " when asked for ", format_->size_name(),
+                           ": its sensor needs a newer SDK than the board's SDK 2. Load the "
+                           "full_featured example of Arducam Mega SDK 3 or later.")};
+    }
+}
+
+void MegaCamera::lose_settings()
+{
+    controls_->forget();
+    settings_lost();
 }
 
 void MegaCamera::rest()
 {
-    exchange_.settle();
+    way_->settle();
     // Selecting is slow, so it is done before a trigger or a tick needs it.
     if (format_) {
-        select(*format_);
+        way_->select(*format_);
     }
 }
 
 void MegaCamera::apply(const Setting& setting, const Value& value)
 {
-    controls_.apply(setting, value);
+    controls_->apply(setting, value);
 }
 
 int MegaCamera::compression_steps() const
@@ -280,20 +161,20 @@ int MegaCamera::compression_steps() const
 
 void MegaCamera::set_compression_step(int step)
 {
-    controls_.keep_quality(step);
+    controls_->keep_quality(step);
 }
 
 void MegaCamera::perform(const Action& action)
 {
     if (action.name == "autofocus") {
-        controls_.focus_once();
+        controls_->focus_once();
     } else if (action.name == "write-register") {
-        controls_.write_register(number_of(action.arguments.at(0)),
-                                 number_of(action.arguments.at(1)));
+        controls_->write_register(number_of(action.arguments.at(0)),
+                                  number_of(action.arguments.at(1)));
     } else if (action.name == "reset") {
-        exchange_.run(reset(), setup_time);
-        distrust();
-        select_other();
+        way_->reset();
+        lose_settings();
+        way_->warm_up();
     } else {
         Camera::perform(action);
     }
@@ -301,15 +182,14 @@ void MegaCamera::perform(const Action& action)
 
 void MegaCamera::idle(Time until, const std::stop_token& woken)
 {
-    exchange_.settle();
-    if (channel().listen(until, woken)) {
-        exchange_.overhear();
-    }
+    way_->idle(until, woken);
 }
 
 void MegaCamera::close()
 {
-    exchange_.close();
+    if (way_) {
+        way_->close();
+    }
 }
 
 }  // namespace serialcam::arducam

@@ -15,16 +15,39 @@ public:
     /// Starts afresh with a board in any state. Until trust(), it may restart without an error.
     void forget();
     /// `echo` is the query that shows from now on that the board is listening.
-    void trust(Query echo);
+    void trust(Query echo, bool is_esp_idf);
     /// When the board greeted, if it has not yet said that its camera is up.
     [[nodiscard]] std::optional<Time> starting_since() const { return starting_since_; }
+
+    /// When it said so, if that was in this connection or just before it.
+    [[nodiscard]] std::optional<Time> started_at() const { return started_at_; }
+    /// Sends nothing, and returns whether it says so by `deadline`.
+    bool await_start(Time deadline);
+
+    /// What has arrived since the last call, other than echo.
+    struct Traffic {
+        std::size_t bytes = 0;
+        std::size_t text = 0;
+    };
+    Traffic take_traffic();
+    [[nodiscard]] bool has_echo() const { return has_echo_; }
 
     /// Returns when the last byte will have left.
     Time send(ByteView command);
     /// Repeats `query` until it is answered, or there is `patience` of silence.
     std::optional<Bytes> ask(Query query, Duration patience);
-    /// Returns once the board has carried `command` out, which may take it `busy`.
-    void run(ByteView command, Duration busy = {});
+    /// Whether the last ask() was answered without a repeat.
+    [[nodiscard]] bool was_answered_at_once() const { return answer_time_.has_value(); }
+    bool ask_once(Query query, Duration patience)
+    {
+        return ask(query, patience, 2 * patience, 0s).has_value();
+    }
+    /// ask(), for a board that is doing nothing else. The answer also times the link.
+    std::optional<Bytes> ask_idle(Query query, Duration patience);
+    /// Has the board carry `command` out, which may take it `busy`. Returns when it was done.
+    Time run(ByteView command, Duration busy = {});
+    /// Tries whether the board takes a 55 among a command's parameters for a new command.
+    bool starts_over();
 
     /// Sends a command that the board answers with one picture, or with a stream of them.
     /// `longest` is how long one can keep the board busy.
@@ -47,14 +70,18 @@ public:
 private:
     enum class State { listening, photographing, streaming, maybe_streaming };
 
+    /// Returns whether at least `count` more bytes came.
+    bool receive(std::size_t count, Duration patience);
     Heard scan(bool ended);
     void note(const Heard& heard);
+    void note_arrival(ByteView bytes);
     /// `interval` is the silence after which it asks again, and `flow` how long the board may go
     /// on sending other things.
     std::optional<Bytes> ask(Query query, Duration patience, Duration interval, Duration flow);
     /// Waits up to `wait` for the board to confirm.
     void request_stop(Duration wait);
     void end_stream();
+    [[nodiscard]] bool is_sending() const;
     [[nodiscard]] Error no_reply() const;
     [[nodiscard]] Channel& channel() const { return context_.channel; }
     [[nodiscard]] Time now() const { return context_.clock.now(); }
@@ -66,9 +93,19 @@ private:
     bool trusted_ = false;
     /// The board may not have read the last command before then.
     Time ready_at_;
+    Duration spacing_{};
     Time heard_at_;
     Duration longest_{};
     std::optional<Time> starting_since_;
+    std::optional<Time> started_at_;
+    /// Of the last ask(): when it was answered, and how long that took if it was asked only once.
+    Time answered_at_;
+    std::optional<Duration> answer_time_;
+    /// What was sent, and may yet come back.
+    Bytes unechoed_;
+    std::size_t echoed_ = 0;
+    bool has_echo_ = false;
+    Traffic traffic_;
     bool stop_confirmed_ = false;
     int bare_replies_ = 0;
 };

@@ -14,11 +14,16 @@ constexpr std::string_view trailer = "\xFF\xBB";
 /// One frame ending and the next beginning, which no JPEG holds.
 constexpr std::string_view seam = "\xFF\xBB\xFF\xAA";
 constexpr std::string_view info_title = "ReportCameraInfo";
+/// Two ESP32 sketches greet in bare lines.
+constexpr std::string_view bare_greeting = "Hello esp";
+constexpr std::string_view bare_start = "Mega start!";
 
 constexpr std::size_t header_size = 7;
 constexpr std::uint8_t picture_type = 1;
 constexpr std::uint8_t last_type = 8;
 constexpr std::size_t longest_reply = 1024;
+/// A console adds a CR to each line, and may put text that it held back in front.
+constexpr std::size_t longest_excess = 32;
 /// More junk than this is a picture whose header was damaged.
 constexpr std::size_t junk_limit = 64;
 
@@ -35,24 +40,45 @@ bool may_start_with(ByteView bytes, std::string_view text)
 /// A reply counts from its trailer's first byte, as some adapters hold the last byte back.
 Heard match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
 {
-    auto end = header_size + length;
-    if (type == sdk_version.reply_type && end < bytes.size() && bytes[end] == '\n') {
-        ++end;  // Newer SDKs send a byte more than they declare.
+    // A console holds back a text with no end of line, so that the trailer overtakes it.
+    const bool is_held = type == stream_off_type && bytes[header_size] == 0xFF;
+    const auto declared = header_size + (is_held ? 0 : length);
+    // Newer SDKs send a byte more than they declare for the version, and a console sends several.
+    auto end = declared;
+    while (end < bytes.size() && end < declared + longest_excess && is_text(bytes[end])) {
+        ++end;
     }
     if (end >= bytes.size()) {
         return wait_for(end + 1, bytes);
     }
-    if (bytes[end] != 0xFF) {
+    if (bytes[end] != 0xFF || (end > declared && bytes[end - 1] != '\n')) {
         // Past the first letter, so that a damaged description is not taken for SDK 1's.
         return {.consumed = header_size + 1};
     }
+    const auto payload = bytes.first(end).subspan(header_size);
+    // The Renesas port sends both of its first messages as greetings.
+    const bool has_started = type == greeting_type && as_text(payload).starts_with(bare_start);
     return {.what = reply,
             .consumed = end + 1,
-            .type = type,
-            .payload = bytes.first(end).subspan(header_size)};
+            .type = has_started ? started_type : type,
+            .payload = payload};
+}
+
+std::optional<Heard> match_text(ByteView bytes, std::string_view text, Heard heard)
+{
+    if (!may_start_with(bytes, text)) {
+        return std::nullopt;
+    }
+    heard.consumed = text.size();
+    return bytes.size() < text.size() ? wait_for(bytes.size() + 1, bytes) : heard;
 }
 
 }  // namespace
+
+bool is_text(std::uint8_t byte)
+{
+    return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
+}
 
 Heard Parser::scan(ByteView bytes, bool ended)
 {
@@ -61,10 +87,15 @@ Heard Parser::scan(ByteView bytes, bool ended)
 
 std::optional<Heard> Parser::match(ByteView bytes) const
 {
-    if (may_start_with(bytes, info_title)) {
-        return bytes.size() < info_title.size()
-                   ? wait_for(bytes.size() + 1, bytes)
-                   : Heard{.what = bare_info, .consumed = info_title.size()};
+    switch (bytes[0]) {
+    case info_title[0]:
+        return match_text(bytes, info_title, {.what = bare_info});
+    case bare_greeting[0]:
+        return match_text(bytes, bare_greeting, {.what = reply, .type = greeting_type});
+    case bare_start[0]:
+        return match_text(bytes, bare_start, {.what = reply, .type = started_type});
+    default:
+        break;
     }
     if (!may_start_with(bytes, opening)) {
         return std::nullopt;
@@ -74,7 +105,12 @@ std::optional<Heard> Parser::match(ByteView bytes) const
     }
     const auto type = bytes[2];
     const std::size_t length = little_endian(bytes.subspan(3, 4));
-    if (type == picture_type && pictures_) {
+    // The Renesas port streams pictures under the description's type.
+    const bool may_be_picture = type == camera_info.reply_type && pictures_ == Encoding::jpeg;
+    if (may_be_picture && bytes.size() <= header_size + 1) {
+        return wait_for(header_size + 2, bytes);
+    }
+    if (pictures_ && (type == picture_type || (may_be_picture && bytes[header_size + 1] == 0xFF))) {
         // A tag byte follows, which the length does not count and which cannot be trusted.
         return Heard{.what = header, .consumed = header_size + 1, .length = length};
     }

@@ -27,6 +27,8 @@ struct Heard {
     ByteView payload{};
 };
 
+bool is_text(std::uint8_t byte);
+
 /// Finds frames in what a board sends. It does no I/O and keeps no bytes: give it those that it
 /// has not consumed again, with any new ones behind them.
 class Parser {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace serialcam::sim {
 namespace {
@@ -28,7 +29,7 @@ int step_of(int code)
     return code % 2 == 1 ? (code + 1) / 2 : -code / 2;
 }
 
-Tint tint_of(const Registers& set)
+Tint tint_of(const Registers& set, bool settled)
 {
     static const std::map<int, Tint> effects{{1, {0.8, 0.95, 1.25}}, {2, {1.25, 0.95, 0.8}},
                                              {4, {1.2, 0.95, 0.65}}, {6, {0.8, 1.2, 0.8}},
@@ -36,8 +37,8 @@ Tint tint_of(const Registers& set)
     constexpr std::array warmth{0.0, 0.04, -0.08, 0.1, -0.16};
     const double warm = warmth.at(set.white_balance % 5) + (set.auto_white ? 0 : 0.06);
     auto tint = effects.contains(set.effect) ? effects.at(set.effect) : Tint{1, 1, 1};
-    tint[0] *= (1 + warm) * (set.settled ? 1 : 0.4);
-    tint[2] *= (1 - warm) * (set.settled ? 1 : 0.4);
+    tint[0] *= (1 + warm) * (settled ? 1 : 0.4);
+    tint[2] *= (1 - warm) * (settled ? 1 : 0.4);
     return tint;
 }
 
@@ -60,11 +61,11 @@ void sharpen(Scene& scene, int step)
     }
 }
 
-void tone(Scene& scene, const Registers& set)
+void tone(Scene& scene, const Registers& set, bool settled)
 {
     const double light = set.automatic ? std::pow(1.2, step_of(set.ev))
                                        : std::pow(set.exposure / 1000.0 * set.gain / 16, 0.25);
-    const auto tint = tint_of(set);
+    const auto tint = tint_of(set, settled);
     for (int channel = 0; channel < 3; ++channel) {
         Bytes curve(256);
         bool straight = true;
@@ -79,6 +80,20 @@ void tone(Scene& scene, const Registers& set)
             scene.rgb[i] = curve[scene.rgb[i]];
         }
     }
+}
+
+void turn_over(Scene& scene)
+{
+    std::ranges::reverse(scene.rgb);
+    for (std::size_t i = 0; i < scene.rgb.size(); i += 3) {
+        std::swap(scene.rgb[i], scene.rgb[i + 2]);
+    }
+}
+
+int id_of(Options& options, int megapixels)
+{
+    const int revision = options.number("sensor", 1, {1, 3});
+    return options.number("id", 0x7F + 2 * revision + (megapixels == 5 ? 0 : 1), {0, 0xFF});
 }
 
 /// Big-endian RGB565, or YUY2.
@@ -109,35 +124,51 @@ Bytes to_raw(const Scene& scene, bool rgb565)
 
 }  // namespace
 
-ArducamSensor::ArducamSensor(Options& options, int megapixels, int sdk)
-    : megapixels_{megapixels}, sdk_{sdk},
-      revision_{options.number("sensor", 1, {1, sdk == 3 ? 3 : 2})}, file_{options.file("file")}
+ArducamSensor::ArducamSensor(Options& options, int megapixels, int sdk, Time now)
+    : sdk_{sdk}, id_{id_of(options, megapixels)}, file_{options.file("file")},
+      still_{options.flag("still")},
+      slow_exposure_{options.flag("slow-exposure", options.all_quirks())},
+      absurd_first_{options.flag("absurd-first", options.all_quirks())},
+      floods_{options.flag("flood")}, junk_{options.number("junk", options.all_quirks() ? 4 : 0)},
+      cut_{options.number("cut", 0)}
 {
+    left_.settled_at = now;
+    left_.effect = options.number("left-effect", options.all_quirks() ? 5 : 0, {0, 9});
+    if (const int exposure = options.number("left-exposure", 0, {0, 0xFFFF}); exposure != 0) {
+        left_.automatic = false;
+        left_.exposure = exposure;
+        slow_exposure_ = true;
+    }
 }
 
-int ArducamSensor::mask() const
+Duration ArducamSensor::exposure_time(const Registers& registers) const
 {
-    if (sdk_ < 3) {
-        return megapixels_ == 5 ? 7894 : 7638;
+    return slow_exposure_ && !registers.automatic ? registers.exposure * 100us : 0us;
+}
+
+int ArducamSensor::mask(int id, int sdk)
+{
+    if (id >= 0x85) {
+        return id == 0x85 ? 16383 : (id == 0x86 ? 8191 : 2047);
     }
-    if (revision_ < 3) {
-        return megapixels_ == 5 ? 11579 : 7483;
-    }
-    return megapixels_ == 5 ? 16383 : 8191;
+    const bool five = id % 2 == 1;
+    return sdk == 3 ? (five ? 11579 : 7483) : (five ? 7894 : 7638);
 }
 
 std::string ArducamSensor::description(bool zephyr) const
 {
-    const bool five = megapixels_ == 5;
-    const bool newest = revision_ == 3;
-    const bool wide = sdk_ == 3 && revision_ == 2;
+    // An SDK takes a sensor that it does not know for the first.
+    const int id = id_ < 0x81 || id_ > (sdk_ == 3 ? 0x87 : 0x84) ? 0x81 : id_;
+    const int megapixels = id == 0x87 ? 2 : (id % 2 == 1 ? 5 : 3);
+    const bool five = megapixels == 5;
+    const bool newest = id >= 0x85;
+    const bool wide = sdk_ == 3 && (id == 0x83 || id == 0x84);
     std::string text = "ReportCameraInfo\r\n";
     const auto line = [&text](const char* key, const auto& value) {
         text += concat("Camera ", key, ":", value, "\r\n");
     };
-    line("Type",
-         concat(megapixels_, five && revision_ == 2 && sdk_ < 3 && !zephyr ? "MP_2" : "MP"));
-    line("Support Resolution", mask());
+    line("Type", concat(megapixels, id == 0x83 && sdk_ < 3 && !zephyr ? "MP_2" : "MP"));
+    line("Support Resolution", mask(id, sdk_));
     line(zephyr ? "Support special effects" : "Support specialeffects", five ? 63 : 319);
     line("Support Focus", five && !newest);
     line("Exposure Value Max", newest ? 10000 : (wide ? 65535 : 30000));
@@ -150,21 +181,56 @@ std::string ArducamSensor::description(bool zephyr) const
 
 std::optional<Format> ArducamSensor::size(int code) const
 {
-    // SDK 2 swaps two bits of the mask, but every sensor has both.
-    if ((mask() >> code & 1) == 0) {
+    // SDK 3 translates for the older sensors. SDK 2 swaps two bits, but every sensor has both.
+    const int numbering = id_ >= 0x85 ? 3 : sdk_;
+    if (code > 15 || (mask(id_, numbering) >> code & 1) == 0) {
         return std::nullopt;
     }
-    const auto [width, height] = sizes_of(sdk_).at(code);
-    return Format{Encoding::jpeg, width, height == 1944 && revision_ == 2 ? 1936 : height};
+    const auto [width, height] = sizes_of(numbering).at(code);
+    return Format{Encoding::jpeg, width, height == 1944 && id_ == 0x83 ? 1936 : height};
 }
 
-Bytes ArducamSensor::expose(const Registers& registers, Duration time)
+ArducamSensor::Fifo ArducamSensor::fill_fifo(const Bytes& picture, Registers& registers,
+                                             Faults& faults) const
+{
+    const bool jpeg = registers.format == 1;
+    const bool is_first = !std::exchange(registers.has_taken_one, true);
+    Bytes fifo(jpeg && faults.strikes(junk_) ? 1 + faults.below(8) : 0, 0x5A);
+    append(fifo, picture);
+    fifo.resize(jpeg ? fifo.size() / 8 * 8 + 16 : fifo.size() + 40);
+    auto length = fifo.size();
+    if (faults.strikes(faults.absurd) || (is_first && absurd_first_ && jpeg)) {
+        length = 5'000'000 + faults.below(3'000'000);
+        fifo.resize(floods_ ? length : fifo.size());
+    } else if (faults.strikes(cut_)) {
+        fifo.resize(faults.below(picture.size()));
+    }
+    return {std::move(fifo), length};
+}
+
+Bytes ArducamSensor::expose(const Registers& registers, Time now)
+{
+    const auto age = std::chrono::abs(now - registers.settled_at);
+    const bool settled = now >= registers.settled_at;
+    if (!still_ || !settled) {
+        return draw(registers, settled, age);
+    }
+    if (!last_ || last_->first != registers) {
+        last_.emplace(registers, draw(registers, true, age));
+    }
+    return last_->second;
+}
+
+Bytes ArducamSensor::draw(const Registers& registers, bool settled, Duration age)
 {
     const bool raw = registers.format == 2 || registers.format == 3;
     if (!file_.empty() && !raw) {
         return file_;
     }
-    auto scene = draw_card(registers.size, time, concat("MEGA ", ++count_));
+    auto scene = draw_card(registers.size, age, concat("MEGA ", ++count_));
+    if (registers.rotation != 0) {
+        turn_over(scene);
+    }
     if (registers.effect == 3 || registers.effect == 4) {
         saturate(scene, 0);
     } else if (registers.saturation != 0) {
@@ -173,7 +239,7 @@ Bytes ArducamSensor::expose(const Registers& registers, Duration time)
     if (registers.sharpness != 0) {
         sharpen(scene, registers.sharpness);
     }
-    tone(scene, registers);
+    tone(scene, registers, settled);
     if (raw) {
         return to_raw(scene, registers.format == 2);
     }

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "protocol/sim/card.hpp"
-#include "protocol/sim/options.hpp"
+#include "protocol/sim/faults.hpp"
 
 namespace serialcam::sim {
 
-/// The camera module on a simulated Arducam board.
+/// The camera module of a simulated Arducam Mega, on a board or on SPI.
 class ArducamSensor {
 public:
     /// What a reset forgets. The values are as the host sent them.
@@ -24,29 +24,62 @@ public:
         bool auto_white = true;
         int exposure = 1000;
         int gain = 16;
-        /// The first picture has the wrong colour.
-        bool settled = false;
+        int rotation = 0;
+        /// Pictures are green until then.
+        Time settled_at{};
+        bool has_taken_one = true;
+
+        /// The sensor starts at `time`.
+        void start(Time time, bool delays)
+        {
+            settled_at = time + (delays ? 500ms : 0ms);
+            has_taken_one = false;
+        }
+        bool operator==(const Registers&) const = default;
     };
 
-    ArducamSensor(Options& options, int megapixels, int sdk);
+    struct Fifo {
+        Bytes bytes;
+        /// As the camera tells it.
+        std::size_t length = 0;
+    };
 
+    /// `sdk` is 0 on SPI.
+    ArducamSensor(Options& options, int megapixels, int sdk, Time now);
+
+    [[nodiscard]] int id() const { return id_; }
+    /// With the settings of an earlier program.
+    [[nodiscard]] const Registers& as_left() const { return left_; }
+    /// What a manual exposure adds to a picture's time.
+    [[nodiscard]] Duration exposure_time(const Registers& registers) const;
     /// The text that the board sends for 0F.
     [[nodiscard]] std::string description(bool zephyr) const;
     /// Nothing for a code that this sensor lacks.
     [[nodiscard]] std::optional<Format> size(int code) const;
-    /// A JPEG, or two bytes a pixel.
-    Bytes expose(const Registers& registers, Duration time);
+    /// A JPEG, or two bytes a pixel. The scene moves from when the sensor settles.
+    Bytes expose(const Registers& registers, Time now);
+    /// The picture as the camera's buffer holds it, with its faults.
+    Fifo fill_fifo(const Bytes& picture, Registers& registers, Faults& faults) const;
 
 private:
-    [[nodiscard]] int mask() const;
+    /// Of the sensor that `id` names, as `sdk` numbers sizes.
+    [[nodiscard]] static int mask(int id, int sdk);
+    Bytes draw(const Registers& registers, bool settled, Duration age);
 
-    int megapixels_;
     int sdk_;
-    /// 1 and 2 are the first sensors of each resolution; 3 came with SDK 3.
-    int revision_;
+    int id_;
     Bytes file_;
+    bool still_;
+    bool slow_exposure_;
+    bool absurd_first_;
+    bool floods_;
+    int junk_;
+    int cut_;
+    Registers left_;
     JpegMaker maker_;
     int count_ = 0;
+    /// With `still`: the last picture, and what it was taken with.
+    std::optional<std::pair<Registers, Bytes>> last_;
 };
 
 }  // namespace serialcam::sim

@@ -1,5 +1,7 @@
 #include "protocol/devices/arducam/simulator.hpp"
 
+#include "protocol/devices/arducam/simulated_chip.hpp"
+#include "protocol/devices/arducam/simulated_port.hpp"
 #include "protocol/devices/arducam/simulated_sensor.hpp"
 
 #include <algorithm>
@@ -8,7 +10,11 @@
 namespace serialcam::sim {
 namespace {
 
+using Registers = ArducamSensor::Registers;
+
 constexpr std::size_t input_buffer = 64;
+/// What the STM32 port's buffer holds behind the command in hand.
+constexpr std::size_t stm32_spare_input = 16;
 constexpr std::size_t picture_header = 8;
 constexpr std::size_t stream_block = 200;
 
@@ -17,33 +23,34 @@ constexpr std::size_t stream_block = 200;
 class ArducamBoard final : public Device {
 public:
     ArducamBoard(int megapixels, Port& port, Options& options)
-        : port_{port}, sdk_{options.number("sdk", 3, {1, 3})}, sensor_{options, megapixels, sdk_},
-          zephyr_{options.flag("zephyr")}, delays_{options.flag("delays", true)},
-          has_camera_{options.flag("camera", true)},
+        : port_{port}, sdk_{options.number("sdk", 3, {1, 3})},
+          sensor_{options, megapixels, sdk_, port.now()}, firmware_{options, sdk_},
+          delays_{options.flag("delays", true)}, has_camera_{options.flag("camera", true)},
           resets_on_open_{options.flag("reset-on-open", !has_camera_)},
-          left_streaming_{options.flag("streaming")}, floods_{options.flag("flood")},
-          junk_{options.number("junk", 4)}, cut_{options.number("cut", 0)}, born_{port.now()}
+          left_streaming_{options.flag("streaming")}, needs_marker_{options.flag("marker-first")}
     {
-        port_.set_baud(options.number("baud", 115200, {9600, 2'000'000}));
+        port_.set_baud(options.number("baud", firmware_.usual_baud(), {9600, 2'000'000}));
     }
 
     void power_on(bool warm) override
     {
         state_ = {};
         if (warm && has_camera_) {
-            state_.sensor.settled = true;
+            state_.sensor = sensor_.as_left();
             if (left_streaming_) {
                 start_stream(sdk_ == 3 ? 5 : 2);
             }
             return;
         }
         state_.in_bootloader = state_.busy = true;
+        say(firmware_.boot_text());
         port_.after(2s, [this] {
             state_.in_bootloader = false;
-            announce(7, "Hello from a simulated board!\r\n");
+            say(firmware_.greeting());
             if (has_camera_) {
                 port_.after(1500ms, [this] {
-                    announce(8, "Mega start!\r\n");
+                    state_.sensor.start(port_.now(), delays_);
+                    say(firmware_.camera_is_up());
                     resume_after({});
                 });
             }
@@ -61,10 +68,15 @@ public:
 
     void receive(std::uint8_t byte) override
     {
-        if (state_.in_bootloader || state_.input.size() == input_buffer) {
+        if (state_.in_bootloader || state_.input.size() == input_buffer ||
+            (state_.executing && firmware_.is_deaf_while_busy())) {
             return;
         }
         state_.input.push_back(byte);
+        if ((firmware_.is_stm32() && state_.executing && state_.input.size() > stm32_spare_input) ||
+            (state_.executing && port_.now() < state_.read_at + firmware_.gathering_time())) {
+            port_.report("overrun");
+        }
         if (!state_.busy) {
             loop();
         } else if (std::exchange(state_.sending_whole, false)) {
@@ -77,30 +89,14 @@ private:
 
     [[nodiscard]] Duration frame_time() const
     {
-        return own_time(40ms + static_cast<int>(state_.sensor.size.pixels()) * 50ns);
+        return own_time(40ms + static_cast<int>(state_.sensor.size.pixels()) * 50ns) +
+               sensor_.exposure_time(state_.sensor);
     }
 
-    [[nodiscard]] Bytes opening(std::uint8_t type, std::size_t length) const
+    void say(ByteView bytes)
     {
-        return {
-            marker(),          0xAA, type, byte_of(length), byte_of(length, 1), byte_of(length, 2),
-            byte_of(length, 3)};
-    }
-
-    [[nodiscard]] std::uint8_t marker() const { return sdk_ == 1 ? 0x55 : 0xFF; }
-
-    void reply(std::uint8_t type, ByteView payload, std::size_t uncounted = 0)
-    {
-        auto bytes = opening(type, payload.size() - uncounted);
-        append(bytes, payload);
-        append(bytes, Bytes{0xFF, 0xBB});
-        port_.send(bytes);
-    }
-
-    void announce(std::uint8_t type, std::string_view text)
-    {
-        if (sdk_ > 1 && !zephyr_) {
-            reply(type, as_bytes(text));
+        if (!bytes.empty()) {
+            port_.send(bytes);
         }
     }
 
@@ -122,14 +118,20 @@ private:
         // Bytes past the first AA keep what earlier commands left there.
         Bytes heard{0x55};
         for (std::size_t i = 0; i < state_.input.size() && heard.back() != 0xAA; ++i) {
+            if (state_.input[i] == 0x55 && firmware_.starts_over_at_55()) {
+                heard = {0x55};
+                continue;
+            }
+            state_.command.at(heard.size() - 1) = state_.input[i];
             heard.push_back(state_.input[i]);
-            state_.command.at(i) = heard.back();
         }
         if (state_.input.size() > heard.size()) {
             port_.report("flushed");
         }
         state_.input.clear();
         port_.report("command", heard);
+        state_.executing = true;
+        state_.read_at = port_.now();
         run(state_.command[0], state_.command[1]);
     }
 
@@ -140,6 +142,7 @@ private:
 
     void go_on()
     {
+        state_.executing = false;
         if (!state_.streaming) {
             state_.busy = false;
             if (!state_.input.empty()) {
@@ -148,9 +151,9 @@ private:
         } else if (state_.sent == state_.frame.size()) {
             capture([this] { loop(); });
         } else {
-            state_.sending_whole = state_.input.empty();
+            state_.sending_whole = state_.input.empty() && firmware_.block_pause() == 0s;
             send_up_to(state_.sending_whole ? state_.frame.size() : block_end(state_.sent));
-            port_.at(port_.idle_at(), [this] { loop(); });
+            port_.at(port_.idle_at() + firmware_.block_pause(), [this] { loop(); });
         }
     }
 
@@ -185,36 +188,29 @@ private:
 
     void capture(const std::function<void()>& then)
     {
-        port_.after(frame_time() / 2, [this, then] {
-            const auto picture = sensor_.expose(state_.sensor, port_.now() - born_);
+        const auto half = frame_time() / 2;
+        port_.after(half, [this, half, then] {
+            const auto picture = sensor_.expose(state_.sensor, port_.now());
             port_.report("exposure", picture);
-            fill_frame(picture);
-            state_.sensor.settled = true;
-            port_.after(frame_time() / 2, then);
+            fill_frame(sensor_.fill_fifo(picture, state_.sensor, port_.faults()));
+            port_.after(half, then);
         });
     }
 
-    void fill_frame(const Bytes& picture)
+    void fill_frame(const ArducamSensor::Fifo& fifo)
     {
-        auto& faults = port_.faults();
-        const bool jpeg = state_.sensor.format == 1;
-        Bytes fifo(jpeg && faults.strikes(junk_) ? 1 + faults.below(8) : 0, 0x5A);
-        append(fifo, picture);
-        fifo.resize(jpeg ? fifo.size() / 8 * 8 + 16 : fifo.size() + 40);
-        auto length = fifo.size();
-        if (faults.strikes(faults.absurd) || (!state_.sensor.settled && jpeg)) {
-            length = 5'000'000 + faults.below(3'000'000);
-            fifo.resize(floods_ ? length : fifo.size());
-        } else if (faults.strikes(cut_)) {
-            fifo.resize(faults.below(picture.size()));
+        state_.frame =
+            firmware_.picture_opening(state_.streaming, state_.sensor.format, fifo.length,
+                                      (state_.streaming ? 1 : state_.believed_code) << 4 | 1);
+        append(state_.frame, fifo.bytes);
+        append(state_.frame, firmware_.trailer());
+        const bool is_skipped =
+            state_.streaming && needs_marker_ && !starts_with(fifo.bytes, Bytes{0xFF, 0xD8});
+        state_.sent = is_skipped ? state_.frame.size() : 0;
+        if (is_skipped) {
+            // The loop still goes through the blocks, and reads a byte for each.
+            state_.input.erase(state_.input.begin(), std::ranges::find(state_.input, 0x55));
         }
-        state_.frame = opening(sdk_ == 1 ? state_.sensor.format : 1, length);
-        if (sdk_ > 1) {
-            state_.frame.push_back(byte_of((state_.streaming ? 1 : state_.believed_code) << 4 | 1));
-        }
-        append(state_.frame, fifo);
-        append(state_.frame, Bytes{marker(), 0xBB});
-        state_.sent = 0;
     }
 
     void run(std::uint8_t opcode, std::uint8_t parameter)
@@ -233,9 +229,12 @@ private:
         } else if (opcode == 0xFF && sdk_ > 1) {
             port_.report("reset");
             state_.sensor = {.quality = parameter};
+            state_.sensor.start(port_.now() + own_time(500ms), delays_);
             state_.believed_format = state_.believed_code = -1;
             resume_after(500ms);
-        } else if (answer(opcode)) {
+        } else if (const auto answer =
+                       firmware_.answer(opcode, sensor_.description(firmware_.is_zephyr()))) {
+            say(*answer);
             resume_after({});
         } else {
             set(opcode, parameter);
@@ -252,8 +251,8 @@ private:
         if (std::exchange(state_.believed_code, code) != code) {
             state_.sensor.size = sensor_.size(code).value_or(state_.sensor.size);
         }
-        state_.sensor.settled = true;
-        resume_after(30ms + frame_time());
+        state_.sensor.has_taken_one = true;
+        port_.after(own_time(30ms) + frame_time(), [this] { go_on(); });
     }
 
     void start_stream(int code)
@@ -271,36 +270,16 @@ private:
     {
         if (std::exchange(state_.streaming, false)) {
             port_.report("stream-off");
-            port_.send(Bytes{marker(), 0xBB});
-            announce(6, "streamoff");
+            say(firmware_.trailer());
+            say(firmware_.stream_off());
         }
         state_.believed_format = state_.sensor.format = 1;
         state_.believed_code = sdk_ == 3 ? 3 : 1;
         resume_after(3ms);
     }
 
-    bool answer(std::uint8_t opcode)
-    {
-        if (opcode == 0x0F && sdk_ == 1) {
-            port_.send(as_bytes(sensor_.description(false)));
-        } else if (opcode == 0x0F) {
-            reply(2, as_bytes(sensor_.description(zephyr_)));
-        } else if (opcode == 0x30 && sdk_ > 1 && !zephyr_) {
-            reply(3, Bytes{23, 3, 3, 2, '\r', '\n'});
-        } else if (opcode == 0x40 && sdk_ > 1) {
-            reply(5,
-                  sdk_ == 3 ? Bytes{25, 2, 28, 0, 3, '\r', '\n'}
-                            : Bytes{24, 6, 18, 10, 2, '\r', '\n'},
-                  1);
-        } else {
-            return false;
-        }
-        return true;
-    }
-
     void set(std::uint8_t opcode, std::uint8_t parameter)
     {
-        using Registers = ArducamSensor::Registers;
         static const std::map<int, int Registers::*> plain{
             {0x03, &Registers::brightness},    {0x04, &Registers::contrast},
             {0x05, &Registers::saturation},    {0x06, &Registers::ev},
@@ -312,6 +291,9 @@ private:
             sensor.*plain.at(opcode) = parameter;
         } else if (opcode == 0x0A) {
             sensor.automatic = parameter % 2 == 1;
+            sensor.auto_white = firmware_.is_stm32() ? sensor.automatic : sensor.auto_white;
+        } else if (opcode == 0x51 && firmware_.is_stm32()) {
+            sensor.rotation = parameter;
         } else if (opcode == 0x0C) {
             sensor.auto_white = parameter % 2 == 1;
         } else if (opcode == 0x0D) {
@@ -326,21 +308,20 @@ private:
     Port& port_;
     int sdk_;
     ArducamSensor sensor_;
-    bool zephyr_;
+    ArducamPort firmware_;
     bool delays_;
     bool has_camera_;
     bool resets_on_open_;
     bool left_streaming_;
-    bool floods_;
-    int junk_;
-    int cut_;
-    Time born_;
+    bool needs_marker_;
 
     /// What a restart forgets.
     struct State {
         bool in_bootloader = false;
         /// The loop is under way, and will come back to the input by itself.
         bool busy = false;
+        bool executing = false;
+        Time read_at;
         std::deque<std::uint8_t> input;
         std::array<std::uint8_t, input_buffer> command{};
         ArducamSensor::Registers sensor;
@@ -354,16 +335,24 @@ private:
     } state_;
 };
 
+std::unique_ptr<Device> make_arducam(int megapixels, Port& port, Options& options)
+{
+    if (options.choice("bus", {"serial", "spi"}) == 1) {
+        return make_arducam_chip(megapixels, port, options);
+    }
+    return std::make_unique<ArducamBoard>(megapixels, port, options);
+}
+
 }  // namespace
 
 std::unique_ptr<Device> make_arducam_5mp(Port& port, Options& options)
 {
-    return std::make_unique<ArducamBoard>(5, port, options);
+    return make_arducam(5, port, options);
 }
 
 std::unique_ptr<Device> make_arducam_3mp(Port& port, Options& options)
 {
-    return std::make_unique<ArducamBoard>(3, port, options);
+    return make_arducam(3, port, options);
 }
 
 }  // namespace serialcam::sim

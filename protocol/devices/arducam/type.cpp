@@ -1,6 +1,12 @@
 #include "protocol/devices/arducam/type.hpp"
 
 #include "protocol/devices/arducam/driver.hpp"
+#include "protocol/devices/arducam/greeting.hpp"
+#include "protocol/devices/arducam/simulator.hpp"
+#include "protocol/devices/arducam/stand_in.hpp"
+
+#include <algorithm>
+#include <map>
 
 namespace serialcam::arducam {
 namespace {
@@ -23,6 +29,13 @@ Setting automatic(const char* name, const char* blurb, int opcode)
             .initial = true,
             .opcode = opcode,
             .encode = encode_number<1>};
+}
+
+Setting toggle(const char* name, const char* blurb, int opcode)
+{
+    auto setting = automatic(name, blurb, opcode);
+    setting.initial = false;
+    return setting;
 }
 
 /// An automatic control comes before the value that it would override.
@@ -66,6 +79,10 @@ SettingsTable own_settings()
                      {"yellowish", "Yellow tint", 9}},
          .opcode = 0x08,
          .encode = encode_choice},
+        {.name = "focus-position",
+         .blurb = "Manual focus, on the first 5MP sensor over SPI; stops autofocus",
+         .range = {0, 1023},
+         .controllable = true},
         {.name = "focus",
          .blurb = "Autofocus, on cameras that have it",
          .type = choice,
@@ -100,7 +117,34 @@ SettingsTable own_settings()
          .turns_off = "auto-gain",
          .opcode = 0x0D,
          .encode = encode_number<2>},
+        toggle("rotate-180", "Turn the picture upside down, over SPI or an STM32 board", 0x51),
+        toggle("freeze-exposure", "Hold the automatic exposure, on cameras that can", 0x52),
+        toggle("freeze-white-balance", "Hold the automatic white balance, on cameras that can",
+               0x53),
+        {.name = "power-save",
+         .blurb = "Over SPI, let the sensor sleep between pictures that are over a second apart",
+         .type = boolean},
     };
+}
+
+SettingsTable all_settings()
+{
+    auto table = with_camera_settings({.rate_control = true}, own_settings());
+    std::ranges::find(table, "device", &Setting::name)->blurb += "; or a spidev node or spi://PATH";
+    std::ranges::find(table, "baud", &Setting::name)->blurb +=
+        "; on SPI, the clock in Hz (0 = 8 MHz)";
+    return table;
+}
+
+bool lacks_setting(const Fields& info, const Setting& setting)
+{
+    static const std::map<std::string_view, std::string_view> abilities{
+        {"sharpness", "has-sharpness"},         {"focus", "has-focus"},
+        {"focus-position", "has-manual-focus"}, {"rotate-180", "has-rotation"},
+        {"freeze-exposure", "has-freeze"},      {"freeze-white-balance", "has-freeze"},
+        {"power-save", "has-power-save"}};
+    const auto ability = abilities.find(setting.name);
+    return ability != abilities.end() && !value_of<bool>(info, ability->second);
 }
 
 }  // namespace
@@ -109,7 +153,8 @@ const DeviceType& device_type()
 {
     static const DeviceType type{
         .name = "arducam",
-        .settings = with_camera_settings({.rate_control = true}, own_settings()),
+        .element = "arducamsrc",
+        .settings = all_settings(),
         .actions = {{.name = "autofocus", .blurb = "Focus once"},
                     {.name = "write-register",
                      .blurb = "Write a byte to a register of the sensor",
@@ -118,7 +163,13 @@ const DeviceType& device_type()
                     {.name = "reset", .blurb = "Reset the camera, and apply the settings again"}},
         .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
             return std::make_unique<MegaCamera>(context);
-        }};
+        },
+        .lacks = lacks_setting,
+        .greeting = greeting(),
+        .is_on_spi = true,
+        .simulators = {{"arducam-5mp", sim::make_arducam_5mp},
+                       {"arducam-3mp", sim::make_arducam_3mp}},
+        .dialect = dialect};
     return type;
 }
 

@@ -14,10 +14,24 @@ struct Size {
     bool streams = false;
 };
 
-/// What a camera says of itself.
+/// Sensor ids that need something of their own.
+inline constexpr int first_5mp = 0x81;
+inline constexpr int first_3mp = 0x82;
+inline constexpr int second_5mp = 0x83;
+inline constexpr int second_3mp = 0x84;
+/// The first 3MP sensor's largest gain, whatever the firmware says.
+inline constexpr int largest_stepped_gain = 31;
+
+/// A step of exposure is one row of the sensor. This is two frames at the slowest, and a margin.
+inline constexpr Duration exposure_step = 150us;
+inline constexpr Duration longest_exposure = 0xFFFF * exposure_step;
+
+/// What a camera is, and can do by the way that it is reached.
 struct Unit {
     std::string sensor{};
-    /// 2 or 3. They number the sizes differently.
+    /// 0 behind a board, which does not tell.
+    int id = 0;
+    /// 2 or 3, which number the sizes differently. 0 on SPI.
     int sdk = 0;
     /// The usual size, then the others from the smallest up.
     std::vector<Size> sizes{};
@@ -27,10 +41,29 @@ struct Unit {
     bool has_sharpness = false;
     Range exposure{};
     Range gain{};
+    /// One of the sensors that came with SDK 3.
+    bool is_newer = false;
+    /// An SDK that describes both 3MP sensors alike hides whether gains end at 31.
+    bool gain_is_doubtful = false;
+    /// Rotation and freezing are known to reach the camera.
+    bool has_extras = false;
+    /// The board's text passes through a console, which doubles each CR.
+    bool has_console = false;
+    std::string firmware{};
+    std::string sdk_date{};
 
-    /// Reads the reply to `camera_info`. Nothing if it lists no size.
-    static std::optional<Unit> parse(ByteView description);
+    /// Reads the replies to `camera_info` and `sdk_version`. Nothing if they list no size.
+    static std::optional<Unit> parse(ByteView description, ByteView sdk_reply = {});
+    /// Nothing for an unknown id.
+    static std::optional<Unit> of_sensor(int id);
+
+    [[nodiscard]] bool has_manual_focus() const { return id == first_5mp; }
+    /// Null if it lacks the size of `format`.
+    Size* find_size(const Format& format);
 };
+
+/// What SDK 3, and the sensors that came with it, mean by a size code.
+Format newer_size(std::uint8_t code);
 
 /// The 5MP sensors differ in the height of their largest picture. Returns the other sensor's
 /// version of `format` if it is that picture, and otherwise `format`.
@@ -38,5 +71,7 @@ Format twin_of(Format format);
 
 /// The date in the reply to either version query, as "2025-02-28".
 std::string date_of(ByteView version);
+/// The date, and the number that follows it.
+std::string version_of(ByteView version);
 
 }  // namespace serialcam::arducam

@@ -24,15 +24,43 @@ bool ends_early(ByteView command)
     return std::ranges::count(command.first(command.size() - 2), last_byte) > 0;
 }
 
+bool holds_start(ByteView command)
+{
+    return std::ranges::count(parameters_of(command), first_byte) > 0;
+}
+
+ByteView parameters_of(ByteView command)
+{
+    return command.subspan(2, command.size() - 3);
+}
+
+Bytes nested_query()
+{
+    return command(camera_info.opcode, Bytes{first_byte, sdk_version.opcode});
+}
+
+std::uint8_t code_of(Encoding encoding)
+{
+    return encoding == Encoding::jpeg ? 1 : (encoding == Encoding::rgb16 ? 2 : 3);
+}
+
 Bytes select_format(Encoding encoding, std::uint8_t code)
 {
-    const int format = encoding == Encoding::jpeg ? 1 : (encoding == Encoding::rgb16 ? 2 : 3);
-    return command(0x01, Bytes{byte_of(format << 4 | code)});
+    return command(select_opcode, Bytes{byte_of(code_of(encoding) << 4 | code)});
 }
 
 Bytes start_stream(std::uint8_t code)
 {
-    return command(0x02, Bytes{code});
+    return command(stream_opcode, Bytes{code});
+}
+
+std::optional<std::uint8_t> selection_in(ByteView command)
+{
+    if (command.size() != 4 || command[0] != first_byte ||
+        (command[1] != select_opcode && command[1] != stream_opcode)) {
+        return std::nullopt;
+    }
+    return byte_of(command[2] | (command[1] == stream_opcode ? code_of(Encoding::jpeg) << 4 : 0));
 }
 
 Bytes stop_stream()

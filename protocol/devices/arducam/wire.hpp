@@ -16,13 +16,30 @@ inline constexpr Query camera_info{0x0F, 0x02};
 inline constexpr Query firmware_version{0x30, 0x03};
 inline constexpr Query sdk_version{0x40, 0x05};
 
+inline constexpr std::uint8_t select_opcode = 0x01;
+inline constexpr std::uint8_t stream_opcode = 0x02;
+
+/// Frames that come unasked.
+inline constexpr std::uint8_t stream_off_type = 6;
+inline constexpr std::uint8_t greeting_type = 7;
+inline constexpr std::uint8_t started_type = 8;
+
 Bytes command(int opcode, ByteView parameters = {});
 /// Whether the firmware would stop reading `command` before its last parameter.
 bool ends_early(ByteView command);
+/// Whether a parameter is the byte that starts a command.
+bool holds_start(ByteView command);
+ByteView parameters_of(ByteView command);
+/// The description's query with `sdk_version` as its parameters. The answer shows whether a board
+/// takes any 55 for the start of a command.
+Bytes nested_query();
 
+std::uint8_t code_of(Encoding encoding);
 /// `code` is the unit's own number for a size.
 Bytes select_format(Encoding encoding, std::uint8_t code);
 Bytes start_stream(std::uint8_t code);
+/// The encoding and size that either of those two asks for, as select_format() codes them.
+std::optional<std::uint8_t> selection_in(ByteView command);
 Bytes stop_stream();
 Bytes take_picture();
 Bytes prepare_focus();

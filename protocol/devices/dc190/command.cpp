@@ -76,12 +76,19 @@ Action parse_action(const std::vector<std::string>& words, bool allow_destructiv
         type.name = i == 0 ? command.name : concat("The ", type.name, " of ", command.name);
         action.arguments.push_back(i < given ? type.parse(words[i + 1]) : type.initial_value());
     }
-    if (command.destroys(action.arguments) && !allow_destructive) {
+    action.wording = describe(action);
+    action.destroys = command.destroys(action.arguments);
+    check_allowed(action, allow_destructive);
+    return action;
+}
+
+void check_allowed(const Action& action, bool allow_destructive)
+{
+    if (action.destroys && !allow_destructive) {
         throw Error{Error::Kind::invalid, "'", describe(action),
                     "' cannot be undone, so it was not sent. Set allow-destructive=true, or give "
                     "--yes on the command line."};
     }
-    return action;
 }
 
 std::string describe(const Action& action)

@@ -26,6 +26,8 @@ enum Trait : unsigned {
     writes = 1U << 6,
     /// Keeps the picture as it is, so the lenses should have arrived first.
     needs_still = 1U << 7,
+    /// A choice of the unit's menu, which it may keep in flash.
+    kept = 1U << 8,
 };
 
 /// One row of the table. The driver, the properties, the command line and the docs come from it.
@@ -67,6 +69,9 @@ std::string values_of(const Parameter& parameter);
 /// Makes an action of a command's name and values. Throws Error::Kind::invalid for one that must
 /// not be sent.
 Action parse_action(const std::vector<std::string>& words, bool allow_destructive);
+
+/// Throws Error::Kind::invalid for an action that destroys, unless that is allowed.
+void check_allowed(const Action& action, bool allow_destructive);
 
 /// "zoom-start tele"
 std::string describe(const Action& action);

@@ -41,8 +41,12 @@ Reply Presenter::run(const Action& action)
     Reply reply;
     try {
         reply = unit_.run(action);
-    } catch (const Error&) {
-        report(reply);
+    } catch (const Error& error) {
+        if (!error.is_permanent()) {
+            report(reply);
+        } else if (action.on_result) {
+            action.on_result({});  // It was refused unsent.
+        }
         throw;
     }
     follow(command, reply);
@@ -144,7 +148,7 @@ void Presenter::follow(const Command& query, const Reply& reply)
         // A setting reads as it was set while its lens is on the way there.
         const bool on_its_way = reply.lens_moving() && sent != applied_.end() &&
                                 find_command(name).is(controllable) &&
-                                now() < sent->second.at + travel_time;
+                                now() < sent->second.at + channel().allow(travel_time);
         if (reply.done() && value && !on_its_way &&
             std::ranges::count(settings().table(), name, &Setting::name) > 0) {
             observe(name, *value);

@@ -1,27 +1,48 @@
 #include "protocol/devices/dc190/exchange.hpp"
 
+#include "protocol/driver/echo.hpp"
+
+#include <algorithm>
+
 namespace serialcam::dc190 {
 namespace {
 
 constexpr int most_ignores = 4;
 constexpr int most_silences = 3;
 constexpr Duration ignore_pause = 250ms;
+/// Other programs leave up to 300 ms between commands.
+constexpr Duration long_gap = 330ms;
 /// Autofocus, the slowest command with a known time, takes up to 8 s.
 constexpr Duration slow_time = 9s;
 
 /// Whether a reply repeats other values than were sent: the command may have been damaged, or this
 /// is the late reply to an earlier one. Zeros may only mean that the unit repeats nothing.
-bool misquotes(const Reply& reply, const Packet& packet)
+bool misquotes(const Reply& reply, const Command& command, const Packet& packet)
 {
-    const auto quoted = little_endian(ByteView{reply.data}.first(2));
-    return quoted != 0 && quoted != little_endian(ByteView{packet}.subspan(2, 2));
+    // The manual's reply has no place for a P2 that may be left out.
+    const auto& last = command.parameters.back();
+    const std::size_t width = last.at == 1 && last.type.initial && reply.data[1] == 0 ? 1 : 2;
+    const auto quoted = little_endian(ByteView{reply.data}.first(width));
+    return quoted != 0 && quoted != little_endian(ByteView{packet}.subspan(2, width));
 }
 
 }  // namespace
 
+Exchange::Exchange(Context& context)
+    : context_{context},
+      pace_{context,
+            "ignored",
+            {{.name = "ask-again"},
+             {.name = "longer-gap",
+              .remedy = [this] { least_gap_ = long_gap; },
+              .applies = [this] { return !context_.settings.wanted("command-gap"); }}}}
+{
+}
+
 Time Exchange::rested_at() const
 {
-    return active_at_ + std::chrono::milliseconds{context_.settings.number("command-gap")};
+    const std::chrono::milliseconds gap{context_.settings.number("command-gap")};
+    return active_at_ + std::max<Duration>(gap, least_gap_);
 }
 
 void Exchange::expect_busy()
@@ -47,27 +68,21 @@ bool Exchange::hear_more(Time deadline)
     return left > 0s && channel.fill(channel.pending().size() + 1, left);
 }
 
-bool Exchange::hear_echo(const Packet& packet, Time deadline)
+void Exchange::note_pace(bool was_ignored)
 {
-    auto& channel = context_.channel;
-    do {
-        if (const auto at = find(channel.pending(), packet)) {
-            channel.skip(*at + packet_size);
-            return true;
-        }
-        channel.skip(std::max(channel.pending().size(), packet_size) - packet_size);
-    } while (hear_more(deadline));
-    return false;
+    if (was_ignored) {
+        pace_.climb();
+    } else {
+        pace_.succeeded();
+    }
 }
 
 Reply Exchange::attempt(const Command& command, const Packet& packet, Duration patience)
 {
     auto& channel = context_.channel;
     const auto deadline = send(packet, patience);
-    if (echoes_ && !hear_echo(packet, deadline)) {
-        return {};
-    }
-    do {
+    for (bool has_more = !echoes_ || hear_echo(context_, packet, deadline); has_more;
+         has_more = hear_more(deadline)) {
         const auto heard = scan(channel.pending(), command);
         channel.skip(heard.consumed);
         if (heard.reply) {
@@ -77,7 +92,8 @@ Reply Exchange::attempt(const Command& command, const Packet& packet, Duration p
             }
             return *heard.reply;
         }
-    } while (hear_more(deadline));
+    }
+    silent_at_ = context_.clock.now();
     return {};
 }
 
@@ -91,7 +107,7 @@ std::optional<Reply> Exchange::greet(Duration patience)
         // back a status with its top bit set.
         auto marked = encode(status);
         marked[4] = 0x80;
-        echoes_ = hear_echo(marked, send(marked, patience));
+        echoes_ = hear_echo(context_, marked, send(marked, patience)).has_value();
         active_at_ = context_.clock.now();
         if (echoes_) {
             reply = attempt(status, encode(status), patience);
@@ -104,12 +120,19 @@ Reply Exchange::ask(const Command& command, const std::vector<Value>& arguments,
 {
     const auto packet = encode(command, arguments);
     const auto patience = context_.timeout() + (command.is(slow) ? slow_time : 0s);
-    const auto limit = context_.clock.now() + slow_time;
+    const auto limit = context_.clock.now() + context_.channel.allow(slow_time);
     for (int ignores = 0, silences = 0, misquotes_heard = 0;; ++context_.counters.retries) {
+        const bool may_be_late = context_.clock.now() < silent_at_ + LinkTiming::slowest_trip;
         const auto reply = attempt(command, packet, patience);
-        if (reply.done() && command.kind == Command::Kind::setting && misquotes(reply, packet) &&
-            ++misquotes_heard == 1) {
+        if (reply.done() && command.kind == Command::Kind::query && !may_be_late) {
+            context_.channel.note_prompt_answer();
+        }
+        if (reply.done() && command.kind == Command::Kind::setting &&
+            misquotes(reply, command, packet) && ++misquotes_heard == 1) {
             continue;
+        }
+        if (reply.done() && !command.is(in_standby)) {
+            note_pace(ignores > 0 && !reply.lens_moving() && !is_busy());
         }
         if (reply.done() && command.is(slow)) {
             expect_busy();
@@ -129,7 +152,7 @@ Reply Exchange::ask(const Command& command, const std::vector<Value>& arguments,
         if (!excused && ++ignores == most_ignores) {
             return reply;
         }
-        context_.channel.pause(ignore_pause);
+        context_.channel.pause(ignores > 1 ? long_gap : ignore_pause);
     }
 }
 

@@ -1,13 +1,14 @@
 #pragma once
 
 #include "protocol/devices/dc190/wire.hpp"
+#include "protocol/driver/ladder.hpp"
 
 namespace serialcam::dc190 {
 
 /// One command and its reply at a time, with a rest between.
 class Exchange {
 public:
-    explicit Exchange(Context& context) : context_{context} {}
+    explicit Exchange(Context& context);
 
     /// Whether a DC190 answers its status query, as opposed to a line that only echoes it.
     std::optional<Reply> greet(Duration patience);
@@ -23,10 +24,12 @@ public:
     /// Whether a slow command may still be running.
     [[nodiscard]] bool is_busy() const { return context_.clock.now() < busy_until_; }
     void expect_busy();
+    /// When a command last went unanswered.
+    [[nodiscard]] Time silent_at() const { return silent_at_; }
 
 private:
-    /// Waits for `packet` to come back, and consumes it.
-    bool hear_echo(const Packet& packet, Time deadline);
+    /// Call for a command that went through, at once or after IGNORE for no known reason.
+    void note_pace(bool was_ignored);
     Time send(const Packet& packet, Duration patience);
     bool hear_more(Time deadline);
 
@@ -34,6 +37,10 @@ private:
     bool echoes_ = false;
     Time active_at_;
     Time busy_until_;
+    Time silent_at_;
+    /// For a unit that needs a longer rest than the usual `command-gap`.
+    Ladder pace_;
+    Duration least_gap_{};
 };
 
 }  // namespace serialcam::dc190

@@ -1,8 +1,11 @@
-protocol_sources += files(
+sources = files(
   'command.cpp',
   'driver.cpp',
   'exchange.cpp',
+  'fit.cpp',
+  'greeting.cpp',
   'simulator.cpp',
+  'stand_in.cpp',
   'table.cpp',
   'type.cpp',
   'unit.cpp',

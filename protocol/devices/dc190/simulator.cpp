@@ -1,6 +1,7 @@
 #include "protocol/devices/dc190/simulator.hpp"
 
 #include "protocol/base/text.hpp"
+#include "protocol/devices/dc190/simulated_lens.hpp"
 
 #include <algorithm>
 #include <array>
@@ -15,47 +16,18 @@ constexpr std::uint8_t ignore = 2;
 
 /// The commands whose whole effect is to store P1, and what P1 may be.
 const std::map<int, Range> stored_ranges{
-    {0x04, {0, 1}},  {0x06, {0, 5}}, {0x07, {0, 2}},  {0x14, {0, 1}}, {0x15, {1, 10}},
-    {0x18, {0, 60}}, {0x22, {0, 1}}, {0x26, {0, 1}},  {0x27, {0, 2}}, {0x2C, {0, 1}},
-    {0x36, {0, 1}},  {0x37, {0, 1}}, {0x38, {0, 12}}, {0x3A, {0, 1}}, {0x40, {0, 1}},
-    {0x47, {0, 1}},  {0x4A, {0, 1}}, {0x4B, {0, 1}},  {0x96, {0, 2}}, {0x97, {0, 6}},
-    {0x98, {0, 5}},  {0xA7, {0, 2}}, {0xA9, {0, 3}},  {0xAB, {0, 1}}, {0xB2, {0, 1}},
-    {0xB3, {0, 1}},  {0xB4, {0, 3}}, {0xB6, {0, 2}},  {0xC1, {0, 3}}, {0xD6, {0, 16}},
-    {0x08, {0, 0}}};
+    {0x04, {0, 1}},  {0x06, {0, 5}}, {0x07, {0, 2}},  {0x14, {0, 1}},  {0x15, {1, 10}},
+    {0x18, {0, 60}}, {0x22, {0, 1}}, {0x26, {0, 1}},  {0x27, {0, 2}},  {0x2C, {0, 1}},
+    {0x36, {0, 1}},  {0x37, {0, 1}}, {0x38, {0, 12}}, {0x3A, {0, 1}},  {0x40, {0, 1}},
+    {0x4A, {0, 1}},  {0x4B, {0, 1}}, {0x96, {0, 2}},  {0x97, {0, 6}},  {0x98, {0, 5}},
+    {0xA7, {0, 2}},  {0xA9, {0, 3}}, {0xAB, {0, 1}},  {0xB2, {0, 1}},  {0xB3, {0, 1}},
+    {0xB4, {0, 3}},  {0xB6, {0, 2}}, {0xC1, {0, 3}},  {0xD6, {0, 16}}, {0x08, {0, 0}}};
 
 /// The queries that tell a stored P1, and whose.
 const std::map<int, int> stored_queries{{0x50, 0xC1}, {0x51, 0xA7}, {0x62, 0x18}, {0x78, 0x2C},
                                         {0x87, 0x36}, {0x88, 0x37}, {0xD7, 0xD6}};
 
 const std::set<int> barred_while_frozen{0x11, 0x13, 0x18, 0x1D, 0x1F, 0xA3, 0xA7, 0xA9, 0xC1};
-
-/// A motor that takes time to get where it is sent.
-class Lens {
-public:
-    explicit Lens(int position) : from_{position}, to_{position} {}
-
-    [[nodiscard]] int position(Time now) const
-    {
-        const double part = moving(now) ? to_seconds(now - left_) / to_seconds(due_ - left_) : 1;
-        return from_ + static_cast<int>(std::lround((to_ - from_) * part));
-    }
-    [[nodiscard]] bool moving(Time now) const { return now < due_; }
-
-    void move(Time now, int to, Duration each_step)
-    {
-        from_ = position(now);
-        to_ = to;
-        left_ = now;
-        due_ = now + std::abs(to_ - from_) * each_step;
-    }
-    void stop(Time now) { move(now, position(now), {}); }
-
-private:
-    int from_;
-    int to_;
-    Time left_;
-    Time due_;
-};
 
 std::set<int> opcodes(Options& options, const std::string& key)
 {
@@ -74,8 +46,15 @@ public:
           boot_time_{options.milliseconds("boot", 12s)},
           autofocus_time_{options.milliseconds("autofocus", 3s)},
           least_gap_{options.milliseconds("gap", 50ms)},
-          first_zoom_{options.number("zoom", 0, {0, 615})}, busy_{options.number("busy", 0)},
-          strays_{options.number("stray", 0, {0, 100})}, one_move_{options.flag("one-move")},
+          top_zoom_{options.choice("model", {"dc190", "dc193"}) == 0 ? 615 : 864},
+          first_zoom_{options.number("zoom", 0, {0, top_zoom_})},
+          firmware_{(options.text("firmware", "103") + "   ").substr(0, 3)},
+          busy_{options.number("busy", 0)},
+          strays_{options.number("stray", options.all_quirks() ? 1 : 0, {0, 100})},
+          one_move_{options.flag("one-move", options.all_quirks())},
+          refuses_same_{options.flag("nak-same", options.all_quirks())},
+          misprints_{options.flag("misprint", options.all_quirks())},
+          bars_frozen_{options.flag("frozen-busy", options.all_quirks())},
           ignored_{opcodes(options, "ignore")}, refused_{opcodes(options, "nak")},
           unanswered_{opcodes(options, "mute")}
     {
@@ -118,7 +97,7 @@ public:
         } else if (button == "lamp") {
             state_.stored[0xC1] = (state_.stored[0xC1] + 1) % 4;
         } else if (button == "zoom-in") {
-            zoom_to(std::min(state_.zoom.position(now()) + 100, 615));
+            zoom_to(std::min(state_.zoom.position(now()) + 100, top_zoom_));
         }
     }
 
@@ -153,8 +132,8 @@ private:
         for (int i = 0; i < strays_; ++i) {
             reply.push_back(Data{0xA0, 0xAF, 0xFF}.at(port_.faults().below(3)));
         }
-        append(reply, Bytes{0xA0, opcode == 0x14 ? byte_of(0x13) : opcode, data[0], data[1],
-                            data[2], 0xAF});
+        append(reply, Bytes{0xA0, opcode == 0x14 && misprints_ ? byte_of(0x13) : opcode, data[0],
+                            data[1], data[2], 0xAF});
         port_.send(reply, 5ms);
         rested_at_ = port_.idle_at() + least_gap_;
     }
@@ -171,7 +150,7 @@ private:
             return opcode != 0xB0 && opcode != 0xB1;
         }
         return !ready() || now() < rested_at_ || now() < state_.focused_at ||
-               (state_.stored[0x2C] == 1 && barred_while_frozen.contains(opcode)) ||
+               (bars_frozen_ && state_.stored[0x2C] == 1 && barred_while_frozen.contains(opcode)) ||
                (one_move_ && opcode == 0x13 && state_.zoom.moving(now()));
     }
 
@@ -188,7 +167,7 @@ private:
         };
         switch (opcode) {
         case 0x45:
-            return say('1', '0', '3');
+            return say(firmware_[0], firmware_[1], firmware_[2]);
         case 0x4D:
             return say('1', '1', '2');
         case 0x46:
@@ -232,10 +211,10 @@ private:
             return ack;
         case 0x11:
         case 0x1D:
-            return only_if(p1 <= 1, [&] { zoom_to(data[0] == 0 ? 615 : 0); });
+            return only_if(p1 <= 1, [&] { zoom_to(data[0] == 0 ? top_zoom_ : 0); });
         case 0x13:
         case 0x1F:
-            return only_if(position <= 615, [&] { zoom_to(position); });
+            return only_if(position <= top_zoom_, [&] { zoom_to(position); });
         case 0x19:
             state_.focus.stop(now());
             return ack;
@@ -252,6 +231,8 @@ private:
             return only_if(p1 <= 1, [&] {
                 state_.brightness = std::clamp(state_.brightness + 2 * data[0] - 1, 0, 254);
             });
+        case 0x47:
+            return only_if(p1 <= 1 && p2 <= 1, [&] { data[1] = 0; });
         case 0x52:
         case 0x53:
         case 0x54:
@@ -268,7 +249,8 @@ private:
                 state_.stored[0xC1] = 2 * data[0];
             });
         case 0xB1:
-            return only_if(p1 == (on_ ? 0 : 1), [this] { switch_power(!on_); });
+            return only_if(p1 <= 1 && (!refuses_same_ || (p1 == 1) != on_),
+                           [&] { switch_power(data[0] == 1); });
         default:
             if (!stored_ranges.contains(opcode)) {
                 return ignore;
@@ -321,10 +303,15 @@ private:
     Duration boot_time_;
     Duration autofocus_time_;
     Duration least_gap_;
+    int top_zoom_;
     int first_zoom_;
+    std::string firmware_;
     int busy_;
     int strays_;
     bool one_move_;
+    bool refuses_same_;
+    bool misprints_;
+    bool bars_frozen_;
     std::set<int> ignored_;
     std::set<int> refused_;
     std::set<int> unanswered_;

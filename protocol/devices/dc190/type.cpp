@@ -1,6 +1,9 @@
 #include "protocol/devices/dc190/type.hpp"
 
 #include "protocol/devices/dc190/driver.hpp"
+#include "protocol/devices/dc190/greeting.hpp"
+#include "protocol/devices/dc190/simulator.hpp"
+#include "protocol/devices/dc190/stand_in.hpp"
 
 namespace serialcam::dc190 {
 namespace {
@@ -13,6 +16,7 @@ void add_settings(SettingsTable& table, const Command& command)
     setting.blurb =
         command.blurb + (query_for(command.name) != nullptr ? " (follows the unit)" : "");
     setting.controllable = command.is(controllable);
+    setting.writes_flash = command.is(kept);
     if (setting.range.min > 0) {
         setting.initial = setting.range.min;
     }
@@ -62,10 +66,14 @@ SettingsTable own_settings()
 const DeviceType& device_type()
 {
     static const DeviceType type{.name = "dc190",
+                                 .element = "dc190ctl",
                                  .settings = with_link_settings(own_settings()),
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<Presenter>(context);
-                                 }};
+                                 },
+                                 .greeting = greeting(),
+                                 .simulators = {{"dc190", sim::make_dc190}},
+                                 .dialect = sim::dc190_stand_in};
     return type;
 }
 

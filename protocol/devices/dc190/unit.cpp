@@ -1,5 +1,6 @@
 #include "protocol/devices/dc190/unit.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace serialcam::dc190 {
@@ -42,15 +43,7 @@ Fields Unit::find()
     restarted_ = false;
     frozen_.reset();
     note(status_query(), status->done() ? *status : exchange_.ask(status_query()));
-
-    const auto version = [this](std::string_view name) {
-        const auto& query = find_command(name);
-        const auto text = state_in(query, is_awake() ? exchange_.ask(query) : Reply{}, "version");
-        return text ? std::get<std::string>(*text) : "unknown";
-    };
-    return {{"model", std::string{"DC190"}},
-            {"firmware", version("get-master-version")},
-            {"slave-firmware", version("get-slave-version")}};
+    return fit_.identify(is_awake());
 }
 
 void Unit::note(const Command& command, const Reply& reply)
@@ -66,7 +59,10 @@ void Unit::note(const Command& command, const Reply& reply)
     const bool ready = state_in(command, reply, "ready") == Value{true};
     const auto heard = on == Value{false} ? Power::standby : ready ? Power::ready : Power::starting;
     if (heard == Power::starting && power_ != Power::starting) {
-        start_limit_ = now() + start_time;
+        start_limit_ = now() + context_.channel.allow(start_time);
+    }
+    if (heard == Power::starting) {
+        starting_at_ = now();
     }
     if (heard != power_) {
         frozen_.reset();
@@ -103,7 +99,7 @@ void Unit::await_start(std::string_view doing)
 
 void Unit::await_lenses(std::string_view doing)
 {
-    for (const auto limit = now() + travel_time;
+    for (const auto limit = now() + context_.channel.allow(travel_time);
          travelling_ && stops_owed_.empty() && now() < limit;) {
         check_power(doing);
     }
@@ -116,6 +112,7 @@ Reply Unit::peek(const Command& query)
     }
     const auto reply = exchange_.attempt(query, encode(query), context_.timeout());
     note(query, reply);
+    fit_.check(query, reply);
     if (!reply.done()) {
         check_power(query.name);
     }
@@ -145,6 +142,19 @@ bool Unit::is_already_so(const Action& action)
     return query != nullptr && state_in(*query, peek(*query), action.name) == action.arguments[0];
 }
 
+void Unit::check_still_wanted(const Action& action)
+{
+    context_.channel.pause_until(rested_at());
+    check_allowed(action, context_.settings.flag("allow-destructive"));
+    // A cable can be moved to another unit with no more sign than one missing reply.
+    if (std::max(exchange_.silent_at(), starting_at_) > action.given_at) {
+        throw Error{Error::Kind::refused,
+                    concat("'", describe(action), "' was not sent to ", context_.channel.name(),
+                           ": the unit has been silent or starting since it was given, and may be "
+                           "another. Give it again if it is still wanted.")};
+    }
+}
+
 Reply Unit::send(const Action& action)
 {
     const auto& command = find_command(action.name);
@@ -155,6 +165,7 @@ Reply Unit::send(const Action& action)
         !command.stopped_by.empty() && stops_owed_.insert(command.stopped_by).second;
     auto reply = exchange_.ask(command, action.arguments, outwait);
     note(command, reply);
+    fit_.check(command, reply);
     // Related models answer NAK to a setting that is in force already.
     if (reply.answer == Answer::nak && is_already_so(action)) {
         reply.answer = Answer::ack;
@@ -191,7 +202,8 @@ Reply Unit::switch_power(const Action& action)
         return reply;
     }
     // A unit that is starting may be silent, or say that it is still off.
-    const auto limit = now() + (was_awake && !reply.done() ? 0s : start_time);
+    const auto limit =
+        now() + (was_awake && !reply.done() ? 0s : context_.channel.allow(start_time));
     while (!is_awake() && now() < limit) {
         note(status_query(),
              exchange_.attempt(status_query(), encode(status_query()), context_.timeout()));
@@ -221,6 +233,9 @@ Reply Unit::run(const Action& action)
     }
     if (command.is(needs_still) && frozen_ != true) {
         await_lenses(doing);
+    }
+    if (action.destroys && action.given_at) {
+        check_still_wanted(action);
     }
     const auto reply = send(action);
     if (reply.answer == Answer::ignore || reply.answer == Answer::silent) {
@@ -268,7 +283,13 @@ bool Unit::take_restarted()
 void Unit::stop_lenses()
 {
     for (const auto& stop : std::exchange(stops_owed_, {})) {
-        exchange_.ask(find_command(stop));
+        const auto& command = find_command(stop);
+        // On a slow link the reply would hold up the element's stop.
+        if (context_.channel.timing().round_trip() > 60ms) {
+            exchange_.attempt(command, encode(command), {});
+        } else {
+            exchange_.ask(command);
+        }
     }
 }
 

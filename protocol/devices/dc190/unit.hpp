@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/dc190/exchange.hpp"
+#include "protocol/devices/dc190/fit.hpp"
 #include "protocol/driver/baud_search.hpp"
 
 #include <set>
@@ -15,11 +15,16 @@ inline constexpr Duration travel_time = 4s;
 /// A unit that answers nothing at all makes a call throw Error::Kind::silent.
 class Unit {
 public:
-    explicit Unit(Context& context) : context_{context}, exchange_{context}, search_{context} {}
+    explicit Unit(Context& context)
+        : context_{context}, exchange_{context}, fit_{context, exchange_}, search_{context}
+    {
+    }
 
     /// Sends only queries. Returns the model and its firmware.
     Fields find();
-    /// Sends a command, unless the unit is in standby. Waits for one that is starting.
+    /// Sends a command, unless the unit is in standby. Waits for one that is starting. One that
+    /// destroys and was queued throws, unsent, if it is no longer allowed or the unit may be
+    /// another.
     Reply run(const Action& action);
     /// Asks once, as a poll does.
     Reply peek(const Command& query);
@@ -48,16 +53,20 @@ private:
     Reply check_power(std::string_view doing);
     void await_start(std::string_view doing);
     void await_lenses(std::string_view doing);
+    void check_still_wanted(const Action& action);
     Reply send(const Action& action);
     Reply switch_power(const Action& action);
     [[nodiscard]] Time now() const { return context_.clock.now(); }
 
     Context& context_;
     Exchange exchange_;
+    Fit fit_;
     BaudSearch search_;
     Power power_ = Power::unknown;
     /// When a start that is under way must be over.
     Time start_limit_;
+    /// When the unit was last heard to be starting.
+    Time starting_at_;
     bool restarted_ = false;
     std::optional<bool> frozen_;
     /// Whether the last reply had the zoom or the focus moving.

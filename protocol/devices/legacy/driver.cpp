@@ -9,12 +9,10 @@
 namespace serialcam::legacy {
 namespace {
 
-constexpr Duration break_length = 20ms;
-constexpr Duration break_recovery = 10ms;
-constexpr Duration boot_time = 1s;
 constexpr int view_tries = 4;
 /// Enough to cross the whole range of exposures.
-constexpr int metering_limit = 8;
+constexpr int metering_limit = 11;
+constexpr int near_limit = 4;
 
 std::vector<Format> formats_of(Mode mode)
 {
@@ -36,73 +34,20 @@ int to_units(std::int64_t microseconds)
     return static_cast<int>((microseconds * 1us + exposure_unit / 2) / exposure_unit);
 }
 
-void reset_with_break(Channel& channel)
-{
-    channel.send_break(break_length);
-    channel.pause(break_recovery);
-}
-
 }  // namespace
 
 DimeraCamera::DimeraCamera(Context& context)
     : Camera{context}, mode_{mode_of(context.settings)}, formats_{formats_of(mode_)},
-      format_{formats_.front()}, exchange_{context}, search_{context},
+      format_{formats_.front()}, exchange_{context},
       speed_up_{context,
                 {.rates = baud_rates(),
                  .request = [this](int baud) { return exchange_.request_baud(baud); },
                  .prove = [this] { return exchange_.test_line(); }}},
-      memory_{context, exchange_, speed_up_},
+      finder_{context, exchange_, speed_up_}, memory_{context, exchange_, speed_up_},
+      viewfinder_{context, exchange_, speed_up_},
       exposure_{to_units(context.settings.number("exposure"))},
       next_picture_{context.settings.number("first-picture")}
 {
-}
-
-void DimeraCamera::find()
-{
-    // A break would take the camera away from any other rate that the user says it is at.
-    const int given = settings().number("baud");
-    if (channel().controls_line() && (given == 0 || given == reset_baud)) {
-        reset_with_break(channel());
-    }
-    // Not every link carries the break, so the other rates are tried too. A camera that has
-    // answered before can only be at a rate that was used since.
-    auto rates = baud_rates();
-    const int ceiling = settings().number("max-baud");
-    std::erase_if(rates, [&](int rate) {
-        const bool used = rate == speed_up_.home() || (rate > speed_up_.home() && rate <= ceiling);
-        return rate == reset_baud || (picture_count_ && !used);
-    });
-    rates.push_back(reset_baud);
-    std::ranges::reverse(rates);
-
-    std::vector<int> greeted;
-    search_.find({.rates = rates,
-                  .boot = boot_time,
-                  .advice = "The camera must be on, and is deaf while it loads a picture.",
-                  .greet = [&](Duration patience) {
-                      const bool again = std::ranges::count(greeted, channel().baud()) > 0;
-                      greeted.push_back(channel().baud());
-                      // Bytes at a wrong rate can be any command to the camera, so the likeliest
-                      // rate gets a second chance before the others are tried.
-                      return exchange_.greet(patience, again) ||
-                             (greeted.size() == 1 && exchange_.rouse());
-                  }});
-}
-
-void DimeraCamera::find_and_speed_up()
-{
-    // The two rates above 115200 are unproven. A break brings back a camera lost at one of them.
-    for (int tries = 0;; ++tries) {
-        find();
-        try {
-            speed_up_.raise();
-            return;
-        } catch (const Error& error) {
-            if (error.kind() != Error::Kind::silent || tries == 2) {
-                throw;
-            }
-        }
-    }
 }
 
 Fields DimeraCamera::identify()
@@ -134,7 +79,7 @@ Fields DimeraCamera::identify()
 Fields DimeraCamera::open()
 {
     try {
-        find_and_speed_up();
+        finder_.find();
         memory_.forget();
         auto info = identify();
         const auto count = static_cast<int>(little_endian(exchange_.confirm(get_picture_count())));
@@ -209,28 +154,13 @@ int DimeraCamera::usable_zoom()
     return zoom;
 }
 
-std::optional<Picture> DimeraCamera::try_view(const View& window, int exposure)
-{
-    auto request = view(window, exposure);
-    request.size += view_parser_.padding();
-    auto pixels = view_parser_.parse(window.size, exchange_.ask(request).bytes);
-    const auto exposed_at = exchange_.sent_at();
-    speed_up_.record(request.size, pixels.has_value());
-    if (!pixels) {
-        ++context().counters.retries;
-        return std::nullopt;
-    }
-    return Picture{window.size, std::move(*pixels), exposed_at, window.size.pixels() / 2};
-}
-
 Picture DimeraCamera::viewfinder_picture()
 {
     const View window{format_, usable_zoom(), settings().number("zoom-x"),
                       settings().number("zoom-y")};
     const int exposure = std::min(exposure_, longest_view_exposure);
-    // A viewfinder picture cannot be read again, so each try takes a new one.
     for (int tries = 0; tries < view_tries; ++tries) {
-        if (auto picture = try_view(window, exposure)) {
+        if (auto picture = viewfinder_.take(window, exposure)) {
             set_exposure(steer_exposure(exposure, picture->data));
             return std::move(*picture);
         }
@@ -241,10 +171,14 @@ Picture DimeraCamera::viewfinder_picture()
 Picture DimeraCamera::photograph()
 {
     // A photograph takes half a minute to arrive, so the light is measured with the viewfinder.
-    for (int tries = 0; tries < metering_limit && settings().flag("auto-exposure"); ++tries) {
+    for (int tries = 0, near = 0; tries < metering_limit && settings().flag("auto-exposure");
+         ++tries) {
         const int exposure = std::max(exposure_ / still_factor, 1);
-        if (const auto picture = try_view({.size = small_view}, exposure)) {
-            const int next = steer_exposure(exposure, picture->data);
+        if (const auto picture = viewfinder_.take({.size = small_view}, exposure)) {
+            // Four bits may never show a plain scene as near enough.
+            near += steer_exposure(exposure, picture->data) == exposure ? 1 : 0;
+            const int next = steer_exposure(exposure, picture->data,
+                                            near < near_limit ? still_tolerance : view_tolerance);
             set_exposure(next * still_factor);
             if (next == exposure) {
                 break;
@@ -256,7 +190,7 @@ Picture DimeraCamera::photograph()
 
 std::optional<Picture> DimeraCamera::next_stored()
 {
-    if (next_picture_ >= *picture_count_) {
+    if (is_exhausted()) {
         return std::nullopt;
     }
     try {
@@ -280,25 +214,7 @@ Error DimeraCamera::resumable(const Error& error) const
 
 void DimeraCamera::close()
 {
-    if (!speed_up_.is_raised()) {
-        return;
-    }
-    if (exchange_.is_unfinished()) {
-        // Only a break ends a load or a read at once.
-        if (speed_up_.home() == reset_baud) {
-            const int fast = channel().baud();
-            reset_with_break(channel());
-            if (channel().drain(channel().gap(), 3 * channel().gap())) {
-                channel().set_baud(reset_baud);
-                if (exchange_.greet(100ms, false)) {
-                    return;
-                }
-                channel().set_baud(fast);
-            }
-        }
-        channel().drain(channel().gap(), 2s);
-    }
-    speed_up_.restore();
+    finder_.restore();
 }
 
 }  // namespace serialcam::legacy

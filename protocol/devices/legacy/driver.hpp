@@ -1,7 +1,8 @@
 #pragma once
 
+#include "protocol/devices/legacy/finder.hpp"
 #include "protocol/devices/legacy/memory.hpp"
-#include "protocol/driver/baud_search.hpp"
+#include "protocol/devices/legacy/viewfinder.hpp"
 
 namespace serialcam::legacy {
 
@@ -30,15 +31,16 @@ public:
     [[nodiscard]] const std::vector<Format>& formats() const override { return formats_; }
     void configure(const Format& format) override { format_ = format; }
     std::optional<Picture> capture(bool back_to_back) override;
+    [[nodiscard]] bool is_exhausted() const override
+    {
+        return !is_live(mode_) && next_picture_ >= picture_count_.value_or(0);
+    }
 
 private:
-    void find();
-    void find_and_speed_up();
     Fields identify();
     void check_first_picture() const;
 
     Picture viewfinder_picture();
-    std::optional<Picture> try_view(const View& window, int exposure);
     [[nodiscard]] int usable_zoom();
     Picture photograph();
     void set_exposure(int exposure);
@@ -50,10 +52,10 @@ private:
     std::vector<Format> formats_;
     Format format_;
     Exchange exchange_;
-    BaudSearch search_;
     SpeedUp speed_up_;
+    Finder finder_;
     Memory memory_;
-    ViewParser view_parser_;
+    Viewfinder viewfinder_;
 
     /// That of this mode's pictures, in exposure_unit.
     int exposure_;

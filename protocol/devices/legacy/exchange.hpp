@@ -27,11 +27,13 @@ public:
 
     explicit Exchange(Context& context) : context_{context} {}
 
+    /// Call before a search: the camera that it finds may be another.
+    void forget();
     /// Whether a camera answers at the channel's rate. `insist` also gets through to one that is
     /// waiting for the rest of a command. Throws Error::Kind::wrong_device for a modem.
     bool greet(Duration patience, bool insist);
-    /// Whether a camera that missed greet() is there after all: late, or holding back its answer.
-    bool rouse();
+    /// Whether the last greeting came back as it was sent.
+    [[nodiscard]] bool echoes() const { return echoes_; }
     /// Asks for a rate. Returns whether the camera agreed.
     bool request_baud(int baud);
     /// Whether a line test comes through without a fault.
@@ -54,17 +56,35 @@ public:
     [[nodiscard]] bool is_unfinished() const { return unfinished_; }
 
 private:
+    bool learn_fence(const Request& request, Duration patience);
+    /// Sends `bytes`, and gets past their echo.
+    Time transmit(ByteView bytes, Duration patience);
     void send(const Request& request);
     /// Returns false if the camera fell silent well short of the reply's end.
     bool await_reply(const Request& request, const Manner& manner, Duration patience);
-    /// Sends fences until one comes back, and takes what came before it.
+    /// Whether a short silence vouches for a reply that looks whole, and saves a round trip.
+    bool ends_in_silence();
+    /// Moves what is pending to `heard_`.
+    void gather();
+    /// Sends fences until one is answered, and takes what came before the answer.
     std::optional<Reply> close_reply(std::size_t expected, Duration patience, Duration busy);
+    /// Whether the mark that has just come is the last thing that the camera has to send.
+    bool is_last_mark(bool is_doubtful);
 
     Context& context_;
-    unsigned exchanges_ = 0;
+    std::optional<Fence> fence_;
+    bool echoes_ = false;
     Time sent_at_;
+    /// Of this exchange, what came before the bytes that are pending.
+    Bytes heard_;
     bool in_chain_ = false;
     bool unfinished_ = false;
+    /// A fence went unanswered, so its mark may yet come and pass for a later one's.
+    bool in_doubt_ = false;
+    /// The last mark came without its last byte.
+    bool tail_owed_ = false;
+    /// How many more whole replies it takes to trust the line again.
+    int probation_ = 0;
 };
 
 }  // namespace serialcam::legacy

@@ -8,13 +8,11 @@ namespace serialcam::legacy {
 namespace {
 
 constexpr double mid_grey = 128;
-/// About one step of a four-bit pixel. Any closer, and a plain scene would flicker.
-constexpr double tolerance = 16;
 constexpr double largest_step = 8;
 
 }  // namespace
 
-int steer_exposure(int exposure, ByteView pixels)
+int steer_exposure(int exposure, ByteView pixels, double tolerance)
 {
     const auto count = static_cast<double>(pixels.size());
     const double mean = std::accumulate(pixels.begin(), pixels.end(), 0.0) / count;

@@ -23,7 +23,32 @@ Fields label_of(std::optional<int> number)
     return number ? Fields{{"picture", *number}} : Fields{};
 }
 
+/// The rows that empty RAM could not pass for: those that are not all one value.
+std::vector<int> telling_rows(const Picture& picture)
+{
+    std::vector<int> rows;
+    const int width = picture.format.width;
+    for (int row = 0; row < std::ssize(picture.data) / width; ++row) {
+        const auto codes =
+            ByteView{picture.data}.subspan(static_cast<std::size_t>(row) * width, width);
+        if (std::ranges::count(codes, codes[0]) < width) {
+            rows.push_back(row);
+        }
+    }
+    return rows;
+}
+
 }  // namespace
+
+Memory::Memory(Context& context, Exchange& exchange, SpeedUp& speed_up)
+    : context_{context}, exchange_{exchange}, speed_up_{speed_up},
+      reading_{context, "failed-block", {{.name = "by-rows", .remedy = [this] {
+                                              block_reads_ = BlockReads::fail;
+                                              sizer_ = {};
+                                              damage_ = {};
+                                          }}}}
+{
+}
 
 void Memory::forget()
 {
@@ -85,7 +110,7 @@ Picture Memory::fetch(Source source)
         const auto had = mosaic.size();
         if (data_of(source.fill, reply.bytes) && !reply.lapse) {
             fill_time_ = context_.clock.now() - picture.exposed_at;
-            if (download(picture, on_progress)) {
+            if (download(picture, failures > 0, on_progress)) {
                 progress.at(mosaic.size());
                 return picture;
             }
@@ -105,32 +130,44 @@ Picture Memory::fetch(Source source)
                 " fails to take or load a picture, or keeps restarting. Check its batteries."};
 }
 
-bool Memory::download(Picture& picture, const OnProgress& on_progress)
+bool Memory::download(Picture& picture, bool is_wary, const OnProgress& on_progress)
 {
     const auto& format = picture.format;
+    // Within a slow link's round trip, a camera can restart with no silence to show for it.
+    const bool is_blind = context_.channel.allow(0s) > 50ms;
     lapses_ = 0;
     while (picture.data.size() < format.pixels()) {
         const int row = static_cast<int>(picture.data.size()) / format.width;
-        const auto rows = read_some_rows(format.width, row, format.height - row, on_progress);
+        const int limit = is_wary && row == 0 ? 1 : format.height - row;
+        const auto rows = read_some_rows(format.width, row, limit, on_progress);
         // A camera that has restarted serves its empty RAM with perfect sums.
-        if (std::exchange(lapses_, 0) > 0 && !still_holds(picture.data, format.width)) {
+        if (std::exchange(lapses_, 0) > 0 && !still_holds(picture)) {
+            picture.data.resize(is_blind ? 0 : picture.data.size());
             return false;
         }
         append(picture.data, rows);
     }
+    // A picture that is all one value is believed the second time.
+    if (is_blind && !still_holds(picture) &&
+        (!telling_rows(picture).empty() || !std::exchange(was_blank_, true))) {
+        picture.data.clear();
+        return false;
+    }
+    was_blank_ = false;
     return true;
 }
 
-bool Memory::still_holds(ByteView rows, int width)
+bool Memory::still_holds(const Picture& picture)
 {
-    for (int row = static_cast<int>(rows.size()) / width - 1; row >= 0; --row) {
-        const auto known = rows.subspan(static_cast<std::size_t>(row) * width, width);
-        // Empty RAM could pass for a row that is all one value.
-        if (std::ranges::count(known, known[0]) < width) {
-            return std::ranges::equal(read_some_rows(width, row, 1, [](std::size_t) {}), known);
-        }
+    const auto rows = telling_rows(picture);
+    if (rows.empty()) {
+        return false;
     }
-    return false;
+    // The first is the likeliest to have been read before any restart.
+    const int width = picture.format.width;
+    const auto known =
+        ByteView{picture.data}.subspan(static_cast<std::size_t>(rows[0]) * width, width);
+    return std::ranges::equal(read_some_rows(width, rows[0], 1, [](std::size_t) {}), known);
 }
 
 Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& on_progress)
@@ -139,7 +176,7 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
     const int lapses_before = lapses_;
     for (int failures = 1; failures <= failure_limit; ++failures) {
         // Each block costs its command, a fence, and two turns of the line.
-        const std::size_t overhead = 30 + 4ms / channel.wire_time(1);
+        const std::size_t overhead = 30 + channel.allow(4ms) / channel.wire_time(1);
         const std::size_t timely = longest_block / channel.wire_time(1);
         const auto size = std::min({sizer_.next(overhead), largest_block, timely});
         const int count = std::clamp(static_cast<int>(size) / width, 1, limit);
@@ -148,15 +185,15 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
         speed_up_.record(static_cast<std::size_t>(count) * width, rows.has_value());
         if (rows) {
             block_reads_ = block_reads_ == BlockReads::untried ? BlockReads::work : block_reads_;
+            reading_.succeeded();
             return std::move(*rows);
         }
         ++context_.counters.retries;
         if (block_reads_ != BlockReads::fail &&
             failures == (block_reads_ == BlockReads::untried ? untried_limit : working_limit)) {
-            context_.listener.log("command 49 fails, reading by rows");
-            block_reads_ = BlockReads::fail;
-            sizer_ = {};
-            damage_ = {};
+            // Once past its top, the ladder starts over.
+            while (!reading_.climb()) {
+            }
             // Silence at every try is how this camera fails, not a run of restarts.
             lapses_ = lapses_ - lapses_before == failures ? lapses_before : lapses_;
         }

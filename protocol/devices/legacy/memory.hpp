@@ -3,6 +3,7 @@
 #include "protocol/devices/legacy/exchange.hpp"
 #include "protocol/driver/block_sizer.hpp"
 #include "protocol/driver/camera.hpp"
+#include "protocol/driver/ladder.hpp"
 #include "protocol/driver/line_damage.hpp"
 #include "protocol/driver/speed_up.hpp"
 
@@ -11,10 +12,7 @@ namespace serialcam::legacy {
 /// The camera's pictures: it fills its RAM from the sensor or from flash, and is read by rows.
 class Memory {
 public:
-    Memory(Context& context, Exchange& exchange, SpeedUp& speed_up)
-        : context_{context}, exchange_{exchange}, speed_up_{speed_up}
-    {
-    }
+    Memory(Context& context, Exchange& exchange, SpeedUp& speed_up);
 
     /// Call whenever the camera has just been found: it may be another unit.
     void forget();
@@ -39,9 +37,10 @@ private:
 
     Picture fetch(Source source);
     /// Reads the rows that `picture` lacks. Returns false if the RAM may have been lost.
-    bool download(Picture& picture, const OnProgress& on_progress);
-    /// Whether the RAM still holds the picture that starts with `rows`.
-    bool still_holds(ByteView rows, int width);
+    /// `is_wary` starts with a single row, so as to have one to check before any lapse.
+    bool download(Picture& picture, bool is_wary, const OnProgress& on_progress);
+    /// Whether the RAM still holds the picture, as far as it has been read.
+    bool still_holds(const Picture& picture);
     /// At least one row, and at most `limit`.
     Bytes read_some_rows(int width, int first, int limit, const OnProgress& on_progress);
     std::optional<Bytes> read_block(int width, int first, int count, const OnProgress& on_progress);
@@ -55,8 +54,11 @@ private:
     BlockSizer sizer_;
     /// What is known of command 49.
     enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
+    Ladder reading_;
     /// Since the RAM was last known to hold the picture.
     int lapses_ = 0;
+    /// The last download was all one value, as lost RAM is.
+    bool was_blank_ = false;
     /// The longest that a load has taken, by the picture's width.
     std::map<int, Duration> load_times_;
     /// How long the RAM last took to fill.

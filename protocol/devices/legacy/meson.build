@@ -1,10 +1,17 @@
-protocol_sources += files(
+sources = files(
   'driver.cpp',
   'exchange.cpp',
   'exposure.cpp',
+  'finder.cpp',
+  'greeting.cpp',
   'memory.cpp',
+  'recorded_ram.cpp',
+  'recorded_turns.cpp',
+  'simulated_modem.cpp',
   'simulated_sensor.cpp',
   'simulator.cpp',
+  'stand_in.cpp',
   'type.cpp',
+  'viewfinder.cpp',
   'wire.cpp',
 )

@@ -5,13 +5,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace serialcam::sim {
 namespace {
 
 using Response = std::array<std::uint8_t, 256>;
 
-/// The sensor's code for each level of the scene, with `gain` times the usual light.
+/// The small pictures' code for each level of the scene, with `gain` times the usual light.
 Response response(double gain)
 {
     Response codes{};
@@ -20,6 +21,27 @@ Response response(double gain)
         const double squeezed =
             100 + 155 * std::log1p((charge - 100) / 53) / std::log1p(923 / 53.0);
         codes.at(level) = byte_of(std::lround(charge <= 100 ? charge : squeezed));
+    }
+    return codes;
+}
+
+/// The same for a channel of the mosaic. In sunlight it keeps to what is known of a real unit: the
+/// code for black, the code for white, and the harmonics of the bow between them.
+Response mosaic_response(int channel, double gain)
+{
+    static const std::array<std::vector<double>, 3> terms{
+        {{7, 254, -35.2, 14.3, -10.7, 8.5, -3.8, 4.2, -2.0, 2.4},
+         {0, 255, 49.8, -0.5, -5.0, -0.5, 1.1, 1.0, 0.6, 0.3},
+         {13, 255, 4.4, -7.0, -6.0, 4.5, -1.2, 2.1, -0.1, 0.7}}};
+    const auto& term = terms.at(channel);
+    Response codes{};
+    for (int level = 0; level < 256; ++level) {
+        const double seen = std::min(level / 255.0 * std::pow(gain, 1 / 2.2), 1.0);
+        double code = std::lerp(term[0], term[1], seen);
+        for (int harmonic = 1; harmonic + 1 < std::ssize(term); ++harmonic) {
+            code += term[harmonic + 1] * std::sin(harmonic * std::numbers::pi * seen);
+        }
+        codes.at(level) = byte_of(std::lround(code));
     }
     return codes;
 }
@@ -54,7 +76,9 @@ Scene read_scene(const Bytes& jpeg)
 
 }  // namespace
 
-DimeraSensor::DimeraSensor(Options& options) : light_{options.number("light", 100) / 100.0}
+DimeraSensor::DimeraSensor(Options& options)
+    : light_{options.number("light", 100) / 100.0},
+      warmth_{options.number("warmth", 100, {25, 400}) / 100.0}
 {
     if (const auto jpeg = options.file("file"); !jpeg.empty()) {
         file_ = read_scene(jpeg);
@@ -82,7 +106,8 @@ Bytes DimeraSensor::mosaic(const Shot& shot, bool flash) const
 {
     // The viewfinder pools pixels, and so needs a quarter of the exposure.
     const double gain = light_ * shot.exposure / (4 * 1667) + (flash ? 0.7 : 0);
-    const std::array responses{response(0.8 * gain), response(gain), response(0.65 * gain)};
+    const std::array responses{mosaic_response(0, gain * warmth_), mosaic_response(1, gain),
+                               mosaic_response(2, gain / warmth_)};
     const auto seen = scene(shot, 1);
     Bytes codes(seen.size.pixels());
     const auto* in = seen.rgb.data();

@@ -19,7 +19,7 @@ public:
 
     explicit DimeraSensor(Options& options);
 
-    /// A companded RGGB mosaic, with the sensor's green cast.
+    /// An RGGB mosaic, each of whose channels has its own black level and curve.
     [[nodiscard]] Bytes mosaic(const Shot& shot, bool flash) const;
     /// Companded brightness, of a window that `row` and `column` move from edge to edge.
     [[nodiscard]] Bytes grey(const Shot& shot, int zoom = 1, int row = 0, int column = 0) const;
@@ -29,6 +29,8 @@ private:
 
     /// 1 suits a viewfinder exposure of 1/30 s.
     double light_;
+    /// How much more red, and less blue, the light has than sunlight.
+    double warmth_;
     std::optional<Scene> file_;
 };
 

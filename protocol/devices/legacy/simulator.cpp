@@ -13,17 +13,6 @@ constexpr int ram_columns = 681;
 /// At this many per cent or fewer, the battery is too weak for a clean line.
 constexpr int flat_battery = 5;
 
-/// Counting the opcode. 0 for a byte that starts no command.
-std::size_t length_of(std::uint8_t opcode)
-{
-    static const std::map<std::uint8_t, std::size_t> lengths{
-        {0x05, 1}, {0x09, 1}, {0x15, 9},  {0x19, 3}, {0x21, 7}, {0x2D, 3},
-        {0x35, 1}, {0x41, 3}, {0x49, 14}, {0x4D, 7}, {0x55, 1}, {0x59, 3},
-        {0x5D, 1}, {0x61, 3}, {0x69, 2},  {0x6D, 1}, {0x71, 3}};
-    const auto found = lengths.find(opcode);
-    return found == lengths.end() ? 0 : found->second;
-}
-
 int word(const Bytes& command, std::size_t at)
 {
     return command[at] + 256 * command[at + 1];
@@ -35,14 +24,10 @@ Bytes with_sum(Bytes data)
     return data;
 }
 
-/// One of `names`, the first if the option is left out.
-std::string one_of(Options& options, const std::string& key, const std::vector<std::string>& names)
+std::string one_of(Options& options, const std::string& key, const std::vector<std::string>& names,
+                   bool second = false)
 {
-    Setting setting{.name = key, .type = Setting::Type::choice};
-    for (const auto& name : names) {
-        setting.choices.push_back({name});
-    }
-    return setting.to_text(setting.parse(options.text(key, names.front())));
+    return names.at(options.choice(key, names, second ? 1 : 0));
 }
 
 class Dimera final : public Device {
@@ -51,11 +36,16 @@ public:
         : port_{port}, sensor_{options}, born_{port.now()}, delays_{options.flag("delays", true)},
           first_baud_{options.number("baud", 115200, {9600, 460800})},
           top_baud_{options.number("top-baud", 460800)}, hears_break_{options.flag("break", true)},
+          least_break_{options.milliseconds("break-length", options.all_quirks() ? 250ms : 0ms)},
           pictures_{options.number("pictures", 3, {0, 65535})},
           size_{one_of(options, "size", {"mixed", "640x480", "320x240"})},
           load_time_{options.milliseconds("load-time", 4s)},
           battery_{options.number("battery", 80, {0, 100})},
           has_flash_{options.flag("flash", true)}, tells_version_{options.flag("version", true)},
+          tells_identity_{options.flag("identity", true)},
+          fail_29_{
+              one_of(options, "fail-29", {"no", "silent", "blank", "hang"}, options.all_quirks())},
+          fail_4d_{one_of(options, "fail-4d", {"no", "silent", "hang"}, options.all_quirks())},
           fail_49_{one_of(options, "fail-49", {"no", "silent", "short", "sum"})},
           padding_{one_of(options, "padding", {"none", "before", "summed", "after"})}
     {
@@ -64,14 +54,17 @@ public:
     void power_on(bool warm) override
     {
         ram_.clear();
+        view_.clear();
+        hung_ = false;
         input_.clear();
         port_.set_baud(warm ? first_baud_ : 115200);
         ready_at_ = port_.now() + (warm ? 0ms : 300ms);
     }
 
-    void on_break() override
+    void on_break(Duration length) override
     {
-        if (hears_break_ && port_.now() >= ready_at_) {
+        if (hears_break_ && length >= least_break_ && port_.now() >= ready_at_) {
+            hung_ = false;
             port_.report("break");
             port_.halt();
             port_.set_baud(115200);
@@ -82,12 +75,12 @@ public:
     void receive(std::uint8_t byte) override
     {
         // It does one thing at a time, and waits for the rest of a command for ever.
-        if (port_.now() < ready_at_ || port_.idle_at() > port_.now() ||
-            (input_.empty() && length_of(byte) == 0)) {
+        if (hung_ || port_.now() < ready_at_ || port_.idle_at() > port_.now() ||
+            (input_.empty() && dimera_command_length(byte) == 0)) {
             return;
         }
         input_.push_back(byte);
-        if (input_.size() == length_of(input_[0])) {
+        if (input_.size() == dimera_command_length(input_[0])) {
             const auto command = std::move(input_);
             input_.clear();
             port_.report("command", command);
@@ -128,11 +121,14 @@ private:
             return reply(all);
         }
         case 0x4D:
-            return reply({command.begin() + 1, command.end()});
+            hung_ = fail_4d_ == "hang";
+            return fail_4d_ == "no" ? reply({command.begin() + 1, command.end()}) : void();
+        case 0x29:
+            return resend_view(command[1] == 0xFB ? 6145 : 1537);
         case 0x69:
             return change_rate(command[1]);
         case 0x35:
-            return reply({0x00, 0x10, 0x02, 0x11});
+            return tells_identity_ ? reply({0x00, 0x10, 0x02, 0x11}) : void();
         case 0x6D:
             return reply(
                 {byte_of(has_flash_ ? 0x0B : 0x02), 0x20, byte_of(120 + battery_), 120, 220});
@@ -279,7 +275,16 @@ private:
             data.insert(padding_ == "before" ? data.begin() : data.end(), extra.begin(),
                         extra.end());
         }
+        view_ = data;
         reply_with_pixels(std::move(data), exposure * 20us);
+    }
+
+    void resend_view(std::size_t size)
+    {
+        hung_ = fail_29_ == "hang";
+        if (fail_29_ == "no" || fail_29_ == "blank") {
+            reply_with_pixels(fail_29_ == "no" && view_.size() >= size ? view_ : Bytes(size));
+        }
     }
 
     Port& port_;
@@ -289,47 +294,47 @@ private:
     int first_baud_;
     int top_baud_;
     bool hears_break_;
+    Duration least_break_;
     int pictures_;
     std::string size_;
     Duration load_time_;
     int battery_;
     bool has_flash_;
     bool tells_version_;
+    bool tells_identity_;
+    std::string fail_29_;
+    std::string fail_4d_;
     std::string fail_49_;
     std::string padding_;
 
     int shots_ = 0;
     Time ready_at_;
+    /// Until a break or a loss of power.
+    bool hung_ = false;
     Bytes input_;
+    /// The last viewfinder picture, as it was sent.
+    Bytes view_;
     /// Empty until there is a picture, and then it reads as zeros.
     Bytes ram_;
     int ram_width_ = 0;
 };
 
-/// What may be on the port in place of the camera.
-class Modem final : public Device {
-public:
-    explicit Modem(Port& port) : port_{port} {}
-
-    void power_on(bool /*warm*/) override {}
-    void receive(std::uint8_t byte) override
-    {
-        port_.send({&byte, 1});
-        if (byte == '\r') {
-            port_.send(as_bytes("\r\nOK\r\n"), 5ms);
-        }
-    }
-
-private:
-    Port& port_;
-};
-
 }  // namespace
+
+std::size_t dimera_command_length(std::uint8_t opcode)
+{
+    static const std::map<std::uint8_t, std::size_t> lengths{
+        {0x05, 1}, {0x09, 1}, {0x15, 9}, {0x19, 3},  {0x21, 7}, {0x29, 2},
+        {0x2D, 3}, {0x35, 1}, {0x41, 3}, {0x49, 14}, {0x4D, 7}, {0x55, 1},
+        {0x59, 3}, {0x5D, 1}, {0x61, 3}, {0x69, 2},  {0x6D, 1}, {0x71, 3}};
+    const auto found = lengths.find(opcode);
+    return found == lengths.end() ? 0 : found->second;
+}
 
 std::unique_ptr<Device> make_dimera(Port& port, Options& options)
 {
     if (options.flag("modem")) {
-        return std::make_unique<Modem>(port);
+        return make_modem(port);
     }
     return std::make_unique<Dimera>(port, options);
 }

@@ -1,6 +1,11 @@
 #include "protocol/devices/legacy/type.hpp"
 
 #include "protocol/devices/legacy/driver.hpp"
+#include "protocol/devices/legacy/greeting.hpp"
+#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/legacy/stand_in.hpp"
+
+#include <algorithm>
 
 namespace serialcam::legacy {
 namespace {
@@ -54,17 +59,49 @@ SettingsTable own_settings()
     };
 }
 
+Advice advise(const Finding& unit)
+{
+    return {
+        .other_formats = unit.formats == std::vector{fine_picture}
+                             ? std::vector{large_view, small_view}
+                             : std::vector{standard_picture, fine_picture},
+        .modes = concat(
+            "The two small sizes are the viewfinder's. The others need mode=still or mode=stored (",
+            value_of<int>(unit.info, "picture-count"), " in memory)."),
+        .faster = "max-baud=460800 tries two higher rates, and falls back if they fail."};
+}
+
+/// Left alone, a Dimera would give its small grey viewfinder and not a photograph.
+Query snapshot_settings(std::string_view size)
+{
+    return size == large_view.size_name() || size == small_view.size_name()
+               ? Query{}
+               : Query{{"mode", "still"}};
+}
+
 }  // namespace
 
 const DeviceType& device_type()
 {
     static const DeviceType type{
         .name = "legacycam",
+        .element = "legacycamsrc",
         .settings = with_camera_settings({}, own_settings()),
         .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
             return std::make_unique<DimeraCamera>(context);
         },
-        .is_live = [](const Settings& settings) { return is_live(mode_of(settings)); }};
+        .is_live = [](const Settings& settings) { return is_live(mode_of(settings)); },
+        .lacks =
+            [](const Fields& info, const Setting& setting) {
+                return setting.name == "flash" &&
+                       std::ranges::count(info, "has-flash", &Field::name) > 0 &&
+                       !value_of<bool>(info, "has-flash");
+            },
+        .greeting = greeting(),
+        .advise = advise,
+        .snapshot_settings = snapshot_settings,
+        .simulators = {{"dimera", sim::make_dimera}},
+        .dialect = sim::dimera_stand_in};
     return type;
 }
 

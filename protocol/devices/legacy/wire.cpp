@@ -43,13 +43,6 @@ Bytes row_command(std::uint8_t opcode, int width, int row)
     return command;
 }
 
-/// Every opcode is odd and below 0x80, so a camera that misses a fence's first byte finds no
-/// command in the rest.
-std::uint8_t harmless(unsigned number)
-{
-    return byte_of(0x80 | (number % 64) << 1);
-}
-
 bool fits(const Layout& layout, std::size_t packed, ByteView reply)
 {
     if (reply.size() != 1 + layout.before + packed + 1 + layout.after ||
@@ -152,33 +145,34 @@ Request view(const View& view, int exposure)
             exposure * exposure_unit};
 }
 
-Bytes Fence::command() const
+Request resend_view(const Format& size)
 {
-    return {0x4D,
-            0xC4,
-            harmless(exchange),
-            harmless(exchange / 64),
-            harmless(attempt),
-            harmless(attempt / 64),
-            tail};
+    return {{0x29, byte_of(size == large_view ? 0xFB : 0xFF)}, size.pixels() / 2 + 1, true};
 }
 
-std::optional<Fence::Found> Fence::find_in(ByteView heard) const
+std::optional<Fence> Fence::learn(const Request& request, ByteView heard)
 {
-    auto bytes = command();
-    bytes[0] = acknowledgement;
-    const ByteView echo{bytes};
-    const auto own = find(heard, echo.first(size - 1));
-    if (!own) {
-        return std::nullopt;
+    for (const auto size = 1 + request.size; heard.size() >= 2 * size; heard = heard.subspan(1)) {
+        const auto mark = heard.first(size);
+        if (mark[0] == acknowledgement && starts_with(heard.subspan(size), mark)) {
+            return Fence{request.command, {mark.begin(), mark.end()}};
+        }
     }
-    return Found{attempt == 0 ? *own : *find(heard, echo.first(4)), *own + size};
+    return std::nullopt;
+}
+
+std::optional<std::size_t> Fence::find_in(ByteView heard) const
+{
+    return ends_with(heard, mark) || ends_with(heard, head()) ? find(heard, head()) : std::nullopt;
 }
 
 bool is_modem(ByteView heard)
 {
-    const auto text = trimmed(as_text(heard));
-    return starts_with(heard, modem_check().command) || text == "AT" || text == "OK";
+    // With or without its echo, in words or by number.
+    for (const auto echo = modem_check().command; starts_with(heard, echo);) {
+        heard = heard.subspan(echo.size());
+    }
+    return trimmed(as_text(heard)).starts_with("OK") || starts_with(heard, as_bytes("0\r"));
 }
 
 std::optional<ByteView> data_of(const Request& request, ByteView reply)

@@ -55,31 +55,26 @@ Request snap(int exposure, bool flash);
 Request read_rows(int width, int first, int count);
 Request read_row(int width, int row);
 Request view(const View& view, int exposure);
+/// Asks for the last viewfinder picture again. No camera is known to have answered it.
+Request resend_view(const Format& size);
 
-/// An echo command that marks the end of the reply before it. Replies carry no length, and a sum
-/// passes one damaged reply in 256; what comes before the echo can be counted exactly.
+/// A query whose answer is known, sent to mark the end of the reply before it. Replies carry no
+/// length, and a sum passes one damaged reply in 256; what comes before the mark can be counted.
 struct Fence {
-    /// The echo's last byte, which a camera may hold back until its next reply.
-    static constexpr std::uint8_t tail = 0xFE;
-    static constexpr std::size_t size = 7;
+    Bytes command{};
+    /// The whole answer.
+    Bytes mark{};
 
-    unsigned exchange = 0;
-    /// How many fences of this exchange went before.
-    unsigned attempt = 0;
+    /// Finds the mark in what came of asking `request` again and again: it comes twice running.
+    static std::optional<Fence> learn(const Request& request, ByteView heard);
 
-    [[nodiscard]] Bytes command() const;
-
-    struct Found {
-        /// Where the exchange's first echo starts.
-        std::size_t reply_end;
-        /// Where this one ends. The tail need not have come.
-        std::size_t end;
-        bool operator==(const Found&) const = default;
-    };
-    [[nodiscard]] std::optional<Found> find_in(ByteView heard) const;
+    /// The mark less its last byte, which a camera may hold back until its next reply.
+    [[nodiscard]] ByteView head() const { return ByteView{mark}.first(mark.size() - 1); }
+    /// If `heard` ends in a mark, where the first mark in it starts.
+    [[nodiscard]] std::optional<std::size_t> find_in(ByteView heard) const;
 };
 
-/// Whether `heard` is how a modem answers modem_check().
+/// Whether `heard` is how a modem answers modem_check(). An echo alone may be an adapter's.
 bool is_modem(ByteView heard);
 
 /// What `reply` holds between acknowledgement and sum, if its count and its sum are right.
@@ -116,6 +111,8 @@ public:
     [[nodiscard]] std::size_t padding() const;
     /// GRAY8 pixels, if the reply's count and sum are right.
     std::optional<Bytes> parse(const Format& size, ByteView reply);
+    /// Whether the last reply, though turned down, would be whole in another layout.
+    [[nodiscard]] bool is_undecided() const { return fitted_ != 0; }
 
 private:
     std::size_t layout_ = 0;

@@ -1,14 +1,17 @@
 #pragma once
 
-#include "protocol/devices/ptc/frame_buffer.hpp"
-#include "protocol/devices/ptc/model.hpp"
-#include "protocol/devices/ptc/overlay.hpp"
-#include "protocol/driver/baud_search.hpp"
+#include "protocol/devices/ptc/compression.hpp"
+#include "protocol/devices/ptc/controls.hpp"
+#include "protocol/devices/ptc/finder.hpp"
+#include "protocol/devices/ptc/freshness.hpp"
+#include "protocol/devices/ptc/motion.hpp"
+#include "protocol/devices/ptc/power.hpp"
+#include "protocol/devices/ptc/sizes.hpp"
 #include "protocol/driver/camera.hpp"
 
 namespace serialcam::ptc {
 
-/// VC0706, Putal PTC06 and Putal's megapixel cameras.
+/// The VC0706, and the Putal, Spinel and LinkSprite cameras that speak its protocol.
 class PtcCamera final : public Camera {
 public:
     explicit PtcCamera(Context& context);
@@ -20,52 +23,47 @@ public:
     void idle(Time until, const std::stop_token& woken) override;
     void close() override;
 
-    [[nodiscard]] const std::vector<Format>& formats() const override { return formats_; }
+    [[nodiscard]] const std::vector<Format>& formats() const override { return sizes_.formats(); }
     void configure(const Format& format) override;
     std::optional<Picture> capture(bool back_to_back) override;
-    void rest() override { frame_.resume(); }
-    bool take_motion() override;
-    [[nodiscard]] int compression_steps() const override;
+    void rest() override { shutter_.resume(); }
+    bool take_motion() override { return motion_.take(); }
+    [[nodiscard]] int compression_steps() const override { return compression_.steps(); }
     void set_compression_step(int step) override;
 
 private:
-    [[nodiscard]] Address address() const { return exchange_.address(); }
-    std::optional<std::string> read_version(Duration patience);
-    /// Finds the camera's rate and model, and forgets what it was told.
+    /// Finds the camera's rate and version, and forgets what it was told.
     void find();
-    void learn_size();
+    void forget_settings();
+    void speed_up();
+    /// Restarts the camera and finds it again.
     void reset();
-    /// Throws Error::Kind::refused if the camera turns `command` down.
-    void set(std::string_view what, ByteView command);
-    void require_megapixel(std::string_view what) const;
-    void set_compression(int compression);
-    [[nodiscard]] bool needs_motion() const;
-    [[nodiscard]] bool wants_motion() const;
-    void detect_motion(bool on);
-    void note_motion();
+    /// reset(), in the middle of a capture, which goes on with the same settings.
+    void reset_and_renew();
+    /// The size of a picture taken now.
+    Format look();
+    /// Nothing if the picture was an old one.
+    std::optional<Format> look_once();
+    Picture take_fresh_picture();
+    /// Answers a failure to get a picture from a camera that is there. Returns false when nothing
+    /// is left to try.
+    bool remedy(const Error& error);
     void note_banner();
 
-    Exchange exchange_;
-    BaudSearch search_;
+    Unit unit_;
+    Finder finder_;
     SpeedUp speed_up_;
+    Shutter shutter_;
     FrameBuffer frame_;
-    Model model_;
-    /// The size in force comes first.
-    std::vector<Format> formats_;
-    /// Pictures are poor until then.
-    Time settled_at_;
-    bool motion_ = false;
-    bool overlay_changed_ = false;
-
-    /// What the camera has been told since it was found.
-    struct Told {
-        std::optional<int> compression;
-        bool compression_refused = false;
-        bool motion_refused = false;
-        bool motion_routed = false;
-        bool detecting = false;
-        std::array<std::optional<OverlayLine>, overlay_lines> overlay;
-    } told_;
+    Freshness freshness_;
+    Sizes sizes_;
+    Compression compression_;
+    Controls controls_;
+    Motion motion_;
+    Power power_;
+    Ladder no_picture_;
+    Fields abilities_;
+    bool crop_changed_ = false;
 };
 
 }  // namespace serialcam::ptc

@@ -1,5 +1,7 @@
 #include "protocol/devices/ptc/exchange.hpp"
 
+#include <algorithm>
+#include <tuple>
 #include <utility>
 
 namespace serialcam::ptc {
@@ -12,17 +14,30 @@ constexpr std::string_view motion_mail = "motion";
 
 }  // namespace
 
-Heard Exchange::next(ByteView command)
+Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& which)
 {
+    // Whatever ends first, or else the reply that is nearest to whole.
+    const auto rank = [](const Heard& heard) {
+        return std::tuple{heard.what == Heard::What::nothing, heard.consumed, heard.missing == 0};
+    };
     for (auto& channel = context_.channel;;) {
-        auto heard = scan(channel.pending(), command);
+        Heard heard;
+        for (std::size_t i = 0; i < commands.size(); ++i) {
+            if (auto one = scan(channel.pending(), std::data(commands)[i]);
+                i == 0 || rank(one) < rank(heard)) {
+                heard = std::move(one);
+                which = i;
+            }
+        }
         channel.skip(heard.consumed);
         if (heard.what == Heard::What::banner) {
             banner_ = true;
             channel.seat().pass_on(std::nullopt, as_bytes(banner_end));
         } else if (heard.what == Heard::What::motion) {
-            motion_ = motion_ || heard.from == address_;
-            channel.seat().pass_on(static_cast<int>(heard.from), as_bytes(motion_mail));
+            motion_ = heard.from == address_ ? heard.sighting : motion_;
+            Bytes mail{heard.sighting.kind, heard.sighting.count};
+            append(mail, as_bytes(motion_mail));
+            channel.seat().pass_on(static_cast<int>(heard.from), mail);
         } else {
             return heard;
         }
@@ -31,49 +46,132 @@ Heard Exchange::next(ByteView command)
 
 void Exchange::overhear()
 {
-    next({});
+    std::size_t none = 0;
+    next({ByteView{}}, none);
     const auto mail = context_.channel.seat().take_mail();
-    motion_ = motion_ || find(mail, as_bytes(motion_mail));
+    if (const auto at = find(mail, as_bytes(motion_mail)); at >= 2) {
+        motion_ = {mail[*at - 2], mail[*at - 1]};
+    }
     banner_ = banner_ || find(mail, as_bytes(banner_end));
+}
+
+void Exchange::hear_out()
+{
+    auto& channel = context_.channel;
+    const auto enough = context_.counters.bytes + 2 * longest_reply;
+    while (context_.counters.bytes < enough && channel.fill_lazily(channel.gap())) {
+        overhear();
+    }
+}
+
+Bytes Exchange::ping() const
+{
+    return tells_version_.value_or(true) ? get_version(address_) : get_length(address_);
+}
+
+Duration Exchange::ping_patience() const
+{
+    // With a picture frozen, a large unit takes its time over the length.
+    return context_.timeout() + (tells_version_ == false ? 600ms : 0ms);
+}
+
+Time Exchange::send(ByteView command)
+{
+    return sent_at_ = context_.channel.send(command);
+}
+
+std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> commands,
+                                                Time deadline)
+{
+    auto& channel = context_.channel;
+    // Junk keeps the line from falling silent, so there is a deadline and one last look.
+    for (bool is_last_look = false;;) {
+        std::size_t which = 0;
+        const auto heard = next(commands, which);
+        if (heard.what == Heard::What::reply) {
+            guard_.note_reply();
+            return Answer{which, heard.reply};
+        }
+        if (is_last_look) {
+            return std::nullopt;
+        }
+        const auto left = deadline - std::max(context_.clock.now(), sent_at_);
+        const auto more = channel.pending().size() + 1;
+        if (heard.missing == 1 && !channel.fill(more, 3 * channel.gap())) {
+            const auto reply = push_out_last_byte(std::data(commands)[which]);
+            return reply ? std::optional{Answer{which, *reply}} : std::nullopt;
+        }
+        if (!channel.fill(more, std::max(left, Duration{}))) {
+            return std::nullopt;
+        }
+        is_last_look = left < 0s;
+    }
 }
 
 std::optional<Reply> Exchange::attempt(ByteView command, Duration patience)
 {
     auto& channel = context_.channel;
+    guard_.wait(command);
     channel.fill(channel.pending().size() + 1, 0s);
     overhear();
-    sent_at_ = channel.send(command);
-    // Junk keeps the line from falling silent, so this is a deadline.
-    const auto deadline = sent_at_ + patience + channel.wire_time(longest_reply);
-    for (;;) {
-        const auto heard = next(command);
-        if (heard.what == Heard::What::reply) {
-            return heard.reply;
+    const auto before = context_.counters.bytes.load();
+    auto answer = await({command}, send(command) + patience + channel.wire_time(longest_reply));
+    // As many bytes as were sent are an adapter's echo.
+    const auto came = context_.counters.bytes - before;
+    guard_.record(command, answer || (came != 0 && came != command.size()));
+    return answer ? std::optional{std::move(answer->reply)} : std::nullopt;
+}
+
+std::optional<std::string> Exchange::hail(Duration patience)
+{
+    auto& channel = context_.channel;
+    const auto version = get_version(address_);
+    const auto length = get_length(address_);
+    channel.fill(channel.pending().size() + 1, 0s);
+    overhear();
+    const auto asked_at = send(version);
+    const auto deadline = asked_at + patience + channel.wire_time(longest_reply);
+    // Some units do not answer the version query, and all tell a length. A second question within
+    // the same wait keeps a search as quick as with one.
+    const auto spacing = 25ms + channel.wire_time(20);
+    auto answer = await({version}, std::min(deadline, asked_at + spacing));
+    if (!answer) {
+        const bool asks_length = channel.pending().empty();
+        if (asks_length) {
+            send(length);
         }
-        const auto left = deadline - std::max(context_.clock.now(), sent_at_);
-        const auto more = channel.pending().size() + 1;
-        if (heard.missing == 1 && !channel.fill(more, 3 * channel.gap())) {
-            return push_out_last_byte(command);
-        }
-        if (!channel.fill(more, std::max(left, Duration{})) ||
-            (left < 0s && scan(channel.pending(), command).what != Heard::What::reply)) {
-            return std::nullopt;
+        answer = await({version, length}, deadline);
+        if (const auto now = context_.clock.now(); answer && answer->to == 0 && asks_length) {
+            // Its reply must not pass for a prompt one to the next greeting.
+            await({length}, now + spacing + channel.gap() + (now - asked_at) / 4);
         }
     }
+    if (!answer) {
+        return std::nullopt;
+    }
+    return answer->to == 0 ? printable(answer->reply.data) : "";
 }
 
 std::optional<Reply> Exchange::push_out_last_byte(ByteView command)
 {
     // Some units keep a reply's last byte until they next have something to send.
     auto& channel = context_.channel;
-    const auto length = channel.pending().size() + 1;
-    const auto query = get_version(address_);
+    Bytes whole{channel.pending().begin(), channel.pending().end()};
+    const auto length_query = get_length(address_);
+    const auto query =
+        !tells_version_ && std::ranges::equal(command, length_query) ? length_query : ping();
+    channel.discard();
     channel.send(query);
-    const Bytes next_reply{channel.pending()[0], query[1], query[2]};
+    const bool is_heard = channel.fill(query.size(), ping_patience());
+    if (starts_with(channel.pending(), query)) {
+        channel.skip(query.size());  // An adapter's echo.
+    }
+    const Bytes next_reply{whole[0], query[1], query[2]};
     std::optional<Reply> reply;
-    if (channel.fill(length + next_reply.size(), context_.timeout()) &&
-        starts_with(channel.pending().subspan(length), next_reply)) {
-        reply = next(command).reply;
+    if (is_heard && channel.fill(1 + next_reply.size(), ping_patience()) &&
+        starts_with(channel.pending().subspan(1), next_reply)) {
+        whole.push_back(channel.pending()[0]);
+        reply = scan(whole, command).reply;
     }
     let_finish(longest_reply);
     return reply;
@@ -97,13 +195,13 @@ void Exchange::resynchronise()
     for (int tries = 0; tries < 2 * attempts && silences < silence_limit_; ++tries) {
         check_not_restarted();
         const auto heard = counters.bytes.load();
-        if (const auto reply = attempt(get_version(address_), context_.timeout());
-            reply && reply->done) {
+        if (const auto reply = attempt(ping(), ping_patience());
+            reply && (reply->done || tells_version_ == false)) {
             let_finish(longest_reply);
             check_not_restarted();
             return;
         }
-        silences += counters.bytes - heard <= get_version(address_).size() ? 1 : 0;
+        silences += counters.bytes - heard <= ping().size() && sent_at_ >= busy_until_ ? 1 : 0;
     }
     check_not_restarted();
     throw Error{Error::Kind::silent,        "The camera at address ",
@@ -111,20 +209,42 @@ void Exchange::resynchronise()
                 context_.channel.name(),    " has stopped answering. Check its power and cable."};
 }
 
-Reply Exchange::ask(ByteView command, Duration needs)
+Time Exchange::wake()
 {
-    for (int tries = 0; tries < attempts; ++tries) {
-        const auto reply = attempt(command, needs + context_.timeout());
+    const auto reply = attempt(set_power_save(address_, false), wake_time + context_.timeout());
+    return reply && !reply->done ? context_.clock.now() : sent_at_ + wake_time;
+}
+
+std::optional<Reply> Exchange::offer(ByteView command, Duration needs, int tries)
+{
+    for (int wakings = 0; tries > 0;) {
+        auto reply = attempt(command, needs + context_.timeout());
+        busy_until_ = std::max(busy_until_, sent_at_ + needs);
         check_not_restarted();
-        if (reply) {
-            return *reply;
+        if (reply && reply->asleep && ++wakings < attempts) {
+            context_.listener.log("the camera is asleep: waking it");
+            context_.remedies.note("asleep", "wake");
+            context_.channel.pause_until(wake());
+        } else if (reply) {
+            return reply;
+        } else {
+            ++context_.counters.retries;
+            resynchronise();
+            --tries;
         }
-        ++context_.counters.retries;
-        resynchronise();
     }
-    throw Error{Error::Kind::silent,      "The camera on ",
-                context_.channel.name(),  " tells its version but does not answer ",
-                to_hex(command.first(4)), ". Raise timeout if the link is slow."};
+    return std::nullopt;
+}
+
+Reply Exchange::ask(ByteView command, Duration needs, int tries)
+{
+    if (auto reply = offer(command, needs, tries)) {
+        return std::move(*reply);
+    }
+    throw Unanswered{
+        Error::Kind::silent,      "The camera on ",
+        context_.channel.name(),  " is there, but does not answer ",
+        to_hex(command.first(4)), ". Switch it off and on. If it is only slow, raise timeout."};
 }
 
 std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std::uint8_t> into,
@@ -136,6 +256,12 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
     const auto reply = attempt(read_buffer(address_, start, count), context_.timeout());
     const auto deadline = context_.clock.now() + context_.timeout() + channel.time_limit(count);
 
+    if (reply && reply->done) {
+        // A camera starts on this at once. Replies to commands sent ahead may come before it.
+        const auto trip = context_.clock.now() - sent_at_ - channel.wire_time(trailer_size);
+        channel.timing().record_trip(std::max(trip, Duration{}));
+    }
+
     std::size_t got = 0;
     while (reply && reply->done && got < into.size() && context_.clock.now() < deadline) {
         const auto before = got;
@@ -143,6 +269,7 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
                             [&](std::size_t more) { on_progress(std::min(before + more, count)); });
         // The trailer in its exact place proves the count. Its last byte may be held back.
         if (got + 1 >= into.size() && starts_with(trailer, into.first(got).subspan(count))) {
+            guard_.note_reply();
             return LineDamage::Fate::intact;
         }
         if (ends_with(into.first(got), trailer)) {
@@ -183,9 +310,9 @@ bool Exchange::await_banner(Time deadline)
     return take_banner();
 }
 
-bool Exchange::take_motion()
+std::optional<Sighting> Exchange::take_motion()
 {
-    return std::exchange(motion_, false);
+    return std::exchange(motion_, std::nullopt);
 }
 
 bool Exchange::take_banner()

@@ -1,26 +1,65 @@
 #pragma once
 
+#include "protocol/devices/ptc/guard.hpp"
 #include "protocol/devices/ptc/wire.hpp"
 #include "protocol/driver/driver.hpp"
 #include "protocol/driver/line_damage.hpp"
 
 namespace serialcam::ptc {
 
+/// The camera is there, and does not answer one command.
+class Unanswered : public Error {
+public:
+    using Error::Error;
+};
+
 /// Commands and their replies with one camera, on a line that may lose, add and delay bytes.
 class Exchange {
 public:
     /// A block is read with the bytes that close it, so its buffer needs this much more room.
     static constexpr std::size_t trailer_size = 5;
+    static constexpr Duration wake_time = 850ms;
 
-    Exchange(Context& context, Address address) : context_{context}, address_{address} {}
+    Exchange(Context& context, Address address)
+        : context_{context}, address_{address}, guard_{context}
+    {
+    }
 
     [[nodiscard]] Address address() const { return address_; }
 
+    /// Whether the link's round trip is long enough to be worth saving.
+    [[nodiscard]] bool is_far() const { return context_.channel.timing().round_trip() > 40ms; }
+
+    /// Asks whether a camera is there. Returns its version, or an empty text if it only shows
+    /// that it is.
+    std::optional<std::string> hail(Duration patience);
+    /// Says whether the camera answers the version query, with which it is kept in step.
+    void set_tells_version(bool tells) { tells_version_ = tells; }
+    /// A question that the camera answers at once, in any state.
+    [[nodiscard]] Bytes ping() const;
+
+    /// Sends `command` and does not wait. Returns when it will have left.
+    Time send(ByteView command);
+    struct Answer {
+        /// An index into the commands.
+        std::size_t to;
+        Reply reply;
+    };
+    /// The next reply to any of `commands`, or nothing by `deadline`.
+    std::optional<Answer> await(std::initializer_list<ByteView> commands, Time deadline);
+
     /// Sends `command` once. Returns nothing if no reply comes within `patience`.
     std::optional<Reply> attempt(ByteView command, Duration patience);
-    /// Sends `command` until it is answered. `needs` is the camera's own time.
+    /// Sends `command` up to `tries` times, and wakes a camera that sleeps. Returns nothing if only
+    /// this command goes unanswered. `needs` is the camera's own time.
     /// Throws Error::Kind::silent if the camera is gone or has restarted.
-    Reply ask(ByteView command, Duration needs = {});
+    std::optional<Reply> offer(ByteView command, Duration needs = {}, int tries = 2);
+    /// offer(), for a command that the camera must answer. Throws Unanswered.
+    Reply ask(ByteView command, Duration needs = {}, int tries = 4);
+    /// Makes sure that no late reply is still to come, which could pass for a later one.
+    void resynchronise();
+    /// Ends power saving. Returns when the camera will be ready.
+    Time wake();
     /// How many unanswered version queries show that the camera is gone.
     void give_up_after(int silences) { silence_limit_ = silences; }
     /// When the last command had reached the camera.
@@ -33,27 +72,33 @@ public:
 
     /// Takes note of what the camera has said unasked.
     void overhear();
+    /// overhear(), until the camera pauses or has said as much as a banner holds.
+    void hear_out();
     /// Returns whether a boot banner came by `deadline`.
     bool await_banner(Time deadline);
-    bool take_motion();
+    std::optional<Sighting> take_motion();
     bool take_banner();
     /// Throws Error::Kind::silent if a banner has come that nobody has taken. On a shared bus
     /// it may be any camera's, and is left for take_banner().
     void check_not_restarted();
 
 private:
-    Heard next(ByteView command);
+    /// Sets `which` to the command that the result is about.
+    Heard next(std::initializer_list<ByteView> commands, std::size_t& which);
+    [[nodiscard]] Duration ping_patience() const;
     std::optional<Reply> push_out_last_byte(ByteView command);
     /// Waits for the end of whatever is being sent, which should take at most `bytes`.
     void let_finish(std::size_t bytes);
-    /// Makes sure that no late reply is still to come, which could pass for a later one.
-    void resynchronise();
 
     Context& context_;
     Address address_;
+    Guard guard_;
     Time sent_at_;
+    /// Until then the camera may be at work on a command, and deaf.
+    Time busy_until_;
     int silence_limit_ = 3;
-    bool motion_ = false;
+    std::optional<bool> tells_version_;
+    std::optional<Sighting> motion_;
     bool banner_ = false;
 };
 

@@ -1,55 +1,70 @@
 #pragma once
 
-#include "protocol/devices/ptc/exchange.hpp"
+#include "protocol/devices/ptc/shutter.hpp"
 #include "protocol/driver/block_sizer.hpp"
 #include "protocol/driver/speed_up.hpp"
-#include "protocol/image/picture.hpp"
 
 namespace serialcam::ptc {
 
-/// The camera's frame buffer: freezing a picture in it, and getting the picture out whole.
+/// The picture was too large for a VC0706's frame buffer.
+class Overflow : public Error {
+public:
+    using Error::Error;
+};
+
+/// The line spoilt the picture, and nothing is wrong with the camera.
+class LineNoise : public Error {
+public:
+    explicit LineNoise(const Error& error) : Error{error} {}
+};
+
+/// Gets a frozen picture out of the camera whole.
 class FrameBuffer {
 public:
-    FrameBuffer(Context& context, Exchange& exchange, SpeedUp& speed_up)
-        : context_{context}, exchange_{exchange}, speed_up_{speed_up}
+    /// A read starts at a multiple of this.
+    static constexpr std::size_t alignment = 8;
+
+    FrameBuffer(Unit& unit, Shutter& shutter, SpeedUp& speed_up)
+        : unit_{unit}, shutter_{shutter}, speed_up_{speed_up}
     {
     }
 
-    /// Call when the camera is found: it may have been left frozen.
-    void forget(Family family);
-
-    /// Returns the time of the exposure.
-    Time freeze();
-    /// The frozen picture's length, once it is encoded and if `largest` can be that long.
-    std::size_t length(const Format& largest);
-    /// The frozen picture's size, from no more of it than its header.
+    /// The picture's size, from no more of it than its header.
     Format read_size(std::size_t length);
-    /// The frozen picture, cut at its end marker, and its size. It is read again if need be.
-    Picture download(std::size_t length, const Format& largest);
-    void resume();
+    /// A few bytes. Empty if they do not come.
+    Bytes peek(std::size_t start, std::size_t count);
+    /// The picture, cut at its end marker. It is read again if need be.
+    Picture download(Frozen frozen, const Format& largest);
 
-    [[nodiscard]] bool is_frozen() const { return frozen_; }
     /// How many bytes a read that was cancelled may still bring.
     [[nodiscard]] std::size_t unfinished() const { return unfinished_; }
+    void forget() { unfinished_ = 0; }
 
 private:
-    Bytes read(std::size_t count, std::size_t length);
+    using OnProgress = std::function<void(std::size_t)>;
+
+    /// `count` bytes from `from` of a picture of `length`. With `twice`, two readings must agree.
+    Bytes read(std::size_t from, std::size_t count, std::size_t length, bool twice);
+    /// Reads `jpeg` again, a block at a time, until it has the CRC that the camera gives.
+    /// Returns false if it was read to a damaged length.
+    bool mend(Bytes& jpeg, const Format& largest);
     /// Returns how many bytes from `start` can be trusted.
     std::size_t read_block(std::size_t start, std::span<std::uint8_t> into, std::size_t length,
-                           const std::function<void(std::size_t)>& on_progress);
+                           bool twice, const OnProgress& on_progress);
     bool read_once(std::size_t start, std::span<std::uint8_t> into, std::size_t length,
-                   const std::function<void(std::size_t)>& on_progress);
+                   const OnProgress& on_progress);
+    /// What one more read costs, in byte times.
+    [[nodiscard]] std::size_t overhead() const;
     [[nodiscard]] std::size_t block_size() const;
-    [[nodiscard]] Error damaged(std::string_view what) const;
 
-    Context& context_;
-    Exchange& exchange_;
+    Unit& unit_;
+    Shutter& shutter_;
     SpeedUp& speed_up_;
     BlockSizer sizer_;
-    Family family_ = Family::vga;
-    bool frozen_ = true;
     std::size_t unfinished_ = 0;
     LineDamage damage_;
+    /// Whether the picture being read has a CRC to be checked against.
+    bool is_checked_ = false;
 };
 
 }  // namespace serialcam::ptc

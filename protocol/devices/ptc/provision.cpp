@@ -5,8 +5,6 @@ namespace {
 
 constexpr int fastest_vga = 115200;
 constexpr int fastest = 921600;
-/// In hundredths.
-constexpr int firmware_for_fastest = 103;
 
 /// 105 for "PTC1M3 1.05(AR)", and 0 for a text with no such number.
 int firmware_number(const std::string& text)
@@ -23,6 +21,18 @@ int firmware_number(const std::string& text)
         number = number * 10 + (digit - '0');
     }
     return number;
+}
+
+/// Firmware numbers are in hundredths, and each model counts its own.
+bool lacks_fastest(const Model& model)
+{
+    return model.name == "PTC1M3" && firmware_number(model.firmware) < 103;
+}
+
+bool has_newer_rate_form(const Model& model)
+{
+    const int number = firmware_number(model.firmware);
+    return (model.name == "PTC1M3" && number >= 105) || (model.name == "PTC2M0" && number >= 102);
 }
 
 }  // namespace
@@ -61,10 +71,11 @@ void Change::check() const
     }
 }
 
-Provision::Provision(Context& context, const std::string& firmware, int address,
-                     const Change& change)
-    : context_{context}, model_{Model::from_version(firmware)}, address_{byte_of(address)},
-      change_{change}
+Provision::Provision(Context& context, const Fields& info, const Change& change)
+    : context_{context}, model_{Model::from(context.settings.text("model"),
+                                            {.version = value_of<std::string>(info, "firmware")})},
+      has_rate_codes_{model_.family == Family::megapixel || value_of<bool>(info, "has-speed-up")},
+      address_{byte_of(value_of<int>(info, "address"))}, change_{change}
 {
     change_.check();
     if (change_.baud) {
@@ -74,7 +85,7 @@ Provision::Provision(Context& context, const std::string& firmware, int address,
     if (change_.baud == context_.channel.baud() && model_.family == Family::megapixel) {
         change_.baud.reset();
     }
-    if (change_.address == address) {
+    if (change_.address == static_cast<int>(address_)) {
         change_.address.reset();
     } else if (change_.address) {
         check_address_is_free(Address{byte_of(*change_.address)});
@@ -85,11 +96,16 @@ void Provision::check_rate(int baud) const
 {
     auto& channel = context_.channel;
     const auto camera = concat("The camera on ", channel.name(), " (", model_.firmware, ")");
+    if (!has_rate_codes_) {
+        throw Error{Error::Kind::refused, camera,
+                    " may be a LinkSprite 2MP, which takes the same codes for other rates. Nothing "
+                    "is stored. If it is another model, name it with --model."};
+    }
     if (model_.family == Family::vga && baud > fastest_vga) {
         throw Error{Error::Kind::refused, camera, " is a VGA model, which runs at ", fastest_vga,
                     " baud at most. Nothing is stored."};
     }
-    if (baud == fastest && firmware_number(model_.firmware) < firmware_for_fastest) {
+    if (baud == fastest && lacks_fastest(model_)) {
         throw Error{Error::Kind::refused, camera, " needs firmware 1.03 or later for ", fastest,
                     " baud. Nothing is stored; 460800 is the next rate down."};
     }
@@ -107,9 +123,7 @@ void Provision::check_rate(int baud) const
 void Provision::check_address_is_free(Address address)
 {
     for (int tries = 0; tries < 2; ++tries) {
-        const auto reply =
-            Exchange{context_, address}.attempt(get_version(address), context_.timeout());
-        if (reply && reply->done) {
+        if (Exchange{context_, address}.hail(context_.timeout())) {
             throw Error{Error::Kind::refused,
                         concat("Another camera on ", context_.channel.name(), " has address ",
                                static_cast<int>(address),
@@ -168,10 +182,11 @@ void Provision::store_baud(int next)
         }
     }
     const int present = channel.baud();
-    Exchange{context_, address_}.attempt(ptc::store_baud(address_, next),
-                                         flash_time + context_.timeout());
+    Exchange{context_, address_}.attempt(
+        ptc::store_baud(address_, next, !has_newer_rate_form(model_)),
+        flash_time + context_.timeout());
     if (model_.family == Family::vga) {
-        channel.drain(channel.gap(), flash_time);
+        channel.drain(channel.gap(), channel.allow(flash_time));
         restart(next);
     } else {
         channel.set_baud(next);
@@ -194,8 +209,9 @@ bool Provision::answers(Address address)
 {
     Exchange exchange{context_, address};
     for (int tries = 0; tries < 3; ++tries) {
-        const auto reply = exchange.attempt(get_version(address), context_.timeout());
-        if (reply && reply->done) {
+        // A refusal may be the work of garbage, from a rate that is nearly right.
+        const auto version = exchange.hail(context_.timeout());
+        if (version && (!version->empty() || model_.firmware == "unknown")) {
             return true;
         }
     }

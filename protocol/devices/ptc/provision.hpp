@@ -24,10 +24,10 @@ struct Change {
 /// everything that can be checked is checked first.
 class Provision {
 public:
-    /// The camera has answered with `firmware`, at the channel's rate and at `address`.
+    /// The camera has answered at the channel's rate, and `info` is its `camera-info`.
     /// Stores nothing. Throws Error::Kind::refused if this camera or this link cannot take
     /// `change`.
-    Provision(Context& context, const std::string& firmware, int address, const Change& change);
+    Provision(Context& context, const Fields& info, const Change& change);
 
     /// Whether store() has anything to do.
     [[nodiscard]] bool is_needed() const;
@@ -48,6 +48,8 @@ private:
 
     Context& context_;
     Model model_;
+    /// Whether the rate codes are known to mean to this camera what they mean to us.
+    bool has_rate_codes_;
     Address address_;
     Change change_;
 };

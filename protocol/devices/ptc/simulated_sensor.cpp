@@ -17,13 +17,19 @@ struct Mode {
     [[nodiscard]] Format format() const { return {Encoding::jpeg, width, height}; }
 };
 
-constexpr std::array<Mode, 7> modes{{{0x22, 160, 120, 3600, 4500},
-                                     {0x11, 320, 240, 12500, 11200},
-                                     {0x00, 640, 480, 48600, 36000},
-                                     {0x33, 1024, 768, 0, 80000},
-                                     {0x44, 1280, 720, 0, 92000},
-                                     {0x55, 1280, 960, 0, 136000},
-                                     {0x66, 1920, 1080, 0, 200000}}};
+constexpr std::array<Mode, 13> modes{{{0x22, 160, 120, 3600, 4500},
+                                      {0x11, 320, 240, 12500, 11200},
+                                      {0x00, 640, 480, 48600, 36000},
+                                      {0x33, 1024, 768, 0, 80000},
+                                      {0x44, 1280, 720, 0, 92000},
+                                      {0x55, 1280, 960, 0, 136000},
+                                      {0x66, 1920, 1080, 0, 200000},
+                                      {0x77, 1600, 1200, 0, 190000},
+                                      {0x88, 2304, 1296, 0, 280000},
+                                      {0x1D, 800, 600, 60000, 0},
+                                      {0x1C, 1024, 768, 90000, 0},
+                                      {0x1B, 1280, 960, 140000, 0},
+                                      {0x21, 1600, 1200, 200000, 0}}};
 
 const Mode* find_mode(std::uint8_t code)
 {
@@ -48,12 +54,50 @@ void draw_overlay(Scene& scene, ByteView line)
                 clear ? std::nullopt : std::optional{overlay_colour(line.subspan(9))});
 }
 
+Bytes size_codes(const PtcTraits& traits)
+{
+    Bytes codes{0x22, 0x11, 0x00};
+    if (traits.variant == PtcVariant::linksprite) {
+        append(codes, Bytes{0x1D, 0x1C, 0x1B, 0x21});
+    } else if (traits.is_megapixel()) {
+        append(codes, Bytes{0x33, 0x44, 0x55});
+    }
+    if (traits.variant == PtcVariant::spinel) {
+        append(codes, Bytes{0x66, 0x77, 0x88});
+    } else if (traits.is_megapixel() && traits.version.starts_with("PTC2")) {
+        codes.push_back(0x66);
+    }
+    return codes;
+}
+
+/// The part of `scene` from `left` and `top`, as the camera's picture settings show it.
+Scene develop(const Scene& scene, const Format& size, int left, int top,
+              const PtcSensor::Look& look)
+{
+    Scene shown{size, Bytes(size.pixels() * 3)};
+    auto to = shown.rgb.begin();
+    for (int y = 0; y < size.height; ++y) {
+        for (int x = 0; x < size.width; ++x) {
+            const int across = left + (look.mirror ? size.width - 1 - x : x);
+            const auto from = scene.rgb.begin() + 3 * ((top + y) * scene.size.width + across);
+            to = look.grey ? std::fill_n(to, 3, byte_of((from[0] + 2 * from[1] + from[2]) / 4))
+                           : std::copy_n(from, 3, to);
+        }
+    }
+    return shown;
+}
+
 }  // namespace
 
-PtcSensor::PtcSensor(Options& options, bool megapixel, int pixel_limit)
-    : megapixel_{megapixel}, pixel_limit_{pixel_limit}, file_{options.file("file")}
+PtcSensor::PtcSensor(Options& options, const PtcTraits& traits)
+    : traits_{traits}, codes_{size_codes(traits)}, file_{options.file("file")}
 {
-    const auto wanted = lower_case(options.text("size", megapixel ? "1280x960" : "640x480"));
+    const auto variant = traits.variant;
+    const auto wanted =
+        lower_case(options.text("size", variant == PtcVariant::spinel       ? "2304x1296"
+                                        : variant == PtcVariant::linksprite ? "1600x1200"
+                                        : traits.is_megapixel()             ? "1280x960"
+                                                                            : "640x480"));
     std::vector<std::string> names;
     for (const auto& mode : modes) {
         if (has_size(mode.code)) {
@@ -69,8 +113,7 @@ PtcSensor::PtcSensor(Options& options, bool megapixel, int pixel_limit)
 
 bool PtcSensor::has_size(std::uint8_t code) const
 {
-    const auto* const mode = find_mode(code);
-    return mode != nullptr && mode->width * mode->height <= pixel_limit_;
+    return std::ranges::count(codes_, code) > 0;
 }
 
 Format PtcSensor::size(std::uint8_t code) const
@@ -78,26 +121,46 @@ Format PtcSensor::size(std::uint8_t code) const
     return has_size(code) ? find_mode(code)->format() : Format{};
 }
 
-Bytes PtcSensor::expose(std::uint8_t code, const Look& look, Duration time, bool settled,
-                        int address)
+bool PtcSensor::is_overlay(ByteView data)
+{
+    return data.size() >= 12 && data.size() == 12U + data[11] && data[11] <= 160 && data[1] < 4 &&
+           data[2] < 3 && data[4] % 2 == 0 && data[6] % 2 == 0;
+}
+
+Format PtcSensor::output(const Look& look) const
+{
+    const auto whole = size(look.size);
+    const auto& crop = look.crop;
+    const bool fits =
+        crop && crop->left + crop->width <= whole.width && crop->top + crop->height <= whole.height;
+    return fits ? Format{Encoding::jpeg, crop->width, crop->height} : whole;
+}
+
+Bytes PtcSensor::expose(const Look& look, Duration time, bool settled, int address)
 {
     if (!file_.empty()) {
         return file_;
     }
-    const auto& mode = *find_mode(code);
+    const auto& mode = *find_mode(look.size);
     auto scene = draw_card(mode.format(), time, concat("CAM ", address, " - ", ++count_));
     if (!settled) {
         scene.scale(0.3, 0.5, 0.3);
     }
-    if (look.light) {
-        scene.scale(1.35, 1.35, 1.35);
+    if (const double gain = look.gain * (look.light ? 1.35 : 1); gain != 1) {
+        scene.scale(gain, gain, gain);
+    }
+    if (const auto shown = output(look); shown != scene.size) {
+        scene = develop(scene, shown, look.crop->left, look.crop->top, look);
+    } else if (look.mirror || look.grey) {
+        scene = develop(scene, shown, 0, 0, look);
     }
     for (const auto& line : look.overlay) {
         draw_overlay(scene, line);
     }
-    const auto usual = megapixel_ ? mode.megapixel_bytes : mode.vga_bytes;
+    const auto usual = (traits_.is_megapixel() ? mode.megapixel_bytes : mode.vga_bytes) *
+                       scene.size.pixels() / mode.format().pixels();
     auto jpeg = maker_.encode(scene, usual * (0x36 + 64) / (look.compression + 64));
-    if (!megapixel_) {
+    if (!traits_.is_megapixel() && traits_.variant != PtcVariant::linksprite) {
         // The VC0706 fills up to a multiple of four, before the end marker.
         jpeg.insert(jpeg.end() - 2, (4 - jpeg.size() % 4) % 4, 0xFF);
     }

@@ -1,33 +1,47 @@
 #pragma once
 
+#include "protocol/devices/ptc/simulated_traits.hpp"
 #include "protocol/sim/card.hpp"
-#include "protocol/sim/options.hpp"
 
 namespace serialcam::sim {
 
 /// The picture-making half of a simulated PTC camera.
 class PtcSensor {
 public:
-    /// What a reset forgets.
+    struct Window {
+        int left, top, width, height;
+    };
+
     struct Look {
+        /// The code of the size in force.
+        std::uint8_t size = 0;
         int compression = 0x36;
         bool light = false;
+        bool mirror = false;
+        bool grey = false;
+        double gain = 1;
+        std::optional<Window> crop{};
         /// The arguments of the last overlay command for each line.
         std::array<Bytes, 4> overlay{};
     };
 
-    PtcSensor(Options& options, bool megapixel, int pixel_limit);
+    PtcSensor(Options& options, const PtcTraits& traits);
 
     [[nodiscard]] bool has_size(std::uint8_t code) const;
     [[nodiscard]] Format size(std::uint8_t code) const;
+    /// The size of the pictures, which a crop that fits changes.
+    [[nodiscard]] Format output(const Look& look) const;
     /// The code of the size that the unit has stored to begin with.
     [[nodiscard]] std::uint8_t first_code() const { return first_code_; }
 
-    Bytes expose(std::uint8_t code, const Look& look, Duration time, bool settled, int address);
+    /// Whether these are the arguments of an overlay command.
+    static bool is_overlay(ByteView data);
+
+    Bytes expose(const Look& look, Duration time, bool settled, int address);
 
 private:
-    bool megapixel_;
-    int pixel_limit_;
+    const PtcTraits& traits_;
+    Bytes codes_;
     std::uint8_t first_code_ = 0;
     Bytes file_;
     JpegMaker maker_;

@@ -1,9 +1,10 @@
 #include "protocol/devices/ptc/sweep.hpp"
 
-#include "protocol/devices/ptc/wire.hpp"
+#include "protocol/devices/ptc/exchange.hpp"
 #include "protocol/driver/camera.hpp"
+#include "protocol/driver/greeting.hpp"
 
-namespace serialcam {
+namespace serialcam::ptc {
 namespace {
 
 constexpr int all_addresses = 256;
@@ -12,9 +13,13 @@ constexpr int low_addresses = 16;
 /// More than any camera's answer, with an echo before it.
 constexpr std::size_t longest_answer = 128;
 
-ptc::Address to_address(int address)
+/// How many questions a slow link may deliver together, and how far apart they never are.
+constexpr int bunch = 8;
+constexpr Duration slow_spacing = 200ms;
+
+Address to_address(int address)
 {
-    return ptc::Address{byte_of(address)};
+    return Address{byte_of(address)};
 }
 
 /// Adds what arrives to `heard`, until the line has been silent for `quiet`.
@@ -27,33 +32,14 @@ void gather(Channel& channel, Duration quiet, Bytes& heard)
     channel.discard();
 }
 
-/// Asks the first `count` addresses for their version. Answers name their sender, so the next
-/// question need not wait for one that is still on its way through a gateway.
-std::set<int> sweep(Context& context, int count)
+std::set<int> senders_in(ByteView heard, const std::vector<int>& addresses)
 {
-    auto& channel = context.channel;
-    Progress progress{context, static_cast<std::size_t>(count), {{"baud", channel.known_baud()}}};
-    Bytes heard;
-    for (int address = 0; address < count; ++address) {
-        const auto question = ptc::get_version(to_address(address));
-        const auto before = heard.size();
-        channel.send(question);
-        gather(channel, channel.gap(), heard);
-        if (const auto news = ByteView{heard}.subspan(before); !starts_with(question, news)) {
-            // A slow answer to an earlier question may have drowned this one.
-            channel.send(question);
-            gather(channel, channel.gap(), heard);
-        }
-        progress.at(address + 1);
-    }
-    gather(channel, context.timeout() / (count == all_addresses ? 1 : 8), heard);
-
     std::set<int> found;
-    for (int address = 0; address < count; ++address) {
-        const auto question = ptc::get_version(to_address(address));
-        auto rest = ByteView{heard};
-        for (auto next = ptc::scan(rest, question); next.what != ptc::Heard::What::nothing;
-             next = ptc::scan(rest, question)) {
+    for (const int address : addresses) {
+        const auto question = get_version(to_address(address));
+        auto rest = heard;
+        for (auto next = scan(rest, question); next.what != Heard::What::nothing;
+             next = scan(rest, question)) {
             if (next.reply.done) {
                 found.insert(address);
             }
@@ -63,7 +49,76 @@ std::set<int> sweep(Context& context, int count)
     return found;
 }
 
+/// Asks the first `count` addresses for their version. Answers name their sender, so the next
+/// question need not wait for one that is still on its way through a gateway.
+std::set<int> sweep(Context& context, int count)
+{
+    auto& channel = context.channel;
+    Progress progress{context, static_cast<std::size_t>(count), {{"baud", channel.known_baud()}}};
+    const auto spacing = Channel::adapter_delay + channel.wire_time(4);
+    std::vector<int> addresses;
+    std::set<int> prompt;
+    Bytes heard;
+    for (int address = 0; address < count; ++address) {
+        const auto question = get_version(to_address(addresses.emplace_back(address)));
+        const auto before = heard.size();
+        channel.send(question);
+        gather(channel, spacing, heard);
+        if (const auto news = ByteView{heard}.subspan(before); !starts_with(question, news)) {
+            // A slow answer to an earlier question may have drowned this one.
+            channel.send(question);
+            gather(channel, spacing, heard);
+            prompt.merge(senders_in(ByteView{heard}.subspan(before), {address}));
+        }
+        progress.at(address + 1);
+    }
+    // Until something has answered, nothing is known of the link.
+    const auto tail = channel.timing().is_measured() || !prompt.empty()
+                          ? context.timeout()
+                          : std::max(context.timeout(), LinkTiming::slowest_trip);
+    gather(channel, count == all_addresses ? tail : channel.allow(60ms), heard);
+    auto found = senders_in(heard, addresses);
+
+    // A link that delays questions also bunches them, and those just after an answered one may have
+    // met its answer on the bus. They are asked again, further apart.
+    std::set<int> doubtful;
+    for (int address = 0; address < count && count == all_addresses && found != prompt; ++address) {
+        if (doubtful.contains(address) && !found.contains(address)) {
+            channel.send(get_version(to_address(address)));
+            gather(channel, channel.gap() + slow_spacing, heard);
+            if (!doubtful.contains(address + 1)) {
+                gather(channel, tail, heard);
+            }
+            found = senders_in(heard, addresses);
+        }
+        if (const auto last = found.upper_bound(address); last != found.begin()) {
+            for (int next = 1; next <= bunch; ++next) {
+                doubtful.insert(*std::prev(last) + next);
+            }
+        }
+    }
+    return found;
+}
+
 }  // namespace
+
+std::optional<int> ask_lone_address(Context& context, const std::vector<int>& rates)
+{
+    auto& channel = context.channel;
+    Exchange exchange{context, Address{0xFF}};
+    const auto ask = [&](Duration patience) -> std::optional<int> {
+        const auto reply = exchange.attempt(get_lone_address(), channel.allow(patience));
+        return reply && reply->data.size() == 2 ? std::optional{reply->data[1]} : std::nullopt;
+    };
+    for (const int rate : channel.controls_line() ? rates : std::vector{channel.known_baud()}) {
+        // Twice, since the answers of several cameras can collide into any address.
+        if (const auto address = try_greeting_rate(channel, rate) ? ask(20ms) : std::nullopt;
+            address && ask(200ms) == address) {
+            return address;
+        }
+    }
+    return std::nullopt;
+}
 
 std::set<int> sweep_bus(Context& context, std::vector<int> rates)
 {
@@ -92,4 +147,4 @@ std::set<int> sweep_bus(Context& context, std::vector<int> rates)
                        ". Check power, and try with the wires A and B swapped.")};
 }
 
-}  // namespace serialcam
+}  // namespace serialcam::ptc

@@ -1,6 +1,10 @@
 #include "protocol/devices/ptc/type.hpp"
 
 #include "protocol/devices/ptc/driver.hpp"
+#include "protocol/devices/ptc/greeting.hpp"
+#include "protocol/devices/ptc/simulator.hpp"
+#include "protocol/devices/ptc/stand_in.hpp"
+#include "protocol/devices/ptc/sweep.hpp"
 
 namespace serialcam::ptc {
 namespace {
@@ -14,7 +18,7 @@ SettingsTable own_settings()
          .range = {0, 255},
          .scope = Setting::Scope::start},
         {.name = "verify",
-         .blurb = "How picture data is checked, since the camera sends no checksum",
+         .blurb = "How picture data is checked, beyond the CRC that only later firmware gives",
          .type = choice,
          .choices = {{"auto", "Check counts and decoding; read twice only on a line that both "
                               "loses and adds bytes"},
@@ -38,7 +42,98 @@ SettingsTable own_settings()
     };
     const auto overlay = overlay_settings();
     table.insert(table.end(), overlay.begin(), overlay.end());
+    table.insert(
+        table.end(),
+        {{.name = "model",
+          .blurb = "The kind of camera, where that cannot be detected",
+          .type = choice,
+          .choices = model_choices(),
+          .scope = Setting::Scope::start},
+         {.name = "store-size",
+          .blurb = "Keep a new size in the camera's flash; false changes a VGA camera's size at "
+                   "once, and never writes flash",
+          .type = boolean,
+          .initial = true,
+          .scope = Setting::Scope::live,
+          .writes_flash = true},
+         {.name = "mirror", .blurb = "Swap left and right, on a VC0706", .type = boolean},
+         {.name = "tv-out",
+          .blurb = "Analogue video output, on a VC0706",
+          .type = boolean,
+          .initial = true},
+         {.name = "color-mode",
+          .blurb = "Colour or grey pictures",
+          .type = choice,
+          .choices = {{"auto", "As the light suggests"}, {"color", "Colour"}, {"gray", "Grey"}}},
+         {.name = "power-save",
+          .blurb = "Let the camera sleep between slow or triggered pictures",
+          .type = boolean,
+          .scope = Setting::Scope::live},
+         {.name = "exposure",
+          .blurb = "Exposure time in sensor lines, on later firmware, which may keep it in flash",
+          .range = {0, 1355},
+          .writes_flash = true},
+         {.name = "light-sensor",
+          .blurb = "Read the light sensor with each picture and post serialcam-light when it "
+                   "changes, on later firmware",
+          .type = boolean},
+         {.name = "detect",
+          .blurb = "What counts as motion, on later firmware, which may keep it in flash",
+          .type = choice,
+          .choices = detector_kinds(),
+          .writes_flash = true}});
+    for (const auto& [name, blurb] : {std::pair{"crop-x", "Left edge of the crop"},
+                                      {"crop-y", "Top edge of the crop"},
+                                      {"crop-width", "Width of the crop (0 = no crop)"},
+                                      {"crop-height", "Height of the crop (0 = no crop)"}}) {
+        table.push_back({.name = name,
+                         .blurb = concat(blurb, ", on later firmware, which may keep it in flash"),
+                         .range = {0, 4096},
+                         .writes_flash = true});
+    }
+    const auto controls = picture_controls();
+    table.insert(table.end(), controls.begin(), controls.end());
     return table;
+}
+
+bool lacks(const Fields& info, const Setting& setting)
+{
+    // The start of a setting's name, and the field that says whether the unit has it.
+    static const std::vector<std::pair<std::string_view, std::string_view>> needs{
+        {"light-sensor", "has-light-sensor"},
+        {"light", "has-light"},
+        {"osd-", "has-overlay"},
+        {"max-baud", "has-speed-up"},
+        {"mirror", "has-mirror"},
+        {"tv-out", "has-tv-out"},
+        {"color-mode", "has-color-mode"},
+        {"crop-", "has-crop"},
+        {"exposure", "has-exposure"},
+        {"detect", "has-detector"}};
+    for (const auto& [start, field] : needs) {
+        if (setting.name.starts_with(start)) {
+            return !value_of<bool>(info, field);
+        }
+    }
+    return is_picture_control(setting) && !value_of<bool>(info, "has-picture-controls");
+}
+
+Advice advise(const Finding& unit)
+{
+    if (!value_of<bool>(unit.info, "has-speed-up")) {
+        if (value_of<bool>(unit.info, "has-live-size")) {
+            return {};  // It may be a LinkSprite 2MP, whose rate we leave alone.
+        }
+        return {.faster = unit.baud >= 921600 ? ""
+                                              : "'serialcam provision' can store a higher rate, "
+                                                "where the interface carries one."};
+    }
+    if (unit.baud == 0 || unit.baud >= 115200) {
+        return {};
+    }
+    return {.faster =
+                concat("max-baud=115200 makes transfers ", 115200 / unit.baud,
+                       " times as fast. Some owners report cameras disabled by a change of rate.")};
 }
 
 }  // namespace
@@ -47,11 +142,18 @@ const DeviceType& device_type()
 {
     static const DeviceType type{
         .name = "ptc",
+        .element = "ptcsrc",
         .settings = with_camera_settings({.motion = true, .rate_control = true}, own_settings()),
         .actions = {{.name = "reset", .blurb = "Restart the camera, and apply the settings again"}},
         .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
             return std::make_unique<PtcCamera>(context);
-        }};
+        },
+        .lacks = lacks,
+        .greeting = greeting(),
+        .sweep = sweep_bus,
+        .advise = advise,
+        .simulators = sim::ptc_models(),
+        .dialect = make_stand_in};
     return type;
 }
 

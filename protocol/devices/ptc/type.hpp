@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/driver/driver.hpp"
+#include "protocol/driver/device_type.hpp"
 
 namespace serialcam::ptc {
 

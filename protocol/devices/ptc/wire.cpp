@@ -1,39 +1,14 @@
 #include "protocol/devices/ptc/wire.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/devices/ptc/codes.hpp"
 
 #include <algorithm>
 
 namespace serialcam::ptc {
 namespace {
 
-constexpr std::uint8_t command_mark = 0x56;
-constexpr std::uint8_t reply_mark = 0x76;
-
-enum Opcode : std::uint8_t {
-    version = 0x11,
-    port = 0x24,
-    restart = 0x26,
-    read_data = 0x30,
-    write_data = 0x31,
-    read_frame = 0x32,
-    frame_length = 0x34,
-    frame_control = 0x36,
-    motion_control = 0x37,
-    motion_report = 0x39,
-    motion_route = 0x42,
-    light = 0x85,
-    overlay = 0x86,
-};
-
-enum Memory : std::uint8_t { chip = 1, flash = 4, extended_flash = 5 };
-enum Location : std::uint16_t {
-    bus_address = 0x0006,
-    start_rate = 0x0008,
-    picture_size = 0x0019,
-    compression_ratio = 0x1204,
-    motion_threshold = 0x1A6E,
-};
+using namespace code;
 
 struct Rate {
     int baud;
@@ -76,12 +51,6 @@ Bytes write(Address address, Memory memory, Location location, const Bytes& valu
     return framed(address, write_data, data);
 }
 
-bool writes_to(ByteView command, Location location)
-{
-    return command[2] == write_data && command.size() > 8 &&
-           big_endian(command.subspan(6, 2)) == location;
-}
-
 /// Little-endian 5-5-5 with blue on top, but for the manual's white.
 Bytes colour_code(std::uint32_t argb)
 {
@@ -90,75 +59,29 @@ Bytes colour_code(std::uint32_t argb)
     return {byte_of(code), code == 0x7FFF ? byte_of(0xFF) : byte_of(code, 1)};
 }
 
-enum class Match { no, so_far, yes };
+struct RecordForm {
+    Opcode read;
+    Bytes read_key;
+    Opcode write;
+    Bytes write_key;
+    std::size_t size;
+};
 
-Match match(ByteView input, ByteView pattern)
+RecordForm form_of(Record record)
 {
-    if (starts_with(input, pattern)) {
-        return Match::yes;
+    switch (record) {
+    case Record::detector:
+        return {read_configuration, {2}, write_configuration, {2}, 11};
+    case Record::day_picture:
+        return {read_configuration, {4, 0}, write_configuration, {4, 0}, 10};
+    case Record::night_picture:
+        return {read_configuration, {4, 1}, write_configuration, {4, 1}, 10};
+    case Record::crop:
+        return {crop, {2}, crop, {1}, 9};
+    case Record::exposure:
+        break;
     }
-    return starts_with(pattern, input) ? Match::so_far : Match::no;
-}
-
-/// `input` starts with the three bytes that open a reply to `command`.
-Heard read_reply(ByteView input, ByteView command)
-{
-    const auto opcode = command[2];
-    // A fifth byte, where some models add one, is passed over later as junk.
-    const bool bare =
-        opcode == restart || opcode == port || opcode == light || writes_to(command, start_rate);
-    const bool has_data = opcode == version || opcode == frame_length || opcode == read_data;
-    std::size_t length = bare ? 4 : 5;
-    if (has_data && input.size() >= 5 && input[3] == 0) {
-        length += input[4];
-    }
-    if (input.size() < length) {
-        return {.missing = has_data && input.size() < 5 ? 0 : length - input.size()};
-    }
-    const auto status = input[3];
-    Reply reply{.done = status == 0};
-    if (has_data) {
-        reply.data.assign(input.begin() + 5, input.begin() + static_cast<std::ptrdiff_t>(length));
-    } else if (opcode == overlay || writes_to(command, picture_size)) {
-        reply.done = status <= 1;
-    } else if (opcode == frame_control || opcode == read_frame) {
-        reply.done = status == 0 && input[4] == 0;
-    }
-    return {.what = Heard::What::reply, .consumed = length, .reply = reply};
-}
-
-/// What starts at the first byte of `input`; nothing at all if that byte is junk.
-std::optional<Heard> recognise(ByteView input, ByteView command)
-{
-    bool undecided = false;
-    const auto starts = [&](ByteView pattern) {
-        const auto found = match(input, pattern);
-        undecided = undecided || found == Match::so_far;
-        return found == Match::yes;
-    };
-    if (!command.empty()) {
-        if (starts(command)) {
-            return Heard{.consumed = command.size()};
-        }
-        if (starts(std::array{reply_mark, command[1], command[2]})) {
-            return read_reply(input, command);
-        }
-        // Without its last letter, which a unit may hold back.
-        if (const auto word = as_bytes("erro"); starts(word)) {
-            return Heard{.what = Heard::What::reply, .consumed = word.size()};
-        }
-    }
-    if (const auto words = as_bytes(banner_end); starts(words)) {
-        return Heard{.what = Heard::What::banner, .consumed = words.size()};
-    }
-    // What follows the status differs between firmwares, and is passed over as junk.
-    const std::uint8_t from = input.size() > 1 ? input[1] : 0;
-    for (const std::uint8_t status : {0, 3}) {
-        if (starts(std::array<std::uint8_t, 4>{reply_mark, from, motion_report, status})) {
-            return Heard{.what = Heard::What::motion, .consumed = 4, .from = Address{from}};
-        }
-    }
-    return undecided ? std::optional{Heard{}} : std::nullopt;
+    return {imaging, {1, 0}, imaging, {1, 1}, 2};
 }
 
 }  // namespace
@@ -189,9 +112,14 @@ Bytes freeze(Address address)
     return framed(address, frame_control, {0});
 }
 
-Bytes resume(Address address)
+Bytes resume(Address address, bool as_datasheet)
 {
-    return framed(address, frame_control, {3});
+    return framed(address, frame_control, {byte_of(as_datasheet ? 2 : 3)});
+}
+
+Bytes get_long_length(Address address)
+{
+    return framed(address, frame_length, {0, 0});
 }
 
 Bytes get_length(Address address)
@@ -213,9 +141,14 @@ Bytes get_stored_size(Address address)
     return framed(address, read_data, {flash, 1, byte_of(picture_size, 1), byte_of(picture_size)});
 }
 
-Bytes store_size(Address address, std::uint8_t code)
+Bytes store_size(Address address, std::uint8_t size_code)
 {
-    return write(address, code >= 0x33 ? extended_flash : flash, picture_size, {code});
+    return write(address, size_code >= 0x33 ? extended_flash : flash, picture_size, {size_code});
+}
+
+Bytes set_live_size(Address address, std::uint8_t size_code)
+{
+    return framed(address, live_size, {size_code});
 }
 
 Bytes set_compression(Address address, std::uint8_t compression)
@@ -229,9 +162,10 @@ Bytes set_baud(Address address, int baud)
     return framed(address, port, {1, code[0], code[1]});
 }
 
-Bytes store_baud(Address address, int baud)
+Bytes store_baud(Address address, int baud, bool older)
 {
-    return write(address, baud > 115200 ? extended_flash : flash, start_rate, rate_code(baud));
+    return write(address, baud > 115200 && !older ? extended_flash : flash, start_rate,
+                 rate_code(baud));
 }
 
 Bytes store_address(Address address, Address next)
@@ -273,26 +207,88 @@ Bytes set_overlay(Address address, const OverlayLine& line)
     return framed(address, overlay, data);
 }
 
+Bytes set_power_save(Address address, bool on)
+{
+    return framed(address, power, {0, 1, byte_of(on)});
+}
+
+Bytes set_tv_out(Address address, bool on)
+{
+    return framed(address, tv_out, {byte_of(on)});
+}
+
+Bytes set_mirror(Address address, bool on)
+{
+    return framed(address, mirror, {1, byte_of(on)});
+}
+
+Bytes set_colour_mode(Address address, std::uint8_t mode)
+{
+    return framed(address, code::colour, {1, mode});
+}
+
+Bytes set_grey(Address address, bool on)
+{
+    return framed(address, grey, {byte_of(on)});
+}
+
+Bytes get_light_sensor(Address address)
+{
+    return framed(address, light_sensor, {0});
+}
+
+Bytes get_record(Address address, Record record)
+{
+    const auto form = form_of(record);
+    return framed(address, form.read, form.read_key);
+}
+
+Bytes set_record(Address address, Record record, ByteView fields)
+{
+    auto form = form_of(record);
+    append(form.write_key, fields);
+    return framed(address, form.write, form.write_key);
+}
+
+std::optional<Bytes> fields_of(Record record, const Reply& reply)
+{
+    const auto form = form_of(record);
+    if (!reply.done || !starts_with(reply.data, form.read_key) ||
+        reply.data.size() < form.read_key.size() + form.size) {
+        return std::nullopt;
+    }
+    const auto fields = ByteView{reply.data}.subspan(form.read_key.size(), form.size);
+    return Bytes{fields.begin(), fields.end()};
+}
+
+Bytes get_lone_address()
+{
+    return framed(Address{0xFF}, read_configuration, {0x21});
+}
+
+std::uint16_t crc_of(ByteView bytes)
+{
+    static constexpr auto table = [] {
+        std::array<std::uint16_t, 256> all{};
+        for (unsigned byte = 0; byte < all.size(); ++byte) {
+            unsigned crc = byte;
+            for (int bit = 0; bit < 8; ++bit) {
+                crc = crc >> 1 ^ ((crc & 1) != 0 ? 0xA001 : 0);
+            }
+            all[byte] = static_cast<std::uint16_t>(crc);
+        }
+        return all;
+    }();
+    std::uint16_t crc = 0xFFFF;
+    for (const auto byte : bytes) {
+        crc = crc >> 8 ^ table[byte_of(crc) ^ byte];
+    }
+    return crc;
+}
+
 std::array<std::uint8_t, 5> data_frame(Address address)
 {
     return {reply_mark, static_cast<std::uint8_t>(address), read_frame, 0, 0};
-}
-
-Heard scan(ByteView input, ByteView command)
-{
-    std::size_t at = 0;
-    while (at < input.size()) {
-        auto heard = recognise(input.subspan(at), command);
-        if (!heard) {
-            ++at;
-        } else if (heard->what == Heard::What::nothing && heard->consumed > 0) {
-            at += heard->consumed;
-        } else {
-            heard->consumed += at;
-            return *heard;
-        }
-    }
-    return {.consumed = at};
 }
 
 }  // namespace serialcam::ptc

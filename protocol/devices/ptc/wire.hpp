@@ -11,8 +11,11 @@ inline constexpr std::string_view banner_end = "Init end";
 
 enum class Address : std::uint8_t {};
 
-/// The VC0706 and PTC06 on one side; the PTC1M3 and its kin on the other.
-enum class Family { vga, megapixel };
+/// The VC0706 and PTC06; LinkSprite's 2MP; and the PTC1M3 with its Putal and Spinel kin.
+enum class Family { vga, linksprite, megapixel };
+
+/// What later firmware keeps as a record, which is read and written whole.
+enum class Record { detector, day_picture, night_picture, crop, exposure };
 
 struct OverlayLine {
     bool shown = false;
@@ -36,21 +39,40 @@ std::vector<int> baud_rates();
 Bytes get_version(Address address);
 Bytes reset(Address address, Family family);
 Bytes freeze(Address address);
-Bytes resume(Address address);
+/// The datasheet has another code than real units do, and `as_datasheet` sends that one.
+Bytes resume(Address address, bool as_datasheet = false);
 Bytes get_length(Address address);
+/// The length, the size and a CRC.
+Bytes get_long_length(Address address);
 Bytes read_buffer(Address address, std::uint32_t start, std::uint32_t count);
 Bytes get_stored_size(Address address);
-Bytes store_size(Address address, std::uint8_t code);
+Bytes store_size(Address address, std::uint8_t size_code);
+Bytes set_live_size(Address address, std::uint8_t size_code);
 Bytes set_compression(Address address, std::uint8_t compression);
 /// These two throw Error::Kind::invalid for a rate that has no code.
 Bytes set_baud(Address address, int baud);
-Bytes store_baud(Address address, int baud);
+/// Only newer firmware has the manual's form for the rates above 115200. All have the `older` one.
+Bytes store_baud(Address address, int baud, bool older = false);
 Bytes store_address(Address address, Address next);
 Bytes set_light(Address address, bool on);
 Bytes route_motion_to_uart(Address address);
 Bytes set_motion_detection(Address address, bool on);
 Bytes set_motion_sensitivity(Address address, std::uint8_t threshold);
 Bytes set_overlay(Address address, const OverlayLine& line);
+Bytes set_power_save(Address address, bool on);
+Bytes set_tv_out(Address address, bool on);
+Bytes set_mirror(Address address, bool on);
+/// 0 is automatic, 1 colour and 2 grey.
+Bytes set_colour_mode(Address address, std::uint8_t mode);
+Bytes set_grey(Address address, bool on);
+Bytes get_light_sensor(Address address);
+Bytes get_record(Address address, Record record);
+Bytes set_record(Address address, Record record, ByteView fields);
+/// Any camera with later firmware answers this, whatever its address.
+Bytes get_lone_address();
+
+/// CRC-16/Modbus
+std::uint16_t crc_of(ByteView bytes);
 
 /// What comes before and after the data of read_buffer().
 std::array<std::uint8_t, 5> data_frame(Address address);
@@ -58,8 +80,19 @@ std::array<std::uint8_t, 5> data_frame(Address address);
 struct Reply {
     bool done = false;
     Bytes data{};
+    /// The camera turned the command down because it is saving power.
+    bool asleep = false;
 
     bool operator==(const Reply&) const = default;
+};
+
+/// The fields in a reply to get_record(), as set_record() takes them; nothing if it has too few.
+std::optional<Bytes> fields_of(Record record, const Reply& reply);
+
+struct Sighting {
+    /// 0 is motion, 1 people and 2 vehicles.
+    std::uint8_t kind = 0;
+    std::uint8_t count = 0;
 };
 
 /// The first thing of note in a stretch of input.
@@ -79,6 +112,7 @@ struct Heard {
     Reply reply{};
     /// Who saw the motion.
     Address from{};
+    Sighting sighting{};
 };
 
 /// Looks for the reply to `command`, whose shape depends on the command. With no command it looks

@@ -2,9 +2,11 @@
 #include "protocol/image/convert.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/rig.hpp"
 
 #include <cmath>
 #include <filesystem>
+#include <fstream>
 #include <set>
 #include <turbojpeg.h>
 
@@ -144,20 +146,72 @@ TEST(Demosaic, APlainColourIsExactUpToTheEdges)
     }
 }
 
-TEST(Develop, ACastIsRemovedAndAStrongColourIsKept)
+/// Dark, middle and light greys, and the codes that a real unit is said to give for them.
+const std::map<int, Rgb> neutral_codes{
+    {0, {7, 0, 13}},        {32, {31, 46, 39}},     {64, {50, 93, 63}},    {128, {104, 185, 144}},
+    {192, {152, 224, 204}}, {224, {177, 239, 219}}, {255, {254, 255, 255}}};
+
+/// The middle of each of `count` upright stripes must be the grey that `level` gives.
+void expect_greys(const Picture& picture, int count, const std::function<int(int)>& level, int off)
 {
-    const auto [red, green, blue] = developed({80, 100, 65});
-    EXPECT_NEAR(red, green, 1);
-    EXPECT_NEAR(blue, green, 1);
-    const auto wall = developed({180, 50, 30});
-    EXPECT_GT(wall[0], wall[1] + 60);
-    EXPECT_GT(wall[1], wall[2] + 10);
+    const auto rgb = develop(picture.data, picture.format);
+    for (int i = 0; i < count; ++i) {
+        const int width = picture.format.width;
+        const auto* const pixel = &rgb[3 * (20 * width + (2 * i + 1) * width / (2 * count))];
+        const auto [least, most] = std::minmax({pixel[0], pixel[1], pixel[2]});
+        EXPECT_LE(most - least, 8) << level(i);
+        EXPECT_NEAR(pixel[1], level(i), off);
+    }
 }
 
-TEST(Develop, TheToneCurveRunsFromBlackThroughMidGreyToWhite)
+TEST(Develop, ARealUnitsGreysAreNeutralAndAtTheirLevel)
+{
+    const auto stripe = [](int i) { return *std::next(neutral_codes.begin(), i); };
+    const Format size{Encoding::bayer, 7 * 32, 48};
+    expect_greys(
+        {size, mosaic_of(size, [&](int x, int,
+                                   int channel) { return stripe(x / 32).second.at(channel); })},
+        7, [&](int i) { return stripe(i).first; }, 4);
+}
+
+TEST(Develop, TheSimulatorsGreysStayNeutralInAnyLight)
+{
+    const Folder folder;
+    const auto level = [](int i) { return 10 + 60 * i; };
+    const Format size{Encoding::gray8, 320, 240};
+    const auto jpeg =
+        to_jpeg({size, mosaic_of(size, [&](int x, int, int) { return level(x / 64); })});
+    std::ofstream{folder / "greys.jpg"} << as_text(jpeg);
+    for (const int warmth : {100, 75, 140}) {
+        SCOPED_TRACE(warmth);
+        Rig rig{
+            kind_named("legacycam"),
+            concat("dimera?size=320x240&batch=16&warmth=", warmth, "&file=", folder / "greys.jpg"),
+            "mode=stored"};
+        rig.open();
+        expect_greys(rig.camera().capture(true).value(), 5, level, 6);
+    }
+    for (const int light : {20, 100, 1000}) {
+        SCOPED_TRACE(light);
+        Rig rig{kind_named("legacycam"),
+                concat("dimera?batch=16&light=", light, "&file=", folder / "greys.jpg"),
+                "mode=still"};
+        rig.open();
+        expect_greys(rig.camera().capture(true).value(), 5, level, 20);
+    }
+}
+
+TEST(Develop, AStrongColourIsKept)
+{
+    const auto wall = developed({152, 93, 39});
+    EXPECT_NEAR(wall[0], 192, 4);
+    EXPECT_NEAR(wall[1], 64, 4);
+    EXPECT_NEAR(wall[2], 32, 4);
+}
+
+TEST(Develop, BlackAndWhiteStaySo)
 {
     EXPECT_EQ(developed({0, 0, 0}), (Rgb{0, 0, 0}));
-    EXPECT_NEAR(developed({128, 128, 128})[1], 128, 6);
     EXPECT_EQ(developed({255, 255, 255}), (Rgb{255, 255, 255}));
 }
 

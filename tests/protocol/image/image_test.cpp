@@ -72,11 +72,24 @@ TEST(Convert, ColoursSurviveDecodingFromEitherSubsampling)
     }
 }
 
+TEST(Convert, LimitedRangeHasTheStandardsValuesForRed)
+{
+    for (const auto& [matrix, expected] : {std::pair{VideoMatrix::bt601, std::array{81, 90, 240}},
+                                           {VideoMatrix::bt709, std::array{63, 102, 240}}}) {
+        Bytes red{76, 76, 76, 76, 85, 255};
+        limit_range({Encoding::i420, 2, 2}, {{{red.data(), 2}, {&red[4], 1}, {&red[5], 1}}},
+                    matrix);
+        for (std::size_t plane = 0; plane < 3; ++plane) {
+            EXPECT_NEAR(red[3 + plane], expected.at(plane), 1);
+        }
+    }
+}
+
 TEST(Convert, AJpegOfAnotherSizeIsNeverWrittenOut)
 {
-    Bytes small(80 * 60);
+    Bytes pixels(80 * 60);
     const auto error = error_of([&] {
-        decode_gray(card(), {Encoding::jpeg, 80, 60}, {small.data(), 80});
+        decode_gray(card(), {Encoding::jpeg, 80, 60}, {pixels.data(), 80});
     });
     EXPECT_EQ(error.kind(), Error::Kind::damaged);
 }

@@ -1,3 +1,4 @@
+#include "protocol/catalog.hpp"
 #include "protocol/link/device_string.hpp"
 #include "protocol/link/link.hpp"
 #include "protocol/sim/pty.hpp"
@@ -83,7 +84,7 @@ TEST(DeviceStrings, AMisspeltModelOrKeyListsTheRealOnes)
 TEST(DeviceStrings, ASymbolicLinkLeadsToItsPort)
 {
     VirtualClock clock;
-    sim::Line line{DeviceString::parse("sim:ptc06"), clock};
+    sim::Line line{DeviceString::parse("sim:ptc06"), simulators(), clock};
     const sim::Pty pty{line};
     const Folder folder;
     std::filesystem::create_symlink(pty.path(), folder / "usb-0:1 camera");

@@ -96,12 +96,12 @@ TEST_F(Rfc2217, OpensAs8N1WithNoFlowControlAndCarriesBreakAndData)
                                                  "FF FA 2C 05 06 FF F0", "56 FF FF 0D"}));
 }
 
-TEST_F(Rfc2217, DataAroundARateChangeIsKept)
+TEST_F(Rfc2217, OnlyDataAfterARateChangeIsKept)
 {
-    answers[ask_9600] = "01 FF FF " + at_9600 + " 02";
+    answers[ask_9600] = "01 FF FF " + at_9600 + " 02 FF FF";
     const auto link = open();
     link->set_baud(9600);
-    EXPECT_EQ(to_hex(read_all(*link)), "01 FF 02");
+    EXPECT_EQ(to_hex(read_all(*link)), "02 FF");
 }
 
 TEST_F(Rfc2217, ARateThatIsAnsweredWithAnotherOrIgnoredIsRefused)
@@ -132,13 +132,30 @@ TEST_F(Rfc2217, AReadEndsThoughCommandsNeverDo)
     EXPECT_TRUE(read_all(*link).empty());
 }
 
+TEST_F(Rfc2217, DtrAndRtsAreSetAsAsked)
+{
+    const auto levels = [this](std::optional<bool> dtr, std::optional<bool> rts) {
+        open_rfc2217(std::make_unique<Connection>(*this), "the gateway", clock, {}, dtr, rts);
+        std::string found;
+        for (const auto* const value : {"08", "09", "0B", "0C"}) {
+            found += contains(written.back(), concat("FF FA 2C 05 ", value, " FF F0")) ? value : "";
+        }
+        return found;
+    };
+    EXPECT_EQ(levels({}, {}), "08");
+    EXPECT_EQ(levels(false, false), "090C");
+    EXPECT_EQ(levels(true, true), "080B");
+}
+
 TEST_F(Rfc2217, RawAndPlainTelnetServersAreNamedAsSuch)
 {
     for (const auto& answer : {std::string{}, std::string{"FF FB 01 FF FE 2C"}, greeting}) {
         answers[greeting] = answer;
         const auto error = error_of([&] { open(); });
         EXPECT_EQ(error.kind(), Error::Kind::wrong_device);
-        EXPECT_TRUE(contains(error.what(), "the gateway does not speak RFC 2217"));
+        EXPECT_TRUE(contains(
+            error.what(), answer.empty() ? "busy with another client, or it does not speak RFC 2217"
+                                         : "the gateway does not speak RFC 2217"));
     }
 }
 

@@ -1,9 +1,10 @@
 #include "protocol/link/descriptor.hpp"
 #include "protocol/link/serial.hpp"
+#include "protocol/link/terminal_mode.hpp"
 #include "tests/support/process.hpp"
 
-#include <asm/termbits.h>
 #include <fcntl.h>
+#include <fstream>
 #include <numeric>
 #include <sys/fsuid.h>
 #include <sys/ioctl.h>
@@ -23,10 +24,10 @@ protected:
         path = name.data();
     }
 
-    [[nodiscard]] termios2 mode() const
+    [[nodiscard]] TerminalMode mode() const
     {
-        termios2 found{};
-        ioctl(master.get(), TCGETS2, &found);
+        TerminalMode found{};
+        ioctl(master.get(), get_terminal_mode, &found);
         return found;
     }
 
@@ -75,6 +76,47 @@ TEST_F(Serial, TakesAnyRateAndLeavesThePortAsItWasFound)
     EXPECT_EQ(mode().c_ospeed, before.c_ospeed);
     EXPECT_EQ(mode().c_lflag, before.c_lflag);
     EXPECT_EQ(mode().c_iflag, before.c_iflag);
+}
+
+TEST_F(Serial, ADeviceThatGoesOnSendingAfterTheCloseHearsNoEcho)
+{
+    ASSERT_NE(mode().c_lflag & ECHO, 0U);
+    const Descriptor keeps_it_open{open(path.c_str(), O_RDWR | O_NOCTTY)};
+    open_serial(path, false)->write(hex("56"), {});
+    ASSERT_EQ(write(master.get(), "picture\n", 8), 8);
+    ASSERT_EQ(read(keeps_it_open.get(), received.data(), received.size()), 8);
+    ASSERT_EQ(write(keeps_it_open.get(), "!", 1), 1);
+    std::string heard;
+    for (char letter = 0; letter != '!' && read(master.get(), &letter, 1) == 1;) {
+        heard += letter;
+    }
+    EXPECT_EQ(heard, "\x56!");
+}
+
+TEST_F(Serial, AnotherProgramOnThePortIsNamed)
+{
+    EXPECT_EQ(open_serial(path, false)->rival(), "");
+    const Process monitor{"sh -c 'exec 3<" + path + "; echo ready; exec sleep 600'"};
+    ASSERT_TRUE(monitor.await_output("ready"));
+    const auto link = open_serial(path, false);
+    EXPECT_TRUE(eventually([&] { return contains(link->rival(), "also open in sleep (process "); }))
+        << link->rival();
+}
+
+TEST_F(Serial, ALockFileCountsWhileItsProcessRuns)
+{
+    const Folder folder;
+    const auto name = concat("serialcam-test-", getpid());
+    const auto lock = "/run/lock/LCK.." + name;
+    ASSERT_EQ(symlink(path.c_str(), (folder / name).c_str()), 0);
+    if (!(std::ofstream{lock} << "     " << getppid() << " minicom root\n")) {
+        GTEST_SKIP() << "There is no folder for lock files.";
+    }
+    EXPECT_TRUE(contains(refusal(folder / name),
+                         concat("(process ", getppid(), ") holds the lock file ", lock)));
+    std::ofstream{lock} << "  99999999\n";
+    EXPECT_TRUE(open_serial(folder / name, false));
+    unlink(lock.c_str());
 }
 
 TEST_F(Serial, IsLockedWhileOpen)

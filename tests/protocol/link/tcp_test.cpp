@@ -1,3 +1,4 @@
+#include "protocol/catalog.hpp"
 #include "protocol/link/link.hpp"
 #include "tests/support/gateway.hpp"
 

@@ -17,7 +17,7 @@ struct Recording : testing::Test {
 
     std::unique_ptr<Link> replay()
     {
-        return open_link({.device = "sim:replay?file=" + file}, clock, {});
+        return open_link({.device = "sim:replay?file=" + file + options}, clock, {});
     }
 
     std::unique_ptr<Link> replay(const std::string& entries)
@@ -39,6 +39,7 @@ struct Recording : testing::Test {
 
     VirtualClock clock;
     Folder folder;
+    std::string options;
     std::string file = folder / "wire.txt";
 };
 
@@ -138,8 +139,54 @@ TEST_F(Recording, AReplyFollowsTheHostsWriteHoweverLateOrSplit)
     EXPECT_EQ(clock.now() - sent_at, 250ms);
 }
 
+TEST_F(Recording, AStandInAnswersInOrderPassesOverAndKeepsItsPictures)
+{
+    std::string picture;
+    for (int i = 0; i < 600; ++i) {
+        picture += " 77";
+    }
+    const auto link =
+        replay(concat("0 open port\n1 sent 01\n1 received A1\n2 sent 02\n2 received A2\n",
+                      "3 sent 01\n3 received B1\n4 sent 03\n4 received", picture,
+                      "\n5 sent 01\n5 received C1\n"));
+    const auto ask = [&](const char* question) {
+        link->write(hex(question), {});
+        return listen(*link);
+    };
+    EXPECT_EQ(ask("09"), Bytes{});
+    EXPECT_EQ(ask("01"), hex("A1"));
+    EXPECT_EQ(ask("01"), hex("B1"));
+    EXPECT_EQ(ask("01"), hex("B1"));
+    EXPECT_EQ(ask("02"), hex("A2"));
+    EXPECT_EQ(ask("03").size(), 600U);
+    EXPECT_EQ(ask("01"), hex("C1"));
+    EXPECT_TRUE(contains(error_of([&] { ask("03"); }).what(), "has ended"));
+}
+
+TEST_F(Recording, AFileThatWasMailedOrEditedPlaysAsTheCleanOneDoes)
+{
+    const std::string edited = "\r\n# From a forum\r\n SERIALCAM-RECORDING\t1\r\n0\tOPEN port\r1 "
+                               "Sent\t56\t0a \r\n1 RECEIVED 76";
+    std::vector<std::string> forms{edited, "\xEF\xBB\xBF" + edited};
+    for (const auto* const encoding : {"UTF-16", "UTF-16LE", "UTF-16BE"}) {
+        gsize size = 0;
+        const Owned<char, g_free> wide{
+            g_convert(edited.c_str(), -1, encoding, "UTF-8", nullptr, &size, nullptr)};
+        forms.emplace_back(wide.get(), size);
+    }
+    for (const auto& form : forms) {
+        std::ofstream{file} << form;
+        const auto link = replay();
+        link->write(hex("56 0A"), {});
+        EXPECT_EQ(listen(*link), hex("76"));
+    }
+    std::ofstream{file} << edited << "\r\nrubbish";
+    EXPECT_TRUE(contains(error_of([&] { replay(); }).what(), "damaged at line 7"));
+}
+
 TEST_F(Recording, AHostThatDepartsOrGoesOnIsToldSo)
 {
+    options = "&strict=true";
     for (const auto& [ending, sent, message] : std::initializer_list<std::array<const char*, 3>>{
              {"", "56 01", "at line 3: it sent 01 as byte 2 of 56 00."},
              {"", "56 00 56", "has ended, and the host asks for more"},

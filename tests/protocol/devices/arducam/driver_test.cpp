@@ -1,19 +1,12 @@
 #include "protocol/devices/arducam/type.hpp"
 #include "protocol/image/jpeg.hpp"
+#include "tests/protocol/devices/arducam/pictures.hpp"
 #include "tests/support/rig.hpp"
 
 #include <glib.h>
 
 namespace serialcam::test {
 namespace {
-
-constexpr Format qvga{Encoding::jpeg, 320, 240};
-constexpr Format vga{Encoding::jpeg, 640, 480};
-
-Picture capture(Rig& rig, bool back_to_back = false)
-{
-    return rig.camera().capture(back_to_back).value();
-}
 
 /// The commands since the last call, without the queries that pace them.
 std::string orders(Rig& rig)

@@ -32,13 +32,6 @@ Bytes sum(const Bytes& data)
     return {byte_of(std::accumulate(data.begin(), data.end(), 0U))};
 }
 
-Bytes echo_of(const Fence& fence)
-{
-    auto echo = fence.command();
-    echo[0] = 0x21;
-    return echo;
-}
-
 TEST(LegacyWire, Commands)
 {
     expect_request(modem_check(), "41 54 0D", 0);
@@ -58,6 +51,8 @@ TEST(LegacyWire, Commands)
     expect_request(snap(0x6665, true), "2D 65 66", 0);
     expect_request(snap(6668, false), "19 0C 1A", 0);
     expect_request(read_rows(640, 0, 32), "49 04 00 1C 00 04 00 A0 00 20 01 80 00 00", 20481);
+    expect_request(resend_view(large_view), "29 FB", 6145);
+    expect_request(resend_view(small_view), "29 FF", 1537);
     expect_request(read_row(320, 255), "15 03 01 1C 00 04 00 50 00", 321);
     expect_request(view({.y = 3}, 1667), "21 80 03 00 83 06 FB", 6145);
     expect_request(view({small_view, 8, 223, 197}, 1), "21 03 C5 DF 01 00 FF", 1537);
@@ -87,7 +82,10 @@ TEST(LegacyWire, AModemIsKnownWithOrWithoutItsEcho)
 {
     EXPECT_TRUE(is_modem(as_bytes("AT\r\r\nOK\r\n")));
     EXPECT_TRUE(is_modem(as_bytes("\r\nOK\r\n")));
+    EXPECT_TRUE(is_modem(as_bytes("AT\r0\r")));
     EXPECT_FALSE(is_modem(hex("21")));
+    EXPECT_FALSE(is_modem(hex("41 54 0D")));
+    EXPECT_FALSE(is_modem(hex("41 54 0D 21")));
 }
 
 TEST(LegacyWire, ThreeExtraViewfinderBytesAreBelievedTheSecondTime)
@@ -112,17 +110,25 @@ TEST(LegacyWire, ThreeExtraViewfinderBytesAreBelievedTheSecondTime)
 
 TEST(LegacyWire, AnySplitOfAStreamGivesTheSameReply)
 {
-    expect_always(200, [](const Bytes& reply, unsigned exchange, bool repeated) {
-        const Fence fence{exchange, repeated ? 1U : 0U};
-        const auto stream =
-            joined({reply, repeated ? echo_of({exchange, 0}) : Bytes{}, echo_of(fence)});
+    const Fence fence{hex("35"), hex("21 00 10 02 11")};
+    expect_always(200, [&](const Bytes& reply, bool repeated) {
+        const auto stream = joined({reply, fence.mark, repeated ? fence.mark : Bytes{}});
         for (std::size_t heard = 0; heard <= stream.size(); ++heard) {
             const auto found = fence.find_in(ByteView{stream}.first(heard));
-            RC_ASSERT(found.has_value() == (heard + 1 >= stream.size()));
-            RC_ASSERT((!found || *found == Fence::Found{reply.size(), stream.size()}));
+            const bool ends_mark = heard > reply.size() && (heard - reply.size() + 4) % 5 >= 3;
+            RC_ASSERT(found.has_value() == ends_mark);
+            RC_ASSERT(found.value_or(reply.size()) == reply.size());
         }
-        RC_ASSERT(!(Fence{exchange + 1, fence.attempt}.find_in(stream)));
     });
+}
+
+TEST(LegacyWire, AMarkIsLearntOnlyFromTwoWholeAnswersRunning)
+{
+    EXPECT_FALSE(Fence::learn(get_identity(), hex("21 00 10 02 21 00 10 02 11")));
+    EXPECT_FALSE(Fence::learn(get_identity(), hex("21 00 10 02 11 07 21 00 10 02 11 07")));
+    EXPECT_EQ(
+        Fence::learn(get_identity(), hex("21 00 10 21 00 10 02 11 21 00 10 02 11")).value().mark,
+        hex("21 00 10 02 11"));
 }
 
 TEST(LegacyWire, NoSingleFaultPassesEvenWhenItKeepsTheSum)

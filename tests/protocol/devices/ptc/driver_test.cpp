@@ -1,35 +1,12 @@
 #include "protocol/devices/ptc/exchange.hpp"
 #include "protocol/devices/ptc/type.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "tests/support/rig.hpp"
+#include "tests/protocol/devices/ptc/ptc.hpp"
 
 #include <algorithm>
 
 namespace serialcam::test {
 namespace {
-
-struct Ptc {
-    explicit Ptc(const std::string& model, std::string_view values = {})
-        : rig{ptc::device_type(), model, values}
-    {
-    }
-
-    /// A picture, which must be exactly one that the camera took.
-    Picture capture()
-    {
-        auto picture = rig.camera().capture(true).value();
-        EXPECT_TRUE(rig.simulator.exposure_of(picture.data));
-        return picture;
-    }
-
-    std::ptrdiff_t times_sent(const std::string& start)
-    {
-        return std::ranges::count_if(rig.simulator.commands(),
-                                     [&](const auto& sent) { return sent.starts_with(start); });
-    }
-
-    Rig rig;
-};
 
 TEST(PtcDriver, FindsEveryRateAndTheModel)
 {

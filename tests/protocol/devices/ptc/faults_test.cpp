@@ -1,6 +1,9 @@
 #include "protocol/devices/ptc/type.hpp"
+#include "tests/protocol/devices/ptc/ptc.hpp"
 #include "tests/support/property.hpp"
-#include "tests/support/rig.hpp"
+
+#include <glib.h>
+#include <random>
 
 namespace serialcam::test {
 namespace {
@@ -28,6 +31,64 @@ TEST(PtcFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
         }
     });
     EXPECT_GT(exact, 15);
+}
+
+TEST(PtcFaults, AnyMixOfQuirksGivesFreshExactPicturesOrNamesItsCause)
+{
+    const int mixes = g_getenv("SERIALCAM_LONG") != nullptr ? 3000 : 120;
+    int named = 0;
+    for (int seed = 1; seed <= mixes; ++seed) {
+        std::mt19937 random{static_cast<unsigned>(seed)};
+        const auto one_of = [&](const std::vector<std::string>& choices) {
+            return choices[random() % choices.size()];
+        };
+        const auto model = one_of({"vc0706", "ptc06", "ptc1m3", "linksprite-2mp", "spinel-3mp"});
+        auto mix = concat(model, "?size=320x240&seed=", seed, "&quirks=", one_of({"none", "all"}));
+        for (const auto& quirk : std::vector<std::vector<std::string>>{
+                 {"cold=true", "cold=true&boot=3500", "cold=true&deaf=true"},
+                 {"tells-version=false", "version=ACME 1.0"},
+                 {"tells-size=false"},
+                 {"eeprom=false"},
+                 {"live-size=false"},
+                 {"stale=50", "stale=350", "swapped-resume=true"},
+                 {"capture-time=800", "capture-time=2400"},
+                 {"length-time=600", "encoding-time=600", "resume-time=300", "guard=15"},
+                 {"crc=right", "crc=wrong"},
+                 {"stuck=refuses", "stuck=empty&stuck-after=3", "stuck=mute&stuck-after=1",
+                  "stuck=garbage&stuck-after=4"},
+                 {"busy=4", "motion=5", "hold=15", "lose=6000"},
+                 {"echo=true", "batch=16", "delay=100&jitter=20", "delay=300&pack=50"}}) {
+            mix += random() % 4 == 0 ? "&" + one_of(quirk) : "";
+        }
+        // An older Putal has no command to be woken by.
+        mix += model != "ptc1m3" && random() % 4 == 0 ? "&asleep=true" : "";
+        SCOPED_TRACE(mix);
+        const auto has = [&](const char* option) { return mix.find(option) != std::string::npos; };
+        const bool megapixel = model == "ptc1m3" || model == "spinel-3mp";
+        const bool cannot_store = has("eeprom=false") || model == "linksprite-2mp";
+        // A LinkSprite's banner is so short that at another rate it may leave no byte.
+        const auto* const wire = model == "linksprite-2mp" ? "RX" : "the camera's RX";
+        const auto* const cause = has("deaf") ? wire
+                                  : cannot_store && (megapixel || has("live-size=false"))
+                                      ? "does not take the size 160x120"
+                                      : nullptr;
+        Ptc ptc{mix};
+        const auto start = ptc.rig.clock.now();
+        try {
+            ptc.rig.configure(jpeg_of(160, 120));
+            for (int i = 0; i < 4; ++i) {
+                EXPECT_EQ(ptc.fresh().format.width, 160);
+            }
+            EXPECT_EQ(cause, nullptr);
+            EXPECT_EQ(ptc.rig.warnings, "");
+        } catch (const Error& error) {
+            EXPECT_TRUE(contains(error.what(), cause != nullptr ? cause : "no error"));
+            ++named;
+        }
+        EXPECT_LE(ptc.count("flash-write"), 1U);
+        EXPECT_LT(to_seconds(ptc.rig.clock.now() - start), 150);
+    }
+    EXPECT_LT(named, mixes / 3);
 }
 
 }  // namespace

@@ -14,8 +14,7 @@ Change rate(int baud, std::string_view interface = "ttl")
 
 ptc::Provision prepare(Rig& rig, const Change& change)
 {
-    const auto info = rig.open();
-    return {rig.context, field<std::string>(info, "firmware"), field<int>(info, "address"), change};
+    return {rig.context, rig.open(), change};
 }
 
 /// Cuts the power, and finds the camera with a new driver. Returns its rate.
@@ -53,7 +52,7 @@ TEST(Provision, AMegapixelCameraSwitchesAtOnce)
 {
     Rig rig{ptc::device_type(), "ptc1m3?version=PTC1M3 1.03"};
     prepare(rig, rate(921600)).store();
-    EXPECT_EQ(writes(rig), std::vector<std::string>{"56 00 31 06 05 02 00 08 EE A3"});
+    EXPECT_EQ(writes(rig), std::vector<std::string>{"56 00 31 06 04 02 00 08 EE A3"});
     EXPECT_TRUE(rig.simulator.events("reset").empty());
     EXPECT_EQ(rate_after_power_cut(rig, 0), 921600);
 }
@@ -89,6 +88,7 @@ TEST(Provision, RefusesWhatThisCameraCannotTake)
         {"ptc06", rate(230400), "VGA model"},
         {"ptc1m3?version=PTC1M3 1.02", rate(921600), "firmware 1.03"},
         {"ptc1m3?version=PTC1M3", rate(921600), "firmware 1.03"},
+        {"linksprite-2mp?size=160x120", rate(9600), "may be a LinkSprite 2MP"},
         {"ptc1m3?addresses=0,4", {.address = 4}, "has address 4"},
     };
     for (const auto& refusal : refusals) {
@@ -96,6 +96,15 @@ TEST(Provision, RefusesWhatThisCameraCannotTake)
         const auto error = error_of([&] { prepare(rig, std::get<1>(refusal)).store(); });
         EXPECT_TRUE(contains(error.what(), std::get<2>(refusal)));
         EXPECT_TRUE(rig.simulator.events("flash-write").empty());
+    }
+}
+
+TEST(Provision, EachModelsFirmwareIsJudgedByItsOwnNumbering)
+{
+    for (const auto& [version, memory] : {std::pair{"PTC2M0 1.02", "05"}, {"PTC2M0 1.01", "04"}}) {
+        Rig rig{ptc::device_type(), concat("ptc1m3?size=160x120&version=", version)};
+        prepare(rig, rate(921600)).store();
+        EXPECT_EQ(writes(rig), std::vector{concat("56 00 31 06 ", memory, " 02 00 08 EE A3")});
     }
 }
 

@@ -113,6 +113,27 @@ TEST(PtcWire, Overlay)
         "56 00 86 0C 00 03 02 07 7E 01 2C 1F 00 FF FE 00");
 }
 
+TEST(PtcWire, CommandsBeyondTheManuals)
+{
+    expect_exchange(set_live_size(first, 0x11), "56 00 54 01 11", "76 00 54 00 00");
+    expect_exchange(set_power_save(first, true), "56 00 3E 03 00 01 01", "76 00 3E 00 00");
+    expect_exchange(set_grey(first, true), "56 00 8C 01 01", "76 00 8C 01 00");
+    expect_exchange(get_light_sensor(first), "56 00 8D 01 00", "76 00 8D 02 00 01");
+    expect_exchange(get_lone_address(), "56 FF 90 01 21", "76 FF 90 02 21 07");
+    expect_exchange(get_long_length(first), "56 00 34 02 00 00",
+                    "76 00 34 00 0A 00 00 30 C8 01 40 00 F0 12 34");
+    const auto exposure = set_record(first, Record::exposure, hex("05 4B"));
+    expect_exchange(exposure, "56 00 93 04 01 01 05 4B", "76 00 93 03 01 01 00");
+    for (const auto* const refusal : {"76 00 93 03 01 01 01", "76 00 93 03 00", "76 00 3E 00 0E"}) {
+        const auto heard = scan(hex(refusal), exposure);
+        EXPECT_EQ(heard.what, Heard::What::reply) << refusal;
+        EXPECT_FALSE(heard.reply.done) << refusal;
+    }
+    EXPECT_EQ(scan(hex("76 00 39 03 01 00 05"), {}).sighting.count, 5);
+    // The check value of CRC-16/Modbus.
+    EXPECT_EQ(crc_of(as_bytes("123456789")), 0x4B37);
+}
+
 TEST(PtcWire, TheWordErrorIsARefusal)
 {
     const auto heard = scan(hex("65 72 72 6F 72"), set_light(first, true));

@@ -1,0 +1,65 @@
+#include "gst/downstream.hpp"
+
+#include <algorithm>
+#include <string_view>
+
+namespace serialcam::gst {
+namespace {
+
+/// Ends the walk in a pipeline that has a loop.
+constexpr int deepest = 256;
+
+std::vector<ObjectPtr<GstPad>> links_within(GstPad* sink_pad)
+{
+    std::vector<ObjectPtr<GstPad>> pads;
+    if (const Owned<GstIterator, gst_iterator_free> links{gst_pad_iterate_internal_links(sink_pad)};
+        links) {
+        const auto keep = [](const GValue* link, gpointer to) {
+            static_cast<decltype(pads)*>(to)->emplace_back(GST_PAD(g_value_dup_object(link)));
+        };
+        gst_iterator_foreach(links.get(), keep, &pads);
+    }
+    return pads;
+}
+
+bool is_autoplugged(GstElement* element)
+{
+    const ObjectPtr<GstObject> parent{gst_object_get_parent(GST_OBJECT(element))};
+    return std::string_view{G_OBJECT_TYPE_NAME(element)} == "GstTypeFindElement" && parent &&
+           !GST_IS_PIPELINE(parent.get());
+}
+
+bool is_splitter(GstElement* element)
+{
+    const char* const kind = gst_element_get_metadata(element, GST_ELEMENT_METADATA_KLASS);
+    return GST_IS_BIN(element) && kind != nullptr &&
+           std::string_view{kind}.find("Muxer") != std::string_view::npos;
+}
+
+}  // namespace
+
+Downstream::Downstream(GstPad* source_pad)
+{
+    follow(source_pad, 0);
+}
+
+void Downstream::follow(GstPad* source_pad, int depth)
+{
+    ObjectPtr<GstPad> pad{gst_pad_get_peer(source_pad)};
+    if (!pad || depth == deepest) {
+        return;
+    }
+    if (const ObjectPtr<GstElement> element{gst_pad_get_parent_element(pad.get())}; element) {
+        has_player = has_player || is_autoplugged(element.get());
+        has_splitter = has_splitter || is_splitter(element.get());
+    }
+    const auto onward = links_within(pad.get());
+    for (const auto& next : onward) {
+        follow(next.get(), depth + 1);
+    }
+    if (onward.empty() && std::ranges::count(ends, pad) == 0) {
+        ends.push_back(std::move(pad));
+    }
+}
+
+}  // namespace serialcam::gst

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "gst/handles.hpp"
+#include "protocol/base/clock.hpp"
+
+#include <functional>
+#include <thread>
+#include <vector>
+
+namespace serialcam::gst {
+
+/// Holds an element's error back while its EOS goes downstream. Applications stop at an error, and
+/// a muxer that is stopped before its EOS leaves a file with no index. The error still comes before
+/// the pipeline's EOS, which would pass for success.
+class LastWord {
+public:
+    /// `post` is called once, on any thread: when EOS from `pad` has reached every sink, after a
+    /// few seconds if it does not, or on destruction.
+    LastWord(GstPad* pad, Clock& clock, std::function<void()> post);
+    ~LastWord();
+    LastWord(const LastWord&) = delete;
+    LastWord& operator=(const LastWord&) = delete;
+
+private:
+    /// Shared with the callbacks, which may outlive their removal.
+    struct State;
+
+    std::shared_ptr<State> state_;
+    std::vector<std::pair<ObjectPtr<GstPad>, gulong>> probes_;
+    ObjectPtr<GstBus> bus_;
+    gulong bus_handler_ = 0;
+    std::jthread timer_;
+};
+
+}  // namespace serialcam::gst

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+
+namespace serialcam {
+
+struct Range {
+    std::int64_t min = 0;
+    std::int64_t max = 0;
+
+    [[nodiscard]] constexpr bool contains(std::int64_t value) const
+    {
+        return value >= min && value <= max;
+    }
+};
+
+}  // namespace serialcam

@@ -1,0 +1,97 @@
+#pragma once
+
+#include "protocol/driver/driver.hpp"
+
+namespace serialcam::arducam {
+
+/// The camera's registers on SPI.
+namespace reg {
+
+inline constexpr std::uint8_t scratch = 0x00;
+inline constexpr std::uint8_t power = 0x02;
+inline constexpr std::uint8_t fifo_control = 0x04;
+inline constexpr std::uint8_t reset = 0x07;
+inline constexpr std::uint8_t sensor_address = 0x0A;
+/// A sensor's register: two bytes of address, and a value whose low byte sets the write off.
+inline constexpr std::uint8_t address_high = 0x0B;
+inline constexpr std::uint8_t address_low = 0x0C;
+inline constexpr std::uint8_t value_low = 0x0D;
+inline constexpr std::uint8_t value_high = 0x0E;
+inline constexpr std::uint8_t format = 0x20;
+inline constexpr std::uint8_t size = 0x21;
+inline constexpr std::uint8_t power_mode = 0x28;
+inline constexpr std::uint8_t focus = 0x29;
+inline constexpr std::uint8_t automatic = 0x30;
+/// The first of two, and of three. The high byte comes first.
+inline constexpr std::uint8_t gain = 0x31;
+inline constexpr std::uint8_t exposure = 0x33;
+inline constexpr std::uint8_t burst = 0x3C;
+inline constexpr std::uint8_t id = 0x40;
+/// Year, month and day.
+inline constexpr std::uint8_t date = 0x41;
+inline constexpr std::uint8_t status = 0x44;
+/// Three bytes, the low one first.
+inline constexpr std::uint8_t length = 0x45;
+inline constexpr std::uint8_t version = 0x49;
+
+/// Added to a register's number.
+inline constexpr std::uint8_t writing = 0x80;
+
+}  // namespace reg
+
+/// Bits of the status register, and what they read when a wait is over.
+struct Status {
+    std::uint8_t mask;
+    std::uint8_t value;
+};
+inline constexpr Status sensor_idle{0x03, 0x02};
+inline constexpr Status picture_done{0x04, 0x04};
+inline constexpr Status automatic_done{0x08, 0x00};
+
+/// Reads and writes registers, at a clock that the wires have been shown to bear.
+class Registers {
+public:
+    explicit Registers(Context& context) : context_{context} {}
+
+    /// Sets the clock: the user's, or the one that it was lowered to.
+    void begin();
+    /// Tests the wires, and lowers the clock until they pass. Returns whether it did. Throws
+    /// Error::Kind::silent, with the likeliest cause, if they pass at none.
+    bool prove();
+    [[nodiscard]] bool can_slow_down() const;
+    /// Halves the clock, and warns.
+    void slow_down();
+    /// Leaves a mark in the scratch register, which a loss of power wipes. prove() does so too.
+    void mark();
+    [[nodiscard]] bool is_marked();
+
+    std::uint8_t read(std::uint8_t address);
+    void write(std::uint8_t address, std::uint8_t value);
+    /// Writes, and waits for the sensor, which may take `busy`.
+    void set(std::uint8_t address, std::uint8_t value, Duration busy = {});
+
+    /// Sleeps between looks at the status. Returns the time of the last look that was too early,
+    /// which is `Time{}` if none was; or nothing at `deadline`.
+    std::optional<Time> poll(Status wanted, Time deadline);
+    /// poll() for `busy` and the timeout. Throws Error::Kind::silent.
+    void await(Status wanted, Duration busy);
+    /// For closing: no wait goes on past `time`.
+    void give_up_at(Time time) { last_deadline_ = time; }
+    /// For a wait that ran out. It throws for itself if the wires are to blame.
+    [[nodiscard]] Error stuck(std::string_view symptom);
+
+    /// Reads the camera's buffer from its start. The result is a part of `space`.
+    ByteView read_fifo(std::size_t length, Bytes& space);
+
+private:
+    bool holds(std::uint8_t pattern);
+    bool holds_all();
+    void check_connected();
+    void warn_of_clock(int before);
+
+    Context& context_;
+    int rate_ = 0;
+    Time last_deadline_ = never;
+};
+
+}  // namespace serialcam::arducam

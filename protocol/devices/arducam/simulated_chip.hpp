@@ -1,0 +1,10 @@
+#pragma once
+
+#include "protocol/sim/port.hpp"
+
+namespace serialcam::sim {
+
+/// An Arducam Mega's registers, as SPI reaches them.
+std::unique_ptr<Device> make_arducam_chip(int megapixels, Port& port, Options& options);
+
+}  // namespace serialcam::sim

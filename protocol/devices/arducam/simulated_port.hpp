@@ -1,0 +1,53 @@
+#pragma once
+
+#include "protocol/sim/options.hpp"
+
+namespace serialcam::sim {
+
+/// How one of the vendor's ports of the firmware differs from the others, and what it says.
+class ArducamPort {
+public:
+    ArducamPort(Options& options, int sdk);
+
+    [[nodiscard]] int usual_baud() const;
+    /// The frame around a picture. `tag` is left out by SDK 1.
+    [[nodiscard]] Bytes picture_opening(bool streamed, int format, std::size_t length,
+                                        int tag) const;
+    [[nodiscard]] Bytes trailer() const { return {marker(), 0xBB}; }
+
+    /// Each is empty if the port sends nothing.
+    [[nodiscard]] Bytes boot_text() const;
+    Bytes greeting();
+    Bytes camera_is_up();
+    Bytes stream_off();
+    /// Nothing if `opcode` is no query of this port's.
+    std::optional<Bytes> answer(std::uint8_t opcode, const std::string& description);
+
+    [[nodiscard]] bool is_zephyr() const { return zephyr_; }
+    [[nodiscard]] bool is_stm32() const { return kind_ == Kind::stm32; }
+    /// It loses what arrives while it carries a command out.
+    [[nodiscard]] bool is_deaf_while_busy() const { return kind_ == Kind::renesas; }
+    [[nodiscard]] bool starts_over_at_55() const { return is_stm32() || kind_ == Kind::renesas; }
+    /// Input that is less than this apart is read together, which the port does not survive.
+    [[nodiscard]] Duration gathering_time() const { return kind_ == Kind::esp_idf ? 60ms : 0ms; }
+    /// After each block of a stream.
+    [[nodiscard]] Duration block_pause() const { return block_pause_; }
+
+private:
+    enum class Kind { arduino, esp32, esp_idf, stm32, renesas };
+
+    [[nodiscard]] std::uint8_t marker() const { return sdk_ == 1 ? 0x55 : 0xFF; }
+    [[nodiscard]] Bytes opening(std::uint8_t type, std::size_t length) const;
+    /// A frame of `data` and then `text`, whose length leaves `uncounted` bytes out.
+    Bytes frame(std::uint8_t type, ByteView data, std::string_view text, std::size_t uncounted = 0);
+    Bytes announce(std::uint8_t type, const std::string& text);
+
+    Kind kind_;
+    int sdk_;
+    bool zephyr_;
+    Duration block_pause_;
+    /// What a console keeps until the end of its line.
+    std::string held_;
+};
+
+}  // namespace serialcam::sim

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "protocol/devices/arducam/registers.hpp"
+#include "protocol/devices/arducam/way.hpp"
+
+namespace serialcam::arducam {
+
+/// The register writes behind each setting, on each sensor.
+class SpiSensor {
+public:
+    SpiSensor(Registers& registers, const Module& module) : registers_{registers}, module_{module}
+    {
+    }
+
+    /// `busy` is how long each write may take the sensor.
+    void send(const Setting& setting, const Value& value, Duration busy);
+    void prepare_focus(Duration busy);
+    /// Leaves out what the sensor already has.
+    void select(Encoding encoding, std::uint8_t code, bool has_encoding, bool has_size,
+                Duration busy);
+    void write_register(std::int64_t address, std::int64_t value, bool is_wide = false);
+    void set_asleep(bool asleep, Duration busy);
+
+private:
+    void send_automatic(int which, bool on, Duration busy);
+    /// Into `count` registers from `first` on.
+    void send_level(std::uint8_t first, int count, std::int64_t level, Duration busy);
+
+    Registers& registers_;
+    const Module& module_;
+};
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "protocol/devices/arducam/spi_sensor.hpp"
+#include "protocol/driver/ladder.hpp"
+
+#include <deque>
+
+namespace serialcam::arducam {
+
+/// Straight to the camera's registers.
+class SpiWay final : public Way {
+public:
+    SpiWay(Context& context, Module& module);
+
+    Unit find() override;
+    void warm_up() override;
+    void reset() override;
+
+    void send(const Setting& setting, const Value& value) override;
+    void prepare_focus() override;
+    void write_register(std::int64_t address, std::int64_t value) override;
+
+    void settle() override;
+    void select(const Format& format) override;
+    Frame take(const Format& format, bool back_to_back) override;
+    void succeeded() override;
+    bool mend(const Damage& damage) override;
+
+    void idle(Time until, const std::stop_token& woken) override;
+    void close() override;
+
+private:
+    std::vector<Ladder::Rung> remedies();
+    void reset_sensor();
+    Unit identify();
+    /// Ends a capture or a sleep, so that the sensor can be written to.
+    void get_attention();
+    void set_asleep(bool asleep);
+    void wake();
+    void start_capture();
+    /// These return the middle of the capture. If it does not end, the second throws.
+    std::optional<Time> finish_capture();
+    Time await_capture();
+    std::size_t read_length();
+    /// Throws if the camera has lost power, or the wires have made an error.
+    void check_mark();
+
+    Registers registers_;
+    SpiSensor sensor_;
+    Ladder bad_picture_;
+    Ladder no_picture_;
+    bool suspects_wires_ = false;
+    int good_in_a_row_ = 0;
+    bool has_lost_settings_ = false;
+
+    std::optional<Format> selected_;
+    /// When the capture that is under way began.
+    std::optional<Time> capturing_since_;
+    /// For the last few captures, a time after which each was not yet done.
+    std::deque<Duration> busy_for_;
+    Duration capture_length_{};
+    Bytes fifo_;
+
+    bool saves_power_ = false;
+    bool is_asleep_ = false;
+    Time used_at_;
+};
+
+}  // namespace serialcam::arducam

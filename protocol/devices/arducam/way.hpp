@@ -1,0 +1,79 @@
+#pragma once
+
+#include "protocol/devices/arducam/fifo.hpp"
+#include "protocol/driver/camera.hpp"
+
+namespace serialcam::arducam {
+
+/// What the driver and its way to the camera both know.
+struct Module {
+    Unit unit{};
+    /// The latest time at which the sensor can have started, or been reset.
+    Time started_at{};
+    /// The most that a manual exposure adds to whatever the sensor is asked to do.
+    Duration exposure{};
+};
+
+/// The camera's buffer after one capture. The bytes last until the next call to the way.
+struct Frame {
+    ByteView fifo{};
+    Time exposed_at{};
+};
+
+/// One of the two ways to an Arducam Mega: through a board, or straight over SPI.
+class Way {
+public:
+    Way(Context& context, Module& module) : context_{context}, module_{module} {}
+    virtual ~Way() = default;
+    Way(const Way&) = delete;
+    Way& operator=(const Way&) = delete;
+
+    /// Finds the camera in any state, and leaves no other program's settings in force.
+    virtual Unit find() = 0;
+    /// Follows find() and reset(). Uses up the first picture, whose length can be wrong.
+    virtual void warm_up() = 0;
+    virtual void reset() = 0;
+
+    /// These return once the camera has done it.
+    virtual void send(const Setting& setting, const Value& value) = 0;
+    virtual void prepare_focus() = 0;
+    virtual void write_register(std::int64_t address, std::int64_t value) = 0;
+    /// Whether the camera would get all of a command's parameters.
+    virtual bool can_carry(ByteView /*command*/) { return true; }
+
+    /// Stops taking pictures.
+    virtual void settle() = 0;
+    /// Gets ready for single pictures.
+    virtual void select(const Format& format) = 0;
+    /// Throws Damage for a picture that is lost.
+    virtual Frame take(const Format& format, bool back_to_back) = 0;
+    /// The last picture was good.
+    virtual void succeeded() = 0;
+    /// It was not. Returns whether the camera may now lack its settings.
+    virtual bool mend(const Damage& damage) = 0;
+
+    virtual void idle(Time until, const std::stop_token& woken) = 0;
+    virtual void close() = 0;
+
+protected:
+    /// For the sensor to start, or to change its size.
+    static constexpr Duration setup_time = 1500ms;
+    static constexpr Duration focus_time = 3s;
+
+    /// The most that a healthy sensor needs for a picture.
+    [[nodiscard]] Duration sensor_time(const Format& format) const
+    {
+        return 500ms + static_cast<std::int64_t>(format.pixels()) * 500ns + module_.exposure;
+    }
+
+    [[nodiscard]] Context& context() const { return context_; }
+    [[nodiscard]] Module& module() const { return module_; }
+    [[nodiscard]] Channel& channel() const { return context_.channel; }
+    [[nodiscard]] Time now() const { return context_.clock.now(); }
+
+private:
+    Context& context_;
+    Module& module_;
+};
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "protocol/base/clock.hpp"
+
+#include <cmath>
+
+namespace serialcam::sim {
+
+/// A motor that takes time to get where it is sent.
+class Lens {
+public:
+    explicit Lens(int position) : from_{position}, to_{position} {}
+
+    [[nodiscard]] int position(Time now) const
+    {
+        const double part = moving(now) ? to_seconds(now - left_) / to_seconds(due_ - left_) : 1;
+        return from_ + static_cast<int>(std::lround((to_ - from_) * part));
+    }
+    [[nodiscard]] bool moving(Time now) const { return now < due_; }
+
+    void move(Time now, int to, Duration each_step)
+    {
+        from_ = position(now);
+        to_ = to;
+        left_ = now;
+        due_ = now + std::abs(to_ - from_) * each_step;
+    }
+    void stop(Time now) { move(now, position(now), {}); }
+
+private:
+    int from_;
+    int to_;
+    Time left_;
+    Time due_;
+};
+
+}  // namespace serialcam::sim

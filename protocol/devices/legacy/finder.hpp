@@ -1,0 +1,42 @@
+#pragma once
+
+#include "protocol/devices/legacy/exchange.hpp"
+#include "protocol/driver/baud_search.hpp"
+#include "protocol/driver/ladder.hpp"
+#include "protocol/driver/speed_up.hpp"
+
+namespace serialcam::legacy {
+
+/// As long as libgphoto2's, with a margin. Whether less will do for a real camera is not known.
+inline constexpr Duration long_break = 300ms;
+
+/// Gets a camera's attention, in whatever state it was left, and leaves it at its first rate.
+class Finder {
+public:
+    Finder(Context& context, Exchange& exchange, SpeedUp& speed_up);
+
+    /// Finds the camera, and raises the rate as far as the user allows.
+    void find();
+    /// Puts the rate back. It may follow a cancelled exchange.
+    void restore();
+
+private:
+    void search();
+    [[nodiscard]] std::vector<int> rates() const;
+    /// The first greeting of a search, which is not given up lightly.
+    bool greet_first(Duration patience);
+    [[nodiscard]] bool may_break() const;
+    /// A short break, unless only a long one has worked.
+    [[nodiscard]] Duration usual_break() const;
+    void reset_with_break(Duration length);
+
+    Context& context_;
+    Exchange& exchange_;
+    SpeedUp& speed_up_;
+    BaudSearch search_;
+    Ladder waking_;
+    bool has_greeted_ = false;
+    bool has_found_ = false;
+};
+
+}  // namespace serialcam::legacy

@@ -1,0 +1,89 @@
+#include "protocol/devices/legacy/viewfinder.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace serialcam::legacy {
+namespace {
+
+/// For a command that has yet to work, and for one that has.
+constexpr int first_credit = 4;
+constexpr int earned_credit = 24;
+
+/// Whether `again` may be what `damaged` should have been. Lost and added bytes shift what
+/// follows them, so the two are laid together at each end.
+bool resembles(ByteView again, ByteView damaged)
+{
+    const auto size = std::min(again.size(), damaged.size());
+    const auto matches = [size](auto one, auto other) {
+        return std::inner_product(one, one + static_cast<std::ptrdiff_t>(size), other,
+                                  std::size_t{0}, std::plus{}, std::equal_to{});
+    };
+    // Memory that was lost reads as one value, with a perfect sum.
+    const auto pixels = again.subspan(4, again.size() - 8);
+    return std::ranges::count(pixels, pixels[0]) < std::ssize(pixels) &&
+           matches(again.begin(), damaged.begin()) + matches(again.rbegin(), damaged.rbegin()) >
+               size / 4;
+}
+
+}  // namespace
+
+Viewfinder::Viewfinder(Context& context, Exchange& exchange, SpeedUp& speed_up)
+    : context_{context}, exchange_{exchange}, speed_up_{speed_up},
+      mending_{context,
+               "damaged-view",
+               {{.name = "resend", .applies = [this] { return resend_credit_ > 0; }}}},
+      resend_credit_{first_credit}
+{
+}
+
+std::optional<Picture> Viewfinder::take(const View& window, int exposure)
+{
+    auto request = view(window, exposure);
+    request.size += parser_.padding();
+    const auto reply = exchange_.ask(request);
+    const auto exposed_at = exchange_.sent_at();
+    auto pixels = parser_.parse(window.size, reply.bytes);
+    speed_up_.record(request.size, pixels.has_value());
+    if (!pixels) {
+        ++context_.counters.retries;
+        // After a lapse, the camera may have restarted or never have taken the picture.
+        while (!pixels && !reply.lapse && !parser_.is_undecided() && mending_.climb()) {
+            pixels = resend(window.size, reply.bytes);
+        }
+        if (!pixels) {
+            return std::nullopt;
+        }
+        mending_.succeeded();
+    }
+    return Picture{window.size, std::move(*pixels), exposed_at, window.size.pixels() / 2};
+}
+
+std::optional<Bytes> Viewfinder::resend(const Format& size, ByteView damaged)
+{
+    // Spent beforehand, in case the command is what makes the camera stop answering.
+    const int credit =
+        std::exchange(resend_credit_, resend_credit_ > first_credit ? first_credit : 0);
+    auto request = resend_view(size);
+    request.size += parser_.padding();
+    const auto reply = exchange_.ask(request);
+    auto pixels = ViewParser{parser_}.parse(size, reply.bytes);
+    if (!pixels) {
+        pixels = ViewParser{}.parse(size, reply.bytes);
+    }
+    if (pixels && !reply.lapse && resembles(reply.bytes, damaged)) {
+        resend_credit_ = earned_credit;
+        return pixels;
+    }
+    // Damage says little about the command. Silence, or half a picture, says that it is lacking.
+    if (reply.bytes.size() > request.size * 3 / 4) {
+        resend_credit_ = credit - 1;
+    }
+    if (resend_credit_ == 0) {
+        context_.listener.log("command 29 fails, so a damaged picture is taken anew");
+    }
+    return std::nullopt;
+}
+
+}  // namespace serialcam::legacy

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "protocol/devices/legacy/exchange.hpp"
+#include "protocol/driver/ladder.hpp"
+#include "protocol/driver/speed_up.hpp"
+
+namespace serialcam::legacy {
+
+/// Takes the small live pictures, and has a damaged one sent again by a camera that can.
+class Viewfinder {
+public:
+    Viewfinder(Context& context, Exchange& exchange, SpeedUp& speed_up);
+
+    /// Nothing if the picture did not arrive whole.
+    std::optional<Picture> take(const View& window, int exposure);
+
+private:
+    /// The pixels of the picture of which `damaged` came.
+    std::optional<Bytes> resend(const Format& size, ByteView damaged);
+
+    Context& context_;
+    Exchange& exchange_;
+    SpeedUp& speed_up_;
+    ViewParser parser_;
+    Ladder mending_;
+    /// How many more times command 29 may fail before it is given up for the run.
+    int resend_credit_;
+};
+
+}  // namespace serialcam::legacy

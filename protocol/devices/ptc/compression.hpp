@@ -1,0 +1,46 @@
+#pragma once
+
+#include "protocol/devices/ptc/unit.hpp"
+
+namespace serialcam::ptc {
+
+/// The compression that the user or rate control asks for, kept clear of an overflowing buffer.
+class Compression {
+public:
+    explicit Compression(Unit& unit) : unit_{unit} {}
+
+    /// The camera may be back at its default.
+    void forget() { told_.reset(); }
+    /// Throws Error::Kind::refused.
+    void set(int level);
+    [[nodiscard]] int steps() const;
+    void set_step(int step, const Format& size);
+    /// Sends the last level again, after a reset.
+    void renew();
+
+    /// A whole picture came at the present level.
+    void note_picture(std::size_t bytes);
+    /// No whole picture came. Returns the error to report if the level is to blame.
+    std::optional<Error> blame(bool has_overflowed, const Format& size);
+
+private:
+    void send(int level);
+
+    Unit& unit_;
+    std::optional<int> told_;
+    std::optional<int> wanted_;
+    bool is_steered_ = false;
+    bool is_refused_ = false;
+    std::optional<int> warned_of_;
+
+    /// What has been learnt at one size.
+    struct Experience {
+        Format size{};
+        /// Every finer level is taken to overflow.
+        int floor = 0;
+        int good_level = 0;
+        std::size_t good_bytes = 0;
+    } known_;
+};
+
+}  // namespace serialcam::ptc

@@ -1,0 +1,70 @@
+#include "protocol/devices/ptc/driver.hpp"
+
+#include <utility>
+
+/// How the driver hands each setting to the part that sends it.
+namespace serialcam::ptc {
+
+void PtcCamera::apply(const Setting& setting, const Value& value)
+{
+    power_.rouse();
+    if (setting.name == "compression") {
+        compression_.set(static_cast<int>(number_of(value)));
+    } else if (setting.name.starts_with("crop-")) {
+        crop_changed_ = true;
+    } else {
+        motion_.apply(setting, value);
+        controls_.apply(setting, value);
+    }
+}
+
+void PtcCamera::commit()
+{
+    // One refusal must not cost the others.
+    std::string refusals;
+    const auto send = [&](const std::function<void()>& step) {
+        if (const auto refusal = refusal_of(step)) {
+            refusals += concat(refusals.empty() ? "" : " ", refusal->what());
+        }
+    };
+    send([this] { controls_.send_picture_controls(); });
+    send([this] { controls_.send_overlay(); });
+    if (std::exchange(crop_changed_, false)) {
+        send([this] { sizes_.crop(); });
+    }
+    if (!refusals.empty()) {
+        throw Error{Error::Kind::refused, refusals};
+    }
+}
+
+void PtcCamera::set_compression_step(int step)
+{
+    power_.rouse();
+    compression_.set_step(step, formats().front());
+}
+
+void PtcCamera::forget_settings()
+{
+    compression_.forget();
+    controls_.forget();
+    motion_.forget();
+    unit_.written.clear();
+}
+
+void PtcCamera::reset_and_renew()
+{
+    reset();
+    take_settings_lost();
+    sizes_.renew();
+    // What the camera refuses was reported when it was set.
+    refusal_of([this] { compression_.renew(); });
+    for (const auto& setting : settings().table()) {
+        const auto value = settings().wanted(setting.name);
+        if (value && setting.scope == Setting::Scope::device && setting.name != "compression") {
+            refusal_of([&] { apply(setting, *value); });
+        }
+    }
+    refusal_of([this] { commit(); });
+}
+
+}  // namespace serialcam::ptc

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "protocol/devices/ptc/unit.hpp"
+
+namespace serialcam::ptc {
+
+/// The camera's detector of motion, people or vehicles.
+class Motion {
+public:
+    explicit Motion(Unit& unit) : unit_{unit} {}
+
+    /// The camera may be back at its defaults.
+    void forget() { told_ = {}; }
+    /// Passes over settings that are not its own. Throws Error::Kind::refused.
+    void apply(const Setting& setting, const Value& value);
+
+    /// Turns detection on if the settings want it, and else off.
+    void watch() { detect(is_wanted()); }
+    /// A report could land inside a picture's data.
+    void suspend() { detect(false); }
+    [[nodiscard]] bool is_on() const { return told_.detecting; }
+
+    /// Posts `serialcam-motion` for a report. Returns whether one has come that is not yet taken.
+    bool note();
+    bool take();
+
+private:
+    [[nodiscard]] bool is_needed() const;
+    [[nodiscard]] bool is_wanted() const;
+    void detect(bool on);
+
+    Unit& unit_;
+    bool has_seen_ = false;
+    /// What the camera has been told since it was found.
+    struct Told {
+        bool refused = false;
+        bool routed = false;
+        bool detecting = false;
+    } told_;
+};
+
+/// What the detector can look for. The index is the camera's code.
+const std::vector<Choice>& detector_kinds();
+
+}  // namespace serialcam::ptc

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "protocol/devices/ptc/simulated_sensor.hpp"
+#include "protocol/sim/port.hpp"
+
+namespace serialcam::sim {
+
+/// The commands that later Putal and Spinel firmware adds. All that they set is taken to be in
+/// flash, but for the choice of grey.
+class PtcLaterFirmware {
+public:
+    PtcLaterFirmware(Port& port, bool is_dark) : port_{port}, is_dark_{is_dark} {}
+
+    /// Returns what follows the reply's length byte, or nothing for a command that it lacks.
+    std::optional<Bytes> run(std::uint8_t opcode, ByteView data, PtcSensor::Look& look,
+                             const Format& whole);
+    /// Puts the stored settings into `look`.
+    void shape(PtcSensor::Look& look) const;
+    void set_dark(bool is_dark) { is_dark_ = is_dark; }
+    /// 0 is motion, 1 people and 2 vehicles.
+    [[nodiscard]] std::uint8_t detects() const { return detector_[1]; }
+
+private:
+    std::optional<Bytes> crop(ByteView data, const Format& whole);
+    void store(Bytes& record, ByteView fields);
+
+    Port& port_;
+    bool is_dark_;
+    Bytes crop_ = Bytes(9);
+    Bytes detector_{0, 0, 3, 0, 1, 2, 1, 3, 0, 100, 10};
+    Bytes exposure_{0, 0};
+    /// By day and by night.
+    std::array<Bytes, 2> picture_{Bytes{128, 128, 128, 128, 128, 0, 0, 0, 128, 0},
+                                  Bytes{128, 128, 128, 128, 128, 0, 0, 0, 128, 0}};
+};
+
+}  // namespace serialcam::sim

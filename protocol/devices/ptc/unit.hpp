@@ -1,0 +1,60 @@
+#pragma once
+
+#include "protocol/devices/ptc/exchange.hpp"
+#include "protocol/devices/ptc/model.hpp"
+
+#include <map>
+
+namespace serialcam::ptc {
+
+/// One camera, as all the parts of its driver share it.
+struct Unit {
+    explicit Unit(Context& its_context);
+
+    [[nodiscard]] Address address() const { return exchange.address(); }
+    [[nodiscard]] Time now() const { return context.clock.now(); }
+    /// "The VC0706 on /dev/ttyUSB0"
+    [[nodiscard]] std::string title() const;
+    [[nodiscard]] Bytes reset_command() const;
+    /// Works the model out anew from the evidence.
+    void reconsider();
+
+    /// Whether the camera takes `command`. Silence is a refusal.
+    bool takes(ByteView command, Duration needs = {});
+    /// Throws Error::Kind::refused, naming `what`, unless the camera takes `command`.
+    void set(std::string_view what, ByteView command, Duration needs = {});
+    [[nodiscard]] Error refusal(std::string_view what) const;
+    /// Throws Error::Kind::refused on a VGA chip, whose refusal of `what` would look like consent.
+    void require_putal(std::string_view what) const;
+
+    /// Reads a record until two readings agree. Nothing if the camera lacks it.
+    std::optional<Bytes> read(Record record);
+    /// Writes a record, which may be in flash, if `change` makes it differ. Returns whether it did.
+    /// A camera that cannot be read starts from what was last written, or from `otherwise`; without
+    /// either, it is refused.
+    bool update(std::string_view what, Record record, const std::function<void(Bytes&)>& change,
+                const Bytes& otherwise = {});
+
+    /// Pictures are poor, or of the old kind, for this long from now.
+    void unsettle(Duration time) { settled_at = std::max(settled_at, now() + time); }
+    [[nodiscard]] Error damaged(std::string_view what) const;
+
+    Context& context;
+    Channel& channel;
+    Exchange exchange;
+    Evidence evidence;
+    Model model;
+    Time settled_at;
+    /// The records that were written since the camera last started.
+    std::map<Record, Bytes> written;
+};
+
+/// Runs a step that the camera may turn down. Returns the refusal, if it does.
+std::optional<Error> refusal_of(const std::function<void()>& step);
+
+/// What a VC0706 needs after a change to its picture's geometry.
+inline constexpr Duration frame_time = 70ms;
+/// After a banner.
+inline constexpr Duration settling_time = 3s;
+
+}  // namespace serialcam::ptc

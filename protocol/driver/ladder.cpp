@@ -1,0 +1,52 @@
+#include "protocol/driver/ladder.hpp"
+
+#include <utility>
+
+namespace serialcam {
+
+Ladder::Ladder(Context& context, std::string failure, std::vector<Rung> rungs)
+    : context_{context}, failure_{std::move(failure)}, rungs_{std::move(rungs)}
+{
+}
+
+bool Ladder::climb()
+{
+    while (tried_ < rungs_.size()) {
+        // A bare retry costs nothing, so it comes first even when a stronger cure is known. After
+        // the top, the rungs that were passed over get their turn.
+        const std::size_t bare = rungs_.front().remedy ? 0 : 1;
+        const auto turn = tried_++;
+        const auto first = std::max(cure_.value_or(0), bare) - bare;
+        const auto index = turn < bare ? 0 : bare + (first + turn - bare) % (rungs_.size() - bare);
+        if (const auto& rung = rungs_[index]; !rung.applies || rung.applies()) {
+            latest_ = index;
+            context_.listener.log(concat(failure_, ": trying ", rung.name));
+            if (rung.remedy) {
+                rung.remedy();
+            }
+            return true;
+        }
+    }
+    tried_ = 0;
+    latest_.reset();
+    return false;
+}
+
+void Ladder::succeeded()
+{
+    tried_ = 0;
+    if (const auto helped = std::exchange(latest_, std::nullopt)) {
+        context_.listener.log(concat(failure_, ": ", rungs_[*helped].name, " helped"));
+        if (rungs_[*helped].remedy || !cure_) {
+            cure_ = helped;
+            context_.remedies.note(failure_, rungs_[*helped].name);
+        }
+    }
+}
+
+std::string_view Ladder::cure() const
+{
+    return cure_ ? std::string_view{rungs_[*cure_].name} : std::string_view{};
+}
+
+}  // namespace serialcam

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "protocol/driver/driver.hpp"
+
+namespace serialcam {
+
+/// Meets a failure that comes again with something stronger each time. A driver has one for each
+/// kind of failure, and keeps it for the run:
+///
+///     while (!try_it()) {
+///         if (!ladder.climb()) {
+///             throw Error{..., "the likeliest cause"};
+///         }
+///     }
+///     ladder.succeeded();
+///
+/// The tries may also be spread over several calls and connections. The rung that helped is logged,
+/// shows in `stats`, and is where the next climb starts.
+class Ladder {
+public:
+    struct Rung {
+        /// "reset": for the log and `stats`.
+        std::string name{};
+        /// Left out, the rung is only to try again. It may throw: Error::Kind::link has the session
+        /// open the port again, and the next climb goes on above.
+        std::function<void()> remedy{};
+        /// Whether it is worth trying now. Left out, it always is.
+        std::function<bool()> applies{};
+    };
+
+    /// `failure` is a word or two, such as "stale-picture". The mildest rung comes first.
+    Ladder(Context& context, std::string failure, std::vector<Rung> rungs);
+
+    /// Applies the next remedy. Returns false when all have been tried, and then starts over.
+    bool climb();
+    /// Call whenever the step works, after a climb or not.
+    void succeeded();
+
+    /// The name of the rung that last helped, or nothing.
+    [[nodiscard]] std::string_view cure() const;
+
+private:
+    Context& context_;
+    std::string failure_;
+    std::vector<Rung> rungs_;
+    std::optional<std::size_t> cure_;
+    /// The rung that was climbed last, and how many have been since the last success.
+    std::optional<std::size_t> latest_;
+    std::size_t tried_ = 0;
+};
+
+}  // namespace serialcam

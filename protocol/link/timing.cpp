@@ -1,0 +1,89 @@
+#include "protocol/link/timing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace serialcam {
+namespace {
+
+/// What a USB adapter does to any link, and the drivers' own constants allow for.
+constexpr Duration usual_trip = 30ms;
+constexpr Duration usual_burst = 17ms;
+constexpr Duration burst_half_life = 20s;
+
+}  // namespace
+
+void LinkTiming::assume_slowest()
+{
+    trips_ = 0;
+    mean_ = slowest_trip * 3 / 4;
+    deviation_ = slowest_trip / 16;
+}
+
+void LinkTiming::record_trip(Duration trip)
+{
+    // As TCP does (RFC 6298). But a first answer may have waited for the device to start.
+    if (trips_ == 0 || (trips_ == 1 && trip < mean_ / 4)) {
+        mean_ = trip;
+        deviation_ = trip / 8;
+    } else {
+        deviation_ += (std::chrono::abs(trip - mean_) - deviation_) / 4;
+        mean_ += (trip - mean_) / 8;
+    }
+    trips_ = std::min(trips_ + 1, 2);
+}
+
+void LinkTiming::record_burst(Duration held, Time now)
+{
+    if (held > burst(now)) {
+        burst_ = held;
+        burst_at_ = now;
+    }
+}
+
+Duration LinkTiming::burst(Time now) const
+{
+    const auto left = std::exp2(-to_seconds(now - burst_at_) / to_seconds(burst_half_life));
+    return std::chrono::duration_cast<Duration>(burst_ * std::min(left, 1.0));
+}
+
+Duration LinkTiming::allowance() const
+{
+    return std::max(mean_ + 4 * deviation_ - usual_trip, Duration{});
+}
+
+Duration LinkTiming::longest_pause(Time now) const
+{
+    return std::max((burst(now) - usual_burst) * 3 / 2, std::min(4 * deviation_, allowance()));
+}
+
+void Stopwatch::restart()
+{
+    echo_.clear();
+    asked_at_.reset();
+    reading_.reset();
+}
+
+void Stopwatch::sent(ByteView bytes, Time finished)
+{
+    constexpr std::size_t longest_echo = 1024;
+    asked_at_ = asked_at_.value_or(finished);
+    if (!reading_ && echo_.size() < longest_echo) {
+        append(echo_, bytes);
+    }
+}
+
+void Stopwatch::received(ByteView bytes, Time began)
+{
+    const auto [unechoed, answer] = std::ranges::mismatch(echo_, bytes);
+    echo_.erase(echo_.begin(), unechoed);
+    if (answer == bytes.end()) {
+        return;
+    }
+    has_heard_ = true;
+    if (asked_at_ && !reading_) {
+        reading_ = std::max(began - *asked_at_, Duration{});
+    }
+}
+
+}  // namespace serialcam

@@ -1,0 +1,180 @@
+#include "protocol/search.hpp"
+
+#include "protocol/catalog.hpp"
+#include "protocol/driver/baud_search.hpp"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+namespace serialcam {
+namespace {
+
+/// A search for any kind of device, but for its greeting.
+BaudSearch::Device any_device(int address)
+{
+    BaudSearch::Device device{.advice =
+                                  concat("If it is a PTC camera whose address is not ", address,
+                                         ", 'serialcam probe --scan-bus' finds it.")};
+    for (const auto* const kind : kinds()) {
+        device.boot = std::max(device.boot, kind->greeting.boot);
+        for (const int rate : kind->greeting.rates) {
+            if (std::ranges::count(device.rates, rate) == 0) {
+                device.rates.push_back(rate);
+            }
+        }
+    }
+    return device;
+}
+
+/// The first kind that has this way of being looked for, and is found by it.
+const DeviceType* first_to_answer(bool (*Greeting::*way)(Context&), Context& context)
+{
+    return first_kind([&](const DeviceType* kind) {
+        return kind->greeting.*way != nullptr && (kind->greeting.*way)(context);
+    });
+}
+
+/// Unless `values` have an address, asks a lone unit for its own, and adds that.
+const DeviceType* at_another_address(Context& context, Query& values)
+{
+    const int given = context.settings.number("baud");
+    return first_kind([&](const DeviceType* kind) {
+        const auto& greeting = kind->greeting;
+        if (greeting.ask_address == nullptr || values.contains("address")) {
+            return false;
+        }
+        const auto address =
+            greeting.ask_address(context, given != 0 ? std::vector{given} : greeting.rates);
+        if (address) {
+            values["address"] = concat(*address);
+        }
+        return address.has_value();
+    });
+}
+
+class Search {
+public:
+    Search(Context& context, Query& values, int address)
+        : context_{context}, channel_{context.channel}, values_{values}, address_{address}
+    {
+    }
+
+    const DeviceType& run()
+    {
+        listen();
+        heard_ = context_.counters.bytes;
+        listens_again_ = heard_ < flood;
+        if (found_ == nullptr) {
+            found_ = first_to_answer(&Greeting::before_search, context_);
+        }
+        if (found_ == nullptr) {
+            try_rates();
+        }
+        return *found_;
+    }
+
+private:
+    /// More than a banner, or an adapter's echo of one round of greetings.
+    static constexpr std::uint64_t flood = 300;
+    /// Ends the search through the rates, because a kind that speaks by itself has been heard.
+    struct Overheard {};
+
+    bool listen()
+    {
+        found_ = first_kind([this](const DeviceType* kind) {
+            return kind->greeting.listen != nullptr && kind->greeting.listen(context_, values_);
+        });
+        return found_ != nullptr;
+    }
+
+    void try_rates()
+    {
+        auto device = any_device(address_);
+        device.greet = [this](Duration patience) {
+            if (found_ == nullptr) {
+                listen_after_flood();
+            }
+            return (found_ == nullptr && rouse_after_first_round()) || greet(patience);
+        };
+        try {
+            BaudSearch{context_}.find(device);
+        } catch (const Overheard&) {
+            return;
+        } catch (const Error& error) {
+            found_ = error.kind() == Error::Kind::silent ? at_another_address(context_, values_)
+                                                         : nullptr;
+            if (found_ == nullptr) {
+                throw;
+            }
+        }
+    }
+
+    /// A sender that pauses between pictures may have been quiet while it was listened for.
+    void listen_after_flood()
+    {
+        const auto before = std::exchange(heard_, context_.counters.bytes.load());
+        if (heard_ > before + flood && std::exchange(listens_again_, false)) {
+            const int rate = channel_.known_baud();
+            if (listen()) {
+                throw Overheard{};
+            }
+            channel_.set_baud(rate);
+        }
+    }
+
+    bool rouse_after_first_round()
+    {
+        const int rate = channel_.known_baud();
+        if (tried_.insert(rate).second || std::exchange(has_roused_, true)) {
+            return false;
+        }
+        channel_.stopwatch().restart();
+        found_ = first_to_answer(&Greeting::rouse, context_);
+        if (found_ != nullptr) {
+            return true;
+        }
+        if (!channel_.stopwatch().has_heard()) {
+            heard_ = context_.counters.bytes;  // So long an echo would pass for a sender.
+        }
+        channel_.set_baud(rate);
+        return false;
+    }
+
+    bool greet(Duration patience)
+    {
+        const bool any_rate = !channel_.controls_line() || context_.settings.number("baud") != 0;
+        found_ = first_kind([&](const DeviceType* kind) {
+            // The search asks again to be sure, and a kind that has answered hears only its own.
+            if (found_ != nullptr && found_ != kind) {
+                return false;
+            }
+            const auto& greeting = kind->greeting;
+            channel_.stopwatch().restart();
+            return (has_roused_ || greeting.rouse == nullptr) &&
+                   (any_rate || std::ranges::count(greeting.rates, channel_.baud()) > 0) &&
+                   greeting.greet(context_, address_, patience);
+        });
+        return found_ != nullptr;
+    }
+
+    Context& context_;
+    Channel& channel_;
+    Query& values_;
+    int address_;
+    const DeviceType* found_ = nullptr;
+    std::set<int> tried_;
+    /// The bytes that had come by the last greeting.
+    std::uint64_t heard_ = 0;
+    bool listens_again_ = false;
+    bool has_roused_ = false;
+};
+
+}  // namespace
+
+const DeviceType& search_line(Context& context, Query& values, int address)
+{
+    return Search{context, values, address}.run();
+}
+
+}  // namespace serialcam

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "protocol/sim/faults.hpp"
+
+namespace serialcam::sim {
+
+/// The way between the host's adapter and the line: a network, a gateway or a radio modem. Bytes
+/// keep their order on it.
+class Route {
+public:
+    explicit Route(Options& options);
+
+    [[nodiscard]] bool is_direct() const { return delay_ == 0s && jitter_ == 0s && pack_ == 0s; }
+    /// When bytes that the host writes at `time` reach the line.
+    Time to_line(Time time);
+    /// When bytes that come off the line at `time` reach the host.
+    Time to_host(Time time);
+
+private:
+    Duration one_way();
+
+    /// Of a round trip.
+    Duration delay_;
+    Duration jitter_;
+    Duration pack_;
+    /// Its own, so that a seed gives the same faults on any route.
+    std::mt19937_64 random_;
+    Time last_to_line_;
+    Time last_to_host_;
+    /// When the packet that is being filled leaves, and how long its way is.
+    Time packet_leaves_;
+    Duration packet_way_{};
+};
+
+}  // namespace serialcam::sim

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "protocol/link/recording.hpp"
+
+#include <functional>
+
+namespace serialcam::sim {
+
+/// Bytes from the device, as they arrived together.
+struct Piece {
+    /// From the start of the question to the first byte, and from there to the last.
+    Duration after{};
+    Duration length{};
+    Bytes bytes{};
+};
+
+/// What follows an act of the host.
+struct Answer {
+    std::vector<Piece> pieces{};
+    /// When the link fails, and why.
+    std::optional<std::pair<Duration, std::string>> loss{};
+    /// What is left of earlier answers is not sent, as when a stream is stopped.
+    bool interrupts = false;
+
+    /// Made-up bytes, at the pace of `baud`, if that is not 0.
+    static Answer of(ByteView bytes, Duration after, int baud);
+    [[nodiscard]] Bytes bytes() const;
+    /// `count` bytes from byte `from` on, at the times at which they came.
+    [[nodiscard]] Answer part(std::size_t from, std::size_t count) const;
+    /// Adds `more`, moved by `shift`.
+    void append(const Answer& more, Duration shift = {});
+};
+
+/// The answer that `entries` hold, to an act at `time`. `baud` follows their changes of rate.
+Answer answer_in(std::span<const recording::Entry> entries, Duration time, int& baud);
+
+/// One write of the recorded host, and what arrived before its next. On a slow link, or where the
+/// host sent ahead, some of that answers an earlier question.
+struct Exchange {
+    Bytes question{};
+    Duration time{};
+    /// The host's rate, or 0 if that is not known.
+    int baud = 0;
+    Answer answer{};
+
+    /// Whether it is `asked` at `rate`, which may be 0 for any.
+    [[nodiscard]] bool is(ByteView asked, int rate) const;
+};
+
+/// One connection of a recording, and how far it has been played.
+struct Tape {
+    /// Takes the connection that the first of `entries` opens.
+    explicit Tape(std::span<const recording::Entry> entries);
+
+    /// The first exchange from `next` on that `fits`. It looks no further than one that `stops`.
+    using Test = std::function<bool(const Exchange&)>;
+    [[nodiscard]] std::optional<std::size_t> find(const Test& fits, const Test& stops = {}) const;
+    /// The answered exchange that `fits` and was played last, or else the first that is to come.
+    [[nodiscard]] const Exchange* recall(const Test& fits) const;
+    /// Passes over what lies before the exchange `at`, and plays that.
+    const Answer& play(std::size_t at);
+
+    /// What came before the first question.
+    Answer opening;
+    std::vector<Exchange> exchanges;
+    std::size_t next = 0;
+    /// Why the link failed in the end, if it did.
+    std::optional<std::string> loss;
+    bool is_spi = false;
+    /// How many of the entries it took.
+    std::size_t entry_count = 0;
+};
+
+}  // namespace serialcam::sim

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "protocol/devices/ptc/type.hpp"
+#include "tests/support/rig.hpp"
+
+#include <algorithm>
+
+namespace serialcam::test {
+
+struct Ptc {
+    explicit Ptc(const std::string& model, std::string_view values = {})
+        : rig{ptc::device_type(), model, values}
+    {
+    }
+
+    /// A picture, which must be exactly one that the camera took.
+    Picture capture()
+    {
+        auto picture = rig.camera().capture(true).value();
+        EXPECT_TRUE(rig.simulator.exposure_of(picture.data));
+        return picture;
+    }
+
+    /// A picture that was taken after the call, if need be at the fifth try, as a session allows.
+    Picture fresh()
+    {
+        const auto asked_at = rig.clock.now();
+        for (int tries = 1;; ++tries) {
+            try {
+                auto picture = capture();
+                const auto exposure = rig.simulator.exposure_of(picture.data);
+                EXPECT_TRUE(exposure && exposure->time >= asked_at);
+                return picture;
+            } catch (const Error& error) {
+                if (error.kind() != Error::Kind::damaged || tries == 5) {
+                    throw;
+                }
+            }
+        }
+    }
+
+    /// The line share of `count` pictures, after two that let the driver learn.
+    double line_share(int count)
+    {
+        capture();
+        capture();
+        const auto start = rig.clock.now();
+        std::size_t bytes = 0;
+        for (int i = 0; i < count; ++i) {
+            bytes += capture().data.size();
+            rig.simulator.forget();
+        }
+        return to_seconds(rig.context.channel.wire_time(bytes)) /
+               to_seconds(rig.clock.now() - start);
+    }
+
+    [[nodiscard]] std::string remedies() const { return rig.context.remedies.text(); }
+    std::size_t count(std::string_view event) { return rig.simulator.events(event).size(); }
+
+    std::ptrdiff_t times_sent(const std::string& start)
+    {
+        return std::ranges::count_if(rig.simulator.commands(),
+                                     [&](const auto& sent) { return sent.starts_with(start); });
+    }
+
+    Rig rig;
+};
+
+inline Format jpeg_of(int width, int height)
+{
+    return {Encoding::jpeg, width, height};
+}
+
+}  // namespace serialcam::test

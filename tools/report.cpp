@@ -1,0 +1,167 @@
+#include "protocol/base/owned.hpp"
+#include "tools/console.hpp"
+#include "tools/stills.hpp"
+
+#include <cstdio>
+#include <filesystem>
+#include <fstream>
+
+namespace serialcam::tool {
+namespace {
+
+/// Tries one thing after another on a device, and notes how each went.
+class Inspection {
+public:
+    explicit Inspection(Console& console) : console_{console} {}
+
+    void run(const Query& values, const std::stop_token& stop)
+    {
+        note("gst-serialcam", SERIALCAM_VERSION);
+        Probe probe{values, steady_clock(), console_, stop};
+        Finding unit;
+        if (!attempt("Probe",
+                     [&] { return (unit = probe.connect(probe.identify())).kind->element; })) {
+            return;
+        }
+        note("Baud", unit.baud != 0 ? concat(unit.baud) : "set in the gateway");
+        for (const auto& field : unit.info) {
+            note("  " + field.name, text_of(field));
+        }
+        if (auto& settings = probe.context().settings; settings.has("store-size")) {
+            settings.set("store-size", false);
+        }
+        if (unit.formats.empty()) {
+            attempt("Reading its state", [&] { return watch(probe); });
+        } else {
+            try_camera(probe, unit);
+        }
+        const auto& counters = probe.context().counters;
+        note("Retries", concat(counters.retries.load()));
+        note("Remedies", probe.context().remedies.text());
+        note("Round trip",
+             concat(to_milliseconds(probe.context().channel.timing().round_trip()), " ms"));
+    }
+
+    [[nodiscard]] const std::string& summary() const { return summary_; }
+    [[nodiscard]] bool has_failure() const { return has_failure_; }
+
+private:
+    void note(const std::string& what, const std::string& outcome)
+    {
+        const auto line =
+            concat(what, ": ", outcome.empty() ? "none" : printable(as_bytes(outcome)), "\n");
+        console_.clear();
+        std::fputs(line.c_str(), stdout);
+        std::fflush(stdout);
+        summary_ += "# " + line;
+    }
+
+    bool attempt(const std::string& what, const std::function<std::string()>& step)
+    {
+        try {
+            console_.begin(what);
+            note(what, step());
+            return true;
+        } catch (const Error& error) {
+            // Asked of the wrong file or port, there is nothing to report on.
+            if (what == "Probe" && error.kind() != Error::Kind::silent &&
+                error.kind() != Error::Kind::wrong_device && error.kind() != Error::Kind::damaged) {
+                throw;
+            }
+            const bool is_refusal =
+                error.kind() == Error::Kind::refused || error.kind() == Error::Kind::format;
+            has_failure_ = has_failure_ || !is_refusal;
+            note(what, concat(is_refusal ? "refused. " : "FAILED. ", error.what()));
+            return false;
+        }
+    }
+
+    /// Any command would disturb a presenter that is in use, so it is only asked.
+    static std::string watch(Probe& probe)
+    {
+        for (const auto end = steady_clock().now() + 3s; steady_clock().now() < end;) {
+            probe.driver().idle(end, {});
+        }
+        return concat(probe.context().counters.bytes.load(), " bytes of answers");
+    }
+
+    bool try_picture(Probe& probe, const std::string& what, const Format& format)
+    {
+        return attempt(what, [&] {
+            const auto start = steady_clock().now();
+            const auto picture =
+                take(prepare(probe, format), probe.context().settings, snapshot_tries).value();
+            const bool is_repeat = std::exchange(last_picture_, picture.data) == picture.data;
+            return concat(picture.format.size_name(), ", ", picture.data.size(), " bytes in ",
+                          to_milliseconds(steady_clock().now() - start), " ms",
+                          is_repeat ? ", the same bytes as the last" : "");
+        });
+    }
+
+    void try_camera(Probe& probe, const Finding& unit)
+    {
+        const auto first = unit.formats.front();
+        if (!try_picture(probe, "Picture 1", first) || !try_picture(probe, "Picture 2", first)) {
+            return;
+        }
+        // Each is sent at the value that units start with, so nothing changes.
+        for (const auto& setting : unit.kind->settings) {
+            const bool is_numbered = setting.name.find_first_of("0123456789") != std::string::npos;
+            if (setting.scope != Setting::Scope::device || is_numbered ||
+                !setting.turns_off.empty()) {
+                continue;
+            }
+            attempt(setting.name, [&]() -> std::string {
+                if (unit.kind->lacks(unit.info, setting)) {
+                    return "not on this unit";
+                }
+                if (setting.writes_flash || setting.trusted_only) {
+                    return "not tried, since it may write flash";
+                }
+                probe.context().settings.set(setting.name, setting.initial_value());
+                probe.driver().apply(setting, setting.initial_value());
+                probe.driver().commit();
+                return "taken";
+            });
+        }
+    }
+
+    Console& console_;
+    std::string summary_;
+    Bytes last_picture_;
+    bool has_failure_ = false;
+};
+
+std::string unused_name()
+{
+    std::string name = "serialcam-report.txt";
+    for (int number = 2; std::filesystem::exists(name); ++number) {
+        name = concat("serialcam-report-", number, ".txt");
+    }
+    return name;
+}
+
+}  // namespace
+
+int report(Arguments& arguments, const std::stop_token& stop)
+{
+    arguments.offer(setting_named("address"));
+    const auto operands = arguments.parse_device({}, 1, 2);
+    auto values = arguments.values();
+    const auto& path =
+        values.emplace("record", operands.size() > 1 ? operands[1] : unused_name()).first->second;
+
+    Console console;
+    Inspection inspection{console};
+    inspection.run(values, stop);
+    if (!(std::ofstream{path, std::ios::app} << "\n# Hardware report\n"
+                                             << inspection.summary() << std::flush)) {
+        throw Error{Error::Kind::internal, "Cannot add the summary to ", path, "."};
+    }
+    std::printf("\nSaved %s. It contains the pictures that were taken, so mind what the camera saw "
+                "before you share it.\n",
+                path.c_str());
+    return inspection.has_failure() ? failure : success;
+}
+
+}  // namespace serialcam::tool
