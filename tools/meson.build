@@ -27,3 +27,4 @@ serialcam = executable(
 install_man('serialcam.1')
 
 server = []
+subdir('serve')

@@ -1,0 +1,152 @@
+"""The built server and simulators, as processes, and a plain HTTP client."""
+
+import base64
+import http.client
+import json
+import os
+import re
+import socket
+import subprocess
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SERIALCAM_BUILD", ROOT / "build"))
+SERIALCAM = str(BUILD / "tools" / "serialcam")
+FREE_PORTS = ["--port", "0", "--rtsp-port", "0"]
+SMALL = "sim:ptc06?size=160x120"
+os.environ.update(GST_REGISTRY=str(BUILD / "tests/registry.bin"), GST_PLUGIN_PATH=f"{BUILD}/gst")
+
+
+def eventually(condition, limit=90):
+    """Returns the condition's first true value. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + limit
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError("It never came true.")
+        time.sleep(0.02)
+    return value
+
+
+def login(text):
+    return {"Authorization": "Basic " + base64.b64encode(text.encode()).decode()}
+
+
+class Program:
+    def __init__(self, *words, cwd=None):
+        self.log = tempfile.NamedTemporaryFile()
+        self.process = subprocess.Popen(
+            words, cwd=cwd, stdout=self.log, stderr=subprocess.STDOUT,
+            env={**os.environ, "G_DEBUG": "fatal-criticals"},
+        )
+
+    def output(self):
+        return Path(self.log.name).read_text(errors="replace")
+
+    def await_output(self, pattern):
+        eventually(lambda: self.process.poll() is not None or re.search(pattern, self.output()))
+        found = re.search(pattern, self.output())
+        assert found, self.output()
+        return found
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            return self.process.wait(60)
+        finally:
+            self.process.kill()
+
+
+class Simulator(Program):
+    def __init__(self, model, *flags):
+        super().__init__(SERIALCAM, "simulate", "--log", model, *flags)
+        self.path = self.await_output(r"/dev/pts/\d+(?=\n)")[0]
+
+    def times_of(self, event):
+        return [float(at) for at in re.findall(rf"^(\S+) \d+ {event}", self.output(), re.M)]
+
+
+class Server(Program):
+    def __init__(self, *words, cwd=None):
+        super().__init__(SERIALCAM, "serve", *FREE_PORTS, *words, cwd=cwd)
+        self.port = int(self.await_output(r"https?://\S+:(\d+)/")[1])
+        self.url = f"http://127.0.0.1:{self.port}/"
+
+    @property
+    def rtsp_port(self):
+        return int(self.await_output(r"rtsps?://\S+:(\d+)/")[1])
+
+    def ask(self, path, method="GET", body=None, headers=None):
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=100)
+        connection.request(method, path, body, headers or {})
+        return connection.getresponse()
+
+    def get(self, path):
+        with self.ask(path) as response:
+            body = response.read()
+        assert response.status == 200, body
+        return json.loads(body) if "json" in response.getheader("Content-Type") else body
+
+    def put(self, values, path="/settings"):
+        """Returns the status and the answer."""
+        with self.ask(path, "PUT", json.dumps(values)) as response:
+            return response.status, json.load(response)
+
+    def status(self, path, **more):
+        with self.ask(path, **more) as response:
+            return response.status
+
+    def connect(self, request=b"", port=None, buffer=None):
+        client = socket.socket()
+        client.settimeout(100)
+        if buffer:
+            client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, buffer)
+        client.connect(("127.0.0.1", port or self.port))
+        client.sendall(request)
+        return client
+
+    def proc(self, name):
+        return Path(f"/proc/{self.process.pid}/{name}")
+
+
+def next_part(stream):
+    """The headers and the body of a multipart response's next part."""
+    assert (stream.readline().strip() or stream.readline()).startswith(b"--")
+    headers = http.client.parse_headers(stream)
+    return headers, stream.read(int(headers["Content-Length"]))
+
+
+def probe(url):
+    command = "ffprobe -v error -rtsp_transport tcp -of csv=p=0 -show_entries".split()
+    command += ["stream=codec_name,width,height", url]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=100)
+    return done.stdout.strip() or done.stderr
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def simulate(self, *words):
+        simulator = Simulator(*words)
+        self.addCleanup(simulator.stop)
+        return simulator
+
+    def serve(self, *words):
+        server = Server(*words, cwd=self.folder)
+        self.addCleanup(lambda: self.assertEqual(server.stop(), 0, server.output()))
+        return server
+
+    def refusal(self, *words, status=2):
+        command = [SERIALCAM, "serve", *FREE_PORTS, *words]
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=100)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done.stderr
+
+
+def main():
+    unittest.main(verbosity=2, warnings="ignore")

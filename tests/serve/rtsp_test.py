@@ -1,0 +1,43 @@
+"""RTSP, through real players."""
+
+from harness import SMALL, Case, Program, eventually, main, probe
+
+
+class Streams(Case):
+    def test_each_is_made_once_for_all_and_only_while_watched(self):
+        server = self.serve(SMALL)
+        url = f"rtsp://127.0.0.1:{server.rtsp_port}/camera"
+
+        def threads():
+            names = [task.read_text() for task in server.proc("task").glob("*/comm")]
+            return names.count("feed:src\n")
+
+        self.assertEqual(threads(), 0)
+        players = []
+        counts = []
+        for path in "/h264", "/h264", "/h264?again", "", "":
+            players.append(Program(
+                "gst-launch-1.0", "-v", "rtspsrc", f"location={url}{path}", "latency=100",
+                "protocols=tcp", "!", "decodebin", "!", "fakesink", "silent=false"))
+            self.addCleanup(players[-1].stop)
+            players[-1].await_output("chain")
+            self.assertRegex(players[-1].output(), r"video/x-raw.*width=\(int\)160")
+            counts.append(threads())
+        # A stream's other threads take the name of the one that feeds it.
+        self.assertEqual(counts, [counts[0]] * 3 + [counts[3]] * 2)
+        self.assertTrue(0 < counts[0] < counts[3], counts)
+        self.assertEqual(server.get("/state")["clients"], 5)
+        for player in players:
+            player.stop()
+        eventually(lambda: threads() == 0)
+        self.assertEqual(probe(url + "/h264"), "h264,160,120")
+
+    def test_a_grey_picture_is_made_fit_for_rtp(self):
+        server = self.serve("sim:dimera")
+        url = f"rtsp://127.0.0.1:{server.rtsp_port}/camera"
+        self.assertEqual(probe(url), "mjpeg,128,96")
+        self.assertEqual(probe(url + "/h264"), "h264,128,96")
+
+
+if __name__ == "__main__":
+    main()

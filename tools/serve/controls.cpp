@@ -1,0 +1,244 @@
+#include "tools/serve/controls.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <libsoup/soup.h>
+
+namespace serialcam::serve {
+namespace {
+
+constexpr std::size_t most_changes = 16;
+constexpr std::size_t longest_text = 1024;
+
+Json description_of(const Setting& setting, const Value& value)
+{
+    using enum Setting::Type;
+    const auto typed = [&](const std::string& type) {
+        return Json{{{"type", type}, {"description", setting.blurb}}};
+    };
+    const auto number = [](std::int64_t whole) { return static_cast<std::uint64_t>(whole); };
+    auto json = typed(std::array{"boolean", "integer", "colour", "choice", "text"}.at(
+        static_cast<int>(setting.type)));
+    if (setting.type == boolean) {
+        json.add({"value", std::get<bool>(value)});
+    } else if (setting.type == integer || setting.type == colour) {
+        const auto range = setting.type == colour ? Range{0, 0xFFFFFFFF} : setting.range;
+        json.add({"min", number(range.min)})
+            .add({"max", number(range.max)})
+            .add({"value", number(number_of(value))});
+    } else {
+        json.add({"value", setting.to_text(value)});
+    }
+    if (setting.type == choice) {
+        std::vector<std::string> names(setting.choices.size());
+        std::ranges::transform(setting.choices, names.begin(), &Choice::name);
+        json.add("choices", names);
+    }
+    return json;
+}
+
+/// The size, as one more choice.
+Setting size_setting(const std::vector<Format>& sizes)
+{
+    Setting setting{.name = "size",
+                    .blurb = "Picture size: a smaller picture arrives sooner",
+                    .type = Setting::Type::choice};
+    for (const auto& size : sizes) {
+        setting.choices.push_back({size.size_name()});
+    }
+    return setting;
+}
+
+Value value_from(const Setting& setting, JsonNode* node)
+{
+    const auto type = JSON_NODE_HOLDS_VALUE(node) ? json_node_get_value_type(node) : G_TYPE_NONE;
+    if (type == G_TYPE_STRING && std::strlen(json_node_get_string(node)) <= longest_text) {
+        return setting.parse(json_node_get_string(node));
+    }
+    if ((type != G_TYPE_BOOLEAN && type != G_TYPE_INT64) || setting.type == Setting::Type::choice) {
+        throw Error{Error::Kind::invalid, setting.name, " takes ", setting.allowed(),
+                    type == G_TYPE_STRING ? concat(" of up to ", longest_text, " bytes.") : "."};
+    }
+    auto value = type == G_TYPE_BOOLEAN ? Value{json_node_get_boolean(node) != FALSE}
+                                        : Value{json_node_get_int(node)};
+    setting.check(value);
+    return value;
+}
+
+NodePtr parse_object(std::string_view json)
+{
+    // No value nests, and the parser would recurse for each level.
+    const bool is_flat = std::ranges::count(json, '[') + std::ranges::count(json, '{') < 256;
+    const Ref<JsonParser> parser{json_parser_new()};
+    NodePtr root{is_flat && !json.empty() &&
+                         json_parser_load_from_data(parser.get(), json.data(), std::ssize(json),
+                                                    nullptr) != FALSE
+                     ? json_parser_steal_root(parser.get())
+                     : nullptr};
+    if (!root || !JSON_NODE_HOLDS_OBJECT(root.get())) {
+        throw Refusal{SOUP_STATUS_BAD_REQUEST,
+                      R"(Send a JSON object of names and values, such as {"size": "320x240"}.)"};
+    }
+    return root;
+}
+
+}  // namespace
+
+std::optional<Refusal> Controls::bar(const Setting& setting) const
+{
+    static const auto link = with_link_settings({{.name = "key-frame-interval"}});
+    const auto& session = *station_.session();
+    if (setting.trusted_only || setting.scope == Setting::Scope::start ||
+        std::ranges::count(link, setting.name, &Setting::name) > 0) {
+        return Refusal{SOUP_STATUS_FORBIDDEN,
+                       setting.name + " can be set only when the server is started."};
+    }
+    if (setting.writes_flash || setting.name == "store-size") {
+        return Refusal{
+            SOUP_STATUS_FORBIDDEN,
+            setting.name +
+                " wears the camera's flash, so it can be set only when the server is started."};
+    }
+    if (session.type().lacks(session.info(), setting)) {
+        return Refusal{SOUP_STATUS_UNPROCESSABLE_ENTITY,
+                       concat("This ", value_of<std::string>(session.info(), "model"), " has no ",
+                              setting.name, ".")};
+    }
+    return std::nullopt;
+}
+
+Json Controls::describe() const
+{
+    Json all;
+    const auto* const session = station_.session();
+    if (session == nullptr || session->info().empty()) {
+        return all;
+    }
+    if (const auto sizes = station_.sizes(); sizes.size() > 1) {
+        const auto present = std::ranges::find(sizes, station_.size().value_or(Format{}));
+        auto size = description_of(size_setting(sizes), std::int64_t{0});
+        all.add("size", size.add({"value", present != sizes.end() ? present->size_name() : ""}));
+    }
+    for (const auto& setting : session->settings().table()) {
+        if (!bar(setting)) {
+            all.add(setting.name, description_of(setting, session->settings().get(setting.name)));
+        }
+    }
+    return all;
+}
+
+Controls::Change Controls::read(std::string_view json) const
+try {
+    const auto root = parse_object(json);
+    if (station_.session() == nullptr) {
+        throw Refusal{SOUP_STATUS_CONFLICT, "The camera has not been found yet."};
+    }
+    Change change;
+    JsonObjectIter members;
+    json_object_iter_init(&members, json_node_get_object(root.get()));
+    const char* name = nullptr;
+    for (JsonNode* node = nullptr; json_object_iter_next(&members, &name, &node) != FALSE;) {
+        if (std::string_view{name} == "size" && station_.has_pictures()) {
+            const auto sizes = station_.sizes();
+            if (sizes.empty() && station_.is_connected()) {
+                throw Refusal{SOUP_STATUS_FORBIDDEN,
+                              "This camera cannot change its size while it is served: that wears "
+                              "its flash, or is the sender's choice. See --size."};
+            }
+            change.size =
+                sizes.empty()
+                    ? std::nullopt
+                    : std::optional{sizes.at(number_of(value_from(size_setting(sizes), node)))};
+            continue;
+        }
+        const auto& setting = station_.session()->settings().find(name);
+        if (auto refusal = bar(setting)) {
+            throw std::move(*refusal);
+        }
+        change.values.emplace_back(&setting, value_from(setting, node));
+    }
+    // A switch that the request names outlasts a value that would turn it off.
+    std::ranges::stable_partition(change.values,
+                                  [](const auto& each) { return !each.first->turns_off.empty(); });
+    return change;
+} catch (const Error& error) {
+    throw Refusal{SOUP_STATUS_UNPROCESSABLE_ENTITY, error.what()};
+}
+
+void Controls::change(std::string_view json, Done done)
+try {
+    if (changes_.size() == most_changes) {
+        throw Refusal{too_many_requests, "Too many changes are waiting for the camera."};
+    }
+    changes_.push_back(read(json));
+    changes_.back().done = std::move(done);
+    if (changes_.size() == 1) {
+        begin_next();
+    }
+} catch (const Refusal& refusal) {
+    done(refusal);
+}
+
+void Controls::begin_next()
+{
+    if (!station_.is_connected()) {
+        finish(Refusal{SOUP_STATUS_CONFLICT, "The camera is not connected. " + station_.problem()});
+        return;
+    }
+    auto& session = *station_.session();
+    decltype(Change::values) before;
+    std::vector<std::string> untouched;
+    const auto remember = [&](const std::string& name) {
+        before.emplace_back(&session.settings().find(name), session.settings().get(name));
+        if (!session.settings().wanted(name)) {
+            untouched.push_back(name);
+        }
+    };
+    for (const auto& [setting, value] : changes_.front().values) {
+        remember(setting->name);
+        if (!setting->turns_off.empty()) {
+            remember(setting->turns_off);
+        }
+    }
+    station_.take_refusals();
+    for (const auto& [setting, value] : changes_.front().values) {
+        session.set(setting->name, value);
+    }
+    when_sent([this, before, untouched] {
+        if (const auto cause = station_.take_refusals(); !cause.empty()) {
+            for (const auto& [setting, value] : before) {
+                station_.session()->set(setting->name, value);
+            }
+            when_sent([this, cause, untouched] {
+                for (const auto& name : untouched) {
+                    station_.session()->forget(name);
+                }
+                finish(Refusal{SOUP_STATUS_UNPROCESSABLE_ENTITY, cause});
+            });
+            return;
+        }
+        if (const auto& size = changes_.front().size) {
+            station_.set_size(*size);
+        }
+        finish(std::nullopt);
+    });
+}
+
+void Controls::when_sent(const std::function<void()>& next)
+{
+    waiter_ = std::jthread{[session = station_.session(), next](const std::stop_token& stop) {
+        session->finish_requests(stop);
+        post(next);
+    }};
+}
+
+void Controls::finish(const std::optional<Refusal>& refusal)
+{
+    changes_.front().done(refusal);
+    changes_.pop_front();
+    if (!changes_.empty()) {
+        begin_next();
+    }
+}
+
+}  // namespace serialcam::serve

@@ -1,0 +1,92 @@
+#include "tools/serve/feed.hpp"
+
+#include <gst/app/gstappsrc.h>
+
+namespace serialcam::serve {
+namespace {
+
+constexpr int frame_rate = 20;
+/// RTP gives a JPEG's sides in one byte each, in eights.
+constexpr int longest_side = 2040;
+
+bool fits_rtp(const JpegHeader& header)
+{
+    return header.sof == 0 && header.components == 3 && header.across == 2 && header.down <= 2 &&
+           header.width % 8 == 0 && header.height % 8 == 0 &&
+           std::max(header.width, header.height) <= longest_side;
+}
+
+gst::MiniObjectPtr<GstSample> sample_of(const Shot& shot, const std::string& caps)
+{
+    const gst::CapsPtr wanted{
+        gst_caps_from_string(concat(caps, ", framerate=", frame_rate, "/1").c_str())};
+    gst::Packer packer{gst::choose_output({shot.format}, wanted.get(), false, "The camera")};
+    const auto packed = packer.pack({.format = shot.format, .data = shot.jpeg});
+    return gst::MiniObjectPtr<GstSample>{
+        gst_sample_new(packed.buffer.get(), packed.caps.get(), nullptr, nullptr)};
+}
+
+}  // namespace
+
+std::string Feed::description(Codec codec)
+{
+    return concat("( appsrc name=feed is-live=true format=time do-timestamp=true max-bytes=0 "
+                  "max-buffers=2 leaky-type=downstream ! ",
+                  codec == Codec::jpeg
+                      ? "rtpjpegpay"
+                      : concat("videoscale ! video/x-raw,width=[2,8192,2],height=[2,8192,2] ! "
+                               "x264enc tune=zerolatency speed-preset=veryfast key-int-max=",
+                               frame_rate, " ! rtph264pay config-interval=-1"),
+                  " name=pay0 )");
+}
+
+Feed::Feed(const Station& station, Codec codec, GstElement* bin)
+    : station_{station}, codec_{codec}, source_{gst_bin_get_by_name(GST_BIN(bin), "feed")},
+      thread_{[this](const std::stop_token& stop) { run(stop); }}
+{
+}
+
+Feed::SamplePtr Feed::prepare(const Shot& shot) const
+{
+    if (codec_ == Codec::h264) {
+        return sample_of(shot, "video/x-raw, format=I420, colorimetry=bt601");
+    }
+    if (fits_rtp(walk_jpeg(shot.jpeg).header.value())) {
+        return sample_of(shot, "image/jpeg");
+    }
+    const int divisor = (std::max(shot.format.width, shot.format.height) - 1) / longest_side + 1;
+    const auto side = [divisor](int length) { return std::max(length / divisor / 8 * 8, 16); };
+    const gst::CapsPtr caps{gst_caps_from_string(
+        concat("image/jpeg, width=", side(shot.format.width), ", height=", side(shot.format.height))
+            .c_str())};
+    return SamplePtr{gst_video_convert_sample(sample_of(shot, "video/x-raw, format=I420").get(),
+                                              caps.get(), 10 * GST_SECOND, nullptr)};
+}
+
+void Feed::run(const std::stop_token& stop)
+{
+    auto& clock = steady_clock();
+    auto* const source = GST_APP_SRC(source_.get());
+    ShotPtr shown;
+    SamplePtr sample;
+    for (auto tick = clock.now(); !stop.stop_requested(); clock.sleep_until(tick, stop)) {
+        tick = std::max<Time>(tick + Duration{1s} / frame_rate, clock.now());
+        if (const auto shot = station_.newest(); shot != shown) {
+            shown = shot;
+            try {
+                sample = prepare(*shot);
+            } catch (const Error& error) {
+                g_printerr("serialcam: warning: %s\n", error.what());
+            }
+        }
+        if (sample && GST_STATE(source) == GST_STATE_PLAYING) {
+            auto* const frame =
+                gst_buffer_copy(gst_sample_get_buffer(sample.get()));  // It shares the memory.
+            frame->pts = frame->dts = GST_CLOCK_TIME_NONE;
+            gst_app_src_set_caps(source, gst_sample_get_caps(sample.get()));
+            gst_app_src_push_buffer(source, frame);
+        }
+    }
+}
+
+}  // namespace serialcam::serve

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "protocol/base/listener.hpp"
+#include "protocol/base/owned.hpp"
+
+#include <json-glib/json-glib.h>
+
+namespace serialcam::serve {
+
+using NodePtr = Owned<JsonNode, json_node_unref>;
+
+/// A JSON object that is being made.
+class Json {
+public:
+    explicit Json(const Fields& fields = {});
+
+    Json& add(const Field& field);
+    Json& add(const std::string& name, const Json& object);
+    Json& add(const std::string& name, const std::vector<std::string>& texts);
+    [[nodiscard]] std::string text() const;
+
+private:
+    Owned<JsonObject, json_object_unref> object_{json_object_new()};
+};
+
+}  // namespace serialcam::serve

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "protocol/base/clock.hpp"
+#include "protocol/base/owned.hpp"
+
+#include <functional>
+#include <gio/gio.h>
+
+/// The server. Unless a comment says otherwise, everything runs on the main loop's thread.
+namespace serialcam::serve {
+
+template <typename T>
+using Ref = Owned<T, g_object_unref>;
+
+/// Has the main loop call `task`, unless it ends first. Any thread may call this.
+void post(std::function<void()> task);
+
+/// Calls a task once, unless it is set anew or destroyed first. The task may do either.
+class Timer {
+public:
+    Timer() = default;
+    ~Timer() { cancel(); }
+    Timer(const Timer&) = delete;
+    Timer& operator=(const Timer&) = delete;
+
+    void set(Duration delay, std::function<void()> task);
+    void cancel();
+    [[nodiscard]] bool is_set() const { return source_ != 0; }
+
+private:
+    guint source_ = 0;
+    std::function<void()> task_;
+};
+
+}  // namespace serialcam::serve

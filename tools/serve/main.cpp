@@ -1,0 +1,81 @@
+#include "protocol/catalog.hpp"
+#include "tools/command.hpp"
+#include "tools/serve/server.hpp"
+
+#include <cstdlib>
+
+extern "C" void gst_plugin_serialcam_register();
+
+namespace serialcam::serve {
+namespace {
+
+Plan read_plan(tool::Arguments& arguments)
+{
+    using enum Setting::Type;
+    const SettingsTable camera_options{
+        {.name = "size",
+         .blurb = "Picture size, as WIDTHxHEIGHT (default: the one that the camera has)",
+         .type = text},
+        {.name = "rate",
+         .blurb = "Pictures a second, such as 2 or 1/60 (default: as many as the line carries)",
+         .type = text},
+        {.name = "type",
+         .blurb = "Skip the probe: the device is of this type, as probe names it",
+         .type = text},
+        setting_named("address"),
+        setting_named("max-baud"),
+        setting_named("wait-for-device")};
+    arguments.offer({.name = "config",
+                     .blurb = "Serve the cameras that this file lists",
+                     .type = text,
+                     .trusted_only = true});
+    for (const auto* const table : {&server_options(), &camera_options}) {
+        for (const auto& option : *table) {
+            arguments.offer(option);
+        }
+    }
+    arguments.offer_set();
+    arguments.parse_device({}, 0, 1);
+
+    auto values = arguments.values();
+    const auto config = values.extract("config");
+    if (config.empty() != values.contains("device")) {
+        throw Error{Error::Kind::invalid,
+                    "Usage: serialcam serve DEVICE, or serialcam serve --config FILE"};
+    }
+    auto plan = config ? read_config(config.mapped()) : Plan{};
+    if (!config) {
+        plan.cameras.push_back({.name = "camera"});
+    }
+    for (const auto& [name, value] : values) {
+        if (Settings{server_options()}.has(name)) {
+            plan.take({name, value});
+            continue;
+        }
+        for (auto& camera : plan.cameras) {
+            camera.take({name, value});
+        }
+    }
+    return plan;
+}
+
+}  // namespace
+}  // namespace serialcam::serve
+
+int main(int argc, char** argv)
+{
+    using namespace serialcam;
+    std::optional<serve::Server> server;
+    const int status = tool::run_main([&] {
+        std::vector<std::string> words{argv, argv + argc};
+        words.front() = "serve";
+        tool::Arguments arguments{words, "DEVICE | --config FILE", tool::serve_summary};
+        auto plan = serve::read_plan(arguments);
+        gst_init(nullptr, nullptr);
+        gst_plugin_serialcam_register();
+        server.emplace(std::move(plan)).run();
+        return tool::success;
+    });
+    // The devices are closed. RTSP clients' threads may still be using the server.
+    std::_Exit(status);
+}

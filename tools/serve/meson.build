@@ -1,0 +1,51 @@
+# A program of its own, which `serialcam serve` runs, so that nothing else needs these libraries.
+serve_deps = []
+foreach name, version : {
+  'libsoup-3.0': '>= 3.2',
+  'json-glib-1.0': '>= 1.6',
+  'gstreamer-app-1.0': gst_version,
+  'gstreamer-rtsp-1.0': gst_version,
+  'gstreamer-rtsp-server-1.0': gst_version,
+}
+  serve_deps += dependency(name, version: version, required: get_option('serve'), include_type: 'system')
+  if not serve_deps[-1].found()
+    subdir_done()
+  endif
+endforeach
+
+add_languages('c', native: false)
+serve_page = static_library(
+  'page',
+  import('gnome').compile_resources('page', 'page/page.gresource.xml', source_dir: 'page'),
+  dependencies: gio_dep,
+  override_options: ['warning_level=1', 'unity=off'],
+)
+
+server = executable(
+  'serialcam-serve',
+  'booth.cpp',
+  'controls.cpp',
+  'door.cpp',
+  'feed.cpp',
+  'guard.cpp',
+  'json.cpp',
+  'loop.cpp',
+  'main.cpp',
+  'outlet.cpp',
+  'plan.cpp',
+  'rtsp.cpp',
+  'server.cpp',
+  'station.cpp',
+  link_with: command_lib,
+  link_whole: serve_page,
+  dependencies: [elements_dep, serve_deps],
+  install: true,
+  install_dir: server_dir,
+)
+
+configure_file(
+  input: 'serialcam.service.in',
+  output: 'serialcam.service',
+  configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+  install_dir: get_option('unitdir'),
+)

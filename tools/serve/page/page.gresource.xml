@@ -1,0 +1,9 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<gresources>
+  <gresource prefix="/serialcam">
+    <file>index.html</file>
+    <file>page.css</file>
+    <file>page.js</file>
+    <file>controls.js</file>
+  </gresource>
+</gresources>

@@ -1,0 +1,282 @@
+#include "tools/serve/plan.hpp"
+
+#include "protocol/base/owned.hpp"
+#include "protocol/base/saved_text.hpp"
+#include "protocol/catalog.hpp"
+#include "protocol/link/descriptor.hpp"
+
+#include <algorithm>
+#include <fstream>
+#include <gst/gst.h>
+
+namespace serialcam::serve {
+namespace {
+
+/// "2", "0.5" or "1/60".
+std::pair<int, int> parse_rate(const std::string& text)
+{
+    const auto parts = split(text, '/');
+    double rate = parts.empty() || parts.size() > 2 ? -1 : 1;
+    for (const auto& part : parts) {
+        const std::string digits{trimmed(part)};
+        char* end = nullptr;
+        const double number = g_ascii_strtod(digits.c_str(), &end);
+        rate = digits.empty() || *end != '\0' || rate < 0 ? -1
+               : &part == parts.data()                    ? number
+                                                          : rate / number;
+    }
+    if (const bool is_in_range = rate >= 1.0 / 86400 && rate <= 1000; rate != 0 && !is_in_range) {
+        throw not_allowed("rate", text, "pictures a second, such as 2, 0.5 or 1/60");
+    }
+    std::pair fraction{0, 1};
+    gst_util_double_to_fraction(rate, &fraction.first, &fraction.second);
+    return fraction;
+}
+
+/// Throws unless some kind of device takes this value.
+void check_with_any_kind(const Given& given)
+{
+    const auto takes_it = [&](const DeviceType* kind) {
+        try {
+            Settings{kind->settings}.set_text(given.name, given.text);
+            return true;
+        } catch (const Error&) {
+            return false;
+        }
+    };
+    if (std::ranges::none_of(kinds(), takes_it)) {
+        std::ignore = setting_named(given.name).parse(given.text);
+    }
+}
+
+/// Without its quotes, or else without a comment after it.
+std::string value_in(std::string_view text)
+{
+    text = trimmed(text);
+    if (const auto end = text.empty() ? text.npos : text.find(text[0], 1);
+        end != text.npos && (text[0] == '"' || text[0] == '\'')) {
+        if (const auto rest = trimmed(text.substr(end + 1));
+            rest.empty() || rest[0] == '#' || rest[0] == ';') {
+            return std::string{text.substr(1, end - 1)};
+        }
+    }
+    for (const auto* const comment : {" #", " ;", "\t#", "\t;"}) {
+        text = text.substr(0, text.find(comment));
+    }
+    return std::string{trimmed(text)};
+}
+
+void begin_camera(Plan& plan, const std::string& name)
+{
+    const auto is_plain = [](char letter) {
+        return g_ascii_isalnum(letter) || letter == '-' || letter == '_';
+    };
+    constexpr std::array paths{"stream", "snapshot", "state", "settings", "events"};
+    if (name.empty() || !std::ranges::all_of(name, is_plain) ||
+        std::ranges::count(paths, name) > 0) {
+        throw Error{Error::Kind::invalid, "'", name,
+                    "' cannot name a camera. Use letters, digits, - and _, and not the name of one "
+                    "of the server's paths."};
+    }
+    if (std::ranges::count(plan.cameras, name, &CameraPlan::name) > 0) {
+        throw Error{Error::Kind::invalid, "There is a camera named '", name, "' already."};
+    }
+    plan.cameras.push_back({.name = name});
+}
+
+/// Cameras that share a port are on a bus, where a probe would be in the others' way.
+void note_buses(Plan& plan)
+{
+    const auto* const shared = *std::ranges::find_if(
+        kinds(), [](const DeviceType* kind) { return kind->sweep != nullptr; });
+    for (auto& camera : plan.cameras) {
+        const auto is_beside = [&](const CameraPlan& other) {
+            return &other != &camera && other.text("device") == camera.text("device");
+        };
+        const bool is_simulated =
+            DeviceString::parse(camera.text("device")).kind == DeviceString::Kind::sim;
+        if (camera.kind == nullptr &&
+            (!camera.text("address").empty() ||
+             (!is_simulated && std::ranges::any_of(plan.cameras, is_beside)))) {
+            camera.kind = shared;
+        }
+    }
+}
+
+}  // namespace
+
+void Given::blame(const std::function<void()>& use) const
+{
+    try {
+        use();
+    } catch (const Error& error) {
+        throw Error{error.kind(), origin, error.what()};
+    }
+}
+
+Format parse_size(std::string_view text)
+{
+    const auto sides = split(lower_case(text), 'x');
+    const auto side = [&](std::size_t i) {
+        return sides.size() == 2 ? parse_integer(sides[i]).value_or(0) : 0;
+    };
+    if (constexpr Range range{1, 65535}; !range.contains(side(0)) || !range.contains(side(1))) {
+        throw not_allowed("size", text, "a width and a height, such as 320x240");
+    }
+    return {Encoding::jpeg, static_cast<int>(side(0)), static_cast<int>(side(1))};
+}
+
+void CameraPlan::take(const Given& given)
+{
+    if (given.name == "type") {
+        kind = &kind_named(given.text);
+    } else if (given.name == "size") {
+        size = parse_size(given.text);
+    } else if (given.name == "rate") {
+        rate = parse_rate(given.text);
+    } else {
+        check_with_any_kind(given);
+        if (given.name == "device") {
+            DeviceString::parse(given.text);
+        }
+        settings.push_back(given);
+    }
+}
+
+std::string CameraPlan::text(std::string_view property) const
+{
+    const auto last = std::ranges::find(settings.rbegin(), settings.rend(), property, &Given::name);
+    return last != settings.rend() ? last->text : "";
+}
+
+bool CameraPlan::waits() const
+{
+    return parse_boolean(text("wait-for-device")).value_or(false);
+}
+
+const SettingsTable& server_options()
+{
+    using enum Setting::Type;
+    static const SettingsTable table{
+        {.name = "listen", .blurb = "The address to listen on (default: 127.0.0.1)", .type = text},
+        {.name = "port",
+         .blurb = "The HTTP port (default: 8080; 0 = any free one)",
+         .range = {0, 65535}},
+        {.name = "rtsp-port",
+         .blurb = "The RTSP port (default: 8554; 0 = any free one)",
+         .range = {0, 65535}},
+        {.name = "password-file",
+         .blurb = "A file that holds user:password",
+         .type = text,
+         .trusted_only = true},
+        {.name = "no-password",
+         .blurb = "Listen beyond loopback with no password",
+         .type = boolean},
+        {.name = "certificate",
+         .blurb = "Use TLS, with the certificate and key in this PEM file",
+         .type = text,
+         .trusted_only = true},
+        {.name = "host",
+         .blurb = "Further names by which the server is asked for, with commas",
+         .type = text},
+    };
+    return table;
+}
+
+void Plan::take(const Given& given)
+{
+    const auto value = Settings{server_options()}.find(given.name).parse(given.text);
+    if (given.name == "port" || given.name == "rtsp-port") {
+        (given.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
+    } else if (given.name == "no-password") {
+        no_password = std::get<bool>(value);
+    } else if (given.name == "host") {
+        for (const auto& name : split(given.text, ',')) {
+            hosts.push_back(lower_case(trimmed(name)));
+        }
+    } else if (trimmed(given.text).empty()) {
+        throw Error{Error::Kind::invalid, given.name,
+                    " is empty. Give it a value, or leave it out."};
+    } else if (given.name == "listen") {
+        const auto bare =
+            given.text.starts_with('[') ? given.text.substr(1, given.text.size() - 2) : given.text;
+        listen = lower_case(bare) == "localhost" ? "127.0.0.1" : bare;
+        if (g_hostname_is_ip_address(listen.c_str()) == FALSE) {
+            throw not_allowed("listen", given.text,
+                              "an address of this machine, or 0.0.0.0 for all");
+        }
+    } else {
+        (given.name == "certificate" ? certificate : password_file) = given.text;
+    }
+}
+
+std::vector<std::string> read_lines(const std::string& path)
+{
+    constexpr std::size_t limit = 1 << 20;
+    std::ifstream file{path, std::ios::binary};
+    std::string saved(limit, '\0');
+    saved.resize(file.read(saved.data(), limit).gcount());
+    if (!file.is_open() || file.bad() || saved.size() == limit) {
+        throw Error{Error::Kind::invalid,
+                    "Cannot read ",
+                    path,
+                    ": ",
+                    saved.size() == limit ? "it is over 1 MB" : system_message(),
+                    "."};
+    }
+    return split(as_plain_text(saved), '\n');
+}
+
+Plan read_config(const std::string& path)
+{
+    Plan plan;
+    std::vector<std::string> headings;
+    bool in_camera = false;
+    int number = 0;
+    for (const auto& whole : read_lines(path)) {
+        const auto line = trimmed(whole);
+        const auto equals = std::min(line.find('='), line.size());
+        Given given{lower_case(trimmed(line.substr(0, equals))),
+                    value_in(line.substr(std::min(equals + 1, line.size()))),
+                    concat(path, ", line ", ++number, ": ")};
+        std::ranges::replace(given.name, '_', '-');
+        if (line.empty() || line[0] == '#' || line[0] == ';') {
+            continue;
+        }
+        given.blame([&] {
+            if (g_utf8_validate(whole.data(), std::ssize(whole), nullptr) == FALSE) {
+                throw Error{Error::Kind::invalid, "This is not UTF-8. Save the file as that."};
+            }
+            if (const auto heading = value_in(line);
+                heading.starts_with('[') && heading.ends_with(']')) {
+                const auto name = lower_case(trimmed(heading.substr(1, heading.size() - 2)));
+                in_camera = name != "server";
+                if (in_camera) {
+                    begin_camera(plan, name);
+                    headings.push_back(given.origin);
+                }
+            } else if (equals == line.size()) {
+                throw Error{Error::Kind::invalid,
+                            "Write name = value, or [name] to begin a camera."};
+            } else if (in_camera) {
+                plan.cameras.back().take(given);
+            } else {
+                plan.take(given);
+            }
+        });
+    }
+    for (std::size_t i = 0; i < headings.size(); ++i) {
+        if (plan.cameras[i].text("device").empty()) {
+            throw Error{Error::Kind::invalid, headings[i],
+                        "This camera has no device. Add device = /dev/ttyUSB0, or the like."};
+        }
+    }
+    if (plan.cameras.empty()) {
+        throw Error{Error::Kind::invalid, path,
+                    " names no camera. Begin one with [name], and give it a device."};
+    }
+    note_buses(plan);
+    return plan;
+}
+
+}  // namespace serialcam::serve

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "protocol/driver/device_type.hpp"
+
+namespace serialcam::serve {
+
+/// Something that the user wrote, and where: "cameras.conf, line 7: ", or nothing for a flag.
+struct Given {
+    std::string name;
+    std::string text;
+    std::string origin{};
+
+    /// Runs `use`, and puts the origin before the error that it throws.
+    void blame(const std::function<void()>& use) const;
+};
+
+struct CameraPlan {
+    /// Its part of the URLs.
+    std::string name{};
+    /// Null if a probe is to find out.
+    const DeviceType* kind = nullptr;
+    std::optional<Format> size{};
+    /// Pictures a second, as a fraction. 0 is as fast as the line allows.
+    std::pair<int, int> rate{0, 1};
+    /// Properties of its element.
+    std::vector<Given> settings{};
+
+    /// Takes `type`, `size`, `rate` or a property. Throws Error::Kind::invalid.
+    void take(const Given& given);
+    /// The text of a property, or nothing.
+    [[nodiscard]] std::string text(std::string_view property) const;
+    [[nodiscard]] bool waits() const;
+};
+
+/// What the flags and the configuration file ask for.
+struct Plan {
+    std::string listen = "127.0.0.1";
+    int port = 8080;
+    int rtsp_port = 8554;
+    std::string password_file;
+    bool no_password = false;
+    std::string certificate;
+    /// Names by which the server may be asked for, beside its own.
+    std::vector<std::string> hosts;
+    std::vector<CameraPlan> cameras;
+
+    /// Takes one of the server's own options. Throws Error::Kind::invalid.
+    void take(const Given& given);
+};
+
+/// The server's own options, as flags and as keys of a configuration file.
+const SettingsTable& server_options();
+
+/// "640x480". Throws Error::Kind::invalid.
+Format parse_size(std::string_view text);
+
+/// Throws Error::Kind::invalid, which names the line.
+Plan read_config(const std::string& path);
+
+/// The lines of a small text file, however an editor saved it. Throws Error::Kind::invalid.
+std::vector<std::string> read_lines(const std::string& path);
+
+}  // namespace serialcam::serve

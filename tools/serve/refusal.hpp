@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+namespace serialcam::serve {
+
+/// libsoup has no name for it.
+inline constexpr unsigned too_many_requests = 429;
+
+/// An HTTP status, and the cause to go with it.
+struct Refusal {
+    unsigned status;
+    std::string cause;
+};
+
+}  // namespace serialcam::serve

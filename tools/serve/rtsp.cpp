@@ -1,0 +1,164 @@
+#include "tools/serve/rtsp.hpp"
+
+namespace serialcam::serve {
+namespace {
+
+constexpr unsigned most_rtsp_clients = 32;
+constexpr unsigned longest_rtsp_body = 16384;
+
+/// The stock GstRTSPAuth looks passwords up in a hash table, and counts no failures.
+struct RtspGuard {
+    GstRTSPAuth parent;
+    Guard* guard;
+};
+
+void free_objects(GList* list)
+{
+    g_list_free_full(list, g_object_unref);
+}
+
+/// The clients or the sessions that a filter function lists.
+using ObjectList = Owned<GList, free_objects>;
+
+bool is_let_in(Guard& guard, GstRTSPContext* context)
+{
+    char* authorization = nullptr;
+    gst_rtsp_message_get_header(context->request, GST_RTSP_HDR_AUTHORIZATION, &authorization, 0);
+    auto refusal = guard.check_login(authorization, gst_rtsp_connection_get_ip(context->conn));
+    if (!guard.has_password() && gst_rtsp_connection_is_tunneled(context->conn) != FALSE) {
+        refusal = {GST_RTSP_STS_FORBIDDEN,
+                   "RTSP inside HTTP is something that another site's page can speak."};
+    }
+    if (refusal) {
+        const auto status = refusal->status == GST_RTSP_STS_UNAUTHORIZED ? GST_RTSP_STS_UNAUTHORIZED
+                                                                         : GST_RTSP_STS_FORBIDDEN;
+        gst_rtsp_message_init_response(context->response, status, nullptr, context->request);
+        if (status == GST_RTSP_STS_UNAUTHORIZED) {
+            gst_rtsp_message_add_header(context->response, GST_RTSP_HDR_WWW_AUTHENTICATE,
+                                        login_challenge);
+        }
+        gst_rtsp_client_send_message(context->client, nullptr, context->response);
+    }
+    return !refusal;
+}
+
+gboolean check(GstRTSPAuth* auth, GstRTSPContext* context, const char* name)
+{
+    const std::string_view what{name};
+    if (what == GST_RTSP_AUTH_CHECK_CONNECT) {
+        // The base class starts TLS.
+        const ObjectList clients{gst_rtsp_server_client_filter(context->server, nullptr, nullptr)};
+        return g_list_length(clients.get()) < most_rtsp_clients &&
+               GST_RTSP_AUTH_CLASS(g_type_class_peek(GST_TYPE_RTSP_AUTH))
+                       ->check(auth, context, name) != FALSE;
+    }
+    if (what == GST_RTSP_AUTH_CHECK_URL) {
+        return is_let_in(*reinterpret_cast<RtspGuard*>(auth)->guard, context);
+    }
+    // A client may not have the stream sent to another address.
+    return what != GST_RTSP_AUTH_CHECK_TRANSPORT_CLIENT_SETTINGS;
+}
+
+Ref<GstRTSPAuth> make_auth(Guard& guard)
+{
+    static const GType type = g_type_register_static_simple(
+        GST_TYPE_RTSP_AUTH, "SerialcamRtspGuard", sizeof(GstRTSPAuthClass),
+        [](gpointer klass, gpointer) { GST_RTSP_AUTH_CLASS(klass)->check = check; },
+        sizeof(RtspGuard), nullptr, GTypeFlags{});
+    auto* const auth = static_cast<RtspGuard*>(g_object_new(type, nullptr));
+    auth->guard = &guard;
+    return Ref<GstRTSPAuth>{&auth->parent};
+}
+
+}  // namespace
+
+Rtsp::Rtsp(const Plan& plan, GTlsCertificate* certificate, Guard& guard)
+{
+    auto* const server = server_.get();
+    const auto auth = make_auth(guard);
+    gst_rtsp_auth_set_tls_certificate(auth.get(), certificate);
+    gst_rtsp_server_set_auth(server, auth.get());
+    gst_rtsp_server_set_address(server, plan.listen.c_str());
+    gst_rtsp_server_set_service(server, concat(plan.rtsp_port).c_str());
+    gst_rtsp_server_set_backlog(server, most_rtsp_clients);
+    gst_rtsp_server_set_content_length_limit(server, longest_rtsp_body);
+    // A client that waits for a camera's first picture holds up its thread.
+    gst_rtsp_thread_pool_set_max_threads(
+        Ref<GstRTSPThreadPool>{gst_rtsp_server_get_thread_pool(server)}.get(), most_rtsp_clients);
+    gst_rtsp_session_pool_set_max_sessions(
+        Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server)}.get(),
+        2 * most_rtsp_clients);
+    GError* failure = nullptr;
+    listener_.reset(gst_rtsp_server_create_source(server, nullptr, &failure));
+    if (!listener_) {
+        throw Error{Error::Kind::busy, Owned<GError, g_error_free>{failure} -> message,
+                    ". Check --listen, or choose another --rtsp-port."};
+    }
+    g_source_attach(listener_.get(), nullptr);
+    expire_sessions();
+}
+
+void Rtsp::expire_sessions()
+{
+    // Those of clients that vanished without a word.
+    gst_rtsp_session_pool_cleanup(
+        Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
+    expiry_.set(5s, [this] { expire_sessions(); });
+}
+
+void Rtsp::mount(const Station& station, const std::string& path)
+{
+    const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
+    for (const auto codec : {Codec::jpeg, Codec::h264}) {
+        auto* const factory = gst_rtsp_media_factory_new();
+        gst_rtsp_media_factory_set_launch(factory, Feed::description(codec).c_str());
+        gst_rtsp_media_factory_set_shared(factory, TRUE);
+        // Streams are shared by their URL, and no spelling of that may get an encoder of its own.
+        GST_RTSP_MEDIA_FACTORY_GET_CLASS(factory)->gen_key =
+            [](GstRTSPMediaFactory*, const GstRTSPUrl*) { return g_strdup("shared"); };
+        void (*const configure)(GstRTSPMediaFactory*, GstRTSPMedia*,
+                                Mount*) = [](GstRTSPMediaFactory*, GstRTSPMedia* media,
+                                             Mount* mount) { mount->owner.begin(*mount, media); };
+        g_signal_connect(factory, "media-configure", G_CALLBACK(configure),
+                         &mounts_.emplace_back(Mount{*this, station, codec}));
+        gst_rtsp_mount_points_add_factory(
+            points.get(), concat(path, codec == Codec::h264 ? "/h264" : "").c_str(), factory);
+    }
+}
+
+void Rtsp::begin(const Mount& mount, GstRTSPMedia* media)
+{
+    void (*const unprepared)(GstRTSPMedia*, Rtsp*) = [](GstRTSPMedia* ended, Rtsp* self) {
+        self->end(ended);
+    };
+    g_signal_connect(media, "unprepared", G_CALLBACK(unprepared), this);
+    const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
+    const std::lock_guard lock{mutex_};
+    streams_[media] = {&mount.station,
+                       std::make_unique<Feed>(mount.station, mount.codec, bin.get())};
+}
+
+void Rtsp::end(GstRTSPMedia* media)
+{
+    const std::lock_guard lock{mutex_};
+    streams_.erase(media);
+}
+
+int Rtsp::clients_of(const Station& station) const
+{
+    const Ref<GstRTSPSessionPool> pool{gst_rtsp_server_get_session_pool(server_.get())};
+    const ObjectList sessions{gst_rtsp_session_pool_filter(pool.get(), nullptr, nullptr)};
+    int count = 0;
+    for (const auto* session = sessions.get(); session != nullptr; session = session->next) {
+        const ObjectList watched{
+            gst_rtsp_session_filter(GST_RTSP_SESSION(session->data), nullptr, nullptr)};
+        auto* const media =
+            watched ? gst_rtsp_session_media_get_media(GST_RTSP_SESSION_MEDIA(watched->data))
+                    : nullptr;
+        const std::lock_guard lock{mutex_};
+        count += streams_.contains(media) && streams_.at(media).first == &station ? 1 : 0;
+    }
+    return count;
+}
+
+}  // namespace serialcam::serve

@@ -1,0 +1,135 @@
+#include "tools/serve/server.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+#include <glib-unix.h>
+
+namespace serialcam::serve {
+namespace {
+
+Ref<GTlsCertificate> load_certificate(const std::string& path)
+{
+    if (path.empty()) {
+        return {};
+    }
+    GError* failure = nullptr;
+    Ref<GTlsCertificate> certificate{
+        g_tls_certificate_new_from_files(path.c_str(), path.c_str(), &failure)};
+    if (!certificate) {
+        throw Error{Error::Kind::invalid,
+                    "Cannot use ",
+                    path,
+                    ": ",
+                    Owned<GError, g_error_free>{failure} -> message,
+                    ". It must hold a certificate and its key, as PEM, and glib-networking must be "
+                    "installed."};
+    }
+    return certificate;
+}
+
+}  // namespace
+
+Server::Server(Plan plan)
+    : plan_{std::move(plan)}, certificate_{load_certificate(plan_.certificate)},
+      door_{plan_, certificate_.get(), guard_, [this](const Request& request) { route(request); }},
+      rtsp_{plan_, certificate_.get(), guard_}
+{
+    for (const auto& camera : plan_.cameras) {
+        add(camera);
+    }
+}
+
+void Server::add(const CameraPlan& plan)
+{
+    std::vector<std::string> names(plan_.cameras.size());
+    std::ranges::transform(plan_.cameras, names.begin(), &CameraPlan::name);
+    auto& served = cameras_.emplace_back(plan);
+    auto& station = served.station;
+    served.booth.emplace(station, names, [this, &station] { return rtsp_.clients_of(station); });
+    station.on_picture = [&served](const ShotPtr& shot) { served.booth->show(shot); };
+    station.on_news = [this, &served] {
+        announce(served);
+        served.booth->tell();
+    };
+    station.on_failure = [this, &station](const Error& error) {
+        failure_ = failure_.value_or(Error{
+            error.kind(), cameras_.size() > 1 ? station.plan().name + ": " : "", error.what()});
+        post([this] { g_main_loop_quit(loop_.get()); });
+    };
+}
+
+void Server::announce(Served& served)
+{
+    const auto& station = served.station;
+    const auto& name = station.plan().name;
+    if (served.is_announced || failure_ || (!station.is_connected() && !station.plan().waits())) {
+        return;
+    }
+    served.is_announced = true;
+    const auto* const secure = certificate_ ? "s" : "";
+    const auto host = plan_.listen == "0.0.0.0" || plan_.listen == "::" ? g_get_host_name()
+                      : plan_.listen.find(':') != std::string::npos     ? "[" + plan_.listen + "]"
+                                                                        : plan_.listen;
+    const auto web = concat("http", secure, "://", host, ":", door_.port(), "/",
+                            cameras_.size() > 1 ? name + "/" : "");
+    const auto rtsp = concat("rtsp", secure, "://", host, ":", rtsp_.port(), "/", name);
+    const auto model = station.is_connected()
+                           ? value_of<std::string>(station.session()->info(), "model")
+                           : "Waiting for a device";
+    auto text =
+        concat(model, " on ", station.plan().text("device"), "\n  Page:        ", web, "\n");
+    if (station.has_pictures()) {
+        rtsp_.mount(station, "/" + name);
+        if (&served == &cameras_.front() &&
+            std::ranges::count(plan_.cameras, "camera", &CameraPlan::name) == 0) {
+            rtsp_.mount(station, "/camera");
+        }
+        text += concat("  Stream:      ", web, "stream\n  Snapshot:    ", web,
+                       "snapshot\n  RTSP, JPEG:  ", rtsp, "\n  RTSP, H.264: ", rtsp, "/h264\n");
+    }
+    std::fputs(text.c_str(), stdout);
+    std::fflush(stdout);
+}
+
+void Server::route(const Request& request)
+{
+    // The first camera is also at the root.
+    const auto path = request.path().substr(request.path().empty() ? 0 : 1);
+    for (auto& [station, booth, is_announced] : cameras_) {
+        const auto& name = station.plan().name;
+        if (lower_case(path) == name) {
+            request.set_header("Location", name + "/");  // Relative, for a proxy's prefix.
+            request.answer("text/plain", {}, SOUP_STATUS_FOUND);
+            return;
+        }
+        if (lower_case(path).starts_with(name + "/")) {
+            booth->serve(request, path.substr(name.size() + 1));
+            return;
+        }
+    }
+    cameras_.front().booth->serve(request, path);
+}
+
+void Server::run()
+{
+    const auto quit = [](gpointer loop) -> gboolean {
+        g_main_loop_quit(static_cast<GMainLoop*>(loop));
+        return G_SOURCE_CONTINUE;
+    };
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+        g_unix_signal_add(signal, quit, loop_.get());
+    }
+    for (auto& served : cameras_) {
+        served.station.start();
+    }
+    g_main_loop_run(loop_.get());
+    for (auto& served : cameras_) {
+        served.station.stop();
+    }
+    if (failure_) {
+        throw Error{*failure_};
+    }
+}
+
+}  // namespace serialcam::serve

@@ -1,0 +1,289 @@
+#include "tools/serve/station.hpp"
+
+#include "protocol/image/jpeg.hpp"
+#include "protocol/probe.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <gst/base/gstbasesrc.h>
+
+namespace serialcam::serve {
+namespace {
+
+constexpr Duration retry_pause = 2s;
+
+GstElement* add_element(GstElement* pipeline, const std::string& factory)
+{
+    auto* const element = gst_element_factory_make(factory.c_str(), nullptr);
+    if (element == nullptr) {
+        throw Error{Error::Kind::internal, "GStreamer has no element '", factory,
+                    "'. Check its installation."};
+    }
+    gst_bin_add(GST_BIN(pipeline), element);
+    return element;
+}
+
+Owned<GError, g_error_free> error_in(GstMessage* message)
+{
+    GError* error = nullptr;
+    (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error
+                                        : gst_message_parse_warning)(message, &error, nullptr);
+    return Owned<GError, g_error_free>{error};
+}
+
+/// False only for a unit that says so.
+bool has_live_size(const Fields& info)
+{
+    return std::ranges::count(info, "has-live-size", &Field::name) == 0 ||
+           value_of<bool>(info, "has-live-size");
+}
+
+}  // namespace
+
+void Station::stop()
+{
+    prober_ = {};
+    if (pipeline_) {
+        gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
+    }
+}
+
+void Station::start()
+{
+    if (plan_.kind != nullptr) {
+        build(*plan_.kind);
+    } else {
+        prober_ = std::jthread{[this](const std::stop_token& stop) { identify(stop); }};
+    }
+}
+
+void Station::identify(const std::stop_token& stop)
+{
+    Query values;
+    for (const auto& given : plan_.settings) {
+        values[given.name] = given.text;
+    }
+    for (Listener nobody; !stop.stop_requested();
+         steady_clock().sleep_until(steady_clock().now() + retry_pause, stop)) {
+        try {
+            const auto* const kind = &Probe{values, steady_clock(), nobody, stop}.identify();
+            post([this, kind] { build(*kind); });
+            return;
+        } catch (const Error& error) {
+            post([this, error] { fail(error); });
+        } catch (const Cancelled&) {
+            return;
+        }
+    }
+}
+
+void Station::build(const DeviceType& kind)
+try {
+    pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(gst_pipeline_new(nullptr))));
+    auto* const bus = GST_ELEMENT_BUS(pipeline_.get());
+    const auto at_once = [](GstBus*, GstMessage* message, gpointer self) {
+        static_cast<Station*>(self)->hear_at_once(message);
+        return GST_BUS_PASS;
+    };
+    const auto later = [](GstBus*, GstMessage* message, gpointer self) -> gboolean {
+        static_cast<Station*>(self)->hear(message);
+        return G_SOURCE_CONTINUE;
+    };
+    gst_bus_set_sync_handler(bus, at_once, this, nullptr);
+    gst_bus_add_watch(bus, later, this);
+
+    element_ = add_element(pipeline_.get(), kind.element);
+    for (const auto& given : plan_.settings) {
+        given.blame([&] {
+            session()->set(given.name, session()->settings().find(given.name).parse(given.text));
+        });
+    }
+    if (GST_IS_BASE_SRC(element_)) {
+        filter_ = add_element(pipeline_.get(), "capsfilter");
+        auto* const sink = add_element(pipeline_.get(), "fakesink");
+        // Pictures of the old size may be on their way when the size changes.
+        gst_util_set_object_arg(G_OBJECT(filter_), "caps-change-mode", "delayed");
+        g_object_set(sink, "async", FALSE, "signal-handoffs", TRUE, "enable-last-sample", FALSE,
+                     nullptr);
+        void (*const handoff)(GstElement*, GstBuffer*, GstPad*, Station*) =
+            [](GstElement*, GstBuffer* buffer, GstPad*, Station* self) { self->receive(buffer); };
+        g_signal_connect(sink, "handoff", G_CALLBACK(handoff), this);
+        apply_caps();
+        gst_element_link_many(element_, filter_, sink, nullptr);
+    }
+    gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
+} catch (const Error& error) {
+    on_failure(error);
+}
+
+Session* Station::session() const
+{
+    return element_ != nullptr ? &gst::Attachment::of(element_).session() : nullptr;
+}
+
+bool Station::is_connected() const
+{
+    return element_ != nullptr && value_of<bool>(session()->stats(), "connected");
+}
+
+ShotPtr Station::newest() const
+{
+    const std::lock_guard lock{mutex_};
+    return newest_;
+}
+
+std::vector<Format> Station::offered_sizes() const
+{
+    std::vector<Format> sizes;
+    if (filter_ == nullptr) {
+        return sizes;
+    }
+    const gst::CapsPtr offer{gst_pad_query_caps(GST_BASE_SRC_PAD(element_), nullptr)};
+    for (guint i = 0; i < gst_caps_get_size(offer.get()); ++i) {
+        const auto* const structure = gst_caps_get_structure(offer.get(), i);
+        if (Format size; gst_structure_has_name(structure, "image/jpeg") != FALSE &&
+                         gst_structure_get(structure, "width", G_TYPE_INT, &size.width, "height",
+                                           G_TYPE_INT, &size.height, nullptr) != FALSE) {
+            sizes.push_back(size);
+        }
+    }
+    return sizes;
+}
+
+std::vector<Format> Station::sizes() const
+{
+    auto sizes = offered_sizes();
+    if (!sizes.empty() && !has_live_size(session()->info())) {
+        sizes.clear();
+    }
+    std::ranges::sort(sizes, {}, &Format::pixels);
+    return sizes;
+}
+
+std::optional<Format> Station::size() const
+{
+    const auto offered = offered_sizes();
+    return size_ || offered.empty() ? size_ : offered.front();
+}
+
+void Station::set_size(const Format& size)
+{
+    if (session()->settings().has("store-size")) {
+        session()->set("store-size", false);
+    }
+    size_ = size;
+    apply_caps();
+}
+
+void Station::apply_caps()
+{
+    const auto text =
+        concat("image/jpeg, framerate=", plan_.rate.first, "/", plan_.rate.second,
+               size_ ? concat(", width=", size_->width, ", height=", size_->height) : "");
+    g_object_set(filter_, "caps", gst::CapsPtr{gst_caps_from_string(text.c_str())}.get(), nullptr);
+}
+
+void Station::trigger()
+{
+    if (filter_ != nullptr) {
+        g_signal_emit_by_name(element_, "trigger");
+    }
+}
+
+std::string Station::take_refusals()
+{
+    const std::lock_guard lock{mutex_};
+    return std::exchange(refusals_, {});
+}
+
+void Station::receive(GstBuffer* buffer)
+{
+    if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
+        return;
+    }
+    Bytes jpeg(gst_buffer_get_size(buffer));
+    gst_buffer_extract(buffer, 0, jpeg.data(), jpeg.size());
+    const auto format = walk_jpeg(jpeg).header.value().format();
+    const Duration unix_time{gst_buffer_get_reference_timestamp_meta(buffer, nullptr)->timestamp};
+    const auto now = steady_clock().now();
+    const auto exposed_at = now - (std::chrono::system_clock::now().time_since_epoch() - unix_time);
+    const auto last = newest();
+    const auto shot = std::make_shared<const Shot>(
+        Shot{std::move(jpeg), format, exposed_at, unix_time, now,
+             last ? now - last->arrived_at : 0s, last ? last->number + 1 : 1});
+    {
+        const std::lock_guard lock{mutex_};
+        newest_ = shot;
+    }
+    post([this, shot] {
+        has_worked_ = true;
+        percent_.reset();
+        on_picture(shot);
+        on_news();
+    });
+}
+
+void Station::hear_at_once(GstMessage* message)
+{
+    if (message->type == GST_MESSAGE_WARNING) {
+        if (const auto error = error_in(message);
+            g_error_matches(error.get(), GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS) !=
+            FALSE) {
+            const std::lock_guard lock{mutex_};
+            refusals_ = refusals_.empty() ? error->message : refusals_;
+        }
+    } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
+        // This comes before the size is chosen, which should not outlast the server if it need not.
+        const auto& settings = session()->settings();
+        if (settings.has("store-size") && !settings.wanted("store-size") &&
+            has_live_size(session()->info())) {
+            session()->set("store-size", false);
+        }
+    }
+}
+
+void Station::hear(GstMessage* message)
+{
+    const auto* const fields = gst_message_get_structure(message);
+    if (message->type == GST_MESSAGE_ERROR) {
+        gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
+        if (size_ != plan_.size) {
+            size_ = plan_.size;  // The size that a viewer chose may be the cause.
+            apply_caps();
+        }
+        restart_.set(retry_pause,
+                     [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
+        const auto error = error_in(message);
+        const bool is_mistake =
+            g_error_matches(error.get(), GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT) != FALSE;
+        fail(Error{is_mistake ? Error::Kind::format : Error::Kind::link, error->message});
+    } else if (message->type == GST_MESSAGE_WARNING) {
+        const std::string text = error_in(message)->message;
+        std::fprintf(stderr, "serialcam: warning: %s: %s\n", plan_.name.c_str(), text.c_str());
+        problem_ = problem_.empty() && !is_connected() ? text : problem_;
+    } else if (gst_message_has_name(message, "serialcam-progress") != FALSE) {
+        gst_structure_get_int(fields, "percent", &percent_.emplace());
+    } else if (gst_message_has_name(message, "serialcam-disconnected") != FALSE) {
+        problem_ = gst_structure_get_string(fields, "reason");
+        percent_.reset();
+    } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
+        has_worked_ = has_worked_ || !has_pictures();
+        problem_.clear();
+    } else {
+        return;
+    }
+    on_news();
+}
+
+void Station::fail(const Error& error)
+{
+    if (!has_worked_ && (error.is_permanent() || !plan_.waits())) {
+        on_failure(error);
+    } else if (std::exchange(problem_, error.what()) != error.what()) {
+        std::fprintf(stderr, "serialcam: warning: %s: %s Trying again.\n", plan_.name.c_str(),
+                     error.what());
+        on_news();
+    }
+}
+
+}  // namespace serialcam::serve

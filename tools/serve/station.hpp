@@ -1,0 +1,93 @@
+#pragma once
+
+#include "gst/attachment.hpp"
+#include "tools/serve/loop.hpp"
+#include "tools/serve/plan.hpp"
+
+namespace serialcam::serve {
+
+/// A picture as the camera sent it, which all its viewers share.
+struct Shot {
+    Bytes jpeg;
+    Format format;
+    Time exposed_at;
+    /// The same on the wall clock.
+    Duration unix_time;
+    Time arrived_at;
+    /// Since the picture before it, or 0.
+    Duration cycle;
+    /// Counted from 1.
+    std::uint64_t number;
+};
+using ShotPtr = std::shared_ptr<const Shot>;
+
+/// One device being served: finds out what it is, and keeps its element running.
+class Station {
+public:
+    explicit Station(CameraPlan plan) : plan_{std::move(plan)}, size_{plan_.size} {}
+    Station(const Station&) = delete;
+    Station& operator=(const Station&) = delete;
+
+    /// Set these before start(). `on_news` hears of anything that its state shows, and `on_failure`
+    /// of what the user has to mend.
+    std::function<void(const ShotPtr&)> on_picture;
+    std::function<void()> on_news;
+    std::function<void(const Error&)> on_failure;
+    void start();
+    /// Leaves the device as it was found. The main loop must not run again.
+    void stop();
+
+    [[nodiscard]] const CameraPlan& plan() const { return plan_; }
+    /// These two are null until the kind of device is known.
+    [[nodiscard]] GstElement* element() const { return element_; }
+    [[nodiscard]] Session* session() const;
+    /// True as long as that is not known.
+    [[nodiscard]] bool has_pictures() const { return element_ == nullptr || filter_ != nullptr; }
+    [[nodiscard]] bool is_connected() const;
+    /// Why it is not connected, if that is known.
+    [[nodiscard]] const std::string& problem() const { return problem_; }
+    /// How much of the next picture has come, if the camera has said.
+    [[nodiscard]] std::optional<int> percent() const { return percent_; }
+    /// Null before the first. Any thread may call it.
+    [[nodiscard]] ShotPtr newest() const;
+
+    /// The sizes that it can change to without writing to flash, smallest first.
+    [[nodiscard]] std::vector<Format> sizes() const;
+    [[nodiscard]] std::optional<Format> size() const;
+    void set_size(const Format& size);
+    /// Has a camera that waits for a trigger take a picture.
+    void trigger();
+    /// What the device has refused since the last call.
+    std::string take_refusals();
+
+private:
+    void identify(const std::stop_token& stop);
+    void build(const DeviceType& kind);
+    /// The one that the camera has by itself comes first.
+    [[nodiscard]] std::vector<Format> offered_sizes() const;
+    void apply_caps();
+    void fail(const Error& error);
+    /// On the streaming thread.
+    void receive(GstBuffer* buffer);
+    /// On the thread that posts the message.
+    void hear_at_once(GstMessage* message);
+    void hear(GstMessage* message);
+
+    CameraPlan plan_;
+    std::optional<Format> size_;
+    gst::ObjectPtr<GstElement> pipeline_;
+    GstElement* element_ = nullptr;
+    GstElement* filter_ = nullptr;
+    std::string problem_;
+    std::optional<int> percent_;
+    bool has_worked_ = false;
+    Timer restart_;
+
+    mutable std::mutex mutex_;  ///< Guards the two below.
+    ShotPtr newest_;
+    std::string refusals_;
+
+    std::jthread prober_;
+};
+
+}  // namespace serialcam::serve
