@@ -9,6 +9,7 @@ inline constexpr const char* authors = "The gst-serialcam authors";
 bool register_ptcsrc(GstPlugin* plugin);
 bool register_arducamsrc(GstPlugin* plugin);
 bool register_legacycamsrc(GstPlugin* plugin);
+bool register_ov528src(GstPlugin* plugin);
 bool register_dc190ctl(GstPlugin* plugin);
 bool register_provider(GstPlugin* plugin);
 

@@ -12,6 +12,7 @@ element_sources = files(
   'last_word.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',
+  'ov528src.cpp',
   'packer.cpp',
   'plugin.cpp',
   'properties.cpp',

@@ -13,7 +13,7 @@ gboolean plugin_init(GstPlugin* plugin)
                             "Serial cameras; level 6 shows every byte");
     bool registered = true;
     for (const auto add : {register_ptcsrc, register_arducamsrc, register_legacycamsrc,
-                           register_dc190ctl, register_provider}) {
+                           register_ov528src, register_dc190ctl, register_provider}) {
         registered = add(plugin) && registered;
     }
     return registered;

@@ -3,6 +3,7 @@
 #include "protocol/devices/arducam/type.hpp"
 #include "protocol/devices/dc190/type.hpp"
 #include "protocol/devices/legacy/type.hpp"
+#include "protocol/devices/ov528/type.hpp"
 #include "protocol/devices/ptc/type.hpp"
 #include "protocol/link/port.hpp"
 #include "protocol/link/recorder.hpp"
@@ -16,10 +17,8 @@ namespace serialcam {
 const std::vector<const DeviceType*>& kinds()
 {
     static const std::vector all{
-        &legacy::device_type(),
-        &arducam::device_type(),
-        &ptc::device_type(),
-        &dc190::device_type(),
+        &legacy::device_type(), &arducam::device_type(), &ptc::device_type(),
+        &dc190::device_type(),  &ov528::device_type(),
     };
     return all;
 }

@@ -4,6 +4,7 @@ devices = [
   'devices/arducam',
   'devices/dc190',
   'devices/legacy',
+  'devices/ov528',
   'devices/ptc',
 ]
 

@@ -19,6 +19,9 @@ groups = {
   'legacy': [
     'legacycamsrc_test.cpp',
   ],
+  'ov528': [
+    'ov528src_test.cpp',
+  ],
   'ptc': [
     'ptcsrc_test.cpp',
   ],

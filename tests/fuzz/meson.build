@@ -10,6 +10,7 @@ foreach source : [
   'device_string_fuzz.cpp',
   'jpeg_fuzz.cpp',
   'legacy_fuzz.cpp',
+  'ov528_fuzz.cpp',
   'ptc_driver_fuzz.cpp',
   'ptc_scan_fuzz.cpp',
   'recording_fuzz.cpp',

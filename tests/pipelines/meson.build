@@ -23,6 +23,9 @@ groups = {
   'legacy': [
     'legacy_test.cpp',
   ],
+  'ov528': [
+    'ov528_test.cpp',
+  ],
   'ptc': [
     'ptc_test.cpp',
   ],

@@ -40,6 +40,12 @@ groups = {
     'devices/legacy/replay_test.cpp',
     'devices/legacy/wire_test.cpp',
   ],
+  'ov528': [
+    'devices/ov528/driver_test.cpp',
+    'devices/ov528/faults_test.cpp',
+    'devices/ov528/replay_test.cpp',
+    'devices/ov528/wire_test.cpp',
+  ],
   'ptc': [
     'devices/ptc/driver_test.cpp',
     'devices/ptc/faults_test.cpp',

@@ -1,0 +1,270 @@
+#include "protocol/devices/ov528/download.hpp"
+
+#include "protocol/driver/camera.hpp"
+
+#include <algorithm>
+
+namespace serialcam::ov528 {
+namespace {
+
+/// From a snapshot to its being ready. One driver for real units waits a second.
+constexpr Duration longest_snapshot = 2s;
+constexpr int most_passes = 4;
+constexpr int most_requests = 8;
+
+}  // namespace
+
+std::size_t Download::announce()
+{
+    auto& channel = context_.channel;
+    const auto deadline = context_.clock.now() + channel.allow(longest_snapshot);
+    int tries = 0;
+    for (auto pause = 10ms;; pause = std::min(2 * pause, 80ms)) {
+        const bool is_last = ++tries > 2 && context_.clock.now() >= deadline;
+        auto reply = exchange_.attempt(get_snapshot(), context_.timeout());
+        if (!reply && ends_with_ack(channel.pending(), get_snapshot())) {
+            reply = exchange_.await(get_snapshot(), deadline);  // The length follows when ready.
+        }
+        if (reply && !reply->error && reply->length > 0) {
+            return reply->length;
+        }
+        if (is_last) {
+            was_denied_ = true;
+            throw exchange_.failure(reply, "hand over its picture");
+        }
+        if (reply) {
+            channel.pause(pause);
+        } else {
+            // The answer may have been damaged, with the transfer under way.
+            ++context_.counters.retries;
+            channel.drain(channel.gap(), channel.time_limit(length_));
+            exchange_.tell(ending_.value_or(end_packages()));
+        }
+    }
+}
+
+void Download::abandon()
+{
+    if (const auto ending = std::exchange(ending_, std::nullopt)) {
+        exchange_.tell(*ending);
+    }
+}
+
+Bytes Download::raw(const Format& format)
+{
+    auto& channel = context_.channel;
+    Bytes pixels(format.pixels() * (format.encoding == Encoding::rgb16 ? 2 : 1));
+    length_ = pixels.size();
+    std::size_t announced = 0;
+    for (int pass = 0; pass < most_passes; ++pass) {
+        ending_ = acknowledge_raw();
+        announced = announce();
+        Progress progress{context_, length_};
+        auto count = channel.read(pixels, context_.timeout(), [&](auto at) { progress.at(at); });
+        // There is no sum, so the count must be exact: one byte more means that one was added.
+        if (channel.fill(1, channel.gap())) {
+            ++count;
+            channel.drain(channel.gap(), channel.time_limit(length_));
+        }
+        abandon();
+        const bool intact = announced == length_ && count == length_;
+        note_fate(count, length_, intact);
+        if (intact) {
+            return pixels;
+        }
+        ++context_.counters.retries;
+    }
+    if (announced != length_) {
+        throw Error{Error::Kind::damaged,
+                    concat(channel.name(), " announced a raw picture of ", announced, " bytes; at ",
+                           format.size_name(), " it has ", length_, ". Ask for another format.")};
+    }
+    throw Error{Error::Kind::damaged, channel.name(),
+                " keeps sending raw pictures with bytes lost or added. Check the cable, or ask for "
+                "JPEG, which can be mended."};
+}
+
+Bytes Download::jpeg(const Format& format, std::size_t most)
+{
+    parts_.clear();
+    for (int pass = 0; pass < (repeats_ ? 1 : 2) * most_passes; ++pass) {
+        ending_ = end_packages();
+        const auto length = announce();
+        try {
+            check_jpeg_length(context_.channel, format, length);
+        } catch (const Error&) {
+            abandon();
+            throw;
+        }
+        if (std::exchange(length_, length) != length) {
+            parts_.clear();
+        }
+        const bool is_whole = walk(most);
+        abandon();
+        if (is_whole) {
+            Bytes all;
+            all.reserve(parts_.size() * stride_);
+            for (const auto& part : parts_) {
+                append(all, part.data);
+            }
+            all.resize(std::min(all.size(), length_));
+            return all;
+        }
+        ++context_.counters.retries;
+        context_.listener.log("fetching the snapshot anew");
+    }
+    throw Error{Error::Kind::damaged, context_.channel.name(),
+                " keeps sending damaged packages. Check the cable, or use a lower baud rate."};
+}
+
+bool Download::walk(std::size_t most)
+{
+    const auto has_all = [&] {
+        return !parts_.empty() && std::ranges::all_of(std::span{parts_}.first(std::min(
+                                                          parts_.size(), most / stride_ + 1)),
+                                                      &Part::is_sure);
+    };
+    Progress progress{context_, length_};
+    int failures = 0;
+    // A camera is known to take its packages only in order, so a later pass asks for them all.
+    for (std::size_t index = 0; index == 0 || (index < parts_.size() && !has_all()); ++index) {
+        const auto heard = fetch(index);
+        if (heard.what == Heard::What::silence) {
+            throw exchange_.failure(std::nullopt, "send a package");
+        }
+        failures = heard.what == Heard::What::package ? 0 : failures + 1;
+        if (failures > 0 && (parts_.empty() || failures > 2)) {
+            return false;
+        }
+        index = std::max(index, heard.index);
+        progress.at((index + 1) * stride_);
+    }
+    return has_all();
+}
+
+Download::Heard Download::fetch(std::size_t index)
+{
+    using enum Heard::What;
+    Heard heard{silence};
+    bool is_alive = false;
+    bool has_reading = false;
+    for (int count = 0, silences = 0; count < most_requests && silences < 2; ++count) {
+        context_.counters.retries += count > 0 ? 1 : 0;
+        // A pause in a package is taken for a lost byte, until that has not helped twice.
+        heard = request(index, count < 2 ? context_.channel.gap() : context_.timeout() / 2);
+        // A unit that will not repeat a package gives its second reading in the next transfer.
+        if (has_reading && (heard.what == refusal || (heard.what == silence && silences > 0))) {
+            repeats_ = false;
+            return {package, index};
+        }
+        has_reading = has_reading || heard.what == package;
+        if (heard.what == refusal || heard.index > index || (has_reading && !repeats_) ||
+            (index < parts_.size() && parts_[index].is_sure && heard.what != silence)) {
+            return heard;
+        }
+        silences += heard.what == silence ? 1 : 0;
+        is_alive = is_alive || heard.what != silence;
+    }
+    return {is_alive ? damage : silence};
+}
+
+Download::Heard Download::request(std::size_t index, Duration pause)
+{
+    auto& channel = context_.channel;
+    const auto question = ask_for_package(index);
+    channel.discard();
+    channel.send(question);
+    for (std::size_t passed = 0; passed + channel.pending().size() < 8 * largest_package;) {
+        if (starts_with(channel.pending(), question)) {
+            channel.skip(question.size());  // An adapter's echo.
+        }
+        const auto heard = channel.pending();
+        if (const auto reply =
+                find_reply(heard.first(std::min(heard.size(), sizeof(Frame))), question);
+            reply && reply->error) {
+            context_.listener.log(exchange_.failure(reply, "send a package").what());
+            return {Heard::What::refusal};
+        }
+        // The rest of a package that was given up on may come first, or all of it again.
+        std::optional<Package> package;
+        std::size_t at = 0;
+        while (at < heard.size() && !(package = package_at(heard.subspan(at)))) {
+            ++at;
+        }
+        if (package) {
+            const auto length = package->data.size() + package_frame;
+            const auto place = place_of(*package, index);
+            if (place) {
+                note_fate(length, length, true);
+                keep(*package, *place);
+            }
+            channel.skip(at + length);
+            passed += at + length;
+            if (place) {
+                return {Heard::What::package, *place};
+            }
+        } else if (heard.size() < sizeof(Frame)) {
+            if (!channel.fill(heard.size() + 1, context_.timeout())) {
+                break;
+            }
+        } else if (!channel.fill(std::max(package_length(heard), heard.size() + 1), pause) &&
+                   channel.pending().size() == heard.size()) {
+            break;
+        }
+    }
+    const auto received = channel.pending().size();
+    if (received == 0) {
+        return {Heard::What::silence};
+    }
+    const auto data = parts_.empty() ? stride_ : std::min(stride_, length_ - index * stride_);
+    note_fate(received, data + package_frame, false);
+    return {Heard::What::damage};
+}
+
+std::optional<std::size_t> Download::place_of(const Package& package, std::size_t asked) const
+{
+    if (asked == 0 && package.number <= 1 && find(package.data, Bytes{0xFF, 0xD8, 0xFF})) {
+        return 0;
+    }
+    const auto index = package.number - first_number_;
+    if (package.number <= first_number_ || index < asked || index > asked + 1 ||
+        index >= parts_.size()) {
+        return std::nullopt;
+    }
+    // The last may be filled up.
+    const auto size = package.data.size();
+    return size <= stride_ && size >= std::min(stride_, length_ - index * stride_)
+               ? std::optional{index}
+               : std::nullopt;
+}
+
+void Download::keep(const Package& package, std::size_t index)
+{
+    const bool is_known =
+        index < parts_.size() && std::ranges::equal(parts_[index].data, package.data);
+    if (index == 0 && !is_known) {
+        first_number_ = package.number;
+        stride_ = package.data.size();
+    }
+    // A part that has changed shows that this is not the snapshot of the last pass.
+    if (!is_known && (index == 0 || parts_[index].is_sure)) {
+        parts_.assign((length_ + stride_ - 1) / stride_, {});
+    }
+    parts_[index] = {{package.data.begin(), package.data.end()}, is_known || !damage_.can_hide()};
+}
+
+bool Download::has_met_much_damage() const
+{
+    return std::ranges::count_if(fates_, [](const auto& fate) { return !fate.second; }) >=
+           most_requests;
+}
+
+void Download::note_fate(std::size_t received, std::size_t expected, bool is_intact)
+{
+    using enum LineDamage::Fate;
+    fates_.emplace_back(received, is_intact);
+    const auto harm = received < expected ? too_short : received > expected ? too_long : wrong_sum;
+    damage_.record(is_intact ? intact : harm, received);
+}
+
+}  // namespace serialcam::ov528

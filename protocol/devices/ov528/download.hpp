@@ -1,0 +1,76 @@
+#pragma once
+
+#include "protocol/devices/ov528/exchange.hpp"
+#include "protocol/driver/line_damage.hpp"
+
+#include <utility>
+
+namespace serialcam::ov528 {
+
+/// Fetches the snapshot that the camera holds. It throws Error::Kind::damaged for a picture that
+/// will not come whole, and Exchange::failure() for a camera that does not play its part.
+class Download {
+public:
+    Download(Context& context, Exchange& exchange) : context_{context}, exchange_{exchange} {}
+
+    /// What the camera calls a JPEG, or at least the first `most` bytes of it.
+    Bytes jpeg(const Format& format, std::size_t most = SIZE_MAX);
+    /// As it is on the wire.
+    Bytes raw(const Format& format);
+    /// Ends a transfer that was broken off.
+    void abandon();
+
+    /// Whether the camera answers request n with package n + 1, as a uCAM does.
+    [[nodiscard]] bool counts_from_one() const { return first_number_ == 1; }
+    /// Whether it has failed to hand over a snapshot, since forget_denial().
+    [[nodiscard]] bool was_denied() const { return was_denied_; }
+    void forget_denial() { was_denied_ = false; }
+    /// The size of each block since the last call, and whether it came intact.
+    std::vector<std::pair<std::size_t, bool>> take_fates() { return std::exchange(fates_, {}); }
+    /// Whether those were damaged often enough to blame the line.
+    [[nodiscard]] bool has_met_much_damage() const;
+
+private:
+    /// What one request brought.
+    struct Heard {
+        enum class What { package, damage, refusal, silence };
+        What what;
+        /// A unit that cannot repeat sends a later package than the one asked for.
+        std::size_t index = 0;
+    };
+
+    /// A package's data. On a line that can hide damage from the sum, it is sure once read twice.
+    struct Part {
+        Bytes data;
+        bool is_sure = false;
+    };
+
+    /// Asks for the snapshot, and returns its length.
+    std::size_t announce();
+    /// Goes through the packages once. Returns whether it has all that are wanted.
+    bool walk(std::size_t most);
+    Heard fetch(std::size_t index);
+    Heard request(std::size_t index, Duration pause);
+    /// Where `package` belongs, if it can be the answer to the request for `asked`.
+    [[nodiscard]] std::optional<std::size_t> place_of(const Package& package,
+                                                      std::size_t asked) const;
+    void keep(const Package& package, std::size_t index);
+    void note_fate(std::size_t received, std::size_t expected, bool is_intact);
+
+    Context& context_;
+    Exchange& exchange_;
+    LineDamage damage_;
+    std::vector<std::pair<std::size_t, bool>> fates_;
+    /// What ends the transfer that is under way.
+    std::optional<Frame> ending_;
+    /// False once the camera has failed to send a good package a second time.
+    bool repeats_ = true;
+    bool was_denied_ = false;
+    std::size_t length_ = 0;
+    /// Each transfer's first package tells these two.
+    std::size_t first_number_ = 0;
+    std::size_t stride_ = 0;
+    std::vector<Part> parts_;
+};
+
+}  // namespace serialcam::ov528

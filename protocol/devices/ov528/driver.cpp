@@ -1,0 +1,358 @@
+#include "protocol/devices/ov528/driver.hpp"
+
+#include "protocol/driver/greeting.hpp"
+#include "protocol/image/convert.hpp"
+#include "protocol/image/jpeg.hpp"
+
+#include <algorithm>
+
+namespace serialcam::ov528 {
+namespace {
+
+constexpr Duration settling_time = 2s;
+constexpr Duration keep_alive_period = 5s;
+/// After this much idleness, a camera may have fallen asleep.
+constexpr Duration surely_awake = waking_time - 2s;
+/// For the slowest camera to answer a Sync, and to settle.
+constexpr Duration waking_lead = 2500ms + settling_time;
+/// Between searches through every rate.
+constexpr Duration search_period = 60s;
+
+const std::vector starting_rates{usual_baud, 9600,  57600, 921600, 14400,
+                                 56000,      38400, 19200, 28800,  7200};
+const std::vector ucam_rates{usual_baud, 9600, 57600, 921600, 14400};
+
+}  // namespace
+
+Ov528Camera::Ov528Camera(Context& context)
+    : Camera{context}, exchange_{context}, download_{context, exchange_}, search_{context},
+      failures_{context,
+                "no-picture",
+                {{"sync", [this] { resynchronise(); }},
+                 {"pause", [this] { pauses_after_snapshot_ = true; },
+                  [this] { return download_.was_denied() && !pauses_after_snapshot_; }},
+                 {"reset",
+                  [this] {
+                      exchange_.reset(reset_all());
+                      resynchronise();
+                  }}}},
+      damage_{
+          context, "damage", {smaller_packages(256), smaller_packages(128), smaller_packages(64)}}
+{
+}
+
+Ladder::Rung Ov528Camera::smaller_packages(std::size_t size)
+{
+    const auto remedy = [this, size] {
+        unit_.package_size = size;
+        is_set_up_ = false;
+    };
+    return {concat("packages of ", size), remedy, [this, size] {
+                return unit_.package_size > size && format_.encoding == Encoding::jpeg;
+            }};
+}
+
+void Ov528Camera::find_camera()
+{
+    const bool is_first = !searched_at_;
+    const bool is_raised = speed_up_ && speed_up_->is_raised();
+    if (is_raised && try_greeting_rate(channel(), baud_) &&
+        send_syncs(context(), usual_syncs, channel().allow(60ms)) != Greeted::silence) {
+        return;
+    }
+    // A fresh camera keeps the first rate that it hears. One that is awaited is therefore offered
+    // only the rate that it should have, and the others once in a while.
+    std::vector rates{speed_up_ && speed_up_->home() != 0 ? speed_up_->home() : usual_baud};
+    const bool is_wide =
+        is_first || now() > std::max(*searched_at_, exchange_.asked_at()) + search_period;
+    if (is_wide) {
+        searched_at_ = now();
+        rates = starting_rates;
+    }
+    // An earlier run may have left it at any rate that it was allowed.
+    for (const int rate : settable_rates()) {
+        if (rate <= settings().number("max-baud") && is_wide &&
+            std::ranges::count(rates, rate) == 0) {
+            rates.push_back(rate);
+        }
+    }
+    std::size_t greetings = 0;
+    const auto greet = [&](Duration patience) {
+        // On a second pass, the cameras that fall asleep get their due.
+        const bool may_sleep = std::ranges::count(ucam_rates, channel().baud()) > 0;
+        const bool is_patient = may_sleep && greetings >= rates.size();
+        const int tries = greetings++ == 0 ? most_syncs : is_patient ? usual_syncs : few_syncs;
+        return send_syncs(context(), tries, is_wide ? patience : channel().allow(60ms)) !=
+               Greeted::silence;
+    };
+    search_.find({.rates = rates, .greet = greet});
+}
+
+Fields Ov528Camera::open()
+{
+    find_camera();
+    exchange_.synchronise();
+    if (!speed_up_) {
+        // Even a camera that is awake may have been woken a moment ago, by a probe. After a loss,
+        // a dark picture is better than a late one.
+        settled_at_ = now() + settling_time;
+        unit_ = Unit::survey(exchange_, download_);
+        formats_ = unit_.formats();
+        format_ = formats_.front();
+        speed_up_.emplace(context(), rate_changer());
+    }
+    is_set_up_ = pauses_after_snapshot_ = has_restarted_ = false;
+    speed_up_->raise();
+    baud_ = channel().baud();
+    return {{"model", unit_.model()},
+            {"firmware", std::string{}},
+            {"has-tone", unit_.has_tone},
+            {"fastest-baud", unit_.rates().back()}};
+}
+
+SpeedUp::Device Ov528Camera::rate_changer()
+{
+    const auto request = [this](int baud) {
+        // A stop cannot wait for the answer over a slow link.
+        const auto reply =
+            exchange_.attempt(set_rate(baud), is_closing_ ? 50ms : context().timeout());
+        return reply ? !reply->error : is_closing_ && channel().allow(0s) > 20ms;
+    };
+    const auto prove = [this] {
+        channel().pause(10ms);
+        const auto reply = exchange_.ask(set_package_size(unit_.package_size));
+        // Bytes at the wrong rate can leave it out of step, but a NAK shows that the rate is right.
+        if (reply && reply->error) {
+            resynchronise();
+        }
+        return reply.has_value();
+    };
+    return {.rates = unit_.rates(), .request = request, .prove = prove};
+}
+
+void Ov528Camera::resynchronise()
+{
+    is_set_up_ = false;
+    pauses_after_snapshot_ = failures_.cure() == "pause";
+    // One that has restarted does not find a raised rate, so that is not tried for long.
+    has_restarted_ = exchange_.synchronise(speed_up_->is_raised() ? usual_syncs : most_syncs);
+}
+
+void Ov528Camera::wake()
+{
+    resynchronise();
+    if (has_restarted_) {
+        settled_at_ = now() + settling_time;
+    }
+}
+
+void Ov528Camera::wake_if_asleep()
+{
+    if (now() > exchange_.asked_at() + surely_awake) {
+        wake();
+    }
+    has_restarted_ = false;
+}
+
+void Ov528Camera::set_up()
+{
+    if (is_set_up_) {
+        return;
+    }
+    exchange_.run(select_mode(*unit_.find(format_)),
+                  concat("make pictures of ", format_.size_name()));
+    if (const auto reply = unit_.agree_package_size(exchange_); !reply || reply->error) {
+        throw exchange_.failure(reply, "set its package size");
+    }
+    for (const auto& setting : {mains_, tone_}) {
+        if (setting) {
+            exchange_.run(*setting, "take its settings again");
+        }
+    }
+    is_set_up_ = true;
+}
+
+void Ov528Camera::persist(const std::function<void()>& step)
+{
+    for (;;) {
+        try {
+            download_.forget_denial();
+            step();
+            failures_.succeeded();
+            return;
+        } catch (const Error& error) {
+            if (error.kind() != Error::Kind::silent && error.kind() != Error::Kind::refused) {
+                throw;
+            }
+            context().listener.log(error.what());
+            download_.abandon();
+            if (!failures_.climb()) {
+                throw Error{Error::Kind::silent, error.what()};
+            }
+        }
+    }
+}
+
+void Ov528Camera::configure(const Format& format)
+{
+    if (unit_.find(format) == nullptr) {
+        throw Error{Error::Kind::format,
+                    concat("The camera on ", channel().name(), " has no such format at ",
+                           format.size_name(), ".")};
+    }
+    format_ = format;
+    is_set_up_ = false;
+    wrong_sizes_ = 0;
+}
+
+std::optional<Picture> Ov528Camera::capture(bool /*back_to_back*/)
+{
+    wake_if_asleep();
+    // A rate can change only between transfers.
+    for (const auto& [size, intact] : download_.take_fates()) {
+        speed_up_->record(size, intact);
+    }
+    baud_ = channel().baud();
+    Picture picture;
+    try {
+        persist([&] { picture = take_picture(); });
+    } catch (const Error& error) {
+        if (error.kind() == Error::Kind::damaged && download_.has_met_much_damage()) {
+            damage_.climb();
+        }
+        throw;
+    }
+    damage_.succeeded();
+    if (format_.encoding == Encoding::jpeg) {
+        check_jpeg(picture);
+    } else if (format_.encoding == Encoding::rgb16) {
+        from_big_endian(picture.data);
+    }
+    return picture;
+}
+
+Picture Ov528Camera::take_picture()
+{
+    if (std::exchange(has_restarted_, false)) {
+        throw Error{Error::Kind::damaged, channel().name(),
+                    " restarted during a picture. Check the camera's power."};
+    }
+    set_up();
+    channel().pause_until(settled_at_);
+    exchange_.run(take_snapshot(format_.encoding), "take a picture");
+    const auto exposed_at = exchange_.asked_at();
+    channel().pause(pauses_after_snapshot_ ? 1s : 0s);
+    return {format_,
+            format_.encoding == Encoding::jpeg ? download_.jpeg(format_) : download_.raw(format_),
+            exposed_at};
+}
+
+void Ov528Camera::check_jpeg(Picture& picture)
+{
+    const auto header = trim_and_check_jpeg(picture.data);
+    if (!header) {
+        throw Error{Error::Kind::damaged, channel().name(),
+                    " sent a JPEG that does not decode. Check the camera's power and cable."};
+    }
+    const auto size = header->format();
+    if (size.width == format_.width) {
+        unit_.find(format_)->format = size;
+        picture.format = format_ = size;
+        formats_ = unit_.formats();
+        wrong_sizes_ = 0;
+        return;
+    }
+    // The size is selected again. If that does not take either, this unit lacks it.
+    is_set_up_ = false;
+    if (++wrong_sizes_ > 1 && unit_.find(size) != nullptr) {
+        std::erase(formats_, format_);
+    }
+    throw Error{Error::Kind::damaged,
+                concat(channel().name(), " sent a picture of ", size.size_name(), " in place of ",
+                       format_.size_name(), ". Ask for another size.")};
+}
+
+void Ov528Camera::send_setting(const Frame& command, std::optional<Frame>& sent,
+                               std::string_view purpose)
+{
+    wake_if_asleep();
+    auto reply = exchange_.ask(command);
+    if (!reply || (reply->error && !is_lack(*reply->error))) {
+        resynchronise();
+        reply = exchange_.ask(command);
+    }
+    if (reply && !reply->error) {
+        sent = command;
+        return;
+    }
+    // It has just answered a Sync, so silence is its way of refusing.
+    throw Error{Error::Kind::refused, reply ? exchange_.failure(reply, purpose).what()
+                                            : concat(channel().name(), " will not ", purpose,
+                                                     ": it ignores the command.")};
+}
+
+void Ov528Camera::apply(const Setting& setting, const Value& value)
+{
+    if (setting.name == "mains-frequency") {
+        send_setting(set_mains(setting.choices.at(number_of(value)).wire), mains_,
+                     "set mains-frequency");
+    } else {
+        is_tone_due_ = true;
+    }
+}
+
+void Ov528Camera::commit()
+{
+    if (std::exchange(is_tone_due_, false)) {
+        send_setting(set_tone(settings().number("contrast"), settings().number("brightness"),
+                              settings().number("ev")),
+                     tone_, "set contrast, brightness or ev, which only a uCAM-III has");
+    }
+}
+
+void Ov528Camera::perform(const Action& action)
+{
+    if (action.name != "reset") {
+        Camera::perform(action);
+        return;
+    }
+    wake_if_asleep();
+    speed_up_->restore();
+    exchange_.reset(reset_all());
+    wake();
+    speed_up_->raise();
+}
+
+void Ov528Camera::idle(Time until, const std::stop_token& woken)
+{
+    auto due = exchange_.asked_at() + keep_alive_period;
+    if (settings().flag("power-save")) {
+        // A picture that misses its tick would wait a whole period for the next.
+        const bool may_sleep = until != never && until > exchange_.asked_at() + surely_awake;
+        due = may_sleep ? until - waking_lead : never;
+    }
+    if (now() < due) {
+        Camera::idle(std::min(until, due), woken);
+        return;
+    }
+    wake_if_asleep();
+    persist([this] { exchange_.run(set_package_size(unit_.package_size), "stay awake"); });
+}
+
+void Ov528Camera::close()
+{
+    is_closing_ = true;
+    const bool is_raised = speed_up_ && speed_up_->is_raised();
+    if (is_raised) {
+        channel().drain(Channel::adapter_delay, 50ms);  // It may be deaf while it sends.
+    }
+    download_.abandon();
+    if (is_raised && now() > exchange_.asked_at() + surely_awake) {
+        send_syncs(context(), few_syncs, 20ms);
+    }
+    if (is_raised) {
+        speed_up_->restore();
+    }
+}
+
+}  // namespace serialcam::ov528

@@ -1,0 +1,179 @@
+#include "protocol/devices/ov528/exchange.hpp"
+
+#include <algorithm>
+
+namespace serialcam::ov528 {
+namespace {
+
+/// For the camera to act on a frame that it does not answer.
+constexpr Duration frame_pause = 1ms;
+/// Some units acknowledge a snapshot only when they have taken it.
+constexpr Duration slowest_command = 700ms;
+
+void discard_arrived(Channel& channel)
+{
+    channel.fill(channel.pending().size() + 1, 0s);
+    channel.discard();
+}
+
+/// A reply that has begun by `deadline` is heard out. A line that babbles is not.
+std::optional<Reply> await_reply(Context& context, const Frame& command, Time deadline)
+{
+    auto& channel = context.channel;
+    const auto frame_time = channel.wire_time(sizeof(Frame)) + 1ms;
+    const auto limit = deadline + 3 * frame_time;
+    for (;;) {
+        if (const auto reply = find_reply(channel.pending(), command)) {
+            channel.skip(reply->end);
+            return reply;
+        }
+        const auto left = deadline - context.clock.now();
+        if (left < 0s || channel.pending().size() > 8 * largest_package ||
+            !channel.fill(channel.pending().size() + 1, left)) {
+            return std::nullopt;
+        }
+        deadline = std::clamp(context.clock.now() + frame_time, deadline, limit);
+    }
+}
+
+}  // namespace
+
+Greeted send_syncs(Context& context, int tries, Duration patience, bool is_hurried)
+{
+    auto& channel = context.channel;
+    const auto start = context.clock.now();
+    discard_arrived(channel);
+    for (int count = 1; count <= tries; ++count) {
+        const int growth = is_hurried && count > usual_syncs ? 1 : count;
+        const auto pause = count < tries ? 4ms + growth * 1ms : patience;
+        if (const auto reply = await_reply(context, sync(), channel.send(sync()) + pause)) {
+            const auto waited = context.clock.now() - start;
+            if (!reply->error) {
+                channel.fill(sizeof(Frame), channel.gap() + 30ms);  // The camera's own Sync.
+                channel.pause_until(channel.send(acknowledge_sync()) + frame_pause);
+            }
+            // Spare Syncs may be answered too. The round trip is no longer than the wait was.
+            const auto trip = channel.timing().is_measured() ? channel.allow(channel.gap())
+                                                             : LinkTiming::slowest_trip;
+            const auto quiet = std::min(waited, trip) * 5 / 4;
+            channel.drain(std::max(quiet, channel.gap()), 2 * quiet + 100ms);
+            return reply->error ? Greeted::refusal : count == 1 ? Greeted::awake : Greeted::woken;
+        }
+        // A camera that was left in a handshake or a transfer may heed nothing but its end.
+        if (count == std::min(tries, usual_syncs) - 1) {
+            channel.send(acknowledge_sync());
+            channel.send(end_packages());
+        }
+    }
+    return Greeted::silence;
+}
+
+Exchange::Exchange(Context& context)
+    : context_{context}, refusals_{context,
+                                   "refusing",
+                                   {{"padding", [this] { pad(); }},
+                                    {"state reset", [this] { reset(reset_state()); }},
+                                    {"reset", [this] { reset(reset_all()); }}}}
+{
+}
+
+bool Exchange::synchronise(int tries)
+{
+    auto& channel = context_.channel;
+    for (;;) {
+        auto greeted = send_syncs(context_, 1, channel.allow(60ms));
+        const bool was_silent = greeted == Greeted::silence;
+        if (was_silent) {
+            greeted = send_syncs(context_, tries, channel.allow(60ms));
+        }
+        if (greeted == Greeted::silence) {
+            throw Error{Error::Kind::silent, channel.name(),
+                        " stopped answering. Check the camera's power and cable."};
+        }
+        if (greeted != Greeted::refusal) {
+            refusals_.succeeded();
+            asked_at_ = context_.clock.now();
+            return was_silent;
+        }
+        if (!refusals_.climb()) {
+            throw Error{Error::Kind::silent, channel.name(),
+                        " is an OV528 camera that refuses every command, even after a reset. "
+                        "Switch it off and on."};
+        }
+    }
+}
+
+void Exchange::pad()
+{
+    // A camera that counts its frames from the wrong byte needs up to five more. The last run
+    // leaves the count as it was found.
+    for (const std::size_t count : {1, 1, 1, 1, 1, 7}) {
+        auto& channel = context_.channel;
+        channel.send(Bytes(count, 0));
+        channel.drain(channel.allow(channel.gap()), context_.timeout());
+        if (send_syncs(context_, 1, context_.timeout()) != Greeted::refusal) {
+            return;
+        }
+    }
+}
+
+std::optional<Reply> Exchange::attempt(const Frame& command, Duration patience)
+{
+    auto& channel = context_.channel;
+    discard_arrived(channel);
+    const auto sent_at = channel.send(command);
+    asked_at_ = sent_at + (channel.timing().is_measured() ? channel.timing().round_trip() / 2 : 0s);
+    return await_reply(context_, command, sent_at + patience);
+}
+
+std::optional<Reply> Exchange::await(const Frame& command, Time deadline)
+{
+    return await_reply(context_, command, deadline);
+}
+
+std::optional<Reply> Exchange::ask(const Frame& command)
+{
+    const auto reply = attempt(command, context_.timeout());
+    if (reply && !reply->error) {
+        if (command != take_snapshot(Encoding::jpeg) && command != take_snapshot(Encoding::gray8)) {
+            context_.channel.note_prompt_answer();
+        }
+        return reply;
+    }
+    const auto second = attempt(command, context_.timeout() + slowest_command);
+    // Making sure that a unit lacks a command says nothing of the line.
+    context_.counters.retries += second && !second->error ? 1 : 0;
+    return second;
+}
+
+void Exchange::run(const Frame& command, std::string_view purpose)
+{
+    if (const auto reply = ask(command); !reply || reply->error) {
+        throw failure(reply, purpose);
+    }
+}
+
+void Exchange::tell(const Frame& frame)
+{
+    asked_at_ = context_.channel.send(frame);
+    context_.channel.pause_until(asked_at_ + frame_pause);
+}
+
+void Exchange::reset(const Frame& which)
+{
+    attempt(which, context_.timeout());
+    context_.channel.drain(100ms, 1s);
+}
+
+Error Exchange::failure(const std::optional<Reply>& reply, std::string_view purpose) const
+{
+    const auto& name = context_.channel.name();
+    if (!reply || !reply->error) {
+        return Error{Error::Kind::silent, name, " stopped answering when asked to ", purpose,
+                     ". Check the camera's power and cable."};
+    }
+    return Error{is_lack(*reply->error) ? Error::Kind::refused : Error::Kind::silent,
+                 concat(name, " will not ", purpose, ": ", error_text(*reply->error), ".")};
+}
+
+}  // namespace serialcam::ov528

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "protocol/devices/ov528/wire.hpp"
+#include "protocol/driver/ladder.hpp"
+
+namespace serialcam::ov528 {
+
+/// The manuals expect an answer by the 25th Sync, and allow 60.
+inline constexpr int usual_syncs = 26;
+inline constexpr int most_syncs = 60;
+/// Units whose owners kept a log took 2 to 6.
+inline constexpr int few_syncs = 7;
+
+enum class Greeted {
+    silence,
+    /// A camera, but one that answers with NAKs.
+    refusal,
+    /// It answered the first Sync.
+    awake,
+    woken,
+};
+
+/// Sends up to `tries` Syncs, and completes the handshake. `patience` follows the last. In a hurry,
+/// the pauses stop growing after `usual_syncs`, and are as short as the first.
+Greeted send_syncs(Context& context, int tries, Duration patience, bool is_hurried = false);
+
+/// Commands and their replies.
+class Exchange {
+public:
+    explicit Exchange(Context& context);
+
+    /// Gets in step with a camera that is awake, asleep, restarted or refusing everything. Returns
+    /// whether it had to be woken. Throws Error::Kind::silent.
+    bool synchronise(int tries = most_syncs);
+
+    /// Sends `command` once. Returns nothing for silence.
+    std::optional<Reply> attempt(const Frame& command, Duration patience);
+    /// Goes on waiting for the reply to an attempt().
+    std::optional<Reply> await(const Frame& command, Time deadline);
+    /// attempt(), repeated once unless it brings an ACK.
+    std::optional<Reply> ask(const Frame& command);
+    /// ask() for a command that must work. Throws failure().
+    void run(const Frame& command, std::string_view purpose);
+    /// Sends a frame that has no reply.
+    void tell(const Frame& frame);
+    /// Sends a reset, which may or may not be acknowledged.
+    void reset(const Frame& which);
+
+    /// Of kind `refused` if the unit lacks what was asked for, and else `silent`.
+    [[nodiscard]] Error failure(const std::optional<Reply>& reply, std::string_view purpose) const;
+    /// When the last command reached the camera.
+    [[nodiscard]] Time asked_at() const { return asked_at_; }
+
+private:
+    void pad();
+
+    Context& context_;
+    Ladder refusals_;
+    Time asked_at_;
+};
+
+}  // namespace serialcam::ov528

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "protocol/sim/card.hpp"
+#include "protocol/sim/options.hpp"
+
+namespace serialcam::sim {
+
+enum class Ov528Model { c328, ucam_iii, grove };
+
+/// What an OV528 camera's pictures look like.
+class Ov528Sensor {
+public:
+    /// The values of the Format and the Contrast commands.
+    struct Look {
+        int colour = 7;
+        int size = 7;
+        int contrast = 2;
+        int brightness = 2;
+        int exposure = 2;
+    };
+
+    Ov528Sensor(Options& options, Ov528Model model);
+
+    [[nodiscard]] bool has_colour(int colour) const;
+    /// Nothing for a size that this model lacks.
+    [[nodiscard]] std::optional<Format> size_of(int colour, int size) const;
+    /// A JPEG, or pixels as they go on the wire.
+    Bytes expose(const Look& look, Duration time, bool is_settled);
+
+private:
+    Ov528Model model_;
+    int small_height_;
+    Bytes file_;
+    JpegMaker maker_;
+    int count_ = 0;
+};
+
+}  // namespace serialcam::sim

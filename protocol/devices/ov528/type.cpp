@@ -1,0 +1,75 @@
+#include "protocol/devices/ov528/type.hpp"
+
+#include "protocol/devices/ov528/driver.hpp"
+#include "protocol/devices/ov528/greeting.hpp"
+#include "protocol/devices/ov528/simulator.hpp"
+#include "protocol/devices/ov528/stand_in.hpp"
+
+namespace serialcam::ov528 {
+namespace {
+
+Setting tone_step(const char* name, const char* what)
+{
+    return {.name = name,
+            .blurb = concat(what, " step, on a uCAM-III"),
+            .range = {-2, 2},
+            .controllable = true};
+}
+
+SettingsTable own_settings()
+{
+    return {
+        tone_step("contrast", "Contrast"),
+        tone_step("brightness", "Brightness"),
+        tone_step("ev", "Exposure compensation"),
+        {.name = "mains-frequency",
+         .blurb = "The frequency at which the lighting flickers",
+         .type = Setting::Type::choice,
+         .choices = {{"50", "50 Hz", 0}, {"60", "60 Hz", 1}}},
+        {.name = "power-save",
+         .blurb = "Let a uCAM fall asleep after 15 idle seconds; the next picture then takes 2 s "
+                  "longer",
+         .type = Setting::Type::boolean,
+         .scope = Setting::Scope::live},
+    };
+}
+
+bool lacks(const Fields& info, const Setting& setting)
+{
+    return (setting.name == "contrast" || setting.name == "brightness" || setting.name == "ev") &&
+           !value_of<bool>(info, "has-tone");
+}
+
+Advice advise(const Finding& unit)
+{
+    const int fastest = std::min(value_of<int>(unit.info, "fastest-baud"), 921600);
+    if (unit.baud == 0 || unit.baud >= fastest) {
+        return {};
+    }
+    return {.faster = concat("max-baud=", fastest, " makes transfers up to ", fastest / unit.baud,
+                             " times as fast.")};
+}
+
+}  // namespace
+
+const DeviceType& device_type()
+{
+    static const DeviceType type{
+        .name = "ov528",
+        .element = "ov528src",
+        .settings = with_camera_settings({}, own_settings()),
+        .actions = {{.name = "reset", .blurb = "Reset the camera, and apply the settings again"}},
+        .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
+            return std::make_unique<Ov528Camera>(context);
+        },
+        .lacks = lacks,
+        .greeting = greeting(),
+        .advise = advise,
+        .simulators = {{"c328", sim::make_c328},
+                       {"ucam-iii", sim::make_ucam_iii},
+                       {"grove", sim::make_grove}},
+        .dialect = make_stand_in};
+    return type;
+}
+
+}  // namespace serialcam::ov528

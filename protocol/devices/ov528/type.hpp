@@ -1,0 +1,9 @@
+#pragma once
+
+#include "protocol/driver/device_type.hpp"
+
+namespace serialcam::ov528 {
+
+const DeviceType& device_type();
+
+}  // namespace serialcam::ov528
