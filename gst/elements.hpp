@@ -10,6 +10,7 @@ bool register_ptcsrc(GstPlugin* plugin);
 bool register_arducamsrc(GstPlugin* plugin);
 bool register_legacycamsrc(GstPlugin* plugin);
 bool register_ov528src(GstPlugin* plugin);
+bool register_serialjpegsrc(GstPlugin* plugin);
 bool register_dc190ctl(GstPlugin* plugin);
 bool register_provider(GstPlugin* plugin);
 

@@ -18,6 +18,7 @@ element_sources = files(
   'properties.cpp',
   'provider.cpp',
   'ptcsrc.cpp',
+  'serialjpegsrc.cpp',
   'source.cpp',
   'stream.cpp',
   'uri.cpp',

@@ -5,6 +5,7 @@
 #include "protocol/devices/legacy/type.hpp"
 #include "protocol/devices/ov528/type.hpp"
 #include "protocol/devices/ptc/type.hpp"
+#include "protocol/devices/serialjpeg/type.hpp"
 #include "protocol/link/port.hpp"
 #include "protocol/link/recorder.hpp"
 #include "protocol/sim/replay.hpp"
@@ -18,7 +19,7 @@ const std::vector<const DeviceType*>& kinds()
 {
     static const std::vector all{
         &legacy::device_type(), &arducam::device_type(), &ptc::device_type(),
-        &dc190::device_type(),  &ov528::device_type(),
+        &dc190::device_type(),  &ov528::device_type(),   &serialjpeg::device_type(),
     };
     return all;
 }

@@ -6,6 +6,7 @@ devices = [
   'devices/legacy',
   'devices/ov528',
   'devices/ptc',
+  'devices/serialjpeg',
 ]
 
 # A folder is a library, and is compiled as one unit.

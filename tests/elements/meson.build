@@ -22,6 +22,9 @@ groups = {
   'ov528': [
     'ov528src_test.cpp',
   ],
+  'serialjpeg': [
+    'serialjpegsrc_test.cpp',
+  ],
   'ptc': [
     'ptcsrc_test.cpp',
   ],

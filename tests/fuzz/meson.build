@@ -15,6 +15,7 @@ foreach source : [
   'ptc_scan_fuzz.cpp',
   'recording_fuzz.cpp',
   'rfc2217_fuzz.cpp',
+  'serialjpeg_fuzz.cpp',
 ]
   fuzzers += executable(
     source.split('.')[0],

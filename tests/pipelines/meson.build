@@ -26,6 +26,9 @@ groups = {
   'ov528': [
     'ov528_test.cpp',
   ],
+  'serialjpeg': [
+    'serialjpeg_test.cpp',
+  ],
   'ptc': [
     'ptc_test.cpp',
   ],

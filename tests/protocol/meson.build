@@ -46,6 +46,11 @@ groups = {
     'devices/ov528/replay_test.cpp',
     'devices/ov528/wire_test.cpp',
   ],
+  'serialjpeg': [
+    'devices/serialjpeg/driver_test.cpp',
+    'devices/serialjpeg/finder_test.cpp',
+    'devices/serialjpeg/replay_test.cpp',
+  ],
   'ptc': [
     'devices/ptc/driver_test.cpp',
     'devices/ptc/faults_test.cpp',

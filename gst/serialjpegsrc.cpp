@@ -1,0 +1,20 @@
+#include "gst/elements.hpp"
+#include "gst/source.hpp"
+#include "protocol/devices/serialjpeg/type.hpp"
+
+namespace serialcam::gst {
+
+bool register_serialjpegsrc(GstPlugin* plugin)
+{
+    static const SourceDescription description{
+        .element_name = "serialjpegsrc",
+        .type_name = "GstSerialJpegSrc",
+        .long_name = "Serial JPEG source",
+        .description = "Receives the JPEGs that an ESP32-CAM, an OpenMV, an Arducam Mini or any "
+                       "other board sends",
+        .device = serialjpeg::device_type(),
+        .encodings = {Encoding::jpeg}};
+    return register_source(plugin, description);
+}
+
+}  // namespace serialcam::gst

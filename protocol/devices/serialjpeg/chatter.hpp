@@ -1,0 +1,33 @@
+#pragma once
+
+#include "protocol/base/listener.hpp"
+
+#include <deque>
+
+namespace serialcam::serialjpeg {
+
+/// Picks a sender's lines of text from among its pictures, for the log and for error messages.
+class Chatter {
+public:
+    explicit Chatter(Listener& listener) : listener_{listener} {}
+
+    void hear(ByteView bytes);
+    /// "Its last words: 'a', 'b'.", after a space. Empty if it has said nothing.
+    [[nodiscard]] std::string last_words() const;
+    void forget() { lines_.clear(); }
+    [[nodiscard]] bool is_arducam_mini() const { return is_arducam_mini_; }
+
+private:
+    [[nodiscard]] bool is_worth_telling() const;
+    void end_line();
+
+    Listener& listener_;
+    std::string line_;
+    /// Whether `line_` follows the end of a line, and not bytes that are no text.
+    bool is_whole_ = true;
+    bool is_in_colour_code_ = false;
+    std::deque<std::string> lines_;
+    bool is_arducam_mini_ = false;
+};
+
+}  // namespace serialcam::serialjpeg

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "protocol/devices/serialjpeg/scanner.hpp"
+
+#include <array>
+
+namespace serialcam::serialjpeg {
+
+/// Whether `bytes` are what a terminal shows, but for a stray one in twenty.
+bool is_text(ByteView bytes);
+/// Whether they could be a piece of a picture in base64 or hex.
+bool is_encoded(ByteView bytes);
+
+/// Base64 among other text. Any letter before it shifts its groups of four, so it is decoded in
+/// all four ways.
+class Base64Decoder {
+public:
+    void decode(ByteView text, std::array<Bytes, 4>& ways);
+
+private:
+    std::size_t count_ = 0;
+    int previous_ = -1;
+    bool is_escaped_ = false;
+};
+
+/// Hex among other text: joined or spaced, with or without `0x` and leading zeros.
+class HexDecoder {
+public:
+    /// Outside a picture, a start marker is found even if letters before it put it out of step.
+    void decode(ByteView text, bool is_in_picture, Bytes& bytes);
+
+private:
+    void end_word(Bytes& bytes);
+
+    /// The latest digits, and how many of them this word has.
+    std::uint32_t digits_ = 0;
+    std::size_t count_ = 0;
+    bool has_leading_zeros_ = false;
+};
+
+/// Finds JPEGs in any encoding, or in the one that is named.
+class Finder {
+public:
+    /// `encoding` is "auto", "binary", "base64" or "hex".
+    explicit Finder(std::string_view encoding);
+
+    void feed(const Arrival& arrival);
+    /// Call it after each feed(), until it returns nothing.
+    std::optional<Find> next(Flow flow);
+    void clear();
+
+    [[nodiscard]] bool is_in_picture() const;
+    /// Whether the last bytes were a picture's data, and not the text after one that was cut short.
+    [[nodiscard]] bool is_advancing() const;
+    [[nodiscard]] std::size_t bytes_held() const;
+
+private:
+    struct Lane {
+        std::string_view encoding;
+        Scanner scanner;
+    };
+
+    std::vector<Lane> lanes_;
+    Base64Decoder base64_;
+    HexDecoder hex_;
+    std::array<Bytes, 4> decoded_;
+    bool was_text_ = false;
+};
+
+}  // namespace serialcam::serialjpeg

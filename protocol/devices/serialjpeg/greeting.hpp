@@ -1,0 +1,9 @@
+#pragma once
+
+#include "protocol/driver/greeting.hpp"
+
+namespace serialcam::serialjpeg {
+
+Greeting greeting();
+
+}  // namespace serialcam::serialjpeg

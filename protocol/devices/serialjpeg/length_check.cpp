@@ -1,0 +1,124 @@
+#include "protocol/devices/serialjpeg/length_check.hpp"
+
+#include <algorithm>
+
+namespace serialcam::serialjpeg {
+namespace {
+
+constexpr std::int64_t largest_excess = 64;
+constexpr std::size_t memory = 16;
+
+template <typename T>
+void remember(std::deque<T>& latest, const T& one)
+{
+    latest.push_back(one);
+    if (latest.size() > memory) {
+        latest.pop_front();
+    }
+}
+
+using Numbers = std::vector<std::int64_t>;
+
+Numbers fields_in(ByteView header, std::size_t width)
+{
+    // A short field fits by chance too often, unless it is close to the picture.
+    const auto near = header.last(std::min<std::size_t>(header.size(), width == 2 ? 4 : 24));
+    Numbers numbers;
+    for (std::size_t at = 0; at + width <= near.size(); ++at) {
+        numbers.push_back(little_endian(near.subspan(at, width)));
+        numbers.push_back(big_endian(near.subspan(at, width)));
+    }
+    return numbers;
+}
+
+Numbers decimals_in(ByteView header)
+{
+    Numbers numbers{0};
+    for (const auto byte : header) {
+        if (byte >= '0' && byte <= '9') {
+            numbers.back() = std::min<std::int64_t>(numbers.back() * 10 + byte - '0', 1 << 30);
+        } else if (numbers.back() != 0) {
+            numbers.push_back(0);
+        }
+    }
+    return numbers;
+}
+
+}  // namespace
+
+std::optional<int> LengthCheck::excess_of(ByteView header, std::size_t size)
+{
+    // The surest kind of number comes first: a part of a wide one can fit better by chance.
+    for (const auto& numbers :
+         {fields_in(header, 4), decimals_in(header), fields_in(header, 3), fields_in(header, 2)}) {
+        const auto excess = [size](std::int64_t number) {
+            return number - static_cast<std::int64_t>(size);
+        };
+        const auto closest =
+            std::ranges::min_element(numbers, {}, [&](auto one) { return std::abs(excess(one)); });
+        if (closest != numbers.end() && std::abs(excess(*closest)) <= largest_excess) {
+            return static_cast<int>(excess(*closest));
+        }
+    }
+    return std::nullopt;
+}
+
+std::size_t LengthCheck::count(std::optional<int> excess) const
+{
+    return std::ranges::count(history_, excess);
+}
+
+/// Before there is a rule, only what looks like up to three bytes lost is held against a picture.
+bool LengthCheck::is_suspect(int excess, ByteView after) const
+{
+    const bool is_few = excess == 2 || excess == 3;
+    const bool is_padded = is_few && std::ssize(after) >= excess &&
+                           std::ranges::count(after.first(excess), after[0]) == excess;
+    if ((std::abs(excess) == 1 || (is_few && !is_padded)) && history_.size() < 2) {
+        return true;
+    }
+    return excess != 0 && excess >= -1 && excess <= 3 && count(0) > 0 &&
+           count(0) * (doubt_ > 0 ? 4 : 2) >= history_.size();
+}
+
+void LengthCheck::learn(std::optional<int> excess)
+{
+    remember(history_, excess);
+    const auto commonest = std::ranges::max(history_, {}, [this](auto one) { return count(one); });
+    const auto times = count(commonest);
+    // On a clean line, a rule that most pictures break is wrong. On a bad one, they may be.
+    if (usual_ && history_.size() == memory && count(usual_) < (doubt_ > 0 ? 1 : memory / 3)) {
+        usual_.reset();
+    } else if (!usual_ &&
+               (times >= std::clamp<std::size_t>(history_.size(), 4, memory * 3 / 4) ||
+                (doubt_ > 0 && commonest == 0 && times >= 3 && 2 * times >= history_.size()))) {
+        usual_ = commonest;
+    }
+    doubt_ = std::max(doubt_ - 1, 0);
+}
+
+bool LengthCheck::accepts(ByteView header, ByteView jpeg, ByteView after)
+{
+    auto excess = excess_of(header, jpeg.size());
+    const bool is_exact = excess == 0;
+    // The zeros may open the next header, so they excuse nothing in a sender that never pads.
+    if (excess > 0 && exact_run_ < memory / 2) {
+        const auto zeros = std::ranges::find_if(after, std::identity{}) - after.begin();
+        *excess -= std::min(*excess, static_cast<int>(zeros));
+    }
+    // An Arducam Mini tells how full its frame buffer is, which is more than it sends.
+    const bool is_rough = find(header, as_bytes("ACK CMD")).has_value();
+    bool is_good = usual_ ? excess == usual_ || (!excess && doubt_ == 0)
+                          : !excess || is_rough || !is_suspect(*excess, after);
+    if (!is_good) {
+        // Damage does not strike the same picture twice in the same way.
+        const auto hash = std::hash<std::string_view>{}(as_text(jpeg));
+        is_good = doubt_ == 0 && std::ranges::count(refused_, hash) > 0;
+        remember(refused_, hash);
+    }
+    exact_run_ = is_exact ? exact_run_ + 1 : is_good ? 0 : exact_run_;
+    learn(excess);
+    return is_good;
+}
+
+}  // namespace serialcam::serialjpeg

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "protocol/base/bytes.hpp"
+
+#include <deque>
+
+namespace serialcam::serialjpeg {
+
+/// A JPEG that has lost a byte can still decode. Most senders announce a length, each in its own
+/// way, so this learns how a sender's number relates to its pictures and holds it to that.
+class LengthCheck {
+public:
+    /// By how much the closest number at the end of `header` exceeds `size`, if any is close.
+    static std::optional<int> excess_of(ByteView header, std::size_t size);
+
+    /// Whether `jpeg` is as long as this sender's pictures should be, by the `header` before it and
+    /// the bytes `after` it.
+    bool accepts(ByteView header, ByteView jpeg, ByteView after);
+    /// A picture has come to its end, and did not decode.
+    void note_damage() { doubt_ = 32; }
+
+private:
+    [[nodiscard]] std::size_t count(std::optional<int> excess) const;
+    [[nodiscard]] bool is_suspect(int excess, ByteView after) const;
+    void learn(std::optional<int> excess);
+
+    /// The latest excesses, less the padding that was sent, and the one that has become the rule.
+    std::deque<std::optional<int>> history_;
+    std::optional<int> usual_;
+    /// For how many more pictures the line counts as one that damages them.
+    int doubt_ = 0;
+    /// How many pictures in a row had no excess even before padding was counted.
+    std::size_t exact_run_ = 0;
+    /// Hashes of the latest pictures that were refused.
+    std::deque<std::size_t> refused_;
+};
+
+}  // namespace serialcam::serialjpeg

@@ -1,0 +1,14 @@
+sources = files(
+  'chatter.cpp',
+  'driver.cpp',
+  'finder.cpp',
+  'greeting.cpp',
+  'length_check.cpp',
+  'receiver.cpp',
+  'request.cpp',
+  'scanner.cpp',
+  'simulator.cpp',
+  'stand_in.cpp',
+  'tuner.cpp',
+  'type.cpp',
+)

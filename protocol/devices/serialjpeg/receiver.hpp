@@ -1,0 +1,43 @@
+#pragma once
+
+#include "protocol/devices/serialjpeg/chatter.hpp"
+#include "protocol/devices/serialjpeg/finder.hpp"
+#include "protocol/driver/driver.hpp"
+
+namespace serialcam::serialjpeg {
+
+/// Takes all that a sender says from the channel, and sorts it into pictures and text.
+class Receiver {
+public:
+    /// One that `peeks` leaves the bytes pending, for another to read after it.
+    Receiver(Context& context, std::string_view encoding, bool peeks = false);
+
+    /// Returns the next bytes. It returns none at `until`, when `woken`, and when flow() changes.
+    /// They are valid until the channel is next used.
+    ByteView receive(Time until, const std::stop_token& woken = {});
+    /// Call it after each receive(), until it returns nothing.
+    std::optional<Find> next() { return finder_.next(flow_); }
+    /// Returns false if the adapter lacks the rate.
+    bool tune(int baud);
+
+    [[nodiscard]] Flow flow() const { return flow_; }
+    /// Whether more was probably waiting than the last receive() could take.
+    [[nodiscard]] bool is_behind() const { return is_behind_; }
+    [[nodiscard]] Time heard_at() const { return heard_at_; }
+    Finder& finder() { return finder_; }
+    Chatter& chatter() { return chatter_; }
+
+private:
+    Context& context_;
+    Finder finder_;
+    Chatter chatter_;
+    bool peeks_;
+    /// How many of the pending bytes it has had.
+    std::size_t seen_ = 0;
+    Flow flow_ = Flow::stopped;
+    bool is_behind_ = false;
+    Time heard_at_;
+    Time next_look_;
+};
+
+}  // namespace serialcam::serialjpeg

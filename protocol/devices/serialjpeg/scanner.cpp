@@ -1,0 +1,280 @@
+#include "protocol/devices/serialjpeg/scanner.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::serialjpeg {
+namespace {
+
+constexpr std::string_view opening = "\xFF\xD8\xFF";
+/// How much is kept of what comes before a picture, and awaited of what comes after.
+constexpr std::size_t header_size = 96;
+constexpr std::size_t trailer_size = 32;
+/// Four times those of a 5-megapixel sensor. Decoding sets memory aside for them.
+constexpr std::size_t most_pixels = 20'000'000;
+
+bool is_application(std::uint8_t marker)
+{
+    return (marker >= 0xE0 && marker <= 0xEF) || marker == 0xFE;
+}
+
+/// Whether `bytes` start with a segment such as a JPEG's header has. Tables and lengths can hold
+/// the bytes of a marker, but hardly those of a fitting length as well.
+bool opens_segment(ByteView bytes)
+{
+    if (bytes.size() < 4 || bytes[0] != 0xFF) {
+        return false;
+    }
+    const auto length = big_endian(bytes.subspan(2, 2));
+    const bool is_table = std::string_view{"\xC0\xC2\xC4\xDB\xDD"}.find(
+                              static_cast<char>(bytes[1])) != std::string_view::npos;
+    return length >= 4 &&
+           (bytes[1] == 0xE1 || (length < 512 && (is_table || is_application(bytes[1]))));
+}
+
+/// Whether more JPEGs start in `bytes` than end.
+bool has_open_picture(ByteView bytes)
+{
+    int depth = 0;
+    for (std::size_t at = 0; at + 2 < bytes.size(); ++at) {
+        if (bytes[at] == 0xFF && bytes[at + 1] == 0xD8 && bytes[at + 2] == 0xFF) {
+            ++depth;
+        } else if (bytes[at] == 0xFF && bytes[at + 1] == 0xD9 && depth > 0) {
+            --depth;
+        }
+    }
+    return depth > 0;
+}
+
+}  // namespace
+
+ByteView Scanner::from(std::size_t position) const
+{
+    return ByteView{buffer_}.subspan(std::min(position - base_, buffer_.size()));
+}
+
+void Scanner::feed(const Arrival& arrival)
+{
+    drop_the_past();
+    if (as_text(arrival.bytes).find('\xD8') != std::string_view::npos) {
+        marks_.push_back(
+            {base_ + buffer_.size(), arrival.bytes.size(), arrival.first, arrival.last});
+    }
+    append(buffer_, arrival.bytes);
+}
+
+void Scanner::drop_the_past()
+{
+    const auto needed = phase_ == Phase::seeking ? at_ : start_;
+    const auto past = needed - base_ - std::min(needed - base_, header_size);
+    // Moving the rest down costs no more than the bytes that are dropped did.
+    if (past < 4096 || past < buffer_.size() / 2) {
+        return;
+    }
+    buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(past));
+    base_ += past;
+    while (!marks_.empty() && marks_.front().from + marks_.front().size <= base_) {
+        marks_.pop_front();
+    }
+}
+
+Time Scanner::time_of(std::size_t position) const
+{
+    // The start marker's second byte is always in a mark.
+    const auto& mark = *std::prev(std::ranges::upper_bound(marks_, position + 1, {}, &Mark::from));
+    const auto before = static_cast<std::int64_t>(position - std::min(position, mark.from));
+    return mark.first + (mark.last - mark.first) / static_cast<std::int64_t>(mark.size) * before;
+}
+
+void Scanner::clear()
+{
+    floor_ = at_ = base_ += buffer_.size();
+    buffer_.clear();
+    marks_.clear();
+    phase_ = Phase::seeking;
+}
+
+std::optional<Find> Scanner::next(Flow flow)
+{
+    for (std::optional<Find> find;;) {
+        auto step = Step::advanced;
+        if (phase_ == Phase::seeking) {
+            step = seek();
+        } else if (at_ - start_ > largest_picture) {
+            retry_at_ = at_;
+            find = give_up(Find::What::too_large);
+        } else if (phase_ == Phase::ended) {
+            step = judge(flow, find) ? Step::advanced : Step::starved;
+        } else {
+            step = phase_ == Phase::marker    ? read_marker()
+                   : phase_ == Phase::segment ? pass_segment()
+                                              : pass_scan();
+        }
+        // A segment that was cut short swallows what follows, which may be whole pictures.
+        const bool is_stranded =
+            step == Step::starved && flow == Flow::stopped && phase_ == Phase::segment;
+        if (step == Step::failed || is_stranded) {
+            find = give_up(Find::What::damaged);
+        } else if (step == Step::starved) {
+            return std::nullopt;
+        }
+        if (find) {
+            return find;
+        }
+    }
+}
+
+std::optional<Find> Scanner::give_up(Find::What what)
+{
+    const bool was_believed = is_in_picture();
+    thumbnail_end_ = is_container_ ? segment_end_ : thumbnail_end_;
+    phase_ = Phase::seeking;
+    at_ = retry_at_;
+    if (!was_believed) {
+        return std::nullopt;
+    }
+    return Find{.what = what, .picture = {.exposed_at = time_of(start_)}};
+}
+
+Scanner::Step Scanner::seek()
+{
+    const auto rest = as_text(from(at_));
+    const auto found = rest.find(opening);
+    if (found == std::string_view::npos) {
+        at_ += rest.size() - std::min(rest.size(), opening.size() - 1);
+        return Step::starved;
+    }
+    start_ = at_ + found;
+    retry_at_ = at_ = start_ + 2;
+    segments_ = 0;
+    is_container_ = has_scan_ = false;
+    phase_ = Phase::marker;
+    return Step::advanced;
+}
+
+Scanner::Step Scanner::read_marker()
+{
+    const auto rest = from(at_);
+    if (rest.size() < 2) {
+        return Step::starved;
+    }
+    const auto marker = rest[1];
+    if (rest[0] == 0xFF && marker == 0xFF) {
+        ++at_;
+        return Step::advanced;
+    }
+    if (rest[0] == 0xFF && marker == 0xD9 && has_scan_) {
+        retry_at_ = at_ += 2;
+        check_picture();
+        return ended_.what == Find::What::picture ? Step::advanced : Step::failed;
+    }
+    if (rest[0] != 0xFF || marker < 0xC0 || (marker >= 0xD0 && marker <= 0xD9)) {
+        return Step::failed;
+    }
+    if (rest.size() < 4) {
+        return Step::starved;
+    }
+    const std::size_t length = big_endian(rest.subspan(2, 2));
+    retry_at_ = at_ + 2;
+    if (length < 2 || length == 0xFFD8) {
+        return Step::failed;
+    }
+    segment_end_ = at_ + 2 + length;
+    is_container_ = is_application(marker) && length > 100 && !has_scan_;
+    opens_scan_ = marker == 0xDA;
+    phase_ = Phase::segment;
+    return Step::advanced;
+}
+
+Scanner::Step Scanner::pass_segment()
+{
+    // Only a large application segment holds a JPEG. In any other, one shows that it was cut short.
+    const auto end = base_ + buffer_.size();
+    for (; !is_container_ && retry_at_ < segment_end_; ++retry_at_) {
+        if (retry_at_ + 2 <= end && !as_text(from(retry_at_)).starts_with(opening.substr(0, 2))) {
+            continue;
+        }
+        if (retry_at_ + 6 > end) {
+            return Step::starved;
+        }
+        if (opens_segment(from(retry_at_ + 2))) {
+            return Step::failed;
+        }
+    }
+    if (segment_end_ + opening.size() > end) {
+        return Step::starved;
+    }
+    // One that was cut short can end, by chance, on a marker of the next picture.
+    if (is_container_ && retry_at_ >= counted_until_) {
+        counted_until_ = segment_end_;
+        if (has_open_picture(from(retry_at_).first(segment_end_ + 2 - retry_at_))) {
+            return Step::failed;
+        }
+    }
+    at_ = segment_end_;
+    ++segments_;
+    has_scan_ = has_scan_ || opens_scan_;
+    phase_ = opens_scan_ ? Phase::scan : Phase::marker;
+    return Step::advanced;
+}
+
+Scanner::Step Scanner::pass_scan()
+{
+    const auto rest = from(at_);
+    const auto length = scan_length(rest);
+    retry_at_ = at_ += length;
+    if (length + 1 < rest.size()) {
+        phase_ = Phase::marker;
+    }
+    return length + 1 < rest.size() || at_ - start_ > largest_picture ? Step::advanced
+                                                                      : Step::starved;
+}
+
+void Scanner::check_picture()
+{
+    const auto bytes = from(start_).first(at_ - start_);
+    const auto header_start = std::max({floor_, base_, start_ - std::min(start_, header_size)});
+    const auto header = from(header_start).first(start_ - header_start);
+    ended_ = {.picture = {.data = {bytes.begin(), bytes.end()}, .exposed_at = time_of(start_)},
+              .header = {header.begin(), header.end()}};
+    floor_ = at_;
+    const auto claimed = walk_jpeg(bytes).header;
+    if (claimed && claimed->format().pixels() <= most_pixels &&
+        trim_and_check_jpeg(ended_.picture.data)) {
+        ended_.what = Find::What::picture;
+        ended_.picture.format = claimed->format();
+        phase_ = Phase::ended;
+    } else {
+        lengths_.note_damage();
+    }
+}
+
+bool Scanner::judge(Flow flow, std::optional<Find>& find)
+{
+    const auto& picture = ended_.picture;
+    const auto excess =
+        checks_length_ ? LengthCheck::excess_of(ended_.header, picture.data.size()) : std::nullopt;
+    const bool is_new_size = picture.format != last_size_;
+    const auto wanted =
+        std::max<std::size_t>(is_new_size ? trailer_size : 0, std::max(excess.value_or(0), 0));
+    const auto after = from(at_).first(std::min(wanted, from(at_).size()));
+    if (after.size() < wanted && flow == Flow::flowing) {
+        return false;
+    }
+    phase_ = Phase::seeking;
+    // The thumbnail of a picture that was damaged, or whose start was missed, is no picture.
+    const ByteView unpadded{std::ranges::find_if(after, std::identity{}), after.end()};
+    const bool ends_container = start_ < thumbnail_end_ && at_ + trailer_size > thumbnail_end_ &&
+                                at_ < thumbnail_end_ + trailer_size;
+    if (is_new_size && (ends_container || opens_segment(unpadded))) {
+        return true;
+    }
+    last_size_ = picture.format;
+    if (checks_length_ && !lengths_.accepts(ended_.header, picture.data, after)) {
+        ended_.what = Find::What::damaged;
+    }
+    find = std::exchange(ended_, {});
+    return true;
+}
+
+}  // namespace serialcam::serialjpeg

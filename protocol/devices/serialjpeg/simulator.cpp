@@ -1,0 +1,270 @@
+#include "protocol/devices/serialjpeg/simulator.hpp"
+
+#include "protocol/base/error.hpp"
+#include "protocol/base/owned.hpp"
+#include "protocol/sim/card.hpp"
+
+#include <glib.h>
+
+namespace serialcam::sim {
+namespace {
+
+std::string word_of(std::size_t number)
+{
+    return std::string{as_text(Bytes{byte_of(number), byte_of(number, 1), byte_of(number, 2), 0})};
+}
+
+std::string base64_of(const std::string& data)
+{
+    return Owned<char, g_free>{g_base64_encode(as_bytes(data).data(), data.size())}.get();
+}
+
+std::string in_lines(const std::string& text, std::size_t width)
+{
+    std::string lines;
+    for (std::size_t at = 0; at < text.size(); at += width) {
+        lines += text.substr(at, width) + "\r\n";
+    }
+    return lines;
+}
+
+/// One sender's way with a picture.
+struct Framing {
+    const char* name;
+    int baud;
+    std::string (*wrap)(const std::string& jpeg);
+    /// What it waits for before each picture, if anything.
+    const char* request = "";
+};
+
+using Text = const std::string&;
+
+const std::array<Framing, 12> framings{{
+    {"length", 115200, [](Text jpeg) { return "\xAA\x55" + word_of(jpeg.size()) + jpeg; }},
+    {"bare", 115200, [](Text jpeg) { return jpeg; }},
+    {"img-start", 250000,
+     [](Text jpeg) { return concat("IMG_START\n", jpeg.size(), "\n", jpeg, "IMG_END\n"); }},
+    {"img-start-binary", 115200,
+     [](Text jpeg) { return "IMG_START" + word_of(jpeg.size()) + jpeg; }},
+    {"false-start", 2'000'000, [](Text jpeg) { return "\xFF\xD8" + word_of(jpeg.size()) + jpeg; }},
+    {"snap", 115200, [](Text jpeg) { return word_of(jpeg.size()) + jpeg; }, "snap"},
+    {"base64", 921600, [](Text jpeg) { return base64_of(jpeg) + "\r\n"; }},
+    {"base64-lines", 921600,
+     [](Text jpeg) { return "BEGIN\r\n" + in_lines(base64_of(jpeg), 76) + "END\r\n"; }},
+    {"json", 921600,
+     [](Text jpeg) {
+         return concat("\r", R"({"type": 1, "name": "INVOKE", "data": {"image": ")",
+                       base64_of(jpeg), "\"}}\n");
+     }},
+    {"hex", 115200,
+     [](Text jpeg) {
+         auto text = to_hex(as_bytes(jpeg));
+         std::erase(text, ' ');
+         return text + "\r\n";
+     }},
+    {"hex-spaced", 115200, [](Text jpeg) { return in_lines(to_hex(as_bytes(jpeg)), 96); }},
+    {"arducam-mini", 921600,
+     [](Text jpeg) {
+         // Its length is that of the frame buffer, whose rest is not sent.
+         return concat("ACK CMD CAM Capture Done. END\r\n", (jpeg.size() + 8) / 8 * 8,
+                       "\r\nACK CMD IMG END\r\n", jpeg);
+     },
+     "\x10"},
+}};
+
+const Framing& framing_in(Options& options)
+{
+    std::vector<std::string> names;
+    names.reserve(framings.size());
+    for (const auto& framing : framings) {
+        names.emplace_back(framing.name);
+    }
+    return framings.at(options.choice("framing", names));
+}
+
+Format size_in(Options& options)
+{
+    const auto text = options.text("size", "320x240");
+    const auto sides = split(text, 'x');
+    const auto side = [&](std::size_t i) {
+        const auto value = sides.size() == 2 ? parse_integer(sides[i]) : std::nullopt;
+        if (!value || !Range{32, 2592}.contains(*value)) {
+            throw not_allowed("size", text, "WIDTHxHEIGHT, each from 32 to 2592");
+        }
+        return static_cast<int>(*value);
+    };
+    return {Encoding::jpeg, side(0), side(1)};
+}
+
+class JpegBoard final : public Device {
+public:
+    JpegBoard(Port& port, Options& options)
+        : port_{port}, framing_{framing_in(options)}, first_size_{size_in(options)},
+          baud_{options.number("baud", framing_.baud, {300, 12'000'000})},
+          capture_time_{
+              options.milliseconds("capture-time", options.flag("delays", true) ? 40ms : 0ms)},
+          resets_on_open_{options.flag("reset-on-open", is_mini())},
+          has_camera_{options.flag("camera", true)},
+          chatters_{options.flag("chatter", options.all_quirks())},
+          has_thumbnail_{options.flag("thumbnail", options.all_quirks())},
+          most_padding_{options.number("padding", options.all_quirks() ? 7 : 0, {0, 65535})},
+          cut_fault_{options.number("cut", 0)}, resize_period_{options.number("resize-every", 0)},
+          file_{options.file("file")}, born_{port.now()}
+    {
+    }
+
+    void power_on(bool warm) override
+    {
+        port_.set_baud(baud_);
+        size_ = first_size_;
+        input_.clear();
+        is_listening_ = is_ready_ = false;
+        if (warm) {
+            is_listening_ = true;
+            port_.after(1ms, [this] { start(); });
+        } else if (is_mini()) {
+            port_.after(1s, [this] {
+                is_listening_ = true;
+                say("ACK CMD ArduCAM Start! END");
+                say("ACK CMD SPI interface OK. END", 200ms);
+                say(has_camera_ ? "ACK CMD OV2640 detected. END"
+                                : "ACK CMD Can't find OV2640 module! END");
+                port_.after(1300ms, [this] { start(); });
+            });
+        } else {
+            // An ESP32's ROM speaks at its own rate.
+            port_.set_baud(115200);
+            say("rst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\r\nentry 0x400805e4",
+                30ms);
+            port_.set_baud(baud_);
+            port_.after(800ms, [this] { start(); });
+        }
+    }
+
+    void on_open() override
+    {
+        if (resets_on_open_) {
+            port_.halt();
+            power_on(false);
+        }
+    }
+
+    void receive(std::uint8_t byte) override
+    {
+        port_.report("command", {&byte, 1});
+        if (is_listening_ && input_.size() < 64) {
+            input_ += static_cast<char>(byte);
+            serve();
+        }
+    }
+
+private:
+    [[nodiscard]] bool is_mini() const { return framing_.name == std::string_view{"arducam-mini"}; }
+
+    void say(const std::string& line, Duration delay = {})
+    {
+        port_.send(as_bytes(line + "\r\n"), delay);
+    }
+
+    void start()
+    {
+        is_listening_ = is_ready_ = has_camera_;
+        if (!has_camera_) {
+            say("\x1B[0;31mE (812) camera: Camera probe failed with error 0x105\x1B[0m");
+            port_.after(1s, [this] { start(); });
+        }
+        serve();
+    }
+
+    void serve()
+    {
+        const std::string_view request = framing_.request;
+        while (is_ready_ && input_.size() >= request.size()) {
+            const bool is_asked = input_.starts_with(request);
+            const auto first = static_cast<std::uint8_t>(input_[0]);
+            input_.erase(0, is_asked ? request.size() : 1);
+            if (is_asked) {
+                take_picture();
+            } else if (is_mini() && first <= 8) {
+                size_ = {Encoding::jpeg, 160 + 80 * first, 120 + 60 * first};
+                say("ACK CMD switch to OV2640_" + size_.size_name() + " END");
+            }
+        }
+    }
+
+    std::string expose()
+    {
+        if (!file_.empty()) {
+            return std::string{as_text(file_)};
+        }
+        const auto jpeg_of = [&](const Format& size) {
+            const auto scene = draw_card(size, port_.now() - born_, concat(count_));
+            return std::string{as_text(maker_.encode(scene, 700 + size.pixels() / 9))};
+        };
+        const int shrink = resize_period_ > 0 && count_ / resize_period_ % 2 == 1 ? 2 : 1;
+        auto jpeg = jpeg_of({Encoding::jpeg, size_.width / shrink, size_.height / shrink});
+        if (has_thumbnail_) {
+            const auto body = std::string{"Exif\0\0II*\0\x08\0\0\0\0\0\0\0\0\0", 20} +
+                              jpeg_of({Encoding::jpeg, 40, 24});
+            const Bytes head{0xFF, 0xE1, byte_of(body.size() + 2, 1), byte_of(body.size() + 2)};
+            jpeg.insert(2, concat(as_text(head), body));
+        }
+        return jpeg;
+    }
+
+    void take_picture()
+    {
+        is_ready_ = false;
+        if (is_mini()) {
+            say("ACK CMD CAM start single shoot. END");
+        } else if (chatters_) {
+            say(concat("I (", to_milliseconds(port_.now() - born_), ") cam: taking picture ",
+                       count_));
+        }
+        auto jpeg = expose();
+        ++count_;
+        port_.report("exposure", as_bytes(jpeg));
+        auto& chance = port_.faults();
+        jpeg.append(is_mini() ? 0 : chance.below(most_padding_ + 1), '\0');
+        auto message = framing_.wrap(jpeg);
+        if (chance.strikes(cut_fault_)) {
+            message.resize(chance.below(message.size() * 9 / 10));
+            port_.report("cut");
+        }
+        port_.send(as_bytes(message), capture_time_);
+        port_.at(std::max(port_.idle_at(), port_.now() + 1ms), [this] {
+            is_ready_ = true;
+            serve();
+        });
+    }
+
+    Port& port_;
+    const Framing& framing_;
+    Format first_size_;
+    int baud_;
+    Duration capture_time_;
+    bool resets_on_open_;
+    bool has_camera_;
+    bool chatters_;
+    bool has_thumbnail_;
+    int most_padding_;
+    int cut_fault_;
+    int resize_period_;
+    Bytes file_;
+    Time born_;
+    JpegMaker maker_;
+    Format size_;
+    int count_ = 0;
+    std::string input_;
+    bool is_listening_ = false;
+    bool is_ready_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Device> make_jpeg_stream(Port& port, Options& options)
+{
+    return std::make_unique<JpegBoard>(port, options);
+}
+
+}  // namespace serialcam::sim

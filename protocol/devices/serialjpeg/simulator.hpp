@@ -1,0 +1,9 @@
+#pragma once
+
+#include "protocol/sim/port.hpp"
+
+namespace serialcam::sim {
+
+std::unique_ptr<Device> make_jpeg_stream(Port& port, Options& options);
+
+}  // namespace serialcam::sim

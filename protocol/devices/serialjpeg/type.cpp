@@ -1,0 +1,50 @@
+#include "protocol/devices/serialjpeg/type.hpp"
+
+#include "protocol/devices/serialjpeg/driver.hpp"
+#include "protocol/devices/serialjpeg/greeting.hpp"
+#include "protocol/devices/serialjpeg/simulator.hpp"
+#include "protocol/devices/serialjpeg/stand_in.hpp"
+
+namespace serialcam::serialjpeg {
+namespace {
+
+SettingsTable all_settings()
+{
+    auto table = with_camera_settings(
+        {},
+        {{.name = "encoding",
+          .blurb = "How the sender writes its JPEGs",
+          .type = Setting::Type::choice,
+          .choices = {{"auto", "Any of the others"},
+                      {"binary", "As they are"},
+                      {"base64", "Base64, whole or in lines, also inside JSON"},
+                      {"hex", "Hex text, with or without spaces"}},
+          .scope = Setting::Scope::start},
+         // Any bytes to any port or host: too much for a URI from a playlist.
+         {.name = "request",
+          .blurb = "Text to send for each picture, with C escapes for bytes (empty = send nothing)",
+          .type = Setting::Type::text,
+          .scope = Setting::Scope::start,
+          .trusted_only = true}});
+    // Only the sender's own program can change its rate.
+    std::erase_if(table, [](const Setting& setting) { return setting.name == "max-baud"; });
+    return table;
+}
+
+}  // namespace
+
+const DeviceType& device_type()
+{
+    static const DeviceType type{.name = "serialjpeg",
+                                 .element = "serialjpegsrc",
+                                 .settings = all_settings(),
+                                 .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
+                                     return std::make_unique<JpegSender>(context);
+                                 },
+                                 .greeting = greeting(),
+                                 .simulators = {{"jpeg-stream", sim::make_jpeg_stream}},
+                                 .dialect = make_stand_in};
+    return type;
+}
+
+}  // namespace serialcam::serialjpeg

@@ -1,0 +1,35 @@
+#include "tests/support/gateway.hpp"
+
+namespace serialcam::test {
+namespace {
+
+TEST(SerialJpegOverPty, AnArducamMiniIsNamedUnaskedAndThePipelineThatIsPrintedWorks)
+{
+    const PtySimulator board{"jpeg-stream?framing=arducam-mini"};
+    const auto found = run("serialcam probe " + board.path()).output;
+    ASSERT_TRUE(contains(found, "Arducam Mini"));
+    EXPECT_TRUE(board.times_of("command").empty());
+
+    const Folder folder;
+    const auto start = found.find("gst-launch-1.0");
+    const auto outcome = run(concat(found.substr(start, found.find(" ! ") - start),
+                                    " num-buffers=1 ! filesink location=", folder / "out.jpg"));
+    ASSERT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_EQ(ffprobe(folder / "out.jpg", "stream=width,height"), "320,240");
+}
+
+TEST(SerialJpegOverPty, WorksBehindEitherKindOfGateway)
+{
+    for (const auto* const scheme : {"tcp", "rfc2217"}) {
+        const PtySimulator board{"jpeg-stream?framing=json&size=160x120"};
+        const Ser2net gateway{scheme, board.path(), 921600};
+        const Folder folder;
+        const auto outcome =
+            run(concat("serialcam snapshot ", gateway.device(), " ", folder / "out.jpg"));
+        ASSERT_EQ(outcome.status, 0) << outcome.output;
+        EXPECT_EQ(ffprobe(folder / "out.jpg", "stream=width,height"), "160,120");
+    }
+}
+
+}  // namespace
+}  // namespace serialcam::test
