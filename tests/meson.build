@@ -33,11 +33,12 @@ endif
 
 foreach program : test_programs
   parts = program[2]
+  own_env = program.get(3, {})
   foreach part : range(parts)
     test(
       '@0@ @1@/@2@'.format(program[0], part + 1, parts),
       program[1],
-      env: {'GTEST_TOTAL_SHARDS': parts.to_string(), 'GTEST_SHARD_INDEX': part.to_string()},
+      env: own_env + {'GTEST_TOTAL_SHARDS': parts.to_string(), 'GTEST_SHARD_INDEX': part.to_string()},
       suite: program[0],
       timeout: 1800,
       depends: [plugin, serialcam, server, examples],

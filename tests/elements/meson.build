@@ -42,4 +42,5 @@ elements_tests = executable(
   dependencies: deps,
   kwargs: test_build,
 )
-test_programs += [['elements', elements_tests, 2]]
+# Before 2.76, GLib caches freed slices and lets them go later, which would skew the memory test.
+test_programs += [['elements', elements_tests, 2, {'G_SLICE': 'always-malloc'}]]
