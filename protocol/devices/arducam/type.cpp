@@ -2,7 +2,7 @@
 
 #include "protocol/devices/arducam/driver.hpp"
 #include "protocol/devices/arducam/greeting.hpp"
-#include "protocol/devices/arducam/simulator.hpp"
+#include "protocol/devices/arducam/sim/simulator.hpp"
 #include "protocol/devices/arducam/stand_in.hpp"
 
 #include <algorithm>

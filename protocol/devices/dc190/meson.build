@@ -4,7 +4,7 @@ sources = files(
   'exchange.cpp',
   'fit.cpp',
   'greeting.cpp',
-  'simulator.cpp',
+  'sim/simulator.cpp',
   'stand_in.cpp',
   'table.cpp',
   'type.cpp',

@@ -1,6 +1,6 @@
 #include "protocol/devices/legacy/recorded_ram.hpp"
 
-#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/legacy/sim/simulator.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 
 #include <algorithm>

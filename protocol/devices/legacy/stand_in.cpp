@@ -1,7 +1,7 @@
 #include "protocol/devices/legacy/stand_in.hpp"
 
 #include "protocol/devices/legacy/recorded_ram.hpp"
-#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/legacy/sim/simulator.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 
 #include <algorithm>

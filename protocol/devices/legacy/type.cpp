@@ -2,7 +2,7 @@
 
 #include "protocol/devices/legacy/driver.hpp"
 #include "protocol/devices/legacy/greeting.hpp"
-#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/legacy/sim/simulator.hpp"
 #include "protocol/devices/legacy/stand_in.hpp"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 
 #include "protocol/devices/ov528/driver.hpp"
 #include "protocol/devices/ov528/greeting.hpp"
-#include "protocol/devices/ov528/simulator.hpp"
+#include "protocol/devices/ov528/sim/simulator.hpp"
 #include "protocol/devices/ov528/stand_in.hpp"
 
 namespace serialcam::ov528 {

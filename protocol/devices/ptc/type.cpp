@@ -2,7 +2,7 @@
 
 #include "protocol/devices/ptc/driver.hpp"
 #include "protocol/devices/ptc/greeting.hpp"
-#include "protocol/devices/ptc/simulator.hpp"
+#include "protocol/devices/ptc/sim/simulator.hpp"
 #include "protocol/devices/ptc/stand_in.hpp"
 #include "protocol/devices/ptc/sweep.hpp"
 

@@ -7,7 +7,7 @@ sources = files(
   'receiver.cpp',
   'request.cpp',
   'scanner.cpp',
-  'simulator.cpp',
+  'sim/simulator.cpp',
   'stand_in.cpp',
   'tuner.cpp',
   'type.cpp',

@@ -2,7 +2,7 @@
 
 #include "protocol/devices/serialjpeg/driver.hpp"
 #include "protocol/devices/serialjpeg/greeting.hpp"
-#include "protocol/devices/serialjpeg/simulator.hpp"
+#include "protocol/devices/serialjpeg/sim/simulator.hpp"
 #include "protocol/devices/serialjpeg/stand_in.hpp"
 
 namespace serialcam::serialjpeg {

@@ -1,6 +1,6 @@
-#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/legacy/sim/simulator.hpp"
 
-#include "protocol/devices/legacy/simulated_sensor.hpp"
+#include "protocol/devices/legacy/sim/sensor.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
-#include "protocol/devices/ov528/simulator.hpp"
+#include "protocol/devices/ov528/sim/simulator.hpp"
 
-#include "protocol/devices/ov528/simulated_quirks.hpp"
-#include "protocol/devices/ov528/simulated_sensor.hpp"
+#include "protocol/devices/ov528/sim/quirks.hpp"
+#include "protocol/devices/ov528/sim/sensor.hpp"
 
 #include <algorithm>
 #include <numeric>

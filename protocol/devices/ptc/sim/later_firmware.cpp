@@ -1,4 +1,4 @@
-#include "protocol/devices/ptc/simulated_firmware.hpp"
+#include "protocol/devices/ptc/sim/later_firmware.hpp"
 
 namespace serialcam::sim {
 namespace {

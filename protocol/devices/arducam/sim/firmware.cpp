@@ -1,4 +1,4 @@
-#include "protocol/devices/arducam/simulated_port.hpp"
+#include "protocol/devices/arducam/sim/firmware.hpp"
 
 #include "protocol/base/text.hpp"
 

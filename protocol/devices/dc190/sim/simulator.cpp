@@ -1,7 +1,7 @@
-#include "protocol/devices/dc190/simulator.hpp"
+#include "protocol/devices/dc190/sim/simulator.hpp"
 
 #include "protocol/base/text.hpp"
-#include "protocol/devices/dc190/simulated_lens.hpp"
+#include "protocol/devices/dc190/sim/lens.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "protocol/devices/ov528/simulated_sensor.hpp"
+#include "protocol/devices/ov528/sim/sensor.hpp"
 
 #include <algorithm>
 

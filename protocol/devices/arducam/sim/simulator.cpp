@@ -1,8 +1,8 @@
-#include "protocol/devices/arducam/simulator.hpp"
+#include "protocol/devices/arducam/sim/simulator.hpp"
 
-#include "protocol/devices/arducam/simulated_chip.hpp"
-#include "protocol/devices/arducam/simulated_port.hpp"
-#include "protocol/devices/arducam/simulated_sensor.hpp"
+#include "protocol/devices/arducam/sim/firmware.hpp"
+#include "protocol/devices/arducam/sim/sensor.hpp"
+#include "protocol/devices/arducam/sim/spi_camera.hpp"
 
 #include <algorithm>
 #include <utility>

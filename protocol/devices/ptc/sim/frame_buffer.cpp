@@ -1,4 +1,4 @@
-#include "protocol/devices/ptc/simulated_frame.hpp"
+#include "protocol/devices/ptc/sim/frame_buffer.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
-#include "protocol/devices/ptc/simulator.hpp"
+#include "protocol/devices/ptc/sim/simulator.hpp"
 
-#include "protocol/devices/ptc/simulated_firmware.hpp"
-#include "protocol/devices/ptc/simulated_frame.hpp"
+#include "protocol/devices/ptc/sim/frame_buffer.hpp"
+#include "protocol/devices/ptc/sim/later_firmware.hpp"
 
 #include <algorithm>
 #include <utility>

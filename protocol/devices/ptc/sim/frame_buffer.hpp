@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/ptc/simulated_traits.hpp"
+#include "protocol/devices/ptc/sim/traits.hpp"
 #include "protocol/image/picture.hpp"
 #include "protocol/sim/port.hpp"
 

@@ -1,4 +1,4 @@
-#include "protocol/devices/arducam/simulated_sensor.hpp"
+#include "protocol/devices/arducam/sim/sensor.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
-#include "protocol/devices/arducam/simulated_chip.hpp"
+#include "protocol/devices/arducam/sim/spi_camera.hpp"
 
-#include "protocol/devices/arducam/simulated_sensor.hpp"
+#include "protocol/devices/arducam/sim/sensor.hpp"
 
 #include <algorithm>
 #include <array>

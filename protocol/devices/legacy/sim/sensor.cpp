@@ -1,4 +1,4 @@
-#include "protocol/devices/legacy/simulated_sensor.hpp"
+#include "protocol/devices/legacy/sim/sensor.hpp"
 
 #include "protocol/base/error.hpp"
 #include "protocol/image/jpeg.hpp"

@@ -1,4 +1,4 @@
-#include "protocol/devices/ptc/simulated_sensor.hpp"
+#include "protocol/devices/ptc/sim/sensor.hpp"
 
 #include "protocol/base/error.hpp"
 

@@ -1,4 +1,4 @@
-#include "protocol/devices/serialjpeg/simulator.hpp"
+#include "protocol/devices/serialjpeg/sim/simulator.hpp"
 
 #include "protocol/base/error.hpp"
 #include "protocol/base/owned.hpp"

@@ -1,4 +1,4 @@
-#include "protocol/devices/ptc/simulated_traits.hpp"
+#include "protocol/devices/ptc/sim/traits.hpp"
 
 #include <map>
 

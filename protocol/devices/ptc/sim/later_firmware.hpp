@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/ptc/simulated_sensor.hpp"
+#include "protocol/devices/ptc/sim/sensor.hpp"
 #include "protocol/sim/port.hpp"
 
 namespace serialcam::sim {

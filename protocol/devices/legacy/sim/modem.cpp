@@ -1,4 +1,4 @@
-#include "protocol/devices/legacy/simulator.hpp"
+#include "protocol/devices/legacy/sim/simulator.hpp"
 
 namespace serialcam::sim {
 namespace {
