@@ -8,7 +8,7 @@
 #include "protocol/devices/serialjpeg/type.hpp"
 #include "protocol/link/port.hpp"
 #include "protocol/link/recorder.hpp"
-#include "protocol/sim/replay.hpp"
+#include "protocol/replay/replay_link.hpp"
 #include "protocol/sim/sim_link.hpp"
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
-layers = ['base', 'image', 'link', 'sim', 'driver', 'session']
+layers = ['base', 'image', 'link', 'sim', 'replay', 'driver', 'session']
 devices = [
   'devices/arducam',
   'devices/dc190',

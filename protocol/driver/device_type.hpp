@@ -2,8 +2,8 @@
 
 #include "protocol/driver/greeting.hpp"
 #include "protocol/image/picture.hpp"
+#include "protocol/replay/replayer.hpp"
 #include "protocol/sim/models.hpp"
-#include "protocol/sim/stand_in.hpp"
 
 #include <set>
 

@@ -4,13 +4,8 @@ sources = files(
   'line.cpp',
   'models.cpp',
   'options.cpp',
-  'player.cpp',
   'port.cpp',
   'pty.cpp',
-  'replay.cpp',
   'route.cpp',
-  'script.cpp',
   'sim_link.cpp',
-  'stand_in.cpp',
-  'tape.cpp',
 )

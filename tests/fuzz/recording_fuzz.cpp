@@ -1,5 +1,5 @@
 #include "protocol/base/error.hpp"
-#include "protocol/sim/script.hpp"
+#include "protocol/replay/script.hpp"
 #include "tests/fuzz/require.hpp"
 
 using namespace serialcam;

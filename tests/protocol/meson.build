@@ -18,14 +18,14 @@ groups = {
     'link/tcp_test.cpp',
   ],
   'sim': [
-    'sim/recording_test.cpp',
+    'replay/recording_test.cpp',
   ],
   'arducam': [
     'devices/arducam/boards_test.cpp',
     'devices/arducam/driver_test.cpp',
     'devices/arducam/faults_test.cpp',
     'devices/arducam/spi_test.cpp',
-    'devices/arducam/stand_in_test.cpp',
+    'devices/arducam/replay_test.cpp',
     'devices/arducam/wire_test.cpp',
   ],
   'dc190': [

@@ -2,8 +2,8 @@
 
 #include "protocol/devices/arducam/driver.hpp"
 #include "protocol/devices/arducam/greeting.hpp"
+#include "protocol/devices/arducam/replay/replayer.hpp"
 #include "protocol/devices/arducam/sim/simulator.hpp"
-#include "protocol/devices/arducam/stand_in.hpp"
 
 #include <algorithm>
 #include <map>

@@ -5,7 +5,7 @@ sources = files(
   'fit.cpp',
   'greeting.cpp',
   'sim/simulator.cpp',
-  'stand_in.cpp',
+  'replay/replayer.cpp',
   'table.cpp',
   'type.cpp',
   'unit.cpp',

@@ -2,8 +2,8 @@
 
 #include "protocol/devices/dc190/driver.hpp"
 #include "protocol/devices/dc190/greeting.hpp"
+#include "protocol/devices/dc190/replay/replayer.hpp"
 #include "protocol/devices/dc190/sim/simulator.hpp"
-#include "protocol/devices/dc190/stand_in.hpp"
 
 namespace serialcam::dc190 {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "protocol/devices/legacy/driver.hpp"
 #include "protocol/devices/legacy/greeting.hpp"
+#include "protocol/devices/legacy/replay/replayer.hpp"
 #include "protocol/devices/legacy/sim/simulator.hpp"
-#include "protocol/devices/legacy/stand_in.hpp"
 
 #include <algorithm>
 

@@ -5,7 +5,7 @@ sources = files(
   'greeting.cpp',
   'sim/sensor.cpp',
   'sim/simulator.cpp',
-  'stand_in.cpp',
+  'replay/replayer.cpp',
   'type.cpp',
   'unit.cpp',
   'wire.cpp',

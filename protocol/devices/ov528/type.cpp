@@ -2,8 +2,8 @@
 
 #include "protocol/devices/ov528/driver.hpp"
 #include "protocol/devices/ov528/greeting.hpp"
+#include "protocol/devices/ov528/replay/replayer.hpp"
 #include "protocol/devices/ov528/sim/simulator.hpp"
-#include "protocol/devices/ov528/stand_in.hpp"
 
 namespace serialcam::ov528 {
 namespace {

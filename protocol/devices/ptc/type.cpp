@@ -2,8 +2,8 @@
 
 #include "protocol/devices/ptc/driver.hpp"
 #include "protocol/devices/ptc/greeting.hpp"
+#include "protocol/devices/ptc/replay/replayer.hpp"
 #include "protocol/devices/ptc/sim/simulator.hpp"
-#include "protocol/devices/ptc/stand_in.hpp"
 #include "protocol/devices/ptc/sweep.hpp"
 
 namespace serialcam::ptc {

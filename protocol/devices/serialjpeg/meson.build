@@ -8,7 +8,7 @@ sources = files(
   'request.cpp',
   'scanner.cpp',
   'sim/simulator.cpp',
-  'stand_in.cpp',
+  'replay/replayer.cpp',
   'tuner.cpp',
   'type.cpp',
 )

@@ -2,8 +2,8 @@
 
 #include "protocol/devices/serialjpeg/driver.hpp"
 #include "protocol/devices/serialjpeg/greeting.hpp"
+#include "protocol/devices/serialjpeg/replay/replayer.hpp"
 #include "protocol/devices/serialjpeg/sim/simulator.hpp"
-#include "protocol/devices/serialjpeg/stand_in.hpp"
 
 namespace serialcam::serialjpeg {
 namespace {

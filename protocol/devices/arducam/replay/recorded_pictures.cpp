@@ -1,0 +1,112 @@
+#include "protocol/devices/arducam/replay/recorded_pictures.hpp"
+
+#include "protocol/devices/arducam/parser.hpp"
+#include "protocol/devices/arducam/wire.hpp"
+
+namespace serialcam::arducam {
+namespace {
+
+/// Cuts an answer into shots, from the front.
+class Cutter {
+public:
+    explicit Cutter(const sim::Answer& answer) : rest_{answer.pieces} {}
+
+    [[nodiscard]] std::size_t done() const { return done_; }
+    [[nodiscard]] Duration ended_at() const { return ended_at_; }
+
+    Shot cut_at(std::size_t end)
+    {
+        Shot shot{.size = end - done_};
+        while (done_ < end) {
+            const auto& piece = rest_.front();
+            const auto count = std::min(end - done_, piece.bytes.size() - used_);
+            shot.answer.append(sim::Answer{.pieces = {piece}}.part(used_, count), -ended_at_);
+            done_ += count;
+            used_ += count;
+            if (used_ == piece.bytes.size()) {
+                rest_ = rest_.subspan(1);
+                used_ = 0;
+            }
+        }
+        if (!shot.answer.pieces.empty()) {
+            shot.length = shot.answer.pieces.back().after + shot.answer.pieces.back().length;
+        }
+        ended_at_ += shot.length;
+        return shot;
+    }
+
+private:
+    std::span<const sim::Piece> rest_;
+    /// Bytes of the first piece that are cut off, and of all.
+    std::size_t used_ = 0;
+    std::size_t done_ = 0;
+    Duration ended_at_{};
+};
+
+/// `waited` is how long the host let the answer run.
+void add_shots(std::vector<Shot>& shots, const sim::Answer& answer, std::uint8_t selection,
+               bool is_stream, Duration waited)
+{
+    constexpr std::size_t header_length = 8;
+    /// More than stray replies can be.
+    constexpr std::size_t least_picture = 64;
+    constexpr std::size_t absurd_length = 4'000'000;
+    constexpr Duration least_timeout = 300ms;
+
+    Cutter cutter{answer};
+    const auto add = [&](std::size_t end) -> Shot& {
+        shots.push_back(cutter.cut_at(end));
+        shots.back().selection = selection;
+        return shots.back();
+    };
+    const auto bytes = answer.bytes();
+    Parser parser{selection >> 4 == code_of(Encoding::jpeg) ? Encoding::jpeg : Encoding::yuy2};
+    bool is_under_way = false;
+    std::size_t announced = 0;
+    for (std::size_t at = 0; at < bytes.size();) {
+        const auto heard = parser.scan(ByteView{bytes}.subspan(at), true);
+        at += heard.consumed;
+        if (heard.what == Heard::What::header) {
+            if (is_under_way || at - header_length >= cutter.done() + least_picture) {
+                add(at - header_length);
+            }
+            is_under_way = true;
+            announced = heard.length;
+        } else if (heard.what == Heard::What::picture) {
+            add(at).is_whole = true;
+            is_under_way = false;
+            announced = 0;
+            if (!is_stream) {
+                return;
+            }
+        }
+    }
+    // The rest of a stream is damage only if the host had cause to stop it.
+    add(bytes.size()).is_last = true;
+    if (is_stream && waited - cutter.ended_at() < least_timeout && announced < absurd_length) {
+        shots.pop_back();
+    }
+}
+
+}  // namespace
+
+std::vector<Shot> shots_in(const sim::Tape& tape)
+{
+    std::vector<Shot> shots;
+    std::uint8_t selected = 0;
+    for (std::size_t i = 0; i < tape.exchanges.size(); ++i) {
+        const auto& [question, time, baud, answer] = tape.exchanges[i];
+        const auto waited = i + 1 < tape.exchanges.size() ? tape.exchanges[i + 1].time - time : 0s;
+        if (question == take_picture()) {
+            add_shots(shots, answer, selected, false, waited);
+        } else if (const auto selection = selection_in(question)) {
+            selected = *selection;
+            if (question[1] == stream_opcode) {
+                add_shots(shots, answer, selected, true, waited);
+            }
+        }
+    }
+    return shots;
+}
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "protocol/replay/recorded_connection.hpp"
+
+namespace serialcam::arducam {
+
+/// One picture of a recording, or what came in its place, however it was asked for.
+struct Shot {
+    /// Its encoding and size, as the parameter of the command that selects them.
+    std::uint8_t selection = 0;
+    /// Timed from the order, or from the end of the picture before it in a stream.
+    sim::Answer answer{};
+    std::size_t size = 0;
+    Duration length{};
+    /// It has as many bytes as it announced.
+    bool is_whole = false;
+    /// The recorded host gave up on the board after it.
+    bool is_last = false;
+};
+
+/// All that the recorded host can have had, in order.
+std::vector<Shot> shots_in(const sim::Tape& tape);
+
+}  // namespace serialcam::arducam

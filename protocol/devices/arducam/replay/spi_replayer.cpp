@@ -1,0 +1,102 @@
+#include "protocol/devices/arducam/registers.hpp"
+#include "protocol/devices/arducam/replay/replayer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::arducam {
+namespace {
+
+bool asks(const sim::Exchange& exchange, int command)
+{
+    return exchange.question[0] == command;
+}
+
+/// Takes every write, and answers reads from the tape, whatever the clock and however often the
+/// host looks at the status.
+class ChipStandIn final : public sim::StandIn {
+public:
+    explicit ChipStandIn(sim::Tape& tape) : StandIn{tape}
+    {
+        std::vector<sim::Exchange> kept;
+        std::uint8_t written = 0;
+        for (auto& exchange : tape.exchanges) {
+            exchange.baud = 0;
+            auto& pieces = exchange.answer.pieces;
+            if (asks(exchange, reg::writing | reg::scratch)) {
+                written = exchange.question.back();
+            } else if (asks(exchange, reg::scratch) && !pieces.empty()) {
+                pieces.back().bytes.back() ^= written;  // What is left is the wires' error.
+            }
+            // A run of looks becomes its last, which takes as long as the run did.
+            if (asks(exchange, reg::status) && !kept.empty() && asks(kept.back(), reg::status)) {
+                sim::Answer last;
+                last.append(exchange.answer, exchange.time - kept.back().time);
+                kept.back().answer = std::move(last);
+            } else {
+                kept.push_back(std::move(exchange));
+            }
+        }
+        tape.exchanges = std::move(kept);
+    }
+
+    [[nodiscard]] std::size_t command_length(ByteView input) const override
+    {
+        const std::size_t length = (input[0] & reg::writing) != 0 ? 2 : 1;
+        return input.size() < length ? 0 : length;
+    }
+
+    std::optional<sim::Answer> answer(ByteView command, int /*baud*/) override
+    {
+        const bool is_write = command.size() == 2;
+        const auto status = std::exchange(status_, std::nullopt);
+        if (command[0] == reg::status && status && tape().next < tape().exchanges.size()) {
+            return sim::Answer::of(*(status_ = status), {}, 0);
+        }
+        if (tape().next == tape().exchanges.size()) {
+            return is_write ? std::optional{sim::Answer{}} : std::nullopt;
+        }
+        const bool is_due = asks(tape().exchanges[tape().next], command[0]);
+        if (is_write) {
+            scratch_ = command[0] == (reg::writing | reg::scratch) ? command[1] : scratch_;
+            return is_due ? tape().play(tape().next) : sim::Answer{};
+        }
+        if (command[0] == reg::scratch) {
+            auto answer = is_due ? tape().play(tape().next) : refusal(command);
+            if (!answer.pieces.empty()) {
+                answer.pieces.back().bytes.back() ^= scratch_;
+            }
+            return answer;
+        }
+        auto answer = StandIn::answer(command, 0);
+        if (command[0] == reg::status && answer && !answer->pieces.empty()) {
+            status_ = answer->bytes();
+        }
+        return answer;
+    }
+
+protected:
+    [[nodiscard]] bool is_precious(const sim::Exchange& exchange) const override
+    {
+        return asks(exchange, reg::burst);
+    }
+
+    [[nodiscard]] sim::Answer refusal(ByteView /*command*/) const override
+    {
+        return sim::Answer::of(Bytes{0, 0}, {}, 0);
+    }
+
+private:
+    std::uint8_t scratch_ = 0;
+    /// The answer to the last command, if that was a look at the status.
+    std::optional<Bytes> status_;
+};
+
+}  // namespace
+
+std::unique_ptr<sim::StandIn> spi_dialect(sim::Tape& tape)
+{
+    return tape.is_spi ? std::make_unique<ChipStandIn>(tape) : nullptr;
+}
+
+}  // namespace serialcam::arducam

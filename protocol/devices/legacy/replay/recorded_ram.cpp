@@ -1,0 +1,91 @@
+#include "protocol/devices/legacy/replay/recorded_ram.hpp"
+
+#include "protocol/devices/legacy/sim/simulator.hpp"
+#include "protocol/devices/legacy/wire.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace serialcam::sim {
+
+std::optional<Reading> Reading::of(ByteView command)
+{
+    if ((command[0] != 0x15 && command[0] != 0x49) ||
+        command.size() != dimera_command_length(command[0])) {
+        return std::nullopt;
+    }
+    return Reading{static_cast<int>(little_endian(command.subspan(1, 2))),
+                   command[0] == 0x49 ? command[9] : 1,
+                   std::size_t{4} * little_endian(command.subspan(7, 2))};
+}
+
+std::optional<ByteView> Reading::rows_in(ByteView reply) const
+{
+    return legacy::data_of({.size = count * width + 1, .summed = true}, reply);
+}
+
+bool is_snap(const Turn& turn)
+{
+    return turn.opcode() == 0x19 || turn.opcode() == 0x2D;
+}
+
+bool fills_ram(const Turn& turn)
+{
+    return is_snap(turn) || turn.opcode() == 0x59;
+}
+
+void RecordedRam::add(std::span<const Turn> turns)
+{
+    // A host that goes back and then stops has checked a row, and may have found it lost. So what
+    // it reads on going back counts only once it has caught up.
+    std::map<int, Bytes> behind;
+    int reached = 0;
+    for (auto turn = turns.begin() + 1; turn != turns.end() && !fills_ram(*turn); ++turn) {
+        const auto reading = Reading::of(turn->command);
+        const auto reply = turn->reply.bytes();
+        const auto data = reading ? reading->rows_in(reply) : std::nullopt;
+        if (!data) {
+            continue;
+        }
+        for (int i = 0; i < reading->count; ++i) {
+            const auto row = data->subspan(i * reading->width, reading->width);
+            behind[reading->first + i].assign(row.begin(), row.end());
+        }
+        if (reading->first >= reached) {
+            reached = reading->first;
+            for (auto& [number, row] : std::exchange(behind, {})) {
+                rows_[number] = std::move(row);
+            }
+        }
+    }
+    is_lost_ = std::ranges::any_of(behind, [this](const auto& check) {
+        return rows_.contains(check.first) && rows_.at(check.first) != check.second;
+    });
+}
+
+bool RecordedRam::is_whole() const
+{
+    return !is_lost_ && !rows_.empty() && rows_.size() >= rows_.begin()->second.size() * 3 / 4;
+}
+
+bool RecordedRam::ends_within(const Reading& reading) const
+{
+    return is_whole() && reading.first + reading.count > rows_.rbegin()->first;
+}
+
+std::optional<Bytes> RecordedRam::reply_to(const Reading& reading) const
+{
+    Bytes reply{legacy::acknowledgement};
+    for (int i = 0; i < reading.count; ++i) {
+        const auto row = rows_.find(reading.first + i);
+        if (row == rows_.end() || row->second.size() != reading.width) {
+            return std::nullopt;
+        }
+        append(reply, row->second);
+    }
+    reply.push_back(byte_of(std::accumulate(reply.begin() + 1, reply.end(), 0U)));
+    return reply;
+}
+
+}  // namespace serialcam::sim

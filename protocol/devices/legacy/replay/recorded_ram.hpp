@@ -1,0 +1,38 @@
+#pragma once
+
+#include "protocol/devices/legacy/replay/recorded_transactions.hpp"
+
+namespace serialcam::sim {
+
+/// What a command to read a Dimera's RAM asks for. Rows count as the camera counts them.
+struct Reading {
+    int first;
+    int count;
+    std::size_t width;
+
+    static std::optional<Reading> of(ByteView command);
+    /// The rows in `reply`, if its count and its sum are right.
+    [[nodiscard]] std::optional<ByteView> rows_in(ByteView reply) const;
+};
+
+bool is_snap(const Turn& turn);
+bool fills_ram(const Turn& turn);
+
+/// What the RAM held, pieced together from the recorded reads that came through.
+class RecordedRam {
+public:
+    /// Takes the reads that follow the first of `turns`, up to the next that fills the RAM.
+    void add(std::span<const Turn> turns);
+
+    [[nodiscard]] bool is_whole() const;
+    /// Whether `reading` takes in the last row of a whole picture.
+    [[nodiscard]] bool ends_within(const Reading& reading) const;
+    /// With acknowledgement and sum. Nothing if the recording lacks a row.
+    [[nodiscard]] std::optional<Bytes> reply_to(const Reading& reading) const;
+
+private:
+    std::map<int, Bytes> rows_;
+    bool is_lost_ = false;
+};
+
+}  // namespace serialcam::sim

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "protocol/replay/recorded_connection.hpp"
+
+#include <map>
+
+namespace serialcam::sim {
+
+/// A command in a Dimera's recording and all that came in reply, less the fences that followed it.
+/// A fence is command 4D in older recordings, and a query with a known answer in newer ones.
+struct Turn {
+    Bytes command{};
+    int baud = 0;
+    Answer reply{};
+    /// Whether any fence after it was answered. Nothing if too few were sent to tell.
+    std::optional<bool> is_closed{};
+
+    [[nodiscard]] std::uint8_t opcode() const { return command.front(); }
+    /// Whether the camera was there to answer it.
+    [[nodiscard]] bool is_alive() const;
+};
+
+struct Turns {
+    explicit Turns(const Tape& tape);
+
+    std::vector<Turn> all;
+    /// The answers to the queries that can serve as fences, which must never vary.
+    std::map<std::uint8_t, Bytes> marks;
+    /// How long a quick answer took to begin.
+    Duration trip{};
+};
+
+}  // namespace serialcam::sim

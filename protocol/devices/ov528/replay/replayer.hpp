@@ -1,0 +1,9 @@
+#pragma once
+
+#include "protocol/replay/replayer.hpp"
+
+namespace serialcam::ov528 {
+
+std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape);
+
+}  // namespace serialcam::ov528

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "protocol/replay/replayer.hpp"
+
+namespace serialcam::ptc {
+
+/// Plays the PTC cameras of a recording. Returns null if none has answered in it.
+std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape);
+
+}  // namespace serialcam::ptc

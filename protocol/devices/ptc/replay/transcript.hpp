@@ -1,0 +1,63 @@
+#pragma once
+
+#include "protocol/devices/ptc/wire.hpp"
+#include "protocol/replay/recorded_connection.hpp"
+
+#include <map>
+
+namespace serialcam::ptc {
+
+/// One recorded command, with its own answer.
+struct Turn {
+    enum class Kind { greeting, freeze, length, read, other };
+
+    Bytes command{};
+    Kind kind = Kind::other;
+    Time time{};
+    int baud = 0;
+    /// All that came, with any damage, and what the camera said unasked.
+    sim::Answer answer{};
+    /// The reply alone, if it came and reported success.
+    std::optional<sim::Answer> success{};
+    /// How many freezes there have been, up to and with this turn.
+    std::size_t exposure = 0;
+    /// Of a read: whether its data came with the right count.
+    bool is_intact = false;
+};
+
+/// A frozen picture, as far as the recorded host read it.
+struct Exposure {
+    std::size_t length = 0;
+    /// The last good reading of each byte.
+    std::vector<std::optional<std::uint8_t>> bytes{};
+    bool was_read = false;
+
+    [[nodiscard]] bool has(std::size_t start, std::size_t count) const;
+    [[nodiscard]] bool is_whole() const { return length > 0 && has(0, length); }
+};
+
+/// What one camera of a recording was asked, and what it answered.
+struct Transcript {
+    Transcript(const sim::Tape& tape, std::uint8_t address);
+
+    std::vector<Turn> turns;
+    /// The first is for the time before any freeze.
+    std::vector<Exposure> exposures;
+    /// Whether it has answered anything.
+    bool is_present = false;
+};
+
+/// Those of the cameras that answered, by their addresses.
+std::map<std::uint8_t, Transcript> transcripts_in(const sim::Tape& tape);
+
+/// The length of the command that `input` starts with: 1 for junk, and 0 while more is needed.
+std::size_t command_length(ByteView input);
+Turn::Kind kind_of(ByteView command);
+
+struct Block {
+    std::size_t start;
+    std::size_t count;
+};
+Block block_of(ByteView read_command);
+
+}  // namespace serialcam::ptc
