@@ -1,6 +1,6 @@
 #include "protocol/catalog.hpp"
+#include "protocol/devices/dc190/presenter.hpp"
 #include "protocol/devices/dc190/type.hpp"
-#include "protocol/devices/dc190/unit.hpp"
 #include "tools/command.hpp"
 
 #include <cstdio>

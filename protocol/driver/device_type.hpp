@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/driver/greeting.hpp"
+#include "protocol/driver/probe_hooks.hpp"
 #include "protocol/image/picture.hpp"
 #include "protocol/replay/replayer.hpp"
 #include "protocol/sim/models.hpp"

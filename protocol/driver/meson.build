@@ -4,7 +4,7 @@ sources = files(
   'camera.cpp',
   'driver.cpp',
   'echo.cpp',
-  'greeting.cpp',
+  'probe_hooks.cpp',
   'ladder.cpp',
   'settings.cpp',
   'speed_up.cpp',

@@ -4,7 +4,7 @@ sources = files(
   'descriptor.cpp',
   'device_string.cpp',
   'port.cpp',
-  'port_facts.cpp',
+  'port_info.cpp',
   'recorder.cpp',
   'recording.cpp',
   'rfc2217.cpp',

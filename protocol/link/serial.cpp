@@ -2,7 +2,7 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/link/port_facts.hpp"
+#include "protocol/link/port_info.hpp"
 #include "protocol/link/terminal_mode.hpp"
 
 #include <array>
@@ -317,7 +317,7 @@ private:
 
 std::string port_identity(const std::string& path)
 {
-    struct stat status {};
+    struct stat status{};
     if (stat(path.c_str(), &status) != 0 && errno == ENOENT) {
         // Were it to appear before the open, its other users would find it busy for good.
         throw missing(path);

@@ -2,7 +2,7 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/link/port_facts.hpp"
+#include "protocol/link/port_info.hpp"
 
 #include <algorithm>
 #include <fcntl.h>
@@ -188,7 +188,7 @@ bool names_spi(const DeviceString& device)
         }
         path = path.parent_path() / next;
     }
-    struct stat status {};
+    struct stat status{};
     const bool exists = stat(path.c_str(), &status) == 0;
     return path.filename().string().starts_with("spidev") ||
            (exists && S_ISCHR(status.st_mode) && major(status.st_rdev) == spidev_major);

@@ -1,5 +1,5 @@
 sources = files(
-  'card.cpp',
+  'test_card.cpp',
   'faults.cpp',
   'line.cpp',
   'models.cpp',

@@ -1,5 +1,5 @@
+#include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/devices/arducam/parser.hpp"
-#include "protocol/devices/arducam/unit.hpp"
 #include "tests/fuzz/require.hpp"
 
 using namespace serialcam;

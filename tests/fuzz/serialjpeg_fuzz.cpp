@@ -1,6 +1,6 @@
-#include "protocol/devices/serialjpeg/chatter.hpp"
-#include "protocol/devices/serialjpeg/finder.hpp"
+#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
 #include "protocol/devices/serialjpeg/request.hpp"
+#include "protocol/devices/serialjpeg/sender_log.hpp"
 #include "tests/fuzz/require.hpp"
 
 using namespace serialcam;

@@ -48,7 +48,7 @@ groups = {
   ],
   'serialjpeg': [
     'devices/serialjpeg/driver_test.cpp',
-    'devices/serialjpeg/finder_test.cpp',
+    'devices/serialjpeg/jpeg_extractor_test.cpp',
     'devices/serialjpeg/replay_test.cpp',
   ],
   'ptc': [

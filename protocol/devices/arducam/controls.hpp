@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/arducam/way.hpp"
+#include "protocol/devices/arducam/transport.hpp"
 
 namespace serialcam::arducam {
 

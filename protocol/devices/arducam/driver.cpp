@@ -1,7 +1,7 @@
 #include "protocol/devices/arducam/driver.hpp"
 
-#include "protocol/devices/arducam/board_way.hpp"
-#include "protocol/devices/arducam/spi_way.hpp"
+#include "protocol/devices/arducam/spi_transport.hpp"
+#include "protocol/devices/arducam/uart_transport.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "protocol/devices/arducam/exchange.hpp"
 
-#include "protocol/devices/arducam/unit.hpp"
+#include "protocol/devices/arducam/capabilities.hpp"
 
 #include <algorithm>
 #include <utility>

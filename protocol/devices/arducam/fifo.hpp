@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/arducam/unit.hpp"
+#include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/link/channel.hpp"
 
 /// Makes pictures of what the camera's buffer holds, whichever way that came.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "protocol/devices/arducam/registers.hpp"
-#include "protocol/devices/arducam/way.hpp"
+#include "protocol/devices/arducam/transport.hpp"
 
 namespace serialcam::arducam {
 

@@ -1,7 +1,7 @@
 #include "protocol/devices/arducam/type.hpp"
 
 #include "protocol/devices/arducam/driver.hpp"
-#include "protocol/devices/arducam/greeting.hpp"
+#include "protocol/devices/arducam/probe_hooks.hpp"
 #include "protocol/devices/arducam/replay/replayer.hpp"
 #include "protocol/devices/arducam/sim/simulator.hpp"
 

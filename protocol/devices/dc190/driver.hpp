@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/dc190/unit.hpp"
+#include "protocol/devices/dc190/presenter.hpp"
 
 #include <map>
 

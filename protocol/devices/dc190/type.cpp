@@ -1,7 +1,7 @@
 #include "protocol/devices/dc190/type.hpp"
 
 #include "protocol/devices/dc190/driver.hpp"
-#include "protocol/devices/dc190/greeting.hpp"
+#include "protocol/devices/dc190/probe_hooks.hpp"
 #include "protocol/devices/dc190/replay/replayer.hpp"
 #include "protocol/devices/dc190/sim/simulator.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/legacy/finder.hpp"
+#include "protocol/devices/legacy/connector.hpp"
 #include "protocol/devices/legacy/memory.hpp"
 #include "protocol/devices/legacy/viewfinder.hpp"
 

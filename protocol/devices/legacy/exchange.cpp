@@ -1,7 +1,7 @@
 #include "protocol/devices/legacy/exchange.hpp"
 
 #include "protocol/driver/echo.hpp"
-#include "protocol/driver/greeting.hpp"
+#include "protocol/driver/probe_hooks.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
 #include "protocol/devices/legacy/type.hpp"
 
 #include "protocol/devices/legacy/driver.hpp"
-#include "protocol/devices/legacy/greeting.hpp"
+#include "protocol/devices/legacy/probe_hooks.hpp"
 #include "protocol/devices/legacy/replay/replayer.hpp"
 #include "protocol/devices/legacy/sim/simulator.hpp"
 

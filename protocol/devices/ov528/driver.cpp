@@ -1,6 +1,6 @@
 #include "protocol/devices/ov528/driver.hpp"
 
-#include "protocol/driver/greeting.hpp"
+#include "protocol/driver/probe_hooks.hpp"
 #include "protocol/image/convert.hpp"
 #include "protocol/image/jpeg.hpp"
 

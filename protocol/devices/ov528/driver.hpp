@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/ov528/unit.hpp"
+#include "protocol/devices/ov528/capabilities.hpp"
 #include "protocol/driver/baud_search.hpp"
 #include "protocol/driver/camera.hpp"
 #include "protocol/driver/speed_up.hpp"

@@ -2,11 +2,11 @@ sources = files(
   'download.cpp',
   'driver.cpp',
   'exchange.cpp',
-  'greeting.cpp',
+  'probe_hooks.cpp',
   'sim/sensor.cpp',
   'sim/simulator.cpp',
   'replay/replayer.cpp',
   'type.cpp',
-  'unit.cpp',
+  'capabilities.cpp',
   'wire.cpp',
 )

@@ -1,7 +1,7 @@
 #include "protocol/devices/ov528/type.hpp"
 
 #include "protocol/devices/ov528/driver.hpp"
-#include "protocol/devices/ov528/greeting.hpp"
+#include "protocol/devices/ov528/probe_hooks.hpp"
 #include "protocol/devices/ov528/replay/replayer.hpp"
 #include "protocol/devices/ov528/sim/simulator.hpp"
 

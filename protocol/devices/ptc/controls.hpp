@@ -1,7 +1,7 @@
 #pragma once
 
+#include "protocol/devices/ptc/driver_state.hpp"
 #include "protocol/devices/ptc/overlay.hpp"
-#include "protocol/devices/ptc/unit.hpp"
 
 namespace serialcam::ptc {
 

@@ -1,11 +1,11 @@
 #pragma once
 
 #include "protocol/devices/ptc/compression.hpp"
+#include "protocol/devices/ptc/connector.hpp"
 #include "protocol/devices/ptc/controls.hpp"
-#include "protocol/devices/ptc/finder.hpp"
-#include "protocol/devices/ptc/freshness.hpp"
 #include "protocol/devices/ptc/motion.hpp"
 #include "protocol/devices/ptc/power.hpp"
+#include "protocol/devices/ptc/repeat_detector.hpp"
 #include "protocol/devices/ptc/sizes.hpp"
 #include "protocol/driver/camera.hpp"
 

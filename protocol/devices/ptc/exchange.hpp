@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/ptc/guard.hpp"
+#include "protocol/devices/ptc/turnaround_delay.hpp"
 #include "protocol/devices/ptc/wire.hpp"
 #include "protocol/driver/driver.hpp"
 #include "protocol/driver/line_damage.hpp"

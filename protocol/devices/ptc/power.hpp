@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/devices/ptc/unit.hpp"
+#include "protocol/devices/ptc/driver_state.hpp"
 
 namespace serialcam::ptc {
 

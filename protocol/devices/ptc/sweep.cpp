@@ -2,7 +2,7 @@
 
 #include "protocol/devices/ptc/exchange.hpp"
 #include "protocol/driver/camera.hpp"
-#include "protocol/driver/greeting.hpp"
+#include "protocol/driver/probe_hooks.hpp"
 
 namespace serialcam::ptc {
 namespace {

@@ -1,7 +1,7 @@
 #include "protocol/devices/ptc/type.hpp"
 
 #include "protocol/devices/ptc/driver.hpp"
-#include "protocol/devices/ptc/greeting.hpp"
+#include "protocol/devices/ptc/probe_hooks.hpp"
 #include "protocol/devices/ptc/replay/replayer.hpp"
 #include "protocol/devices/ptc/sim/simulator.hpp"
 #include "protocol/devices/ptc/sweep.hpp"

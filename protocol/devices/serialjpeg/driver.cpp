@@ -1,7 +1,7 @@
 #include "protocol/devices/serialjpeg/driver.hpp"
 
+#include "protocol/devices/serialjpeg/connector.hpp"
 #include "protocol/devices/serialjpeg/request.hpp"
-#include "protocol/devices/serialjpeg/tuner.hpp"
 
 #include <algorithm>
 #include <utility>

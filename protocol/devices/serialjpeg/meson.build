@@ -1,14 +1,14 @@
 sources = files(
-  'chatter.cpp',
+  'sender_log.cpp',
   'driver.cpp',
-  'finder.cpp',
-  'greeting.cpp',
+  'jpeg_extractor.cpp',
+  'probe_hooks.cpp',
   'length_check.cpp',
   'receiver.cpp',
   'request.cpp',
   'scanner.cpp',
   'sim/simulator.cpp',
   'replay/replayer.cpp',
-  'tuner.cpp',
+  'connector.cpp',
   'type.cpp',
 )

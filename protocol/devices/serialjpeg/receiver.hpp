@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/devices/serialjpeg/chatter.hpp"
-#include "protocol/devices/serialjpeg/finder.hpp"
+#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
+#include "protocol/devices/serialjpeg/sender_log.hpp"
 #include "protocol/driver/driver.hpp"
 
 namespace serialcam::serialjpeg {

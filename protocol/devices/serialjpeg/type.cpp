@@ -1,7 +1,7 @@
 #include "protocol/devices/serialjpeg/type.hpp"
 
 #include "protocol/devices/serialjpeg/driver.hpp"
-#include "protocol/devices/serialjpeg/greeting.hpp"
+#include "protocol/devices/serialjpeg/probe_hooks.hpp"
 #include "protocol/devices/serialjpeg/replay/replayer.hpp"
 #include "protocol/devices/serialjpeg/sim/simulator.hpp"
 

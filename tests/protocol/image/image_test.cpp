@@ -1,6 +1,6 @@
 #include "protocol/image/convert.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "protocol/sim/card.hpp"
+#include "protocol/sim/test_card.hpp"
 #include "tests/support/process.hpp"
 
 namespace serialcam::test {
@@ -88,9 +88,8 @@ TEST(Convert, LimitedRangeHasTheStandardsValuesForRed)
 TEST(Convert, AJpegOfAnotherSizeIsNeverWrittenOut)
 {
     Bytes pixels(80 * 60);
-    const auto error = error_of([&] {
-        decode_gray(card(), {Encoding::jpeg, 80, 60}, {pixels.data(), 80});
-    });
+    const auto error =
+        error_of([&] { decode_gray(card(), {Encoding::jpeg, 80, 60}, {pixels.data(), 80}); });
     EXPECT_EQ(error.kind(), Error::Kind::damaged);
 }
 

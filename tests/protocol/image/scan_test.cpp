@@ -1,5 +1,5 @@
 #include "protocol/image/jpeg.hpp"
-#include "protocol/sim/card.hpp"
+#include "protocol/sim/test_card.hpp"
 #include "tests/support/process.hpp"
 
 namespace serialcam::test {

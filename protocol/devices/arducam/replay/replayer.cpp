@@ -1,8 +1,8 @@
 #include "protocol/devices/arducam/replay/replayer.hpp"
 
+#include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/devices/arducam/parser.hpp"
 #include "protocol/devices/arducam/replay/recorded_pictures.hpp"
-#include "protocol/devices/arducam/unit.hpp"
 #include "protocol/devices/arducam/wire.hpp"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/sim/card.hpp"
 #include "protocol/sim/faults.hpp"
+#include "protocol/sim/test_card.hpp"
 
 namespace serialcam::sim {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "protocol/devices/ptc/sim/traits.hpp"
-#include "protocol/sim/card.hpp"
+#include "protocol/sim/test_card.hpp"
 
 namespace serialcam::sim {
 

@@ -2,7 +2,7 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/base/owned.hpp"
-#include "protocol/sim/card.hpp"
+#include "protocol/sim/test_card.hpp"
 
 #include <glib.h>
 

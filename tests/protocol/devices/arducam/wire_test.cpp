@@ -1,5 +1,5 @@
+#include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/devices/arducam/parser.hpp"
-#include "protocol/devices/arducam/unit.hpp"
 #include "protocol/devices/arducam/wire.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/property.hpp"

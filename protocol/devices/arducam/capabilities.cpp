@@ -1,0 +1,185 @@
+#include "protocol/devices/arducam/capabilities.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+namespace serialcam::arducam {
+namespace {
+
+constexpr int absent = -1;
+
+struct Numbering {
+    int width;
+    int height;
+    int sdk2_code;
+    int sdk2_bit;
+    /// Also the bit.
+    int sdk3_code;
+};
+
+constexpr std::array<Numbering, 15> numberings{{{320, 240, 0x1, 1, 0x3},
+                                                {96, 96, 0xA, 12, 0x0},
+                                                {128, 128, 0xB, 11, 0x1},
+                                                {160, 120, 0x0, 0, 0x2},
+                                                {320, 320, 0xC, 10, 0x4},
+                                                {640, 480, 0x2, 2, 0x5},
+                                                {800, 600, 0x3, 3, 0x6},
+                                                {1024, 768, absent, absent, 0x7},
+                                                {1280, 720, 0x4, 4, 0x8},
+                                                {1280, 960, 0x5, 5, absent},
+                                                {1280, 1024, absent, absent, 0x9},
+                                                {1600, 1200, 0x6, 6, 0xA},
+                                                {1920, 1080, 0x7, 7, 0xB},
+                                                {2048, 1536, 0x8, 8, 0xC},
+                                                {2592, 1944, 0x9, 9, 0xD}}};
+
+struct Sensor {
+    const char* name;
+    /// The sizes, by SDK 3's bits.
+    int mask;
+    int effects;
+    Range exposure;
+    Range gain;
+};
+
+/// By id, from the first 5MP on.
+constexpr std::array<Sensor, 7> sensors{{{"5MP", 11579, 63, {1, 30000}, {1, 1023}},
+                                         {"3MP", 7483, 319, {1, 30000}, {1, largest_stepped_gain}},
+                                         {"5MP", 11579, 63, {1, 0xFFFF}, {1, 0xFFFF}},
+                                         {"3MP", 7483, 319, {1, 0xFFFF}, {1, 0xFFFF}},
+                                         {"5MP", 16383, 63, {1, 10000}, {0, 240}},
+                                         {"3MP", 8191, 319, {1, 10000}, {0, 240}},
+                                         {"2MP", 2047, 319, {1, 10000}, {0, 240}}}};
+
+/// `sdk` tells how the mask is numbered, and `coding` how the sizes are.
+std::vector<Size> sizes_in(std::int64_t mask, int sdk, int coding)
+{
+    std::vector<Size> sizes;
+    for (const auto& row : numberings) {
+        const int bit = sdk == 3 ? row.sdk3_code : row.sdk2_bit;
+        if (bit != absent && (mask >> bit & 1) != 0) {
+            sizes.push_back({.format = {Encoding::jpeg, row.width, row.height},
+                             .code = byte_of(coding == 3 ? row.sdk3_code : row.sdk2_code),
+                             .streams = sdk == 3 || row.sdk2_code == 1 || row.sdk2_code == 2});
+        }
+    }
+    return sizes;
+}
+
+/// Keys lose their case and their spaces, in which the ports differ.
+std::map<std::string, std::string> entries_of(ByteView description)
+{
+    std::map<std::string, std::string> entries;
+    for (const auto& line : split(as_text(description), '\n')) {
+        if (const auto parts = split(printable(as_bytes(line)), ':'); parts.size() == 2) {
+            auto key = lower_case(parts[0]);
+            std::erase(key, ' ');
+            entries[key] = trimmed(parts[1]);
+        }
+    }
+    return entries;
+}
+
+}  // namespace
+
+std::optional<Unit> Unit::parse(ByteView description, ByteView sdk_reply)
+{
+    auto entries = entries_of(description);
+    const auto number = [&](const char* key) {
+        // An 8-bit board prints 65535 as -1.
+        const auto value = parse_integer(entries[concat("camera", key)]).value_or(0);
+        return value < 0 ? value & 0xFFFF : std::min<std::int64_t>(value, 0xFFFFFF);
+    };
+    const auto mask = number("supportresolution");
+    const int sdk = mask % 2 == 1 ? 3 : 2;
+    Unit unit{.sensor = entries["cameratype"],
+              .sdk = sdk,
+              .sizes = sizes_in(mask, sdk, sdk),
+              .effects = number("supportspecialeffects"),
+              .has_focus = number("supportfocus") != 0,
+              .has_sharpness = number("supportsharpness") != 0,
+              .exposure = {number("exposurevaluemin"), number("exposurevaluemax")},
+              .gain = {number("gainvaluemin"), number("gainvaluemax")}};
+    if (unit.sizes.empty()) {
+        return std::nullopt;
+    }
+    // SDK 3 no longer names the shorter sensor, but gives it a gain range of its own.
+    if (unit.sensor == "5MP_2" || (unit.sensor == "5MP" && unit.gain.max == 0xFFFF)) {
+        unit.sizes.back().format = twin_of(unit.sizes.back().format);
+    }
+    // The first 3MP sensor claims the 5MP's range. Only since v2.0.12 does the second not.
+    if (unit.sensor == "3MP" && unit.gain.max == 1023) {
+        const bool tells_apart =
+            sdk == 3 || (sdk_reply.size() > 3 && sdk_reply[0] >= 24 && sdk_reply[3] >= 12);
+        unit.gain.max = tells_apart ? largest_stepped_gain : unit.gain.max;
+        unit.gain_is_doubtful = !tells_apart;
+    }
+    // Only the newer sensors list 160x120.
+    unit.is_newer = sdk == 3 && (mask & 4) != 0;
+    unit.has_console = find(description, as_bytes("\r\r\n")).has_value();
+    // The STM32 port alone has SDK 3, no console, and a version that is as long as it declares.
+    unit.has_extras = sdk == 3 && !unit.has_console && sdk_reply.size() == 6;
+    unit.sdk_date = date_of(sdk_reply);
+    return unit;
+}
+
+std::optional<Unit> Unit::of_sensor(int id)
+{
+    if (id < first_5mp || id - first_5mp >= std::ssize(sensors)) {
+        return std::nullopt;
+    }
+    const auto& row = sensors.at(id - first_5mp);
+    const bool is_newer = id > second_3mp;
+    Unit unit{.sensor = row.name,
+              .id = id,
+              .sizes = sizes_in(row.mask, 3, is_newer ? 3 : 2),
+              .effects = row.effects,
+              .has_focus = id == first_5mp || id == second_5mp,
+              .has_sharpness = id == first_3mp || id == second_3mp,
+              .exposure = row.exposure,
+              .gain = row.gain,
+              .is_newer = is_newer,
+              .has_extras = true};
+    if (id == second_5mp) {
+        unit.sizes.back().format = twin_of(unit.sizes.back().format);
+    }
+    return unit;
+}
+
+Size* Unit::find_size(const Format& format)
+{
+    const auto found = std::ranges::find(sizes, Format{Encoding::jpeg, format.width, format.height},
+                                         &Size::format);
+    return found == sizes.end() ? nullptr : &*found;
+}
+
+Format newer_size(std::uint8_t code)
+{
+    const auto* const row = std::ranges::find(numberings, code, &Numbering::sdk3_code);
+    return row == numberings.end() ? Format{} : Format{Encoding::jpeg, row->width, row->height};
+}
+
+Format twin_of(Format format)
+{
+    if (format.width == 2592) {
+        format.height = format.height == 1944 ? 1936 : 1944;
+    }
+    return format;
+}
+
+std::string date_of(ByteView version)
+{
+    if (version.size() < 3) {
+        return "unknown";
+    }
+    const auto padded = [](int number) { return concat(number < 10 ? "-0" : "-", number); };
+    return concat(2000 + version[0], padded(version[1]), padded(version[2]));
+}
+
+std::string version_of(ByteView version)
+{
+    return date_of(version) + (version.size() > 3 ? concat(" v", version[3]) : "");
+}
+
+}  // namespace serialcam::arducam

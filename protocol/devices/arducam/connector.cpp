@@ -1,0 +1,210 @@
+#include "protocol/devices/arducam/connector.hpp"
+
+#include <algorithm>
+#include <array>
+#include <ranges>
+#include <utility>
+
+namespace serialcam::arducam {
+namespace {
+
+constexpr std::array rates{115200, 921600};
+// Each with a margin.
+constexpr Duration bootloader_time = 2300ms;
+constexpr Duration camera_time = 1700ms;
+/// Of the ESP-IDF port, which runs at the higher rate.
+constexpr Duration slowest_answer = 150ms;
+/// Fewer bytes of text may be chance, and fewer of anything else the frames around replies.
+constexpr std::size_t least_text = 8;
+constexpr std::size_t least_stream = 100;
+constexpr std::size_t least_frame = 1000;
+
+/// In both raw formats, every other byte is mostly close to the one two pixels on.
+bool resembles_picture(ByteView bytes)
+{
+    std::array<std::size_t, 2> close{};
+    for (std::size_t i = 4; i < bytes.size(); ++i) {
+        close.at(i % 2) += std::abs(bytes[i] - bytes[i - 4]) <= 16 ? 1 : 0;
+    }
+    // So is text, and a line that is stuck.
+    const bool varied =
+        !bytes.empty() && std::ranges::max(bytes) > std::max<int>(std::ranges::min(bytes), '~');
+    return (varied && std::ranges::max(close) > bytes.size() / 4) || resembles_jpeg_scan(bytes);
+}
+
+}  // namespace
+
+Unit Finder::find()
+{
+    exchange_.forget();
+    greetings_ = 0;
+    text_since_.reset();
+    late_until_ = {};
+    search();
+    likely_baud_ = context_.channel.baud();
+    answered_at_ = context_.clock.now();
+
+    confirm_description();
+    // Some ports lack these queries, so they get little more time than the last one took.
+    const auto patience = context_.channel.allow(100ms) +
+                          std::min(context_.clock.now() - answered_at_, context_.timeout());
+    const auto firmware = exchange_.ask(firmware_version, patience).value_or(Bytes{});
+    auto unit = *Unit::parse(description_, exchange_.ask(sdk_version, patience).value_or(Bytes{}));
+    unit.firmware = version_of(firmware);
+    exchange_.trust(firmware.empty() ? camera_info : firmware_version, unit.has_console);
+    return unit;
+}
+
+void Finder::search()
+{
+    const BaudSearch::Device board{
+        .rates = {rates.begin(), rates.end()},
+        .boot = bootloader_time + camera_time,
+        .advice = "The board must run Arducam's full_featured example, with the camera connected.",
+        .greet = [this](Duration patience) { return greet(patience); },
+        .resembles_picture = resembles_picture};
+    const auto bytes_before = context_.counters.bytes.load();
+    try {
+        search_.find(board);
+    } catch (const Error& error) {
+        const bool heard_picture = context_.counters.bytes > bytes_before + least_frame;
+        if (error.kind() != Error::Kind::silent || !heard_picture || answered_at_ != Time{} ||
+            !outlast_exposure()) {
+            throw;
+        }
+        search_.find(board);
+    }
+}
+
+bool Finder::outlast_exposure()
+{
+    // Between its pictures, a stream with a long exposure is deaf for longer than a search lasts.
+    auto& channel = context_.channel;
+    const bool is_ours_to_set = channel.controls_line() && context_.settings.number("baud") == 0;
+    for (const int rate : std::views::reverse(rates)) {
+        if (is_ours_to_set && !channel.try_baud(rate)) {
+            continue;
+        }
+        if (exchange_.ask(camera_info, longest_exposure * 2 / 3)) {
+            return greet_after_stream();
+        }
+        if (!is_ours_to_set) {
+            break;
+        }
+    }
+    return false;
+}
+
+bool Finder::greet(Duration patience)
+{
+    auto& channel = context_.channel;
+    // A board greets only once, so after a try at each rate the likelier one is kept until then.
+    const bool lingers = ++greetings_ > rates.size() && channel.baud() == likely_baud_;
+    if (channel.baud() == rates.back()) {
+        patience = std::max(patience, slowest_answer);
+    }
+    for (;;) {
+        exchange_.take_traffic();
+        // What a board says as it starts is no answer, and must not be timed as one.
+        channel.stopwatch().restart();
+        const auto description = exchange_.ask(camera_info, patience);
+        const auto traffic = exchange_.take_traffic();
+        const bool is_noise = traffic.text < traffic.bytes * 9 / 10 || traffic.text < least_text;
+        const auto now = context_.clock.now();
+        if (!exchange_.was_answered_at_once()) {
+            late_until_ = now + LinkTiming::slowest_trip;
+        }
+        if (description) {
+            description_ = *description;
+            return (traffic.bytes - traffic.text < least_stream || greet_after_stream()) &&
+                   (now >= late_until_ || outlast_late_answers());
+        }
+        if (exchange_.starting_since()) {
+            await_camera();
+        } else if (traffic.bytes > 0 && is_noise) {
+            stop_stream_at_each_rate();
+            return false;
+        } else {
+            // Text is a boot ROM's, at the very rate at which the greeting will follow.
+            if (traffic.bytes > 0 && !text_since_) {
+                text_since_ = now;
+            }
+            if (!(text_since_ && now < *text_since_ + bootloader_time) &&
+                !(lingers && now <= channel.opened_at() + bootloader_time)) {
+                return false;
+            }
+        }
+    }
+}
+
+void Finder::await_camera()
+{
+    const auto deadline = *exchange_.starting_since() + camera_time + context_.timeout();
+    // The news of its start may have been damaged, so it is asked once more.
+    if (!exchange_.await_start(deadline) && !exchange_.ask(camera_info, context_.timeout())) {
+        throw Error{Error::Kind::silent, "The board on ", context_.channel.name(),
+                    " starts, but cannot reach its camera. Check the camera's power, its SPI "
+                    "wires and the chip-select pin."};
+    }
+}
+
+bool Finder::greet_after_stream()
+{
+    auto& channel = context_.channel;
+    exchange_.send(stop_stream());
+    channel.drain(channel.allow(150ms) + channel.gap(), 2 * LinkTiming::slowest_trip);
+    // It may be in the middle of a long exposure.
+    late_until_ = never;
+    return exchange_.ask(camera_info, longest_exposure + context_.timeout()).has_value();
+}
+
+bool Finder::outlast_late_answers()
+{
+    // Answers keep their order, so the one to another question comes after them all. If that
+    // question is lost, the wait for it does as well.
+    late_until_ = {};
+    return std::ranges::any_of(std::array{sdk_version, camera_info}, [this](Query query) {
+        if (!exchange_.ask_once(query, LinkTiming::slowest_trip)) {
+            return false;
+        }
+        // The late answers have stopped the watch, so it is run once more.
+        context_.channel.stopwatch().restart();
+        return exchange_.ask_once(query, LinkTiming::slowest_trip);
+    });
+}
+
+void Finder::stop_stream_at_each_rate()
+{
+    // The search waits for noise to end, which a stream heard at the wrong rate never does.
+    auto& channel = context_.channel;
+    if (!channel.controls_line() || context_.settings.number("baud") != 0) {
+        exchange_.send(stop_stream());
+        return;
+    }
+    const int present = channel.baud();
+    for (const int rate : rates) {
+        if (channel.try_baud(rate)) {
+            exchange_.send(stop_stream());
+            channel.pause(channel.gap());
+        }
+    }
+    channel.set_baud(present);
+}
+
+void Finder::confirm_description()
+{
+    // Nothing but a second reading shows a flipped digit.
+    for (int tries = 0; tries < 6; ++tries) {
+        // A stream with a long exposure may have begun its next picture since the last answer.
+        const auto again = exchange_.ask_idle(
+            camera_info, context_.timeout() + (tries == 0 ? longest_exposure : 0s));
+        if (again && std::exchange(description_, *again) == *again && Unit::parse(description_)) {
+            return;
+        }
+    }
+    throw Error{Error::Kind::wrong_device, "The board on ", context_.channel.name(),
+                " gives no usable description of its camera. Check the line for noise, and that "
+                "the board runs Arducam's full_featured example."};
+}
+
+}  // namespace serialcam::arducam

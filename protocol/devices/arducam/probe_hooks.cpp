@@ -1,0 +1,43 @@
+#include "protocol/devices/arducam/probe_hooks.hpp"
+
+#include "protocol/devices/arducam/wire.hpp"
+
+#include <algorithm>
+
+namespace serialcam::arducam {
+namespace {
+
+bool answers_greeting(Context& context, int /*address*/, Duration patience)
+{
+    // Every firmware has these words, whatever its framing, and even in the middle of a stream.
+    const auto question = command(camera_info.opcode);
+    const bool answered = ask_until(context, question, patience, [](ByteView heard) {
+        return find(heard, as_bytes("ReportCameraInfo")) || find(heard, as_bytes("Camera Type"));
+    });
+    if (answered) {
+        context.channel.drain(context.channel.gap(), 100ms);
+    }
+    return answered;
+}
+
+bool answers_while_streaming(Context& context)
+{
+    // A search waits for silence, which a board that was left streaming never gives.
+    return context.channel.pending().size() > 64 &&
+           std::ranges::any_of(greeting().rates, [&](int rate) {
+               return try_greeting_rate(context.channel, rate) &&
+                      answers_greeting(context, 0, context.timeout());
+           });
+}
+
+}  // namespace
+
+Greeting greeting()
+{
+    return {.rates = {115200, 921600},
+            .boot = 3600ms,  // An Arduino's bootloader, and then its camera.
+            .greet = answers_greeting,
+            .before_search = answers_while_streaming};
+}
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,347 @@
+#include "protocol/devices/arducam/spi_transport.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace serialcam::arducam {
+namespace {
+
+constexpr std::uint8_t clear_done = 0x01;
+constexpr std::uint8_t begin_capture = 0x02;
+constexpr std::uint8_t reset_all = 0x40;
+/// Every sensor's address on the module's own bus.
+constexpr std::uint8_t sensor_on_i2c = 0x78;
+
+/// For a sensor to wake, and to find its exposure and white balance again.
+constexpr Duration waking_time = 500ms;
+/// A shorter rest than this, and the waking after it, is not worth a sleep.
+constexpr Duration dozing_time = 300ms;
+
+constexpr std::string_view never_done = "never finishes a picture";
+
+}  // namespace
+
+SpiWay::SpiWay(Context& context, Module& module)
+    : Way{context, module}, registers_{context}, sensor_{registers_, module},
+      bad_picture_{context, "bad-picture", remedies()},
+      no_picture_{context, "no-picture", {{.name = "wake", .remedy = [this] { wake(); }}}}
+{
+}
+
+std::vector<Ladder::Rung> SpiWay::remedies()
+{
+    const Ladder::Rung slower{
+        .name = "slower-clock",
+        .remedy =
+            [this] {
+                registers_.slow_down();
+                has_lost_settings_ = true;
+            },
+        .applies = [this] { return suspects_wires_ && registers_.can_slow_down(); }};
+    const Ladder::Rung restart{.name = "reset",
+                               .remedy =
+                                   [this] {
+                                       reset();
+                                       warm_up();
+                                       has_lost_settings_ = true;
+                                   },
+                               .applies = [this] { return good_in_a_row_ == 0; }};
+    // Each halves the clock.
+    return {{.name = "retry"}, slower, slower, slower, slower, restart};
+}
+
+Unit SpiWay::find()
+{
+    capturing_since_.reset();
+    is_asleep_ = false;
+    registers_.begin();
+    // A camera that is starting, or busy for an earlier program, would lose our writes.
+    registers_.poll(sensor_idle, now() + setup_time);
+    registers_.prove();
+    reset_sensor();
+    auto unit = identify();
+    registers_.set(reg::sensor_address, sensor_on_i2c);
+    return unit;
+}
+
+void SpiWay::reset_sensor()
+{
+    selected_.reset();
+    registers_.set(reg::reset, reset_all, setup_time);
+    registers_.mark();
+    module().started_at = now();
+}
+
+Unit SpiWay::identify()
+{
+    const auto read = [this](int address) {
+        const auto value = registers_.read(byte_of(address));
+        registers_.await(sensor_idle, {});
+        return value;
+    };
+    // Nothing but a second reading shows a flipped bit.
+    auto id = read(reg::id);
+    for (int tries = 0; tries < 4 && std::exchange(id, read(reg::id)) != id; ++tries) {
+    }
+    auto unit = Unit::of_sensor(id);
+    if (!unit) {
+        throw Error{Error::Kind::wrong_device,
+                    "The camera on ",
+                    channel().name(),
+                    " has the unknown sensor id 0x",
+                    to_hex({&id, 1}),
+                    "; 0x81 to 0x87 are known. Check that it is an Arducam Mega, and its power. "
+                    "A newer one needs a newer gst-serialcam."};
+    }
+    unit->firmware =
+        version_of(std::array{byte_of(read(reg::date) & 0x3F), byte_of(read(reg::date + 1) & 0x0F),
+                              byte_of(read(reg::date + 2) & 0x1F), read(reg::version)});
+    return std::move(*unit);
+}
+
+void SpiWay::reset()
+{
+    get_attention();
+    reset_sensor();
+    registers_.set(reg::sensor_address, sensor_on_i2c);
+}
+
+void SpiWay::warm_up()
+{
+    // A sensor that was left asleep finishes no capture, and a reset is not known to wake it.
+    for (;;) {
+        selected_.reset();
+        select(usual_size);
+        start_capture();
+        if (finish_capture()) {
+            no_picture_.succeeded();
+            return;
+        }
+        if (!no_picture_.climb()) {
+            throw registers_.stuck(never_done);
+        }
+    }
+}
+
+void SpiWay::get_attention()
+{
+    settle();
+    check_mark();
+    set_asleep(false);
+    busy_for_.clear();
+    used_at_ = now();
+}
+
+void SpiWay::send(const Setting& setting, const Value& value)
+{
+    if (setting.name == "power-save") {
+        saves_power_ = number_of(value) != 0;
+        set_asleep(is_asleep_ && saves_power_);
+        return;
+    }
+    get_attention();
+    sensor_.send(setting, value,
+                 module().exposure + (setting.name == "focus" ? focus_time : setup_time));
+}
+
+void SpiWay::prepare_focus()
+{
+    get_attention();
+    sensor_.prepare_focus(module().exposure + focus_time);
+}
+
+void SpiWay::write_register(std::int64_t address, std::int64_t value)
+{
+    get_attention();
+    sensor_.write_register(address, value);
+}
+
+void SpiWay::settle()
+{
+    if (capturing_since_) {
+        await_capture();
+    }
+}
+
+void SpiWay::select(const Format& format)
+{
+    if (selected_ == format) {
+        return;
+    }
+    get_attention();
+    const auto before = std::exchange(selected_, std::nullopt);
+    sensor_.select(format.encoding, module().unit.find_size(format)->code,
+                   before && before->encoding == format.encoding,
+                   before && before->size_name() == format.size_name(),
+                   setup_time + module().exposure);
+    selected_ = format;
+}
+
+void SpiWay::start_capture()
+{
+    registers_.write(reg::fifo_control, clear_done);
+    capturing_since_ = now();
+    registers_.write(reg::fifo_control, begin_capture);
+}
+
+Time SpiWay::await_capture()
+{
+    const auto middle = finish_capture();
+    if (!middle) {
+        throw registers_.stuck(never_done);
+    }
+    return *middle;
+}
+
+std::optional<Time> SpiWay::finish_capture()
+{
+    constexpr std::size_t remembered = 8;
+    const auto start = *std::exchange(capturing_since_, std::nullopt);
+    const auto surely_busy = busy_for_.empty() ? Duration{} : std::ranges::min(busy_for_);
+    const bool came_late = now() > start + surely_busy;
+    channel().pause_until(start + surely_busy);
+    const auto too_early = registers_.poll(
+        picture_done, start + sensor_time(selected_.value_or(usual_size)) + context().timeout());
+    if (!too_early) {
+        return std::nullopt;
+    }
+    const auto took = now() - start;
+    if (*too_early > start) {
+        capture_length_ = took;
+        busy_for_.push_back(*too_early - start);
+    } else {
+        capture_length_ = capture_length_ > 0s ? std::min(capture_length_, took) : took;
+        busy_for_.push_back(came_late ? surely_busy : surely_busy * 15 / 16);
+    }
+    if (busy_for_.size() > remembered) {
+        busy_for_.pop_front();
+    }
+    return start + capture_length_ / 2;
+}
+
+std::size_t SpiWay::read_length()
+{
+    return little_endian(std::array{registers_.read(reg::length), registers_.read(reg::length + 1),
+                                    registers_.read(reg::length + 2)});
+}
+
+void SpiWay::check_mark()
+{
+    // One bad reading is the wires'. The picture's own checks tell whether they did it harm.
+    for (int tries = 0; tries < 3; ++tries) {
+        if (registers_.is_marked()) {
+            return;
+        }
+    }
+    capturing_since_.reset();
+    const bool has_slowed = registers_.prove();
+    throw Error{Error::Kind::silent, "The camera on ", channel().name(),
+                has_slowed ? " was misread. Check its wires."
+                           : " has restarted. Check its power supply."};
+}
+
+Frame SpiWay::take(const Format& format, bool back_to_back)
+{
+    select(format);
+    if (!capturing_since_ || !back_to_back) {
+        settle();
+        check_mark();
+        set_asleep(false);
+        start_capture();
+    }
+    const auto exposed_at = await_capture();
+    const auto length = read_length();
+    check_mark();
+    check_length(channel(), format, length);
+    const auto fifo = registers_.read_fifo(length, fifo_);
+    // A wire that came loose meanwhile gives raw pixels as good as any.
+    check_mark();
+    if (back_to_back) {
+        start_capture();  // It runs while this picture is checked and passed on.
+    }
+    used_at_ = now();
+    return {fifo, exposed_at};
+}
+
+void SpiWay::succeeded()
+{
+    // Wires that spoil every second or third picture are bad too.
+    if (++good_in_a_row_ >= 3) {
+        bad_picture_.succeeded();
+    }
+}
+
+bool SpiWay::mend(const Damage& damage)
+{
+    // Wires spoil a JPEG within. One that lacks its end was cut short by the camera.
+    suspects_wires_ = damage.cause == Damage::Cause::garbled &&
+                      serialcam::find(fifo_, Bytes{0xFF, 0xD9}).has_value();
+    has_lost_settings_ = registers_.prove();
+    if (!has_lost_settings_) {
+        bad_picture_.climb();
+    }
+    good_in_a_row_ = 0;
+    // Wires that spoil what is read may have spoilt what was written.
+    const bool is_doubtful = has_lost_settings_ || damage.cause == Damage::Cause::wrong_size;
+    if (is_doubtful) {
+        settle();
+        selected_.reset();
+    }
+    return is_doubtful;
+}
+
+void SpiWay::set_asleep(bool asleep)
+{
+    if (asleep && !is_asleep_) {
+        sensor_.set_asleep(true, setup_time + module().exposure);
+        is_asleep_ = true;
+    } else if (!asleep && is_asleep_) {
+        wake();
+    }
+}
+
+void SpiWay::wake()
+{
+    sensor_.set_asleep(false, setup_time + module().exposure);
+    is_asleep_ = false;
+    channel().pause(waking_time);
+    used_at_ = now();
+}
+
+void SpiWay::idle(Time until, const std::stop_token& woken)
+{
+    // Often enough to notice a camera that has lost its power, and with it its settings.
+    constexpr Duration check_interval = 1s;
+    settle();
+    const auto wake_at = until - waking_time - 20ms;
+    auto end = std::min(until, now() + check_interval);
+    if (now() >= wake_at) {
+        set_asleep(false);
+    } else if (is_asleep_) {
+        end = std::min(end, wake_at);
+    } else if (saves_power_ && now() < used_at_ + dozing_time) {
+        end = std::min(end, used_at_ + dozing_time);
+    } else if (saves_power_ && now() + dozing_time < wake_at) {
+        set_asleep(true);
+        return;
+    }
+    context().clock.sleep_until(end, woken);
+    if (now() >= end && end < until) {
+        check_mark();
+    }
+}
+
+void SpiWay::close()
+{
+    // A stop must be quick, so only a sensor that is free at once is put to sleep.
+    const auto limit = now() + 80ms;
+    if (saves_power_ && !is_asleep_ && registers_.is_marked() &&
+        (!capturing_since_ || registers_.poll(picture_done, limit)) &&
+        registers_.poll(sensor_idle, limit)) {
+        registers_.give_up_at(limit + 70ms);
+        sensor_.set_asleep(true, {});
+    }
+}
+
+}  // namespace serialcam::arducam

@@ -1,0 +1,28 @@
+#include "protocol/devices/arducam/stream_selector.hpp"
+
+namespace serialcam::arducam {
+
+void Pace::record(const Sample& sample)
+{
+    if (sample.streamed != stream_ || sample.on_the_wire <= 0s || (stream_cost_ && single_cost_)) {
+        return;
+    }
+    const double cost = to_seconds(sample.whole) / to_seconds(sample.on_the_wire);
+    auto& own = stream_ ? stream_cost_ : single_cost_;
+    if (stream_cost_ || single_cost_) {
+        own = cost;
+        // One sample is rough, so the stream has the benefit of the doubt.
+        stream_ = *single_cost_ > 0.8 * *stream_cost_;
+        return;
+    }
+    // One slow picture may be a stall of the link, or of this machine.
+    const bool is_slow = sample.transfer > sample.on_the_wire * 3 / 2;
+    slow_ = is_slow ? slow_ + 1 : 0;
+    lost_ = is_slow ? lost_ + sample.transfer - sample.on_the_wire : 0s;
+    if (slow_ >= 3 || lost_ > 1500ms) {
+        own = cost;
+        stream_ = !stream_;
+    }
+}
+
+}  // namespace serialcam::arducam

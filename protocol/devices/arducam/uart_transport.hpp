@@ -1,0 +1,69 @@
+#pragma once
+
+#include "protocol/devices/arducam/connector.hpp"
+#include "protocol/devices/arducam/stream_selector.hpp"
+#include "protocol/devices/arducam/transport.hpp"
+#include "protocol/driver/ladder.hpp"
+
+namespace serialcam::arducam {
+
+/// Through a microcontroller that runs any port of the vendor's firmware, SDK 2 or 3.
+class BoardWay final : public Way {
+public:
+    BoardWay(Context& context, Module& module);
+
+    Unit find() override;
+    void warm_up() override;
+    void reset() override;
+
+    void send(const Setting& setting, const Value& value) override;
+    void prepare_focus() override;
+    void write_register(std::int64_t address, std::int64_t value) override;
+    bool can_carry(ByteView command) override;
+
+    void settle() override { exchange_.settle(); }
+    void select(const Format& format) override;
+    Frame take(const Format& format, bool back_to_back) override;
+    void succeeded() override;
+    bool mend(const Damage& damage) override;
+
+    void idle(Time until, const std::stop_token& woken) override;
+    void close() override { exchange_.close(); }
+
+private:
+    void reset_sensor(Duration exposure);
+    [[nodiscard]] bool is_worth_streaming(const Format& format);
+    [[nodiscard]] Duration capture_time(const Format& format) const;
+    /// How long a picture of a busy scene takes to arrive.
+    [[nodiscard]] Duration transfer_time(const Format& format) const;
+    void order(const Format& format, bool stream);
+    /// Waits for the picture's header, or for its end.
+    Heard await(Heard::What wanted, Duration patience, Time deadline, Progress* progress = nullptr);
+    void check_announced(const Format& format, std::size_t length);
+    /// When the last byte that is done with arrived.
+    [[nodiscard]] Time arrival() const;
+
+    Exchange exchange_;
+    Finder finder_;
+    Pace pace_;
+    Ladder no_picture_;
+    /// The last picture asked for.
+    Format format_{};
+    bool streamed_ = false;
+    bool has_streamed_ = false;
+    bool stream_is_broken_ = false;
+    /// Pictures lost in a row, other than to the line.
+    int failures_ = 0;
+    /// What single pictures come as. Nothing if the firmware and the sensor may disagree.
+    std::optional<Format> selected_;
+    /// How long the board last took to select a format.
+    Duration selecting_time_{};
+    /// When the board began on the next picture, if that is known.
+    std::optional<Time> begun_at_;
+    /// From an exposure to its picture's header.
+    Duration lead_{};
+    /// Whether the board takes any 55 for the start of a command, once that has been tried.
+    std::optional<bool> starts_over_;
+};
+
+}  // namespace serialcam::arducam

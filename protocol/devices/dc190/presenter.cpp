@@ -1,0 +1,296 @@
+#include "protocol/devices/dc190/presenter.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::dc190 {
+namespace {
+
+constexpr int line_rate = 9600;
+/// A start takes up to 15 s.
+constexpr Duration start_time = 20s;
+constexpr Duration start_poll = 300ms;
+
+const Command& status_query()
+{
+    return find_command("get-system");
+}
+
+/// The state of `setting` that a reply to `query` gives.
+std::optional<Value> state_in(const Command& query, const Reply& reply, std::string_view setting)
+{
+    for (const auto& result : query.results) {
+        if (reply.done() && result.type.name == setting) {
+            return decode(result, reply);
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+Fields Unit::find()
+{
+    std::optional<Reply> status;
+    search_.find({.rates = {line_rate}, .greet = [&](Duration patience) {
+                      status = exchange_.greet(patience);
+                      return status.has_value();
+                  }});
+    if (context_.channel.known_baud() == 0) {
+        context_.channel.set_baud(line_rate);  // Behind a gateway, this only informs the timing.
+    }
+    power_ = Power::unknown;
+    restarted_ = false;
+    frozen_.reset();
+    note(status_query(), status->done() ? *status : exchange_.ask(status_query()));
+    return fit_.identify(is_awake());
+}
+
+void Unit::note(const Command& command, const Reply& reply)
+{
+    travelling_ = reply.zoom_moving || reply.focus_moving;
+    if (const auto frozen = state_in(command, reply, "freeze")) {
+        frozen_ = std::get<bool>(*frozen);
+    }
+    const auto on = state_in(command, reply, "power");
+    if (!on) {
+        return;
+    }
+    const bool ready = state_in(command, reply, "ready") == Value{true};
+    const auto heard = on == Value{false} ? Power::standby : ready ? Power::ready : Power::starting;
+    if (heard == Power::starting && power_ != Power::starting) {
+        start_limit_ = now() + context_.channel.allow(start_time);
+    }
+    if (heard == Power::starting) {
+        starting_at_ = now();
+    }
+    if (heard != power_) {
+        frozen_.reset();
+    }
+    power_ = heard;
+}
+
+Reply Unit::check_power(std::string_view doing)
+{
+    const bool was_awake = is_awake();
+    auto reply = exchange_.ask(status_query());
+    note(status_query(), reply);
+    if (was_awake && !is_awake()) {
+        // Much follows from this, and one flipped bit could be all there is to it.
+        reply = exchange_.ask(status_query());
+        note(status_query(), reply);
+        restarted_ = restarted_ || (power_ == Power::starting && !exchange_.is_busy());
+    }
+    if (reply.answer == Answer::silent && (power_ != Power::starting || now() >= start_limit_)) {
+        throw Error{Error::Kind::silent,
+                    concat("The DC190 on ", context_.channel.name(), " has stopped answering, at '",
+                           doing, "'. Check its power and cable.")};
+    }
+    return reply;
+}
+
+void Unit::await_start(std::string_view doing)
+{
+    while (power_ == Power::starting && now() < start_limit_) {
+        context_.channel.pause(start_poll);
+        check_power(doing);
+    }
+}
+
+void Unit::await_lenses(std::string_view doing)
+{
+    for (const auto limit = now() + context_.channel.allow(travel_time);
+         travelling_ && stops_owed_.empty() && now() < limit;) {
+        check_power(doing);
+    }
+}
+
+Reply Unit::peek(const Command& query)
+{
+    if (&query == &status_query()) {
+        return check_power(query.name);
+    }
+    const auto reply = exchange_.attempt(query, encode(query), context_.timeout());
+    note(query, reply);
+    fit_.check(query, reply);
+    if (!reply.done()) {
+        check_power(query.name);
+    }
+    return reply;
+}
+
+bool Unit::is_frozen()
+{
+    if (is_awake() && frozen_ != false) {
+        peek(*query_for("freeze"));
+        // A unit that will not say is not asked before every command.
+        frozen_ = frozen_.value_or(false);
+    }
+    return frozen_ == true;
+}
+
+bool Unit::bars(const Command& command) const
+{
+    return (!command.is(in_standby) && (power_ == Power::standby || power_ == Power::starting)) ||
+           (command.is(needs_thaw) && frozen_ == true);
+}
+
+bool Unit::is_already_so(const Action& action)
+{
+    // Setting the iris also takes it off automatic, so its position proves nothing.
+    const auto* const query = action.name == "iris" ? nullptr : query_for(action.name);
+    return query != nullptr && state_in(*query, peek(*query), action.name) == action.arguments[0];
+}
+
+void Unit::check_still_wanted(const Action& action)
+{
+    context_.channel.pause_until(rested_at());
+    check_allowed(action, context_.settings.flag("allow-destructive"));
+    // A cable can be moved to another unit with no more sign than one missing reply.
+    if (std::max(exchange_.silent_at(), starting_at_) > action.given_at) {
+        throw Error{Error::Kind::refused,
+                    concat("'", describe(action), "' was not sent to ", context_.channel.name(),
+                           ": the unit has been silent or starting since it was given, and may be "
+                           "another. Give it again if it is still wanted.")};
+    }
+}
+
+Reply Unit::send(const Action& action)
+{
+    const auto& command = find_command(action.name);
+    // Waiting out a lens that we started would hold up the command that stops it.
+    const bool outwait = stops_owed_.empty();
+    // Owed from before it is sent, since the element may stop before the reply comes.
+    const bool starts =
+        !command.stopped_by.empty() && stops_owed_.insert(command.stopped_by).second;
+    auto reply = exchange_.ask(command, action.arguments, outwait);
+    note(command, reply);
+    fit_.check(command, reply);
+    // Related models answer NAK to a setting that is in force already.
+    if (reply.answer == Answer::nak && is_already_so(action)) {
+        reply.answer = Answer::ack;
+    }
+    if (reply.done()) {
+        stops_owed_.erase(command.name);
+        if (command.name == "freeze") {
+            frozen_ = std::get<bool>(action.arguments[0]);
+        }
+    } else if (starts && reply.answer != Answer::silent) {
+        stops_owed_.erase(command.stopped_by);
+    }
+    return reply;
+}
+
+Reply Unit::switch_power(const Action& action)
+{
+    const auto doing = describe(action);
+    await_start(doing);
+    const bool on = std::get<bool>(action.arguments[0]);
+    const bool was_awake = is_awake();
+    auto reply = send(action);
+    if (reply.answer == Answer::nak || reply.answer == Answer::ignore) {
+        return reply;
+    }
+    power_ = Power::unknown;
+    if (!on) {
+        exchange_.expect_busy();
+        if (reply.done() || is_already_so(action)) {
+            power_ = Power::standby;
+            frozen_.reset();
+            reply.answer = Answer::ack;
+        }
+        return reply;
+    }
+    // A unit that is starting may be silent, or say that it is still off.
+    const auto limit =
+        now() + (was_awake && !reply.done() ? 0s : context_.channel.allow(start_time));
+    while (!is_awake() && now() < limit) {
+        note(status_query(),
+             exchange_.attempt(status_query(), encode(status_query()), context_.timeout()));
+        context_.channel.pause(is_awake() ? 0s : start_poll);
+    }
+    start_limit_ = now();
+    if (!is_awake()) {
+        check_power(doing);
+    }
+    reply.answer = is_awake() ? Answer::ack : Answer::standby;
+    return reply;
+}
+
+Reply Unit::run(const Action& action)
+{
+    const auto& command = find_command(action.name);
+    if (command.kind == Command::Kind::setting && command.is(in_standby)) {
+        return switch_power(action);
+    }
+    const auto doing = describe(action);
+    if (!is_awake() && !command.is(in_standby)) {
+        check_power(doing);
+        await_start(doing);
+        if (power_ == Power::standby || power_ == Power::starting) {
+            return {.answer = Answer::standby};
+        }
+    }
+    if (command.is(needs_still) && frozen_ != true) {
+        await_lenses(doing);
+    }
+    if (action.destroys && action.given_at) {
+        check_still_wanted(action);
+    }
+    const auto reply = send(action);
+    if (reply.answer == Answer::ignore || reply.answer == Answer::silent) {
+        // Someone may have pressed a button since the unit was last asked.
+        check_power(doing);
+        if (command.is(needs_thaw)) {
+            frozen_.reset();
+            is_frozen();
+        }
+    }
+    return reply;
+}
+
+Error Unit::complaint(const Action& action, const Reply& reply) const
+{
+    const auto& command = find_command(action.name);
+    const auto say = [&](std::string_view verb, std::string_view rest) {
+        return Error{Error::Kind::refused, concat("The DC190 on ", context_.channel.name(), " ",
+                                                  verb, " '", describe(action), "'", rest)};
+    };
+    if (reply.answer == Answer::nak) {
+        return say("refused", " (NAK). Check that its present mode allows the value.");
+    }
+    if (reply.answer == Answer::standby && command.is(in_standby)) {
+        return say("is still not ready 20 s after", ". Switch it off and on at the mains.");
+    }
+    if (bars(command)) {
+        return power_ == Power::standby
+                   ? say("is in standby and cannot take", ". Set power to true.")
+               : is_awake() ? say("is frozen and cannot take", ". Set freeze to false.")
+                            : say("is not ready for", ". Wait until it has started.");
+    }
+    if (reply.answer == Answer::ignore) {
+        return say("ignored", " (IGNORE). It is busy or lacks the command; try again later.");
+    }
+    return say("did not answer", ", which may or may not have been carried out. Check the cable, "
+                                 "or raise timeout if the link is slow.");
+}
+
+bool Unit::take_restarted()
+{
+    return std::exchange(restarted_, false);
+}
+
+void Unit::stop_lenses()
+{
+    for (const auto& stop : std::exchange(stops_owed_, {})) {
+        const auto& command = find_command(stop);
+        // On a slow link the reply would hold up the element's stop.
+        if (context_.channel.timing().round_trip() > 60ms) {
+            exchange_.attempt(command, encode(command), {});
+        } else {
+            exchange_.ask(command);
+        }
+    }
+}
+
+}  // namespace serialcam::dc190

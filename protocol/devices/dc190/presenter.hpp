@@ -1,0 +1,78 @@
+#pragma once
+
+#include "protocol/devices/dc190/model_check.hpp"
+#include "protocol/driver/baud_search.hpp"
+
+#include <set>
+
+namespace serialcam::dc190 {
+
+/// How long a lens is given to arrive.
+inline constexpr Duration travel_time = 4s;
+
+/// A presenter, and what is known of its state: whether it is on, frozen or moving a lens.
+///
+/// A unit that answers nothing at all makes a call throw Error::Kind::silent.
+class Unit {
+public:
+    explicit Unit(Context& context)
+        : context_{context}, exchange_{context}, fit_{context, exchange_}, search_{context}
+    {
+    }
+
+    /// Sends only queries. Returns the model and its firmware.
+    Fields find();
+    /// Sends a command, unless the unit is in standby. Waits for one that is starting. One that
+    /// destroys and was queued throws, unsent, if it is no longer allowed or the unit may be
+    /// another.
+    Reply run(const Action& action);
+    /// Asks once, as a poll does.
+    Reply peek(const Command& query);
+    /// Why `reply` is not a success, and what to do about it.
+    [[nodiscard]] Error complaint(const Action& action, const Reply& reply) const;
+    /// Stops any lens that was started moving.
+    void stop_lenses();
+
+    /// As last heard.
+    [[nodiscard]] bool is_awake() const { return power_ == Power::ready; }
+    /// Whether, as last heard, the unit is in no state for `command`.
+    [[nodiscard]] bool bars(const Command& command) const;
+    /// Asks, unless the picture is known not to be.
+    bool is_frozen();
+    /// Asks whether a setting has its value already. False if the unit cannot tell.
+    bool is_already_so(const Action& action);
+    /// Whether the unit has started afresh since the last call, unasked.
+    bool take_restarted();
+    [[nodiscard]] Time rested_at() const { return exchange_.rested_at(); }
+
+private:
+    enum class Power { unknown, standby, starting, ready };
+
+    void note(const Command& command, const Reply& reply);
+    /// Asks whether the unit is on. `doing` is for the error if it does not answer.
+    Reply check_power(std::string_view doing);
+    void await_start(std::string_view doing);
+    void await_lenses(std::string_view doing);
+    void check_still_wanted(const Action& action);
+    Reply send(const Action& action);
+    Reply switch_power(const Action& action);
+    [[nodiscard]] Time now() const { return context_.clock.now(); }
+
+    Context& context_;
+    Exchange exchange_;
+    Fit fit_;
+    BaudSearch search_;
+    Power power_ = Power::unknown;
+    /// When a start that is under way must be over.
+    Time start_limit_;
+    /// When the unit was last heard to be starting.
+    Time starting_at_;
+    bool restarted_ = false;
+    std::optional<bool> frozen_;
+    /// Whether the last reply had the zoom or the focus moving.
+    bool travelling_ = false;
+    /// The commands that stop the lenses now moving.
+    std::set<std::string> stops_owed_;
+};
+
+}  // namespace serialcam::dc190

@@ -1,0 +1,37 @@
+#include "protocol/devices/dc190/probe_hooks.hpp"
+
+#include "protocol/devices/dc190/wire.hpp"
+
+namespace serialcam::dc190 {
+namespace {
+
+bool answers_greeting(Context& context, int /*address*/, Duration patience)
+{
+    // The system status is the one query that a unit answers in standby.
+    const auto status = encode(find_command("get-system"));
+    const auto has_reply = [&](ByteView heard) {
+        // The first copy of the question may be an adapter's echo.
+        if (const auto echo = find(heard, status)) {
+            heard = heard.subspan(*echo + status.size());
+        }
+        const auto at = find(heard, ByteView{status}.first(2));
+        return at && *at + 5 < heard.size() && heard[*at + 5] == status.back();
+    };
+    if (ask_until(context, status, patience, has_reply)) {
+        return true;
+    }
+    // "Not ready, and off" has the bytes of the question. Only a line that echoes returns blanks.
+    const Packet blanks{};
+    return find(context.channel.pending(), status) &&
+           !ask_until(context, blanks, context.timeout(),
+                      [&](ByteView heard) { return find(heard, blanks).has_value(); });
+}
+
+}  // namespace
+
+Greeting greeting()
+{
+    return {.rates = {9600}, .greet = answers_greeting};
+}
+
+}  // namespace serialcam::dc190

@@ -1,0 +1,146 @@
+#include "protocol/devices/legacy/connector.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::legacy {
+namespace {
+
+constexpr Duration short_break = 20ms;
+constexpr Duration break_recovery = 10ms;
+constexpr Duration boot_time = 1s;
+
+}  // namespace
+
+Finder::Finder(Context& context, Exchange& exchange, SpeedUp& speed_up)
+    : context_{context}, exchange_{exchange}, speed_up_{speed_up}, search_{context},
+      waking_{context,
+              "no-reply",
+              {{.name = "ask-again"},
+               {.name = "long-break",
+                .remedy = [this] { reset_with_break(long_break); },
+                .applies = [this] { return may_break(); }}}}
+{
+}
+
+bool Finder::may_break() const
+{
+    // A break would take the camera away from any other rate that the user says it is at.
+    const int given = context_.settings.number("baud");
+    return context_.channel.controls_line() && (given == 0 || given == reset_baud);
+}
+
+Duration Finder::usual_break() const
+{
+    return waking_.cure() == "long-break" ? long_break : short_break;
+}
+
+void Finder::reset_with_break(Duration length)
+{
+    context_.channel.send_break(length);
+    context_.channel.pause(break_recovery);
+}
+
+std::vector<int> Finder::rates() const
+{
+    // Not every link carries the break, so the other rates are tried too. A camera that has
+    // answered before can only be at a rate that was used since.
+    auto rates = baud_rates();
+    const int ceiling = context_.settings.number("max-baud");
+    std::erase_if(rates, [&](int rate) {
+        const bool used = rate == speed_up_.home() || (rate > speed_up_.home() && rate <= ceiling);
+        return rate == reset_baud || (has_found_ && !used);
+    });
+    rates.push_back(reset_baud);
+    std::ranges::reverse(rates);
+    return rates;
+}
+
+bool Finder::greet_first(Duration patience)
+{
+    // Bytes at a wrong rate can be any command to the camera, so the likeliest rate gets every
+    // chance before the others are tried: even the slowest link's answer is waited for.
+    auto& channel = context_.channel;
+    if (!std::exchange(has_greeted_, true) && !channel.timing().is_measured()) {
+        patience = std::max(patience, LinkTiming::slowest_trip);
+    }
+    bool answered = exchange_.greet(patience, false);
+    while (!answered && waking_.climb()) {
+        channel.stopwatch().restart();
+        answered = exchange_.greet(std::min(context_.timeout(), channel.allow(400ms)), true);
+    }
+    if (answered) {
+        waking_.succeeded();
+    }
+    return answered;
+}
+
+void Finder::search()
+{
+    if (may_break()) {
+        reset_with_break(usual_break());
+    }
+    exchange_.forget();
+    std::vector<int> greeted;
+    const auto greet = [&](Duration patience) {
+        const bool again = std::ranges::count(greeted, context_.channel.baud()) > 0;
+        greeted.push_back(context_.channel.baud());
+        return greeted.size() == 1 ? greet_first(patience) : exchange_.greet(patience, again);
+    };
+    try {
+        search_.find({.rates = rates(),
+                      .boot = boot_time,
+                      .advice = "The camera must be on, and is deaf while it loads a picture.",
+                      .greet = greet});
+    } catch (const Error& error) {
+        if (error.kind() != Error::Kind::silent || !exchange_.echoes()) {
+            throw;
+        }
+        throw Error{error.kind(), error.what(),
+                    " The port echoes what it is sent: unless the adapter does that, it answers "
+                    "like a modem."};
+    }
+    has_found_ = true;
+}
+
+void Finder::find()
+{
+    // The two rates above 115200 are unproven. A break brings back a camera lost at one of them.
+    for (int tries = 0;; ++tries) {
+        search();
+        try {
+            speed_up_.raise();
+            return;
+        } catch (const Error& error) {
+            if (error.kind() != Error::Kind::silent || tries == 2) {
+                throw;
+            }
+        }
+    }
+}
+
+void Finder::restore()
+{
+    auto& channel = context_.channel;
+    if (!speed_up_.is_raised()) {
+        return;
+    }
+    if (exchange_.is_unfinished()) {
+        // Only a break ends a load or a read at once.
+        if (speed_up_.home() == reset_baud) {
+            const int fast = channel.baud();
+            reset_with_break(usual_break());
+            if (channel.drain(channel.gap(), channel.allow(3 * channel.gap()))) {
+                channel.set_baud(reset_baud);
+                if (exchange_.greet(channel.allow(100ms), false)) {
+                    return;
+                }
+                channel.set_baud(fast);
+            }
+        }
+        channel.drain(channel.allow(channel.gap()), channel.allow(2s));
+    }
+    speed_up_.restore();
+}
+
+}  // namespace serialcam::legacy

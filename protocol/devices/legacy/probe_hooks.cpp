@@ -1,0 +1,54 @@
+#include "protocol/devices/legacy/probe_hooks.hpp"
+
+#include "protocol/devices/legacy/connector.hpp"
+
+namespace serialcam::legacy {
+namespace {
+
+bool answers_greeting(Context& context, int /*address*/, Duration patience)
+{
+    auto& channel = context.channel;
+    const auto attention = modem_check().command;
+    // An adapter may echo the greeting, and the break before it as a zero.
+    const auto acknowledged = [&](Duration wait) {
+        return ask_until(context, attention, wait,
+                         [&](ByteView heard) {
+                             return heard.size() <= attention.size() + 2 &&
+                                    ends_with(heard, Bytes{acknowledgement});
+                         }) &&
+               !channel.fill(channel.pending().size() + 1, channel.gap());
+    };
+    // One byte is easily noise, so it has to come twice, with silence after it.
+    if (acknowledged(patience)) {
+        channel.note_prompt_answer();
+        return acknowledged(context.timeout()) || acknowledged(context.timeout());
+    }
+    if (is_modem(channel.pending())) {
+        throw Error{Error::Kind::wrong_device, channel.name(),
+                    " is a modem: it answers AT with OK. Name the camera's port."};
+    }
+    return false;
+}
+
+bool answers_after_break(Context& context)
+{
+    // The break puts a Dimera back at its first rate, whatever it was doing.
+    auto& channel = context.channel;
+    if (channel.controls_line()) {
+        channel.try_baud(reset_baud);
+        channel.send_break(long_break);
+        channel.drain(channel.gap(), channel.allow(200ms));
+    }
+    // The next bytes are foreign to it, so even the slowest link's answer is waited for.
+    return try_greeting_rate(channel, reset_baud) &&
+           answers_greeting(context, 0, std::max(context.timeout(), LinkTiming::slowest_trip));
+}
+
+}  // namespace
+
+Greeting greeting()
+{
+    return {.rates = {reset_baud}, .greet = answers_greeting, .before_search = answers_after_break};
+}
+
+}  // namespace serialcam::legacy

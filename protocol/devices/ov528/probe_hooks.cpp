@@ -1,0 +1,38 @@
+#include "protocol/devices/ov528/probe_hooks.hpp"
+
+#include "protocol/devices/ov528/exchange.hpp"
+
+#include <algorithm>
+
+namespace serialcam::ov528 {
+namespace {
+
+/// A camera that is awake has answered an earlier Sync of the run, so little is waited for.
+Duration last_wait(const Context& context, Duration patience)
+{
+    return std::min(patience, context.channel.allow(Channel::adapter_delay));
+}
+
+bool answers_syncs(Context& context, int /*address*/, Duration patience)
+{
+    return send_syncs(context, few_syncs, last_wait(context, patience)) != Greeted::silence;
+}
+
+bool answers_when_roused(Context& context)
+{
+    const int given = context.settings.number("baud");
+    return try_greeting_rate(context.channel, given != 0 ? given : usual_baud) &&
+           send_syncs(context, most_syncs, last_wait(context, context.timeout()), true) !=
+               Greeted::silence;
+}
+
+}  // namespace
+
+Greeting greeting()
+{
+    return {.rates = {usual_baud, 9600, 57600, 921600, 38400, 19200},
+            .greet = answers_syncs,
+            .rouse = answers_when_roused};
+}
+
+}  // namespace serialcam::ov528

@@ -1,0 +1,127 @@
+#include "protocol/devices/ptc/driver_state.hpp"
+
+namespace serialcam::ptc {
+
+std::optional<Error> refusal_of(const std::function<void()>& step)
+{
+    try {
+        step();
+        return std::nullopt;
+    } catch (const Error& error) {
+        if (error.kind() != Error::Kind::refused) {
+            throw;
+        }
+        return error;
+    }
+}
+
+Unit::Unit(Context& its_context)
+    : context{its_context}, channel{context.channel},
+      exchange{context, Address{byte_of(context.settings.number("address"))}}
+{
+}
+
+std::string Unit::title() const
+{
+    return concat("The ", model.name, " on ", channel.name());
+}
+
+Bytes Unit::reset_command() const
+{
+    // Every model passes over the extra byte that a PTC06 needs.
+    return reset(address(), model.is_certain ? model.family : Family::vga);
+}
+
+void Unit::reconsider()
+{
+    model = Model::from(context.settings.text("model"), evidence);
+}
+
+bool Unit::takes(ByteView command, Duration needs)
+{
+    // A damaged reply looks like a refusal, so ask twice.
+    for (int tries = 0; tries < 2; ++tries) {
+        const auto reply = exchange.offer(command, needs, 3);
+        if (!reply || reply->done) {
+            return reply.has_value();
+        }
+    }
+    return false;
+}
+
+Error Unit::refusal(std::string_view what) const
+{
+    return Error{Error::Kind::refused,
+                 concat("The camera on ", channel.name(), " (", model.firmware, ") does not take ",
+                        what, ". Leave it unset.")};
+}
+
+void Unit::set(std::string_view what, ByteView command, Duration needs)
+{
+    if (!takes(command, needs)) {
+        throw refusal(what);
+    }
+}
+
+void Unit::require_putal(std::string_view what) const
+{
+    if (model.family != Family::megapixel && !evidence.has_crc) {
+        throw Error{Error::Kind::refused, title(), " has no ", what,
+                    "; only the PTC1M3 and later do. Leave it unset."};
+    }
+}
+
+std::optional<Bytes> Unit::read(Record record)
+{
+    // A flipped bit in what is read would be written back to flash.
+    std::optional<Bytes> last;
+    for (int tries = 0; tries < 6; ++tries) {
+        const auto reply = exchange.offer(get_record(address(), record));
+        if (!reply) {
+            return std::nullopt;
+        }
+        auto fields = fields_of(record, *reply);
+        if (tries > 0 && fields == last) {
+            return fields;
+        }
+        last = std::move(fields);
+    }
+    throw damaged("keeps sending damaged replies");
+}
+
+bool Unit::update(std::string_view what, Record record, const std::function<void(Bytes&)>& change,
+                  const Bytes& otherwise)
+{
+    require_putal(what);
+    auto present = read(record);
+    const bool is_readable = present.has_value();
+    if (!is_readable && written.contains(record)) {
+        present = written[record];
+    }
+    auto wanted = present.value_or(otherwise);
+    if (wanted.empty()) {
+        throw refusal(what);
+    }
+    change(wanted);
+    if (wanted == present) {
+        return false;
+    }
+    for (int tries = 0; tries < 2; ++tries) {
+        const auto reply = exchange.offer(set_record(address(), record, wanted), flash_time, 1);
+        // If only the reply was lost, a second write is not needed.
+        if ((reply && reply->done) || (is_readable && read(record) == wanted)) {
+            written[record] = wanted;
+            return true;
+        }
+    }
+    throw refusal(what);
+}
+
+Error Unit::damaged(std::string_view what) const
+{
+    return Error{Error::Kind::damaged,
+                 concat("The camera on ", channel.name(), " ", what,
+                        ". Check the cable and the power supply, or try a lower baud rate.")};
+}
+
+}  // namespace serialcam::ptc

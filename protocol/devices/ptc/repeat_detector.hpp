@@ -1,0 +1,49 @@
+#pragma once
+
+#include "protocol/devices/ptc/downloader.hpp"
+#include "protocol/driver/ladder.hpp"
+
+namespace serialcam::ptc {
+
+/// Notices when a camera gives its last picture again, and learns what makes it take a new one.
+/// Each `rejects` has applied a remedy when it returns true, and the picture is then taken again.
+class Freshness {
+public:
+    Freshness(Unit& unit, Shutter& shutter, FrameBuffer& frame, std::function<void()> reset);
+
+    /// For a picture that is frozen only to be looked at.
+    bool rejects_glimpse(const Frozen& frozen);
+    /// While a cure is being sought, tells a repeat from a few of its bytes.
+    bool rejects(const Frozen& frozen);
+    bool rejects(const Frozen& frozen, ByteView jpeg);
+
+private:
+    /// What is kept of the last picture.
+    struct Trace {
+        std::size_t length = 0;
+        /// A VC0706 has a frame count here.
+        Bytes head{};
+        std::size_t sample_at = 0;
+        Bytes sample{};
+        /// Only of a picture that was downloaded.
+        std::optional<std::size_t> hash{};
+    };
+
+    std::vector<Ladder::Rung> rungs(std::function<void()> reset);
+    bool looks_the_same(const Frozen& frozen);
+    bool climb();
+    void note_change();
+
+    Unit& unit_;
+    Shutter& shutter_;
+    FrameBuffer& frame_;
+    Ladder ladder_;
+    Trace last_;
+    /// The habit from before the climb, for as long as that lasts.
+    std::optional<Shutter::Habit> before_;
+    /// Nothing changed the picture, so it is the scene that does not change.
+    bool is_still_ = false;
+    bool has_warned_ = false;
+};
+
+}  // namespace serialcam::ptc

@@ -1,0 +1,61 @@
+#include "protocol/devices/serialjpeg/probe_hooks.hpp"
+
+#include "protocol/devices/serialjpeg/connector.hpp"
+#include "protocol/devices/serialjpeg/request.hpp"
+
+namespace serialcam::serialjpeg {
+namespace {
+
+/// Opening the port restarts an Arduino, whose bootloader then waits for up to 1.6 s.
+constexpr Duration time_to_banner = 1700ms;
+/// Once a sender has been heard, its next picture is waited for this long.
+constexpr Duration longest_pause = 11s;
+/// An Arducam Mega that was left streaming sends JPEGs too, but is another kind. It ends one with
+/// the first two of these bytes, and opens the next with the rest.
+constexpr std::array<std::uint8_t, 5> between_mega_pictures{0xFF, 0xBB, 0xFF, 0xAA, 0x01};
+
+bool is_heard(Context& context, Query& settings)
+{
+    if (settings.contains("request") || settings.contains("encoding")) {
+        return true;
+    }
+    auto& channel = context.channel;
+    Receiver receiver{context, "auto", true};
+    const auto is_enough = [&] {
+        const auto heard = channel.pending();
+        return receiver.chatter().is_arducam_mini() || heard.size() > 4 * largest_picture ||
+               find(heard.last(std::min<std::size_t>(heard.size(), 8192)), between_mega_pictures);
+    };
+    const bool has_spoken = context.counters.bytes > 0;
+    // The banner comes once, and most often at this rate.
+    Tuner tuner{context,
+                receiver,
+                {.first_rate = 921600,
+                 .patience = has_spoken ? longest_pause : time_to_banner,
+                 .patience_with_life = has_spoken ? longest_pause : 3500ms,
+                 .patience_after_picture = has_spoken ? longest_pause : 6s,
+                 .is_enough = is_enough}};
+    const auto picture = tuner.seek();
+    if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
+                : !receiver.chatter().is_arducam_mini()) {
+        channel.discard();
+        return false;
+    }
+    if (receiver.chatter().is_arducam_mini()) {
+        settings["request"] = arducam_mini_request;
+    }
+    // A search for the rate costs pictures, and sends the request at wrong ones.
+    if (channel.known_baud() != 0) {
+        settings["baud"] = concat(channel.known_baud());
+    }
+    return true;
+}
+
+}  // namespace
+
+Greeting greeting()
+{
+    return {.listen = is_heard};
+}
+
+}  // namespace serialcam::serialjpeg

@@ -1,0 +1,63 @@
+#include "protocol/devices/serialjpeg/sender_log.hpp"
+
+#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
+
+namespace serialcam::serialjpeg {
+namespace {
+
+constexpr std::size_t longest_line = 200;
+constexpr std::size_t lines_kept = 4;
+
+}  // namespace
+
+void Chatter::hear(ByteView bytes)
+{
+    for (const auto byte : bytes) {
+        if (byte == '\n' || byte == '\r') {
+            end_line();
+        } else if (byte == 0x1B) {
+            is_in_colour_code_ = true;
+        } else if (byte > '~' || (byte < ' ' && byte != '\t')) {
+            line_.clear();
+            is_whole_ = is_in_colour_code_ = false;
+        } else if (is_in_colour_code_) {
+            is_in_colour_code_ = byte == '[' || byte < '@';
+        } else if (line_.size() < longest_line) {
+            line_ += static_cast<char>(byte == '\t' ? ' ' : byte);
+        }
+    }
+}
+
+bool Chatter::is_worth_telling() const
+{
+    // A picture's bytes often make a few letters by chance.
+    return trimmed(line_).size() >= (is_whole_ ? 4U : 12U) && !is_encoded(as_bytes(line_));
+}
+
+void Chatter::end_line()
+{
+    if (is_worth_telling()) {
+        is_arducam_mini_ = is_arducam_mini_ || line_.find("ACK CMD ") != std::string::npos;
+        listener_.log("the sender says: " + line_);
+        std::erase(lines_, line_);
+        lines_.push_back(line_);
+        if (lines_.size() > lines_kept) {
+            lines_.pop_front();
+        }
+    }
+    line_.clear();
+    is_whole_ = true;
+    is_in_colour_code_ = false;
+}
+
+std::string Chatter::last_words() const
+{
+    std::vector<std::string> lines{lines_.begin(), lines_.end()};
+    if (is_worth_telling()) {
+        lines.push_back(line_);
+    }
+    const auto quoted = [](const std::string& line) { return concat("'", line, "'"); };
+    return lines.empty() ? "" : concat(" Its last words: ", listing_of(lines, quoted, "and"), ".");
+}
+
+}  // namespace serialcam::serialjpeg

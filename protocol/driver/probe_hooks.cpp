@@ -1,0 +1,28 @@
+#include "protocol/driver/probe_hooks.hpp"
+
+namespace serialcam {
+
+bool ask_until(Context& context, ByteView question, Duration patience,
+               const std::function<bool(ByteView)>& is_answered)
+{
+    constexpr std::size_t longest_answer = 64;
+    auto& channel = context.channel;
+    channel.fill(channel.pending().size() + 1, 0s);
+    channel.discard();
+    // A device that is already sending never falls silent, so this is a deadline.
+    const auto deadline = channel.send(question) + patience + channel.wire_time(longest_answer);
+    while (!is_answered(channel.pending())) {
+        const auto left = deadline - context.clock.now();
+        if (left < 0s || !channel.fill(channel.pending().size() + 1, left)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool try_greeting_rate(Channel& channel, int rate)
+{
+    return !channel.controls_line() || channel.try_baud(rate);
+}
+
+}  // namespace serialcam

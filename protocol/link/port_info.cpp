@@ -1,0 +1,196 @@
+#include "protocol/link/port_info.hpp"
+
+#include "protocol/base/bytes.hpp"
+#include "protocol/base/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <fcntl.h>
+#include <filesystem>
+#include <glob.h>
+#include <grp.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+namespace serialcam::port_facts {
+namespace {
+
+std::vector<std::string> matching(const std::string& pattern)
+{
+    glob_t found{};
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): unsafe only with GLOB_TILDE.
+    glob(pattern.c_str(), 0, nullptr, &found);
+    std::vector<std::string> paths{found.gl_pathv, found.gl_pathv + found.gl_pathc};
+    globfree(&found);
+    return paths;
+}
+
+/// The start of a file, or nothing. Anyone may make a lock file, and a pipe would block.
+std::string head_of(const std::string& path)
+{
+    std::string text(4096, '\0');
+    const int fd = ::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_NOFOLLOW | O_CLOEXEC);
+    text.resize(std::max<ssize_t>(::read(fd, text.data(), text.size()), 0));
+    if (fd >= 0) {
+        ::close(fd);
+    }
+    return text;
+}
+
+std::filesystem::path real_path(const std::string& path)
+{
+    std::error_code ignored;
+    return std::filesystem::canonical(path, ignored);
+}
+
+std::string in_sysfs(const std::string& path, std::string_view entry)
+{
+    return concat("/sys/class/tty/", real_path(path).filename().string(), "/", entry);
+}
+
+std::string program_of(std::int64_t process)
+{
+    return printable(as_bytes(head_of(concat("/proc/", process, "/comm"))));
+}
+
+std::string describe(std::int64_t process)
+{
+    const auto program = program_of(process);
+    return concat(program.empty() ? "another program" : program, " (process ", process, ")");
+}
+
+/// The other processes that have `port` open, but for the one that serves a pseudo-terminal.
+std::vector<std::int64_t> holders(const std::filesystem::path& port)
+{
+    std::vector<std::int64_t> found;
+    for (const auto& folder : matching("/proc/[0-9]*/fd")) {
+        const auto process = parse_integer(split(folder, '/').at(2)).value_or(0);
+        bool holds = false;
+        bool serves = false;
+        for (const auto& link : matching(folder + "/*")) {
+            std::error_code ignored;
+            const auto target = std::filesystem::read_symlink(link, ignored);
+            holds = holds || target == port;
+            serves = serves || (target.filename() == "ptmx" && port.parent_path() == "/dev/pts" &&
+                                head_of(concat(folder, "info/", split(link, '/').back()))
+                                        .find(concat("tty-index:\t", port.filename().string(),
+                                                     "\n")) != std::string::npos);
+        }
+        if (holds && !serves && process != getpid()) {
+            found.push_back(process);
+        }
+    }
+    return found;
+}
+
+bool is_console(const std::string& path)
+{
+    struct stat status{};
+    if (stat(path.c_str(), &status) != 0) {
+        return false;
+    }
+    const auto number = concat(" ", major(status.st_rdev), ":", minor(status.st_rdev), "\n");
+    return head_of("/proc/consoles").find(number) != std::string::npos;
+}
+
+}  // namespace
+
+std::string existing_ports()
+{
+    std::vector<std::string> ports;
+    for (const char* pattern : {"/dev/serial/by-id/*", "/dev/ttyUSB*", "/dev/ttyACM*",
+                                "/dev/ttyAMA*", "/dev/serial[0-9]", "/dev/ttyS[0-3]"}) {
+        std::ranges::remove_copy_if(matching(pattern), std::back_inserter(ports), lacks_uart);
+    }
+    return ports.empty() ? "This machine has no serial ports; plug the adapter in."
+                         : "Serial ports on this machine: " + listing(ports, "and") + ".";
+}
+
+std::string group_of(const std::string& path)
+{
+    struct stat status{};
+    group entry{};
+    group* found = nullptr;
+    std::array<char, 16384> space{};
+    if (stat(path.c_str(), &status) == 0 && status.st_gid != 0) {
+        getgrgid_r(status.st_gid, &entry, space.data(), space.size(), &found);
+    }
+    return found != nullptr ? found->gr_name : "dialout";
+}
+
+bool lacks_uart(const std::string& path)
+{
+    return head_of(in_sysfs(path, "type")) == "0\n";
+}
+
+bool has_fine_divisor(const std::string& path)
+{
+    // These call themselves 16550s. Since Linux 6.5 the driver is two devices further up.
+    constexpr std::array drivers{"omap8250",    "dw-apb-uart", "mt6577-uart",
+                                 "exar_serial", "8250_lpss",   "8250_mid"};
+    return std::ranges::any_of(std::array{"device/driver", "device/../../driver"}, [&](auto link) {
+        return std::ranges::count(drivers, real_path(in_sysfs(path, link)).filename().string()) > 0;
+    });
+}
+
+std::string lock_holder(const std::string& path)
+{
+    auto below_dev = real_path(path).lexically_relative("/dev").string();
+    std::ranges::replace(below_dev, '/', '_');
+    for (const auto& name : {below_dev, std::filesystem::path{path}.filename().string()}) {
+        for (const auto* const folder : {"/run/lock", "/var/lock"}) {
+            // The number is in decimal, or in an old program's four bytes.
+            const auto file = concat(folder, "/LCK..", name);
+            const auto text = head_of(file);
+            const auto digits =
+                trimmed(text).substr(0, trimmed(text).find_first_not_of("0123456789"));
+            auto process = static_cast<pid_t>(parse_integer(digits.substr(0, 9)).value_or(0));
+            if (text.size() == sizeof process && text.find('\0') != std::string::npos) {
+                std::memcpy(&process, text.data(), sizeof process);
+            }
+            if (process > 0 && process != getpid() && (kill(process, 0) == 0 || errno == EPERM)) {
+                return concat(describe(process), " holds the lock file ", file);
+            }
+        }
+    }
+    return {};
+}
+
+bool has_login(const std::string& path)
+{
+    const auto port = real_path(path);
+    const auto unit =
+        concat("/run/systemd/units/invocation:serial-getty@", port.filename().string(), ".service");
+    std::error_code ignored;
+    return is_console(path) || std::filesystem::is_symlink(unit, ignored) ||
+           std::ranges::any_of(holders(port),
+                               [](auto process) { return program_of(process).ends_with("getty"); });
+}
+
+std::string rival(const std::string& path)
+{
+    const auto port = real_path(path);
+    const auto name = port.filename().string();
+    const auto others = holders(port);
+    const auto stop_login = concat("'sudo systemctl mask --now serial-getty@", name, "'");
+    const auto who = listing_of(others, describe, "and");
+    if (is_console(path)) {
+        return concat(
+            path, " is a system console", others.empty() ? "" : " with " + who + " on it",
+            ", and its login takes the replies. Stop that with ", stop_login,
+            ", and take the port's console= out of the kernel's command line. On a "
+            "Raspberry Pi, raspi-config does both, under Interface Options, Serial Port.");
+    }
+    if (has_login(path)) {
+        return concat("A login prompt", others.empty() ? "" : ", " + who + ",", " is on ", path,
+                      ", and takes the replies. Stop it with ", stop_login, ".");
+    }
+    return others.empty() ? ""
+                          : concat(path, " is also open in ", who,
+                                   ". Close that, or end it with 'kill ", others.front(), "'.");
+}
+
+}  // namespace serialcam::port_facts

@@ -1,0 +1,240 @@
+#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
+
+#include "protocol/devices/serialjpeg/request.hpp"
+#include "protocol/sim/test_card.hpp"
+#include "tests/support/process.hpp"
+
+#include <algorithm>
+#include <random>
+
+namespace serialcam::test {
+namespace {
+
+using namespace serialjpeg;
+using Texts = std::vector<std::string>;
+
+std::string card(int number, int width = 64)
+{
+    const Format size{Encoding::jpeg, width, width * 3 / 4};
+    const auto scene = sim::draw_card(size, number * 1s, concat(number));
+    return std::string{as_text(encode_rgb(scene.rgb, size, 60, Chroma::half_width))};
+}
+
+std::string raw(std::string_view bytes)
+{
+    return std::string{as_text(hex(bytes))};
+}
+
+std::string number32(std::size_t value)
+{
+    return std::string{as_text(Bytes{byte_of(value), byte_of(value, 1), byte_of(value, 2), 0})};
+}
+
+std::string with_thumbnail(std::string jpeg)
+{
+    const auto body = raw("45 78 69 66 00 00") + card(9, 32);
+    const Bytes head{0xFF, 0xE1, byte_of(body.size() + 2, 1), byte_of(body.size() + 2)};
+    return jpeg.insert(2, concat(as_text(head), body));
+}
+
+std::string in_base64(const std::string& data)
+{
+    return Owned<char, g_free>{g_base64_encode(as_bytes(data).data(), data.size())}.get();
+}
+
+std::string replaced(const std::string& text, const char* what, const char* with)
+{
+    const Owned<char*, g_strfreev> parts{g_strsplit(text.c_str(), what, -1)};
+    return Owned<char, g_free>{g_strjoinv(with, parts.get())}.get();
+}
+
+/// The pictures in `stream`, which arrives `stride` bytes at a time.
+Texts pictures_in(const std::string& stream, std::size_t stride = 100,
+                  const char* encoding = "auto")
+{
+    Finder finder{encoding};
+    Texts pictures;
+    const auto take = [&](Flow flow) {
+        while (const auto find = finder.next(flow)) {
+            if (find->what == Find::What::picture) {
+                pictures.emplace_back(as_text(find->picture.data));
+            }
+        }
+    };
+    for (std::size_t at = 0; at < stream.size(); at += stride) {
+        finder.feed({as_bytes(std::string_view{stream}.substr(at, stride))});
+        take(Flow::flowing);
+    }
+    take(Flow::stopped);
+    return pictures;
+}
+
+TEST(JpegFinder, FindsEveryFramingInOneStreamHoweverItIsSplit)
+{
+    const auto spaced = [](const std::string& jpeg) { return to_hex(as_bytes(jpeg)); };
+    const std::vector<std::function<std::string(const std::string&)>> framings{
+        [](auto& jpeg) { return raw("AA 55") + number32(jpeg.size()) + jpeg; },
+        [](auto& jpeg) { return concat("IMG_START", jpeg.size(), "\n", jpeg, "IMG_END"); },
+        [](auto& jpeg) { return raw("FF D8") + number32(jpeg.size()) + jpeg + raw("FF D9"); },
+        [](auto& jpeg) { return raw("FF D8 FF 0C 00 00") + jpeg + std::string(300, '\0'); },
+        [](auto& jpeg) { return raw("FF D8 FF E0 00 10 FF D8 FF E1 20 00") + jpeg; },
+        [](auto& jpeg) { return "len=12 data:image/jpeg;base64," + in_base64(jpeg); },
+        [](auto& jpeg) { return "a" + in_base64("xy" + jpeg) + "\r\n"; },
+        [](auto& jpeg) {
+            return in_base64(jpeg.substr(0, 100)) + "\n" + in_base64(jpeg.substr(100));
+        },
+        [](auto& jpeg) {
+            return R"({"image":")" + replaced(in_base64(jpeg), "/", "\\/").insert(64, "\\n") +
+                   "\"}";
+        },
+        [&](auto& jpeg) { return "IMAGE" + replaced(spaced(jpeg), " ", "") + "END"; },
+        [&](auto& jpeg) { return lower_case(spaced(jpeg)) + "\n"; },
+        [&](auto& jpeg) { return "{0x" + replaced(spaced(jpeg), " ", ", 0x") + "}"; },
+        [&](auto& jpeg) { return replaced(spaced(jpeg), " 0", " ") + " "; },
+    };
+    std::string stream;
+    Texts sent;
+    for (const auto& framing : framings) {
+        const auto jpeg = card(static_cast<int>(sent.size()));
+        sent.push_back(sent.size() % 2 == 0 ? jpeg : with_thumbnail(jpeg));
+        stream += "I (12) cam: ready\r\n" + framing(sent.back());
+    }
+    std::ranges::sort(sent);
+    for (const std::size_t stride : {1, 7, 4096}) {
+        auto found = pictures_in(stream, stride);
+        std::ranges::sort(found);
+        EXPECT_EQ(found.size(), sent.size()) << stride;
+        EXPECT_TRUE(found == sent) << stride;
+    }
+    EXPECT_EQ(pictures_in(stream, 100, "binary").size(), 5U);
+    EXPECT_EQ(pictures_in(stream, 100, "base64").size(), 4U);
+    EXPECT_EQ(pictures_in(stream, 100, "hex").size(), 4U);
+}
+
+TEST(JpegFinder, APictureCutAnywhereCostsOnlyItself)
+{
+    const Texts others{with_thumbnail(card(2)), card(3)};
+    for (const auto& victim : {card(1), with_thumbnail(card(1))}) {
+        for (std::size_t cut = 0; cut < victim.size(); cut += cut < 240 ? 1 : 13) {
+            ASSERT_TRUE(pictures_in(victim.substr(0, cut) + others[0] + others[1]) == others)
+                << cut;
+            ASSERT_TRUE(pictures_in(victim.substr(0, cut) + "\r\n" + others[1]) == Texts{others[1]})
+                << cut;
+            // A thumbnail whose picture's start was missed is no picture either.
+            ASSERT_TRUE(pictures_in(victim.substr(cut + 1) + others[1]) == Texts{others[1]}) << cut;
+        }
+    }
+}
+
+TEST(JpegFinder, AnAnnouncedLengthCatchesALostByteThatStillDecodes)
+{
+    const auto good = card(1);
+    const auto victim = card(2);
+    int decodable = 0;
+    for (std::size_t at = 0; at < victim.size(); at += 7) {
+        const auto damaged = std::string{victim}.erase(at, 1);
+        if (pictures_in(damaged).empty()) {
+            continue;
+        }
+        ++decodable;
+        for (const auto& header : std::vector<std::string (*)(std::size_t)>{
+                 number32, [](std::size_t size) { return concat("IMG ", size, "\r\n"); }}) {
+            const auto whole = header(good.size()) + good;
+            const auto broken = header(victim.size()) + damaged;
+            ASSERT_TRUE(pictures_in(concat(broken, whole, whole, whole, broken.substr(0, 200),
+                                           whole)) == Texts(4, good))
+                << at;
+            ASSERT_TRUE(pictures_in(concat(whole, broken, whole)) == Texts(2, good)) << at;
+        }
+    }
+    EXPECT_GT(decodable, 0);
+}
+
+TEST(JpegFinder, AFirstPictureThatHasLostAFewBytesIsDropped)
+{
+    const auto good = card(1);
+    const auto whole = number32(good.size()) + good;
+    for (const std::size_t lost : {2, 3}) {
+        const auto shorter = number32(good.size() + lost) + card(1);
+        EXPECT_EQ(pictures_in(concat(shorter, whole, whole)).size(), 2U);
+        EXPECT_EQ(pictures_in(shorter).size(), 0U);
+        EXPECT_EQ(pictures_in(concat(shorter, std::string(lost, '\xFF'), whole)).size(), 2U);
+    }
+}
+
+TEST(JpegFinder, APartOfALengthIsNotTakenForIt)
+{
+    // The middle two bytes, read the other way round, are 2304.
+    EXPECT_EQ(LengthCheck::excess_of(hex("AA 55 01 09 00 00"), 2304), 1);
+    EXPECT_EQ(LengthCheck::excess_of(hex("AA 55 09 01"), 2304), 1);
+    EXPECT_EQ(LengthCheck::excess_of(as_bytes("frame 7, 2305 bytes\n"), 2304), 1);
+}
+
+TEST(JpegFinder, LengthsThatCountPaddingOrAHeaderCostNothing)
+{
+    std::mt19937 random{1};
+    std::array<std::string, 3> streams;
+    for (int i = 0; i < 40; ++i) {
+        const auto jpeg = card(i);
+        const auto padding = random() % 4;
+        streams[0] += number32(jpeg.size() + padding) + jpeg + std::string(padding, '\0');
+        streams[1] += number32(jpeg.size() + 6) + jpeg + "ab";
+        streams[2] += concat((jpeg.size() + 8) / 8 * 8 + 1, "\r\nACK CMD IMG END\r\n", jpeg);
+    }
+    for (const auto& stream : streams) {
+        EXPECT_EQ(pictures_in(stream).size(), 40U);
+    }
+}
+
+TEST(JpegFinder, EndlessJunkAndStartMarkersTakeBoundedMemory)
+{
+    const auto jpeg = card(1);
+    std::mt19937 random{1};
+    std::string noise(4096, '\0');
+    std::ranges::generate(noise, [&] { return static_cast<char>(random()); });
+    // Work that grew faster than the input would not end here.
+    for (const auto& unit :
+         {noise, raw("FF D8"), raw("FF D8 FF"), raw("FF D8 FF E1 FF FF"), raw("FF D8 FF DB FF FF"),
+          jpeg.substr(0, 700), std::string{"/9j/"}, std::string{"FFD8FFE1"}}) {
+        std::string block;
+        while (block.size() < 4096) {
+            block += unit;
+        }
+        Finder finder{"auto"};
+        for (int i = 0; i < 100; ++i) {
+            finder.feed({as_bytes(block)});
+            while (const auto find = finder.next(Flow::flowing)) {
+                ASSERT_NE(find->what, Find::What::picture);
+            }
+            ASSERT_LT(finder.bytes_held(), 200'000U) << to_hex(as_bytes(unit.substr(0, 8)));
+        }
+    }
+}
+
+TEST(JpegFinder, APictureThatNeverEndsIsGivenUpAtTheLimit)
+{
+    Finder finder{"binary"};
+    finder.feed({as_bytes(card(1).substr(0, 700))});
+    const Bytes block(65536, 0x55);
+    int giants = 0;
+    for (int i = 0; i < 300; ++i) {
+        finder.feed({block});
+        while (const auto find = finder.next(Flow::flowing)) {
+            giants += find->what == Find::What::too_large ? 1 : 0;
+        }
+        ASSERT_LE(finder.bytes_held(), largest_picture + 2 * block.size());
+    }
+    EXPECT_EQ(giants, 1);
+    EXPECT_LE(finder.bytes_held(), 2 * block.size());
+}
+
+TEST(JpegRequest, TakesTheEscapesOfC)
+{
+    EXPECT_EQ(to_hex(parse_request(R"(s\x10\x0a1\0\020\r\n\\)")), "73 10 0A 31 00 10 0D 0A 5C");
+    for (const auto* const bad : {"\\", "\\x", "\\xg", "\\q", "\\777"}) {
+        EXPECT_TRUE(contains(error_of([&] { parse_request(bad); }).what(), "request cannot be"));
+    }
+}
+
+}  // namespace
+}  // namespace serialcam::test
