@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gst/attachment.hpp"
+#include "gst/element_session.hpp"
 
 namespace serialcam::gst {
 

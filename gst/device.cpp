@@ -1,7 +1,7 @@
 #include "gst/device.hpp"
 
-#include "gst/attachment.hpp"
 #include "gst/caps.hpp"
+#include "gst/element_session.hpp"
 
 namespace serialcam::gst {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gst/handles.hpp"
+#include "gst/smart_pointers.hpp"
 
 #include <vector>
 

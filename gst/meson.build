@@ -1,6 +1,6 @@
 element_sources = files(
   'arducamsrc.cpp',
-  'attachment.cpp',
+  'element_session.cpp',
   'caps.cpp',
   'clock.cpp',
   'color_balance.cpp',
@@ -9,7 +9,7 @@ element_sources = files(
   'device.cpp',
   'downstream.cpp',
   'hotplug.cpp',
-  'last_word.cpp',
+  'deferred_error.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',
   'ov528src.cpp',

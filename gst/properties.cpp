@@ -1,6 +1,6 @@
 #include "gst/properties.hpp"
 
-#include "gst/attachment.hpp"
+#include "gst/element_session.hpp"
 
 #include <deque>
 

@@ -1,5 +1,5 @@
-#include "gst/attachment.hpp"
 #include "gst/device.hpp"
+#include "gst/element_session.hpp"
 #include "gst/elements.hpp"
 #include "gst/hotplug.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gst/attachment.hpp"
+#include "gst/element_session.hpp"
 #include "gst/latency.hpp"
 #include "gst/packer.hpp"
 #include "protocol/session/capture.hpp"

@@ -1,6 +1,6 @@
 #include "gst/uri.hpp"
 
-#include "gst/handles.hpp"
+#include "gst/smart_pointers.hpp"
 #include "protocol/base/error.hpp"
 #include "protocol/catalog.hpp"
 #include "protocol/sim/line.hpp"

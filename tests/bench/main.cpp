@@ -1,4 +1,4 @@
-#include "gst/handles.hpp"
+#include "gst/smart_pointers.hpp"
 #include "tests/bench/baseline.hpp"
 #include "tests/support/process.hpp"
 

@@ -1,4 +1,4 @@
-#include "gst/attachment.hpp"
+#include "gst/element_session.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/stage.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tools/serve/booth.hpp"
-#include "tools/serve/rtsp.hpp"
+#include "tools/serve/camera_routes.hpp"
+#include "tools/serve/rtsp_server.hpp"
 
 namespace serialcam::serve {
 

@@ -1,4 +1,4 @@
-#include "tools/serve/feed.hpp"
+#include "tools/serve/rtsp_feed.hpp"
 
 #include <gst/app/gstappsrc.h>
 

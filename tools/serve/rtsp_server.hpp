@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tools/serve/feed.hpp"
-#include "tools/serve/guard.hpp"
+#include "tools/serve/auth.hpp"
+#include "tools/serve/rtsp_feed.hpp"
 
 #include <gst/rtsp-server/rtsp-server.h>
 #include <list>

@@ -1,4 +1,4 @@
-#include "tools/serve/controls.hpp"
+#include "tools/serve/camera_controls.hpp"
 
 #include <algorithm>
 #include <cstring>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gst/clock.hpp"
-#include "gst/last_word.hpp"
+#include "gst/deferred_error.hpp"
 #include "protocol/session/session.hpp"
 
 GST_DEBUG_CATEGORY_EXTERN(serialcam_debug);

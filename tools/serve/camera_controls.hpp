@@ -1,8 +1,8 @@
 #pragma once
 
+#include "tools/serve/camera_pipeline.hpp"
+#include "tools/serve/http_error.hpp"
 #include "tools/serve/json.hpp"
-#include "tools/serve/refusal.hpp"
-#include "tools/serve/station.hpp"
 
 #include <deque>
 

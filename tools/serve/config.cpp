@@ -1,4 +1,4 @@
-#include "tools/serve/plan.hpp"
+#include "tools/serve/config.hpp"
 
 #include "protocol/base/owned.hpp"
 #include "protocol/base/saved_text.hpp"

@@ -1,4 +1,4 @@
-#include "tools/serve/rtsp.hpp"
+#include "tools/serve/rtsp_server.hpp"
 
 namespace serialcam::serve {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tools/serve/guard.hpp"
-#include "tools/serve/outlet.hpp"
+#include "tools/serve/auth.hpp"
+#include "tools/serve/stream_client.hpp"
 
 namespace serialcam::serve {
 

@@ -1,4 +1,4 @@
-#include "tools/serve/outlet.hpp"
+#include "tools/serve/stream_client.hpp"
 
 namespace serialcam::serve {
 namespace {

@@ -1,4 +1,4 @@
-#include "gst/last_word.hpp"
+#include "gst/deferred_error.hpp"
 
 #include "gst/downstream.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tools/serve/controls.hpp"
-#include "tools/serve/door.hpp"
+#include "tools/serve/camera_controls.hpp"
+#include "tools/serve/http_server.hpp"
 
 #include <list>
 

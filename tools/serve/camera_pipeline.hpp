@@ -1,8 +1,8 @@
 #pragma once
 
-#include "gst/attachment.hpp"
-#include "tools/serve/loop.hpp"
-#include "tools/serve/plan.hpp"
+#include "gst/element_session.hpp"
+#include "tools/serve/config.hpp"
+#include "tools/serve/main_loop.hpp"
 
 namespace serialcam::serve {
 

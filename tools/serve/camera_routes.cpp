@@ -1,4 +1,4 @@
-#include "tools/serve/booth.hpp"
+#include "tools/serve/camera_routes.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "tools/serve/door.hpp"
+#include "tools/serve/http_server.hpp"
 
 #include "tools/serve/json.hpp"
 

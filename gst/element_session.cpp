@@ -1,4 +1,4 @@
-#include "gst/attachment.hpp"
+#include "gst/element_session.hpp"
 
 #include "protocol/catalog.hpp"
 

@@ -1,4 +1,4 @@
-#include "tools/serve/station.hpp"
+#include "tools/serve/camera_pipeline.hpp"
 
 #include "protocol/image/jpeg.hpp"
 #include "protocol/probe.hpp"

@@ -1,6 +1,6 @@
-#include "tools/serve/guard.hpp"
+#include "tools/serve/auth.hpp"
 
-#include "tools/serve/loop.hpp"
+#include "tools/serve/main_loop.hpp"
 
 #include <algorithm>
 

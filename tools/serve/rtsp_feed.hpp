@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gst/packer.hpp"
-#include "tools/serve/station.hpp"
+#include "tools/serve/camera_pipeline.hpp"
 
 namespace serialcam::serve {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tools/serve/loop.hpp"
+#include "tools/serve/main_loop.hpp"
 
 #include <string>
 

@@ -1,4 +1,4 @@
-#include "tools/serve/loop.hpp"
+#include "tools/serve/main_loop.hpp"
 
 #include <utility>
 

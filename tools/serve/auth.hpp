@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tools/serve/plan.hpp"
-#include "tools/serve/refusal.hpp"
+#include "tools/serve/config.hpp"
+#include "tools/serve/http_error.hpp"
 
 #include <libsoup/soup.h>
 
