@@ -3,8 +3,8 @@
 #include "protocol/base/bytes.hpp"
 #include "protocol/base/clock.hpp"
 
-/// The text form of what passed over a link, as docs/recording.md describes it. Nothing here does
-/// I/O. Files of every earlier version must stay readable.
+/// The text form of what passed over a link, as docs/development/wire-recordings.md describes it.
+/// Nothing here does I/O. Files of every earlier version must stay readable.
 namespace serialcam::recording {
 
 inline constexpr int version = 1;

@@ -90,7 +90,7 @@ TEST(Dc190Docs, TheCommandReferenceIsTheTables)
 {
     const auto list = run("serialcam dc190 list --markdown");
     ASSERT_TRUE(contains(list.output, "| `zoom` |"));
-    const auto page = read_file(SOURCE_ROOT "/docs/dc190ctl.md");
+    const auto page = read_file(SOURCE_ROOT "/docs/reference/dc190ctl.md");
     EXPECT_TRUE(find(
         page, as_bytes(concat("<!-- commands -->\n", list.output, "<!-- end of commands -->"))))
         << "Put the output of 'serialcam dc190 list --markdown' between the page's markers.";
