@@ -82,7 +82,7 @@ void Dc190Control::set_flushing(bool flushing)
 void Dc190Control::set_connected(bool connected)
 {
     session_thread_ = connected ? std::this_thread::get_id() : std::thread::id{};
-    news_.ring();
+    news_.notify();
 }
 
 void Dc190Control::notice(std::string_view name, const Fields& fields)
@@ -135,7 +135,7 @@ StructurePtr Dc190Control::query(std::string_view line)
     auto result = promise->get_future();
     action->on_result = [this, promise](const Fields& fields) {
         promise->set_value(fields);
-        news_.ring();
+        news_.notify();
     };
     if (!session().request(std::move(*action))) {
         return nullptr;

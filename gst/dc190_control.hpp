@@ -38,7 +38,7 @@ private:
     /// Set only while the unit is connected.
     std::atomic<std::thread::id> session_thread_;
     /// Rings for a result, and when the unit is lost.
-    Bell news_;
+    Notifier news_;
     std::mutex mutex_;  ///< Guards `flush_`.
     std::stop_source flush_;
 };

@@ -58,18 +58,18 @@ Duration Stream::latency()
 void Stream::set_flushing(bool flushing)
 {
     flushing_ = flushing;
-    capture_.news().ring();
+    capture_.news().notify();
 }
 
 void Stream::renegotiate()
 {
     renegotiate_ = true;
-    capture_.news().ring();
+    capture_.news().notify();
 }
 
 void Stream::failed(const Error& /*error*/)
 {
-    capture_.news().ring();
+    capture_.news().notify();
 }
 
 GstFlowReturn Stream::create(GstBuffer** buffer)

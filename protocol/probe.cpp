@@ -87,9 +87,9 @@ Finding Probe::connect(const DeviceType& kind, const Query& defaults)
     values_.insert(defaults.begin(), defaults.end());
     for (const auto& [name, text] : values_) {
         settings_->set_text(name, text);
-        const auto& rival = settings_->find(name).turns_off;
-        if (!rival.empty() && !values_.contains(rival)) {
-            settings_->set(rival, false);
+        const auto& port_holder = settings_->find(name).turns_off;
+        if (!port_holder.empty() && !values_.contains(port_holder)) {
+            settings_->set(port_holder, false);
         }
     }
     if (found_baud_ != 0) {

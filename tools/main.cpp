@@ -52,7 +52,7 @@ public:
         waiter_ = std::jthread{[this] {
             int signal = 0;
             sigwait(&signals_, &signal);
-            bell_.ring();
+            notifier_.notify();
         }};
     }
     ~Interruption() { pthread_kill(waiter_.native_handle(), SIGINT); }
@@ -61,8 +61,8 @@ public:
 
 private:
     sigset_t signals_{};
-    Bell bell_;
-    std::stop_token token_ = bell_.listen();
+    Notifier notifier_;
+    std::stop_token token_ = notifier_.listen();
     std::jthread waiter_;
 };
 

@@ -26,20 +26,20 @@ Clock& steady_clock()
     return clock;
 }
 
-std::stop_token Bell::listen() const
+std::stop_token Notifier::listen() const
 {
     const std::lock_guard lock{mutex_};
     return source_.get_token();
 }
 
-void Bell::ring()
+void Notifier::notify()
 {
-    std::stop_source rung;
+    std::stop_source previous;
     {
         const std::lock_guard lock{mutex_};
-        rung.swap(source_);
+        previous.swap(source_);
     }
-    rung.request_stop();
+    previous.request_stop();
 }
 
 }  // namespace serialcam

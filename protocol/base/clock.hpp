@@ -26,10 +26,10 @@ Clock& steady_clock();
 
 /// Wakes sleepers. Call listen(), check the condition, then sleep on the token: a ring that
 /// comes in between is not missed.
-class Bell {
+class Notifier {
 public:
     [[nodiscard]] std::stop_token listen() const;
-    void ring();
+    void notify();
 
 private:
     mutable std::mutex mutex_;

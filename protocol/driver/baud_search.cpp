@@ -24,16 +24,17 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
         return {given};
     }
     auto rates = device.rates;
-    auto& seat = context_.channel.seat();
+    auto& bus_client = context_.channel.bus_client();
     // Neighbours on a bus should not wait while a dead device is sought at every rate.
-    if (const int start = given == 0 && seat.is_shared() ? found_.value_or(0) : given; start != 0) {
+    if (const int start = given == 0 && bus_client.is_shared() ? found_.value_or(0) : given;
+        start != 0) {
         // A killed process may have left the device at any rate that it was allowed to use.
         const auto& settings = context_.settings;
         const int ceiling = settings.has("max-baud") ? settings.number("max-baud") : 0;
         std::erase_if(rates, [&](int rate) { return rate <= start || rate > ceiling; });
         rates.insert(rates.begin(), start);
     }
-    if (const auto likely = std::ranges::find(rates, found_.value_or(seat.usual().baud));
+    if (const auto likely = std::ranges::find(rates, found_.value_or(bus_client.usual().baud));
         likely != rates.end()) {
         std::rotate(rates.begin(), likely, likely + 1);
     }
@@ -73,9 +74,9 @@ Duration BaudSearch::patience_at(int rate, std::size_t choices) const
 {
     const std::chrono::milliseconds timeout{context_.settings.number("timeout")};
     const bool is_likely =
-        choices == 1 || rate == found_ || rate == context_.channel.seat().usual().baud;
+        choices == 1 || rate == found_ || rate == context_.channel.bus_client().usual().baud;
     auto patience = is_likely ? timeout : std::min<Duration>(quick_patience, timeout);
-    if (context_.channel.seat().is_shared()) {
+    if (context_.channel.bus_client().is_shared()) {
         patience = std::min<Duration>(patience, timeout / 2);
     }
     return context_.channel.allow(patience);
@@ -142,15 +143,15 @@ bool BaudSearch::try_rates(const Device& device, const std::vector<int>& rates)
         } else if (!channel.try_baud(rate)) {
             continue;
         }
-        if (const auto usual = channel.seat().usual().timing;
-            usual.is_measured() && channel.seat().is_shared()) {
+        if (const auto usual = channel.bus_client().usual().timing;
+            usual.is_measured() && channel.bus_client().is_shared()) {
             channel.timing() = usual;
         }
         const auto patience = patience_at(rate, rates.size());
         const bool may_be_late = context_.clock.now() < late_until_;
         if (greet(device, patience) && (is_back(rate) || confirm(device, patience, may_be_late))) {
             found_ = rate;
-            channel.seat().set_usual({rate, channel.timing()});
+            channel.bus_client().set_last_found({rate, channel.timing()});
             return true;
         }
         if (channel.stopwatch().has_heard() && outlast_noise(device, rates)) {
@@ -166,7 +167,7 @@ bool BaudSearch::try_slowly(const Device& device, const std::vector<int>& rates)
     auto& channel = context_.channel;
     const auto before = channel.timing();
     // A device that was found before is sought again soon, and neighbours must not be held up.
-    if (found_ || channel.seat().usual().timing.is_measured()) {
+    if (found_ || channel.bus_client().usual().timing.is_measured()) {
         return false;
     }
     const auto wait = std::max(late_until_ - context_.clock.now(), context_.timeout());
@@ -219,9 +220,9 @@ void BaudSearch::find(const Device& device)
     const auto at = rates.front() == 0
                         ? ""
                         : concat(" at ", listing_of(rates, [](int rate) { return rate; }), " baud");
-    if (const auto rival = channel.rival(); !rival.empty()) {
-        throw Error{
-            Error::Kind::silent, "No reply from ", channel.name(), at, device.detail, ". ", rival};
+    if (const auto port_holder = channel.port_holder(); !port_holder.empty()) {
+        throw Error{Error::Kind::silent, "No reply from ", channel.name(), at, device.detail, ". ",
+                    port_holder};
     }
     const bool heard = has_heard_ || channel.stopwatch().has_heard();
     throw Error{Error::Kind::silent,

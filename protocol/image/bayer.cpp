@@ -98,7 +98,7 @@ std::uint8_t tone(double light)
 
 /// A gain below 1 leaves what the sensor clipped at `ceiling`, short of white, which would tint
 /// the highlights. There the channel follows green.
-void mend_highlights(Bytes& rgb, int channel, int ceiling)
+void correct_highlights(Bytes& rgb, int channel, int ceiling)
 {
     // Gradually, or a sky near the ceiling would come out in blotches.
     constexpr int ramp = 40;
@@ -133,32 +133,34 @@ class Axis {
 public:
     /// `step` leads to the next pixel along the axis, and `down` to the next row.
     Axis(const Bytes& mosaic, std::ptrdiff_t step, std::ptrdiff_t down)
-        : step_{step}, down_{down}, gaps_(mosaic.size())
+        : step_{step}, down_{down}, differences_(mosaic.size())
     {
         const auto* const level = mosaic.data();
-        auto* const gap = gaps_.data();
+        auto* const difference = differences_.data();
         for (std::ptrdiff_t i = 2 * step, end = std::ssize(mosaic) - 2 * step; i < end; ++i) {
             // Hamilton and Adams's estimate: the neighbours' mean, corrected by the gradient of
             // the pixel's own colour.
-            gap[i] = static_cast<std::int16_t>(2 * (level[i - step] + level[i + step] - level[i]) -
-                                               level[i - 2 * step] - level[i + 2 * step]);
+            difference[i] =
+                static_cast<std::int16_t>(2 * (level[i - step] + level[i + step] - level[i]) -
+                                          level[i - 2 * step] - level[i + 2 * step]);
         }
     }
 
     /// By how many sixteenths green exceeds the red or blue pixel `at`.
     [[nodiscard]] int green_excess(std::ptrdiff_t at) const
     {
-        const auto* const gap = &gaps_[at];
-        return 2 * gap[0] - gap[-step_] - gap[step_];
+        const auto* const difference = &differences_[at];
+        return 2 * difference[0] - difference[-step_] - difference[step_];
     }
 
     /// How much the colour changes along the axis around `at`. It is large across an edge.
-    [[nodiscard]] std::int64_t unrest(std::ptrdiff_t at) const
+    [[nodiscard]] std::int64_t variation(std::ptrdiff_t at) const
     {
         std::int64_t total = 4;
-        for (const auto* row = &gaps_[at - down_]; row <= &gaps_[at + down_]; row += down_) {
-            for (const auto* gap = row - 1; gap <= row + 1; ++gap) {
-                total += std::abs(gap[step_] - gap[-step_]);
+        for (const auto* row = &differences_[at - down_]; row <= &differences_[at + down_];
+             row += down_) {
+            for (const auto* difference = row - 1; difference <= row + 1; ++difference) {
+                total += std::abs(difference[step_] - difference[-step_]);
             }
         }
         return total * total;
@@ -168,7 +170,7 @@ private:
     std::ptrdiff_t step_;
     std::ptrdiff_t down_;
     /// At each pixel, the neighbours' colour less its own, in quarters.
-    std::vector<std::int16_t> gaps_;
+    std::vector<std::int16_t> differences_;
 };
 
 /// By how many sixteenths green exceeds each red and blue pixel, judged along edges.
@@ -181,8 +183,8 @@ std::vector<std::int16_t> green_excesses(const Bytes& bordered, const Format& si
     for (int y = border - 1; y <= size.height + border; ++y) {
         for (int x = border - y % 2; x <= size.width + border; x += 2) {
             const auto at = y * down + x;
-            const auto for_rows = columns.unrest(at);
-            const auto for_columns = rows.unrest(at);
+            const auto for_rows = columns.variation(at);
+            const auto for_columns = rows.variation(at);
             excesses[at] = static_cast<std::int16_t>(
                 (for_rows * rows.green_excess(at) + for_columns * columns.green_excess(at)) /
                 (for_rows + for_columns));
@@ -252,7 +254,7 @@ Bytes develop(ByteView mosaic, const Format& size)
     auto rgb = demosaic(toned, size);
     for (const int channel : {0, 2}) {
         if (const int ceiling = tones.at(channel).back(); ceiling < 253) {
-            mend_highlights(rgb, channel, ceiling);
+            correct_highlights(rgb, channel, ceiling);
         }
     }
     return rgb;

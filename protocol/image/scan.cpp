@@ -15,7 +15,7 @@ constexpr std::size_t most_other_bytes = 3;
 constexpr int most_zero_codes = 31;
 
 /// The data between two markers, a bit at a time.
-class Bits {
+class BitReader {
 public:
     /// Takes the data at the start of `rest`, and leaves `rest` at the next marker's code.
     void load(ByteView& rest)
@@ -116,7 +116,7 @@ private:
     ByteView symbols_;
 };
 
-bool read_block(Bits& bits, const Huffman& dc, const Huffman& ac)
+bool read_block(BitReader& bits, const Huffman& dc, const Huffman& ac)
 {
     const auto mean = dc.decode(bits.peek());
     if (mean.length == 0 || mean.symbol > 11) {
@@ -182,8 +182,8 @@ private:
         const Huffman* dc;
         const Huffman* ac;
     };
-    [[nodiscard]] bool read_units(const std::vector<Block>& unit, std::size_t count,
-                                  ByteView data) const;
+    [[nodiscard]] bool read_mcus(const std::vector<Block>& mcu, std::size_t count,
+                                 ByteView data) const;
 
     ByteView frame_;
     /// Four for means, then four for the other coefficients.
@@ -197,9 +197,9 @@ ScanVerdict Layout::check(ByteView header, ByteView data) const
     if (frame_.empty() || header.size() != 4 + 2U * frame_[5]) {
         return ScanVerdict::other_coding;
     }
-    std::vector<Block> unit;
-    unsigned unit_width = 8;
-    unsigned unit_height = 8;
+    std::vector<Block> mcu;
+    unsigned mcu_width = 8;
+    unsigned mcu_height = 8;
     for (unsigned i = 0; i < frame_[5]; ++i) {
         // A lone component is coded a block at a time, whatever its sampling.
         const unsigned sampling = frame_[5] == 1 ? 0x11 : frame_[7 + 3 * i];
@@ -212,25 +212,24 @@ ScanVerdict Layout::check(ByteView header, ByteView data) const
             frame_[8 + 3 * i] > 3 || (quantisers_ >> frame_[8 + 3 * i] & 1) == 0) {
             return ScanVerdict::damaged;
         }
-        unit.insert(unit.end(), sampling / 16 * (sampling % 16), block);
-        unit_width = std::max(unit_width, sampling / 16 * 8);
-        unit_height = std::max(unit_height, sampling % 16 * 8);
+        mcu.insert(mcu.end(), sampling / 16 * (sampling % 16), block);
+        mcu_width = std::max(mcu_width, sampling / 16 * 8);
+        mcu_height = std::max(mcu_height, sampling % 16 * 8);
     }
-    const std::size_t rows = (big_endian(frame_.subspan(1, 2)) + unit_height - 1) / unit_height;
-    const auto count = rows * ((big_endian(frame_.subspan(3, 2)) + unit_width - 1) / unit_width);
-    return !unit.empty() && unit.size() <= 10 && read_units(unit, count, data)
-               ? ScanVerdict::whole
-               : ScanVerdict::damaged;
+    const std::size_t rows = (big_endian(frame_.subspan(1, 2)) + mcu_height - 1) / mcu_height;
+    const auto count = rows * ((big_endian(frame_.subspan(3, 2)) + mcu_width - 1) / mcu_width);
+    return !mcu.empty() && mcu.size() <= 10 && read_mcus(mcu, count, data) ? ScanVerdict::whole
+                                                                           : ScanVerdict::damaged;
 }
 
-bool Layout::read_units(const std::vector<Block>& unit, std::size_t count, ByteView data) const
+bool Layout::read_mcus(const std::vector<Block>& mcu, std::size_t count, ByteView data) const
 {
-    Bits bits;
+    BitReader bits;
     for (unsigned restarts = 0;; ++restarts) {
         bits.load(data);
         for (auto left = interval_ != 0 ? std::min(interval_, count) : count; left > 0;
              --left, --count) {
-            for (const auto& [dc, ac] : unit) {
+            for (const auto& [dc, ac] : mcu) {
                 if (!read_block(bits, *dc, *ac)) {
                     return false;
                 }

@@ -11,16 +11,16 @@ namespace serialcam {
 
 struct Bus {
     std::mutex mutex;  ///< Guards all but `wire`, which the turn guards.
-    std::vector<Seat*> seats;
+    std::vector<BusClient*> clients;
     /// The first has the turn.
-    std::vector<Seat*> queue;
-    Seat::Usual usual;
-    Seat::Wire wire;
+    std::vector<BusClient*> queue;
+    BusClient::LastFound usual;
+    BusClient::SharedLink wire;
 };
 
 namespace {
 
-constexpr std::size_t mail_limit = 256;
+constexpr std::size_t events_limit = 256;
 
 /// The same for every name of one port; empty for a link that is never shared.
 std::string identity(const LinkOptions& options)
@@ -50,29 +50,29 @@ std::shared_ptr<Bus> bus_for(const std::string& identity)
 
 }  // namespace
 
-Seat::Seat(const LinkOptions& options, Clock& clock)
+BusClient::BusClient(const LinkOptions& options, Clock& clock)
     : clock_{clock}, address_{options.address}, bus_{bus_for(identity(options))}
 {
     const std::lock_guard lock{bus_->mutex};
-    if (std::ranges::count(bus_->seats, address_, &Seat::address_) > 0) {
+    if (std::ranges::count(bus_->clients, address_, &BusClient::address_) > 0) {
         throw Error{Error::Kind::busy, DeviceString::parse(options.device).name(),
                     " is busy: another element is using address ", address_.value_or(0),
                     " on it. Give each camera its own address, or share one source with a tee."};
     }
-    bus_->seats.push_back(this);
+    bus_->clients.push_back(this);
 }
 
-Seat::~Seat()
+BusClient::~BusClient()
 {
     std::unique_lock lock{bus_->mutex};
-    std::erase(bus_->seats, this);
+    std::erase(bus_->clients, this);
     // A user that is leaving may still have the turn, and is then the one to close the link.
-    const bool last = bus_->seats.empty() && (has_turn_ || bus_->queue.empty());
+    const bool last = bus_->clients.empty() && (has_turn_ || bus_->queue.empty());
     if (last && !has_turn_) {
         bus_->queue.push_back(this);
     }
     if (has_turn_ && !last) {
-        bus_->wire.unsettled = true;
+        bus_->wire.needs_drain = true;
         bus_->queue.erase(bus_->queue.begin());
     }
     if (last) {
@@ -82,32 +82,32 @@ Seat::~Seat()
         lock.lock();
         std::erase(bus_->queue, this);
     }
-    for (auto* const seat : bus_->seats) {
-        seat->bell_.ring();
+    for (auto* const bus_client : bus_->clients) {
+        bus_client->notifier_.notify();
     }
 }
 
-bool Seat::is_shared() const
+bool BusClient::is_shared() const
 {
     const std::lock_guard lock{bus_->mutex};
-    return bus_->seats.size() > 1;
+    return bus_->clients.size() > 1;
 }
 
-Seat::Wire& Seat::wire()
+BusClient::SharedLink& BusClient::wire()
 {
     return bus_->wire;
 }
 
-bool Seat::take_turn(Time deadline, const std::stop_token& stop)
+bool BusClient::take_turn(Time deadline, const std::stop_token& stop)
 {
     if (has_turn_) {
         return true;
     }
-    const std::stop_callback on_stop{stop, [this] { bell_.ring(); }};
+    const std::stop_callback on_stop{stop, [this] { notifier_.notify(); }};
     std::unique_lock lock{bus_->mutex};
     bus_->queue.push_back(this);
-    bus_->queue.front()->bell_.ring();
-    for (auto woken = bell_.listen(); bus_->queue.front() != this; woken = bell_.listen()) {
+    bus_->queue.front()->notifier_.notify();
+    for (auto woken = notifier_.listen(); bus_->queue.front() != this; woken = notifier_.listen()) {
         if (stop.stop_requested() || clock_.now() >= deadline) {
             std::erase(bus_->queue, this);
             return false;
@@ -120,7 +120,7 @@ bool Seat::take_turn(Time deadline, const std::stop_token& stop)
     return true;
 }
 
-bool Seat::borrow_turn()
+bool BusClient::take_turn_if_free()
 {
     std::unique_lock lock{bus_->mutex};
     if (bus_->queue.empty()) {
@@ -129,12 +129,12 @@ bool Seat::borrow_turn()
     }
     if (bus_->queue.size() > 1) {
         lock.unlock();
-        give_turn();
+        release_turn();
     }
     return has_turn_;
 }
 
-void Seat::give_turn()
+void BusClient::release_turn()
 {
     if (!std::exchange(has_turn_, false)) {
         return;
@@ -142,44 +142,44 @@ void Seat::give_turn()
     const std::lock_guard lock{bus_->mutex};
     std::erase(bus_->queue, this);
     // With nobody waiting, any idle user may take over the listening.
-    for (auto* const seat : bus_->seats) {
-        if (seat != this && (bus_->queue.empty() || bus_->queue.front() == seat)) {
-            seat->bell_.ring();
+    for (auto* const bus_client : bus_->clients) {
+        if (bus_client != this && (bus_->queue.empty() || bus_->queue.front() == bus_client)) {
+            bus_client->notifier_.notify();
         }
     }
 }
 
-void Seat::pass_on(std::optional<int> address, ByteView bytes)
+void BusClient::pass_on(std::optional<int> address, ByteView bytes)
 {
     const std::lock_guard lock{bus_->mutex};
-    for (auto* const seat : bus_->seats) {
-        if (seat != this && (!address || seat->address_ == address) &&
-            seat->mail_.size() < mail_limit) {
-            append(seat->mail_, bytes);
-            seat->bell_.ring();
+    for (auto* const bus_client : bus_->clients) {
+        if (bus_client != this && (!address || bus_client->address_ == address) &&
+            bus_client->events_.size() < events_limit) {
+            append(bus_client->events_, bytes);
+            bus_client->notifier_.notify();
         }
     }
 }
 
-bool Seat::has_mail() const
+bool BusClient::has_events() const
 {
     const std::lock_guard lock{bus_->mutex};
-    return !mail_.empty();
+    return !events_.empty();
 }
 
-Bytes Seat::take_mail()
+Bytes BusClient::take_events()
 {
     const std::lock_guard lock{bus_->mutex};
-    return std::exchange(mail_, {});
+    return std::exchange(events_, {});
 }
 
-Seat::Usual Seat::usual() const
+BusClient::LastFound BusClient::usual() const
 {
     const std::lock_guard lock{bus_->mutex};
     return bus_->usual;
 }
 
-void Seat::set_usual(const Usual& usual)
+void BusClient::set_last_found(const LastFound& usual)
 {
     const std::lock_guard lock{bus_->mutex};
     bus_->usual = usual;

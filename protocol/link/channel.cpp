@@ -12,8 +12,8 @@ namespace {
 
 /// Waking for every few bytes would cost most of a stream's CPU time, so a long read sleeps while
 /// the kernel gathers them. The limit keeps well inside the kernel's 4 KB buffer.
-constexpr Duration longest_nap = 50ms;
-constexpr std::size_t nap_bytes = 2048;
+constexpr Duration longest_read_pause = 50ms;
+constexpr std::size_t read_pause_bytes = 2048;
 
 constexpr int slowest_baud = 9600;
 /// More than the longest read that a user who left the bus can have asked for.
@@ -29,12 +29,12 @@ Channel::Channel(LinkOpener opener, Clock& clock, Listener& listener, Counters& 
 void Channel::open(const LinkOptions& options)
 {
     name_ = DeviceString::parse(options.device).name();
-    seat_.emplace(options, clock_);
+    bus_client_.emplace(options, clock_);
     try {
-        if (!seat_->take_turn(never, stop_)) {
+        if (!bus_client_->take_turn(never, stop_)) {
             throw Cancelled{};
         }
-        auto& wire = seat_->wire();
+        auto& wire = bus_client_->wire();
         if (!wire.link) {
             wire = {.link = opener_(options, clock_, stop_), .generation = wire.generation + 1};
         }
@@ -45,7 +45,7 @@ void Channel::open(const LinkOptions& options)
             timing_.assume_slowest();
         }
     } catch (...) {
-        seat_.reset();
+        bus_client_.reset();
         throw;
     }
     baud_ = 0;
@@ -56,22 +56,22 @@ void Channel::open(const LinkOptions& options)
 
 void Channel::close()
 {
-    if (seat_) {
+    if (bus_client_) {
         clock_.sleep_until(sent_until_, stop_);
-        seat_.reset();
+        bus_client_.reset();
     }
 }
 
 template <typename Use>
 auto Channel::with_link(Use use)
 {
-    if (!seat_->has_turn()) {
-        if (!seat_->take_turn(never, stop_)) {
+    if (!bus_client_->has_turn()) {
+        if (!bus_client_->take_turn(never, stop_)) {
             throw Cancelled{};
         }
         begin_turn();
     }
-    auto& wire = seat_->wire();
+    auto& wire = bus_client_->wire();
     if (!wire.link || wire.generation != generation_) {
         throw Error{Error::Kind::link, "Lost ", name_, ". Check that it is plugged in."};
     }
@@ -87,10 +87,10 @@ auto Channel::with_link(Use use)
 
 void Channel::begin_turn()
 {
-    auto& wire = seat_->wire();
-    if (wire.unsettled && wire.link) {
+    auto& wire = bus_client_->wire();
+    if (wire.needs_drain && wire.link) {
         drain(3 * gap(), longest_leftover);
-        wire.unsettled = false;
+        wire.needs_drain = false;
     }
     if (baud_ != 0 && baud_ != wire.baud) {
         with_link([this](Link& link) { link.set_baud(baud_); });
@@ -101,13 +101,13 @@ void Channel::begin_turn()
 bool Channel::take_turn(Duration limit)
 {
     const auto deadline = clock_.now() + limit;
-    const bool had_turn = seat_->has_turn();
-    if (!seat_->take_turn(deadline, stop_)) {
+    const bool had_turn = bus_client_->has_turn();
+    if (!bus_client_->take_turn(deadline, stop_)) {
         return false;
     }
     // A stop may have come while another user's picture was being waited out, turn in hand.
-    if (auto& wire = seat_->wire();
-        had_turn && wire.unsettled && wire.link &&
+    if (auto& wire = bus_client_->wire();
+        had_turn && wire.needs_drain && wire.link &&
         !drain(3 * gap(), std::max<Duration>(deadline - clock_.now(), 3 * gap()))) {
         return false;
     }
@@ -117,8 +117,8 @@ bool Channel::take_turn(Duration limit)
 
 void Channel::yield()
 {
-    if (seat_) {
-        seat_->give_turn();
+    if (bus_client_) {
+        bus_client_->release_turn();
     }
 }
 
@@ -130,13 +130,13 @@ void Channel::set_baud(int baud)
     pause_until(sent_until_);
     const bool is_change = baud_ != 0 && controls_line_ && !is_spi();
     with_link([&](Link& link) {
-        seat_->wire().baud = baud_ = 0;  // An adapter that refuses may be left at any rate.
+        bus_client_->wire().baud = baud_ = 0;  // An adapter that refuses may be left at any rate.
         link.set_baud(baud);
         if (const auto trip = link.round_trip(); trip && !timing_.is_measured()) {
             timing_.record_trip(*trip);
         }
     });
-    seat_->wire().baud = baud_ = baud;
+    bus_client_->wire().baud = baud_ = baud;
     if (is_change) {
         // What has come so far came at the old rate, and must not pass for proof of the new one.
         receive_pending(0s, stop_);
@@ -180,10 +180,12 @@ void Channel::note_prompt_answer()
     }
 }
 
-std::string Channel::rival()
+std::string Channel::port_holder()
 {
     // It is asked for an error message, so it neither waits for the turn nor fails.
-    return seat_ && seat_->borrow_turn() && seat_->wire().link ? seat_->wire().link->rival() : "";
+    return bus_client_ && bus_client_->take_turn_if_free() && bus_client_->wire().link
+               ? bus_client_->wire().link->port_holder()
+               : "";
 }
 
 void Channel::send_break(Duration length)
@@ -274,7 +276,7 @@ std::size_t Channel::gather(std::size_t missing, Duration patience,
     auto heard = std::max(clock_.now(), sent_until_);
     // A device that drips bytes is never silent, so the whole has a deadline too.
     const auto limit = heard + 2 * patience + time_limit(missing);
-    const auto stride = std::min(longest_nap, wire_time(nap_bytes));
+    const auto pause_limit = std::min(longest_read_pause, wire_time(read_pause_bytes));
     while (missing > 0 && heard < limit) {
         const auto count = take(std::max(heard + patience - clock_.now(), Duration{}));
         if (count == 0) {
@@ -283,9 +285,9 @@ std::size_t Channel::gather(std::size_t missing, Duration patience,
         missing -= std::min(count, missing);
         heard = std::max(clock_.now(), sent_until_);
         // USB devices and some gateways outrun their nominal rate; those are read at once.
-        const auto nap = std::min(stride, wire_time(missing) * 9 / 10);
-        if (baud_ != 0 && nap > 1ms && wire_time(count) < stride * 3 / 2) {
-            pause(nap);
+        const auto read_pause = std::min(pause_limit, wire_time(missing) * 9 / 10);
+        if (baud_ != 0 && read_pause > 1ms && wire_time(count) < pause_limit * 3 / 2) {
+            pause(read_pause);
         }
     }
     return missing;
@@ -345,26 +347,26 @@ bool Channel::drain(Duration quiet, Duration limit)
 bool Channel::listen(Time until, const std::stop_token& woken)
 {
     // One idle user listens for a whole bus, and steps aside when another has work to do.
-    const std::stop_callback on_woken{woken, [this] { seat_->bell().ring(); }};
+    const std::stop_callback on_woken{woken, [this] { bus_client_->notifier().notify(); }};
     for (;;) {
-        const auto rung = seat_->bell().listen();
+        const auto notified = bus_client_->notifier().listen();
         const bool last_look = woken.stop_requested() || clock_.now() >= until;
-        if (seat_->has_mail()) {
+        if (bus_client_->has_events()) {
             return true;
         }
-        if (seat_->borrow_turn()) {
+        if (bus_client_->take_turn_if_free()) {
             begin_turn();
             const auto timeout =
                 last_look ? 0s : std::clamp<Duration>(until - clock_.now(), 0s, 1h);
-            if (receive_pending(timeout, rung) > 0) {
+            if (receive_pending(timeout, notified) > 0) {
                 // A message must not be split between two listeners.
-                while (seat_->is_shared() && pending().size() < 256 &&
+                while (bus_client_->is_shared() && pending().size() < 256 &&
                        fill(pending().size() + 1, gap())) {
                 }
                 return true;
             }
         } else if (!last_look) {
-            clock_.sleep_until(until, rung);
+            clock_.sleep_until(until, notified);
         }
         check_cancelled();
         if (last_look) {

@@ -24,7 +24,7 @@ public:
 
     void open(const LinkOptions& options);
     void close();
-    [[nodiscard]] bool is_open() const { return seat_.has_value(); }
+    [[nodiscard]] bool is_open() const { return bus_client_.has_value(); }
     [[nodiscard]] Time opened_at() const { return opened_at_; }
     /// The device, for messages.
     [[nodiscard]] const std::string& name() const { return name_; }
@@ -55,7 +55,7 @@ public:
     /// For a search. It runs across any number of sends, until it is set anew.
     [[nodiscard]] Stopwatch& stopwatch() { return stopwatch_; }
     /// See Link::rival().
-    std::string rival();
+    std::string port_holder();
     void send_break(Duration length);
 
     /// Writes in one piece. Returns when the last byte will have left.
@@ -88,7 +88,7 @@ public:
     void yield();
     /// Returns whether the turn came within `limit`.
     bool take_turn(Duration limit);
-    [[nodiscard]] Seat& seat() { return *seat_; }
+    [[nodiscard]] BusClient& bus_client() { return *bus_client_; }
 
     void pause(Duration length);
     void pause_until(Time time);
@@ -111,7 +111,7 @@ private:
     Clock& clock_;
     Listener& listener_;
     Counters& counters_;
-    std::optional<Seat> seat_;
+    std::optional<BusClient> bus_client_;
     int generation_ = 0;
     bool controls_line_ = true;
     std::size_t message_limit_ = 0;

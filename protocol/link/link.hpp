@@ -29,7 +29,7 @@ public:
     virtual void set_baud(int baud) = 0;
     virtual void set_break(bool on) = 0;
     /// For a device that does not answer: who else may be taking its bytes, and how to stop them.
-    [[nodiscard]] virtual std::string rival() const { return {}; }
+    [[nodiscard]] virtual std::string port_holder() const { return {}; }
 
     /// The most bytes in one transfer(). 0 on any link but SPI.
     [[nodiscard]] virtual std::size_t message_limit() const { return 0; }

@@ -15,7 +15,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-namespace serialcam::port_facts {
+namespace serialcam::port_info {
 namespace {
 
 std::vector<std::string> matching(const std::string& pattern)
@@ -170,7 +170,7 @@ bool has_login(const std::string& path)
                                [](auto process) { return program_of(process).ends_with("getty"); });
 }
 
-std::string rival(const std::string& path)
+std::string port_holder(const std::string& path)
 {
     const auto port = real_path(path);
     const auto name = port.filename().string();
@@ -193,4 +193,4 @@ std::string rival(const std::string& path)
                                    ". Close that, or end it with 'kill ", others.front(), "'.");
 }
 
-}  // namespace serialcam::port_facts
+}  // namespace serialcam::port_info

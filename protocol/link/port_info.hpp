@@ -3,7 +3,7 @@
 #include <string>
 
 /// What /dev, /proc, /sys and lock files tell of this machine's serial ports.
-namespace serialcam::port_facts {
+namespace serialcam::port_info {
 
 /// A sentence that lists the ports.
 std::string existing_ports();
@@ -25,6 +25,6 @@ bool has_login(const std::string& path);
 
 /// Names the console or the other processes that have the port, and says how to stop them. Empty
 /// if none is seen: other users' processes are hidden.
-std::string rival(const std::string& path);
+std::string port_holder(const std::string& path);
 
-}  // namespace serialcam::port_facts
+}  // namespace serialcam::port_info

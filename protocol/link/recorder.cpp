@@ -18,34 +18,34 @@ using recording::Entry;
 using Kind = Entry::Kind;
 
 /// How far a recording has got.
-struct Extent {
+struct RecordingState {
     Time began;
     Duration length{};
     off_t size = 0;
 };
 
 /// The recordings that this process has made, by file system and inode.
-struct Made {
+struct KnownRecordings {
     using Key = std::pair<dev_t, ino_t>;
     std::mutex mutex;
-    std::map<Key, Extent> files;
+    std::map<Key, RecordingState> files;
 };
 
-Made& made()
+KnownRecordings& known_recordings()
 {
-    static Made instance;
+    static KnownRecordings instance;
     return instance;
 }
 
 /// Writes each line at once, so that a crash loses none.
-class RecordingFile {
+class RecordingWriter {
 public:
-    RecordingFile(const std::string& path, Time now)
+    RecordingWriter(const std::string& path, Time now)
         : path_{path},
           fd_{::open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NONBLOCK | O_CLOEXEC, 0666)},
-          extent_{now}
+          state_{now}
     {
-        struct stat status {};
+        struct stat status{};
         if (!fd_ || fstat(fd_.get(), &status) != 0) {
             throw unusable(system_message());
         }
@@ -60,23 +60,23 @@ public:
             write(recording::first_line());
             return;
         }
-        const std::lock_guard lock{made().mutex};
-        const auto earlier = made().files.find(key_);
-        if (earlier == made().files.end() || earlier->second.size != status.st_size) {
+        const std::lock_guard lock{known_recordings().mutex};
+        const auto earlier = known_recordings().files.find(key_);
+        if (earlier == known_recordings().files.end() || earlier->second.size != status.st_size) {
             throw unusable("it exists already, and is not overwritten");
         }
-        extent_ = earlier->second;
+        state_ = earlier->second;
     }
 
-    ~RecordingFile()
+    ~RecordingWriter()
     {
-        const std::lock_guard lock{made().mutex};
-        made().files[key_] = extent_;
+        const std::lock_guard lock{known_recordings().mutex};
+        known_recordings().files[key_] = state_;
     }
 
     void add(Time time, Entry entry)
     {
-        entry.time = extent_.length = std::max(time - extent_.began, extent_.length);
+        entry.time = state_.length = std::max(time - state_.began, state_.length);
         write(to_line(entry));
     }
 
@@ -88,12 +88,12 @@ private:
             if (count < 0) {
                 const auto cause = system_message();
                 // Half a line would make the whole file unreadable.
-                std::ignore = ftruncate(fd_.get(), extent_.size);
+                std::ignore = ftruncate(fd_.get(), state_.size);
                 throw unusable(cause);
             }
             rest.remove_prefix(count);
         }
-        extent_.size += static_cast<off_t>(line.size());
+        state_.size += static_cast<off_t>(line.size());
     }
 
     [[nodiscard]] Error unusable(const std::string& cause) const
@@ -104,19 +104,20 @@ private:
 
     std::string path_;
     Descriptor fd_;
-    Made::Key key_;
-    Extent extent_;
+    KnownRecordings::Key key_;
+    RecordingState state_;
 };
 
 class Recorder final : public Link {
 public:
     Recorder(std::unique_ptr<Link> link, const std::string& device, const std::string& path,
              Clock& clock)
-        : link_{std::move(link)}, clock_{clock}, looked_at_{clock.now()}, file_{path, looked_at_}
+        : link_{std::move(link)}, clock_{clock}, last_read_at_{clock.now()},
+          file_{path, last_read_at_}
     {
         const bool lacks_mark =
             link_->message_limit() != 0 && !device.starts_with(recording::spi_mark);
-        note(looked_at_, link_->controls_line() ? Kind::open : Kind::open_fixed,
+        note(last_read_at_, link_->controls_line() ? Kind::open : Kind::open_fixed,
              as_bytes(concat(lacks_mark ? recording::spi_mark : "", device)));
     }
 
@@ -134,9 +135,9 @@ public:
     {
         // Bytes are dated as early as they can have come. Dated by when a busy host got round to
         // them, they would play back with pauses that the driver never saw.
-        auto came_at = looked_at_;
+        auto came_at = last_read_at_;
         std::size_t count = 0;
-        watch([&] {
+        record_failure_of([&] {
             count = link_->read(into, {}, stop);
             if (count == 0 && timeout > 0s) {
                 const auto deadline = clock_.now() + timeout;
@@ -144,7 +145,7 @@ public:
                 came_at = std::min(clock_.now(), deadline);
             }
         });
-        looked_at_ = clock_.now();
+        last_read_at_ = clock_.now();
         if (count > 0) {
             note(came_at, Kind::received, into.first(count));
         }
@@ -156,7 +157,7 @@ public:
         if (!bytes.empty()) {
             note(clock_.now(), Kind::sent, bytes);
         }
-        watch([&] { link_->write(bytes, stop); });
+        record_failure_of([&] { link_->write(bytes, stop); });
     }
 
     [[nodiscard]] std::size_t message_limit() const override { return link_->message_limit(); }
@@ -186,11 +187,11 @@ public:
         return link_->round_trip();
     }
 
-    [[nodiscard]] std::string rival() const override { return link_->rival(); }
+    [[nodiscard]] std::string port_holder() const override { return link_->port_holder(); }
 
     void set_baud(int baud) override
     {
-        watch([&] { link_->set_baud(baud); }, baud);
+        record_failure_of([&] { link_->set_baud(baud); }, baud);
         if (baud > 0) {
             file_.add(clock_.now(), {.kind = Kind::baud, .baud = baud});
         }
@@ -198,7 +199,7 @@ public:
 
     void set_break(bool on) override
     {
-        watch([&] { link_->set_break(on); });
+        record_failure_of([&] { link_->set_break(on); });
         note(clock_.now(), on ? Kind::break_on : Kind::break_off);
     }
 
@@ -210,7 +211,7 @@ private:
 
     /// Notes the failure of a call to the link, which may be one that asks for `baud`.
     template <typename Call>
-    void watch(Call call, int baud = 0)
+    void record_failure_of(Call call, int baud = 0)
     {
         try {
             call();
@@ -226,8 +227,8 @@ private:
 
     std::unique_ptr<Link> link_;
     Clock& clock_;
-    Time looked_at_;
-    RecordingFile file_;
+    Time last_read_at_;
+    RecordingWriter file_;
 };
 
 }  // namespace

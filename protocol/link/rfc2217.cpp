@@ -22,18 +22,18 @@ public:
         : connection_{std::move(connection)}, name_{std::move(name)}, clock_{clock},
           stop_{std::move(stop)}
     {
-        ask(telnet::greeting(), heard_.controls_port);
+        send_and_wait(telnet::greeting(), received_.controls_port);
         if (stop_.stop_requested()) {
             throw Cancelled{};
         }
-        if (!has_spoken_) {
+        if (!has_received_) {
             throw Error{
                 Error::Kind::wrong_device, name_,
                 " takes the connection but does not answer. Either it is busy with another "
                 "client, or it does not speak RFC 2217: turn that on in the gateway, or use "
                 "tcp:// if it passes bytes through as they are."};
         }
-        if (!heard_.controls_port.value_or(false)) {
+        if (!received_.controls_port.value_or(false)) {
             throw Error{Error::Kind::wrong_device, name_,
                         " does not speak RFC 2217. Turn that on in the gateway, or use tcp:// if "
                         "it passes bytes through as they are."};
@@ -45,7 +45,7 @@ public:
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                      const std::stop_token& stop) override
     {
-        auto& data = heard_.data;
+        auto& data = received_.data;
         receive_until([&] { return !data.empty(); }, timeout, stop);
         const auto count = std::min(into.size(), data.size());
         std::copy_n(data.begin(), count, into.begin());
@@ -63,14 +63,14 @@ public:
     void set_baud(int baud) override
     {
         // Some gateways pass over a rate that they lack in silence, but still tell the present one.
-        if (!ask(telnet::set_baud(baud), heard_.baud) && !stop_.stop_requested() &&
-            !ask(telnet::set_baud(0), heard_.baud) && !stop_.stop_requested()) {
+        if (!send_and_wait(telnet::set_baud(baud), received_.baud) && !stop_.stop_requested() &&
+            !send_and_wait(telnet::set_baud(0), received_.baud) && !stop_.stop_requested()) {
             throw Error{Error::Kind::link, "Lost ", name_,
                         ": the gateway does not confirm the baud rate. Check the network."};
         }
         // A round trip's worth of bytes came at the old rate, and must not pass for the new one's.
-        heard_.data.clear();
-        if (heard_.baud && !stop_.stop_requested() && !is_near_rate(baud, *heard_.baud)) {
+        received_.data.clear();
+        if (received_.baud && !stop_.stop_requested() && !is_near_rate(baud, *received_.baud)) {
             throw Error{Error::Kind::refused, name_, " cannot run at ", baud, " baud."};
         }
     }
@@ -86,11 +86,11 @@ private:
         for (bool last_look = false; !done() && !last_look;) {
             const auto count =
                 connection_->read(chunk, std::max(deadline - clock_.now(), Duration{}), stop);
-            has_spoken_ = has_spoken_ || count > 0;
-            parser_.feed(ByteView{chunk}.first(count), heard_);
-            heard_.data.resize(std::min(heard_.data.size(), backlog_limit));
-            if (!heard_.answers.empty()) {
-                connection_->write(std::exchange(heard_.answers, {}), stop);
+            has_received_ = has_received_ || count > 0;
+            parser_.feed(ByteView{chunk}.first(count), received_);
+            received_.data.resize(std::min(received_.data.size(), backlog_limit));
+            if (!received_.answers.empty()) {
+                connection_->write(std::exchange(received_.answers, {}), stop);
             }
             last_look = stop.stop_requested() || clock_.now() >= deadline;
         }
@@ -98,7 +98,7 @@ private:
 
     /// Returns whether `answer`, a part of `heard_`, came.
     template <typename Answer>
-    bool ask(const Bytes& request, std::optional<Answer>& answer)
+    bool send_and_wait(const Bytes& request, std::optional<Answer>& answer)
     {
         answer.reset();
         const auto asked_at = clock_.now();
@@ -107,7 +107,7 @@ private:
             receive_until([&] { return answer.has_value(); }, answer_limit, stop_);
         } catch (const Error& error) {
             // A gateway that turns a client away says why in plain text.
-            const auto words = trimmed(as_text(heard_.data));
+            const auto words = trimmed(as_text(received_.data));
             if (words.empty() || words.size() > 200 || printable(as_bytes(words)) != words) {
                 throw;
             }
@@ -124,9 +124,9 @@ private:
     Clock& clock_;
     std::stop_token stop_;
     std::optional<Duration> round_trip_;
-    bool has_spoken_ = false;
+    bool has_received_ = false;
     telnet::Parser parser_;
-    telnet::Heard heard_;
+    telnet::Heard received_;
 };
 
 }  // namespace

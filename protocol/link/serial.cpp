@@ -16,7 +16,7 @@
 namespace serialcam {
 namespace {
 
-using port_facts::existing_ports;
+using port_info::existing_ports;
 
 Error missing(const std::string& path)
 {
@@ -25,10 +25,10 @@ Error missing(const std::string& path)
 
 Error busy(const std::string& path)
 {
-    const auto rival = port_facts::rival(path);
+    const auto port_holder = port_info::port_holder(path);
     return Error{Error::Kind::busy, path, " is busy: another program has it open. ",
-                 !rival.empty()
-                     ? rival
+                 !port_holder.empty()
+                     ? port_holder
                      : concat("'fuser -v ", path, "' names it; ModemManager is a common one.")};
 }
 
@@ -39,10 +39,10 @@ Error not_a_port(const std::string& path)
 
 Descriptor open_locked(const std::string& path)
 {
-    if (const auto holder = port_facts::lock_holder(path); !holder.empty()) {
+    if (const auto holder = port_info::lock_holder(path); !holder.empty()) {
         throw Error{Error::Kind::busy, path, " is busy: ", holder, ". Close that program."};
     }
-    if (port_facts::lacks_uart(path)) {
+    if (port_info::lacks_uart(path)) {
         throw Error{Error::Kind::not_found, path, " has no UART behind it. ", existing_ports()};
     }
     Descriptor fd{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
@@ -54,7 +54,7 @@ Descriptor open_locked(const std::string& path)
             throw missing(path);
         case EACCES:
         case EPERM: {
-            const auto group = port_facts::group_of(path);
+            const auto group = port_info::group_of(path);
             throw Error{Error::Kind::permission,
                         "No permission to open ",
                         path,
@@ -102,13 +102,13 @@ public:
     explicit SerialLink(const std::string& path) : path_{path}, fd_{open_locked(path)}
     {
         // Nothing slow may come before the mode is set: a fresh port echoes what it receives.
-        if (control(get_terminal_mode, &found_) != 0) {
+        if (control(get_terminal_mode, &original_mode_) != 0) {
             throw errno == ENOTTY || errno == EINVAL ? not_a_port(path) : broken(system_message());
         }
-        mode_ = found_;
+        mode_ = original_mode_;
         mode_.c_iflag = IGNBRK;
         mode_.c_oflag = mode_.c_lflag = 0;
-        mode_.c_cflag = (found_.c_cflag & (CBAUD | HUPCL)) | CS8 | CREAD | CLOCAL;
+        mode_.c_cflag = (original_mode_.c_cflag & (CBAUD | HUPCL)) | CS8 | CREAD | CLOCAL;
         mode_.c_cc[VMIN] = 1;
         mode_.c_cc[VTIME] = 0;
         if (control(set_terminal_mode, &mode_) != 0) {
@@ -122,23 +122,24 @@ public:
     ~SerialLink() override
     {
         // Bytes that are still queued must not go out at the old rate, or hold up close().
-        if (!let_output_leave()) {
+        if (!drain_output()) {
             control(TCFLSH, TCOFLUSH);
         }
-        if (found_rs485_) {
-            control(TIOCSRS485, &*found_rs485_);
+        if (original_rs485_) {
+            control(TIOCSRS485, &*original_rs485_);
         }
         set_low_latency(had_low_latency_);
         // The device may still be sending, now or at the next open. With echo it would hear its own
         // bytes as commands, and an XOFF among them would block close(). A login needs them back.
         constexpr tcflag_t echo = ECHO | ECHONL;
         constexpr tcflag_t flow = IXON | IXOFF;
-        if (is_used_ && ((found_.c_lflag & echo) != 0 || (found_.c_iflag & flow) != 0) &&
-            !port_facts::has_login(path_)) {
-            found_.c_lflag &= ~echo;
-            found_.c_iflag &= ~flow;
+        if (is_used_ &&
+            ((original_mode_.c_lflag & echo) != 0 || (original_mode_.c_iflag & flow) != 0) &&
+            !port_info::has_login(path_)) {
+            original_mode_.c_lflag &= ~echo;
+            original_mode_.c_iflag &= ~flow;
         }
-        control(set_terminal_mode, &found_);
+        control(set_terminal_mode, &original_mode_);
         control(TIOCNXCL, 0);
     }
 
@@ -166,7 +167,7 @@ public:
                         system_message(),
                         "). USB adapters switch direction by themselves: leave rs485 off."};
         }
-        found_rs485_ = found;
+        original_rs485_ = found;
     }
 
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
@@ -212,7 +213,7 @@ public:
 
     void set_baud(int baud) override
     {
-        let_output_leave();
+        drain_output();
         mode_.c_cflag = (mode_.c_cflag & ~CBAUD) | speed_flag(baud);
         mode_.c_ispeed = mode_.c_ospeed = baud;
         TerminalMode got{};
@@ -235,7 +236,7 @@ public:
         }
     }
 
-    [[nodiscard]] std::string rival() const override { return port_facts::rival(path_); }
+    [[nodiscard]] std::string port_holder() const override { return port_info::port_holder(path_); }
 
     void set_break(bool on) override { control(on ? TIOCSBRK : TIOCCBRK, 0); }
 
@@ -252,7 +253,7 @@ private:
     {
         serial_struct serial{};
         if (control(TIOCGSERIAL, &serial) != 0 || serial.type > PORT_16750 || reported <= 0 ||
-            serial.baud_base <= 0 || port_facts::has_fine_divisor(path_)) {
+            serial.baud_base <= 0 || port_info::has_fine_divisor(path_)) {
             return reported;
         }
         const bool is_custom =
@@ -263,7 +264,7 @@ private:
     }
 
     /// tcdrain() with a deadline. Returns whether all has left.
-    bool let_output_leave()
+    bool drain_output()
     {
         for (const auto deadline = steady_clock().now() + 50ms; steady_clock().now() < deadline;) {
             int queued = 0;
@@ -306,9 +307,9 @@ private:
     std::string path_;
     Descriptor fd_;
     Poller poller_;
-    TerminalMode found_{};
+    TerminalMode original_mode_{};
     TerminalMode mode_{};
-    std::optional<serial_rs485> found_rs485_;
+    std::optional<serial_rs485> original_rs485_;
     bool had_low_latency_ = false;
     bool is_used_ = false;
 };

@@ -62,7 +62,7 @@ Descriptor open_spidev(const std::string& path)
         throw spi_missing(path);
     }
     if (errno == EACCES || errno == EPERM) {
-        const auto owner = port_facts::group_of(path);
+        const auto owner = port_info::group_of(path);
         const auto group = owner == "dialout" ? "spi" : owner;
         throw Error{Error::Kind::permission,
                     concat("No permission to open ", path, ". Join the group '", group,
@@ -79,7 +79,8 @@ class Spidev final : public SpiLink {
 public:
     explicit Spidev(const std::string& path) : SpiLink{path}, fd_{open_spidev(path)}
     {
-        if (ioctl(fd_.get(), SPI_IOC_RD_MODE, &found_mode_) != 0 && !names_spi({.target = path})) {
+        if (ioctl(fd_.get(), SPI_IOC_RD_MODE, &original_mode_) != 0 &&
+            !names_spi({.target = path})) {
             throw not_spi(path);
         }
         std::size_t size = 0;
@@ -92,8 +93,8 @@ public:
 
     ~Spidev() override
     {
-        if (mode_ && mode_ != found_mode_) {
-            ioctl(fd_.get(), SPI_IOC_WR_MODE, &found_mode_);
+        if (mode_ && mode_ != original_mode_) {
+            ioctl(fd_.get(), SPI_IOC_WR_MODE, &original_mode_);
         }
     }
 
@@ -104,7 +105,7 @@ public:
     {
         if (!mode_) {
             // The polarity of chip select is the device tree's to say.
-            mode_ = byte_of(found_mode_ & SPI_CS_HIGH);
+            mode_ = byte_of(original_mode_ & SPI_CS_HIGH);
             if (ioctl(fd_.get(), SPI_IOC_WR_MODE, &*mode_) != 0) {
                 throw failure();
             }
@@ -148,7 +149,7 @@ private:
     }
 
     Descriptor fd_;
-    std::uint8_t found_mode_ = 0;
+    std::uint8_t original_mode_ = 0;
     std::optional<std::uint8_t> mode_;
     std::size_t limit_ = usual_limit;
     Bytes out_;

@@ -31,7 +31,7 @@ bool Session::request(Action action)
     }
     requests_.emplace_back(Errand{std::move(action), std::move(device), time_away(now)});
     lock.unlock();
-    work_.ring();
+    work_.notify();
     return true;
 }
 

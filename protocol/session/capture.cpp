@@ -71,7 +71,7 @@ void Capture::set_playing(bool playing)
         }
     }
     session_.wake();
-    news_.ring();
+    news_.notify();
 }
 
 bool Capture::is_playing() const
@@ -148,7 +148,7 @@ void Capture::publish_formats()
         }
         shared_.formats = own_.camera->formats();
     }
-    news_.ring();
+    news_.notify();
 }
 
 std::optional<Capture::Order> Capture::next_order()
@@ -186,7 +186,7 @@ Time Capture::step()
             const std::lock_guard lock{mutex_};
             shared_.finished = true;
         }
-        news_.ring();
+        news_.notify();
     }
     const auto order = next_order();
     if (order && own_.configured != order->plan.format) {
@@ -277,7 +277,7 @@ void Capture::deliver(Delivery delivery, const Order& order)
         }
         shared_.mailbox.push_back(std::move(delivery));
     }
-    news_.ring();
+    news_.notify();
 }
 
 }  // namespace serialcam

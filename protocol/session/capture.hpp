@@ -51,7 +51,7 @@ public:
     /// Whether the last stored picture has been taken.
     [[nodiscard]] bool is_finished() const;
     /// Rings for a picture, new formats, the end, and a change of set_playing().
-    Bell& news() { return news_; }
+    Notifier& news() { return news_; }
 
     void connected(Context& context, Driver& driver) override;
     Time step() override;
@@ -73,7 +73,7 @@ private:
     void publish_formats();
 
     Session& session_;
-    Bell news_;
+    Notifier news_;
 
     mutable std::mutex mutex_;  ///< Guards `shared_`, and is never held across I/O.
     struct Shared {

@@ -28,10 +28,10 @@ Error with_rival(Channel& channel, const Error& error)
     using enum Error::Kind;
     const bool may_be_why =
         error.kind() == silent || error.kind() == damaged || error.kind() == wrong_device;
-    const auto rival = may_be_why ? channel.rival() : "";
-    return std::string_view{error.what()}.find(rival) != std::string_view::npos
+    const auto port_holder = may_be_why ? channel.port_holder() : "";
+    return std::string_view{error.what()}.find(port_holder) != std::string_view::npos
                ? error
-               : Error{error.kind(), error.what(), " ", rival};
+               : Error{error.kind(), error.what(), " ", port_holder};
 }
 
 }  // namespace
@@ -91,7 +91,7 @@ void Session::stop()
         return;
     }
     thread_.request_stop();
-    work_.ring();
+    work_.notify();
     thread_.join();
     drop_destructive("the element stopped first");
     {
@@ -120,12 +120,12 @@ void Session::set(std::string_view name, const Value& value)
             std::get<Batch>(requests_.back())[&setting] = value;
         }
     }
-    work_.ring();
+    work_.notify();
 }
 
 void Session::finish_requests(const std::stop_token& stop)
 {
-    const std::stop_callback on_stop{stop, [this] { progress_.ring(); }};
+    const std::stop_callback on_stop{stop, [this] { progress_.notify(); }};
     const auto pending = [this] {
         const std::lock_guard lock{mutex_};
         return state_ == State::opening ||
@@ -185,7 +185,7 @@ void Session::enter(State state)
         state_ = state;
         is_present_ = state == State::connected;
     }
-    progress_.ring();
+    progress_.notify();
 }
 
 void Session::run(Job& job, const std::stop_token& stop)
@@ -305,7 +305,7 @@ void Session::serve_requests(Driver& driver)
     }
     serving_ = false;
     lock.unlock();
-    progress_.ring();
+    progress_.notify();
 }
 
 void Session::queue_all_settings()
@@ -321,7 +321,7 @@ void Session::queue_all_settings()
     std::erase_if(requests_, [](const Request& r) { return std::holds_alternative<Batch>(r); });
     requests_.emplace_front(std::move(all));
     lock.unlock();
-    work_.ring();
+    work_.notify();
 }
 
 void Session::recover(Job& job, const Error& error)

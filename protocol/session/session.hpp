@@ -45,7 +45,7 @@ public:
     /// Waits until every request is done, the device is lost, or `stop` is requested.
     void finish_requests(const std::stop_token& stop);
     /// Ends the thread's idle wait, so that the job is asked again.
-    void wake() { work_.ring(); }
+    void wake() { work_.notify(); }
 
     [[nodiscard]] const DeviceType& type() const { return type_; }
     [[nodiscard]] Clock& clock() const { return context_.clock; }
@@ -87,8 +87,8 @@ private:
     const DeviceType& type_;
     Settings settings_;
     Context context_;
-    Bell work_;      ///< Wakes the thread.
-    Bell progress_;  ///< Wakes those who wait for it.
+    Notifier work_;      ///< Wakes the thread.
+    Notifier progress_;  ///< Wakes those who wait for it.
 
     mutable std::mutex mutex_;  ///< Guards the group below, and is never held across I/O.
     State state_ = State::stopped;

@@ -275,7 +275,7 @@ void Line::set_power(bool on, std::size_t station)
     auto lock = catch_up();
     power(ports_.at(station), on);
     lock.unlock();
-    changed_.ring();
+    changed_.notify();
 }
 
 void Line::set_plugged(bool plugged)
@@ -283,7 +283,7 @@ void Line::set_plugged(bool plugged)
     auto lock = catch_up();
     plugged_ = plugged;
     lock.unlock();
-    changed_.ring();
+    changed_.notify();
 }
 
 bool Line::is_plugged() const
@@ -297,7 +297,7 @@ void Line::stimulate(std::string_view what, std::size_t station)
     auto lock = catch_up();
     ports_.at(station).device_->stimulate(what);
     lock.unlock();
-    changed_.ring();
+    changed_.notify();
 }
 
 void Line::observe(std::function<void(const Event&)> observer)

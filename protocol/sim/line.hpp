@@ -28,7 +28,7 @@ public:
     void transfer(std::span<std::uint8_t> bytes, int rate);
     /// When read() may next have bytes, unless changed() rings first.
     Time next_event();
-    Bell& changed() { return changed_; }
+    Notifier& changed() { return changed_; }
 
     // The world's side.
     void set_power(bool on, std::size_t station = 0);
@@ -62,7 +62,7 @@ private:
     [[nodiscard]] bool collides(const Port* sender, Time time) const;
 
     Clock& clock_;
-    Bell changed_;
+    Notifier changed_;
     mutable std::mutex mutex_;
     Options options_;
     Faults faults_;

@@ -64,7 +64,7 @@ void Pty::follow_baud()
 void Pty::serve(const std::stop_token& stop)
 {
     Poller poller;
-    const std::stop_callback on_stop{stop, [this] { line_.changed().ring(); }};
+    const std::stop_callback on_stop{stop, [this] { line_.changed().notify(); }};
     std::array<std::uint8_t, 4096> chunk{};
     Bytes unsent;
     for (auto woken = line_.changed().listen(); !stop.stop_requested();

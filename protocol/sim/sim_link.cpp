@@ -72,7 +72,7 @@ public:
                      const std::stop_token& stop) override
     {
         const auto deadline = clock_.now() + timeout;
-        const std::stop_callback on_stop{stop, [this] { line_->changed().ring(); }};
+        const std::stop_callback on_stop{stop, [this] { line_->changed().notify(); }};
         for (;;) {
             const auto woken = line_->changed().listen();
             check_plugged(*line_, name_);

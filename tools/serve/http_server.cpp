@@ -28,7 +28,7 @@ const std::vector<std::pair<const char*, const char*>> safe_headers{
 
 /// A connection's place among those allowed, and its deadline. It lasts as long as the connection.
 struct Visit {
-    std::shared_ptr<int> seat;
+    std::shared_ptr<int> bus_client;
     GSocket* socket;
     Timer deadline{};
 

@@ -65,7 +65,7 @@ std::string Finder::search(const std::vector<int>& rates, Signs& signs)
                 throw;
             }
             // The camera may have started only as the search ended.
-            if (is_first && !channel.seat().is_shared() && go_to(signs.banner_at) &&
+            if (is_first && !channel.bus_client().is_shared() && go_to(signs.banner_at) &&
                 exchange.hail(unit_.context.timeout())) {
                 continue;
             }
@@ -89,7 +89,7 @@ bool Finder::revive()
     const int given = unit_.context.settings.number("baud");
     const bool has_one_rate = given != 0 || !channel.controls_line();
     for (const int rate : has_one_rate ? std::vector{given} : std::vector{38400, 115200}) {
-        if (channel.seat().is_shared() || !try_greeting_rate(channel, rate)) {
+        if (channel.bus_client().is_shared() || !try_greeting_rate(channel, rate)) {
             continue;
         }
         const auto reply =
@@ -141,7 +141,7 @@ Error Finder::explain(const Error& silence, const std::vector<int>& rates, const
     auto& channel = unit_.channel;
     const int address = static_cast<int>(unit_.address());
     // On a bus, it may all be another camera's doing.
-    if (channel.seat().is_shared()) {
+    if (channel.bus_client().is_shared()) {
         return silence;
     }
     if (!has_found_) {

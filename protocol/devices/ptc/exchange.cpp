@@ -32,12 +32,12 @@ Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& whic
         channel.skip(heard.consumed);
         if (heard.what == Heard::What::banner) {
             banner_ = true;
-            channel.seat().pass_on(std::nullopt, as_bytes(banner_end));
+            channel.bus_client().pass_on(std::nullopt, as_bytes(banner_end));
         } else if (heard.what == Heard::What::motion) {
             motion_ = heard.from == address_ ? heard.sighting : motion_;
             Bytes mail{heard.sighting.kind, heard.sighting.count};
             append(mail, as_bytes(motion_mail));
-            channel.seat().pass_on(static_cast<int>(heard.from), mail);
+            channel.bus_client().pass_on(static_cast<int>(heard.from), mail);
         } else {
             return heard;
         }
@@ -48,7 +48,7 @@ void Exchange::overhear()
 {
     std::size_t none = 0;
     next({ByteView{}}, none);
-    const auto mail = context_.channel.seat().take_mail();
+    const auto mail = context_.channel.bus_client().take_events();
     if (const auto at = find(mail, as_bytes(motion_mail)); at >= 2) {
         motion_ = {mail[*at - 2], mail[*at - 1]};
     }
@@ -322,7 +322,7 @@ bool Exchange::take_banner()
 
 void Exchange::check_not_restarted()
 {
-    if (!context_.channel.seat().is_shared() && take_banner()) {
+    if (!context_.channel.bus_client().is_shared() && take_banner()) {
         throw Error{Error::Kind::silent, "The camera on ", context_.channel.name(),
                     " has restarted by itself. Check its power supply."};
     }

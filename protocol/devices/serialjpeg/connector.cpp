@@ -247,7 +247,7 @@ Error Tuner::failure() const
 Error no_picture(Context& context, Chatter& chatter, ByteView request, Duration waited)
 {
     const auto said = chatter.last_words();
-    auto cause = context.channel.rival();
+    auto cause = context.channel.port_holder();
     if (chatter.is_arducam_mini() &&
         !std::ranges::equal(request, parse_request(arducam_mini_request))) {
         cause = concat("It is an Arducam Mini, which must be asked: set request to ",

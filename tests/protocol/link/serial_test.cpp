@@ -95,12 +95,13 @@ TEST_F(Serial, ADeviceThatGoesOnSendingAfterTheCloseHearsNoEcho)
 
 TEST_F(Serial, AnotherProgramOnThePortIsNamed)
 {
-    EXPECT_EQ(open_serial(path, false)->rival(), "");
+    EXPECT_EQ(open_serial(path, false)->port_holder(), "");
     const Process monitor{"sh -c 'exec 3<" + path + "; echo ready; exec sleep 600'"};
     ASSERT_TRUE(monitor.await_output("ready"));
     const auto link = open_serial(path, false);
-    EXPECT_TRUE(eventually([&] { return contains(link->rival(), "also open in sleep (process "); }))
-        << link->rival();
+    EXPECT_TRUE(eventually([&] {
+        return contains(link->port_holder(), "also open in sleep (process ");
+    })) << link->port_holder();
 }
 
 TEST_F(Serial, ALockFileCountsWhileItsProcessRuns)
