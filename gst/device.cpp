@@ -64,24 +64,24 @@ GType device_type()
 
 }  // namespace
 
-GstDevice* make_device(const std::string& port, const Finding& finding)
+GstDevice* make_device(const std::string& port, const ProbeResult& result)
 {
     Fields fields{{"device.api", std::string{"serialcam"}},
                   {"device.path", port},
-                  {"serialcam.element", finding.kind->element},
-                  {"serialcam.baud", finding.baud}};
-    for (const auto& field : finding.info) {
+                  {"serialcam.element", result.kind->element},
+                  {"serialcam.baud", result.baud}};
+    for (const auto& field : result.info) {
         fields.push_back({"serialcam." + field.name, field.value});
     }
-    for (const auto& [name, text] : finding.properties) {
+    for (const auto& [name, text] : result.properties) {
         fields.push_back({concat(needs_prefix, name), text});
     }
     const auto properties = to_structure("serialcam-properties", fields);
-    const auto name = concat(value_of<std::string>(finding.info, "model"), " on ",
+    const auto name = concat(value_of<std::string>(result.info, "model"), " on ",
                              DeviceString::parse(port).name());
     // A presenter's element passes on whatever it is given, and is no source.
-    const bool is_camera = !finding.formats.empty();
-    const auto caps = is_camera ? offered_caps(finding.formats) : CapsPtr{gst_caps_new_any()};
+    const bool is_camera = !result.formats.empty();
+    const auto caps = is_camera ? offered_caps(result.formats) : CapsPtr{gst_caps_new_any()};
     return GST_DEVICE(g_object_new(device_type(), "display-name",
                                    StringPtr{g_utf8_make_valid(name.c_str(), -1)}.get(),
                                    "device-class", is_camera ? "Video/Source" : "Video/Control",

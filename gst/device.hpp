@@ -6,6 +6,6 @@
 namespace serialcam::gst {
 
 /// A GstDevice for what was found at the device string `port`. The reference is floating.
-GstDevice* make_device(const std::string& port, const Finding& finding);
+GstDevice* make_device(const std::string& port, const ProbeResult& result);
 
 }  // namespace serialcam::gst

@@ -58,24 +58,25 @@ Duration Stream::latency()
 void Stream::set_flushing(bool flushing)
 {
     flushing_ = flushing;
-    capture_.news().notify();
+    capture_.notifier().notify();
 }
 
 void Stream::renegotiate()
 {
     renegotiate_ = true;
-    capture_.news().notify();
+    capture_.notifier().notify();
 }
 
 void Stream::failed(const Error& /*error*/)
 {
-    capture_.news().notify();
+    capture_.notifier().notify();
 }
 
 GstFlowReturn Stream::create(GstBuffer** buffer)
 {
     const bool live = gst_base_src_is_live(source_) != FALSE;
-    for (auto woken = capture_.news().listen(); !flushing_; woken = capture_.news().listen()) {
+    for (auto woken = capture_.notifier().listen(); !flushing_;
+         woken = capture_.notifier().listen()) {
         if (capture_.is_finished()) {
             return GST_FLOW_EOS;
         }
@@ -102,8 +103,8 @@ void Stream::wait_for_news(const std::stop_token& woken)
 
 BufferPtr Stream::next_stored(const std::stop_token& woken)
 {
-    auto delivery = capture_.take();
-    if (!delivery) {
+    auto captured = capture_.take();
+    if (!captured) {
         if (const auto formats = capture_.formats();
             !formats.empty() && !run_->packer && Downstream{source_->srcpad}.has_player) {
             negotiate(formats);
@@ -111,8 +112,8 @@ BufferPtr Stream::next_stored(const std::stop_token& woken)
         wait_for_news(woken);
         return {};
     }
-    negotiate({delivery->picture.format});
-    accept(std::move(*delivery), {});
+    negotiate({captured->picture.format});
+    accept(std::move(*captured), {});
     if (!run_->newest) {
         return {};
     }
@@ -142,9 +143,9 @@ BufferPtr Stream::next_live(const std::stop_token& woken)
 
     const auto earliest = run_->last_pts ? *run_->last_pts + 1ns : Duration{};
     const bool fixed = run_->packer->output().has_fixed_rate();
-    while (auto delivery = capture_.take()) {
-        const auto exposed_at = time.of(delivery->picture.exposed_at);
-        accept(std::move(*delivery), exposed_at);
+    while (auto captured = capture_.take()) {
+        const auto exposed_at = time.of(captured->picture.exposed_at);
+        accept(std::move(*captured), exposed_at);
         if (!fixed && run_->newest) {
             return emit(std::max(exposed_at, earliest), run_->newest->cycle);
         }
@@ -232,19 +233,19 @@ void Stream::announce()
     }
 }
 
-void Stream::accept(Delivery delivery, Duration exposed_at)
+void Stream::accept(CapturedPicture captured, Duration exposed_at)
 {
     auto& run = *run_;
-    run.discont = run.discont || delivery.after_loss;
-    if (delivery.picture.format != run.packer->output().source) {
-        if (delivery.triggered) {
+    run.discont = run.discont || captured.after_loss;
+    if (captured.picture.format != run.packer->output().source) {
+        if (captured.triggered) {
             capture_.trigger();
         }
         return;
     }
-    const auto age = session().clock().now() - delivery.picture.exposed_at;
+    const auto age = session().clock().now() - captured.picture.exposed_at;
     try {
-        run.newest = {run.packer->pack(std::move(delivery.picture)), exposed_at, delivery.cycle};
+        run.newest = {run.packer->pack(std::move(captured.picture)), exposed_at, captured.cycle};
     } catch (const Error& error) {
         if (error.kind() != Error::Kind::damaged) {
             throw;
@@ -255,7 +256,7 @@ void Stream::accept(Delivery delivery, Duration exposed_at)
         return;
     }
     add_wall_clock(run.newest->packed.buffer.get(), age);
-    run.latency.record(delivery.transfer);
+    run.latency.record(captured.transfer);
     report_latency();
 }
 

@@ -69,7 +69,7 @@ private:
     /// Tells downstream what is known of the output before its first picture.
     void announce();
     /// Makes `delivery` the newest shot, unless it is of an earlier format.
-    void accept(Delivery delivery, Duration exposed_at);
+    void accept(CapturedPicture captured, Duration exposed_at);
     BufferPtr emit(Duration pts, Duration duration);
     void send_caps(GstCaps* caps);
     void send_before_buffer(GstEvent* event);

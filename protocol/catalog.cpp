@@ -15,7 +15,7 @@
 
 namespace serialcam {
 
-const std::vector<const DeviceType*>& kinds()
+const std::vector<const DeviceType*>& device_types()
 {
     static const std::vector all{
         &legacy::device_type(), &arducam::device_type(), &ptc::device_type(),
@@ -24,27 +24,29 @@ const std::vector<const DeviceType*>& kinds()
     return all;
 }
 
-const DeviceType* first_kind(const std::function<bool(const DeviceType*)>& fits)
+const DeviceType* first_device_type(const std::function<bool(const DeviceType*)>& fits)
 {
-    const auto kind = std::ranges::find_if(kinds(), fits);
-    return kind != kinds().end() ? *kind : nullptr;
+    const auto kind = std::ranges::find_if(device_types(), fits);
+    return kind != device_types().end() ? *kind : nullptr;
 }
 
-const DeviceType& kind_named(std::string_view name)
+const DeviceType& device_type_named(std::string_view name)
 {
-    const auto kind = std::ranges::find(kinds(), lower_case(trimmed(name)), &DeviceType::name);
-    if (kind == kinds().end()) {
-        throw Error{Error::Kind::invalid,
-                    concat("There is no device type '", name, "'. Choose from ",
-                           listing_of(kinds(), [](const DeviceType* one) { return one->name; }),
-                           ".")};
+    const auto kind =
+        std::ranges::find(device_types(), lower_case(trimmed(name)), &DeviceType::name);
+    if (kind == device_types().end()) {
+        throw Error{
+            Error::Kind::invalid,
+            concat("There is no device type '", name, "'. Choose from ",
+                   listing_of(device_types(), [](const DeviceType* one) { return one->name; }),
+                   ".")};
     }
     return **kind;
 }
 
 const Setting& setting_named(std::string_view name)
 {
-    for (const auto* const kind : kinds()) {
+    for (const auto* const kind : device_types()) {
         if (const auto row = std::ranges::find(kind->settings, name, &Setting::name);
             row != kind->settings.end()) {
             return *row;
@@ -57,7 +59,7 @@ namespace {
 
 std::unique_ptr<sim::StandIn> stand_in_for(sim::Tape& tape)
 {
-    for (const auto* const kind : kinds()) {
+    for (const auto* const kind : device_types()) {
         if (auto stand_in = kind->dialect != nullptr ? kind->dialect(tape) : nullptr) {
             return stand_in;
         }
@@ -71,7 +73,7 @@ const sim::Models& simulators()
 {
     static const auto all = [] {
         // Users see this list, so the largest families come first.
-        auto families = kinds();
+        auto families = device_types();
         std::ranges::stable_sort(families, std::greater{},
                                  [](const DeviceType* kind) { return kind->simulators.size(); });
         sim::Models models;

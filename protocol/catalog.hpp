@@ -16,12 +16,12 @@ namespace serialcam {
 ///    or A0. The others' greetings can put an OV528 out of step, which its NAKs then show.
 /// 6. A board that sends JPEGs is never greeted, since it may take any byte for a command. It is
 ///    listened for before all the others.
-const std::vector<const DeviceType*>& kinds();
+const std::vector<const DeviceType*>& device_types();
 /// Null if none fits.
-const DeviceType* first_kind(const std::function<bool(const DeviceType*)>& fits);
+const DeviceType* first_device_type(const std::function<bool(const DeviceType*)>& fits);
 
 /// Throws Error::Kind::invalid, with the choices.
-const DeviceType& kind_named(std::string_view name);
+const DeviceType& device_type_named(std::string_view name);
 
 /// The row of the first kind that has this setting.
 const Setting& setting_named(std::string_view name);

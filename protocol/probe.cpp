@@ -24,10 +24,10 @@ int address_in(const Query& values)
 
 }  // namespace
 
-std::vector<std::string> sizes_of(const Finding& finding)
+std::vector<std::string> sizes_of(const ProbeResult& result)
 {
-    auto formats = finding.kind->advise(finding).other_formats;
-    formats.insert(formats.end(), finding.formats.begin(), finding.formats.end());
+    auto formats = result.kind->advise(result).other_formats;
+    formats.insert(formats.end(), result.formats.begin(), result.formats.end());
     std::ranges::sort(formats, {}, [](const Format& f) { return std::pair{f.pixels(), f.width}; });
     std::vector<std::string> sizes(formats.size());
     std::ranges::transform(formats, sizes.begin(), &Format::size_name);
@@ -56,7 +56,7 @@ Probe::~Probe()
 void Probe::close_driver()
 {
     if (driver_) {
-        driver_->leave();
+        driver_->close_quietly();
     }
     driver_.reset();
     context_.channel.cancel_on(stop_);
@@ -68,7 +68,7 @@ const DeviceType& Probe::identify()
     const auto address = address_in(values_);
     context_.open_link();
     if (channel.is_spi()) {
-        return *first_kind([](const DeviceType* kind) { return kind->is_on_spi; });
+        return *first_device_type([](const DeviceType* kind) { return kind->is_on_spi; });
     }
     if (!channel.controls_line()) {
         channel.set_baud(settings_->number("baud"));
@@ -78,7 +78,7 @@ const DeviceType& Probe::identify()
     return found;
 }
 
-Finding Probe::connect(const DeviceType& kind, const Query& defaults)
+ProbeResult Probe::connect(const DeviceType& kind, const Query& defaults)
 {
     close_driver();
     // Opened under the link's settings alone, which have no address to share a bus by.
@@ -95,26 +95,27 @@ Finding Probe::connect(const DeviceType& kind, const Query& defaults)
     if (found_baud_ != 0) {
         settings_->set("baud", std::int64_t{found_baud_});
     }
-    Finding finding{.kind = &kind};
+    ProbeResult result{.kind = &kind};
     for (const auto& [name, text] : values_) {
         if (name != "device" && name != "record") {
-            finding.properties[name] = settings_->text(name);
+            result.properties[name] = settings_->text(name);
         }
     }
     driver_ = kind.make_driver(context_);
-    finding.info = driver_->open();
-    finding.baud = context_.channel.known_baud();
-    finding.controls_line = context_.channel.controls_line();
+    result.info = driver_->open();
+    result.baud = context_.channel.known_baud();
+    result.controls_line = context_.channel.controls_line();
     if (const auto* const camera = dynamic_cast<Camera*>(driver_.get())) {
-        finding.formats = camera->formats();
+        result.formats = camera->formats();
     }
-    return finding;
+    return result;
 }
 
-std::vector<Finding> Probe::scan_bus()
+std::vector<ProbeResult> Probe::scan_bus()
 {
     // The sweep has every byte value in it, so the other kinds are ruled out first.
-    const auto& shared = *first_kind([](const DeviceType* kind) { return kind->sweep != nullptr; });
+    const auto& shared =
+        *first_device_type([](const DeviceType* kind) { return kind->sweep != nullptr; });
     auto rates = shared.greeting.rates;
     if (const int given = settings_->number("baud"); given != 0) {
         rates = {given};
@@ -131,11 +132,11 @@ std::vector<Finding> Probe::scan_bus()
     }
     const auto addresses = shared.sweep(context_, rates);
     found_baud_ = context_.channel.known_baud();
-    std::vector<Finding> findings;
+    std::vector<ProbeResult> results;
     for (const int address : addresses) {
         values_["address"] = concat(address);
         try {
-            findings.push_back(connect(shared));
+            results.push_back(connect(shared));
         } catch (const Error& error) {
             // One sick camera should not hide the rest.
             if (addresses.size() == 1 || error.kind() == Error::Kind::link) {
@@ -145,7 +146,7 @@ std::vector<Finding> Probe::scan_bus()
                                          " answers, but cannot be used. ", error.what()});
         }
     }
-    return findings;
+    return results;
 }
 
 }  // namespace serialcam

@@ -9,7 +9,7 @@
 namespace serialcam {
 
 /// Every size that the unit makes, once each and smallest first.
-std::vector<std::string> sizes_of(const Finding& finding);
+std::vector<std::string> sizes_of(const ProbeResult& result);
 
 /// Finds out what is on a port, and then lends its driver. The port is opened once, since opening
 /// resets an Arduino, and is not shared. All of it happens on the caller's thread.
@@ -26,9 +26,9 @@ public:
     /// Greets each kind of device in turn. Throws Error::Kind::silent if none answers.
     const DeviceType& identify();
     /// Opens the driver for a device of this kind. `defaults` are for settings that were not given.
-    Finding connect(const DeviceType& kind, const Query& defaults = {});
+    ProbeResult connect(const DeviceType& kind, const Query& defaults = {});
     /// Every camera on a bus, or else the one device that shares none.
-    std::vector<Finding> scan_bus();
+    std::vector<ProbeResult> scan_bus();
 
     /// These two are for use after connect().
     [[nodiscard]] Driver& driver() { return *driver_; }

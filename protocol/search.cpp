@@ -16,7 +16,7 @@ BaudSearch::Device any_device(int address)
     BaudSearch::Device device{.advice =
                                   concat("If it is a PTC camera whose address is not ", address,
                                          ", 'serialcam probe --scan-bus' finds it.")};
-    for (const auto* const kind : kinds()) {
+    for (const auto* const kind : device_types()) {
         device.boot = std::max(device.boot, kind->greeting.boot);
         for (const int rate : kind->greeting.rates) {
             if (std::ranges::count(device.rates, rate) == 0) {
@@ -28,10 +28,10 @@ BaudSearch::Device any_device(int address)
 }
 
 /// The first kind that has this way of being looked for, and is found by it.
-const DeviceType* first_to_answer(bool (*Greeting::*way)(Context&), Context& context)
+const DeviceType* first_to_answer(bool (*ProbeHooks::*hook)(Context&), Context& context)
 {
-    return first_kind([&](const DeviceType* kind) {
-        return kind->greeting.*way != nullptr && (kind->greeting.*way)(context);
+    return first_device_type([&](const DeviceType* kind) {
+        return kind->greeting.*hook != nullptr && (kind->greeting.*hook)(context);
     });
 }
 
@@ -39,13 +39,13 @@ const DeviceType* first_to_answer(bool (*Greeting::*way)(Context&), Context& con
 const DeviceType* at_another_address(Context& context, Query& values)
 {
     const int given = context.settings.number("baud");
-    return first_kind([&](const DeviceType* kind) {
+    return first_device_type([&](const DeviceType* kind) {
         const auto& greeting = kind->greeting;
-        if (greeting.ask_address == nullptr || values.contains("address")) {
+        if (greeting.query_address == nullptr || values.contains("address")) {
             return false;
         }
         const auto address =
-            greeting.ask_address(context, given != 0 ? std::vector{given} : greeting.rates);
+            greeting.query_address(context, given != 0 ? std::vector{given} : greeting.rates);
         if (address) {
             values["address"] = concat(*address);
         }
@@ -63,10 +63,10 @@ public:
     const DeviceType& run()
     {
         listen();
-        heard_ = context_.counters.bytes;
-        listens_again_ = heard_ < flood;
+        bytes_at_last_ping_ = context_.counters.bytes;
+        listens_again_ = bytes_at_last_ping_ < unexpected_bytes;
         if (found_ == nullptr) {
-            found_ = first_to_answer(&Greeting::before_search, context_);
+            found_ = first_to_answer(&ProbeHooks::before_search, context_);
         }
         if (found_ == nullptr) {
             try_rates();
@@ -76,13 +76,13 @@ public:
 
 private:
     /// More than a banner, or an adapter's echo of one round of greetings.
-    static constexpr std::uint64_t flood = 300;
+    static constexpr std::uint64_t unexpected_bytes = 300;
     /// Ends the search through the rates, because a kind that speaks by itself has been heard.
-    struct Overheard {};
+    struct SenderFound {};
 
     bool listen()
     {
-        found_ = first_kind([this](const DeviceType* kind) {
+        found_ = first_device_type([this](const DeviceType* kind) {
             return kind->greeting.listen != nullptr && kind->greeting.listen(context_, values_);
         });
         return found_ != nullptr;
@@ -91,15 +91,15 @@ private:
     void try_rates()
     {
         auto device = any_device(address_);
-        device.greet = [this](Duration patience) {
+        device.ping = [this](Duration patience) {
             if (found_ == nullptr) {
-                listen_after_flood();
+                listen_after_unexpected_bytes();
             }
-            return (found_ == nullptr && rouse_after_first_round()) || greet(patience);
+            return (found_ == nullptr && wake_after_first_round()) || ping(patience);
         };
         try {
             BaudSearch{context_}.find(device);
-        } catch (const Overheard&) {
+        } catch (const SenderFound&) {
             return;
         } catch (const Error& error) {
             found_ = error.kind() == Error::Kind::silent ? at_another_address(context_, values_)
@@ -111,49 +111,51 @@ private:
     }
 
     /// A sender that pauses between pictures may have been quiet while it was listened for.
-    void listen_after_flood()
+    void listen_after_unexpected_bytes()
     {
-        const auto before = std::exchange(heard_, context_.counters.bytes.load());
-        if (heard_ > before + flood && std::exchange(listens_again_, false)) {
+        const auto before = std::exchange(bytes_at_last_ping_, context_.counters.bytes.load());
+        if (bytes_at_last_ping_ > before + unexpected_bytes &&
+            std::exchange(listens_again_, false)) {
             const int rate = channel_.known_baud();
             if (listen()) {
-                throw Overheard{};
+                throw SenderFound{};
             }
             channel_.set_baud(rate);
         }
     }
 
-    bool rouse_after_first_round()
+    bool wake_after_first_round()
     {
         const int rate = channel_.known_baud();
-        if (tried_.insert(rate).second || std::exchange(has_roused_, true)) {
+        if (tried_.insert(rate).second || std::exchange(has_woken_, true)) {
             return false;
         }
         channel_.stopwatch().restart();
-        found_ = first_to_answer(&Greeting::rouse, context_);
+        found_ = first_to_answer(&ProbeHooks::wake, context_);
         if (found_ != nullptr) {
             return true;
         }
         if (!channel_.stopwatch().has_heard()) {
-            heard_ = context_.counters.bytes;  // So long an echo would pass for a sender.
+            bytes_at_last_ping_ =
+                context_.counters.bytes;  // So long an echo would pass for a sender.
         }
         channel_.set_baud(rate);
         return false;
     }
 
-    bool greet(Duration patience)
+    bool ping(Duration patience)
     {
         const bool any_rate = !channel_.controls_line() || context_.settings.number("baud") != 0;
-        found_ = first_kind([&](const DeviceType* kind) {
+        found_ = first_device_type([&](const DeviceType* kind) {
             // The search asks again to be sure, and a kind that has answered hears only its own.
             if (found_ != nullptr && found_ != kind) {
                 return false;
             }
             const auto& greeting = kind->greeting;
             channel_.stopwatch().restart();
-            return (has_roused_ || greeting.rouse == nullptr) &&
+            return (has_woken_ || greeting.wake == nullptr) &&
                    (any_rate || std::ranges::count(greeting.rates, channel_.baud()) > 0) &&
-                   greeting.greet(context_, address_, patience);
+                   greeting.ping(context_, address_, patience);
         });
         return found_ != nullptr;
     }
@@ -165,9 +167,9 @@ private:
     const DeviceType* found_ = nullptr;
     std::set<int> tried_;
     /// The bytes that had come by the last greeting.
-    std::uint64_t heard_ = 0;
+    std::uint64_t bytes_at_last_ping_ = 0;
     bool listens_again_ = false;
-    bool has_roused_ = false;
+    bool has_woken_ = false;
 };
 
 }  // namespace

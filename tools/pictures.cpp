@@ -43,7 +43,7 @@ void save(const Destination& destination, const std::string& path, Picture pictu
 }
 
 /// The camera's first format that makes a JPEG, of `size` if one is given.
-Format choose_format(Finding camera, const char* size, const std::string& device)
+Format choose_format(ProbeResult camera, const char* size, const std::string& device)
 {
     std::erase_if(camera.formats, [](const Format& format) {
         return std::ranges::count(outputs_of(format.encoding), Encoding::jpeg) == 0;
@@ -90,7 +90,7 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 
     Console console;
     Probe probe{options.values, steady_clock(), console, stop};
-    const auto& kind = type ? kind_named(type.get()) : probe.identify();
+    const auto& kind = type ? device_type_named(type.get()) : probe.identify();
     const auto found = probe.connect(kind, kind.snapshot_settings(size ? size.get() : ""));
     const auto& device = probe.context().channel.name();
     if (found.formats.empty()) {
@@ -116,7 +116,7 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 
 int download(Arguments& arguments, const std::stop_token& stop)
 {
-    const auto& kind = kind_named("legacycam");
+    const auto& kind = device_type_named("legacycam");
     gboolean thumbnail_option = FALSE;
     arguments.offer(Settings{kind.settings}.find("first-picture"));
     const auto options = read_options(arguments,

@@ -28,10 +28,10 @@ std::string shell_word(const std::string& text)
                : Owned<char, g_free>{g_shell_quote(text.c_str())}.get();
 }
 
-std::string pipeline_for(const Finding& finding, const std::string& device)
+std::string pipeline_for(const ProbeResult& result, const std::string& device)
 {
-    auto element = concat(finding.kind->element, " device=", shell_word(device));
-    for (const auto& [name, text] : finding.properties) {
+    auto element = concat(result.kind->element, " device=", shell_word(device));
+    for (const auto& [name, text] : result.properties) {
         std::string escaped;
         for (const char letter : text) {
             escaped.append(letter == '\\' ? 2 : 1, letter);  // gst-launch-1.0 takes one for itself.
@@ -39,13 +39,13 @@ std::string pipeline_for(const Finding& finding, const std::string& device)
         element += concat(" ", name, "=", shell_word(escaped));
     }
     // A presenter's picture comes by another cable, for which the test source stands in.
-    return concat("gst-launch-1.0 ", finding.formats.empty() ? "videotestsrc ! " : "", element,
+    return concat("gst-launch-1.0 ", result.formats.empty() ? "videotestsrc ! " : "", element,
                   " ! videoconvert ! autovideosink");
 }
 
-std::string hint_for(const Finding& finding)
+std::string hint_for(const ProbeResult& result)
 {
-    return finding.controls_line ? finding.kind->advise(finding).faster : "";
+    return result.controls_line ? result.kind->advise(result).faster : "";
 }
 
 struct JsonValue {
@@ -69,7 +69,7 @@ struct JsonValue {
     }
 };
 
-std::string to_json(const Finding& finding, const std::string& device)
+std::string to_json(const ProbeResult& result, const std::string& device)
 {
     const JsonValue json;
     std::vector<std::string> members;
@@ -77,23 +77,23 @@ std::string to_json(const Finding& finding, const std::string& device)
         members.push_back(concat(json(name), ": ", value));
     };
     add("device", json(device));
-    add("type", json(finding.kind->name));
-    add("element", json(finding.kind->element));
-    add("baud", finding.baud != 0 ? json(finding.baud) : "null");
-    for (const auto& field : finding.info) {
+    add("type", json(result.kind->name));
+    add("element", json(result.kind->element));
+    add("baud", result.baud != 0 ? json(result.baud) : "null");
+    for (const auto& field : result.info) {
         add(field.name, std::visit(json, field.value));
     }
-    auto sizes = sizes_of(finding);
+    auto sizes = sizes_of(result);
     std::ranges::transform(sizes, sizes.begin(), json);
     add("sizes", concat("[", joined(sizes, ", "), "]"));
-    add("pipeline", json(pipeline_for(finding, device)));
-    if (const auto hint = hint_for(finding); !hint.empty()) {
+    add("pipeline", json(pipeline_for(result, device)));
+    if (const auto hint = hint_for(result); !hint.empty()) {
         add("hint", json(hint));
     }
     return concat("{", joined(members, ", "), "}");
 }
 
-std::string to_text(const Finding& finding, const std::string& device)
+std::string to_text(const ProbeResult& result, const std::string& device)
 {
     std::vector<std::string> lines;
     const auto add = [&](std::string name, const std::string& value) {
@@ -103,17 +103,17 @@ std::string to_text(const Finding& finding, const std::string& device)
         }
     };
     add("Device:", device);
-    add("Type:", finding.kind->name);
-    add("Model:", value_of<std::string>(finding.info, "model"));
-    add("Firmware:", value_of<std::string>(finding.info, "firmware"));
-    add("Baud:", finding.baud != 0 ? concat(finding.baud) : "set in the gateway");
-    if (finding.kind->sweep != nullptr) {
-        add("Address:", concat(value_of<int>(finding.info, "address")));
+    add("Type:", result.kind->name);
+    add("Model:", value_of<std::string>(result.info, "model"));
+    add("Firmware:", value_of<std::string>(result.info, "firmware"));
+    add("Baud:", result.baud != 0 ? concat(result.baud) : "set in the gateway");
+    if (result.kind->sweep != nullptr) {
+        add("Address:", concat(value_of<int>(result.info, "address")));
     }
-    add("Sizes:", joined(sizes_of(finding), " "));
-    add("Modes:", finding.kind->advise(finding).modes);
-    add("Pipeline:", pipeline_for(finding, device));
-    add("Faster:", hint_for(finding));
+    add("Sizes:", joined(sizes_of(result), " "));
+    add("Modes:", result.kind->advise(result).modes);
+    add("Pipeline:", pipeline_for(result, device));
+    add("Faster:", hint_for(result));
     return joined(lines, "\n");
 }
 
@@ -131,7 +131,7 @@ int probe(Arguments& arguments, const std::stop_token& stop)
                                1, 1);
     const std::string device{trimmed(operands[0])};
 
-    std::vector<Finding> findings;
+    std::vector<ProbeResult> findings;
     {
         Console console;
         Probe probe{arguments.values(), steady_clock(), console, stop};
@@ -144,8 +144,8 @@ int probe(Arguments& arguments, const std::stop_token& stop)
     }
     std::vector<std::string> reports;
     reports.reserve(findings.size());
-    for (const auto& finding : findings) {
-        reports.push_back(json != FALSE ? to_json(finding, device) : to_text(finding, device));
+    for (const auto& result : findings) {
+        reports.push_back(json != FALSE ? to_json(result, device) : to_text(result, device));
     }
     const bool is_array = json != FALSE && scan != FALSE;
     std::puts(

@@ -37,7 +37,7 @@ struct Request {
 
 Request read_request(Arguments& arguments)
 {
-    const Settings table{kind_named("ptc").settings};
+    const Settings table{device_type_named("ptc").settings};
     for (const auto& [name, blurb] :
          {std::pair{"baud", "The rate that the camera has now (default: find it)"},
           {"address", "The address that the camera has now (default: 0)"}}) {

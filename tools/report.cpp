@@ -18,7 +18,7 @@ public:
     {
         note("gst-serialcam", SERIALCAM_VERSION);
         Probe probe{values, steady_clock(), console_, stop};
-        Finding unit;
+        ProbeResult unit;
         if (!attempt("Probe",
                      [&] { return (unit = probe.connect(probe.identify())).kind->element; })) {
             return;
@@ -98,7 +98,7 @@ private:
         });
     }
 
-    void try_camera(Probe& probe, const Finding& unit)
+    void try_camera(Probe& probe, const ProbeResult& unit)
     {
         const auto first = unit.formats.front();
         if (!try_picture(probe, "Picture 1", first) || !try_picture(probe, "Picture 2", first)) {

@@ -6,7 +6,7 @@
 namespace serialcam {
 namespace {
 
-constexpr Duration quick_patience = 80ms;
+constexpr Duration quick_timeout = 80ms;
 /// Two answers this quick cannot both be late ones, which come a patience apart.
 constexpr Duration prompt_answer = 40ms;
 /// Longer than any read of ours, which a restarted program may meet the rest of.
@@ -41,7 +41,7 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
     return rates;
 }
 
-bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rates)
+bool BaudSearch::wait_for_quiet(const Device& device, const std::vector<int>& rates)
 {
     auto& channel = context_.channel;
     const auto start = context_.clock.now();
@@ -53,16 +53,16 @@ bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rat
                channel.pending().size() < 65536) {
             if (!channel.fill_lazily(quiet)) {
                 const bool was_sending = sample > 0 || !channel.pending().empty();
-                noise_ += context_.clock.now() - sampled_at;
+                noise_time_ += context_.clock.now() - sampled_at;
                 channel.discard();
                 return was_sending;
             }
         }
         if (!device.resembles_picture(channel.pending())) {
-            noise_ += std::max<Duration>(context_.clock.now() - sampled_at, 10ms);
+            noise_time_ += std::max<Duration>(context_.clock.now() - sampled_at, 10ms);
             channel.try_baud(rates[turn++ % rates.size()]);
         }
-        if (noise_ > noise_limit || context_.clock.now() > start + leftover_limit) {
+        if (noise_time_ > noise_limit || context_.clock.now() > start + leftover_limit) {
             throw Error{Error::Kind::wrong_device, channel.name(),
                         " sends bytes without end and answers nothing. Check that this is the "
                         "right port and device, and that the line is not picking up noise."};
@@ -70,43 +70,43 @@ bool BaudSearch::outlast_noise(const Device& device, const std::vector<int>& rat
     }
 }
 
-Duration BaudSearch::patience_at(int rate, std::size_t choices) const
+Duration BaudSearch::timeout_at(int rate, std::size_t choices) const
 {
     const std::chrono::milliseconds timeout{context_.settings.number("timeout")};
     const bool is_likely =
         choices == 1 || rate == found_ || rate == context_.channel.bus_client().usual().baud;
-    auto patience = is_likely ? timeout : std::min<Duration>(quick_patience, timeout);
+    auto patience = is_likely ? timeout : std::min<Duration>(quick_timeout, timeout);
     if (context_.channel.bus_client().is_shared()) {
         patience = std::min<Duration>(patience, timeout / 2);
     }
     return context_.channel.allow(patience);
 }
 
-bool BaudSearch::greet(const Device& device, Duration patience)
+bool BaudSearch::ping(const Device& device, Duration patience)
 {
     auto& stopwatch = context_.channel.stopwatch();
     has_heard_ = has_heard_ || stopwatch.has_heard();
     stopwatch = {};
     const auto asked_at = context_.clock.now();
-    const bool answered = device.greet(patience);
+    const bool answered = device.ping(patience);
     if (!answered) {
         late_until_ = asked_at + LinkTiming::slowest_trip;
     }
     return answered;
 }
 
-bool BaudSearch::is_back(int rate)
+bool BaudSearch::is_reconnection(int rate)
 {
     // If it is lost again at once, the link may have become slower, and is measured anew.
     const auto now = context_.clock.now();
-    const auto last = std::exchange(back_at_, now);
+    const auto last = std::exchange(reconnected_at_, now);
     const bool is_known = rate == found_ && context_.channel.timing().is_measured();
     if (!is_known ||
-        (last && now < *last + 10s && context_.counters.useful_ns == useful_when_back_)) {
-        back_at_.reset();
+        (last && now < *last + 10s && context_.counters.useful_ns == useful_at_reconnection_)) {
+        reconnected_at_.reset();
         return false;
     }
-    useful_when_back_ = context_.counters.useful_ns;
+    useful_at_reconnection_ = context_.counters.useful_ns;
     return true;
 }
 
@@ -117,14 +117,14 @@ bool BaudSearch::confirm(const Device& device, Duration patience, bool may_be_la
         return channel.stopwatch().reading().value_or(0s) <= channel.allow(prompt_answer);
     };
     int prompt = !may_be_late ? 2 : is_prompt() ? 1 : 0;
-    for (int tries = 0; tries < 2 && prompt < 2 && greet(device, patience); ++tries) {
+    for (int tries = 0; tries < 2 && prompt < 2 && ping(device, patience); ++tries) {
         prompt = is_prompt() ? prompt + 1 : 0;
     }
     if (prompt < 2) {
         const auto before = channel.timing();
         channel.timing().assume_slowest();
         channel.drain(LinkTiming::slowest_trip, 2 * LinkTiming::slowest_trip);
-        if (!greet(device, context_.timeout())) {
+        if (!ping(device, context_.timeout())) {
             channel.timing() = before;
             return false;
         }
@@ -136,7 +136,7 @@ bool BaudSearch::confirm(const Device& device, Duration patience, bool may_be_la
 bool BaudSearch::try_rates(const Device& device, const std::vector<int>& rates)
 {
     auto& channel = context_.channel;
-    disturbed_ = false;
+    met_noise_ = false;
     for (const int rate : rates) {
         if (rate == context_.settings.number("baud")) {
             channel.set_baud(rate);
@@ -147,15 +147,16 @@ bool BaudSearch::try_rates(const Device& device, const std::vector<int>& rates)
             usual.is_measured() && channel.bus_client().is_shared()) {
             channel.timing() = usual;
         }
-        const auto patience = patience_at(rate, rates.size());
+        const auto patience = timeout_at(rate, rates.size());
         const bool may_be_late = context_.clock.now() < late_until_;
-        if (greet(device, patience) && (is_back(rate) || confirm(device, patience, may_be_late))) {
+        if (ping(device, patience) &&
+            (is_reconnection(rate) || confirm(device, patience, may_be_late))) {
             found_ = rate;
             channel.bus_client().set_last_found({rate, channel.timing()});
             return true;
         }
-        if (channel.stopwatch().has_heard() && outlast_noise(device, rates)) {
-            disturbed_ = true;
+        if (channel.stopwatch().has_heard() && wait_for_quiet(device, rates)) {
+            met_noise_ = true;
         }
         channel.yield();
     }
@@ -191,7 +192,7 @@ void BaudSearch::find(const Device& device)
 {
     auto& channel = context_.channel;
     const auto rates = candidates(device);
-    noise_ = {};
+    noise_time_ = {};
     has_heard_ = false;
     channel.stopwatch() = {};
     // Quick passes find a healthy device at once. Only a sign of life is worth a slow one.
@@ -213,7 +214,7 @@ void BaudSearch::find(const Device& device)
         if (!std::exchange(has_tried_slowly, true) && try_slowly(device, rates)) {
             return;
         }
-        if (!disturbed_ || noise_ > noise_limit / 2) {
+        if (!met_noise_ || noise_time_ > noise_limit / 2) {
             break;
         }
     }

@@ -18,7 +18,7 @@ public:
         /// Follows the advice to check power and wiring.
         std::string advice{};
         /// Sends a harmless query, and says whether the device answered within `patience`.
-        std::function<bool(Duration patience)> greet{};
+        std::function<bool(Duration patience)> ping{};
         /// Whether noise could be a piece of a picture, whose end is worth a longer wait.
         bool (*resembles_picture)(ByteView) = resembles_jpeg_scan;
     };
@@ -32,26 +32,26 @@ public:
 
 private:
     [[nodiscard]] std::vector<int> candidates(const Device& device) const;
-    [[nodiscard]] Duration patience_at(int rate, std::size_t choices) const;
+    [[nodiscard]] Duration timeout_at(int rate, std::size_t choices) const;
     /// Greets at each rate once. Returns whether the device is found.
     bool try_rates(const Device& device, const std::vector<int>& rates);
-    bool greet(const Device& device, Duration patience);
+    bool ping(const Device& device, Duration patience);
     /// Whether an answer at `rate` is that of the device found before, which needs no confirming.
-    bool is_back(int rate);
+    bool is_reconnection(int rate);
     /// Makes sure that the answer just had was not a late one to an earlier greeting, and times it.
     bool confirm(const Device& device, Duration patience, bool may_be_late);
     /// Waits for late answers, and then tries every rate as if the link were the slowest.
     bool try_slowly(const Device& device, const std::vector<int>& rates);
     /// Waits for a device that is sending to fall quiet. Returns whether it was sending.
-    bool outlast_noise(const Device& device, const std::vector<int>& rates);
+    bool wait_for_quiet(const Device& device, const std::vector<int>& rates);
 
     Context& context_;
     std::optional<int> found_;
-    std::optional<Time> back_at_;
-    std::int64_t useful_when_back_ = 0;
+    std::optional<Time> reconnected_at_;
+    std::int64_t useful_at_reconnection_ = 0;
     /// The rest is of one find(): the time spent on noise, and whether the last pass met any.
-    Duration noise_{};
-    bool disturbed_ = false;
+    Duration noise_time_{};
+    bool met_noise_ = false;
     bool has_heard_ = false;
     /// Until then, a greeting that was given up on may still be answered.
     Time late_until_;

@@ -19,7 +19,7 @@ struct ActionType {
 };
 
 /// A device that has answered a probe.
-struct Finding {
+struct ProbeResult {
     const DeviceType* kind = nullptr;
     /// Its `camera-info`.
     Fields info{};
@@ -57,12 +57,12 @@ struct DeviceType {
         return false;
     };
 
-    Greeting greeting{};
+    ProbeHooks greeting{};
     /// Whether it is the kind that an SPI device is taken for.
     bool is_on_spi = false;
     /// For devices that share a bus: the addresses in use at the first of `rates` that has any.
     std::set<int> (*sweep)(Context&, std::vector<int> rates) = nullptr;
-    Advice (*advise)(const Finding&) = [](const Finding&) { return Advice{}; };
+    Advice (*advise)(const ProbeResult&) = [](const ProbeResult&) { return Advice{}; };
     /// The settings under which it takes one good picture of `size`, which may be empty.
     Query (*snapshot_settings)(std::string_view size) = [](std::string_view) { return Query{}; };
 

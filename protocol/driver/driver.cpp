@@ -43,7 +43,7 @@ void Driver::idle(Time until, const std::stop_token& woken)
     channel().discard();
 }
 
-void Driver::leave()
+void Driver::close_quietly()
 {
     channel().cancel_on({});
     try {

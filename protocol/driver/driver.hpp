@@ -67,7 +67,7 @@ public:
     virtual void close() {}
 
     /// close(), which then cannot be cancelled and only logs its errors.
-    void leave();
+    void close_quietly();
 
     /// Whether the device has forgotten its settings since the last call.
     bool take_settings_lost();

@@ -2,7 +2,7 @@
 
 namespace serialcam {
 
-std::optional<Bytes> hear_echo(Context& context, ByteView sent, Time deadline)
+std::optional<Bytes> wait_for_echo(Context& context, ByteView sent, Time deadline)
 {
     auto& channel = context.channel;
     for (;;) {

@@ -6,6 +6,6 @@ namespace serialcam {
 
 /// For an adapter that hands the host its own bytes back. Waits until `deadline` for `sent`, and
 /// consumes it. Returns what came before it; or nothing, and leaves all pending, if it never came.
-std::optional<Bytes> hear_echo(Context& context, ByteView sent, Time deadline);
+std::optional<Bytes> wait_for_echo(Context& context, ByteView sent, Time deadline);
 
 }  // namespace serialcam

@@ -16,7 +16,7 @@ bool Ladder::climb()
         // the top, the rungs that were passed over get their turn.
         const std::size_t bare = rungs_.front().remedy ? 0 : 1;
         const auto turn = tried_++;
-        const auto first = std::max(cure_.value_or(0), bare) - bare;
+        const auto first = std::max(successful_rung_.value_or(0), bare) - bare;
         const auto index = turn < bare ? 0 : bare + (first + turn - bare) % (rungs_.size() - bare);
         if (const auto& rung = rungs_[index]; !rung.applies || rung.applies()) {
             latest_ = index;
@@ -37,16 +37,16 @@ void Ladder::succeeded()
     tried_ = 0;
     if (const auto helped = std::exchange(latest_, std::nullopt)) {
         context_.listener.log(concat(failure_, ": ", rungs_[*helped].name, " helped"));
-        if (rungs_[*helped].remedy || !cure_) {
-            cure_ = helped;
+        if (rungs_[*helped].remedy || !successful_rung_) {
+            successful_rung_ = helped;
             context_.remedies.note(failure_, rungs_[*helped].name);
         }
     }
 }
 
-std::string_view Ladder::cure() const
+std::string_view Ladder::successful_rung() const
 {
-    return cure_ ? std::string_view{rungs_[*cure_].name} : std::string_view{};
+    return successful_rung_ ? std::string_view{rungs_[*successful_rung_].name} : std::string_view{};
 }
 
 }  // namespace serialcam

@@ -37,13 +37,13 @@ public:
     void succeeded();
 
     /// The name of the rung that last helped, or nothing.
-    [[nodiscard]] std::string_view cure() const;
+    [[nodiscard]] std::string_view successful_rung() const;
 
 private:
     Context& context_;
     std::string failure_;
     std::vector<Rung> rungs_;
-    std::optional<std::size_t> cure_;
+    std::optional<std::size_t> successful_rung_;
     /// The rung that was climbed last, and how many have been since the last success.
     std::optional<std::size_t> latest_;
     std::size_t tried_ = 0;

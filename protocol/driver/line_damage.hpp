@@ -10,13 +10,13 @@ class LineDamage {
 public:
     enum class Fate { intact, too_short, too_long, wrong_sum };
 
-    void record(Fate fate, std::size_t size)
+    void record(Fate outcome, std::size_t size)
     {
-        clean_bytes_ = fate == Fate::intact ? clean_bytes_ + size : 0;
-        lost_ = lost_ || fate == Fate::too_short;
-        added_ = added_ || fate == Fate::too_long;
-        wrong_sums_ += fate == Fate::wrong_sum ? 1 : 0;
-        if (clean_bytes_ > mended_after) {
+        clean_bytes_ = outcome == Fate::intact ? clean_bytes_ + size : 0;
+        lost_ = lost_ || outcome == Fate::too_short;
+        added_ = added_ || outcome == Fate::too_long;
+        wrong_sums_ += outcome == Fate::wrong_sum ? 1 : 0;
+        if (clean_bytes_ > forget_after) {
             *this = {};
         }
     }
@@ -25,7 +25,7 @@ public:
     [[nodiscard]] bool can_hide() const { return (lost_ && added_) || wrong_sums_ >= 3; }
 
 private:
-    static constexpr std::size_t mended_after = 256 * 1024;
+    static constexpr std::size_t forget_after = 256 * 1024;
 
     bool lost_ = false;
     bool added_ = false;

@@ -2,8 +2,8 @@
 
 namespace serialcam {
 
-bool ask_until(Context& context, ByteView question, Duration patience,
-               const std::function<bool(ByteView)>& is_answered)
+bool send_and_await(Context& context, ByteView question, Duration patience,
+                    const std::function<bool(ByteView)>& is_answered)
 {
     constexpr std::size_t longest_answer = 64;
     auto& channel = context.channel;
@@ -20,7 +20,7 @@ bool ask_until(Context& context, ByteView question, Duration patience,
     return true;
 }
 
-bool try_greeting_rate(Channel& channel, int rate)
+bool try_probe_rate(Channel& channel, int rate)
 {
     return !channel.controls_line() || channel.try_baud(rate);
 }

@@ -6,13 +6,13 @@
 namespace serialcam {
 
 /// How a probe tells one kind of device from the others.
-struct Greeting {
+struct ProbeHooks {
     /// The rates that it may start at, in the order to try them.
     std::vector<int> rates{};
     /// How long after the port opens it may still be starting.
     Duration boot{};
     /// Asks a question that changes nothing, and says whether this kind answered it.
-    bool (*greet)(Context& context, int address, Duration patience) = [](Context&, int, Duration) {
+    bool (*ping)(Context& context, int address, Duration patience) = [](Context&, int, Duration) {
         return false;
     };
     /// For a kind that a search through the rates must not be let loose on: looks for it first.
@@ -23,17 +23,17 @@ struct Greeting {
     bool (*listen)(Context& context, Query& settings) = nullptr;
     /// For a kind that takes many bytes to wake, and then keeps their rate: sends them, once a
     /// round of the rates has found no other kind. Only then is it greeted.
-    bool (*rouse)(Context& context) = nullptr;
+    bool (*wake)(Context& context) = nullptr;
     /// For a kind with addresses, when nothing has answered: asks a lone unit for its own, and
     /// leaves the channel at the one of `rates` at which it told.
-    std::optional<int> (*ask_address)(Context& context, const std::vector<int>& rates) = nullptr;
+    std::optional<int> (*query_address)(Context& context, const std::vector<int>& rates) = nullptr;
 };
 
 /// Sends `question`, and gathers bytes until `is_answered` accepts them or time is up.
-bool ask_until(Context& context, ByteView question, Duration patience,
-               const std::function<bool(ByteView)>& is_answered);
+bool send_and_await(Context& context, ByteView question, Duration patience,
+                    const std::function<bool(ByteView)>& is_answered);
 
 /// Goes to `rate`, unless that is a gateway's affair. Returns false if the adapter lacks it.
-bool try_greeting_rate(Channel& channel, int rate);
+bool try_probe_rate(Channel& channel, int rate);
 
 }  // namespace serialcam

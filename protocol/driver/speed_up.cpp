@@ -21,9 +21,10 @@ SpeedUp::SpeedUp(Context& context, Device device)
 void SpeedUp::raise()
 {
     const int found = baud_ = context_.channel.baud();
-    if (home_ == 0 || found < home_ || found > context_.settings.number("max-baud")) {
+    if (initial_baud_ == 0 || found < initial_baud_ ||
+        found > context_.settings.number("max-baud")) {
         const int given = context_.settings.number("baud");
-        home_ = given != 0 ? given : found;
+        initial_baud_ = given != 0 ? given : found;
     }
     if (context_.channel.controls_line()) {
         climb();
@@ -34,14 +35,14 @@ void SpeedUp::climb()
 {
     auto& channel = context_.channel;
     for (const int rate : std::views::reverse(device_.rates)) {
-        if (rate > ceiling_ || rate < home_) {
+        if (rate > ceiling_ || rate < initial_baud_) {
             continue;
         }
         if (rate == channel.baud()) {
             return;
         }
         // Lowered first, so that a rate that loses the device is not tried again.
-        const int ceiling = std::exchange(ceiling_, std::max(rate - 1, home_));
+        const int ceiling = std::exchange(ceiling_, std::max(rate - 1, initial_baud_));
         if (move_to(rate)) {
             ceiling_ = ceiling;
             return;
@@ -66,7 +67,7 @@ bool SpeedUp::move_to(int baud)
         channel.set_baud(from);
         device_.request(baud);
         channel.set_baud(baud);
-        if (device_.prove()) {
+        if (device_.verify()) {
             baud_ = baud;
             return true;
         }
@@ -75,7 +76,7 @@ bool SpeedUp::move_to(int baud)
         channel.set_baud(baud);
         device_.request(from);
         channel.set_baud(from);
-        if (device_.prove()) {
+        if (device_.verify()) {
             baud_ = from;
             return false;
         }
@@ -91,7 +92,7 @@ bool SpeedUp::move_to(int baud)
 
 void SpeedUp::record(std::size_t size, bool intact)
 {
-    if (settled_ || (!is_raised() && spacing_.empty())) {
+    if (is_final_ || (!is_raised() && bytes_per_error_.empty())) {
         return;
     }
     bytes_ += intact ? size : size / 2;
@@ -103,16 +104,16 @@ void SpeedUp::record(std::size_t size, bool intact)
         return;
     }
     const int baud = context_.channel.baud();
-    const auto spacing = bytes_ / errors_;
+    const auto bytes_per_error = bytes_ / errors_;
     if (is_raised()) {
-        spacing_[baud] = spacing;
+        bytes_per_error_[baud] = bytes_per_error;
         ceiling_ = baud - 1;
         context_.listener.log(concat("too many errors at ", baud, " baud"));
     } else {
         // The line is noisy at any rate, so slowing down bought nothing.
-        settled_ = true;
-        for (const auto& [rate, bytes_an_error] : spacing_) {
-            if (bytes_an_error * 4 >= spacing) {
+        is_final_ = true;
+        for (const auto& [rate, at_that_rate] : bytes_per_error_) {
+            if (at_that_rate * 4 >= bytes_per_error) {
                 ceiling_ = rate;
             }
         }
@@ -120,11 +121,11 @@ void SpeedUp::record(std::size_t size, bool intact)
     climb();
 }
 
-void SpeedUp::follow_home()
+void SpeedUp::follow_reset()
 {
     if (is_raised()) {
-        context_.channel.set_baud(home_);
-        baud_ = home_;
+        context_.channel.set_baud(initial_baud_);
+        baud_ = initial_baud_;
     }
 }
 
@@ -135,13 +136,14 @@ void SpeedUp::restore()
     }
     context_.channel.set_baud(baud_);
     for (int attempt = 0; attempt < 2; ++attempt) {
-        if (device_.request(home_)) {
-            follow_home();
+        if (device_.request(initial_baud_)) {
+            follow_reset();
             return;
         }
     }
     context_.listener.warn(Error{Error::Kind::silent, context_.channel.name(), " may still be at ",
-                                 baud_, " baud. Switching it off puts it back to ", home_, "."});
+                                 baud_, " baud. Switching it off puts it back to ", initial_baud_,
+                                 "."});
 }
 
 }  // namespace serialcam

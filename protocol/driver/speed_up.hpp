@@ -15,7 +15,7 @@ public:
         /// Asks for a rate, at the present one. Returns whether the device agreed.
         std::function<bool(int baud)> request{};
         /// Makes an exchange at the channel's rate. Returns whether it was faultless.
-        std::function<bool()> prove{};
+        std::function<bool()> verify{};
     };
 
     SpeedUp(Context& context, Device device);
@@ -27,11 +27,11 @@ public:
     /// Goes back to the rate that the device started at, and warns if it cannot.
     void restore();
     /// Follows a device that has gone back by itself, as on a reset.
-    void follow_home();
+    void follow_reset();
 
-    [[nodiscard]] bool is_raised() const { return baud_ > home_; }
+    [[nodiscard]] bool is_raised() const { return baud_ > initial_baud_; }
     /// The rate that the device started at.
-    [[nodiscard]] int home() const { return home_; }
+    [[nodiscard]] int initial_baud() const { return initial_baud_; }
 
 private:
     bool move_to(int baud);
@@ -39,15 +39,15 @@ private:
 
     Context& context_;
     Device device_;
-    int home_ = 0;
+    int initial_baud_ = 0;
     /// The device's rate, which during a search is not the channel's.
     int baud_ = 0;
     int ceiling_;
     std::size_t bytes_ = 0;
     int errors_ = 0;
     /// Bytes an error at each rate that was left for its errors.
-    std::map<int, std::size_t> spacing_;
-    bool settled_ = false;
+    std::map<int, std::size_t> bytes_per_error_;
+    bool is_final_ = false;
 };
 
 }  // namespace serialcam

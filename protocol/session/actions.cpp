@@ -29,50 +29,54 @@ bool Session::request(Action action)
             not_sent(action, device, "it cannot be undone, and the device is not connected"));
         return false;
     }
-    requests_.emplace_back(Errand{std::move(action), std::move(device), time_away(now)});
+    requests_.emplace_back(
+        QueuedAction{std::move(action), std::move(device), time_disconnected(now)});
     lock.unlock();
     work_.notify();
     return true;
 }
 
-Duration Session::time_away(Time now) const
+Duration Session::time_disconnected(Time now) const
 {
-    const bool is_away = state_ != State::opening && state_ != State::connected;
-    return away_before_ + (is_away ? now - entered_at_ : Duration{});
+    const bool is_disconnected = state_ != State::opening && state_ != State::connected;
+    return disconnected_before_ + (is_disconnected ? now - entered_at_ : Duration{});
 }
 
-void Session::drop_actions(std::string_view why, const std::function<bool(const Errand&)>& is_stale)
+void Session::drop_actions(std::string_view why,
+                           const std::function<bool(const QueuedAction&)>& is_stale)
 {
-    std::vector<Errand> dropped;
+    std::vector<QueuedAction> dropped;
     {
         const std::lock_guard lock{mutex_};
         std::erase_if(requests_, [&](const Request& request) {
-            const auto* const errand = std::get_if<Errand>(&request);
-            if (errand == nullptr || !is_stale(*errand)) {
+            const auto* const queued = std::get_if<QueuedAction>(&request);
+            if (queued == nullptr || !is_stale(*queued)) {
                 return false;
             }
-            dropped.push_back(*errand);
+            dropped.push_back(*queued);
             return true;
         });
     }
-    for (const auto& errand : dropped) {
-        context_.listener.warn(not_sent(errand.action, errand.device, why));
-        if (errand.action.on_result) {
-            errand.action.on_result({});
+    for (const auto& queued : dropped) {
+        context_.listener.warn(not_sent(queued.action, queued.device, why));
+        if (queued.action.on_result) {
+            queued.action.on_result({});
         }
     }
 }
 
 void Session::drop_destructive(std::string_view why)
 {
-    drop_actions(why, [](const Errand& errand) { return errand.action.destroys; });
+    drop_actions(why, [](const QueuedAction& queued) { return queued.action.destroys; });
 }
 
 void Session::drop_expired()
 {
     const auto now = clock().now();
-    drop_actions(concat("it has waited ", action_life.count(), " s for the device"),
-                 [&](const Errand& errand) { return time_away(now) - errand.away > action_life; });
+    drop_actions(concat("it has waited ", action_timeout.count(), " s for the device"),
+                 [&](const QueuedAction& queued) {
+                     return time_disconnected(now) - queued.disconnected_for > action_timeout;
+                 });
 }
 
 }  // namespace serialcam

@@ -6,7 +6,7 @@
 namespace serialcam {
 namespace {
 
-constexpr std::size_t mailbox_size = 2;
+constexpr std::size_t queue_size = 2;
 /// So many damaged pictures in a row count as losing the camera.
 constexpr int damage_limit = 5;
 /// A camera that answers, but is lost this often before its first picture, has never worked.
@@ -16,8 +16,8 @@ constexpr int early_loss_limit = 3;
 
 void Capture::start()
 {
-    own_ = {};
-    own_.live = session_.type().is_live(session_.settings());
+    thread_ = {};
+    thread_.live = session_.type().is_live(session_.settings());
     session_.start(*this);
 }
 
@@ -40,14 +40,14 @@ Duration Capture::expected_transfer(const Format& format) const
     return wire_time(format.pixels() / (format.encoding == Encoding::jpeg ? 6 : 1), shared_.baud);
 }
 
-void Capture::follow(const Plan& plan)
+void Capture::follow(const Target& target)
 {
     {
         const std::lock_guard lock{mutex_};
-        if (shared_.plan == plan) {
+        if (shared_.target == target) {
             return;
         }
-        shared_.plan = plan;
+        shared_.target = target;
         shared_.tick.reset();
     }
     session_.wake();
@@ -67,11 +67,11 @@ void Capture::set_playing(bool playing)
         if (!playing) {
             ++shared_.pauses;
             shared_.tick.reset();
-            std::erase_if(shared_.mailbox, [](const Delivery& one) { return !one.triggered; });
+            std::erase_if(shared_.queue, [](const CapturedPicture& one) { return !one.triggered; });
         }
     }
     session_.wake();
-    news_.notify();
+    notifier_.notify();
 }
 
 bool Capture::is_playing() const
@@ -91,193 +91,193 @@ void Capture::trigger()
     }
 }
 
-std::optional<Delivery> Capture::take()
+std::optional<CapturedPicture> Capture::take()
 {
     std::unique_lock lock{mutex_};
-    if (shared_.mailbox.empty()) {
+    if (shared_.queue.empty()) {
         return std::nullopt;
     }
-    const bool was_full = shared_.mailbox.size() == mailbox_size;
-    auto delivery = std::move(shared_.mailbox.front());
-    shared_.mailbox.pop_front();
+    const bool was_full = shared_.queue.size() == queue_size;
+    auto captured = std::move(shared_.queue.front());
+    shared_.queue.pop_front();
     lock.unlock();
     if (was_full) {
         session_.wake();
     }
-    return delivery;
+    return captured;
 }
 
 bool Capture::is_empty() const
 {
     const std::lock_guard lock{mutex_};
-    return shared_.mailbox.empty();
+    return shared_.queue.empty();
 }
 
 bool Capture::is_finished() const
 {
     const std::lock_guard lock{mutex_};
-    return shared_.finished && shared_.mailbox.empty();
+    return shared_.finished && shared_.queue.empty();
 }
 
 void Capture::connected(Context& context, Driver& driver)
 {
-    own_.context = &context;
-    own_.camera = &dynamic_cast<Camera&>(driver);
-    own_.configured.reset();
-    own_.damaged_in_a_row = 0;
+    thread_.context = &context;
+    thread_.camera = &dynamic_cast<Camera&>(driver);
+    thread_.configured.reset();
+    thread_.damaged_in_a_row = 0;
     publish_formats();
 }
 
-bool Capture::survives(const Error& loss)
+bool Capture::should_reconnect(const Error& loss)
 {
-    own_.after_loss = true;
-    if (own_.has_delivered && own_.live) {
+    thread_.after_loss = true;
+    if (thread_.has_delivered && thread_.live) {
         return true;
     }
     return loss.kind() != Error::Kind::damaged &&
-           (own_.has_delivered || ++own_.early_losses < early_loss_limit);
+           (thread_.has_delivered || ++thread_.early_losses < early_loss_limit);
 }
 
 void Capture::publish_formats()
 {
     {
         const std::lock_guard lock{mutex_};
-        shared_.baud = own_.context->channel.baud();
-        if (shared_.formats == own_.camera->formats()) {
+        shared_.baud = thread_.context->channel.baud();
+        if (shared_.formats == thread_.camera->formats()) {
             return;
         }
-        shared_.formats = own_.camera->formats();
+        shared_.formats = thread_.camera->formats();
     }
-    news_.notify();
+    notifier_.notify();
 }
 
-std::optional<Capture::Order> Capture::next_order()
+std::optional<Capture::NextCapture> Capture::next_capture()
 {
     const auto mode = session_.settings().text("capture-mode");
-    const bool motion = own_.camera->take_motion() && mode == "motion";
+    const bool motion = thread_.camera->take_motion() && mode == "motion";
 
     const std::lock_guard lock{mutex_};
-    const auto plan = own_.live ? shared_.plan : Plan{.format = shared_.formats.front()};
-    if (!plan || std::ranges::count(shared_.formats, plan->format) == 0 ||
-        (own_.live && !shared_.playing)) {
+    const auto target = thread_.live ? shared_.target : Target{.format = shared_.formats.front()};
+    if (!target || std::ranges::count(shared_.formats, target->format) == 0 ||
+        (thread_.live && !shared_.playing)) {
         return std::nullopt;
     }
     if (mode == "continuous" || motion) {
         shared_.triggers = motion ? std::max(shared_.triggers, 1) : 0;
     }
-    Order order{*plan, shared_.triggers > 0, Time{}, shared_.pauses};
-    if (shared_.finished || shared_.mailbox.size() >= mailbox_size ||
-        (mode != "continuous" && !order.triggered)) {
-        order.due = never;
-    } else if (!order.triggered && plan->period > 0s && shared_.tick) {
+    NextCapture next{*target, shared_.triggers > 0, Time{}, shared_.pauses};
+    if (shared_.finished || shared_.queue.size() >= queue_size ||
+        (mode != "continuous" && !next.triggered)) {
+        next.due = never;
+    } else if (!next.triggered && target->period > 0s && shared_.tick) {
         // The first tick after the last start. A start can fall a little before its own tick.
         const auto since =
-            own_.started_at + std::min<Duration>(plan->period / 8, 50ms) - *shared_.tick;
-        const auto ticks = since / plan->period + (since < 0s ? 0 : 1);
-        order.due = *shared_.tick + ticks * plan->period;
+            thread_.started_at + std::min<Duration>(target->period / 8, 50ms) - *shared_.tick;
+        const auto ticks = since / target->period + (since < 0s ? 0 : 1);
+        next.due = *shared_.tick + ticks * target->period;
     }
-    return order;
+    return next;
 }
 
 Time Capture::step()
 {
-    if (own_.camera->is_exhausted()) {
+    if (thread_.camera->is_exhausted()) {
         {
             const std::lock_guard lock{mutex_};
             shared_.finished = true;
         }
-        news_.notify();
+        notifier_.notify();
     }
-    const auto order = next_order();
-    if (order && own_.configured != order->plan.format) {
-        own_.camera->configure(order->plan.format);
-        own_.configured = order->plan.format;
-        own_.rate_control.reset();
-    } else if (order && order->due <= session_.clock().now()) {
-        take_picture(*order);
+    const auto next = next_capture();
+    if (next && thread_.configured != next->target.format) {
+        thread_.camera->configure(next->target.format);
+        thread_.configured = next->target.format;
+        thread_.rate_control.reset();
+    } else if (next && next->due <= session_.clock().now()) {
+        take_picture(*next);
     } else {
         const auto resting_from = session_.clock().now();
-        own_.camera->rest();
-        own_.rest_time += session_.clock().now() - resting_from;
-        return order ? order->due : never;
+        thread_.camera->rest();
+        thread_.rest_time += session_.clock().now() - resting_from;
+        return next ? next->due : never;
     }
     publish_formats();
     return Time{};
 }
 
-std::optional<Picture> Capture::try_capture(const Order& order)
+std::optional<Picture> Capture::try_capture(const NextCapture& next)
 {
-    auto& camera = *own_.camera;
-    if (order.plan.period > 0s && camera.compression_steps() > 1 &&
+    auto& camera = *thread_.camera;
+    if (next.target.period > 0s && camera.compression_steps() > 1 &&
         session_.settings().flag("rate-control")) {
-        if (!own_.rate_control) {
-            own_.rate_control.emplace(camera.compression_steps());
+        if (!thread_.rate_control) {
+            thread_.rate_control.emplace(camera.compression_steps());
         }
-        camera.set_compression_step(own_.rate_control->step());
+        camera.set_compression_step(thread_.rate_control->step());
     } else {
-        own_.rate_control.reset();
+        thread_.rate_control.reset();
     }
     try {
-        auto picture = camera.capture(!order.triggered && own_.cycle >= order.plan.period);
-        own_.damaged_in_a_row = 0;
+        auto picture = camera.capture(!next.triggered && thread_.cycle >= next.target.period);
+        thread_.damaged_in_a_row = 0;
         return picture;
     } catch (const Error& error) {
         if (error.kind() != Error::Kind::damaged) {
             throw;
         }
-        ++own_.context->counters.damaged;
-        own_.after_loss = true;
-        if (!own_.live || ++own_.damaged_in_a_row >= damage_limit) {
+        ++thread_.context->counters.damaged;
+        thread_.after_loss = true;
+        if (!thread_.live || ++thread_.damaged_in_a_row >= damage_limit) {
             throw;
         }
-        own_.context->listener.log(error.what());
+        thread_.context->listener.log(error.what());
         return std::nullopt;
     }
 }
 
-void Capture::take_picture(const Order& order)
+void Capture::take_picture(const NextCapture& next)
 {
     const auto started_at = session_.clock().now();
-    auto picture = try_capture(order);
+    auto picture = try_capture(next);
     if (!picture) {
         return;
     }
     const auto now = session_.clock().now();
-    own_.started_at = started_at;
-    own_.cycle = now - std::max(started_at, picture->exposed_at - 100ms);
-    own_.has_delivered = true;
-    if (own_.rate_control) {
-        own_.rate_control->record(to_seconds(own_.cycle + own_.rest_time) /
-                                  to_seconds(order.plan.period));
+    thread_.started_at = started_at;
+    thread_.cycle = now - std::max(started_at, picture->exposed_at - 100ms);
+    thread_.has_delivered = true;
+    if (thread_.rate_control) {
+        thread_.rate_control->record(to_seconds(thread_.cycle + thread_.rest_time) /
+                                     to_seconds(next.target.period));
     }
-    own_.rest_time = {};
+    thread_.rest_time = {};
     const auto bytes = picture->wire_bytes != 0 ? picture->wire_bytes : picture->data.size();
-    own_.context->counters.useful_ns += own_.context->channel.wire_time(bytes).count();
+    thread_.context->counters.useful_ns += thread_.context->channel.wire_time(bytes).count();
 
     const auto transfer = now - picture->exposed_at;
     deliver({.picture = std::move(*picture),
              .transfer = transfer,
-             .cycle = own_.cycle,
-             .after_loss = std::exchange(own_.after_loss, false),
-             .triggered = order.triggered},
-            order);
+             .cycle = thread_.cycle,
+             .after_loss = std::exchange(thread_.after_loss, false),
+             .triggered = next.triggered},
+            next);
 }
 
-void Capture::deliver(Delivery delivery, const Order& order)
+void Capture::deliver(CapturedPicture captured, const NextCapture& next)
 {
     {
         const std::lock_guard lock{mutex_};
-        if (order.triggered) {
+        if (next.triggered) {
             --shared_.triggers;
-        } else if (own_.live && shared_.pauses != order.pauses) {
+        } else if (thread_.live && shared_.pauses != next.pauses) {
             return;
         }
-        if (!shared_.tick && shared_.plan == order.plan) {
-            shared_.tick = own_.started_at = delivery.picture.exposed_at;
+        if (!shared_.tick && shared_.target == next.target) {
+            shared_.tick = thread_.started_at = captured.picture.exposed_at;
         }
-        shared_.mailbox.push_back(std::move(delivery));
+        shared_.queue.push_back(std::move(captured));
     }
-    news_.notify();
+    notifier_.notify();
 }
 
 }  // namespace serialcam

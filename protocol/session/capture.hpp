@@ -7,7 +7,7 @@
 namespace serialcam {
 
 /// A picture on its way from the capture thread to whoever uses it.
-struct Delivery {
+struct CapturedPicture {
     Picture picture{};
     /// From the exposure to the last byte.
     Duration transfer{};
@@ -20,11 +20,11 @@ struct Delivery {
 /// A camera session's job: takes pictures when they are due, at most two ahead of their user.
 class Capture final : public Job {
 public:
-    struct Plan {
+    struct Target {
         Format format{};
         /// Zero leaves the rate free.
         Duration period{};
-        bool operator==(const Plan&) const = default;
+        bool operator==(const Target&) const = default;
     };
 
     explicit Capture(Session& session) : session_{session} {}
@@ -38,7 +38,7 @@ public:
     /// A guess, for use until a picture has been timed.
     [[nodiscard]] Duration expected_transfer(const Format& format) const;
     /// Live pictures wait for a plan. Stored ones come as they are.
-    void follow(const Plan& plan);
+    void follow(const Target& target);
     /// Puts captures at a fixed rate in step with a grid that has a tick at `tick`.
     void align(Time tick);
     /// Pausing drops the pictures in hand, unless they were asked for.
@@ -46,42 +46,42 @@ public:
     [[nodiscard]] bool is_playing() const;
     void trigger();
 
-    std::optional<Delivery> take();
+    std::optional<CapturedPicture> take();
     [[nodiscard]] bool is_empty() const;
     /// Whether the last stored picture has been taken.
     [[nodiscard]] bool is_finished() const;
     /// Rings for a picture, new formats, the end, and a change of set_playing().
-    Notifier& news() { return news_; }
+    Notifier& notifier() { return notifier_; }
 
     void connected(Context& context, Driver& driver) override;
     Time step() override;
-    bool survives(const Error& loss) override;
+    bool should_reconnect(const Error& loss) override;
 
 private:
     /// What one step works from.
-    struct Order {
-        Plan plan;
+    struct NextCapture {
+        Target target;
         bool triggered;
         Time due;
         int pauses;
     };
 
-    std::optional<Order> next_order();
-    void take_picture(const Order& order);
-    std::optional<Picture> try_capture(const Order& order);
-    void deliver(Delivery delivery, const Order& order);
+    std::optional<NextCapture> next_capture();
+    void take_picture(const NextCapture& next);
+    std::optional<Picture> try_capture(const NextCapture& next);
+    void deliver(CapturedPicture captured, const NextCapture& next);
     void publish_formats();
 
     Session& session_;
-    Notifier news_;
+    Notifier notifier_;
 
     mutable std::mutex mutex_;  ///< Guards `shared_`, and is never held across I/O.
     struct Shared {
         std::vector<Format> formats;
         int baud = 115200;
-        std::optional<Plan> plan;
+        std::optional<Target> target;
         std::optional<Time> tick;
-        std::deque<Delivery> mailbox;
+        std::deque<CapturedPicture> queue;
         int triggers = 0;
         int pauses = 0;
         bool playing = false;
@@ -103,7 +103,7 @@ private:
         int early_losses = 0;
         bool has_delivered = false;
         bool after_loss = false;
-    } own_;
+    } thread_;
 };
 
 }  // namespace serialcam

@@ -7,8 +7,8 @@ namespace serialcam {
 namespace {
 
 /// The rest of the period is kept for pictures that vary in size.
-constexpr double full = 0.97;
-constexpr double fits = 0.94;
+constexpr double too_high_load = 0.97;
+constexpr double safe_load = 0.94;
 
 }  // namespace
 
@@ -21,10 +21,11 @@ void RateControl::record(double load)
 
     const int steps = static_cast<int>(cost_.size());
     const int stride = 1 + static_cast<int>(std::abs(std::log(load)) * steps / 4);
-    if (load > full) {
+    if (load > too_high_load) {
         step_ = std::min(step_ + stride, steps - 1);
-    } else if (load < fits) {
-        for (int left = stride; left > 0 && step_ > 0 && cost_[step_ - 1] * scene_ < fits; --left) {
+    } else if (load < safe_load) {
+        for (int left = stride; left > 0 && step_ > 0 && cost_[step_ - 1] * scene_ < safe_load;
+             --left) {
             --step_;
         }
     }

@@ -23,7 +23,7 @@ void warn_if_refused(Listener& listener, Step step)
 }
 
 /// Another program on the port takes some of the bytes, which looks like any other fault.
-Error with_rival(Channel& channel, const Error& error)
+Error with_port_holder(Channel& channel, const Error& error)
 {
     using enum Error::Kind;
     const bool may_be_why =
@@ -57,7 +57,7 @@ void Session::start(Job& job)
     const auto device = settings_.text("device");
     if (std::exchange(last_device_, device).value_or(device) != device) {
         drop_actions("device has changed since it was given",
-                     [&](const Errand& errand) { return errand.device != device; });
+                     [&](const QueuedAction& queued) { return queued.device != device; });
     }
     enter(State::opening);
     {
@@ -180,7 +180,7 @@ void Session::enter(State state)
     const auto now = clock().now();
     {
         const std::lock_guard lock{mutex_};
-        away_before_ = time_away(now);
+        disconnected_before_ = time_disconnected(now);
         entered_at_ = now;
         state_ = state;
         is_present_ = state == State::connected;
@@ -200,7 +200,7 @@ void Session::run(Job& job, const std::stop_token& stop)
                 connect(job, *driver);
                 serve(job, *driver, stop);
             } catch (const Error& error) {
-                recover(job, with_rival(context_.channel, error));
+                recover(job, with_port_holder(context_.channel, error));
             }
         }
     } catch (const Cancelled&) {
@@ -215,7 +215,7 @@ void Session::run(Job& job, const std::stop_token& stop)
         is_present_ = false;
     }
     if (driver) {
-        driver->leave();
+        driver->close_quietly();
     }
     context_.channel.close();
     if (failure) {
@@ -294,7 +294,7 @@ void Session::serve_requests(Driver& driver)
             warn_if_refused(context_.listener, [&] { driver.commit(); });
         } else {
             warn_if_refused(context_.listener,
-                            [&] { driver.perform(std::get<Errand>(request).action); });
+                            [&] { driver.perform(std::get<QueuedAction>(request).action); });
         }
         if (driver.take_settings_lost()) {
             drop_destructive(restarted);
@@ -329,7 +329,7 @@ void Session::recover(Job& job, const Error& error)
     const auto before = state();
     const bool has_worked = !info().empty();
     if (error.is_permanent() || !settings_.flag(has_worked ? "reconnect" : "wait-for-device") ||
-        (before == State::connected && !job.survives(error))) {
+        (before == State::connected && !job.should_reconnect(error))) {
         throw Error{error};
     }
     context_.channel.yield();

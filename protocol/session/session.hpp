@@ -16,7 +16,7 @@ public:
     /// Does one piece of work, if any is due, and returns when the next will be.
     virtual Time step() { return never; }
     /// Hears of the device's loss, and says whether reconnecting is worth it.
-    virtual bool survives(const Error& /*loss*/) { return true; }
+    virtual bool should_reconnect(const Error& /*loss*/) { return true; }
 };
 
 /// The thread that owns a link. It connects and reconnects, and sends settings and actions in the
@@ -24,7 +24,7 @@ public:
 class Session {
 public:
     /// How long an action waits for a device that is away, or for the session to start.
-    static constexpr std::chrono::seconds action_life{10};
+    static constexpr std::chrono::seconds action_timeout{10};
 
     Session(const DeviceType& type, LinkOpener opener, Clock& clock, Listener& listener);
     ~Session();
@@ -60,13 +60,13 @@ private:
     enum class State { stopped, opening, connected, lost, failed };
     /// Settings that were set together. Rows sort in table order.
     using Batch = std::map<const Setting*, Value>;
-    struct Errand {
+    struct QueuedAction {
         Action action;
         /// The `device` setting and time_away(), when it was given.
         std::string device;
-        Duration away;
+        Duration disconnected_for;
     };
-    using Request = std::variant<Batch, Errand>;
+    using Request = std::variant<Batch, QueuedAction>;
 
     void run(Job& job, const std::stop_token& stop);
     void connect(Job& job, Driver& driver);
@@ -75,11 +75,12 @@ private:
     void queue_all_settings();
     /// Takes the actions that `is_stale` picks from the queue, with a warning that ends in `why`.
     /// It is called under the lock.
-    void drop_actions(std::string_view why, const std::function<bool(const Errand&)>& is_stale);
+    void drop_actions(std::string_view why,
+                      const std::function<bool(const QueuedAction&)>& is_stale);
     void drop_destructive(std::string_view why);
     void drop_expired();
     /// Grows while the session is stopped or the device is lost. Call it under the lock.
-    [[nodiscard]] Duration time_away(Time now) const;
+    [[nodiscard]] Duration time_disconnected(Time now) const;
     void recover(Job& job, const Error& error);
     void enter(State state);
     [[nodiscard]] State state() const;
@@ -93,7 +94,7 @@ private:
     mutable std::mutex mutex_;  ///< Guards the group below, and is never held across I/O.
     State state_ = State::stopped;
     Time entered_at_;
-    Duration away_before_{};
+    Duration disconnected_before_{};
     /// Unlike State::connected, true for those who hear the notice "connected".
     bool is_present_ = false;
     std::deque<Request> requests_;

@@ -38,7 +38,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     } catch (const Error& error) {
         require(!error.is_permanent(), "what a line does is worth another try");
     }
-    camera.leave();
+    camera.close_quietly();
     require(clock.now() < limit, "a driver gives up");
     return 0;
 }

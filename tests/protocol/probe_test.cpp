@@ -17,7 +17,7 @@ struct Bench {
     {
     }
 
-    Finding run() { return probe.connect(probe.identify()); }
+    ProbeResult run() { return probe.connect(probe.identify()); }
     [[nodiscard]] Duration elapsed() const { return clock.now() - start; }
 
     VirtualClock clock;
@@ -27,12 +27,12 @@ struct Bench {
     Probe probe;
 };
 
-std::vector<std::string> addresses_of(const std::vector<Finding>& findings)
+std::vector<std::string> addresses_of(const std::vector<ProbeResult>& findings)
 {
     std::vector<std::string> addresses;
     addresses.reserve(findings.size());
-    for (const auto& finding : findings) {
-        addresses.push_back(finding.properties.at("address"));
+    for (const auto& result : findings) {
+        addresses.push_back(result.properties.at("address"));
     }
     return addresses;
 }
@@ -68,11 +68,11 @@ TEST(Probe, NamesEachDeviceAndItsRateWithinSecondsAndWritesNoFlash)
     for (const auto& one : cases) {
         SCOPED_TRACE(one.model);
         Bench bench{one.model};
-        const auto finding = bench.run();
-        EXPECT_EQ(finding.kind->element, one.element);
-        EXPECT_EQ(finding.baud, one.baud);
-        EXPECT_NE(field<std::string>(finding.info, "model"), "");
-        EXPECT_EQ(finding.formats.empty(), finding.kind->element == "dc190ctl");
+        const auto result = bench.run();
+        EXPECT_EQ(result.kind->element, one.element);
+        EXPECT_EQ(result.baud, one.baud);
+        EXPECT_NE(field<std::string>(result.info, "model"), "");
+        EXPECT_EQ(result.formats.empty(), result.kind->element == "dc190ctl");
         EXPECT_LT(bench.elapsed(), 8s);
         EXPECT_TRUE(bench.simulator.events("flash-write").empty());
     }
@@ -128,10 +128,10 @@ TEST(Probe, NamesABoardThatSendsJpegsWithoutSendingItAByte)
           {"framing=arducam-mini&baud=115200", "Arducam Mini", 115200}}) {
         SCOPED_TRACE(options);
         Bench bench{concat("jpeg-stream?", options)};
-        const auto finding = bench.run();
-        EXPECT_EQ(field<std::string>(finding.info, "model"), model);
-        EXPECT_EQ(finding.properties.at("baud"), concat(baud));
-        EXPECT_EQ(finding.properties.contains("request"), model == "Arducam Mini"s);
+        const auto result = bench.run();
+        EXPECT_EQ(field<std::string>(result.info, "model"), model);
+        EXPECT_EQ(result.properties.at("baud"), concat(baud));
+        EXPECT_EQ(result.properties.contains("request"), model == "Arducam Mini"s);
         EXPECT_TRUE(bench.simulator.commands().empty());
         const auto picture = dynamic_cast<Camera&>(bench.probe.driver()).capture(false);
         EXPECT_TRUE(bench.simulator.exposure_of(picture.value().data));
@@ -170,9 +170,9 @@ TEST(Probe, SilenceEndsInSecondsWithAdvice)
 TEST(Probe, ALoneCameraIsAskedForItsAddress)
 {
     Bench bench{"spinel-3mp?address=9&size=160x120&baud=57600&asleep=false"};
-    const auto finding = bench.run();
-    EXPECT_EQ(finding.properties, (Query{{"address", "9"}}));
-    EXPECT_EQ(finding.baud, 57600);
+    const auto result = bench.run();
+    EXPECT_EQ(result.properties, (Query{{"address", "9"}}));
+    EXPECT_EQ(result.baud, 57600);
 
     Bench told{"spinel-3mp?address=9&asleep=false", "address=0"};
     EXPECT_EQ(error_of([&] { told.run(); }).kind(), Error::Kind::silent);

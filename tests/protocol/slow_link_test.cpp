@@ -27,9 +27,9 @@ TEST_P(SlowProbe, NamesEveryKindAtItsTrueRate)
             Listener listener;
             Probe probe{{{"device", "sim:cam"}}, clock, listener, {}};
             try {
-                const auto finding = probe.connect(probe.identify());
-                EXPECT_EQ(finding.kind->element, element);
-                EXPECT_EQ(finding.baud, baud);
+                const auto result = probe.connect(probe.identify());
+                EXPECT_EQ(result.kind->element, element);
+                EXPECT_EQ(result.baud, baud);
             } catch (const Error& error) {
                 ADD_FAILURE() << error.what();
             }
@@ -39,7 +39,7 @@ TEST_P(SlowProbe, NamesEveryKindAtItsTrueRate)
 
 TEST(SlowLinks, AMissingDeviceOnALocalPortIsReportedWithinTenSeconds)
 {
-    for (const auto* const kind : kinds()) {
+    for (const auto* const kind : device_types()) {
         Rig rig{*kind, "ptc06?outage=600000"};
         const auto start = rig.clock.now();
         EXPECT_EQ(error_of([&] { rig.open(); }).kind(), Error::Kind::silent) << kind->name;
@@ -52,7 +52,7 @@ TEST(SlowLinks, WaitsFollowTheMeasuredRoundTripAndBursts)
     for (const auto& [route, trip, gap] : {std::tuple{"batch=16", 0ms, 20ms},
                                            {"delay=300", 300ms, 20ms},
                                            {"pack=200", 200ms, 200ms}}) {
-        Rig rig{kind_named("ptc"), concat("ptc06?size=320x240&", route)};
+        Rig rig{device_type_named("ptc"), concat("ptc06?size=320x240&", route)};
         rig.configure({Encoding::jpeg, 320, 240});
         rig.camera().capture(true);
         EXPECT_GE(rig.context.timeout(), 480ms + trip) << route;

@@ -44,7 +44,7 @@ void check_with_any_kind(const Given& given)
             return false;
         }
     };
-    if (std::ranges::none_of(kinds(), takes_it)) {
+    if (std::ranges::none_of(device_types(), takes_it)) {
         std::ignore = setting_named(given.name).parse(given.text);
     }
 }
@@ -88,7 +88,7 @@ void begin_camera(Plan& plan, const std::string& name)
 void note_buses(Plan& plan)
 {
     const auto* const shared = *std::ranges::find_if(
-        kinds(), [](const DeviceType* kind) { return kind->sweep != nullptr; });
+        device_types(), [](const DeviceType* kind) { return kind->sweep != nullptr; });
     for (auto& camera : plan.cameras) {
         const auto is_beside = [&](const CameraPlan& other) {
             return &other != &camera && other.text("device") == camera.text("device");
@@ -129,7 +129,7 @@ Format parse_size(std::string_view text)
 void CameraPlan::take(const Given& given)
 {
     if (given.name == "type") {
-        kind = &kind_named(given.text);
+        kind = &device_type_named(given.text);
     } else if (given.name == "size") {
         size = parse_size(given.text);
     } else if (given.name == "rate") {

@@ -61,7 +61,7 @@ void Finder::search()
         .rates = {rates.begin(), rates.end()},
         .boot = bootloader_time + camera_time,
         .advice = "The board must run Arducam's full_featured example, with the camera connected.",
-        .greet = [this](Duration patience) { return greet(patience); },
+        .ping = [this](Duration patience) { return ping(patience); },
         .resembles_picture = resembles_picture};
     const auto bytes_before = context_.counters.bytes.load();
     try {
@@ -95,7 +95,7 @@ bool Finder::outlast_exposure()
     return false;
 }
 
-bool Finder::greet(Duration patience)
+bool Finder::ping(Duration patience)
 {
     auto& channel = context_.channel;
     // A board greets only once, so after a try at each rate the likelier one is kept until then.

@@ -22,7 +22,7 @@ private:
     void search();
     /// Returns whether a stream was found, and stopped.
     bool outlast_exposure();
-    bool greet(Duration patience);
+    bool ping(Duration patience);
     void stop_stream_at_each_rate();
     /// Stops a stream that was left running, and greets the quiet board.
     bool greet_after_stream();

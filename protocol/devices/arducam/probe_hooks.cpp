@@ -11,7 +11,7 @@ bool answers_greeting(Context& context, int /*address*/, Duration patience)
 {
     // Every firmware has these words, whatever its framing, and even in the middle of a stream.
     const auto question = command(camera_info.opcode);
-    const bool answered = ask_until(context, question, patience, [](ByteView heard) {
+    const bool answered = send_and_await(context, question, patience, [](ByteView heard) {
         return find(heard, as_bytes("ReportCameraInfo")) || find(heard, as_bytes("Camera Type"));
     });
     if (answered) {
@@ -25,18 +25,18 @@ bool answers_while_streaming(Context& context)
     // A search waits for silence, which a board that was left streaming never gives.
     return context.channel.pending().size() > 64 &&
            std::ranges::any_of(greeting().rates, [&](int rate) {
-               return try_greeting_rate(context.channel, rate) &&
+               return try_probe_rate(context.channel, rate) &&
                       answers_greeting(context, 0, context.timeout());
            });
 }
 
 }  // namespace
 
-Greeting greeting()
+ProbeHooks greeting()
 {
     return {.rates = {115200, 921600},
             .boot = 3600ms,  // An Arduino's bootloader, and then its camera.
-            .greet = answers_greeting,
+            .ping = answers_greeting,
             .before_search = answers_while_streaming};
 }
 

@@ -4,6 +4,6 @@
 
 namespace serialcam::arducam {
 
-Greeting greeting();
+ProbeHooks greeting();
 
 }  // namespace serialcam::arducam

@@ -44,7 +44,7 @@ Unit BoardWay::find()
     }
     failures_ = 0;
     starts_over_.reset();
-    stream_is_broken_ = no_picture_.cure() == "single-pictures";
+    stream_is_broken_ = no_picture_.successful_rung() == "single-pictures";
     if (!is_ours) {
         pace_ = Pace{unit.has_console};
     }

@@ -81,7 +81,7 @@ Reply Exchange::attempt(const Command& command, const Packet& packet, Duration p
 {
     auto& channel = context_.channel;
     const auto deadline = send(packet, patience);
-    for (bool has_more = !echoes_ || hear_echo(context_, packet, deadline); has_more;
+    for (bool has_more = !echoes_ || wait_for_echo(context_, packet, deadline); has_more;
          has_more = hear_more(deadline)) {
         const auto heard = scan(channel.pending(), command);
         channel.skip(heard.consumed);
@@ -97,7 +97,7 @@ Reply Exchange::attempt(const Command& command, const Packet& packet, Duration p
     return {};
 }
 
-std::optional<Reply> Exchange::greet(Duration patience)
+std::optional<Reply> Exchange::ping(Duration patience)
 {
     const auto& status = find_command("get-system");
     echoes_ = false;
@@ -107,7 +107,7 @@ std::optional<Reply> Exchange::greet(Duration patience)
         // back a status with its top bit set.
         auto marked = encode(status);
         marked[4] = 0x80;
-        echoes_ = hear_echo(context_, marked, send(marked, patience)).has_value();
+        echoes_ = wait_for_echo(context_, marked, send(marked, patience)).has_value();
         active_at_ = context_.clock.now();
         if (echoes_) {
             reply = attempt(status, encode(status), patience);

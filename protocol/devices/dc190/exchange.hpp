@@ -11,7 +11,7 @@ public:
     explicit Exchange(Context& context);
 
     /// Whether a DC190 answers its status query, as opposed to a line that only echoes it.
-    std::optional<Reply> greet(Duration patience);
+    std::optional<Reply> ping(Duration patience);
     /// Sends once.
     Reply attempt(const Command& command, const Packet& packet, Duration patience);
     /// Sends again after IGNORE or silence, as far as the command allows. With `outwait`, IGNORE

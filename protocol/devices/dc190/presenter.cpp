@@ -32,8 +32,8 @@ std::optional<Value> state_in(const Command& query, const Reply& reply, std::str
 Fields Unit::find()
 {
     std::optional<Reply> status;
-    search_.find({.rates = {line_rate}, .greet = [&](Duration patience) {
-                      status = exchange_.greet(patience);
+    search_.find({.rates = {line_rate}, .ping = [&](Duration patience) {
+                      status = exchange_.ping(patience);
                       return status.has_value();
                   }});
     if (context_.channel.known_baud() == 0) {

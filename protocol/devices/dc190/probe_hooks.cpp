@@ -17,21 +17,21 @@ bool answers_greeting(Context& context, int /*address*/, Duration patience)
         const auto at = find(heard, ByteView{status}.first(2));
         return at && *at + 5 < heard.size() && heard[*at + 5] == status.back();
     };
-    if (ask_until(context, status, patience, has_reply)) {
+    if (send_and_await(context, status, patience, has_reply)) {
         return true;
     }
     // "Not ready, and off" has the bytes of the question. Only a line that echoes returns blanks.
     const Packet blanks{};
     return find(context.channel.pending(), status) &&
-           !ask_until(context, blanks, context.timeout(),
-                      [&](ByteView heard) { return find(heard, blanks).has_value(); });
+           !send_and_await(context, blanks, context.timeout(),
+                           [&](ByteView heard) { return find(heard, blanks).has_value(); });
 }
 
 }  // namespace
 
-Greeting greeting()
+ProbeHooks greeting()
 {
-    return {.rates = {9600}, .greet = answers_greeting};
+    return {.rates = {9600}, .ping = answers_greeting};
 }
 
 }  // namespace serialcam::dc190

@@ -4,6 +4,6 @@
 
 namespace serialcam::dc190 {
 
-Greeting greeting();
+ProbeHooks greeting();
 
 }  // namespace serialcam::dc190

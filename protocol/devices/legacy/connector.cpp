@@ -32,7 +32,7 @@ bool Finder::may_break() const
 
 Duration Finder::usual_break() const
 {
-    return waking_.cure() == "long-break" ? long_break : short_break;
+    return waking_.successful_rung() == "long-break" ? long_break : short_break;
 }
 
 void Finder::reset_with_break(Duration length)
@@ -48,7 +48,8 @@ std::vector<int> Finder::rates() const
     auto rates = baud_rates();
     const int ceiling = context_.settings.number("max-baud");
     std::erase_if(rates, [&](int rate) {
-        const bool used = rate == speed_up_.home() || (rate > speed_up_.home() && rate <= ceiling);
+        const bool used = rate == speed_up_.initial_baud() ||
+                          (rate > speed_up_.initial_baud() && rate <= ceiling);
         return rate == reset_baud || (has_found_ && !used);
     });
     rates.push_back(reset_baud);
@@ -64,10 +65,10 @@ bool Finder::greet_first(Duration patience)
     if (!std::exchange(has_greeted_, true) && !channel.timing().is_measured()) {
         patience = std::max(patience, LinkTiming::slowest_trip);
     }
-    bool answered = exchange_.greet(patience, false);
+    bool answered = exchange_.ping(patience, false);
     while (!answered && waking_.climb()) {
         channel.stopwatch().restart();
-        answered = exchange_.greet(std::min(context_.timeout(), channel.allow(400ms)), true);
+        answered = exchange_.ping(std::min(context_.timeout(), channel.allow(400ms)), true);
     }
     if (answered) {
         waking_.succeeded();
@@ -82,16 +83,16 @@ void Finder::search()
     }
     exchange_.forget();
     std::vector<int> greeted;
-    const auto greet = [&](Duration patience) {
+    const auto ping = [&](Duration patience) {
         const bool again = std::ranges::count(greeted, context_.channel.baud()) > 0;
         greeted.push_back(context_.channel.baud());
-        return greeted.size() == 1 ? greet_first(patience) : exchange_.greet(patience, again);
+        return greeted.size() == 1 ? greet_first(patience) : exchange_.ping(patience, again);
     };
     try {
         search_.find({.rates = rates(),
                       .boot = boot_time,
                       .advice = "The camera must be on, and is deaf while it loads a picture.",
-                      .greet = greet});
+                      .ping = ping});
     } catch (const Error& error) {
         if (error.kind() != Error::Kind::silent || !exchange_.echoes()) {
             throw;
@@ -127,12 +128,12 @@ void Finder::restore()
     }
     if (exchange_.is_unfinished()) {
         // Only a break ends a load or a read at once.
-        if (speed_up_.home() == reset_baud) {
+        if (speed_up_.initial_baud() == reset_baud) {
             const int fast = channel.baud();
             reset_with_break(usual_break());
             if (channel.drain(channel.gap(), channel.allow(3 * channel.gap()))) {
                 channel.set_baud(reset_baud);
-                if (exchange_.greet(channel.allow(100ms), false)) {
+                if (exchange_.ping(channel.allow(100ms), false)) {
                     return;
                 }
                 channel.set_baud(fast);

@@ -42,7 +42,7 @@ DimeraCamera::DimeraCamera(Context& context)
       speed_up_{context,
                 {.rates = baud_rates(),
                  .request = [this](int baud) { return exchange_.request_baud(baud); },
-                 .prove = [this] { return exchange_.test_line(); }}},
+                 .verify = [this] { return exchange_.test_line(); }}},
       finder_{context, exchange_, speed_up_}, memory_{context, exchange_, speed_up_},
       viewfinder_{context, exchange_, speed_up_},
       exposure_{to_units(context.settings.number("exposure"))},

@@ -27,7 +27,7 @@ Time Exchange::transmit(ByteView bytes, Duration patience)
 {
     const auto sent_at = context_.channel.send(bytes);
     if (echoes_) {
-        append(heard_, hear_echo(context_, bytes, sent_at + patience).value_or(Bytes{}));
+        append(heard_, wait_for_echo(context_, bytes, sent_at + patience).value_or(Bytes{}));
     }
     return sent_at;
 }
@@ -174,7 +174,7 @@ void Exchange::forget()
     in_doubt_ = tail_owed_ = false;
 }
 
-bool Exchange::greet(Duration patience, bool insist)
+bool Exchange::ping(Duration patience, bool insist)
 {
     auto& channel = context_.channel;
     in_chain_ = false;
@@ -186,7 +186,7 @@ bool Exchange::greet(Duration patience, bool insist)
     const auto is_acknowledged = [](ByteView heard) {
         return std::ranges::count(heard, acknowledgement) > 0;
     };
-    ask_until(context_, greeting, patience, [&](ByteView heard) {
+    send_and_await(context_, greeting, patience, [&](ByteView heard) {
         return is_acknowledged(heard) || is_modem(heard) || heard.size() > longest_greeting;
     });
     if (is_modem(channel.pending())) {

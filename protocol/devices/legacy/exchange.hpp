@@ -31,7 +31,7 @@ public:
     void forget();
     /// Whether a camera answers at the channel's rate. `insist` also gets through to one that is
     /// waiting for the rest of a command. Throws Error::Kind::wrong_device for a modem.
-    bool greet(Duration patience, bool insist);
+    bool ping(Duration patience, bool insist);
     /// Whether the last greeting came back as it was sent.
     [[nodiscard]] bool echoes() const { return echoes_; }
     /// Asks for a rate. Returns whether the camera agreed.

@@ -11,11 +11,11 @@ bool answers_greeting(Context& context, int /*address*/, Duration patience)
     const auto attention = modem_check().command;
     // An adapter may echo the greeting, and the break before it as a zero.
     const auto acknowledged = [&](Duration wait) {
-        return ask_until(context, attention, wait,
-                         [&](ByteView heard) {
-                             return heard.size() <= attention.size() + 2 &&
-                                    ends_with(heard, Bytes{acknowledgement});
-                         }) &&
+        return send_and_await(context, attention, wait,
+                              [&](ByteView heard) {
+                                  return heard.size() <= attention.size() + 2 &&
+                                         ends_with(heard, Bytes{acknowledgement});
+                              }) &&
                !channel.fill(channel.pending().size() + 1, channel.gap());
     };
     // One byte is easily noise, so it has to come twice, with silence after it.
@@ -40,15 +40,15 @@ bool answers_after_break(Context& context)
         channel.drain(channel.gap(), channel.allow(200ms));
     }
     // The next bytes are foreign to it, so even the slowest link's answer is waited for.
-    return try_greeting_rate(channel, reset_baud) &&
+    return try_probe_rate(channel, reset_baud) &&
            answers_greeting(context, 0, std::max(context.timeout(), LinkTiming::slowest_trip));
 }
 
 }  // namespace
 
-Greeting greeting()
+ProbeHooks greeting()
 {
-    return {.rates = {reset_baud}, .greet = answers_greeting, .before_search = answers_after_break};
+    return {.rates = {reset_baud}, .ping = answers_greeting, .before_search = answers_after_break};
 }
 
 }  // namespace serialcam::legacy

@@ -4,6 +4,6 @@
 
 namespace serialcam::legacy {
 
-Greeting greeting();
+ProbeHooks greeting();
 
 }  // namespace serialcam::legacy

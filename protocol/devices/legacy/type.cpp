@@ -59,7 +59,7 @@ SettingsTable own_settings()
     };
 }
 
-Advice advise(const Finding& unit)
+Advice advise(const ProbeResult& unit)
 {
     return {
         .other_formats = unit.formats == std::vector{fine_picture}

@@ -255,7 +255,7 @@ void Download::keep(const Package& package, std::size_t index)
 
 bool Download::has_met_much_damage() const
 {
-    return std::ranges::count_if(fates_, [](const auto& fate) { return !fate.second; }) >=
+    return std::ranges::count_if(fates_, [](const auto& outcome) { return !outcome.second; }) >=
            most_requests;
 }
 

@@ -56,13 +56,14 @@ void Ov528Camera::find_camera()
 {
     const bool is_first = !searched_at_;
     const bool is_raised = speed_up_ && speed_up_->is_raised();
-    if (is_raised && try_greeting_rate(channel(), baud_) &&
+    if (is_raised && try_probe_rate(channel(), baud_) &&
         send_syncs(context(), usual_syncs, channel().allow(60ms)) != Greeted::silence) {
         return;
     }
     // A fresh camera keeps the first rate that it hears. One that is awaited is therefore offered
     // only the rate that it should have, and the others once in a while.
-    std::vector rates{speed_up_ && speed_up_->home() != 0 ? speed_up_->home() : usual_baud};
+    std::vector rates{speed_up_ && speed_up_->initial_baud() != 0 ? speed_up_->initial_baud()
+                                                                  : usual_baud};
     const bool is_wide =
         is_first || now() > std::max(*searched_at_, exchange_.asked_at()) + search_period;
     if (is_wide) {
@@ -77,7 +78,7 @@ void Ov528Camera::find_camera()
         }
     }
     std::size_t greetings = 0;
-    const auto greet = [&](Duration patience) {
+    const auto ping = [&](Duration patience) {
         // On a second pass, the cameras that fall asleep get their due.
         const bool may_sleep = std::ranges::count(ucam_rates, channel().baud()) > 0;
         const bool is_patient = may_sleep && greetings >= rates.size();
@@ -85,7 +86,7 @@ void Ov528Camera::find_camera()
         return send_syncs(context(), tries, is_wide ? patience : channel().allow(60ms)) !=
                Greeted::silence;
     };
-    search_.find({.rates = rates, .greet = greet});
+    search_.find({.rates = rates, .ping = ping});
 }
 
 Fields Ov528Camera::open()
@@ -118,7 +119,7 @@ SpeedUp::Device Ov528Camera::rate_changer()
             exchange_.attempt(set_rate(baud), is_closing_ ? 50ms : context().timeout());
         return reply ? !reply->error : is_closing_ && channel().allow(0s) > 20ms;
     };
-    const auto prove = [this] {
+    const auto verify = [this] {
         channel().pause(10ms);
         const auto reply = exchange_.ask(set_package_size(unit_.package_size));
         // Bytes at the wrong rate can leave it out of step, but a NAK shows that the rate is right.
@@ -127,13 +128,13 @@ SpeedUp::Device Ov528Camera::rate_changer()
         }
         return reply.has_value();
     };
-    return {.rates = unit_.rates(), .request = request, .prove = prove};
+    return {.rates = unit_.rates(), .request = request, .verify = verify};
 }
 
 void Ov528Camera::resynchronise()
 {
     is_set_up_ = false;
-    pauses_after_snapshot_ = failures_.cure() == "pause";
+    pauses_after_snapshot_ = failures_.successful_rung() == "pause";
     // One that has restarted does not find a raised rate, so that is not tried for long.
     has_restarted_ = exchange_.synchronise(speed_up_->is_raised() ? usual_syncs : most_syncs);
 }

@@ -21,18 +21,18 @@ bool answers_syncs(Context& context, int /*address*/, Duration patience)
 bool answers_when_roused(Context& context)
 {
     const int given = context.settings.number("baud");
-    return try_greeting_rate(context.channel, given != 0 ? given : usual_baud) &&
+    return try_probe_rate(context.channel, given != 0 ? given : usual_baud) &&
            send_syncs(context, most_syncs, last_wait(context, context.timeout()), true) !=
                Greeted::silence;
 }
 
 }  // namespace
 
-Greeting greeting()
+ProbeHooks greeting()
 {
     return {.rates = {usual_baud, 9600, 57600, 921600, 38400, 19200},
-            .greet = answers_syncs,
-            .rouse = answers_when_roused};
+            .ping = answers_syncs,
+            .wake = answers_when_roused};
 }
 
 }  // namespace serialcam::ov528

@@ -4,6 +4,6 @@
 
 namespace serialcam::ov528 {
 
-Greeting greeting();
+ProbeHooks greeting();
 
 }  // namespace serialcam::ov528

@@ -40,7 +40,7 @@ bool lacks(const Fields& info, const Setting& setting)
            !value_of<bool>(info, "has-tone");
 }
 
-Advice advise(const Finding& unit)
+Advice advise(const ProbeResult& unit)
 {
     const int fastest = std::min(value_of<int>(unit.info, "fastest-baud"), 921600);
     if (unit.baud == 0 || unit.baud >= fastest) {

@@ -36,7 +36,7 @@ std::string Finder::search(const std::vector<int>& rates, Signs& signs)
     auto& exchange = unit_.exchange;
     auto& channel = unit_.channel;
     std::optional<std::string> version;
-    const auto greet = [&](Duration patience) {
+    const auto ping = [&](Duration patience) {
         version = exchange.hail(patience);
         if (!version && channel.stopwatch().has_heard()) {
             ++signs.stirs;
@@ -49,7 +49,7 @@ std::string Finder::search(const std::vector<int>& rates, Signs& signs)
         return version.has_value();
     };
     const auto go_to = [&](std::optional<int> rate) {
-        return rate && try_greeting_rate(channel, *rate);
+        return rate && try_probe_rate(channel, *rate);
     };
     for (bool is_first = true;; is_first = false) {
         try {
@@ -58,7 +58,7 @@ std::string Finder::search(const std::vector<int>& rates, Signs& signs)
                           .detail = concat(" (address ", static_cast<int>(unit_.address()), ")"),
                           .advice = "If the camera has another address, 'serialcam probe "
                                     "--scan-bus' finds it.",
-                          .greet = greet});
+                          .ping = ping});
             return version.value_or("");
         } catch (const Error& error) {
             if (error.kind() != Error::Kind::silent) {
@@ -89,7 +89,7 @@ bool Finder::revive()
     const int given = unit_.context.settings.number("baud");
     const bool has_one_rate = given != 0 || !channel.controls_line();
     for (const int rate : has_one_rate ? std::vector{given} : std::vector{38400, 115200}) {
-        if (channel.bus_client().is_shared() || !try_greeting_rate(channel, rate)) {
+        if (channel.bus_client().is_shared() || !try_probe_rate(channel, rate)) {
             continue;
         }
         const auto reply =

@@ -34,13 +34,13 @@ Format FrameBuffer::read_size(std::size_t length)
 Bytes FrameBuffer::peek(std::size_t start, std::size_t count)
 {
     Bytes bytes(count + Exchange::trailer_size);
-    std::optional fate{LineDamage::Fate::too_short};
-    for (int tries = 0; tries < 4 && fate && fate != LineDamage::Fate::intact; ++tries) {
+    std::optional outcome{LineDamage::Fate::too_short};
+    for (int tries = 0; tries < 4 && outcome && outcome != LineDamage::Fate::intact; ++tries) {
         unfinished_ = bytes.size();
-        fate = unit_.exchange.read(start, bytes, [](std::size_t) {});
+        outcome = unit_.exchange.read(start, bytes, [](std::size_t) {});
         unfinished_ = 0;
     }
-    bytes.resize(fate == LineDamage::Fate::intact ? count : 0);
+    bytes.resize(outcome == LineDamage::Fate::intact ? count : 0);
     return bytes;
 }
 
@@ -181,16 +181,16 @@ bool FrameBuffer::read_once(std::size_t start, std::span<std::uint8_t> into, std
 {
     auto& exchange = unit_.exchange;
     unfinished_ = into.size();
-    const auto fate = exchange.read(start, into, on_progress);
+    const auto outcome = exchange.read(start, into, on_progress);
     unfinished_ = 0;
-    if (fate) {
-        damage_.record(*fate, into.size());
+    if (outcome) {
+        damage_.record(*outcome, into.size());
     }
     // The silence may have been a restart whose banner was lost, and the buffer another picture.
-    if (!fate && big_endian(exchange.ask(get_length(unit_.address()), 1s).data) != length) {
+    if (!outcome && big_endian(exchange.ask(get_length(unit_.address()), 1s).data) != length) {
         throw unit_.damaged("dropped its picture part-way");
     }
-    return fate == LineDamage::Fate::intact;
+    return outcome == LineDamage::Fate::intact;
 }
 
 }  // namespace serialcam::ptc

@@ -28,7 +28,7 @@ SpeedUp::Device temporary_rates(Unit& unit)
                     unit.channel.pause(unit.channel.gap());
                     return reply && reply->done;
                 },
-            .prove =
+            .verify =
                 [&unit, answers] {
                     return answers(unit.channel.allow(100ms)) || answers(unit.context.timeout());
                 }};
@@ -184,7 +184,7 @@ void PtcCamera::reset()
     auto& exchange = unit_.exchange;
     const auto reply = exchange.attempt(unit_.reset_command(), context().timeout());
     if (!reply || reply->done) {
-        speed_up_.follow_home();
+        speed_up_.follow_reset();
         exchange.await_banner(now() + boot_time + context().timeout());
         unit_.unsettle(settling_time);
     }

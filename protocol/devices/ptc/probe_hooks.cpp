@@ -27,12 +27,12 @@ bool answers_greeting(Context& context, int number, Duration patience)
 
 }  // namespace
 
-Greeting greeting()
+ProbeHooks greeting()
 {
     return {.rates = {115200, 921600, 38400, 9600, 57600, 19200, 230400, 460800, 256000, 128000},
             .boot = boot_time,
-            .greet = answers_greeting,
-            .ask_address = ask_lone_address};
+            .ping = answers_greeting,
+            .query_address = ask_lone_address};
 }
 
 }  // namespace serialcam::ptc

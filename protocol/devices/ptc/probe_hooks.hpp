@@ -4,6 +4,6 @@
 
 namespace serialcam::ptc {
 
-Greeting greeting();
+ProbeHooks greeting();
 
 }  // namespace serialcam::ptc

@@ -166,7 +166,7 @@ void Sizes::store()
 
 void Sizes::change(const Format& format)
 {
-    bring_about(format, ladder_.cure() == live_remedy);
+    bring_about(format, ladder_.successful_rung() == live_remedy);
 }
 
 void Sizes::restore(const Format& format)

@@ -112,7 +112,7 @@ std::optional<int> ask_lone_address(Context& context, const std::vector<int>& ra
     };
     for (const int rate : channel.controls_line() ? rates : std::vector{channel.known_baud()}) {
         // Twice, since the answers of several cameras can collide into any address.
-        if (const auto address = try_greeting_rate(channel, rate) ? ask(20ms) : std::nullopt;
+        if (const auto address = try_probe_rate(channel, rate) ? ask(20ms) : std::nullopt;
             address && ask(200ms) == address) {
             return address;
         }

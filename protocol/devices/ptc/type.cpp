@@ -118,7 +118,7 @@ bool lacks(const Fields& info, const Setting& setting)
     return is_picture_control(setting) && !value_of<bool>(info, "has-picture-controls");
 }
 
-Advice advise(const Finding& unit)
+Advice advise(const ProbeResult& unit)
 {
     if (!value_of<bool>(unit.info, "has-speed-up")) {
         if (value_of<bool>(unit.info, "has-live-size")) {

@@ -53,7 +53,7 @@ bool is_heard(Context& context, Query& settings)
 
 }  // namespace
 
-Greeting greeting()
+ProbeHooks greeting()
 {
     return {.listen = is_heard};
 }

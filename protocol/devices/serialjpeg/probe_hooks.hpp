@@ -4,6 +4,6 @@
 
 namespace serialcam::serialjpeg {
 
-Greeting greeting();
+ProbeHooks greeting();
 
 }  // namespace serialcam::serialjpeg

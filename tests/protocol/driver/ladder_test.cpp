@@ -16,7 +16,7 @@ struct Ladders : testing::Test {
         return done;
     }
 
-    Rig rig{kind_named("ptc"), "ptc06"};
+    Rig rig{device_type_named("ptc"), "ptc06"};
     std::string done;
     bool can_sleep = true;
     Ladder ladder{rig.context,
@@ -40,7 +40,7 @@ TEST_F(Ladders, RememberWhatHelpedAndStillTryTheRest)
 {
     EXPECT_EQ(fail(3), "wake reset ");
     ladder.succeeded();
-    EXPECT_EQ(ladder.cure(), "reset");
+    EXPECT_EQ(ladder.successful_rung(), "reset");
     EXPECT_EQ(fail(1), "");
     ladder.succeeded();
     EXPECT_EQ(rig.context.remedies.text(), "no-reply: reset");

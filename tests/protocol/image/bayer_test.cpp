@@ -185,7 +185,7 @@ TEST(Develop, TheSimulatorsGreysStayNeutralInAnyLight)
     for (const int warmth : {100, 75, 140}) {
         SCOPED_TRACE(warmth);
         Rig rig{
-            kind_named("legacycam"),
+            device_type_named("legacycam"),
             concat("dimera?size=320x240&batch=16&warmth=", warmth, "&file=", folder / "greys.jpg"),
             "mode=stored"};
         rig.open();
@@ -193,7 +193,7 @@ TEST(Develop, TheSimulatorsGreysStayNeutralInAnyLight)
     }
     for (const int light : {20, 100, 1000}) {
         SCOPED_TRACE(light);
-        Rig rig{kind_named("legacycam"),
+        Rig rig{device_type_named("legacycam"),
                 concat("dimera?batch=16&light=", light, "&file=", folder / "greys.jpg"),
                 "mode=still"};
         rig.open();

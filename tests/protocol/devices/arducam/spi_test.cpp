@@ -251,7 +251,7 @@ TEST(ArducamSpi, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
 
 TEST(ArducamSpi, NoOtherKindSendsItAByteAndTheProbeNamesIt)
 {
-    for (const auto* const kind : kinds()) {
+    for (const auto* const kind : device_types()) {
         if (kind != &arducam::device_type()) {
             Rig rig{*kind, on_spi};
             EXPECT_TRUE(contains(error_of([&] { rig.open(); }).what(), "only arducamsrc drives"));
@@ -261,9 +261,9 @@ TEST(ArducamSpi, NoOtherKindSendsItAByteAndTheProbeNamesIt)
     VirtualClock clock;
     Listener listener;
     Probe probe{{{"device", "sim:arducam-3mp?bus=spi"}}, clock, listener, {}};
-    const auto finding = probe.connect(probe.identify());
-    EXPECT_EQ(value_of<std::string>(finding.info, "model"), "Arducam Mega 3MP");
-    EXPECT_EQ(finding.baud, 8'000'000);
+    const auto result = probe.connect(probe.identify());
+    EXPECT_EQ(value_of<std::string>(result.info, "model"), "Arducam Mega 3MP");
+    EXPECT_EQ(result.baud, 8'000'000);
 }
 
 TEST(ArducamSpi, APathThatIsNoSpiDeviceSaysWhy)

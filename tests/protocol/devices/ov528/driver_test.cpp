@@ -179,7 +179,7 @@ TEST(Ov528, MaxBaudRaisesTheRateThroughAResetAndPutsItBack)
         EXPECT_TRUE(one.takes_exact_pictures());
         EXPECT_EQ(channel.baud(), raised);
         const auto start = one.rig.clock.now();
-        one.rig.driver->leave();
+        one.rig.driver->close_quietly();
         EXPECT_LT(one.rig.clock.now() - start, 200ms);
         EXPECT_EQ(channel.baud(), home);
         EXPECT_EQ(one.rig.warnings, "");
@@ -194,7 +194,7 @@ TEST(Ov528, WithoutMaxBaudTheRateIsLeftAlone)
     Ov528Rig one{"c328?baud=9600&quirks=none"};
     one.rig.configure({Encoding::jpeg, 80, 64});
     EXPECT_TRUE(one.takes_exact_pictures());
-    one.rig.driver->leave();
+    one.rig.driver->close_quietly();
     for (const auto& command : one.rig.simulator.commands()) {
         EXPECT_FALSE(command.starts_with("AA 07")) << command;
     }
