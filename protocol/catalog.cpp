@@ -57,14 +57,14 @@ const Setting& setting_named(std::string_view name)
 
 namespace {
 
-std::unique_ptr<sim::StandIn> stand_in_for(sim::Tape& tape)
+std::unique_ptr<sim::Replayer> stand_in_for(sim::RecordedConnection& tape)
 {
     for (const auto* const kind : device_types()) {
         if (auto stand_in = kind->dialect != nullptr ? kind->dialect(tape) : nullptr) {
             return stand_in;
         }
     }
-    return std::make_unique<sim::StandIn>(tape);
+    return std::make_unique<sim::Replayer>(tape);
 }
 
 }  // namespace

@@ -68,7 +68,7 @@ struct DeviceType {
 
     sim::Models simulators{};
     /// Plays its part from a recording. Without one, it gets the plain StandIn.
-    sim::Dialect dialect = nullptr;
+    sim::ReplayerFactory dialect = nullptr;
 };
 
 }  // namespace serialcam

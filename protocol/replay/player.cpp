@@ -17,31 +17,31 @@ Script load(Options& options)
 
 }  // namespace
 
-Player::Player(Options& options, Dialect dialect)
-    : script_{load(options)}, strict_{options.flag("strict")}, dialect_{dialect}
+Player::Player(Options& options, ReplayerFactory dialect)
+    : script_{load(options)}, strict_{options.flag("strict")}, make_replayer_{dialect}
 {
 }
 
-Player::Cue Player::cue_of(const Script::Cue& cue)
+Player::Response Player::response_of(const Script::Response& response)
 {
     // With the entry after them, which shows by when their last bytes had come.
     const auto* const last = std::to_address(entries().end());
-    const std::span rest{cue.entries.data(), last};
-    return {answer_in(rest, cue.time, recorded_baud_), cue.sent};
+    const std::span rest{response.entries.data(), last};
+    return {answer_in(rest, response.time, recorded_baud_), response.sent};
 }
 
-Player::Cue Player::open(std::size_t at)
+Player::Response Player::open(std::size_t at)
 {
     if (strict_) {
-        return cue_of(script_.open(at));
+        return response_of(script_.open(at));
     }
-    stand_in_.reset();
-    tape_.emplace(std::span{entries()}.subspan(at));
-    stand_in_ = dialect_(*tape_);
-    end_ = at + tape_->entry_count;
+    replayer_.reset();
+    recorded_.emplace(std::span{entries()}.subspan(at));
+    replayer_ = make_replayer_(*recorded_);
+    end_ = at + recorded_->entry_count;
     input_.clear();
     has_run_out_ = false;
-    return {tape_->opening};
+    return {recorded_->opening};
 }
 
 std::optional<std::size_t> Player::next_connection() const
@@ -49,14 +49,14 @@ std::optional<std::size_t> Player::next_connection() const
     if (strict_) {
         return script_.next_connection();
     }
-    const bool is_done = stand_in_ && (has_run_out_ || stand_in_->is_spent());
+    const bool is_done = replayer_ && (has_run_out_ || replayer_->is_exhausted());
     return is_done && end_ < entries().size() ? std::optional{end_} : std::nullopt;
 }
 
 Answer Player::ending() const
 {
-    if (tape_->loss) {
-        return {.loss = std::pair{Duration{}, *tape_->loss}};
+    if (recorded_->loss) {
+        return {.loss = std::pair{Duration{}, *recorded_->loss}};
     }
     if (end_ == entries().size()) {
         throw script_.ended();
@@ -64,28 +64,28 @@ Answer Player::ending() const
     return {};  // The recorded host met silence too, and opened the port again.
 }
 
-std::optional<Player::Cue> Player::hear(std::uint8_t byte, int baud, std::size_t unread)
+std::optional<Player::Response> Player::hear(std::uint8_t byte, int baud, std::size_t unread)
 {
     if (strict_) {
-        const auto cue = script_.hear(byte);
-        return cue ? std::optional{cue_of(*cue)} : std::nullopt;
+        const auto response = script_.hear(byte);
+        return response ? std::optional{response_of(*response)} : std::nullopt;
     }
     input_.push_back(byte);
-    stand_in_->note_unread(unread);
-    std::optional<Cue> cue;
-    while (const auto length = input_.empty() ? 0 : stand_in_->command_length(input_)) {
+    replayer_->note_unread(unread);
+    std::optional<Response> response;
+    while (const auto length = input_.empty() ? 0 : replayer_->command_length(input_)) {
         auto answer =
-            has_run_out_ ? std::nullopt : stand_in_->answer(ByteView{input_}.first(length), baud);
+            has_run_out_ ? std::nullopt : replayer_->answer(ByteView{input_}.first(length), baud);
         input_.erase(input_.begin(), input_.begin() + static_cast<std::ptrdiff_t>(length));
         has_run_out_ = !answer;
-        if (!cue) {
-            cue.emplace();
+        if (!response) {
+            response.emplace();
         }
-        cue->answer.append(answer ? *answer : ending());
-        cue->answer.interrupts = cue->answer.interrupts || (answer && answer->interrupts);
-        cue->sent = length;
+        response->answer.append(answer ? *answer : ending());
+        response->answer.interrupts = response->answer.interrupts || (answer && answer->interrupts);
+        response->sent = length;
     }
-    return cue;
+    return response;
 }
 
 }  // namespace serialcam::sim

@@ -10,14 +10,14 @@ namespace serialcam::sim {
 /// stand-in, or with `strict=true` by its script.
 class Player {
 public:
-    struct Cue {
+    struct Response {
         Answer answer{};
         /// The length of the command that it answers.
         std::size_t sent = 0;
     };
 
     /// Throws Error::Kind::invalid unless the options name a recording.
-    Player(Options& options, Dialect dialect);
+    Player(Options& options, ReplayerFactory dialect);
 
     [[nodiscard]] bool is_strict() const { return strict_; }
     [[nodiscard]] const std::string& file() const { return script_.file(); }
@@ -26,16 +26,16 @@ public:
     [[nodiscard]] int recorded_baud() const { return recorded_baud_; }
 
     /// Starts the connection that entries()[at] opens.
-    Cue open(std::size_t at);
+    Response open(std::size_t at);
     /// Where the next connection opens, if there is one and the host is done with this one.
     [[nodiscard]] std::optional<std::size_t> next_connection() const;
     /// Takes a byte that the host sent at `baud`, and returns a cue if that completes a command.
     /// `unread` is how many bytes of earlier cues the host has yet to read.
     /// Throws Error::Kind::invalid if the host cannot be followed any further.
-    std::optional<Cue> hear(std::uint8_t byte, int baud, std::size_t unread);
+    std::optional<Response> hear(std::uint8_t byte, int baud, std::size_t unread);
 
 private:
-    Cue cue_of(const Script::Cue& cue);
+    Response response_of(const Script::Response& response);
     /// For a host that wants more than this connection holds.
     [[nodiscard]] Answer ending() const;
 
@@ -43,9 +43,9 @@ private:
     bool strict_;
     int recorded_baud_ = 0;
 
-    Dialect dialect_;
-    std::optional<Tape> tape_;
-    std::unique_ptr<StandIn> stand_in_;
+    ReplayerFactory make_replayer_;
+    std::optional<RecordedConnection> recorded_;
+    std::unique_ptr<Replayer> replayer_;
     /// The entry after this connection's last.
     std::size_t end_ = 0;
     Bytes input_;

@@ -15,8 +15,8 @@ Answer Answer::of(ByteView bytes, Duration after, int baud)
 Bytes Answer::bytes() const
 {
     Bytes all;
-    for (const auto& piece : pieces) {
-        serialcam::append(all, piece.bytes);
+    for (const auto& chunk : pieces) {
+        serialcam::append(all, chunk.bytes);
     }
     return all;
 }
@@ -42,8 +42,8 @@ Answer Answer::part(std::size_t from, std::size_t count) const
 
 void Answer::append(const Answer& more, Duration shift)
 {
-    for (const auto& piece : more.pieces) {
-        pieces.emplace_back(piece).after += shift;
+    for (const auto& chunk : more.pieces) {
+        pieces.emplace_back(chunk).after += shift;
     }
     if (more.loss && !loss) {
         loss.emplace(more.loss->first + shift, more.loss->second);
@@ -77,7 +77,8 @@ bool Exchange::is(ByteView asked, int rate) const
     return std::ranges::equal(question, asked) && (baud == rate || baud == 0 || rate == 0);
 }
 
-Tape::Tape(std::span<const Entry> entries) : is_spi{entries[0].opens_spi()}
+RecordedConnection::RecordedConnection(std::span<const Entry> entries)
+    : is_spi{entries[0].opens_spi()}
 {
     int baud = 0;
     opening = answer_in(entries.subspan(1), entries[0].time, baud);
@@ -95,7 +96,7 @@ Tape::Tape(std::span<const Entry> entries) : is_spi{entries[0].opens_spi()}
     }
 }
 
-std::optional<std::size_t> Tape::find(const Test& fits, const Test& stops) const
+std::optional<std::size_t> RecordedConnection::find(const Test& fits, const Test& stops) const
 {
     for (auto at = next; at < exchanges.size(); ++at) {
         if (fits(exchanges[at])) {
@@ -108,7 +109,7 @@ std::optional<std::size_t> Tape::find(const Test& fits, const Test& stops) const
     return std::nullopt;
 }
 
-const Exchange* Tape::recall(const Test& fits) const
+const Exchange* RecordedConnection::recall(const Test& fits) const
 {
     const auto is_answered = [&](const Exchange& one) {
         return !one.answer.pieces.empty() && fits(one);
@@ -122,7 +123,7 @@ const Exchange* Tape::recall(const Test& fits) const
     return later ? &exchanges[*later] : nullptr;
 }
 
-const Answer& Tape::play(std::size_t at)
+const Answer& RecordedConnection::play(std::size_t at)
 {
     next = at + 1;
     return exchanges.at(at).answer;

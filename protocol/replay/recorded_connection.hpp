@@ -7,7 +7,7 @@
 namespace serialcam::sim {
 
 /// Bytes from the device, as they arrived together.
-struct Piece {
+struct Chunk {
     /// From the start of the question to the first byte, and from there to the last.
     Duration after{};
     Duration length{};
@@ -16,7 +16,7 @@ struct Piece {
 
 /// What follows an act of the host.
 struct Answer {
-    std::vector<Piece> pieces{};
+    std::vector<Chunk> pieces{};
     /// When the link fails, and why.
     std::optional<std::pair<Duration, std::string>> loss{};
     /// What is left of earlier answers is not sent, as when a stream is stopped.
@@ -48,9 +48,9 @@ struct Exchange {
 };
 
 /// One connection of a recording, and how far it has been played.
-struct Tape {
+struct RecordedConnection {
     /// Takes the connection that the first of `entries` opens.
-    explicit Tape(std::span<const recording::Entry> entries);
+    explicit RecordedConnection(std::span<const recording::Entry> entries);
 
     /// The first exchange from `next` on that `fits`. It looks no further than one that `stops`.
     using Test = std::function<bool(const Exchange&)>;

@@ -13,57 +13,57 @@ using recording::Entry;
 
 /// A pipeline that has its last buffer asks for more until it is stopped, at a point that differs
 /// from run to run. So a departure is silence at first, and an error only if the host persists.
-constexpr Duration grace = 500ms;
+constexpr Duration mismatch_delay = 500ms;
 /// A link that is opened within this time of the last one's closing is a reconnection.
 constexpr Duration reconnection_limit = 5s;
 
 /// Where the replay of each file goes on if the host reconnects.
-class Bookmarks {
+class ResumePoints {
 public:
-    void leave(const std::string& file, std::size_t at, Time now)
+    void save(const std::string& file, std::size_t at, Time now)
     {
         const std::lock_guard lock{mutex_};
-        marks_[file] = {at, now};
+        points_[file] = {at, now};
     }
 
     std::size_t take(const Player& player, Time now)
     {
         const std::lock_guard lock{mutex_};
-        const auto mark = marks_.extract(player.file());
-        if (!mark) {
+        const auto point = points_.extract(player.file());
+        if (!point) {
             return 0;
         }
-        const auto [at, left_at] = mark.mapped();
+        const auto [at, left_at] = point.mapped();
         const bool fits = at < player.entries().size() && player.entries()[at].opens();
         return fits && now >= left_at && now - left_at < reconnection_limit ? at : 0;
     }
 
 private:
     std::mutex mutex_;
-    std::map<std::string, std::pair<std::size_t, Time>> marks_;
+    std::map<std::string, std::pair<std::size_t, Time>> points_;
 };
 
-Bookmarks& bookmarks()
+ResumePoints& resume_points()
 {
-    static Bookmarks instance;
+    static ResumePoints instance;
     return instance;
 }
 
 class ReplayLink final : public Link {
 public:
-    ReplayLink(Options options, Dialect dialect, Clock& clock)
+    ReplayLink(Options options, ReplayerFactory dialect, Clock& clock)
         : player_{options, dialect}, clock_{clock}
     {
         options.check_all_used("replay");
-        const auto at = bookmarks().take(player_, clock_.now());
+        const auto at = resume_points().take(player_, clock_.now());
         controls_line_ = player_.entries()[at].kind == Entry::Kind::open;
         play(player_.open(at));
     }
 
     ~ReplayLink() override
     {
-        if (const auto at = player_.next_connection(); at && !departed_) {
-            bookmarks().leave(player_.file(), *at, clock_.now());
+        if (const auto at = player_.next_connection(); at && !has_mismatch_) {
+            resume_points().save(player_.file(), *at, clock_.now());
         }
     }
 
@@ -98,15 +98,15 @@ public:
         }
         try {
             for (const auto byte : bytes) {
-                if (const auto cue =
+                if (const auto response =
                         player_.hear(byte, controls_line_ ? baud_ : 0, coming_.size())) {
-                    play(*cue);
+                    play(*response);
                 }
             }
-        } catch (const Error& departure) {
-            departed_ = true;
-            failure_ = departure;
-            fails_at_ = clock_.now() + grace;
+        } catch (const Error& mismatch) {
+            has_mismatch_ = true;
+            failure_ = mismatch;
+            fails_at_ = clock_.now() + mismatch_delay;
         }
     }
 
@@ -133,10 +133,10 @@ private:
         std::uint8_t byte;
     };
 
-    void play(const Player::Cue& cue)
+    void play(const Player::Response& response)
     {
         const auto now = clock_.now();
-        if (cue.answer.interrupts) {
+        if (response.answer.interrupts) {
             std::erase_if(coming_, [now](const Arrival& arrival) { return arrival.due > now; });
         } else if (player_.is_strict()) {
             // The recorded host had these before it acted.
@@ -144,13 +144,13 @@ private:
                 arrival.due = std::min(arrival.due, now);
             }
         }
-        for (const auto& [after, length, bytes] : cue.answer.pieces) {
+        for (const auto& [after, length, bytes] : response.answer.pieces) {
             const auto start = std::max(now + after, coming_.empty() ? now : coming_.back().due);
             for (std::ptrdiff_t i = 0; i < std::ssize(bytes); ++i) {
                 coming_.push_back({start + length / std::ssize(bytes) * i, bytes[i]});
             }
         }
-        if (const auto& loss = cue.answer.loss; loss && !failure_) {
+        if (const auto& loss = response.answer.loss; loss && !failure_) {
             lose(loss->second,
                  std::max(now + loss->first, coming_.empty() ? now : coming_.back().due));
         }
@@ -181,7 +181,7 @@ private:
     std::deque<Arrival> coming_;
     std::optional<Error> failure_;
     Time fails_at_ = never;
-    bool departed_ = false;
+    bool has_mismatch_ = false;
 };
 
 /// A transaction is a question, and its reply the answer.
@@ -222,7 +222,7 @@ private:
 
 class ReplayDevice final : public Device {
 public:
-    ReplayDevice(Port& port, Options& options, Dialect dialect)
+    ReplayDevice(Port& port, Options& options, ReplayerFactory dialect)
         : port_{port}, player_{options, dialect}
     {
         // A recording made over raw TCP need not tell the rate.
@@ -244,34 +244,34 @@ public:
     void on_open() override
     {
         port_.halt();
-        departed_ = false;
+        has_mismatch_ = false;
         play(player_.open(player_.next_connection().value_or(0)));
     }
 
     void receive(std::uint8_t byte) override
     {
-        if (departed_) {
+        if (has_mismatch_) {
             return;
         }
         try {
-            if (const auto cue = player_.hear(byte, host_baud_, port_.queued())) {
-                play(*cue);
+            if (const auto response = player_.hear(byte, host_baud_, port_.queued())) {
+                play(*response);
             }
-        } catch (const Error& departure) {
-            departed_ = true;
-            port_.after(grace, [departure] { throw Error{departure}; });
+        } catch (const Error& mismatch) {
+            has_mismatch_ = true;
+            port_.after(mismatch_delay, [mismatch] { throw Error{mismatch}; });
         }
     }
 
 private:
-    void play(const Player::Cue& cue)
+    void play(const Player::Response& response)
     {
-        const auto acted_at = port_.now() - wire_time(cue.sent, port_.baud());
-        if (cue.answer.interrupts) {
+        const auto acted_at = port_.now() - wire_time(response.sent, port_.baud());
+        if (response.answer.interrupts) {
             port_.halt();
         }
-        for (const auto& piece : cue.answer.pieces) {
-            port_.send(piece.bytes, std::max(acted_at + piece.after - port_.idle_at(), Duration{}));
+        for (const auto& chunk : response.answer.pieces) {
+            port_.send(chunk.bytes, std::max(acted_at + chunk.after - port_.idle_at(), Duration{}));
         }
         if (player_.recorded_baud() != 0) {
             port_.set_baud(player_.recorded_baud());
@@ -281,12 +281,12 @@ private:
     Port& port_;
     Player player_;
     int host_baud_ = 0;
-    bool departed_ = true;  ///< Until a program opens the port.
+    bool has_mismatch_ = true;  ///< Until a program opens the port.
 };
 
 }  // namespace
 
-std::unique_ptr<Link> open_replay(const DeviceString& device, Dialect dialect, Clock& clock)
+std::unique_ptr<Link> open_replay(const DeviceString& device, ReplayerFactory dialect, Clock& clock)
 {
     auto link = std::make_unique<ReplayLink>(Options{device.options}, dialect, clock);
     if (link->player().entries().front().opens_spi()) {
@@ -295,7 +295,7 @@ std::unique_ptr<Link> open_replay(const DeviceString& device, Dialect dialect, C
     return link;
 }
 
-std::unique_ptr<Device> make_replay(Port& port, Options& options, Dialect dialect)
+std::unique_ptr<Device> make_replay(Port& port, Options& options, ReplayerFactory dialect)
 {
     return std::make_unique<ReplayDevice>(port, options, dialect);
 }

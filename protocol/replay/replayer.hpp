@@ -8,12 +8,12 @@ namespace serialcam::sim {
 
 /// Answers a host as the recorded device would, though that host may ask other questions than the
 /// recorded one did. This one knows no protocol. A device's own overrides what it knows better.
-class StandIn {
+class Replayer {
 public:
-    explicit StandIn(Tape& tape) : tape_{tape} {}
-    virtual ~StandIn() = default;
-    StandIn(const StandIn&) = delete;
-    StandIn& operator=(const StandIn&) = delete;
+    explicit Replayer(RecordedConnection& tape) : recorded_{tape} {}
+    virtual ~Replayer() = default;
+    Replayer(const Replayer&) = delete;
+    Replayer& operator=(const Replayer&) = delete;
 
     /// The length of the command, or of the junk, that `input` starts with. 0 while more is needed.
     [[nodiscard]] virtual std::size_t command_length(ByteView input) const;
@@ -26,25 +26,25 @@ public:
     virtual std::optional<Answer> answer(ByteView command, int baud);
 
     /// Whether the host has had every picture, so that its next connection is the recording's next.
-    [[nodiscard]] virtual bool is_spent() const;
+    [[nodiscard]] virtual bool is_exhausted() const;
 
     /// Comes before answer(): the host has yet to read `count` bytes of the earlier answers.
     virtual void note_unread(std::size_t /*count*/) {}
 
 protected:
     /// Whether an exchange brings a picture, or anything else that can be had only once.
-    [[nodiscard]] virtual bool is_precious(const Exchange& exchange) const;
+    [[nodiscard]] virtual bool carries_picture(const Exchange& exchange) const;
     /// What an older unit does with a command that it lacks.
     [[nodiscard]] virtual Answer refusal(ByteView /*command*/) const { return {}; }
 
-    [[nodiscard]] Tape& tape() const { return tape_; }
+    [[nodiscard]] RecordedConnection& tape() const { return recorded_; }
 
 private:
-    Tape& tape_;
+    RecordedConnection& recorded_;
 };
 
 /// Makes the stand-in for `tape`, which it may rearrange. A device's own returns null for another
 /// device's tape. One that a probe made holds unanswered greetings to other kinds too.
-using Dialect = std::unique_ptr<StandIn> (*)(Tape& tape);
+using ReplayerFactory = std::unique_ptr<Replayer> (*)(RecordedConnection& tape);
 
 }  // namespace serialcam::sim

@@ -11,7 +11,7 @@ Script::Script(std::string_view text, std::string file)
 {
 }
 
-Script::Cue Script::open(std::size_t at)
+Script::Response Script::open(std::size_t at)
 {
     next_ = at;
     heard_ = 0;
@@ -23,7 +23,7 @@ std::optional<std::size_t> Script::next_connection() const
     return next_ < entries_.size() && entries_[next_].opens() ? std::optional{next_} : std::nullopt;
 }
 
-std::optional<Script::Cue> Script::hear(std::uint8_t byte)
+std::optional<Script::Response> Script::hear(std::uint8_t byte)
 {
     if (next_ == entries_.size()) {
         throw ended();
@@ -47,16 +47,16 @@ Error Script::ended() const
                  " has ended, and the host asks for more. Stop sooner, as with num-buffers."};
 }
 
-Script::Cue Script::advance()
+Script::Response Script::advance()
 {
     const auto time = entries_.at(next_).time;
     const auto rest = std::span{entries_}.subspan(next_ + 1);
     const auto end = std::ranges::find_if(
         rest, [](const Entry& entry) { return entry.opens() || entry.kind == Entry::Kind::sent; });
-    const Cue cue{time, heard_, {rest.begin(), end}};
-    next_ += 1 + cue.entries.size();
+    const Response response{time, heard_, {rest.begin(), end}};
+    next_ += 1 + response.entries.size();
     heard_ = 0;
-    return cue;
+    return response;
 }
 
 }  // namespace serialcam::sim

@@ -9,7 +9,7 @@ namespace serialcam::sim {
 class Script {
 public:
     /// What followed an act of the host, up to its next one.
-    struct Cue {
+    struct Response {
         /// When the host acted, in the recording's time.
         Duration time{};
         /// How many bytes it sent.
@@ -24,17 +24,17 @@ public:
     [[nodiscard]] const std::vector<recording::Entry>& entries() const { return entries_; }
 
     /// Starts the connection that entries()[at] opens.
-    Cue open(std::size_t at);
+    Response open(std::size_t at);
     /// Where the next connection opens, if there is one and the host has done its part in this one.
     [[nodiscard]] std::optional<std::size_t> next_connection() const;
     /// Takes a byte from the host, and returns a cue if that completes a recorded write. Throws
     /// Error::Kind::invalid for any byte but the recorded one.
-    std::optional<Cue> hear(std::uint8_t byte);
+    std::optional<Response> hear(std::uint8_t byte);
     /// For a host that goes on after the end.
     [[nodiscard]] Error ended() const;
 
 private:
-    Cue advance();
+    Response advance();
 
     std::string file_;
     std::vector<recording::Entry> entries_;

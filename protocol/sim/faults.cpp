@@ -20,11 +20,11 @@ Bytes Faults::damage(ByteView bytes, int baud)
     Bytes damaged;
     damaged.reserve(bytes.size() + 8);
     for (const auto byte : bytes) {
-        if (strikes(add)) {
+        if (occurs(add)) {
             damaged.push_back(random_byte());
         }
-        if (!strikes(lose)) {
-            damaged.push_back(strikes(flip) ? byte ^ (1U << below(8)) : byte);
+        if (!occurs(lose)) {
+            damaged.push_back(occurs(flip) ? byte ^ (1U << below(8)) : byte);
         }
     }
     return damaged;

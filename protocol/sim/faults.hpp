@@ -11,7 +11,7 @@ class Faults {
 public:
     explicit Faults(Options& options);
 
-    bool strikes(int one_in) { return one_in > 0 && below(one_in) == 0; }
+    bool occurs(int one_in) { return one_in > 0 && below(one_in) == 0; }
     std::size_t below(std::size_t limit) { return random_() % limit; }
     std::uint8_t random_byte() { return byte_of(random_()); }
 

@@ -27,11 +27,11 @@ Line::Line(const DeviceString& device, const Models& models, Clock& clock, bool 
         port.device_ = find_model(models, device.target).make(port, options_);
         port.device_->power_on(warm);
     } while (ports_.size() < addresses.size());
-    schedule_mishaps(options_);
+    schedule_faults(options_);
     options_.check_all_used(device.target);
 }
 
-void Line::schedule_mishaps(Options& options)
+void Line::schedule_faults(Options& options)
 {
     auto& port = ports_.front();
     const auto start = now_ + options.milliseconds("after", 0ms);
@@ -69,8 +69,8 @@ std::unique_lock<std::mutex> Line::catch_up()
     for (auto& port : ports_) {
         deliver(port, handed_over);
     }
-    for (; !parcels_.empty() && parcels_.front().due <= handed_over; parcels_.pop_front()) {
-        to_host(parcels_.front().bytes, parcels_.front().baud);
+    for (; !packets_.empty() && packets_.front().due <= handed_over; packets_.pop_front()) {
+        to_host(packets_.front().bytes, packets_.front().baud);
     }
     return lock;
 }
@@ -80,7 +80,7 @@ void Line::deliver(Port& port, Time until)
     while (!port.output_.empty()) {
         auto& burst = port.output_.front();
         const auto arrived = std::max(burst.arrived_by(until), burst.delivered);
-        post(burst, arrived);
+        forward(burst, arrived);
         burst.delivered = arrived;
         if (arrived < burst.bytes.size()) {
             return;
@@ -89,7 +89,7 @@ void Line::deliver(Port& port, Time until)
     }
 }
 
-void Line::post(const Port::Burst& burst, std::size_t end)
+void Line::forward(const Port::Burst& burst, std::size_t end)
 {
     if (route_.is_direct()) {
         to_host(ByteView{burst.bytes}.first(end).subspan(burst.delivered), burst.baud);
@@ -97,22 +97,22 @@ void Line::post(const Port::Burst& burst, std::size_t end)
     }
     for (auto i = burst.delivered; i < end; ++i) {
         const auto due = route_.to_host(burst.start + wire_time(i + 1, burst.baud));
-        if (parcels_.empty() || parcels_.back().due != due || parcels_.back().baud != burst.baud) {
-            parcels_.push_back({due, burst.baud, {}});
+        if (packets_.empty() || packets_.back().due != due || packets_.back().baud != burst.baud) {
+            packets_.push_back({due, burst.baud, {}});
         }
-        parcels_.back().bytes.push_back(burst.bytes[i]);
+        packets_.back().bytes.push_back(burst.bytes[i]);
     }
 }
 
 void Line::to_host(ByteView bytes, int baud)
 {
     if (host_listens_ && plugged_ && received_.size() < host_buffer) {
-        const auto heard = as_heard(bytes, baud, host_baud_);
+        const auto heard = as_received(bytes, baud, host_baud_);
         received_.insert(received_.end(), heard.begin(), heard.end());
     }
 }
 
-Bytes Line::as_heard(ByteView bytes, int sent_at, int heard_at)
+Bytes Line::as_received(ByteView bytes, int sent_at, int heard_at)
 {
     if (sent_at == 0 || heard_at == 0 || std::abs(sent_at - heard_at) <= sent_at / 30) {
         return {bytes.begin(), bytes.end()};
@@ -164,10 +164,10 @@ void Line::arrive(std::uint8_t byte, int sent_at)
     if (echo_ && route_.is_direct()) {
         to_host({&byte, 1}, sent_at);
     } else if (echo_) {
-        parcels_.push_back({route_.to_host(now_), sent_at, {byte}});
+        packets_.push_back({route_.to_host(now_), sent_at, {byte}});
     }
     for (auto& port : ports_) {
-        for (const auto heard : as_heard({&byte, 1}, sent_at, port.baud_)) {
+        for (const auto heard : as_received({&byte, 1}, sent_at, port.baud_)) {
             if (port.powered_) {
                 port.device_->receive(heard);
             }
@@ -207,8 +207,8 @@ Time Line::next_event()
             next = std::min(next, burst.start + wire_time(burst.delivered + 1, burst.baud));
         }
     }
-    if (!parcels_.empty()) {
-        next = std::min(next, parcels_.front().due);
+    if (!packets_.empty()) {
+        next = std::min(next, packets_.front().due);
     }
     if (next == never) {
         return never;

@@ -49,13 +49,13 @@ private:
 
     /// Brings the line up to the present, and keeps it locked.
     [[nodiscard]] std::unique_lock<std::mutex> catch_up();
-    void schedule_mishaps(Options& options);
+    void schedule_faults(Options& options);
     void deliver(Port& port, Time until);
-    void post(const Port::Burst& burst, std::size_t end);
+    void forward(const Port::Burst& burst, std::size_t end);
     /// A byte from the host has crossed the line.
     void arrive(std::uint8_t byte, int sent_at);
     void to_host(ByteView bytes, int baud);
-    Bytes as_heard(ByteView bytes, int sent_at, int heard_at);
+    Bytes as_received(ByteView bytes, int sent_at, int heard_at);
     void power(Port& port, bool on);
     void babble(Port& port);
     /// Whether a device other than `sender` is still sending at `time`.
@@ -74,13 +74,13 @@ private:
     std::deque<Port> ports_;
     std::multimap<Time, Timer> timers_;
     std::function<void(const Event&)> observer_;
-    struct Parcel {
+    struct Packet {
         Time due;
         int baud;
         Bytes bytes;
     };
     /// On the route to the host.
-    std::deque<Parcel> parcels_;
+    std::deque<Packet> packets_;
     std::deque<std::uint8_t> received_;
     Time host_busy_until_;
     int host_baud_ = 0;

@@ -60,7 +60,7 @@ void Port::hold_back(Bytes& bytes)
 {
     bytes.insert(bytes.begin(), held_.begin(), held_.end());
     held_.clear();
-    if (faults().strikes(faults().hold)) {
+    if (faults().occurs(faults().hold)) {
         replies_to_hold_ = 1 + faults().below(8);
     }
     if (replies_to_hold_ > 0 && !bytes.empty()) {
@@ -75,16 +75,16 @@ void Port::send(ByteView bytes, Duration delay)
     auto& chance = faults();
     auto sent = chance.damage(bytes, baud_);
     hold_back(sent);
-    if (chance.strikes(chance.late)) {
+    if (chance.occurs(chance.late)) {
         delay += chance.delay;
     }
-    if (chance.strikes(chance.reboot)) {
+    if (chance.occurs(chance.reboot)) {
         at(idle_at() + delay + wire_time(chance.below(sent.size() + 1), baud_), [this] {
             line_.power(*this, false);
             line_.power(*this, true);
         });
     }
-    if (chance.strikes(chance.stall)) {
+    if (chance.occurs(chance.stall)) {
         const auto cut = sent.begin() + static_cast<std::ptrdiff_t>(chance.below(sent.size() + 1));
         transmit({sent.begin(), cut}, delay);
         transmit({cut, sent.end()}, chance.delay);

@@ -9,7 +9,7 @@ Route::Route(Options& options)
 {
 }
 
-Duration Route::one_way()
+Duration Route::one_way_delay()
 {
     const auto stray = Duration{random_() % (2 * jitter_.count() + 1)} - jitter_;
     return std::max((delay_ + stray) / 2, Duration{});
@@ -17,7 +17,7 @@ Duration Route::one_way()
 
 Time Route::to_line(Time time)
 {
-    return last_to_line_ = std::max(last_to_line_, time + one_way());
+    return last_to_line_ = std::max(last_to_line_, time + one_way_delay());
 }
 
 Time Route::to_host(Time time)
@@ -26,10 +26,10 @@ Time Route::to_host(Time time)
     constexpr Duration steady_for = 20ms;
     if (time >= packet_leaves_) {
         packet_leaves_ = time + (pack_ > 0s ? pack_ : steady_for);
-        packet_way_ = one_way();
+        packet_delay_ = one_way_delay();
     }
     return last_to_host_ =
-               std::max(last_to_host_, (pack_ > 0s ? packet_leaves_ : time) + packet_way_);
+               std::max(last_to_host_, (pack_ > 0s ? packet_leaves_ : time) + packet_delay_);
 }
 
 }  // namespace serialcam::sim

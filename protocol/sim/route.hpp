@@ -17,7 +17,7 @@ public:
     Time to_host(Time time);
 
 private:
-    Duration one_way();
+    Duration one_way_delay();
 
     /// Of a round trip.
     Duration delay_;
@@ -29,7 +29,7 @@ private:
     Time last_to_host_;
     /// When the packet that is being filled leaves, and how long its way is.
     Time packet_leaves_;
-    Duration packet_way_{};
+    Duration packet_delay_{};
 };
 
 }  // namespace serialcam::sim

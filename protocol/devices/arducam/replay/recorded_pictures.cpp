@@ -36,7 +36,7 @@ public:
     }
 
 private:
-    std::span<const sim::Piece> rest_;
+    std::span<const sim::Chunk> rest_;
     /// Bytes of the first piece that are cut off, and of all.
     std::size_t used_ = 0;
     std::size_t done_ = 0;
@@ -90,7 +90,7 @@ void add_shots(std::vector<Shot>& shots, const sim::Answer& answer, std::uint8_t
 
 }  // namespace
 
-std::vector<Shot> shots_in(const sim::Tape& tape)
+std::vector<Shot> shots_in(const sim::RecordedConnection& tape)
 {
     std::vector<Shot> shots;
     std::uint8_t selected = 0;

@@ -19,6 +19,6 @@ struct Shot {
 };
 
 /// All that the recorded host can have had, in order.
-std::vector<Shot> shots_in(const sim::Tape& tape);
+std::vector<Shot> shots_in(const sim::RecordedConnection& tape);
 
 }  // namespace serialcam::arducam

@@ -23,7 +23,7 @@ struct Portrait {
     Duration selecting{};
 };
 
-Portrait portrait_of(const sim::Tape& tape)
+Portrait portrait_of(const sim::RecordedConnection& tape)
 {
     Portrait portrait;
     std::map<Bytes, int> counts;
@@ -68,10 +68,10 @@ Portrait portrait_of(const sim::Tape& tape)
 
 /// Answers queries as the recorded board did, and hands out its pictures in order, as a stream or
 /// singly. Every other command is taken in silence, as a board does.
-class BoardStandIn final : public sim::StandIn {
+class BoardStandIn final : public sim::Replayer {
 public:
-    BoardStandIn(sim::Tape& tape, Portrait portrait)
-        : StandIn{tape}, portrait_{std::move(portrait)}, shots_{shots_in(tape)}
+    BoardStandIn(sim::RecordedConnection& tape, Portrait portrait)
+        : Replayer{tape}, portrait_{std::move(portrait)}, shots_{shots_in(tape)}
     {
         tape.opening = {};
     }
@@ -96,7 +96,7 @@ public:
         if (streamed_from_) {
             return command[1] == stop_stream()[1] ? stop() : sim::Answer{};
         }
-        if (is_spent() && tape().loss && has_been_asked_) {
+        if (is_exhausted() && tape().loss && has_been_asked_) {
             return std::nullopt;
         }
         if (const auto selection = selection_in(command)) {
@@ -116,7 +116,7 @@ public:
         return sim::Answer{};
     }
 
-    [[nodiscard]] bool is_spent() const override { return next_ == shots_.size(); }
+    [[nodiscard]] bool is_exhausted() const override { return next_ == shots_.size(); }
 
 private:
     sim::Answer reply(std::uint8_t type, ByteView payload, Bytes bytes)
@@ -135,7 +135,7 @@ private:
         while (next_ < shots_.size() && shots_[next_].selection != selected_) {
             ++next_;
         }
-        if (is_spent()) {
+        if (is_exhausted()) {
             return std::nullopt;
         }
         if (is_stream) {
@@ -147,8 +147,8 @@ private:
             const auto& shot = shots_[next_++];
             answer.append(shot.answer, start);
             start += shot.length;
-            goes_on =
-                is_stream && !shot.is_last && !is_spent() && shots_[next_].selection == selected_;
+            goes_on = is_stream && !shot.is_last && !is_exhausted() &&
+                      shots_[next_].selection == selected_;
         }
         return answer;
     }
@@ -183,7 +183,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::StandIn> dialect(sim::Tape& tape)
+std::unique_ptr<sim::Replayer> dialect(sim::RecordedConnection& tape)
 {
     if (auto stand_in = spi_dialect(tape)) {
         return stand_in;

@@ -5,9 +5,9 @@
 namespace serialcam::arducam {
 
 /// The sim::Dialect of a board, and of the camera on SPI.
-std::unique_ptr<sim::StandIn> dialect(sim::Tape& tape);
+std::unique_ptr<sim::Replayer> dialect(sim::RecordedConnection& tape);
 
 /// Null unless the tape is of an SPI device.
-std::unique_ptr<sim::StandIn> spi_dialect(sim::Tape& tape);
+std::unique_ptr<sim::Replayer> spi_dialect(sim::RecordedConnection& tape);
 
 }  // namespace serialcam::arducam

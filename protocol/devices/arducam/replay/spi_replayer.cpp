@@ -14,9 +14,9 @@ bool asks(const sim::Exchange& exchange, int command)
 
 /// Takes every write, and answers reads from the tape, whatever the clock and however often the
 /// host looks at the status.
-class ChipStandIn final : public sim::StandIn {
+class ChipStandIn final : public sim::Replayer {
 public:
-    explicit ChipStandIn(sim::Tape& tape) : StandIn{tape}
+    explicit ChipStandIn(sim::RecordedConnection& tape) : Replayer{tape}
     {
         std::vector<sim::Exchange> kept;
         std::uint8_t written = 0;
@@ -68,7 +68,7 @@ public:
             }
             return answer;
         }
-        auto answer = StandIn::answer(command, 0);
+        auto answer = Replayer::answer(command, 0);
         if (command[0] == reg::status && answer && !answer->pieces.empty()) {
             status_ = answer->bytes();
         }
@@ -76,7 +76,7 @@ public:
     }
 
 protected:
-    [[nodiscard]] bool is_precious(const sim::Exchange& exchange) const override
+    [[nodiscard]] bool carries_picture(const sim::Exchange& exchange) const override
     {
         return asks(exchange, reg::burst);
     }
@@ -94,7 +94,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::StandIn> spi_dialect(sim::Tape& tape)
+std::unique_ptr<sim::Replayer> spi_dialect(sim::RecordedConnection& tape)
 {
     return tape.is_spi ? std::make_unique<ChipStandIn>(tape) : nullptr;
 }

@@ -195,14 +195,14 @@ ArducamSensor::Fifo ArducamSensor::fill_fifo(const Bytes& picture, Registers& re
 {
     const bool jpeg = registers.format == 1;
     const bool is_first = !std::exchange(registers.has_taken_one, true);
-    Bytes fifo(jpeg && faults.strikes(junk_) ? 1 + faults.below(8) : 0, 0x5A);
+    Bytes fifo(jpeg && faults.occurs(junk_) ? 1 + faults.below(8) : 0, 0x5A);
     append(fifo, picture);
     fifo.resize(jpeg ? fifo.size() / 8 * 8 + 16 : fifo.size() + 40);
     auto length = fifo.size();
-    if (faults.strikes(faults.absurd) || (is_first && absurd_first_ && jpeg)) {
+    if (faults.occurs(faults.absurd) || (is_first && absurd_first_ && jpeg)) {
         length = 5'000'000 + faults.below(3'000'000);
         fifo.resize(floods_ ? length : fifo.size());
-    } else if (faults.strikes(cut_)) {
+    } else if (faults.occurs(cut_)) {
         fifo.resize(faults.below(picture.size()));
     }
     return {std::move(fifo), length};

@@ -30,9 +30,9 @@ bool is_order(ByteView packet)
 
 /// When and how often a host polls depends on timing, so only the orders tell where it is in the
 /// recording. A query gets the next answer that it had before the next order, or else the last.
-class Dc190StandIn final : public StandIn {
+class Dc190StandIn final : public Replayer {
 public:
-    explicit Dc190StandIn(Tape& tape) : StandIn{tape}
+    explicit Dc190StandIn(RecordedConnection& tape) : Replayer{tape}
     {
         // Only the question for an echo has this bit set, and only an echo brings it back.
         echoes_ = std::ranges::any_of(tape.exchanges, [](const Exchange& one) {
@@ -82,7 +82,7 @@ public:
         return made_up(command, known != nullptr ? 0x00 : 0x02);
     }
 
-    [[nodiscard]] bool is_spent() const override
+    [[nodiscard]] bool is_exhausted() const override
     {
         return !tape().find([](const Exchange& one) { return is_order(one.question); });
     }
@@ -122,7 +122,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<StandIn> dc190_stand_in(Tape& tape)
+std::unique_ptr<Replayer> dc190_stand_in(RecordedConnection& tape)
 {
     // A probe sends the status query to any device, and a line may echo it.
     const auto status = dc190::encode(dc190::find_command("get-system"));

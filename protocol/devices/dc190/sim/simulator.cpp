@@ -140,7 +140,7 @@ private:
 
     bool is_too_busy_for(std::uint8_t opcode)
     {
-        if (ignored_.contains(opcode) || port_.faults().strikes(busy_)) {
+        if (ignored_.contains(opcode) || port_.faults().occurs(busy_)) {
             return true;
         }
         if (opcode == 0xB7) {
@@ -162,8 +162,8 @@ private:
             return true;
         };
         const auto say_position = [&](int position) {
-            return port_.faults().strikes(port_.faults().absurd) ? say(0xFF, 0xFF)
-                                                                 : say(position, position >> 8);
+            return port_.faults().occurs(port_.faults().absurd) ? say(0xFF, 0xFF)
+                                                                : say(position, position >> 8);
         };
         switch (opcode) {
         case 0x45:

@@ -114,7 +114,7 @@ bool Turn::is_alive() const
     return is_closed.value_or(std::ranges::count(reply.bytes(), legacy::acknowledgement) > 0);
 }
 
-Turns::Turns(const Tape& tape)
+Turns::Turns(const RecordedConnection& tape)
 {
     auto exchanges = without_echo(tape.exchanges);
     std::erase_if(exchanges, [](const Exchange& one) { return one.question.empty(); });

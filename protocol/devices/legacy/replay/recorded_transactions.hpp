@@ -21,7 +21,7 @@ struct Turn {
 };
 
 struct Turns {
-    explicit Turns(const Tape& tape);
+    explicit Turns(const RecordedConnection& tape);
 
     std::vector<Turn> all;
     /// The answers to the queries that can serve as fences, which must never vary.

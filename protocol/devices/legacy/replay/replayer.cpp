@@ -17,9 +17,9 @@ bool brings_picture(const Turn& turn)
 
 /// Plays viewfinder pictures in order whatever the exposure asked for, serves RAM in any blocks,
 /// and answers whichever fence the host uses. Damage and outages come where they were recorded.
-class DimeraStandIn final : public StandIn {
+class DimeraStandIn final : public Replayer {
 public:
-    explicit DimeraStandIn(Tape& tape) : StandIn{tape}, turns_{tape} {}
+    explicit DimeraStandIn(RecordedConnection& tape) : Replayer{tape}, turns_{tape} {}
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
     {
@@ -56,7 +56,7 @@ public:
         }
     }
 
-    [[nodiscard]] bool is_spent() const override { return !ahead(brings_picture); }
+    [[nodiscard]] bool is_exhausted() const override { return !ahead(brings_picture); }
 
 private:
     using Test = std::function<bool(const Turn&)>;
@@ -214,7 +214,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<StandIn> dimera_stand_in(Tape& tape)
+std::unique_ptr<Replayer> dimera_stand_in(RecordedConnection& tape)
 {
     // A probe greets any device, but only a camera that has answered is asked its version.
     const auto has = [&](const legacy::Request& request) {

@@ -4,6 +4,6 @@
 
 namespace serialcam::sim {
 
-std::unique_ptr<StandIn> dimera_stand_in(Tape& tape);
+std::unique_ptr<Replayer> dimera_stand_in(RecordedConnection& tape);
 
 }  // namespace serialcam::sim

@@ -102,7 +102,7 @@ private:
         if (battery_ <= flat_battery) {
             data[faults.below(data.size() - 4) + 3] ^= 1U << faults.below(8);
         }
-        if (faults.strikes(faults.absurd)) {
+        if (faults.occurs(faults.absurd)) {
             data.resize(data.size() + 1 + faults.below(2000), faults.random_byte());
         }
         reply(data, delay);
@@ -190,7 +190,7 @@ private:
         const bool fine = size_ == "640x480" || (size_ == "mixed" && number % 2 == 0);
         DimeraSensor::Shot shot{fine ? 640 : 320, fine ? 480 : 240, 4 * 1667, number * 1s,
                                 concat("STORED ", number)};
-        const bool absurd = port_.faults().strikes(port_.faults().absurd);
+        const bool absurd = port_.faults().occurs(port_.faults().absurd);
         const int stored = absurd ? 0x7FFFFF : shot.width * shot.height * 3 / 4 + number;
         Bytes data{byte_of(stored), byte_of(stored, 1), byte_of(stored / 65536 + (fine ? 0 : 128))};
         if (opcode == 0x71) {

@@ -19,16 +19,16 @@ bool takes_snapshot(const sim::Exchange& exchange)
     return is_like(exchange.question, take_snapshot(Encoding::jpeg), 4);
 }
 
-class Ov528StandIn final : public sim::StandIn {
+class Ov528StandIn final : public sim::Replayer {
 public:
-    explicit Ov528StandIn(sim::Tape& tape) : StandIn{tape} {}
+    explicit Ov528StandIn(sim::RecordedConnection& tape) : Replayer{tape} {}
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
     {
         if (opens_command(input)) {
             return input.size() >= sizeof(Frame) ? sizeof(Frame) : 0;
         }
-        return StandIn::command_length(input);
+        return Replayer::command_length(input);
     }
 
     std::optional<sim::Answer> answer(ByteView command, int baud) override
@@ -37,7 +37,7 @@ public:
                                  is_like(command, acknowledge_raw(), 0) ||
                                  is_like(command, get_snapshot(), 0);
         if (!is_fetching) {
-            return StandIn::answer(command, baud);
+            return Replayer::answer(command, baud);
         }
         // A host that asks once more than the recorded one must not be given the next picture's.
         const auto fits = [&](const sim::Exchange& one) { return one.is(command, baud); };
@@ -53,7 +53,7 @@ public:
     }
 
 protected:
-    [[nodiscard]] bool is_precious(const sim::Exchange& exchange) const override
+    [[nodiscard]] bool carries_picture(const sim::Exchange& exchange) const override
     {
         return takes_snapshot(exchange);
     }
@@ -61,7 +61,7 @@ protected:
 
 }  // namespace
 
-std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape)
+std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape)
 {
     // A probe sends Syncs to any kind of device, and goes on only with this one.
     const bool is_ours = std::ranges::any_of(tape.exchanges, [](const sim::Exchange& one) {

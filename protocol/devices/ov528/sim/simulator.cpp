@@ -238,7 +238,7 @@ private:
             return;
         }
         const auto length =
-            port_.faults().strikes(port_.faults().absurd) ? 0xFFFFF0 : state_.picture.size();
+            port_.faults().occurs(port_.faults().absurd) ? 0xFFFFF0 : state_.picture.size();
         ack(0x04);
         send({0xAA, 0x0A, type, byte_of(length), byte_of(length, 1), byte_of(length, 2)}, wait);
         if (is_jpeg) {

@@ -49,7 +49,7 @@ public:
         return kind == Kind::length ? length(command) : recall(command).value_or(refusal(command));
     }
 
-    [[nodiscard]] bool is_spent() const { return !next_whole() && !is_owed(); }
+    [[nodiscard]] bool is_exhausted() const { return !next_whole() && !is_owed(); }
 
 private:
     /// Whether the host has yet to get the present picture.
@@ -301,10 +301,10 @@ private:
     std::set<const Turn*> played_;
 };
 
-class PtcStandIn final : public sim::StandIn {
+class PtcStandIn final : public sim::Replayer {
 public:
-    PtcStandIn(sim::Tape& tape, std::map<std::uint8_t, Understudy> cameras)
-        : StandIn{tape}, cameras_{std::move(cameras)}
+    PtcStandIn(sim::RecordedConnection& tape, std::map<std::uint8_t, Understudy> cameras)
+        : Replayer{tape}, cameras_{std::move(cameras)}
     {
     }
 
@@ -323,10 +323,11 @@ public:
         return camera->second.answer(command, baud);
     }
 
-    [[nodiscard]] bool is_spent() const override
+    [[nodiscard]] bool is_exhausted() const override
     {
         return std::ranges::all_of(cameras_, [this](const auto& camera) {
-            return camera.second.is_spent() || (!asked_.empty() && !asked_.contains(camera.first));
+            return camera.second.is_exhausted() ||
+                   (!asked_.empty() && !asked_.contains(camera.first));
         });
     }
 
@@ -337,7 +338,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape)
+std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape)
 {
     std::map<std::uint8_t, Understudy> cameras;
     for (auto& [address, transcript] : transcripts_in(tape)) {

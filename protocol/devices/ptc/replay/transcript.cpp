@@ -190,7 +190,7 @@ bool Exposure::has(std::size_t start, std::size_t count) const
                                                        std::optional<std::uint8_t>{}) == 0));
 }
 
-Transcript::Transcript(const sim::Tape& tape, std::uint8_t address) : exposures(1)
+Transcript::Transcript(const sim::RecordedConnection& tape, std::uint8_t address) : exposures(1)
 {
     for (const auto& [question, time, baud, answer] : tape.exchanges) {
         if (const auto length = command_length(question); length >= 4) {
@@ -221,7 +221,7 @@ Transcript::Transcript(const sim::Tape& tape, std::uint8_t address) : exposures(
     thin_out_searches(turns);
 }
 
-std::map<std::uint8_t, Transcript> transcripts_in(const sim::Tape& tape)
+std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection& tape)
 {
     // Only an address that a reply names is worth a transcript; a sweep asks them all.
     std::set<std::uint8_t> asked;

@@ -38,7 +38,7 @@ struct Exposure {
 
 /// What one camera of a recording was asked, and what it answered.
 struct Transcript {
-    Transcript(const sim::Tape& tape, std::uint8_t address);
+    Transcript(const sim::RecordedConnection& tape, std::uint8_t address);
 
     std::vector<Turn> turns;
     /// The first is for the time before any freeze.
@@ -48,7 +48,7 @@ struct Transcript {
 };
 
 /// Those of the cameras that answered, by their addresses.
-std::map<std::uint8_t, Transcript> transcripts_in(const sim::Tape& tape);
+std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection& tape);
 
 /// The length of the command that `input` starts with: 1 for junk, and 0 while more is needed.
 std::size_t command_length(ByteView input);

@@ -77,7 +77,7 @@ void PtcFrame::control(std::uint8_t what)
         return;
     }
     const bool resumes = what == (traits_.swaps_resume ? 2 : 3);
-    if (resumes && port_.faults().strikes(traits_.busy_fault)) {
+    if (resumes && port_.faults().occurs(traits_.busy_fault)) {
         camera_.reply({0x36, not_now, 0}, traits_.own_time(1ms));
     } else if (resumes) {
         if (state_.frozen) {
@@ -101,7 +101,7 @@ void PtcFrame::tell_length(bool with_crc)
 {
     const bool is_ready = state_.frozen && port_.now() >= state_.encoded_at && !is(Stuck::empty);
     const auto real = is_ready ? state_.length : 0;
-    const auto length = port_.faults().strikes(port_.faults().absurd) ? 0xFFFFFFF0 : real;
+    const auto length = port_.faults().occurs(port_.faults().absurd) ? 0xFFFFFFF0 : real;
     Bytes reply{0x34,           0, 4, byte_of(length, 3), byte_of(length, 2), byte_of(length, 1),
                 byte_of(length)};
     if (with_crc) {

@@ -154,7 +154,7 @@ private:
                                       (data.size() == 2 && traits_.crc != PtcTraits::Crc::none))) {
             frame_.tell_length(data.size() == 2);
         } else if (opcode == 0x32 && data.size() == 12) {
-            const bool intrudes = state_.detecting || port_.faults().strikes(traits_.motion_fault);
+            const bool intrudes = state_.detecting || port_.faults().occurs(traits_.motion_fault);
             frame_.read(data, intrudes ? Bytes{0x76, flash_.address, 0x39, 0, 0} : Bytes{});
         } else {
             return false;

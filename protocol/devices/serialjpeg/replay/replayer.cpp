@@ -2,7 +2,7 @@
 
 namespace serialcam::serialjpeg {
 
-std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape)
+std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape)
 {
     // Requests and their pictures suit the plain stand-in. But a host that only listens never
     // shows that it wants more than there is, so the tape itself has to end.
@@ -13,7 +13,7 @@ std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape)
         const auto& last = tape.opening.pieces.back();
         tape.opening.loss.emplace(last.after + last.length + 1s, "the recording host closed it.");
     }
-    return std::make_unique<sim::StandIn>(tape);
+    return std::make_unique<sim::Replayer>(tape);
 }
 
 }  // namespace serialcam::serialjpeg

@@ -4,6 +4,6 @@
 
 namespace serialcam::serialjpeg {
 
-std::unique_ptr<sim::StandIn> make_stand_in(sim::Tape& tape);
+std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape);
 
 }  // namespace serialcam::serialjpeg

@@ -227,7 +227,7 @@ private:
         auto& chance = port_.faults();
         jpeg.append(is_mini() ? 0 : chance.below(most_padding_ + 1), '\0');
         auto message = framing_.wrap(jpeg);
-        if (chance.strikes(cut_fault_)) {
+        if (chance.occurs(cut_fault_)) {
             message.resize(chance.below(message.size() * 9 / 10));
             port_.report("cut");
         }
