@@ -14,34 +14,34 @@ constexpr int finest_at_vga = 44;
 /// Putal's firmware takes one more than Spinel's, and nothing tells them apart for sure.
 constexpr int coarsest_megapixel = 0x8F;
 /// Rate control leaves a tenth of a VC0706's buffer for a scene that gets busier.
-constexpr std::size_t roomy_bytes = 58000;
+constexpr std::size_t max_safe_bytes = 58000;
 
 }  // namespace
 
 void Compression::send(int level)
 {
-    unit_.set("compression", set_compression(unit_.address(), byte_of(level)));
-    told_ = wanted_ = level;
+    state_.set("compression", set_compression(state_.address(), byte_of(level)));
+    sent_level_ = wanted_level_ = level;
 }
 
 void Compression::set(int level)
 {
-    const auto& range = unit_.model.compression;
+    const auto& range = state_.model.compression;
     if (!range.contains(level)) {
         throw Error{Error::Kind::refused,
-                    concat(unit_.title(), " takes compression from ", range.min, " to ", range.max,
+                    concat(state_.title(), " takes compression from ", range.min, " to ", range.max,
                            ", not ", level, ".")};
     }
-    is_steered_ = false;
-    if (told_ != level) {
+    is_rate_controlled_ = false;
+    if (sent_level_ != level) {
         send(level);
     }
 }
 
-void Compression::renew()
+void Compression::reapply()
 {
-    if (wanted_ && told_ != wanted_) {
-        send(*wanted_);
+    if (wanted_level_ && sent_level_ != wanted_level_) {
+        send(*wanted_level_);
     }
 }
 
@@ -52,60 +52,63 @@ int Compression::steps() const
 
 void Compression::set_step(int step, const Format& size)
 {
-    const auto& model = unit_.model;
-    if (known_.size != size) {
-        known_ = {.size = size};
+    const auto& model = state_.model;
+    if (history_.size != size) {
+        history_ = {.size = size};
     }
     const int least = std::max(static_cast<int>(model.compression.min), finest_useful);
     const int most = model.family == Family::megapixel ? coarsest_megapixel
                                                        : static_cast<int>(model.compression.max);
-    int level = std::max(least + (most - least) * step / (rate_control_steps - 1), known_.floor);
+    int level = std::max(least + (most - least) * step / (rate_control_steps - 1), history_.floor);
     if (model.family == Family::vga) {
         // At worst, the bytes grow as the level falls. A change of a few levels is not worth
         // making.
-        const auto safe = static_cast<int>(known_.good_level * known_.good_bytes / roomy_bytes);
-        level = std::max({level, std::abs(safe - known_.good_level) < 4 ? known_.good_level : safe,
-                          size.width >= 640 ? finest_at_vga : 0});
+        const auto safe =
+            static_cast<int>(history_.good_level * history_.good_bytes / max_safe_bytes);
+        level =
+            std::max({level, std::abs(safe - history_.good_level) < 4 ? history_.good_level : safe,
+                      size.width >= 640 ? finest_at_vga : 0});
     }
     level = std::min(level, most);
-    is_steered_ = true;
-    if (const auto refusal = told_ != level ? refusal_of([&] { send(level); }) : std::nullopt) {
+    is_rate_controlled_ = true;
+    if (const auto refusal =
+            sent_level_ != level ? refusal_of([&] { send(level); }) : std::nullopt) {
         is_refused_ = true;
-        unit_.context.listener.warn(
+        state_.context.listener.warn(
             Error{refusal->kind(), "rate-control cannot work. ", refusal->what()});
     }
 }
 
 void Compression::note_picture(std::size_t bytes)
 {
-    known_.good_level = told_.value_or(0);
-    known_.good_bytes = bytes;
+    history_.good_level = sent_level_.value_or(0);
+    history_.good_bytes = bytes;
 }
 
 std::optional<Error> Compression::blame(bool has_overflowed, const Format& size)
 {
-    if (!told_) {
+    if (!sent_level_) {
         return std::nullopt;
     }
-    const int level = *told_;
+    const int level = *sent_level_;
     // Nobody has described how an overflow shows, so any failure at a finer level may be one.
-    if (is_steered_ && (has_overflowed || level < known_.good_level)) {
-        known_.floor = std::max(level + 8 + level / 4, std::min(known_.good_level, 2 * level));
-        unit_.context.listener.log(
-            concat("no picture at compression ", level, ": staying at ", known_.floor, " or more"));
-        unit_.context.remedies.note("overflow", concat("compression from ", known_.floor));
+    if (is_rate_controlled_ && (has_overflowed || level < history_.good_level)) {
+        history_.floor = std::max(level + 8 + level / 4, std::min(history_.good_level, 2 * level));
+        state_.context.listener.log(concat("no picture at compression ", level, ": staying at ",
+                                           history_.floor, " or more"));
+        state_.context.remedies.note("overflow", concat("compression from ", history_.floor));
     }
     const bool is_likely =
-        unit_.model.family == Family::vga && size.width >= 640 && level < finest_at_vga;
+        state_.model.family == Family::vga && size.width >= 640 && level < finest_at_vga;
     if (!has_overflowed && !is_likely) {
         return std::nullopt;
     }
     const Error error{Error::Kind::damaged,
-                      concat(unit_.title(), " gives no whole picture at compression=", level, ": ",
+                      concat(state_.title(), " gives no whole picture at compression=", level, ": ",
                              has_overflowed ? "it overflows" : "it is likely to overflow",
                              " the camera's 64 KB buffer. Raise compression.")};
-    if (!is_steered_ && has_overflowed && std::exchange(warned_of_, level) != level) {
-        unit_.context.listener.warn(error);
+    if (!is_rate_controlled_ && has_overflowed && std::exchange(warned_of_, level) != level) {
+        state_.context.listener.warn(error);
     }
     return error;
 }

@@ -7,16 +7,16 @@ namespace serialcam::ptc {
 /// The compression that the user or rate control asks for, kept clear of an overflowing buffer.
 class Compression {
 public:
-    explicit Compression(Unit& unit) : unit_{unit} {}
+    explicit Compression(DriverState& state) : state_{state} {}
 
     /// The camera may be back at its default.
-    void forget() { told_.reset(); }
+    void forget() { sent_level_.reset(); }
     /// Throws Error::Kind::refused.
     void set(int level);
     [[nodiscard]] int steps() const;
     void set_step(int step, const Format& size);
     /// Sends the last level again, after a reset.
-    void renew();
+    void reapply();
 
     /// A whole picture came at the present level.
     void note_picture(std::size_t bytes);
@@ -26,10 +26,10 @@ public:
 private:
     void send(int level);
 
-    Unit& unit_;
-    std::optional<int> told_;
-    std::optional<int> wanted_;
-    bool is_steered_ = false;
+    DriverState& state_;
+    std::optional<int> sent_level_;
+    std::optional<int> wanted_level_;
+    bool is_rate_controlled_ = false;
     bool is_refused_ = false;
     std::optional<int> warned_of_;
 
@@ -40,7 +40,7 @@ private:
         int floor = 0;
         int good_level = 0;
         std::size_t good_bytes = 0;
-    } known_;
+    } history_;
 };
 
 }  // namespace serialcam::ptc

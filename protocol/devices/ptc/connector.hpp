@@ -6,9 +6,9 @@
 namespace serialcam::ptc {
 
 /// Finds a camera's rate and version, or the likeliest reason why it does not answer.
-class Finder {
+class Connector {
 public:
-    explicit Finder(Unit& unit) : unit_{unit}, search_{unit.context} {}
+    explicit Connector(DriverState& state) : state_{state}, search_{state.context} {}
 
     struct Found {
         /// Empty if it tells none.
@@ -21,22 +21,22 @@ public:
 
 private:
     /// What a search has heard, other than answers.
-    struct Signs {
+    struct SearchNotes {
         /// How many greetings were followed by some bytes.
-        int stirs = 0;
+        int pings_with_noise = 0;
         /// The rate at which a banner came.
         std::optional<int> banner_at{};
     };
 
     /// Returns the version that the camera told.
-    std::string search(const std::vector<int>& rates, Signs& signs);
+    std::string search(const std::vector<int>& rates, SearchNotes& notes);
     /// Sends a reset at the rates that cameras are sold with. Returns whether one obeyed.
-    bool revive();
+    bool try_blind_reset();
     /// `first` is what the search heard.
     std::string confirm_version(std::string first);
-    Error explain(const Error& silence, const std::vector<int>& rates, const Signs& signs);
+    Error diagnose(const Error& silence, const std::vector<int>& rates, const SearchNotes& notes);
 
-    Unit& unit_;
+    DriverState& state_;
     BaudSearch search_;
     bool has_found_ = false;
     /// The rate at which it last answered, until a reset has been sent there.

@@ -8,7 +8,7 @@ namespace serialcam::ptc {
 /// The settings that shape the picture, apart from its size and compression.
 class Controls {
 public:
-    explicit Controls(Unit& unit) : unit_{unit} {}
+    explicit Controls(DriverState& state) : state_{state} {}
 
     /// The camera may be back at its defaults.
     void forget() { overlay_ = {}; }
@@ -19,15 +19,15 @@ public:
     void send_overlay();
 
     /// For `camera-info`: what the unit has, as far as harmless questions tell.
-    Fields abilities();
+    Fields capabilities();
     /// With `light-sensor`, reads it and posts `serialcam-light` if that has changed.
-    void watch_light();
+    void poll_light_sensor();
 
 private:
     void set_colour(int mode);
     std::optional<bool> is_dark();
 
-    Unit& unit_;
+    DriverState& state_;
     bool overlay_changed_ = false;
     std::array<std::optional<OverlayLine>, overlay_lines> overlay_;
     /// The picture controls set since they were last sent, which share one write.

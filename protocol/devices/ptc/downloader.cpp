@@ -16,9 +16,9 @@ constexpr std::size_t nearly_full = 60000;
 
 }  // namespace
 
-Format FrameBuffer::read_size(std::size_t length)
+Format Downloader::read_size(std::size_t length)
 {
-    is_checked_ = false;
+    has_crc_ = false;
     // A VC0706 has its frame header at byte 181; other encoders put their tables first.
     for (std::size_t count = 192;; count *= 4) {
         const auto start = read(0, std::min(count, length), length, false);
@@ -26,66 +26,66 @@ Format FrameBuffer::read_size(std::size_t length)
             return header->format();
         }
         if (count >= length || (count > 192 && big_endian(ByteView{start}.first(2)) != 0xFFD8)) {
-            throw unit_.damaged("sends pictures that are not JPEG");
+            throw state_.damaged("sends pictures that are not JPEG");
         }
     }
 }
 
-Bytes FrameBuffer::peek(std::size_t start, std::size_t count)
+Bytes Downloader::peek(std::size_t start, std::size_t count)
 {
     Bytes bytes(count + Exchange::trailer_size);
     std::optional outcome{LineDamage::Fate::too_short};
     for (int tries = 0; tries < 4 && outcome && outcome != LineDamage::Fate::intact; ++tries) {
         unfinished_ = bytes.size();
-        outcome = unit_.exchange.read(start, bytes, [](std::size_t) {});
+        outcome = state_.exchange.read(start, bytes, [](std::size_t) {});
         unfinished_ = 0;
     }
     bytes.resize(outcome == LineDamage::Fate::intact ? count : 0);
     return bytes;
 }
 
-Picture FrameBuffer::download(Frozen frozen, const Format& largest)
+Picture Downloader::download(FrozenPicture frozen, const Format& largest)
 {
     const auto exposed_at = frozen.exposed_at;
     Bytes first_reading;
     for (int attempt = 0;; ++attempt) {
-        is_checked_ = frozen.crc.has_value();
+        has_crc_ = frozen.crc.has_value();
         auto jpeg = read(0, frozen.length, frozen.length, false);
-        const bool is_right = !frozen.crc || crc_of(jpeg) == frozen.crc || mend(jpeg, largest);
+        const bool is_right = !frozen.crc || crc_of(jpeg) == frozen.crc || repair(jpeg, largest);
         if (const auto header = is_right ? trim_and_check_jpeg(jpeg) : std::nullopt) {
             return {.format = header->format(), .data = std::move(jpeg), .exposed_at = exposed_at};
         }
         // Damage on the line seldom takes the end marker away.
-        if (unit_.model.family == Family::vga && frozen.length >= nearly_full &&
+        if (state_.model.family == Family::vga && frozen.length >= nearly_full &&
             (jpeg == first_reading ||
              !find(ByteView{jpeg}.last(std::min<std::size_t>(jpeg.size(), 512)),
                    Bytes{0xFF, 0xD9})) &&
-            shutter_.measure(largest).length == frozen.length) {
-            throw Overflow{Error::Kind::damaged, unit_.title(),
+            shutter_.query_length(largest).length == frozen.length) {
+            throw Overflow{Error::Kind::damaged, state_.title(),
                            " takes pictures that overflow its 64 KB buffer."};
         }
         if (attempt == 1) {
-            const auto error = unit_.damaged("sends pictures that are not whole JPEGs");
+            const auto error = state_.damaged("sends pictures that are not whole JPEGs");
             if (jpeg != first_reading) {
                 throw LineNoise{error};
             }
             throw Error{error};
         }
         first_reading = std::move(jpeg);
-        ++unit_.context.counters.retries;
-        frozen = shutter_.measure(largest);
+        ++state_.context.counters.retries;
+        frozen = shutter_.query_length(largest);
     }
 }
 
-bool FrameBuffer::mend(Bytes& jpeg, const Format& largest)
+bool Downloader::repair(Bytes& jpeg, const Format& largest)
 {
-    ++unit_.context.counters.retries;
+    ++state_.context.counters.retries;
     const auto length = jpeg.size();
     // The CRC crossed the same line.
-    auto frozen = shutter_.measure(largest);
+    auto frozen = shutter_.query_length(largest);
     const auto stride = std::max<std::size_t>(2048, 8 * overhead()) / alignment * alignment;
-    bool is_mended = crc_of(jpeg) == frozen.crc;
-    for (std::size_t start = 0; !is_mended && frozen.length == length && start < length;
+    bool is_repaired = crc_of(jpeg) == frozen.crc;
+    for (std::size_t start = 0; !is_repaired && frozen.length == length && start < length;
          start += stride) {
         const auto held = std::span{jpeg}.subspan(start, std::min(stride, length - start));
         const auto again = read(start, held.size(), length, false);
@@ -96,44 +96,44 @@ bool FrameBuffer::mend(Bytes& jpeg, const Format& largest)
         if (crc_of(jpeg) != frozen.crc) {
             std::ranges::copy(read(start, held.size(), length, true), held.begin());
         }
-        is_mended = crc_of(jpeg) == frozen.crc;
+        is_repaired = crc_of(jpeg) == frozen.crc;
     }
     // Every byte has now been read twice alike. That leaves two readings of the CRC to compare.
-    for (int tries = 0; !is_mended && frozen.length == length && tries < 4; ++tries) {
-        const auto last = std::exchange(frozen, shutter_.measure(largest));
-        is_mended = crc_of(jpeg) == frozen.crc;
-        if (!is_mended && frozen.length == length && frozen.crc == last.crc) {
-            unit_.context.listener.log(
+    for (int tries = 0; !is_repaired && frozen.length == length && tries < 4; ++tries) {
+        const auto last = std::exchange(frozen, shutter_.query_length(largest));
+        is_repaired = crc_of(jpeg) == frozen.crc;
+        if (!is_repaired && frozen.length == length && frozen.crc == last.crc) {
+            state_.context.listener.log(
                 "the camera's CRC disagrees with two equal readings, and is no longer used");
-            unit_.context.remedies.note("wrong-crc", "do without");
+            state_.context.remedies.note("wrong-crc", "do without");
             shutter_.drop_crc();
             return true;
         }
     }
-    return is_mended;
+    return is_repaired;
 }
 
-std::size_t FrameBuffer::overhead() const
+std::size_t Downloader::overhead() const
 {
-    const auto trip = unit_.exchange.is_far() ? unit_.channel.timing().round_trip() : 0s;
-    return 26 + (8ms + trip) / unit_.channel.wire_time(1);
+    const auto trip = state_.exchange.is_far() ? state_.channel.timing().round_trip() : 0s;
+    return 26 + (8ms + trip) / state_.channel.wire_time(1);
 }
 
-std::size_t FrameBuffer::block_size() const
+std::size_t Downloader::block_size() const
 {
     // A read cannot be called off. Whoever comes next waits for its end, and so does a stop that
     // has to put the baud rate back. Over a long link, fewer reads are worth more of that.
-    const bool is_far = unit_.exchange.is_far();
+    const bool is_far = state_.exchange.is_far();
     const Duration longest = speed_up_.is_raised() ? (is_far ? 2s : 1s) : (is_far ? 14s : 4s);
-    return std::min<std::size_t>(sizer_.next(overhead()), longest / unit_.channel.wire_time(1)) /
+    return std::min<std::size_t>(sizer_.next(overhead()), longest / state_.channel.wire_time(1)) /
            alignment * alignment;
 }
 
-Bytes FrameBuffer::read(std::size_t from, std::size_t count, std::size_t length, bool twice)
+Bytes Downloader::read(std::size_t from, std::size_t count, std::size_t length, bool twice)
 {
-    const auto end = unit_.model.family == Family::megapixel ? count : (count + 3) / 4 * 4;
+    const auto end = state_.model.family == Family::megapixel ? count : (count + 3) / 4 * 4;
     Bytes bytes(end + Exchange::trailer_size);
-    Progress progress{unit_.context, count == length ? count : 0};
+    Progress progress{state_.context, count == length ? count : 0};
     int failures = 0;
     for (std::size_t start = 0; start < end;) {
         const auto size = std::min(block_size(), end - start);
@@ -145,10 +145,10 @@ Bytes FrameBuffer::read(std::size_t from, std::size_t count, std::size_t length,
         start += good;
         failures = good > 0 ? 0 : failures + 1;
         if (good < size) {
-            ++unit_.context.counters.retries;
+            ++state_.context.counters.retries;
         }
         if (failures == failure_limit) {
-            throw unit_.damaged("keeps sending damaged data");
+            throw state_.damaged("keeps sending damaged data");
         }
     }
     progress.at(count);
@@ -156,15 +156,15 @@ Bytes FrameBuffer::read(std::size_t from, std::size_t count, std::size_t length,
     return bytes;
 }
 
-std::size_t FrameBuffer::read_block(std::size_t start, std::span<std::uint8_t> into,
-                                    std::size_t length, bool twice, const OnProgress& on_progress)
+std::size_t Downloader::read_block(std::size_t start, std::span<std::uint8_t> into,
+                                   std::size_t length, bool twice, const OnProgress& on_progress)
 {
     const auto size = into.size() - Exchange::trailer_size;
     if (!read_once(start, into, length, on_progress)) {
         return 0;
     }
-    if (!twice && unit_.context.settings.text("verify") != "reread" &&
-        (is_checked_ || !damage_.can_hide())) {
+    if (!twice && state_.context.settings.text("verify") != "reread" &&
+        (has_crc_ || !damage_.can_hide())) {
         return size;
     }
     Bytes again(into.size());
@@ -176,10 +176,10 @@ std::size_t FrameBuffer::read_block(std::size_t start, std::span<std::uint8_t> i
     return same == size ? size : same / alignment * alignment;
 }
 
-bool FrameBuffer::read_once(std::size_t start, std::span<std::uint8_t> into, std::size_t length,
-                            const OnProgress& on_progress)
+bool Downloader::read_once(std::size_t start, std::span<std::uint8_t> into, std::size_t length,
+                           const OnProgress& on_progress)
 {
-    auto& exchange = unit_.exchange;
+    auto& exchange = state_.exchange;
     unfinished_ = into.size();
     const auto outcome = exchange.read(start, into, on_progress);
     unfinished_ = 0;
@@ -187,8 +187,8 @@ bool FrameBuffer::read_once(std::size_t start, std::span<std::uint8_t> into, std
         damage_.record(*outcome, into.size());
     }
     // The silence may have been a restart whose banner was lost, and the buffer another picture.
-    if (!outcome && big_endian(exchange.ask(get_length(unit_.address()), 1s).data) != length) {
-        throw unit_.damaged("dropped its picture part-way");
+    if (!outcome && big_endian(exchange.ask(get_length(state_.address()), 1s).data) != length) {
+        throw state_.damaged("dropped its picture part-way");
     }
     return outcome == LineDamage::Fate::intact;
 }

@@ -19,13 +19,13 @@ public:
 };
 
 /// Gets a frozen picture out of the camera whole.
-class FrameBuffer {
+class Downloader {
 public:
     /// A read starts at a multiple of this.
     static constexpr std::size_t alignment = 8;
 
-    FrameBuffer(Unit& unit, Shutter& shutter, SpeedUp& speed_up)
-        : unit_{unit}, shutter_{shutter}, speed_up_{speed_up}
+    Downloader(DriverState& state, Shutter& shutter, SpeedUp& speed_up)
+        : state_{state}, shutter_{shutter}, speed_up_{speed_up}
     {
     }
 
@@ -34,7 +34,7 @@ public:
     /// A few bytes. Empty if they do not come.
     Bytes peek(std::size_t start, std::size_t count);
     /// The picture, cut at its end marker. It is read again if need be.
-    Picture download(Frozen frozen, const Format& largest);
+    Picture download(FrozenPicture frozen, const Format& largest);
 
     /// How many bytes a read that was cancelled may still bring.
     [[nodiscard]] std::size_t unfinished() const { return unfinished_; }
@@ -47,7 +47,7 @@ private:
     Bytes read(std::size_t from, std::size_t count, std::size_t length, bool twice);
     /// Reads `jpeg` again, a block at a time, until it has the CRC that the camera gives.
     /// Returns false if it was read to a damaged length.
-    bool mend(Bytes& jpeg, const Format& largest);
+    bool repair(Bytes& jpeg, const Format& largest);
     /// Returns how many bytes from `start` can be trusted.
     std::size_t read_block(std::size_t start, std::span<std::uint8_t> into, std::size_t length,
                            bool twice, const OnProgress& on_progress);
@@ -57,14 +57,14 @@ private:
     [[nodiscard]] std::size_t overhead() const;
     [[nodiscard]] std::size_t block_size() const;
 
-    Unit& unit_;
+    DriverState& state_;
     Shutter& shutter_;
     SpeedUp& speed_up_;
     BlockSizer sizer_;
     std::size_t unfinished_ = 0;
     LineDamage damage_;
     /// Whether the picture being read has a CRC to be checked against.
-    bool is_checked_ = false;
+    bool has_crc_ = false;
 };
 
 }  // namespace serialcam::ptc

@@ -11,55 +11,56 @@ constexpr Duration heartbeat = 5s;
 /// No known unit takes a larger picture.
 constexpr Format largest_size{Encoding::jpeg, 2592, 1944};
 
-SpeedUp::Device temporary_rates(Unit& unit)
+SpeedUp::Device temporary_rates(DriverState& state)
 {
     auto rates = baud_rates();
     std::erase_if(rates, [](int rate) { return rate > 115200; });
-    const auto answers = [&unit](Duration patience) {
-        const auto reply = unit.exchange.attempt(unit.exchange.ping(), patience);
-        const auto& version = unit.evidence.version;
+    const auto answers = [&state](Duration patience) {
+        const auto reply = state.exchange.attempt(state.exchange.ping(), patience);
+        const auto& version = state.evidence.version;
         return reply && reply->done && (version.empty() || printable(reply->data) == version);
     };
     return {.rates = rates,
             .request =
-                [&unit](int baud) {
-                    const auto reply = unit.exchange.attempt(set_baud(unit.address(), baud),
-                                                             unit.channel.allow(100ms));
-                    unit.channel.pause(unit.channel.gap());
+                [&state](int baud) {
+                    const auto reply = state.exchange.attempt(set_baud(state.address(), baud),
+                                                              state.channel.allow(100ms));
+                    state.channel.pause(state.channel.gap());
                     return reply && reply->done;
                 },
             .verify =
-                [&unit, answers] {
-                    return answers(unit.channel.allow(100ms)) || answers(unit.context.timeout());
+                [&state, answers] {
+                    return answers(state.channel.allow(100ms)) || answers(state.context.timeout());
                 }};
 }
 
 }  // namespace
 
 PtcCamera::PtcCamera(Context& context)
-    : Camera{context}, unit_{context}, finder_{unit_}, speed_up_{context, temporary_rates(unit_)},
-      shutter_{unit_}, frame_{unit_, shutter_, speed_up_},
-      freshness_{unit_, shutter_, frame_, [this] { reset_and_renew(); }},
-      sizes_{unit_,
-             {.look = [this] { return look(); },
+    : Camera{context}, state_{context}, connector_{state_},
+      speed_up_{context, temporary_rates(state_)}, shutter_{state_},
+      downloader_{state_, shutter_, speed_up_},
+      repeats_{state_, shutter_, downloader_, [this] { reset_and_reapply(); }},
+      sizes_{state_,
+             {.measure_size = [this] { return measure_size(); },
               .reset = [this] { reset(); },
-              .has_restarted =
+              .on_restart =
                   [this] {
                       forget_settings();
-                      unit_.unsettle(settling_time);
+                      state_.delay_next_picture(settling_time);
                       settings_lost();
                   }}},
-      compression_{unit_}, controls_{unit_}, motion_{unit_}, power_{unit_},
+      compression_{state_}, controls_{state_}, motion_{state_}, power_{state_},
       no_picture_{context,
                   "no-picture",
                   {{"again"},
-                   {"wake", [this] { channel().pause_until(unit_.exchange.wake()); }},
+                   {"wake", [this] { channel().pause_until(state_.exchange.wake()); }},
                    {"reset", [this] {
                         reset();
-                        sizes_.renew();
+                        sizes_.reapply();
                         // As after a loss, a poor picture soon beats a good one later.
-                        if (unit_.context.counters.pictures > 0) {
-                            unit_.settled_at = now() + frame_time;
+                        if (state_.context.counters.pictures > 0) {
+                            state_.settled_at = now() + frame_time;
                         }
                     }}}}
 {
@@ -67,21 +68,21 @@ PtcCamera::PtcCamera(Context& context)
 
 void PtcCamera::find()
 {
-    const bool is_first = !finder_.has_found();
-    const auto [version, was_booting] = finder_.find();
-    if (is_first || version != unit_.evidence.version) {
-        unit_.evidence = {.version = version, .baud = channel().baud()};
-        unit_.reconsider();
+    const bool is_first = !connector_.has_found();
+    const auto [version, was_booting] = connector_.find();
+    if (is_first || version != state_.evidence.version) {
+        state_.evidence = {.version = version, .baud = channel().baud()};
+        state_.update_model();
         sizes_.forget();
-        abilities_.clear();
+        capabilities_.clear();
     }
     // After a loss, a poor picture soon is worth more than a good one later.
     if (was_booting && context().counters.pictures == 0 && !settings().flag("wait-for-device")) {
-        unit_.unsettle(settling_time);
+        state_.delay_next_picture(settling_time);
     }
     forget_settings();
     shutter_.forget();
-    frame_.forget();
+    downloader_.forget();
     power_.rouse();
     if (!formats().empty()) {
         speed_up();
@@ -90,20 +91,20 @@ void PtcCamera::find()
 
 void PtcCamera::speed_up()
 {
-    if (unit_.model.has_vga_rates()) {
+    if (state_.model.has_vga_rates()) {
         speed_up_.raise();
     }
     // A camera that restarts goes back to its own rate, where only a search will hear it.
-    unit_.exchange.give_up_after(speed_up_.is_raised() ? 1 : 3);
+    state_.exchange.give_up_after(speed_up_.is_raised() ? 1 : 3);
 }
 
 Fields PtcCamera::open()
 {
     find();
-    const auto& model = unit_.model;
+    const auto& model = state_.model;
     if (formats().empty()) {
         // A picture tells more of the model, on which the speed-up depends.
-        sizes_.learn();
+        sizes_.detect();
         speed_up();
         if (model.family == Family::vga && !model.is_certain &&
             std::min(settings().number("max-baud"), 115200) > channel().baud()) {
@@ -113,17 +114,17 @@ Fields PtcCamera::open()
                 "if it is a VGA camera."});
         }
     } else {
-        sizes_.renew();
+        sizes_.reapply();
     }
-    if (abilities_.empty()) {
-        abilities_ = controls_.abilities();
+    if (capabilities_.empty()) {
+        capabilities_ = controls_.capabilities();
     }
     Fields info{{"model", model.name},
                 {"firmware", model.firmware},
-                {"address", static_cast<int>(unit_.address())},
+                {"address", static_cast<int>(state_.address())},
                 {"has-speed-up", model.has_vga_rates()},
                 {"has-live-size", model.family != Family::megapixel}};
-    info.insert(info.end(), abilities_.begin(), abilities_.end());
+    info.insert(info.end(), capabilities_.begin(), capabilities_.end());
     return info;
 }
 
@@ -134,31 +135,31 @@ bool PtcCamera::remedy(const Error& error)
            no_picture_.climb();
 }
 
-std::optional<Format> PtcCamera::look_once()
+std::optional<Format> PtcCamera::try_measure_size()
 {
     motion_.suspend();
     const auto frozen = shutter_.take(largest_size);
-    const auto size = frame_.read_size(frozen.length);
-    const bool listed = std::ranges::count(unit_.model.sizes, size, &Size::format) > 0;
-    if (!listed && (size.pixels() > 4096 * 4096 || frame_.read_size(frozen.length) != size)) {
+    const auto size = downloader_.read_size(frozen.length);
+    const bool listed = std::ranges::count(state_.model.sizes, size, &Size::format) > 0;
+    if (!listed && (size.pixels() > 4096 * 4096 || downloader_.read_size(frozen.length) != size)) {
         throw Error{Error::Kind::damaged, channel().name(), " claims a size of ", size.size_name(),
                     "."};
     }
     if (formats().empty()) {
-        unit_.evidence.picture = size;
-        unit_.evidence.has_crc = shutter_.try_crc();
-        unit_.reconsider();
+        state_.evidence.picture = size;
+        state_.evidence.has_crc = shutter_.try_crc();
+        state_.update_model();
     }
-    const bool is_stale = freshness_.rejects_glimpse(frozen);
+    const bool is_stale = repeats_.rejects_test_picture(frozen);
     shutter_.resume();
     return is_stale ? std::nullopt : std::optional{size};
 }
 
-Format PtcCamera::look()
+Format PtcCamera::measure_size()
 {
     for (;;) {
         try {
-            if (const auto size = look_once()) {
+            if (const auto size = try_measure_size()) {
                 no_picture_.succeeded();
                 return *size;
             }
@@ -181,14 +182,14 @@ void PtcCamera::configure(const Format& format)
 
 void PtcCamera::reset()
 {
-    auto& exchange = unit_.exchange;
-    const auto reply = exchange.attempt(unit_.reset_command(), context().timeout());
+    auto& exchange = state_.exchange;
+    const auto reply = exchange.attempt(state_.reset_command(), context().timeout());
     if (!reply || reply->done) {
         speed_up_.follow_reset();
         exchange.await_banner(now() + boot_time + context().timeout());
-        unit_.unsettle(settling_time);
+        state_.delay_next_picture(settling_time);
     }
-    const auto firmware = unit_.model.firmware;
+    const auto firmware = state_.model.firmware;
     const bool was_known = !formats().empty();
     settings_lost();
     find();
@@ -199,7 +200,7 @@ void PtcCamera::reset()
                     " was ",
                     firmware,
                     " before its reset, and is now ",
-                    unit_.model.firmware,
+                    state_.model.firmware,
                     "."};
     }
 }
@@ -208,27 +209,27 @@ void PtcCamera::perform(const Action& /*reset*/)
 {
     const auto format = formats().front();
     reset();
-    sizes_.learn();
+    sizes_.detect();
     sizes_.restore(format);
 }
 
 Picture PtcCamera::take_fresh_picture()
 {
     for (;;) {
-        if (unit_.settled_at > now()) {
+        if (state_.settled_at > now()) {
             channel().yield();
-            channel().pause_until(unit_.settled_at);
+            channel().pause_until(state_.settled_at);
         }
-        note_banner();
+        check_for_restart();
         const auto largest = std::ranges::max(formats(), {}, &Format::pixels);
         const auto frozen = shutter_.take(largest);
         motion_.note();
         motion_.suspend();
-        if (freshness_.rejects(frozen)) {
+        if (repeats_.rejects(frozen)) {
             continue;
         }
-        if (auto picture = frame_.download(frozen, largest);
-            !freshness_.rejects(frozen, picture.data)) {
+        if (auto picture = downloader_.download(frozen, largest);
+            !repeats_.rejects(frozen, picture.data)) {
             return picture;
         }
     }
@@ -252,10 +253,10 @@ std::optional<Picture> PtcCamera::capture(bool /*back_to_back*/)
     }
     no_picture_.succeeded();
     compression_.note_picture(picture.data.size());
-    controls_.watch_light();
-    motion_.watch();
+    controls_.poll_light_sensor();
+    motion_.follow_settings();
     if (const auto expected = formats().front(); picture.format != expected) {
-        sizes_.learn();
+        sizes_.detect();
         sizes_.restore(expected);
         throw Error{Error::Kind::damaged,
                     concat(channel().name(), " sent a picture of ", picture.format.size_name(),
@@ -264,10 +265,10 @@ std::optional<Picture> PtcCamera::capture(bool /*back_to_back*/)
     return picture;
 }
 
-void PtcCamera::note_banner()
+void PtcCamera::check_for_restart()
 {
-    unit_.exchange.check_not_restarted();
-    if (unit_.exchange.take_banner()) {
+    state_.exchange.check_not_restarted();
+    if (state_.exchange.take_banner()) {
         // Some camera on the bus has restarted, and it may be this one.
         forget_settings();
         settings_lost();
@@ -276,17 +277,17 @@ void PtcCamera::note_banner()
 
 void PtcCamera::idle(Time until, const std::stop_token& woken)
 {
-    auto& exchange = unit_.exchange;
-    motion_.watch();
+    auto& exchange = state_.exchange;
+    motion_.follow_settings();
     if (motion_.note()) {
         return;
     }
     // A camera that sleeps sees no motion.
-    const auto doze_until = power_.doze(motion_.is_on() ? now() : until);
+    const auto power_due_at = power_.sleep_or_wake(motion_.is_on() ? now() : until);
     const auto check_at = motion_.is_on() ? exchange.sent_at() + heartbeat : never;
-    if (channel().listen(std::min({until, check_at, doze_until}), woken)) {
-        exchange.overhear();
-        note_banner();
+    if (channel().listen(std::min({until, check_at, power_due_at}), woken)) {
+        exchange.read_unsolicited();
+        check_for_restart();
     } else if (now() >= check_at) {
         exchange.ask(exchange.ping());
     }
@@ -294,17 +295,17 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
 
 void PtcCamera::close()
 {
-    auto& exchange = unit_.exchange;
+    auto& exchange = state_.exchange;
     const bool is_raised = speed_up_.is_raised();
     // Only the baud rate and sleep are worth waiting for other cameras' pictures.
-    if (!finder_.has_found() ||
+    if (!connector_.has_found() ||
         !channel().take_turn(is_raised || power_.may_be_asleep() ? 30s : 0s) ||
-        (!is_raised && frame_.unfinished() > 0)) {
+        (!is_raised && downloader_.unfinished() > 0)) {
         return;
     }
     // Over a long link a stop cannot wait for replies, and only leaves the camera time for them.
     const bool waits = is_raised || !exchange.is_far();
-    const auto tell = [&](const Bytes& command, Duration needs) {
+    const auto send_command = [&](const Bytes& command, Duration needs) {
         if (waits) {
             exchange.attempt(command, channel().allow(needs));
         } else {
@@ -315,16 +316,16 @@ void PtcCamera::close()
     if (waits) {
         // The stop may have cut an exchange short, and a command would collide with its reply.
         channel().drain(channel().allow(channel().gap()),
-                        channel().allow(channel().wire_time(frame_.unfinished()) + 100ms));
+                        channel().allow(channel().wire_time(downloader_.unfinished()) + 100ms));
     }
     if (power_.may_be_asleep()) {
-        tell(set_power_save(unit_.address(), false), 30ms);
+        send_command(set_power_save(state_.address(), false), 30ms);
     }
     if (motion_.is_on()) {
-        tell(set_motion_detection(unit_.address(), false), 30ms);
+        send_command(set_motion_detection(state_.address(), false), 30ms);
     }
     if (shutter_.is_frozen()) {
-        tell(shutter_.resume_command(), 100ms);
+        send_command(shutter_.resume_command(), 100ms);
     }
     speed_up_.restore();
 }

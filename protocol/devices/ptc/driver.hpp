@@ -39,30 +39,30 @@ private:
     /// Restarts the camera and finds it again.
     void reset();
     /// reset(), in the middle of a capture, which goes on with the same settings.
-    void reset_and_renew();
+    void reset_and_reapply();
     /// The size of a picture taken now.
-    Format look();
+    Format measure_size();
     /// Nothing if the picture was an old one.
-    std::optional<Format> look_once();
+    std::optional<Format> try_measure_size();
     Picture take_fresh_picture();
     /// Answers a failure to get a picture from a camera that is there. Returns false when nothing
     /// is left to try.
     bool remedy(const Error& error);
-    void note_banner();
+    void check_for_restart();
 
-    Unit unit_;
-    Finder finder_;
+    DriverState state_;
+    Connector connector_;
     SpeedUp speed_up_;
     Shutter shutter_;
-    FrameBuffer frame_;
-    Freshness freshness_;
+    Downloader downloader_;
+    RepeatDetector repeats_;
     Sizes sizes_;
     Compression compression_;
     Controls controls_;
     Motion motion_;
     Power power_;
     Ladder no_picture_;
-    Fields abilities_;
+    Fields capabilities_;
     bool crop_changed_ = false;
 };
 

@@ -48,16 +48,16 @@ void PtcCamera::forget_settings()
     compression_.forget();
     controls_.forget();
     motion_.forget();
-    unit_.written.clear();
+    state_.written.clear();
 }
 
-void PtcCamera::reset_and_renew()
+void PtcCamera::reset_and_reapply()
 {
     reset();
     take_settings_lost();
-    sizes_.renew();
+    sizes_.reapply();
     // What the camera refuses was reported when it was set.
-    refusal_of([this] { compression_.renew(); });
+    refusal_of([this] { compression_.reapply(); });
     for (const auto& setting : settings().table()) {
         const auto value = settings().wanted(setting.name);
         if (value && setting.scope == Setting::Scope::device && setting.name != "compression") {

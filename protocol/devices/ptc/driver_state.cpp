@@ -15,29 +15,29 @@ std::optional<Error> refusal_of(const std::function<void()>& step)
     }
 }
 
-Unit::Unit(Context& its_context)
+DriverState::DriverState(Context& its_context)
     : context{its_context}, channel{context.channel},
       exchange{context, Address{byte_of(context.settings.number("address"))}}
 {
 }
 
-std::string Unit::title() const
+std::string DriverState::title() const
 {
     return concat("The ", model.name, " on ", channel.name());
 }
 
-Bytes Unit::reset_command() const
+Bytes DriverState::reset_command() const
 {
     // Every model passes over the extra byte that a PTC06 needs.
     return reset(address(), model.is_certain ? model.family : Family::vga);
 }
 
-void Unit::reconsider()
+void DriverState::update_model()
 {
     model = Model::from(context.settings.text("model"), evidence);
 }
 
-bool Unit::takes(ByteView command, Duration needs)
+bool DriverState::try_set(ByteView command, Duration needs)
 {
     // A damaged reply looks like a refusal, so ask twice.
     for (int tries = 0; tries < 2; ++tries) {
@@ -49,21 +49,21 @@ bool Unit::takes(ByteView command, Duration needs)
     return false;
 }
 
-Error Unit::refusal(std::string_view what) const
+Error DriverState::refusal(std::string_view what) const
 {
     return Error{Error::Kind::refused,
                  concat("The camera on ", channel.name(), " (", model.firmware, ") does not take ",
                         what, ". Leave it unset.")};
 }
 
-void Unit::set(std::string_view what, ByteView command, Duration needs)
+void DriverState::set(std::string_view what, ByteView command, Duration needs)
 {
-    if (!takes(command, needs)) {
+    if (!try_set(command, needs)) {
         throw refusal(what);
     }
 }
 
-void Unit::require_putal(std::string_view what) const
+void DriverState::require_extended_commands(std::string_view what) const
 {
     if (model.family != Family::megapixel && !evidence.has_crc) {
         throw Error{Error::Kind::refused, title(), " has no ", what,
@@ -71,7 +71,7 @@ void Unit::require_putal(std::string_view what) const
     }
 }
 
-std::optional<Bytes> Unit::read(Record record)
+std::optional<Bytes> DriverState::read(Record record)
 {
     // A flipped bit in what is read would be written back to flash.
     std::optional<Bytes> last;
@@ -89,10 +89,10 @@ std::optional<Bytes> Unit::read(Record record)
     throw damaged("keeps sending damaged replies");
 }
 
-bool Unit::update(std::string_view what, Record record, const std::function<void(Bytes&)>& change,
-                  const Bytes& otherwise)
+bool DriverState::update_record(std::string_view what, Record record,
+                                const std::function<void(Bytes&)>& change, const Bytes& otherwise)
 {
-    require_putal(what);
+    require_extended_commands(what);
     auto present = read(record);
     const bool is_readable = present.has_value();
     if (!is_readable && written.contains(record)) {
@@ -117,7 +117,7 @@ bool Unit::update(std::string_view what, Record record, const std::function<void
     throw refusal(what);
 }
 
-Error Unit::damaged(std::string_view what) const
+Error DriverState::damaged(std::string_view what) const
 {
     return Error{Error::Kind::damaged,
                  concat("The camera on ", channel.name(), " ", what,

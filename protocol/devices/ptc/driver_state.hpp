@@ -8,8 +8,8 @@
 namespace serialcam::ptc {
 
 /// One camera, as all the parts of its driver share it.
-struct Unit {
-    explicit Unit(Context& its_context);
+struct DriverState {
+    explicit DriverState(Context& its_context);
 
     [[nodiscard]] Address address() const { return exchange.address(); }
     [[nodiscard]] Time now() const { return context.clock.now(); }
@@ -17,26 +17,26 @@ struct Unit {
     [[nodiscard]] std::string title() const;
     [[nodiscard]] Bytes reset_command() const;
     /// Works the model out anew from the evidence.
-    void reconsider();
+    void update_model();
 
     /// Whether the camera takes `command`. Silence is a refusal.
-    bool takes(ByteView command, Duration needs = {});
+    bool try_set(ByteView command, Duration needs = {});
     /// Throws Error::Kind::refused, naming `what`, unless the camera takes `command`.
     void set(std::string_view what, ByteView command, Duration needs = {});
     [[nodiscard]] Error refusal(std::string_view what) const;
     /// Throws Error::Kind::refused on a VGA chip, whose refusal of `what` would look like consent.
-    void require_putal(std::string_view what) const;
+    void require_extended_commands(std::string_view what) const;
 
     /// Reads a record until two readings agree. Nothing if the camera lacks it.
     std::optional<Bytes> read(Record record);
     /// Writes a record, which may be in flash, if `change` makes it differ. Returns whether it did.
     /// A camera that cannot be read starts from what was last written, or from `otherwise`; without
     /// either, it is refused.
-    bool update(std::string_view what, Record record, const std::function<void(Bytes&)>& change,
-                const Bytes& otherwise = {});
+    bool update_record(std::string_view what, Record record,
+                       const std::function<void(Bytes&)>& change, const Bytes& otherwise = {});
 
     /// Pictures are poor, or of the old kind, for this long from now.
-    void unsettle(Duration time) { settled_at = std::max(settled_at, now() + time); }
+    void delay_next_picture(Duration time) { settled_at = std::max(settled_at, now() + time); }
     [[nodiscard]] Error damaged(std::string_view what) const;
 
     Context& context;

@@ -10,7 +10,7 @@ namespace {
 constexpr int attempts = 4;
 constexpr std::size_t longest_reply = 64;
 /// What one user of a bus tells another, having heard the other's camera.
-constexpr std::string_view motion_mail = "motion";
+constexpr std::string_view motion_event = "motion";
 
 }  // namespace
 
@@ -36,7 +36,7 @@ Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& whic
         } else if (heard.what == Heard::What::motion) {
             motion_ = heard.from == address_ ? heard.sighting : motion_;
             Bytes mail{heard.sighting.kind, heard.sighting.count};
-            append(mail, as_bytes(motion_mail));
+            append(mail, as_bytes(motion_event));
             channel.bus_client().pass_on(static_cast<int>(heard.from), mail);
         } else {
             return heard;
@@ -44,23 +44,23 @@ Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& whic
     }
 }
 
-void Exchange::overhear()
+void Exchange::read_unsolicited()
 {
     std::size_t none = 0;
     next({ByteView{}}, none);
     const auto mail = context_.channel.bus_client().take_events();
-    if (const auto at = find(mail, as_bytes(motion_mail)); at >= 2) {
+    if (const auto at = find(mail, as_bytes(motion_event)); at >= 2) {
         motion_ = {mail[*at - 2], mail[*at - 1]};
     }
     banner_ = banner_ || find(mail, as_bytes(banner_end));
 }
 
-void Exchange::hear_out()
+void Exchange::read_until_quiet()
 {
     auto& channel = context_.channel;
     const auto enough = context_.counters.bytes + 2 * longest_reply;
     while (context_.counters.bytes < enough && channel.fill_lazily(channel.gap())) {
-        overhear();
+        read_unsolicited();
     }
 }
 
@@ -69,7 +69,7 @@ Bytes Exchange::ping() const
     return tells_version_.value_or(true) ? get_version(address_) : get_length(address_);
 }
 
-Duration Exchange::ping_patience() const
+Duration Exchange::ping_timeout() const
 {
     // With a picture frozen, a large unit takes its time over the length.
     return context_.timeout() + (tells_version_ == false ? 600ms : 0ms);
@@ -89,7 +89,7 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
         std::size_t which = 0;
         const auto heard = next(commands, which);
         if (heard.what == Heard::What::reply) {
-            guard_.note_reply();
+            turnaround_.note_reply();
             return Answer{which, heard.reply};
         }
         if (is_last_look) {
@@ -111,14 +111,14 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
 std::optional<Reply> Exchange::attempt(ByteView command, Duration patience)
 {
     auto& channel = context_.channel;
-    guard_.wait(command);
+    turnaround_.wait(command);
     channel.fill(channel.pending().size() + 1, 0s);
-    overhear();
+    read_unsolicited();
     const auto before = context_.counters.bytes.load();
     auto answer = await({command}, send(command) + patience + channel.wire_time(longest_reply));
     // As many bytes as were sent are an adapter's echo.
     const auto came = context_.counters.bytes - before;
-    guard_.record(command, answer || (came != 0 && came != command.size()));
+    turnaround_.record(command, answer || (came != 0 && came != command.size()));
     return answer ? std::optional{std::move(answer->reply)} : std::nullopt;
 }
 
@@ -128,7 +128,7 @@ std::optional<std::string> Exchange::hail(Duration patience)
     const auto version = get_version(address_);
     const auto length = get_length(address_);
     channel.fill(channel.pending().size() + 1, 0s);
-    overhear();
+    read_unsolicited();
     const auto asked_at = send(version);
     const auto deadline = asked_at + patience + channel.wire_time(longest_reply);
     // Some units do not answer the version query, and all tell a length. A second question within
@@ -162,27 +162,27 @@ std::optional<Reply> Exchange::push_out_last_byte(ByteView command)
         !tells_version_ && std::ranges::equal(command, length_query) ? length_query : ping();
     channel.discard();
     channel.send(query);
-    const bool is_heard = channel.fill(query.size(), ping_patience());
+    const bool is_heard = channel.fill(query.size(), ping_timeout());
     if (starts_with(channel.pending(), query)) {
         channel.skip(query.size());  // An adapter's echo.
     }
     const Bytes next_reply{whole[0], query[1], query[2]};
     std::optional<Reply> reply;
-    if (is_heard && channel.fill(1 + next_reply.size(), ping_patience()) &&
+    if (is_heard && channel.fill(1 + next_reply.size(), ping_timeout()) &&
         starts_with(channel.pending().subspan(1), next_reply)) {
         whole.push_back(channel.pending()[0]);
         reply = scan(whole, command).reply;
     }
-    let_finish(longest_reply);
+    drain_input(longest_reply);
     return reply;
 }
 
-void Exchange::let_finish(std::size_t bytes)
+void Exchange::drain_input(std::size_t bytes)
 {
     auto& channel = context_.channel;
     const auto deadline = context_.clock.now() + channel.time_limit(bytes);
     do {
-        overhear();
+        read_unsolicited();
     } while (channel.fill_lazily(channel.gap()) && context_.clock.now() < deadline);
     channel.discard();
 }
@@ -195,9 +195,9 @@ void Exchange::resynchronise()
     for (int tries = 0; tries < 2 * attempts && silences < silence_limit_; ++tries) {
         check_not_restarted();
         const auto heard = counters.bytes.load();
-        if (const auto reply = attempt(ping(), ping_patience());
+        if (const auto reply = attempt(ping(), ping_timeout());
             reply && (reply->done || tells_version_ == false)) {
-            let_finish(longest_reply);
+            drain_input(longest_reply);
             check_not_restarted();
             return;
         }
@@ -269,7 +269,7 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
                             [&](std::size_t more) { on_progress(std::min(before + more, count)); });
         // The trailer in its exact place proves the count. Its last byte may be held back.
         if (got + 1 >= into.size() && starts_with(trailer, into.first(got).subspan(count))) {
-            guard_.note_reply();
+            turnaround_.note_reply();
             return LineDamage::Fate::intact;
         }
         if (ends_with(into.first(got), trailer)) {
@@ -284,7 +284,7 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
     const bool overran = got == into.size() && channel.fill(1, channel.gap());
     const auto tail = into.last(std::min(into.size(), 2 * trailer_size));
     const bool ended = got == into.size() && find(tail, ByteView{trailer}.first(3));
-    let_finish(count);
+    drain_input(count);
     if (ended) {
         check_not_restarted();
     } else {
@@ -303,14 +303,14 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
 bool Exchange::await_banner(Time deadline)
 {
     auto& channel = context_.channel;
-    for (overhear(); !banner_ && context_.clock.now() < deadline; overhear()) {
+    for (read_unsolicited(); !banner_ && context_.clock.now() < deadline; read_unsolicited()) {
         channel.fill(channel.pending().size() + 1, deadline - context_.clock.now());
     }
-    let_finish(longest_reply);
+    drain_input(longest_reply);
     return take_banner();
 }
 
-std::optional<Sighting> Exchange::take_motion()
+std::optional<MotionReport> Exchange::take_motion()
 {
     return std::exchange(motion_, std::nullopt);
 }

@@ -21,7 +21,7 @@ public:
     static constexpr Duration wake_time = 850ms;
 
     Exchange(Context& context, Address address)
-        : context_{context}, address_{address}, guard_{context}
+        : context_{context}, address_{address}, turnaround_{context}
     {
     }
 
@@ -71,12 +71,12 @@ public:
                                          const std::function<void(std::size_t)>& on_progress);
 
     /// Takes note of what the camera has said unasked.
-    void overhear();
+    void read_unsolicited();
     /// overhear(), until the camera pauses or has said as much as a banner holds.
-    void hear_out();
+    void read_until_quiet();
     /// Returns whether a boot banner came by `deadline`.
     bool await_banner(Time deadline);
-    std::optional<Sighting> take_motion();
+    std::optional<MotionReport> take_motion();
     bool take_banner();
     /// Throws Error::Kind::silent if a banner has come that nobody has taken. On a shared bus
     /// it may be any camera's, and is left for take_banner().
@@ -85,20 +85,20 @@ public:
 private:
     /// Sets `which` to the command that the result is about.
     Heard next(std::initializer_list<ByteView> commands, std::size_t& which);
-    [[nodiscard]] Duration ping_patience() const;
+    [[nodiscard]] Duration ping_timeout() const;
     std::optional<Reply> push_out_last_byte(ByteView command);
     /// Waits for the end of whatever is being sent, which should take at most `bytes`.
-    void let_finish(std::size_t bytes);
+    void drain_input(std::size_t bytes);
 
     Context& context_;
     Address address_;
-    Guard guard_;
+    TurnaroundDelay turnaround_;
     Time sent_at_;
     /// Until then the camera may be at work on a command, and deaf.
     Time busy_until_;
     int silence_limit_ = 3;
     std::optional<bool> tells_version_;
-    std::optional<Sighting> motion_;
+    std::optional<MotionReport> motion_;
     bool banner_ = false;
 };
 

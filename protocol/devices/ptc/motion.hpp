@@ -7,36 +7,36 @@ namespace serialcam::ptc {
 /// The camera's detector of motion, people or vehicles.
 class Motion {
 public:
-    explicit Motion(Unit& unit) : unit_{unit} {}
+    explicit Motion(DriverState& state) : state_{state} {}
 
     /// The camera may be back at its defaults.
-    void forget() { told_ = {}; }
+    void forget() { sent_ = {}; }
     /// Passes over settings that are not its own. Throws Error::Kind::refused.
     void apply(const Setting& setting, const Value& value);
 
     /// Turns detection on if the settings want it, and else off.
-    void watch() { detect(is_wanted()); }
+    void follow_settings() { set_detection(is_wanted()); }
     /// A report could land inside a picture's data.
-    void suspend() { detect(false); }
-    [[nodiscard]] bool is_on() const { return told_.detecting; }
+    void suspend() { set_detection(false); }
+    [[nodiscard]] bool is_on() const { return sent_.detecting; }
 
     /// Posts `serialcam-motion` for a report. Returns whether one has come that is not yet taken.
     bool note();
     bool take();
 
 private:
-    [[nodiscard]] bool is_needed() const;
+    [[nodiscard]] bool is_required() const;
     [[nodiscard]] bool is_wanted() const;
-    void detect(bool on);
+    void set_detection(bool on);
 
-    Unit& unit_;
+    DriverState& state_;
     bool has_seen_ = false;
     /// What the camera has been told since it was found.
     struct Told {
         bool refused = false;
         bool routed = false;
         bool detecting = false;
-    } told_;
+    } sent_;
 };
 
 /// What the detector can look for. The index is the camera's code.

@@ -7,10 +7,10 @@ namespace serialcam::ptc {
 /// `power-save`: lets the camera sleep between pictures, and has it ready for the next.
 class Power {
 public:
-    explicit Power(Unit& unit) : unit_{unit} {}
+    explicit Power(DriverState& state) : state_{state} {}
 
     /// Sleeps or wakes the camera, which is not needed before `due`. Returns when to call again.
-    Time doze(Time due);
+    Time sleep_or_wake(Time due);
     /// Returns once the camera can be used.
     void rouse();
     [[nodiscard]] bool may_be_asleep() const { return may_be_asleep_; }
@@ -18,7 +18,7 @@ public:
 private:
     void wake();
 
-    Unit& unit_;
+    DriverState& state_;
     bool may_be_asleep_ = false;
     bool is_refused_ = false;
     Time ready_at_;

@@ -9,7 +9,7 @@
 namespace serialcam::ptc {
 namespace {
 
-bool answers_greeting(Context& context, int number, Duration patience)
+bool answers_ping(Context& context, int number, Duration patience)
 {
     const Address address{byte_of(number)};
     Exchange exchange{context, address};
@@ -31,8 +31,8 @@ ProbeHooks greeting()
 {
     return {.rates = {115200, 921600, 38400, 9600, 57600, 19200, 230400, 460800, 256000, 128000},
             .boot = boot_time,
-            .ping = answers_greeting,
-            .query_address = ask_lone_address};
+            .ping = answers_ping,
+            .query_address = query_lone_address};
 }
 
 }  // namespace serialcam::ptc

@@ -12,8 +12,8 @@ constexpr std::size_t sample_size = 64;
 /// Near the end, where any difference before it has shifted the bits.
 std::size_t sample_place(std::size_t length)
 {
-    return (length - std::min(length, sample_size + 32)) / FrameBuffer::alignment *
-           FrameBuffer::alignment;
+    return (length - std::min(length, sample_size + 32)) / Downloader::alignment *
+           Downloader::alignment;
 }
 
 Bytes excerpt(ByteView bytes, std::size_t from, std::size_t count)
@@ -24,53 +24,54 @@ Bytes excerpt(ByteView bytes, std::size_t from, std::size_t count)
 
 }  // namespace
 
-Freshness::Freshness(Unit& unit, Shutter& shutter, FrameBuffer& frame, std::function<void()> reset)
-    : unit_{unit}, shutter_{shutter}, frame_{frame},
-      ladder_{unit.context, "stale-picture", rungs(std::move(reset))}
+RepeatDetector::RepeatDetector(DriverState& state, Shutter& shutter, Downloader& downloader,
+                               std::function<void()> reset)
+    : state_{state}, shutter_{shutter}, downloader_{downloader},
+      ladder_{state.context, "stale-picture", rungs(std::move(reset))}
 {
 }
 
-std::vector<Ladder::Rung> Freshness::rungs(std::function<void()> reset)
+std::vector<Ladder::Rung> RepeatDetector::rungs(std::function<void()> reset)
 {
-    const auto adopt = [this](Duration pause, bool as_datasheet) {
-        return [this, pause, as_datasheet] { shutter_.habit = {pause, as_datasheet}; };
+    const auto use_method = [this](Duration pause, bool as_datasheet) {
+        return [this, pause, as_datasheet] { shutter_.resume_method = {pause, as_datasheet}; };
     };
     // A match with a picture that nobody has had is not worth holding the first one up for long.
     const auto matters = [this] { return last_.hash.has_value(); };
-    return {{"pause", adopt(100ms, false)},
-            {"longer pause", adopt(400ms, false)},
-            {"other resume", adopt(0s, true)},
-            {"long pause", adopt(1500ms, false), matters},
-            {"other resume and pause", adopt(400ms, true), matters},
+    return {{"pause", use_method(100ms, false)},
+            {"longer pause", use_method(400ms, false)},
+            {"other resume", use_method(0s, true)},
+            {"long pause", use_method(1500ms, false), matters},
+            {"other resume and pause", use_method(400ms, true), matters},
             {"wake",
              [this] {
-                 shutter_.habit = *before_;
-                 unit_.channel.pause_until(unit_.exchange.wake());
+                 shutter_.resume_method = *original_method_;
+                 state_.channel.pause_until(state_.exchange.wake());
              },
              matters},
             {"reset",
              [this, reset = std::move(reset)] {
-                 shutter_.habit = *before_;
+                 shutter_.resume_method = *original_method_;
                  reset();
              },
              [this] { return last_.hash && !has_warned_; }}};
 }
 
-bool Freshness::looks_the_same(const Frozen& frozen)
+bool RepeatDetector::looks_the_same(const FrozenPicture& frozen)
 {
     return frozen.length == last_.length && !last_.sample.empty() &&
-           frame_.peek(last_.sample_at, sample_size) == last_.sample &&
-           (last_.head.empty() || frame_.peek(0, head_size) == last_.head);
+           downloader_.peek(last_.sample_at, sample_size) == last_.sample &&
+           (last_.head.empty() || downloader_.peek(0, head_size) == last_.head);
 }
 
-void Freshness::note_change()
+void RepeatDetector::note_change()
 {
     ladder_.succeeded();
-    before_.reset();
+    original_method_.reset();
     is_still_ = false;
 }
 
-bool Freshness::rejects_glimpse(const Frozen& frozen)
+bool RepeatDetector::rejects_test_picture(const FrozenPicture& frozen)
 {
     if (looks_the_same(frozen)) {
         return !is_still_ && climb();
@@ -79,33 +80,33 @@ bool Freshness::rejects_glimpse(const Frozen& frozen)
     const auto at = sample_place(frozen.length);
     last_ = {.length = frozen.length,
              .sample_at = at,
-             .sample = frozen.length >= sample_size ? frame_.peek(at, sample_size) : Bytes{}};
+             .sample = frozen.length >= sample_size ? downloader_.peek(at, sample_size) : Bytes{}};
     return false;
 }
 
-bool Freshness::climb()
+bool RepeatDetector::climb()
 {
-    before_ = before_.value_or(shutter_.habit);
+    original_method_ = original_method_.value_or(shutter_.resume_method);
     if (ladder_.climb()) {
         return true;
     }
-    shutter_.habit = *std::exchange(before_, std::nullopt);
+    shutter_.resume_method = *std::exchange(original_method_, std::nullopt);
     is_still_ = true;
     if (last_.hash && !std::exchange(has_warned_, true)) {
-        unit_.context.listener.warn(
-            Error{Error::Kind::damaged, unit_.title(),
+        state_.context.listener.warn(
+            Error{Error::Kind::damaged, state_.title(),
                   " sends the same picture again, whatever is tried. It is taken to be a scene "
                   "that does not change. Check that the lens is not covered."});
     }
     return false;
 }
 
-bool Freshness::rejects(const Frozen& frozen)
+bool RepeatDetector::rejects(const FrozenPicture& frozen)
 {
-    return before_ && looks_the_same(frozen) && climb();
+    return original_method_ && looks_the_same(frozen) && climb();
 }
 
-bool Freshness::rejects(const Frozen& frozen, ByteView jpeg)
+bool RepeatDetector::rejects(const FrozenPicture& frozen, ByteView jpeg)
 {
     const auto hash = std::hash<std::string_view>{}(as_text(jpeg));
     const bool is_repeat = last_.hash

@@ -7,19 +7,20 @@ namespace serialcam::ptc {
 
 /// Notices when a camera gives its last picture again, and learns what makes it take a new one.
 /// Each `rejects` has applied a remedy when it returns true, and the picture is then taken again.
-class Freshness {
+class RepeatDetector {
 public:
-    Freshness(Unit& unit, Shutter& shutter, FrameBuffer& frame, std::function<void()> reset);
+    RepeatDetector(DriverState& state, Shutter& shutter, Downloader& downloader,
+                   std::function<void()> reset);
 
     /// For a picture that is frozen only to be looked at.
-    bool rejects_glimpse(const Frozen& frozen);
+    bool rejects_test_picture(const FrozenPicture& frozen);
     /// While a cure is being sought, tells a repeat from a few of its bytes.
-    bool rejects(const Frozen& frozen);
-    bool rejects(const Frozen& frozen, ByteView jpeg);
+    bool rejects(const FrozenPicture& frozen);
+    bool rejects(const FrozenPicture& frozen, ByteView jpeg);
 
 private:
     /// What is kept of the last picture.
-    struct Trace {
+    struct Fingerprint {
         std::size_t length = 0;
         /// A VC0706 has a frame count here.
         Bytes head{};
@@ -30,17 +31,17 @@ private:
     };
 
     std::vector<Ladder::Rung> rungs(std::function<void()> reset);
-    bool looks_the_same(const Frozen& frozen);
+    bool looks_the_same(const FrozenPicture& frozen);
     bool climb();
     void note_change();
 
-    Unit& unit_;
+    DriverState& state_;
     Shutter& shutter_;
-    FrameBuffer& frame_;
+    Downloader& downloader_;
     Ladder ladder_;
-    Trace last_;
+    Fingerprint last_;
     /// The habit from before the climb, for as long as that lasts.
-    std::optional<Shutter::Habit> before_;
+    std::optional<Shutter::ResumeMethod> original_method_;
     /// Nothing changed the picture, so it is the scene that does not change.
     bool is_still_ = false;
     bool has_warned_ = false;

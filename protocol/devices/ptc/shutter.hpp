@@ -5,7 +5,7 @@
 namespace serialcam::ptc {
 
 /// A picture in the camera's frame buffer.
-struct Frozen {
+struct FrozenPicture {
     std::size_t length = 0;
     std::optional<std::uint16_t> crc{};
     Time exposed_at{};
@@ -15,20 +15,20 @@ struct Frozen {
 class Shutter {
 public:
     /// What a unit needs in order to take a new picture.
-    struct Habit {
+    struct ResumeMethod {
         /// From the resume to the freeze.
         Duration pause{};
-        bool resumes_as_datasheet = false;
+        bool uses_datasheet_code = false;
     };
 
-    explicit Shutter(Unit& unit) : unit_{unit} {}
+    explicit Shutter(DriverState& state) : state_{state} {}
 
     /// Call when the camera is found: it may have been left frozen.
     void forget() { frozen_ = true; }
     /// Takes a picture, whose length is one that `largest` can have.
-    Frozen take(const Format& largest);
+    FrozenPicture take(const Format& largest);
     /// Asks for the frozen picture's length again.
-    Frozen measure(const Format& largest);
+    FrozenPicture query_length(const Format& largest);
     void resume();
     [[nodiscard]] bool is_frozen() const { return frozen_; }
     [[nodiscard]] Bytes resume_command() const;
@@ -37,43 +37,43 @@ public:
     bool try_crc();
     void drop_crc() { uses_crc_ = false; }
 
-    Habit habit;
+    ResumeMethod resume_method;
 
 private:
     /// How long the camera takes over a command: a generous guess, until it has been timed.
-    struct Pace {
-        Duration generous;
-        std::optional<Duration> seen{};
+    struct CommandTiming {
+        Duration initial;
+        std::optional<Duration> measured{};
 
         [[nodiscard]] Duration needs() const;
-        [[nodiscard]] Duration usual() const { return seen.value_or(0s); }
+        [[nodiscard]] Duration usual() const { return measured.value_or(0s); }
     };
 
     /// `is_sure` turns false if the command had to be sent again.
-    Reply ask(ByteView command, Pace& pace, bool& is_sure);
+    Reply ask(ByteView command, CommandTiming& pace, bool& was_sent_once);
     Time freeze();
     /// Returns nothing if a command was lost, and a length of 0 if only that is missing.
-    std::optional<Frozen> send_ahead();
+    std::optional<FrozenPicture> take_pipelined();
     void widen_margin();
     [[nodiscard]] Bytes length_command() const;
-    [[nodiscard]] Frozen read_length(const Reply& reply) const;
+    [[nodiscard]] FrozenPicture parse_length(const Reply& reply) const;
 
-    Unit& unit_;
+    DriverState& state_;
     bool frozen_ = true;
     Time resumed_at_;
     bool uses_crc_ = false;
     /// The megapixel models do without a resume, and some may not answer one.
     bool skips_resume_ = false;
     bool takes_datasheet_resume_ = false;
-    Pace resuming_{1s};
-    Pace freezing_{2500ms};
-    Pace measuring_{1s};
+    CommandTiming resume_timing_{1s};
+    CommandTiming freeze_timing_{2500ms};
+    CommandTiming length_timing_{1s};
 
     /// Added between commands sent ahead, which the link may bunch; and the least that may do.
     std::optional<Duration> margin_;
     Duration least_margin_ = 4ms;
     /// From the reply to a freeze until the length is worth asking for.
-    Duration encoding_{};
+    Duration encoding_wait_{};
 };
 
 }  // namespace serialcam::ptc

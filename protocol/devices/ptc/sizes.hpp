@@ -10,13 +10,13 @@ class Sizes {
 public:
     struct Camera {
         /// Takes a picture and returns its size, which is the only sure witness.
-        std::function<Format()> look;
+        std::function<Format()> measure_size;
         std::function<void()> reset;
         /// The camera has sent a banner, and has lost its settings.
-        std::function<void()> has_restarted;
+        std::function<void()> on_restart;
     };
 
-    Sizes(Unit& unit, Camera camera);
+    Sizes(DriverState& state, Camera callbacks);
 
     /// The size in force comes first. Empty until learn().
     [[nodiscard]] const std::vector<Format>& formats() const { return formats_; }
@@ -26,29 +26,29 @@ public:
         has_sent_live_ = false;
     }
     /// Sets the crop, if the settings have one, and looks at a picture.
-    void learn();
+    void detect();
     /// Throws Error::Kind::format if the camera cannot be brought to `format`.
     void change(const Format& format);
     /// change(), back to a size that the camera has left by itself. It spares the flash if it can.
     void restore(const Format& format);
     /// Call after a restart, which undoes a size that was not stored.
-    void renew();
+    void reapply();
     /// Follows the crop settings. Throws Error::Kind::refused.
     void crop();
 
 private:
-    void adopt(const Format& present);
-    void bring_about(const Format& format, bool spares_flash);
+    void set_current(const Format& present);
+    void change_to(const Format& format, bool spares_flash);
     void store();
     /// For a Putal or Spinel unit that tells no version of its own, and so passed for a LinkSprite.
-    void doubt_linksprite();
+    void rule_out_linksprite();
     bool send_live_size();
-    void change_live_and_look();
+    void change_live_and_check();
     /// Returns whether the camera's crop changed.
     bool send_crop();
 
-    Unit& unit_;
-    Camera camera_;
+    DriverState& state_;
+    Camera callbacks_;
     Ladder ladder_;
     std::vector<Format> formats_;
     /// Of the change in progress, or else of the last.

@@ -14,7 +14,7 @@ constexpr int low_addresses = 16;
 constexpr std::size_t longest_answer = 128;
 
 /// How many questions a slow link may deliver together, and how far apart they never are.
-constexpr int bunch = 8;
+constexpr int max_batch = 8;
 constexpr Duration slow_spacing = 200ms;
 
 Address to_address(int address)
@@ -92,7 +92,7 @@ std::set<int> sweep(Context& context, int count)
             found = senders_in(heard, addresses);
         }
         if (const auto last = found.upper_bound(address); last != found.begin()) {
-            for (int next = 1; next <= bunch; ++next) {
+            for (int next = 1; next <= max_batch; ++next) {
                 doubtful.insert(*std::prev(last) + next);
             }
         }
@@ -102,7 +102,7 @@ std::set<int> sweep(Context& context, int count)
 
 }  // namespace
 
-std::optional<int> ask_lone_address(Context& context, const std::vector<int>& rates)
+std::optional<int> query_lone_address(Context& context, const std::vector<int>& rates)
 {
     auto& channel = context.channel;
     Exchange exchange{context, Address{0xFF}};

@@ -12,6 +12,6 @@ std::set<int> sweep_bus(Context& context, std::vector<int> rates);
 
 /// Asks the only camera on the line for its address, which later firmware tells. Leaves the channel
 /// at the rate at which it answered.
-std::optional<int> ask_lone_address(Context& context, const std::vector<int>& rates);
+std::optional<int> query_lone_address(Context& context, const std::vector<int>& rates);
 
 }  // namespace serialcam::ptc

@@ -8,9 +8,9 @@ namespace serialcam::ptc {
 
 /// Learns the pause that a camera needs between its reply and the next command, as behind an RS-485
 /// transceiver that is slow to turn round. Most need none, and get none.
-class Guard {
+class TurnaroundDelay {
 public:
-    explicit Guard(Context& context) : context_{context} {}
+    explicit TurnaroundDelay(Context& context) : context_{context} {}
 
     /// Call when a reply has ended.
     void note_reply() { replied_at_ = context_.clock.now(); }
@@ -19,17 +19,17 @@ public:
     void wait(ByteView command)
     {
         context_.channel.pause_until(replied_at_ + (was_missed(command) ? longest : pause_));
-        is_prompt_ = context_.clock.now() < replied_at_ + longest;
+        was_sent_early_ = context_.clock.now() < replied_at_ + longest;
     }
 
     /// `was_heard` is false if nothing at all came back.
     void record(ByteView command, bool was_heard)
     {
-        if (is_prompt_ && was_heard) {
-            suspicion_ = std::max(suspicion_ - 1, 0);
+        if (was_sent_early_ && was_heard) {
+            miss_score_ = std::max(miss_score_ - 1, 0);
             // Late replies look the same, and must not slow the rest of the run.
             pause_ -= pause_ / 4096;
-        } else if (is_prompt_) {
+        } else if (was_sent_early_) {
             missed_.assign(command.begin(), command.end());
         }
         // Only an answer after a pause shows that haste was to blame.
@@ -37,9 +37,9 @@ public:
             return;
         }
         missed_.clear();
-        suspicion_ += 2;
-        if (suspicion_ > 2 && pause_ < longest) {
-            suspicion_ = 2;
+        miss_score_ += 2;
+        if (miss_score_ > 2 && pause_ < longest) {
+            miss_score_ = 2;
             pause_ = std::min<Duration>(2 * pause_ + 10ms, longest);
             const auto remedy = concat("pause of ", to_milliseconds(pause_), " ms");
             context_.listener.log("missed-command: trying a " + remedy);
@@ -58,10 +58,10 @@ private:
     Context& context_;
     Time replied_at_;
     Duration pause_{};
-    bool is_prompt_ = false;
+    bool was_sent_early_ = false;
     Bytes missed_;
     /// Rises with each miss, and falls with each prompt command that is heard.
-    int suspicion_ = 0;
+    int miss_score_ = 0;
 };
 
 }  // namespace serialcam::ptc

@@ -118,21 +118,21 @@ bool lacks(const Fields& info, const Setting& setting)
     return is_picture_control(setting) && !value_of<bool>(info, "has-picture-controls");
 }
 
-Advice advise(const ProbeResult& unit)
+Advice advise(const ProbeResult& state)
 {
-    if (!value_of<bool>(unit.info, "has-speed-up")) {
-        if (value_of<bool>(unit.info, "has-live-size")) {
+    if (!value_of<bool>(state.info, "has-speed-up")) {
+        if (value_of<bool>(state.info, "has-live-size")) {
             return {};  // It may be a LinkSprite 2MP, whose rate we leave alone.
         }
-        return {.faster = unit.baud >= 921600 ? ""
-                                              : "'serialcam provision' can store a higher rate, "
-                                                "where the interface carries one."};
+        return {.faster = state.baud >= 921600 ? ""
+                                               : "'serialcam provision' can store a higher rate, "
+                                                 "where the interface carries one."};
     }
-    if (unit.baud == 0 || unit.baud >= 115200) {
+    if (state.baud == 0 || state.baud >= 115200) {
         return {};
     }
     return {.faster =
-                concat("max-baud=115200 makes transfers ", 115200 / unit.baud,
+                concat("max-baud=115200 makes transfers ", 115200 / state.baud,
                        " times as fast. Some owners report cameras disabled by a change of rate.")};
 }
 
@@ -152,8 +152,8 @@ const DeviceType& device_type()
         .greeting = greeting(),
         .sweep = sweep_bus,
         .advise = advise,
-        .simulators = sim::ptc_models(),
-        .dialect = make_stand_in};
+        .simulators = sim::models(),
+        .dialect = make_replayer};
     return type;
 }
 

@@ -89,7 +89,7 @@ struct Reply {
 /// The fields in a reply to get_record(), as set_record() takes them; nothing if it has too few.
 std::optional<Bytes> fields_of(Record record, const Reply& reply);
 
-struct Sighting {
+struct MotionReport {
     /// 0 is motion, 1 people and 2 vehicles.
     std::uint8_t kind = 0;
     std::uint8_t count = 0;
@@ -112,7 +112,7 @@ struct Heard {
     Reply reply{};
     /// Who saw the motion.
     Address from{};
-    Sighting sighting{};
+    MotionReport sighting{};
 };
 
 /// Looks for the reply to `command`, whose shape depends on the command. With no command it looks

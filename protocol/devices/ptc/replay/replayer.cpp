@@ -15,25 +15,27 @@ using sim::Answer;
 
 /// One camera of a recording. It follows its transcript while the host does, and otherwise answers
 /// from what the transcript shows of the camera and its pictures.
-class Understudy {
+class CameraReplayer {
 public:
-    Understudy(Transcript transcript, bool ends_in_loss)
-        : turns_{std::move(transcript.turns)}, exposures_{std::move(transcript.exposures)},
+    CameraReplayer(Transcript transcript, bool ends_in_loss)
+        : entries_{std::move(transcript.entries)}, exposures_{std::move(transcript.exposures)},
           ends_in_loss_{ends_in_loss}
     {
     }
 
     std::optional<Answer> answer(ByteView command, int baud)
     {
-        const bool is_hailed = std::exchange(is_hailed_, command[2] == code::version);
+        const bool follows_version_query =
+            std::exchange(last_was_version_query_, command[2] == code::version);
         const auto kind = kind_of(command);
-        if (is_dead()) {
+        if (has_failed()) {
             return std::nullopt;
         }
-        if (kind == Kind::greeting || (kind == Kind::length && is_hailed && !is_due(command))) {
+        if (kind == Kind::greeting ||
+            (kind == Kind::length && follows_version_query && !is_next(command))) {
             return greet(command, baud);
         }
-        if (kind == Kind::length && is_due(command) && turns_[next_].kind == Kind::greeting) {
+        if (kind == Kind::length && is_next(command) && entries_[next_].kind == Kind::greeting) {
             return greet(command, baud);
         }
         rate_ = command[2] == code::port || command[2] == code::restart ? 0 : baud;
@@ -49,64 +51,67 @@ public:
         return kind == Kind::length ? length(command) : recall(command).value_or(refusal(command));
     }
 
-    [[nodiscard]] bool is_exhausted() const { return !next_whole() && !is_owed(); }
+    [[nodiscard]] bool is_exhausted() const { return !next_whole() && !has_undelivered_picture(); }
 
 private:
     /// Whether the host has yet to get the present picture.
-    [[nodiscard]] bool is_owed() const { return exposures_[now_].is_whole() && !has_had_it(); }
+    [[nodiscard]] bool has_undelivered_picture() const
+    {
+        return exposures_[current_].is_whole() && !is_delivered();
+    }
 
-    using Kind = Turn::Kind;
+    using Kind = Entry::Kind;
 
     /// How often a picture is shown again to a host that did not take it, or that wants proof that
     /// the scene is still.
-    static constexpr int encore_limit = 16;
+    static constexpr int repeat_limit = 16;
 
     [[nodiscard]] std::optional<std::size_t>
-    find_turn(const std::function<bool(const Turn&)>& fits) const
+    find_entry(const std::function<bool(const Entry&)>& fits) const
     {
-        const auto rest = std::span{turns_}.subspan(next_);
+        const auto rest = std::span{entries_}.subspan(next_);
         const auto found = std::ranges::find_if(rest, fits);
         return found != rest.end() ? std::optional{next_ + (found - rest.begin())} : std::nullopt;
     }
 
-    [[nodiscard]] bool is_due(ByteView command) const
+    [[nodiscard]] bool is_next(ByteView command) const
     {
-        return next_ < turns_.size() && std::ranges::equal(turns_[next_].command, command);
+        return next_ < entries_.size() && std::ranges::equal(entries_[next_].command, command);
     }
 
     /// Whether the recorded camera has said its last, and then failed.
-    [[nodiscard]] bool is_dead() const
+    [[nodiscard]] bool has_failed() const
     {
-        return !find_turn([](const Turn& turn) { return !turn.answer.pieces.empty(); }) &&
-               (is_silent_ || (ends_in_loss_ && next_ == turns_.size()));
+        return !find_entry([](const Entry& entry) { return !entry.answer.pieces.empty(); }) &&
+               (is_silent_ || (ends_in_loss_ && next_ == entries_.size()));
     }
 
     /// The next turn with this command, unless a freeze or a read comes first.
     [[nodiscard]] std::optional<std::size_t> find_before_picture(ByteView command) const
     {
-        const auto fits = [&](const Turn& turn) {
-            return std::ranges::equal(turn.command, command) && turn.kind != Kind::greeting;
+        const auto fits = [&](const Entry& entry) {
+            return std::ranges::equal(entry.command, command) && entry.kind != Kind::greeting;
         };
-        const auto at = find_turn([&](const Turn& turn) {
-            return fits(turn) || turn.kind == Kind::freeze || turn.kind == Kind::read;
+        const auto at = find_entry([&](const Entry& entry) {
+            return fits(entry) || entry.kind == Kind::freeze || entry.kind == Kind::read;
         });
-        return at && fits(turns_[*at]) ? at : std::nullopt;
+        return at && fits(entries_[*at]) ? at : std::nullopt;
     }
 
     Answer play(std::size_t at)
     {
         next_ = at + 1;
-        is_silent_ = turns_[at].answer.pieces.empty();
-        return turns_[at].answer;
+        is_silent_ = entries_[at].answer.pieces.empty();
+        return entries_[at].answer;
     }
 
     /// The good reply to a command like this that came last, or else the first that is to come.
-    [[nodiscard]] std::optional<Answer> recall(const std::function<bool(const Turn&)>& fits) const
+    [[nodiscard]] std::optional<Answer> recall(const std::function<bool(const Entry&)>& fits) const
     {
         std::optional<Answer> found;
-        for (std::size_t at = 0; at < turns_.size() && (at < next_ || !found); ++at) {
-            if (turns_[at].success && fits(turns_[at])) {
-                found = turns_[at].success;
+        for (std::size_t at = 0; at < entries_.size() && (at < next_ || !found); ++at) {
+            if (entries_[at].success && fits(entries_[at])) {
+                found = entries_[at].success;
             }
         }
         return found;
@@ -114,13 +119,14 @@ private:
 
     [[nodiscard]] std::optional<Answer> recall(ByteView command) const
     {
-        return recall([&](const Turn& turn) { return std::ranges::equal(turn.command, command); });
+        return recall(
+            [&](const Entry& entry) { return std::ranges::equal(entry.command, command); });
     }
 
     /// How long the link and the camera take over a quick question.
     [[nodiscard]] Duration delay() const
     {
-        const auto known = recall([](const Turn& turn) { return turn.kind == Kind::length; });
+        const auto known = recall([](const Entry& entry) { return entry.kind == Kind::length; });
         return known ? known->pieces.front().after : 0s;
     }
 
@@ -136,17 +142,18 @@ private:
 
     Answer greet(ByteView command, int baud)
     {
-        const auto coming = find_turn([](const Turn& turn) { return turn.success.has_value(); });
-        const int coming_rate = coming ? turns_[*coming].baud : rate_.value_or(0);
+        const auto coming =
+            find_entry([](const Entry& entry) { return entry.success.has_value(); });
+        const int coming_rate = coming ? entries_[*coming].baud : rate_.value_or(0);
         if (baud != 0 && coming_rate != 0 && baud != coming_rate && rate_ != baud && rate_ != 0) {
             return {};
         }
-        if (is_due(command)) {
+        if (is_next(command)) {
             return play(next_);
         }
         const bool is_version = command[2] == code::version;
-        if (is_version && is_due(get_length(Address{command[1]})) &&
-            turns_[next_].kind == Kind::greeting && recall(command)) {
+        if (is_version && is_next(get_length(Address{command[1]})) &&
+            entries_[next_].kind == Kind::greeting && recall(command)) {
             ++next_;
             return greet(command, baud);
         }
@@ -160,104 +167,106 @@ private:
 
     void enter(std::size_t exposure)
     {
-        encores_ = exposure == now_ ? encores_ + 1 : 0;
-        now_ = exposure;
-        given_ = 0;
-        has_strayed_ = false;
+        repeat_count_ = exposure == current_ ? repeat_count_ + 1 : 0;
+        current_ = exposure;
+        delivered_ = 0;
+        has_diverged_ = false;
     }
 
-    [[nodiscard]] bool has_had_it() const { return given_ >= exposures_[now_].length; }
+    [[nodiscard]] bool is_delivered() const { return delivered_ >= exposures_[current_].length; }
 
     [[nodiscard]] std::optional<std::size_t> next_whole() const
     {
-        return find_turn([this](const Turn& turn) {
-            return turn.exposure > now_ && exposures_[turn.exposure].is_whole();
+        return find_entry([this](const Entry& entry) {
+            return entry.exposure > current_ && exposures_[entry.exposure].is_whole();
         });
     }
 
     /// Whether the recording ends with one picture twice over.
-    [[nodiscard]] bool ends_still() const
+    [[nodiscard]] bool ends_with_repeat() const
     {
-        const auto& last = exposures_[now_];
-        const auto earlier = std::span{exposures_}.first(now_);
+        const auto& last = exposures_[current_];
+        const auto earlier = std::span{exposures_}.first(current_);
         return last.is_whole() && !next_whole() &&
                std::ranges::count(earlier, last.bytes, &Exposure::bytes) > 0;
     }
 
     std::optional<Answer> freeze(ByteView command)
     {
-        if (auto again = recall(command);
-            again && encores_ < encore_limit && (is_owed() || ends_still())) {
-            enter(now_);
+        if (auto again = recall(command); again && repeat_count_ < repeat_limit &&
+                                          (has_undelivered_picture() || ends_with_repeat())) {
+            enter(current_);
             return again;
         }
-        const auto at = find_turn([](const Turn& turn) { return turn.kind == Kind::freeze; });
+        const auto at = find_entry([](const Entry& entry) { return entry.kind == Kind::freeze; });
         if (!at) {
             return std::nullopt;
         }
-        enter(turns_[*at].exposure);
+        enter(entries_[*at].exposure);
         return play(*at);
     }
 
     Answer length(ByteView command, bool may_move = true)
     {
         // The recorded host gave this freeze up, and the picture is that of a later one.
-        if (may_move && !exposures_[now_].was_read && command.size() == 5) {
-            const auto at = find_turn([this](const Turn& turn) {
-                return turn.kind == Kind::freeze && exposures_[turn.exposure].was_read;
+        if (may_move && !exposures_[current_].was_read && command.size() == 5) {
+            const auto at = find_entry([this](const Entry& entry) {
+                return entry.kind == Kind::freeze && exposures_[entry.exposure].was_read;
             });
             if (at) {
                 next_ = *at + 1;
-                enter(turns_[*at].exposure);
+                enter(entries_[*at].exposure);
             }
         }
-        const auto told = recall([&](const Turn& turn) {
-            return turn.exposure == now_ && std::ranges::equal(turn.command, command) &&
-                   big_endian(ByteView{turn.success->bytes()}.subspan(5).first(
-                       std::min<std::size_t>(4, turn.success->bytes().size() - 5))) ==
-                       exposures_[now_].length;
+        const auto recorded = recall([&](const Entry& entry) {
+            return entry.exposure == current_ && std::ranges::equal(entry.command, command) &&
+                   big_endian(ByteView{entry.success->bytes()}.subspan(5).first(
+                       std::min<std::size_t>(4, entry.success->bytes().size() - 5))) ==
+                       exposures_[current_].length;
         });
-        const auto size = exposures_[now_].length;
+        const auto size = exposures_[current_].length;
         const Bytes made{code::reply_mark, command[1],       command[2],   0, 4, byte_of(size, 3),
                          byte_of(size, 2), byte_of(size, 1), byte_of(size)};
-        return told.value_or(command.size() == 5 ? Answer::of(made, delay(), 0) : refusal(command));
+        return recorded.value_or(command.size() == 5 ? Answer::of(made, delay(), 0)
+                                                     : refusal(command));
     }
 
-    void note_given(const Block& block)
+    void note_delivered(const Block& block)
     {
-        given_ = block.start <= given_ ? std::max(given_, block.start + block.count) : given_;
+        delivered_ = block.start <= delivered_ ? std::max(delivered_, block.start + block.count)
+                                               : delivered_;
     }
 
     std::optional<Answer> read(ByteView command, int baud)
     {
         const auto block = block_of(command);
-        const auto& exposure = exposures_[now_];
-        const auto is_read = [this](const Turn& turn) {
-            return turn.kind == Kind::read && turn.exposure == now_;
+        const auto& exposure = exposures_[current_];
+        const auto is_read = [this](const Entry& entry) {
+            return entry.kind == Kind::read && entry.exposure == current_;
         };
-        const auto due = find_turn(is_read);
-        if (due && !has_strayed_ && std::ranges::equal(turns_[*due].command, command)) {
-            if (turns_[*due].is_intact) {
-                note_given(block);
+        const auto due = find_entry(is_read);
+        if (due && !has_diverged_ && std::ranges::equal(entries_[*due].command, command)) {
+            if (entries_[*due].is_intact) {
+                note_delivered(block);
             }
             return play(*due);
         }
-        constexpr std::size_t glimpse = 128;
+        constexpr std::size_t largest_sample = 128;
         const bool is_known = exposure.has(block.start, block.count) && block.count <= 1 << 20;
-        if (!is_known && block.count <= glimpse && !due) {
+        if (!is_known && block.count <= largest_sample && !due) {
             return refusal(command);
         }
-        has_strayed_ = true;
+        has_diverged_ = true;
         // Damage is played once, to the first read that covers the start of the damaged one.
-        const auto damaged = find_turn([&](const Turn& turn) {
-            return is_read(turn) && !turn.is_intact && !played_.contains(&turn) &&
-                   (!is_known || block_of(turn.command).start - block.start < block.count);
+        const auto damaged = find_entry([&](const Entry& entry) {
+            return is_read(entry) && !entry.is_intact && !played_.contains(&entry) &&
+                   (!is_known || block_of(entry.command).start - block.start < block.count);
         });
         if (damaged) {
-            played_.insert(&turns_[*damaged]);
+            played_.insert(&entries_[*damaged]);
         }
         if (!is_known) {
-            const bool is_last = now_ + 1 == exposures_.size();
+            const bool is_last = current_ + 1 == exposures_.size();
             return damaged   ? play(*damaged)
                    : is_last ? std::nullopt
                              : std::optional{refusal(command)};
@@ -269,41 +278,41 @@ private:
         }
         if (damaged) {
             // As many bytes too few or too many as came then; a flipped frame costs one.
-            const auto& turn = turns_[*damaged];
-            const auto excess = std::ssize(turn.answer.bytes()) - 2 * std::ssize(frame) -
-                                static_cast<std::ptrdiff_t>(block_of(turn.command).count);
+            const auto& entry = entries_[*damaged];
+            const auto excess = std::ssize(entry.answer.bytes()) - 2 * std::ssize(frame) -
+                                static_cast<std::ptrdiff_t>(block_of(entry.command).count);
             bytes.resize(
                 std::max(std::ssize(bytes) + (excess != 0 ? excess : -1), std::ssize(frame)));
         } else {
-            note_given(block);
+            note_delivered(block);
         }
         append(bytes, frame);
         return Answer::of(bytes, delay(), baud != 0 ? baud : 115200);
     }
 
-    std::vector<Turn> turns_;
+    std::vector<Entry> entries_;
     std::vector<Exposure> exposures_;
     bool ends_in_loss_;
     std::size_t next_ = 0;
     /// Whether the last turn that was played had no answer.
     bool is_silent_ = false;
     /// Whether the host's last command was a version query.
-    bool is_hailed_ = false;
+    bool last_was_version_query_ = false;
     /// The host's rate at its last command, or 0 if that command may have changed the camera's.
     std::optional<int> rate_;
 
     /// The exposure in the frame buffer, and how much of it from the start the host has had.
-    std::size_t now_ = 0;
-    std::size_t given_ = 0;
-    int encores_ = 0;
+    std::size_t current_ = 0;
+    std::size_t delivered_ = 0;
+    int repeat_count_ = 0;
     /// The host reads it in other blocks than the recorded one did.
-    bool has_strayed_ = false;
-    std::set<const Turn*> played_;
+    bool has_diverged_ = false;
+    std::set<const Entry*> played_;
 };
 
-class PtcStandIn final : public sim::Replayer {
+class PtcReplayer final : public sim::Replayer {
 public:
-    PtcStandIn(sim::RecordedConnection& tape, std::map<std::uint8_t, Understudy> cameras)
+    PtcReplayer(sim::RecordedConnection& tape, std::map<std::uint8_t, CameraReplayer> cameras)
         : Replayer{tape}, cameras_{std::move(cameras)}
     {
     }
@@ -332,19 +341,19 @@ public:
     }
 
 private:
-    std::map<std::uint8_t, Understudy> cameras_;
+    std::map<std::uint8_t, CameraReplayer> cameras_;
     std::set<std::uint8_t> asked_;
 };
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape)
+std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape)
 {
-    std::map<std::uint8_t, Understudy> cameras;
+    std::map<std::uint8_t, CameraReplayer> cameras;
     for (auto& [address, transcript] : transcripts_in(tape)) {
         cameras.try_emplace(address, std::move(transcript), tape.loss.has_value());
     }
-    return cameras.empty() ? nullptr : std::make_unique<PtcStandIn>(tape, std::move(cameras));
+    return cameras.empty() ? nullptr : std::make_unique<PtcReplayer>(tape, std::move(cameras));
 }
 
 }  // namespace serialcam::ptc

@@ -5,6 +5,6 @@
 namespace serialcam::ptc {
 
 /// Plays the PTC cameras of a recording. Returns null if none has answered in it.
-std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape);
+std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape);
 
 }  // namespace serialcam::ptc

@@ -9,7 +9,7 @@
 namespace serialcam::ptc {
 namespace {
 
-using Kind = Turn::Kind;
+using Kind = Entry::Kind;
 
 constexpr std::size_t frame_size = 5;
 /// Longer than any link takes to bring a reply.
@@ -24,7 +24,7 @@ bool opens_reply(ByteView bytes, ByteView command)
 }
 
 /// Moves the first `count` bytes of one turn's answer to the end of another's.
-void hand_over(Turn& from, std::size_t count, Turn* to)
+void move_answer_bytes(Entry& from, std::size_t count, Entry* to)
 {
     if (to != nullptr) {
         to->answer.append(from.answer.part(0, count), from.time - to->time);
@@ -33,14 +33,15 @@ void hand_over(Turn& from, std::size_t count, Turn* to)
 }
 
 /// The turn among `waiting`, whose last is the present one, that a reply belongs to.
-Turn* owner_of(ByteView bytes, const std::vector<Turn*>& waiting)
+Entry* owner_of(ByteView bytes, const std::vector<Entry*>& waiting)
 {
-    Turn* owner = nullptr;
-    for (auto* const turn : waiting) {
+    Entry* owner = nullptr;
+    for (auto* const entry : waiting) {
         // Replies come in order, but a greeting that a wrong rate garbled gets none.
-        if (opens_reply(bytes, turn->command) && waiting.back()->time < turn->time + latest_reply &&
-            (owner == nullptr || turn->kind == Kind::greeting)) {
-            owner = turn;
+        if (opens_reply(bytes, entry->command) &&
+            waiting.back()->time < entry->time + latest_reply &&
+            (owner == nullptr || entry->kind == Kind::greeting)) {
+            owner = entry;
         }
     }
     return owner;
@@ -48,74 +49,75 @@ Turn* owner_of(ByteView bytes, const std::vector<Turn*>& waiting)
 
 /// A recording has each byte after the host's last write. Where the host sent ahead, that is not
 /// the command that it answers.
-void give_replies_to_their_commands(std::vector<Turn>& turns)
+void give_replies_to_their_commands(std::vector<Entry>& entries)
 {
-    std::vector<Turn*> waiting;
-    for (auto turn = turns.begin(); turn != turns.end(); ++turn) {
-        waiting.push_back(&*turn);
-        for (auto bytes = turn->answer.bytes(); !bytes.empty(); bytes = turn->answer.bytes()) {
+    std::vector<Entry*> waiting;
+    for (auto entry = entries.begin(); entry != entries.end(); ++entry) {
+        waiting.push_back(&*entry);
+        for (auto bytes = entry->answer.bytes(); !bytes.empty(); bytes = entry->answer.bytes()) {
             const auto echoed = std::ranges::find_if(
-                waiting, [&](const Turn* one) { return starts_with(bytes, one->command); });
+                waiting, [&](const Entry* one) { return starts_with(bytes, one->command); });
             if (echoed != waiting.end()) {
-                hand_over(*turn, (*echoed)->command.size(), nullptr);
+                move_answer_bytes(*entry, (*echoed)->command.size(), nullptr);
                 continue;
             }
             auto* const owner = owner_of(bytes, waiting);
             const auto heard = owner != nullptr ? scan(bytes, owner->command) : Heard{};
-            const auto following = turn + 1;
+            const auto following = entry + 1;
             if (owner != nullptr && heard.what == Heard::What::nothing &&
-                following != turns.end() && following->command[2] != code::version) {
+                following != entries.end() && following->command[2] != code::version) {
                 // The next command was sent in the middle of this reply.
                 sim::Answer rest;
-                rest.append(turn->answer, turn->time - following->time);
+                rest.append(entry->answer, entry->time - following->time);
                 rest.append(following->answer);
                 following->answer = rest;
-                turn->answer = {};
+                entry->answer = {};
                 break;
             }
-            if (owner == nullptr || owner == &*turn || owner->kind == Kind::read ||
+            if (owner == nullptr || owner == &*entry || owner->kind == Kind::read ||
                 heard.what != Heard::What::reply) {
                 waiting.clear();
                 break;
             }
-            hand_over(*turn, heard.consumed, owner);
+            move_answer_bytes(*entry, heard.consumed, owner);
             waiting.erase(waiting.begin(), std::ranges::find(waiting, owner) + 1);
         }
     }
 }
 
-void note_outcome(Turn& turn, Exposure& exposure)
+void note_outcome(Entry& entry, Exposure& exposure)
 {
-    const auto bytes = turn.answer.bytes();
+    const auto bytes = entry.answer.bytes();
     auto rest = ByteView{bytes};
-    auto heard = scan(rest, turn.command);
-    for (; heard.what == Heard::What::motion; heard = scan(rest, turn.command)) {
+    auto heard = scan(rest, entry.command);
+    for (; heard.what == Heard::What::motion; heard = scan(rest, entry.command)) {
         rest = rest.subspan(heard.consumed);
     }
-    exposure.was_read = exposure.was_read || turn.kind == Kind::read;
+    exposure.was_read = exposure.was_read || entry.kind == Kind::read;
     const auto end = bytes.size() - rest.size() + heard.consumed;
-    const auto opening = find(rest, std::array{code::reply_mark, turn.command[1], turn.command[2]});
+    const auto opening =
+        find(rest, std::array{code::reply_mark, entry.command[1], entry.command[2]});
     if (heard.what != Heard::What::reply || !heard.reply.done || !opening) {
         return;
     }
     const auto begin = bytes.size() - rest.size() + *opening;
-    turn.success = turn.answer.part(begin, end - begin);
+    entry.success = entry.answer.part(begin, end - begin);
     const ByteView data{heard.reply.data};
-    if (turn.kind == Kind::length && data.size() >= 4 && big_endian(data.first(4)) != 0) {
+    if (entry.kind == Kind::length && data.size() >= 4 && big_endian(data.first(4)) != 0) {
         exposure.length = big_endian(data.first(4));
     }
-    if (turn.kind != Kind::read) {
+    if (entry.kind != Kind::read) {
         return;
     }
     // The closing frame in its place proves the count. Its last byte may have been held back.
-    const auto [start, count] = block_of(turn.command);
+    const auto [start, count] = block_of(entry.command);
     const auto block = ByteView{bytes}.subspan(end);
-    const auto frame = data_frame(Address{turn.command[1]});
+    const auto frame = data_frame(Address{entry.command[1]});
     constexpr std::size_t largest = 1 << 24;
-    turn.is_intact =
+    entry.is_intact =
         start < largest && block.size() >= count + frame_size - 1 &&
         starts_with(frame, block.subspan(count, std::min(block.size() - count, frame_size)));
-    if (turn.is_intact) {
+    if (entry.is_intact) {
         exposure.bytes.resize(std::max(exposure.bytes.size(), start + count));
         std::ranges::copy(block.first(count),
                           exposure.bytes.begin() + static_cast<std::ptrdiff_t>(start));
@@ -124,27 +126,28 @@ void note_outcome(Turn& turn, Exposure& exposure)
 
 /// A search depends on the host's list of rates and on its patience, so little of it is kept: the
 /// greetings at the camera's rate, and of their silences enough to lose the camera by.
-void thin_out_searches(std::vector<Turn>& turns)
+void thin_out_searches(std::vector<Entry>& entries)
 {
     const auto answered = std::ranges::find_if(
-        std::views::reverse(turns), [](const Turn& turn) { return turn.success.has_value(); });
-    int rate = answered != turns.rend() ? answered->baud : 0;
-    std::vector<Turn> kept;
-    for (auto& turn : std::views::reverse(turns)) {
-        if (turn.kind != Kind::greeting && turn.success) {
-            rate = turn.baud;
+        std::views::reverse(entries), [](const Entry& entry) { return entry.success.has_value(); });
+    int rate = answered != entries.rend() ? answered->baud : 0;
+    std::vector<Entry> kept;
+    for (auto& entry : std::views::reverse(entries)) {
+        if (entry.kind != Kind::greeting && entry.success) {
+            rate = entry.baud;
         }
-        if (turn.kind != Kind::greeting || turn.baud == rate || turn.answer.loss) {
-            kept.push_back(std::move(turn));
+        if (entry.kind != Kind::greeting || entry.baud == rate || entry.answer.loss) {
+            kept.push_back(std::move(entry));
         }
     }
-    turns.clear();
+    entries.clear();
     int allowed = silences_kept / 2;
-    for (auto& turn : std::views::reverse(kept)) {
-        const bool is_silence = turn.kind == Kind::greeting && !turn.success && !turn.answer.loss;
+    for (auto& entry : std::views::reverse(kept)) {
+        const bool is_silence =
+            entry.kind == Kind::greeting && !entry.success && !entry.answer.loss;
         allowed = is_silence ? allowed - 1 : silences_kept;
         if (allowed >= 0) {
-            turns.push_back(std::move(turn));
+            entries.push_back(std::move(entry));
         }
     }
 }
@@ -159,7 +162,7 @@ std::size_t command_length(ByteView input)
     return input.size() >= 4 && input.size() >= 4U + input[3] ? 4 + input[3] : 0;
 }
 
-Turn::Kind kind_of(ByteView command)
+Entry::Kind kind_of(ByteView command)
 {
     switch (command[2]) {
     case code::version:
@@ -197,28 +200,29 @@ Transcript::Transcript(const sim::RecordedConnection& tape, std::uint8_t address
             const auto command = ByteView{question}.first(length);
             auto kind = kind_of(command);
             // A length query on the heels of a version query is the second half of a greeting.
-            if (kind == Kind::length && !turns.empty() &&
-                turns.back().command[2] == code::version && Time{time} < turns.back().time + 80ms &&
-                turns.back().answer.bytes().size() <= 4) {
+            if (kind == Kind::length && !entries.empty() &&
+                entries.back().command[2] == code::version &&
+                Time{time} < entries.back().time + 80ms &&
+                entries.back().answer.bytes().size() <= 4) {
                 kind = Kind::greeting;
             }
-            turns.push_back({{command.begin(), command.end()}, kind, Time{time}, baud, answer});
-        } else if (!turns.empty() && turns.back().baud == baud) {
+            entries.push_back({{command.begin(), command.end()}, kind, Time{time}, baud, answer});
+        } else if (!entries.empty() && entries.back().baud == baud) {
             // Another kind's greeting may be followed by a late reply to ours.
-            turns.back().answer.append(answer, Time{time} - turns.back().time);
+            entries.back().answer.append(answer, Time{time} - entries.back().time);
         }
     }
-    give_replies_to_their_commands(turns);
-    std::erase_if(turns, [address](const Turn& turn) { return turn.command[1] != address; });
-    for (auto& turn : turns) {
-        if (turn.kind == Kind::freeze) {
+    give_replies_to_their_commands(entries);
+    std::erase_if(entries, [address](const Entry& entry) { return entry.command[1] != address; });
+    for (auto& entry : entries) {
+        if (entry.kind == Kind::freeze) {
             exposures.emplace_back();
         }
-        turn.exposure = exposures.size() - 1;
-        note_outcome(turn, exposures.back());
-        is_present = is_present || turn.success;
+        entry.exposure = exposures.size() - 1;
+        note_outcome(entry, exposures.back());
+        is_present = is_present || entry.success;
     }
-    thin_out_searches(turns);
+    thin_out_searches(entries);
 }
 
 std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection& tape)

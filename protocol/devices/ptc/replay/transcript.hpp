@@ -8,7 +8,7 @@
 namespace serialcam::ptc {
 
 /// One recorded command, with its own answer.
-struct Turn {
+struct Entry {
     enum class Kind { greeting, freeze, length, read, other };
 
     Bytes command{};
@@ -40,7 +40,7 @@ struct Exposure {
 struct Transcript {
     Transcript(const sim::RecordedConnection& tape, std::uint8_t address);
 
-    std::vector<Turn> turns;
+    std::vector<Entry> entries;
     /// The first is for the time before any freeze.
     std::vector<Exposure> exposures;
     /// Whether it has answered anything.
@@ -52,7 +52,7 @@ std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection&
 
 /// The length of the command that `input` starts with: 1 for junk, and 0 while more is needed.
 std::size_t command_length(ByteView input);
-Turn::Kind kind_of(ByteView command);
+Entry::Kind kind_of(ByteView command);
 
 struct Block {
     std::size_t start;

@@ -24,7 +24,7 @@ unsigned modbus_crc(ByteView bytes)
 
 }  // namespace
 
-void PtcFrame::power_on(bool is_first)
+void PtcFrameBuffer::power_on(bool is_first)
 {
     if (is_first && traits_.stuck != Stuck::none) {
         good_pictures_ = traits_.stuck_after;
@@ -35,12 +35,12 @@ void PtcFrame::power_on(bool is_first)
     state_.is_stuck = good_pictures_ == 0;
 }
 
-bool PtcFrame::is(Stuck how) const
+bool PtcFrameBuffer::is(Stuck how) const
 {
     return state_.is_stuck && traits_.stuck == how;
 }
 
-void PtcFrame::take_picture()
+void PtcFrameBuffer::take_picture()
 {
     state_.frozen = true;
     state_.encoded_at = port_.now() + traits_.capture_time + traits_.encoding_time -
@@ -50,7 +50,7 @@ void PtcFrame::take_picture()
         port_.report("repeat");
         return;
     }
-    auto jpeg = camera_.expose();
+    auto jpeg = callbacks_.expose();
     if (traits_.buffer != 0 && jpeg.size() > traits_.buffer) {
         jpeg.resize(traits_.buffer);
         port_.report("overflow");
@@ -70,7 +70,7 @@ void PtcFrame::take_picture()
     }
 }
 
-void PtcFrame::control(std::uint8_t what)
+void PtcFrameBuffer::control(std::uint8_t what)
 {
     state_.is_stuck = state_.is_stuck || (what == 0 && good_pictures_ == 0);
     if (is(Stuck::mute) || is(Stuck::silent)) {
@@ -78,26 +78,26 @@ void PtcFrame::control(std::uint8_t what)
     }
     const bool resumes = what == (traits_.swaps_resume ? 2 : 3);
     if (resumes && port_.faults().occurs(traits_.busy_fault)) {
-        camera_.reply({0x36, not_now, 0}, traits_.own_time(1ms));
+        callbacks_.reply({0x36, not_now, 0}, traits_.own_time(1ms));
     } else if (resumes) {
         if (state_.frozen) {
             state_.resumed_at = port_.now() + traits_.resume_time;
         }
         state_.frozen = false;
-        camera_.reply({0x36, 0, 0}, traits_.resume_time);
+        callbacks_.reply({0x36, 0, 0}, traits_.resume_time);
     } else if (what == 0 && (port_.now() < state_.busy_until || is(Stuck::refuses))) {
-        camera_.reply({0x36, 0, 0x0E}, traits_.own_time(1ms));
+        callbacks_.reply({0x36, 0, 0x0E}, traits_.own_time(1ms));
     } else if (what == 0) {
         if (traits_.is_megapixel() || !state_.frozen) {
             take_picture();
         }
-        camera_.reply({0x36, 0, 0}, traits_.capture_time);
+        callbacks_.reply({0x36, 0, 0}, traits_.capture_time);
     } else {
-        camera_.reply({0x36, 0, 0}, traits_.own_time(1ms));
+        callbacks_.reply({0x36, 0, 0}, traits_.own_time(1ms));
     }
 }
 
-void PtcFrame::tell_length(bool with_crc)
+void PtcFrameBuffer::send_length(bool with_crc)
 {
     const bool is_ready = state_.frozen && port_.now() >= state_.encoded_at && !is(Stuck::empty);
     const auto real = is_ready ? state_.length : 0;
@@ -108,15 +108,15 @@ void PtcFrame::tell_length(bool with_crc)
         // A wrong one leaves the start marker out.
         const std::size_t from = traits_.crc == PtcTraits::Crc::wrong && real > 2 ? 2 : 0;
         const auto crc = modbus_crc(ByteView{memory_}.first(real).subspan(from));
-        const auto size = camera_.size();
+        const auto size = callbacks_.size();
         reply[2] = 10;
         append(reply, Bytes{byte_of(size.width, 1), byte_of(size.width), byte_of(size.height, 1),
                             byte_of(size.height), byte_of(crc, 1), byte_of(crc)});
     }
-    camera_.reply(reply, state_.frozen ? traits_.length_time : traits_.own_time(1ms));
+    callbacks_.reply(reply, state_.frozen ? traits_.length_time : traits_.own_time(1ms));
 }
 
-void PtcFrame::read(ByteView arguments, ByteView intruder)
+void PtcFrameBuffer::read(ByteView arguments, ByteView inserted)
 {
     const std::size_t start = big_endian(arguments.subspan(2, 4));
     const std::size_t count = big_endian(arguments.subspan(6, 4));
@@ -124,25 +124,25 @@ void PtcFrame::read(ByteView arguments, ByteView intruder)
     const bool is_linksprite = traits_.variant == PtcVariant::linksprite;
     const bool takes_any_count = traits_.is_megapixel() || is_linksprite;
     if (!state_.frozen) {
-        camera_.reply({0x32, not_now, 0}, traits_.own_time(1ms));
+        callbacks_.reply({0x32, not_now, 0}, traits_.own_time(1ms));
         return;
     }
     if (start % 8 != 0 || (!takes_any_count && count % 4 != 0) || count > 1 << 20 ||
         delay < traits_.least_read_delay) {
-        camera_.reply({0x32, bad_length, 0}, traits_.own_time(1ms));
+        callbacks_.reply({0x32, bad_length, 0}, traits_.own_time(1ms));
         return;
     }
     Bytes block(count);
     for (std::size_t i = 0; i < count && (!is_linksprite || start + i < memory_.size()); ++i) {
         block[i] = memory_[(start + i) % memory_.size()];
     }
-    if (!intruder.empty()) {
+    if (!inserted.empty()) {
         const auto where = static_cast<std::ptrdiff_t>(port_.faults().below(count + 1));
-        block.insert(block.begin() + where, intruder.begin(), intruder.end());
+        block.insert(block.begin() + where, inserted.begin(), inserted.end());
     }
-    camera_.reply({0x32, 0, 0}, traits_.own_time(1ms));
+    callbacks_.reply({0x32, 0, 0}, traits_.own_time(1ms));
     port_.send(block, traits_.own_time(delay * 10us));
-    camera_.reply({0x32, 0, 0}, traits_.own_time(delay * 10us));
+    callbacks_.reply({0x32, 0, 0}, traits_.own_time(delay * 10us));
 }
 
 }  // namespace serialcam::sim

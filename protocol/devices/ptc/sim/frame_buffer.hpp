@@ -7,17 +7,17 @@
 namespace serialcam::sim {
 
 /// A simulated PTC camera's frame buffer, and the three commands that work on it.
-class PtcFrame {
+class PtcFrameBuffer {
 public:
-    struct Camera {
+    struct Callbacks {
         /// Sends what follows the address.
         std::function<void(const Bytes& reply, Duration delay)> reply;
         std::function<Bytes()> expose;
         std::function<Format()> size;
     };
 
-    PtcFrame(Port& port, const PtcTraits& traits, Camera camera)
-        : port_{port}, traits_{traits}, camera_{std::move(camera)}
+    PtcFrameBuffer(Port& port, const PtcTraits& traits, Callbacks callbacks)
+        : port_{port}, traits_{traits}, callbacks_{std::move(callbacks)}
     {
     }
 
@@ -28,16 +28,16 @@ public:
     [[nodiscard]] bool is(PtcTraits::Stuck how) const;
 
     void control(std::uint8_t what);
-    void tell_length(bool with_crc);
+    void send_length(bool with_crc);
     /// `intruder` lands somewhere in the data.
-    void read(ByteView arguments, ByteView intruder);
+    void read(ByteView arguments, ByteView inserted);
 
 private:
     void take_picture();
 
     Port& port_;
     const PtcTraits& traits_;
-    Camera camera_;
+    Callbacks callbacks_;
     Bytes memory_;
     /// How many more pictures it takes before it is in its bad state, if it has one to come.
     std::optional<int> good_pictures_;

@@ -23,10 +23,10 @@ void PtcLaterFirmware::store(Bytes& record, ByteView fields)
     port_.report("flash-write", fields);
 }
 
-void PtcLaterFirmware::shape(PtcSensor::Look& look) const
+void PtcLaterFirmware::apply_to(PtcSensor::ImageSettings& image) const
 {
-    look.crop = crop_[0] != 0 ? std::optional{window_in(crop_)} : std::nullopt;
-    look.gain = picture_.at(is_dark_ ? 1 : 0)[0] / 128.0;
+    image.crop = crop_[0] != 0 ? std::optional{window_in(crop_)} : std::nullopt;
+    image.gain = picture_.at(is_dark_ ? 1 : 0)[0] / 128.0;
 }
 
 std::optional<Bytes> PtcLaterFirmware::crop(ByteView data, const Format& whole)
@@ -48,7 +48,7 @@ std::optional<Bytes> PtcLaterFirmware::crop(ByteView data, const Format& whole)
 }
 
 std::optional<Bytes> PtcLaterFirmware::run(std::uint8_t opcode, ByteView data,
-                                           PtcSensor::Look& look, const Format& whole)
+                                           PtcSensor::ImageSettings& image, const Format& whole)
 {
     const auto is = [&](std::uint8_t code, std::size_t size, const Bytes& start) {
         return opcode == code && data.size() == size && starts_with(data, start);
@@ -57,7 +57,7 @@ std::optional<Bytes> PtcLaterFirmware::run(std::uint8_t opcode, ByteView data,
         return crop(data, whole);
     }
     if (is(0x8C, 1, {})) {
-        look.grey = data[0] != 0;
+        image.grey = data[0] != 0;
         return Bytes{0};
     }
     if (is(0x8D, 1, {0})) {

@@ -12,10 +12,10 @@ public:
     PtcLaterFirmware(Port& port, bool is_dark) : port_{port}, is_dark_{is_dark} {}
 
     /// Returns what follows the reply's length byte, or nothing for a command that it lacks.
-    std::optional<Bytes> run(std::uint8_t opcode, ByteView data, PtcSensor::Look& look,
+    std::optional<Bytes> run(std::uint8_t opcode, ByteView data, PtcSensor::ImageSettings& image,
                              const Format& whole);
     /// Puts the stored settings into `look`.
-    void shape(PtcSensor::Look& look) const;
+    void apply_to(PtcSensor::ImageSettings& image) const;
     void set_dark(bool is_dark) { is_dark_ = is_dark; }
     /// 0 is motion, 1 people and 2 vehicles.
     [[nodiscard]] std::uint8_t detects() const { return detector_[1]; }

@@ -71,17 +71,17 @@ Bytes size_codes(const PtcTraits& traits)
 }
 
 /// The part of `scene` from `left` and `top`, as the camera's picture settings show it.
-Scene develop(const Scene& scene, const Format& size, int left, int top,
-              const PtcSensor::Look& look)
+Scene render_view(const Scene& scene, const Format& size, int left, int top,
+                  const PtcSensor::ImageSettings& image)
 {
     Scene shown{size, Bytes(size.pixels() * 3)};
     auto to = shown.rgb.begin();
     for (int y = 0; y < size.height; ++y) {
         for (int x = 0; x < size.width; ++x) {
-            const int across = left + (look.mirror ? size.width - 1 - x : x);
+            const int across = left + (image.mirror ? size.width - 1 - x : x);
             const auto from = scene.rgb.begin() + 3 * ((top + y) * scene.size.width + across);
-            to = look.grey ? std::fill_n(to, 3, byte_of((from[0] + 2 * from[1] + from[2]) / 4))
-                           : std::copy_n(from, 3, to);
+            to = image.grey ? std::fill_n(to, 3, byte_of((from[0] + 2 * from[1] + from[2]) / 4))
+                            : std::copy_n(from, 3, to);
         }
     }
     return shown;
@@ -127,39 +127,39 @@ bool PtcSensor::is_overlay(ByteView data)
            data[2] < 3 && data[4] % 2 == 0 && data[6] % 2 == 0;
 }
 
-Format PtcSensor::output(const Look& look) const
+Format PtcSensor::output(const ImageSettings& image) const
 {
-    const auto whole = size(look.size);
-    const auto& crop = look.crop;
+    const auto whole = size(image.size);
+    const auto& crop = image.crop;
     const bool fits =
         crop && crop->left + crop->width <= whole.width && crop->top + crop->height <= whole.height;
     return fits ? Format{Encoding::jpeg, crop->width, crop->height} : whole;
 }
 
-Bytes PtcSensor::expose(const Look& look, Duration time, bool settled, int address)
+Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled, int address)
 {
     if (!file_.empty()) {
         return file_;
     }
-    const auto& mode = *find_mode(look.size);
+    const auto& mode = *find_mode(image.size);
     auto scene = draw_card(mode.format(), time, concat("CAM ", address, " - ", ++count_));
     if (!settled) {
         scene.scale(0.3, 0.5, 0.3);
     }
-    if (const double gain = look.gain * (look.light ? 1.35 : 1); gain != 1) {
+    if (const double gain = image.gain * (image.light ? 1.35 : 1); gain != 1) {
         scene.scale(gain, gain, gain);
     }
-    if (const auto shown = output(look); shown != scene.size) {
-        scene = develop(scene, shown, look.crop->left, look.crop->top, look);
-    } else if (look.mirror || look.grey) {
-        scene = develop(scene, shown, 0, 0, look);
+    if (const auto shown = output(image); shown != scene.size) {
+        scene = render_view(scene, shown, image.crop->left, image.crop->top, image);
+    } else if (image.mirror || image.grey) {
+        scene = render_view(scene, shown, 0, 0, image);
     }
-    for (const auto& line : look.overlay) {
+    for (const auto& line : image.overlay) {
         draw_overlay(scene, line);
     }
     const auto usual = (traits_.is_megapixel() ? mode.megapixel_bytes : mode.vga_bytes) *
                        scene.size.pixels() / mode.format().pixels();
-    auto jpeg = maker_.encode(scene, usual * (0x36 + 64) / (look.compression + 64));
+    auto jpeg = maker_.encode(scene, usual * (0x36 + 64) / (image.compression + 64));
     if (!traits_.is_megapixel() && traits_.variant != PtcVariant::linksprite) {
         // The VC0706 fills up to a multiple of four, before the end marker.
         jpeg.insert(jpeg.end() - 2, (4 - jpeg.size() % 4) % 4, 0xFF);

@@ -12,7 +12,7 @@ public:
         int left, top, width, height;
     };
 
-    struct Look {
+    struct ImageSettings {
         /// The code of the size in force.
         std::uint8_t size = 0;
         int compression = 0x36;
@@ -30,14 +30,14 @@ public:
     [[nodiscard]] bool has_size(std::uint8_t code) const;
     [[nodiscard]] Format size(std::uint8_t code) const;
     /// The size of the pictures, which a crop that fits changes.
-    [[nodiscard]] Format output(const Look& look) const;
+    [[nodiscard]] Format output(const ImageSettings& image) const;
     /// The code of the size that the unit has stored to begin with.
     [[nodiscard]] std::uint8_t first_code() const { return first_code_; }
 
     /// Whether these are the arguments of an overlay command.
     static bool is_overlay(ByteView data);
 
-    Bytes expose(const Look& look, Duration time, bool settled, int address);
+    Bytes expose(const ImageSettings& image, Duration time, bool settled, int address);
 
 private:
     const PtcTraits& traits_;

@@ -15,12 +15,12 @@ class PtcCamera final : public Device {
 public:
     PtcCamera(PtcVariant model, Port& port, Options& options)
         : port_{port}, traits_{model, options}, sensor_{options, traits_},
-          frame_{port,
-                 traits_,
-                 {.reply = [this](const Bytes& rest, Duration delay) { send(rest, delay); },
-                  .expose = [this] { return expose(); },
-                  .size = [this] { return sensor_.output(state_.look); }}},
-          later_{port, traits_.is_dark}, born_{port.now()},
+          frame_buffer_{port,
+                        traits_,
+                        {.reply = [this](const Bytes& rest, Duration delay) { send(rest, delay); },
+                         .expose = [this] { return expose(); },
+                         .size = [this] { return sensor_.output(state_.image); }}},
+          later_{port, traits_.is_dark}, created_at_{port.now()},
           flash_{.address = byte_of(options.number("address", 0, {0, 255})),
                  .baud = options.number("baud", model == vc0706 ? 38400 : 115200, {300, 921600}),
                  .size = sensor_.first_code()}
@@ -30,9 +30,9 @@ public:
     void power_on(bool warm) override
     {
         state_ = {};
-        state_.look.size = flash_.size;
+        state_.image.size = flash_.size;
         state_.asleep = warm && traits_.starts_asleep;
-        frame_.power_on(std::exchange(is_new_, false));
+        frame_buffer_.power_on(std::exchange(is_new_, false));
         port_.set_baud(flash_.baud);
         if (warm) {
             return;
@@ -41,7 +41,7 @@ public:
         port_.after(traits_.boot, [this] {
             state_.booting = false;
             state_.settled_at = port_.now() + (megapixel() ? 2000ms : 2500ms);
-            port_.send(as_bytes(traits_.banner(flash_.address, sensor_.size(state_.look.size))));
+            port_.send(as_bytes(traits_.banner(flash_.address, sensor_.size(state_.image.size))));
         });
     }
 
@@ -94,9 +94,9 @@ private:
 
     Bytes expose()
     {
-        later_.shape(state_.look);
-        return sensor_.expose(state_.look, port_.now() - born_, port_.now() >= state_.settled_at,
-                              flash_.address);
+        later_.apply_to(state_.image);
+        return sensor_.expose(state_.image, port_.now() - created_at_,
+                              port_.now() >= state_.settled_at, flash_.address);
     }
 
     void send(const Bytes& rest, Duration delay)
@@ -104,7 +104,7 @@ private:
         Bytes bytes{0x76, flash_.address};
         append(bytes, rest);
         port_.send(bytes, delay);
-        state_.listens_at = traits_.guard > 0s ? port_.idle_at() + traits_.guard : Time{};
+        state_.listens_at = traits_.turnaround > 0s ? port_.idle_at() + traits_.turnaround : Time{};
     }
 
     void reply(const Bytes& rest, Duration delay = 1ms) { send(rest, traits_.own_time(delay)); }
@@ -126,7 +126,7 @@ private:
         const bool is_asleep = state_.asleep || port_.now() < state_.awake_at;
         if (opcode == 0x26) {
             reset();
-        } else if (frame_.is(PtcTraits::Stuck::silent) ||
+        } else if (frame_buffer_.is(PtcTraits::Stuck::silent) ||
                    (opcode == 0x11 && !traits_.tells_version)) {
             return;
         } else if (opcode == 0x11) {
@@ -147,15 +147,17 @@ private:
     bool run_on_frame(std::uint8_t opcode, ByteView data)
     {
         if (opcode == 0x36 && data.size() == 1) {
-            frame_.control(data[0]);
+            frame_buffer_.control(data[0]);
         } else if (opcode == 0x34 && data.size() == 1 && state_.asleep) {
             reply({0x34, 0, 4, 0, 0, 0, 0});  // With its sensor off, it has nothing to encode.
         } else if (opcode == 0x34 && (data.size() == 1 ||
                                       (data.size() == 2 && traits_.crc != PtcTraits::Crc::none))) {
-            frame_.tell_length(data.size() == 2);
+            frame_buffer_.send_length(data.size() == 2);
         } else if (opcode == 0x32 && data.size() == 12) {
-            const bool intrudes = state_.detecting || port_.faults().occurs(traits_.motion_fault);
-            frame_.read(data, intrudes ? Bytes{0x76, flash_.address, 0x39, 0, 0} : Bytes{});
+            const bool reports_motion =
+                state_.detecting || port_.faults().occurs(traits_.motion_fault);
+            frame_buffer_.read(data,
+                               reports_motion ? Bytes{0x76, flash_.address, 0x39, 0, 0} : Bytes{});
         } else {
             return false;
         }
@@ -174,11 +176,11 @@ private:
 
     bool run_vimicro(std::uint8_t opcode, ByteView data)
     {
-        auto& look = state_.look;
+        auto& image = state_.image;
         if (opcode == 0x30) {
             if (traits_.tells_stored_size) {
                 reply({opcode, 0, 1,
-                       starts_with(data, Bytes{1}) ? byte_of(look.compression) : flash_.size});
+                       starts_with(data, Bytes{1}) ? byte_of(image.compression) : flash_.size});
             }
             return true;
         }
@@ -192,13 +194,13 @@ private:
         if (opcode == 0x54 && traits_.has_live_size && data.size() == 1 &&
             sensor_.has_size(data[0])) {
             port_.after(traits_.own_time(60ms),
-                        [this, code = data[0]] { state_.look.size = code; });
+                        [this, code = data[0]] { state_.image.size = code; });
         } else if (opcode == 0x42 && traits_.is_vimicro() && data.size() == 3) {
             state_.motion_on_uart = data[1] == 1 && data[2] == 1;
         } else if (opcode == 0x3A && data.size() == 2) {
-            look.mirror = data[1] != 0;
+            image.mirror = data[1] != 0;
         } else if (opcode == 0x3C && data.size() == 2) {
-            look.grey = data[1] == 2;
+            image.grey = data[1] == 2;
         } else if (opcode != 0x44 || traits_.variant != vc0706 || data.size() != 1) {
             return false;
         }
@@ -208,14 +210,14 @@ private:
 
     bool run_putal(std::uint8_t opcode, ByteView data)
     {
-        auto& look = state_.look;
+        auto& image = state_.image;
         if (opcode == 0x85 && data.size() == 1) {
-            look.light = data[0] != 0;
+            image.light = data[0] != 0;
             reply({opcode, 0});
             return true;
         }
         if (opcode == 0x86 && PtcSensor::is_overlay(data)) {
-            look.overlay.at(data[1]).assign(data.begin(), data.end());
+            image.overlay.at(data[1]).assign(data.begin(), data.end());
             reply({opcode, 1, data[1]});
             return true;
         }
@@ -223,7 +225,7 @@ private:
                               (opcode == 0x90 && starts_with(data, Bytes{2})) ||
                               (opcode == 0x93 && data.size() == 2);
         auto answer = traits_.has_later_firmware && (traits_.tells_settings || !is_query)
-                          ? later_.run(opcode, data, look, sensor_.size(look.size))
+                          ? later_.run(opcode, data, image, sensor_.size(image.size))
                           : std::nullopt;
         if (answer) {
             Bytes rest{opcode, byte_of(answer->size())};
@@ -260,7 +262,7 @@ private:
     {
         const bool flash = memory == 4 || (memory == 5 && megapixel());
         if (memory == 1 && location == 0x1204 && traits_.takes_compression(value[0])) {
-            state_.look.compression = value[0];
+            state_.image.compression = value[0];
             reply({0x31, 0, 0});
         } else if (memory == 1 && location == 0x1A6E) {
             reply({0x31, 0, 0});
@@ -295,8 +297,8 @@ private:
         flash_.size = code;
         reply({0x31, byte_of(megapixel()), 0}, 20ms);
         if (megapixel()) {
-            frame_.be_busy_until(port_.now() + 2100ms);
-            port_.after(2100ms, [this, code] { state_.look.size = code; });
+            frame_buffer_.be_busy_until(port_.now() + 2100ms);
+            port_.after(2100ms, [this, code] { state_.image.size = code; });
         }
     }
 
@@ -304,26 +306,26 @@ private:
     {
         reply({0x37, 0, 0});
         state_.detecting = on && (!traits_.is_vimicro() || state_.motion_on_uart);
-        if (state_.detecting && !state_.watching && traits_.motion_period > 0s) {
-            state_.watching = true;
-            watch();
+        if (state_.detecting && !state_.is_motion_scheduled && traits_.motion_period > 0s) {
+            state_.is_motion_scheduled = true;
+            schedule_motion();
         }
     }
 
-    void watch()
+    void schedule_motion()
     {
         port_.after(traits_.motion_period, [this] {
             stimulate("motion");
-            watch();
+            schedule_motion();
         });
     }
 
     Port& port_;
     PtcTraits traits_;
     PtcSensor sensor_;
-    PtcFrame frame_;
+    PtcFrameBuffer frame_buffer_;
     PtcLaterFirmware later_;
-    Time born_;
+    Time created_at_;
     bool is_new_ = true;
 
     struct Flash {
@@ -341,10 +343,10 @@ private:
         Time settled_at;
         bool asleep = false;
         Time awake_at;
-        PtcSensor::Look look;
+        PtcSensor::ImageSettings image;
         bool motion_on_uart = false;
         bool detecting = false;
-        bool watching = false;
+        bool is_motion_scheduled = false;
     } state_;
 };
 
@@ -356,7 +358,7 @@ std::unique_ptr<Device> make_ptc(Port& port, Options& options)
 
 }  // namespace
 
-Models ptc_models()
+Models models()
 {
     return {{"vc0706", make_ptc<vc0706>},
             {"ptc06", make_ptc<ptc06>},

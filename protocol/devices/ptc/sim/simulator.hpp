@@ -4,6 +4,6 @@
 
 namespace serialcam::sim {
 
-Models ptc_models();
+Models models();
 
 }  // namespace serialcam::sim

@@ -38,7 +38,7 @@ PtcTraits::PtcTraits(PtcVariant model, Options& options) : variant{model}
     encoding_time = time("encoding-time", 0ms, megapixel ? 60ms : 15ms);
     length_time = time("length-time", 1ms, 1ms);
     stale_for = options.milliseconds("stale", 0ms);
-    guard = options.milliseconds("guard", 0ms);
+    turnaround = options.milliseconds("guard", 0ms);
     least_read_delay = options.number("read-delay", quirks ? 32 : 0);
     buffer = options.number("buffer", quirks && model == vc0706 ? 65536 : 0);
     stuck = static_cast<Stuck>(options.choice(

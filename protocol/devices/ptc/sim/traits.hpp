@@ -58,7 +58,7 @@ struct PtcTraits {
     /// A freeze this soon after a resume gives the old picture.
     Duration stale_for;
     /// It misses a command that comes this soon after a reply.
-    Duration guard;
+    Duration turnaround;
     /// In units of 10 microseconds.
     int least_read_delay;
     /// 0 for no limit.
