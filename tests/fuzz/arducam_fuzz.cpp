@@ -16,7 +16,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     Parser parser{kinds[data[0] % 3]};
     const std::size_t stride = 1 + data[0] / 3;
     ByteView rest{data + 1, size - 1};
-    if (const auto unit = Unit::parse(rest)) {
+    if (const auto unit = Capabilities::parse(rest)) {
         require(!unit->sizes.empty(), "a unit has a size");
     }
     std::size_t arrived = 0;
@@ -27,17 +27,17 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         require(heard.payload.size() <= heard.consumed, "a payload lies in what is consumed");
         rest = rest.subspan(heard.consumed);
         arrived -= heard.consumed;
-        if (heard.what == Heard::What::header) {
+        if (heard.what == ParseResult::What::header) {
             announced = heard.length;
-        } else if (heard.what == Heard::What::picture) {
+        } else if (heard.what == ParseResult::What::picture) {
             require(heard.payload.size() == announced, "a picture is as long as announced");
-        } else if (heard.what == Heard::What::reply) {
+        } else if (heard.what == ParseResult::What::reply) {
             date_of(heard.payload);
-        } else if (heard.what == Heard::What::nothing) {
+        } else if (heard.what == ParseResult::What::incomplete) {
             require(!ended && heard.missing > 0, "it waits only for what can come");
             ended = arrived == rest.size();
             arrived = std::min(arrived + stride, rest.size());
-        } else if (heard.what == Heard::What::silence) {
+        } else if (heard.what == ParseResult::What::silence) {
             require(rest.empty(), "silence leaves nothing over");
             return 0;
         }

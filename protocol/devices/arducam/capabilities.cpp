@@ -9,7 +9,7 @@ namespace {
 
 constexpr int absent = -1;
 
-struct Numbering {
+struct SizeCodes {
     int width;
     int height;
     int sdk2_code;
@@ -18,7 +18,7 @@ struct Numbering {
     int sdk3_code;
 };
 
-constexpr std::array<Numbering, 15> numberings{{{320, 240, 0x1, 1, 0x3},
+constexpr std::array<SizeCodes, 15> size_codes{{{320, 240, 0x1, 1, 0x3},
                                                 {96, 96, 0xA, 12, 0x0},
                                                 {128, 128, 0xB, 11, 0x1},
                                                 {160, 120, 0x0, 0, 0x2},
@@ -56,7 +56,7 @@ constexpr std::array<Sensor, 7> sensors{{{"5MP", 11579, 63, {1, 30000}, {1, 1023
 std::vector<Size> sizes_in(std::int64_t mask, int sdk, int coding)
 {
     std::vector<Size> sizes;
-    for (const auto& row : numberings) {
+    for (const auto& row : size_codes) {
         const int bit = sdk == 3 ? row.sdk3_code : row.sdk2_bit;
         if (bit != absent && (mask >> bit & 1) != 0) {
             sizes.push_back({.format = {Encoding::jpeg, row.width, row.height},
@@ -83,7 +83,7 @@ std::map<std::string, std::string> entries_of(ByteView description)
 
 }  // namespace
 
-std::optional<Unit> Unit::parse(ByteView description, ByteView sdk_reply)
+std::optional<Capabilities> Capabilities::parse(ByteView description, ByteView sdk_reply)
 {
     auto entries = entries_of(description);
     const auto number = [&](const char* key) {
@@ -93,74 +93,76 @@ std::optional<Unit> Unit::parse(ByteView description, ByteView sdk_reply)
     };
     const auto mask = number("supportresolution");
     const int sdk = mask % 2 == 1 ? 3 : 2;
-    Unit unit{.sensor = entries["cameratype"],
-              .sdk = sdk,
-              .sizes = sizes_in(mask, sdk, sdk),
-              .effects = number("supportspecialeffects"),
-              .has_focus = number("supportfocus") != 0,
-              .has_sharpness = number("supportsharpness") != 0,
-              .exposure = {number("exposurevaluemin"), number("exposurevaluemax")},
-              .gain = {number("gainvaluemin"), number("gainvaluemax")}};
-    if (unit.sizes.empty()) {
+    Capabilities capabilities{.sensor = entries["cameratype"],
+                              .sdk = sdk,
+                              .sizes = sizes_in(mask, sdk, sdk),
+                              .effects = number("supportspecialeffects"),
+                              .has_focus = number("supportfocus") != 0,
+                              .has_sharpness = number("supportsharpness") != 0,
+                              .exposure = {number("exposurevaluemin"), number("exposurevaluemax")},
+                              .gain = {number("gainvaluemin"), number("gainvaluemax")}};
+    if (capabilities.sizes.empty()) {
         return std::nullopt;
     }
     // SDK 3 no longer names the shorter sensor, but gives it a gain range of its own.
-    if (unit.sensor == "5MP_2" || (unit.sensor == "5MP" && unit.gain.max == 0xFFFF)) {
-        unit.sizes.back().format = twin_of(unit.sizes.back().format);
+    if (capabilities.sensor == "5MP_2" ||
+        (capabilities.sensor == "5MP" && capabilities.gain.max == 0xFFFF)) {
+        capabilities.sizes.back().format = other_5mp_size(capabilities.sizes.back().format);
     }
     // The first 3MP sensor claims the 5MP's range. Only since v2.0.12 does the second not.
-    if (unit.sensor == "3MP" && unit.gain.max == 1023) {
+    if (capabilities.sensor == "3MP" && capabilities.gain.max == 1023) {
         const bool tells_apart =
             sdk == 3 || (sdk_reply.size() > 3 && sdk_reply[0] >= 24 && sdk_reply[3] >= 12);
-        unit.gain.max = tells_apart ? largest_stepped_gain : unit.gain.max;
-        unit.gain_is_doubtful = !tells_apart;
+        capabilities.gain.max = tells_apart ? largest_stepped_gain : capabilities.gain.max;
+        capabilities.gain_max_is_uncertain = !tells_apart;
     }
     // Only the newer sensors list 160x120.
-    unit.is_newer = sdk == 3 && (mask & 4) != 0;
-    unit.has_console = find(description, as_bytes("\r\r\n")).has_value();
+    capabilities.is_sdk3_sensor = sdk == 3 && (mask & 4) != 0;
+    capabilities.has_console = find(description, as_bytes("\r\r\n")).has_value();
     // The STM32 port alone has SDK 3, no console, and a version that is as long as it declares.
-    unit.has_extras = sdk == 3 && !unit.has_console && sdk_reply.size() == 6;
-    unit.sdk_date = date_of(sdk_reply);
-    return unit;
+    capabilities.has_rotate_and_freeze =
+        sdk == 3 && !capabilities.has_console && sdk_reply.size() == 6;
+    capabilities.sdk_date = date_of(sdk_reply);
+    return capabilities;
 }
 
-std::optional<Unit> Unit::of_sensor(int id)
+std::optional<Capabilities> Capabilities::of_sensor(int id)
 {
     if (id < first_5mp || id - first_5mp >= std::ssize(sensors)) {
         return std::nullopt;
     }
     const auto& row = sensors.at(id - first_5mp);
-    const bool is_newer = id > second_3mp;
-    Unit unit{.sensor = row.name,
-              .id = id,
-              .sizes = sizes_in(row.mask, 3, is_newer ? 3 : 2),
-              .effects = row.effects,
-              .has_focus = id == first_5mp || id == second_5mp,
-              .has_sharpness = id == first_3mp || id == second_3mp,
-              .exposure = row.exposure,
-              .gain = row.gain,
-              .is_newer = is_newer,
-              .has_extras = true};
+    const bool is_sdk3_sensor = id > second_3mp;
+    Capabilities capabilities{.sensor = row.name,
+                              .id = id,
+                              .sizes = sizes_in(row.mask, 3, is_sdk3_sensor ? 3 : 2),
+                              .effects = row.effects,
+                              .has_focus = id == first_5mp || id == second_5mp,
+                              .has_sharpness = id == first_3mp || id == second_3mp,
+                              .exposure = row.exposure,
+                              .gain = row.gain,
+                              .is_sdk3_sensor = is_sdk3_sensor,
+                              .has_rotate_and_freeze = true};
     if (id == second_5mp) {
-        unit.sizes.back().format = twin_of(unit.sizes.back().format);
+        capabilities.sizes.back().format = other_5mp_size(capabilities.sizes.back().format);
     }
-    return unit;
+    return capabilities;
 }
 
-Size* Unit::find_size(const Format& format)
+Size* Capabilities::find_size(const Format& format)
 {
     const auto found = std::ranges::find(sizes, Format{Encoding::jpeg, format.width, format.height},
                                          &Size::format);
     return found == sizes.end() ? nullptr : &*found;
 }
 
-Format newer_size(std::uint8_t code)
+Format size_of_sdk3_code(std::uint8_t code)
 {
-    const auto* const row = std::ranges::find(numberings, code, &Numbering::sdk3_code);
-    return row == numberings.end() ? Format{} : Format{Encoding::jpeg, row->width, row->height};
+    const auto* const row = std::ranges::find(size_codes, code, &SizeCodes::sdk3_code);
+    return row == size_codes.end() ? Format{} : Format{Encoding::jpeg, row->width, row->height};
 }
 
-Format twin_of(Format format)
+Format other_5mp_size(Format format)
 {
     if (format.width == 2592) {
         format.height = format.height == 1944 ? 1936 : 1944;

@@ -27,7 +27,7 @@ inline constexpr Duration exposure_step = 150us;
 inline constexpr Duration longest_exposure = 0xFFFF * exposure_step;
 
 /// What a camera is, and can do by the way that it is reached.
-struct Unit {
+struct Capabilities {
     std::string sensor{};
     /// 0 behind a board, which does not tell.
     int id = 0;
@@ -42,20 +42,20 @@ struct Unit {
     Range exposure{};
     Range gain{};
     /// One of the sensors that came with SDK 3.
-    bool is_newer = false;
+    bool is_sdk3_sensor = false;
     /// An SDK that describes both 3MP sensors alike hides whether gains end at 31.
-    bool gain_is_doubtful = false;
+    bool gain_max_is_uncertain = false;
     /// Rotation and freezing are known to reach the camera.
-    bool has_extras = false;
+    bool has_rotate_and_freeze = false;
     /// The board's text passes through a console, which doubles each CR.
     bool has_console = false;
     std::string firmware{};
     std::string sdk_date{};
 
     /// Reads the replies to `camera_info` and `sdk_version`. Nothing if they list no size.
-    static std::optional<Unit> parse(ByteView description, ByteView sdk_reply = {});
+    static std::optional<Capabilities> parse(ByteView description, ByteView sdk_reply = {});
     /// Nothing for an unknown id.
-    static std::optional<Unit> of_sensor(int id);
+    static std::optional<Capabilities> of_sensor(int id);
 
     [[nodiscard]] bool has_manual_focus() const { return id == first_5mp; }
     /// Null if it lacks the size of `format`.
@@ -63,11 +63,11 @@ struct Unit {
 };
 
 /// What SDK 3, and the sensors that came with it, mean by a size code.
-Format newer_size(std::uint8_t code);
+Format size_of_sdk3_code(std::uint8_t code);
 
 /// The 5MP sensors differ in the height of their largest picture. Returns the other sensor's
 /// version of `format` if it is that picture, and otherwise `format`.
-Format twin_of(Format format);
+Format other_5mp_size(Format format);
 
 /// The date in the reply to either version query, as "2025-02-28".
 std::string date_of(ByteView version);

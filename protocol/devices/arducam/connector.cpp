@@ -34,10 +34,10 @@ bool resembles_picture(ByteView bytes)
 
 }  // namespace
 
-Unit Finder::find()
+Capabilities Connector::find()
 {
     exchange_.forget();
-    greetings_ = 0;
+    pings_ = 0;
     text_since_.reset();
     late_until_ = {};
     search();
@@ -48,14 +48,16 @@ Unit Finder::find()
     // Some ports lack these queries, so they get little more time than the last one took.
     const auto patience = context_.channel.allow(100ms) +
                           std::min(context_.clock.now() - answered_at_, context_.timeout());
-    const auto firmware = exchange_.ask(firmware_version, patience).value_or(Bytes{});
-    auto unit = *Unit::parse(description_, exchange_.ask(sdk_version, patience).value_or(Bytes{}));
-    unit.firmware = version_of(firmware);
-    exchange_.trust(firmware.empty() ? camera_info : firmware_version, unit.has_console);
-    return unit;
+    const auto firmware = exchange_.try_ask(firmware_version, patience).value_or(Bytes{});
+    auto capabilities = *Capabilities::parse(
+        description_, exchange_.try_ask(sdk_version, patience).value_or(Bytes{}));
+    capabilities.firmware = version_of(firmware);
+    exchange_.finish_connecting(firmware.empty() ? camera_info : firmware_version,
+                                capabilities.has_console);
+    return capabilities;
 }
 
-void Finder::search()
+void Connector::search()
 {
     const BaudSearch::Device board{
         .rates = {rates.begin(), rates.end()},
@@ -67,16 +69,16 @@ void Finder::search()
     try {
         search_.find(board);
     } catch (const Error& error) {
-        const bool heard_picture = context_.counters.bytes > bytes_before + least_frame;
-        if (error.kind() != Error::Kind::silent || !heard_picture || answered_at_ != Time{} ||
-            !outlast_exposure()) {
+        const bool got_picture_bytes = context_.counters.bytes > bytes_before + least_frame;
+        if (error.kind() != Error::Kind::silent || !got_picture_bytes || answered_at_ != Time{} ||
+            !find_slow_stream()) {
             throw;
         }
         search_.find(board);
     }
 }
 
-bool Finder::outlast_exposure()
+bool Connector::find_slow_stream()
 {
     // Between its pictures, a stream with a long exposure is deaf for longer than a search lasts.
     auto& channel = context_.channel;
@@ -85,8 +87,8 @@ bool Finder::outlast_exposure()
         if (is_ours_to_set && !channel.try_baud(rate)) {
             continue;
         }
-        if (exchange_.ask(camera_info, longest_exposure * 2 / 3)) {
-            return greet_after_stream();
+        if (exchange_.try_ask(camera_info, longest_exposure * 2 / 3)) {
+            return stop_stream_and_ping();
         }
         if (!is_ours_to_set) {
             break;
@@ -95,11 +97,11 @@ bool Finder::outlast_exposure()
     return false;
 }
 
-bool Finder::ping(Duration patience)
+bool Connector::ping(Duration patience)
 {
     auto& channel = context_.channel;
     // A board greets only once, so after a try at each rate the likelier one is kept until then.
-    const bool lingers = ++greetings_ > rates.size() && channel.baud() == likely_baud_;
+    const bool stays_at_rate = ++pings_ > rates.size() && channel.baud() == likely_baud_;
     if (channel.baud() == rates.back()) {
         patience = std::max(patience, slowest_answer);
     }
@@ -107,7 +109,7 @@ bool Finder::ping(Duration patience)
         exchange_.take_traffic();
         // What a board says as it starts is no answer, and must not be timed as one.
         channel.stopwatch().restart();
-        const auto description = exchange_.ask(camera_info, patience);
+        const auto description = exchange_.try_ask(camera_info, patience);
         const auto traffic = exchange_.take_traffic();
         const bool is_noise = traffic.text < traffic.bytes * 9 / 10 || traffic.text < least_text;
         const auto now = context_.clock.now();
@@ -116,8 +118,8 @@ bool Finder::ping(Duration patience)
         }
         if (description) {
             description_ = *description;
-            return (traffic.bytes - traffic.text < least_stream || greet_after_stream()) &&
-                   (now >= late_until_ || outlast_late_answers());
+            return (traffic.bytes - traffic.text < least_stream || stop_stream_and_ping()) &&
+                   (now >= late_until_ || drain_late_answers());
         }
         if (exchange_.starting_since()) {
             await_camera();
@@ -130,50 +132,50 @@ bool Finder::ping(Duration patience)
                 text_since_ = now;
             }
             if (!(text_since_ && now < *text_since_ + bootloader_time) &&
-                !(lingers && now <= channel.opened_at() + bootloader_time)) {
+                !(stays_at_rate && now <= channel.opened_at() + bootloader_time)) {
                 return false;
             }
         }
     }
 }
 
-void Finder::await_camera()
+void Connector::await_camera()
 {
     const auto deadline = *exchange_.starting_since() + camera_time + context_.timeout();
     // The news of its start may have been damaged, so it is asked once more.
-    if (!exchange_.await_start(deadline) && !exchange_.ask(camera_info, context_.timeout())) {
+    if (!exchange_.await_start(deadline) && !exchange_.try_ask(camera_info, context_.timeout())) {
         throw Error{Error::Kind::silent, "The board on ", context_.channel.name(),
                     " starts, but cannot reach its camera. Check the camera's power, its SPI "
                     "wires and the chip-select pin."};
     }
 }
 
-bool Finder::greet_after_stream()
+bool Connector::stop_stream_and_ping()
 {
     auto& channel = context_.channel;
     exchange_.send(stop_stream());
     channel.drain(channel.allow(150ms) + channel.gap(), 2 * LinkTiming::slowest_trip);
     // It may be in the middle of a long exposure.
     late_until_ = never;
-    return exchange_.ask(camera_info, longest_exposure + context_.timeout()).has_value();
+    return exchange_.try_ask(camera_info, longest_exposure + context_.timeout()).has_value();
 }
 
-bool Finder::outlast_late_answers()
+bool Connector::drain_late_answers()
 {
     // Answers keep their order, so the one to another question comes after them all. If that
     // question is lost, the wait for it does as well.
     late_until_ = {};
-    return std::ranges::any_of(std::array{sdk_version, camera_info}, [this](Query query) {
-        if (!exchange_.ask_once(query, LinkTiming::slowest_trip)) {
+    return std::ranges::any_of(std::array{sdk_version, camera_info}, [this](BoardQuery query) {
+        if (!exchange_.attempt(query, LinkTiming::slowest_trip)) {
             return false;
         }
         // The late answers have stopped the watch, so it is run once more.
         context_.channel.stopwatch().restart();
-        return exchange_.ask_once(query, LinkTiming::slowest_trip);
+        return exchange_.attempt(query, LinkTiming::slowest_trip);
     });
 }
 
-void Finder::stop_stream_at_each_rate()
+void Connector::stop_stream_at_each_rate()
 {
     // The search waits for noise to end, which a stream heard at the wrong rate never does.
     auto& channel = context_.channel;
@@ -191,14 +193,15 @@ void Finder::stop_stream_at_each_rate()
     channel.set_baud(present);
 }
 
-void Finder::confirm_description()
+void Connector::confirm_description()
 {
     // Nothing but a second reading shows a flipped digit.
     for (int tries = 0; tries < 6; ++tries) {
         // A stream with a long exposure may have begun its next picture since the last answer.
-        const auto again = exchange_.ask_idle(
+        const auto again = exchange_.try_ask_timed(
             camera_info, context_.timeout() + (tries == 0 ? longest_exposure : 0s));
-        if (again && std::exchange(description_, *again) == *again && Unit::parse(description_)) {
+        if (again && std::exchange(description_, *again) == *again &&
+            Capabilities::parse(description_)) {
             return;
         }
     }

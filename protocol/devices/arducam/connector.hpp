@@ -7,27 +7,27 @@
 namespace serialcam::arducam {
 
 /// Finds a board that may be starting, or streaming at either rate, and leaves it listening.
-class Finder {
+class Connector {
 public:
-    Finder(Context& context, Exchange& exchange)
+    Connector(Context& context, Exchange& exchange)
         : context_{context}, exchange_{exchange}, search_{context}
     {
     }
 
-    Unit find();
+    Capabilities find();
     /// When the board first answered.
     [[nodiscard]] Time answered_at() const { return answered_at_; }
 
 private:
     void search();
     /// Returns whether a stream was found, and stopped.
-    bool outlast_exposure();
+    bool find_slow_stream();
     bool ping(Duration patience);
     void stop_stream_at_each_rate();
     /// Stops a stream that was left running, and greets the quiet board.
-    bool greet_after_stream();
+    bool stop_stream_and_ping();
     /// For an answer that may be a late one to an earlier question.
-    bool outlast_late_answers();
+    bool drain_late_answers();
     void await_camera();
     void confirm_description();
 
@@ -35,7 +35,7 @@ private:
     Exchange& exchange_;
     BaudSearch search_;
     int likely_baud_ = 115200;
-    std::size_t greetings_ = 0;
+    std::size_t pings_ = 0;
     Bytes description_;
     std::optional<Time> text_since_;
     Time answered_at_;

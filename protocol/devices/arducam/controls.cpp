@@ -9,8 +9,13 @@ namespace serialcam::arducam {
 template <typename... Parts>
 Error Controls::refusal(const Parts&... parts) const
 {
-    return Error{Error::Kind::refused,    "The ", unit_.sensor, " camera on ",
-                 context_.channel.name(), " ",    parts...};
+    return Error{Error::Kind::refused,
+                 "The ",
+                 capabilities_.sensor,
+                 " camera on ",
+                 context_.channel.name(),
+                 " ",
+                 parts...};
 }
 
 void Controls::apply(const Setting& setting, const Value& value)
@@ -19,7 +24,8 @@ void Controls::apply(const Setting& setting, const Value& value)
     if (name == "auto-exposure" || name == "auto-gain") {
         set_automatic();
     } else if (name == "exposure" || name == "gain") {
-        set_level(setting, number_of(value), name == "gain" ? unit_.gain : unit_.exposure);
+        set_level(setting, number_of(value),
+                  name == "gain" ? capabilities_.gain : capabilities_.exposure);
     } else if (name == "effect") {
         set_effect(setting, number_of(value));
     } else if (name == "focus") {
@@ -29,14 +35,14 @@ void Controls::apply(const Setting& setting, const Value& value)
     } else if (name == "rotate-180" || name == "power-save" || name.starts_with("freeze-")) {
         set_extra(setting, number_of(value) != 0);
     } else if (name == "quality") {
-        keep_quality(number_of(value));
-    } else if (name == "sharpness" && !unit_.has_sharpness) {
+        set_quality(number_of(value));
+    } else if (name == "sharpness" && !capabilities_.has_sharpness) {
         throw refusal("has no sharpness control. Leave sharpness unset.");
     } else {
-        way_.send(setting, value);
+        transport_.send(setting, value);
     }
     // The next picture may still be taken with the old exposure.
-    module_.exposure = std::max(module_.exposure, exposure_time());
+    state_.exposure = std::max(state_.exposure, exposure_time());
 }
 
 void Controls::observe(std::string_view name, const Value& value)
@@ -56,14 +62,14 @@ void Controls::set_automatic()
     if (exposure != gain) {
         observe(exposure == automatic_ ? "auto-gain" : "auto-exposure", automatic_);
     }
-    if (told_.automatic != automatic_) {
-        way_.send(settings.find("auto-exposure"), automatic_);
-        way_.send(settings.find("auto-gain"), automatic_);
-        told_.automatic = automatic_;
+    if (sent_values_.automatic != automatic_) {
+        transport_.send(settings.find("auto-exposure"), automatic_);
+        transport_.send(settings.find("auto-gain"), automatic_);
+        sent_values_.automatic = automatic_;
         // The STM32 port runs on from that command into the one for white balance.
         if (const bool white = settings.flag("auto-white-balance");
-            unit_.sdk != 0 && white != automatic_) {
-            way_.send(settings.find("auto-white-balance"), white);
+            capabilities_.sdk != 0 && white != automatic_) {
+            transport_.send(settings.find("auto-white-balance"), white);
         }
     }
 }
@@ -76,8 +82,8 @@ void Controls::set_level(const Setting& setting, std::int64_t level, Range range
     }
     auto sent = level;
     // One above, one below, two above, and so on.
-    for (int turn = 1; !range.contains(sent) || !way_.can_carry(setting.encode(setting, sent));
-         ++turn) {
+    for (int turn = 1;
+         !range.contains(sent) || !transport_.can_carry(setting.encode(setting, sent)); ++turn) {
         if (turn > 0x400) {
             throw refusal("cannot be sent ", setting.name, " ", level, " or any value near it.");
         }
@@ -88,22 +94,22 @@ void Controls::set_level(const Setting& setting, std::int64_t level, Range range
                                        ", whose bytes would end the command early. It gets ", sent,
                                        "."));
     }
-    if (setting.name == "gain" && unit_.gain_is_doubtful && level > largest_stepped_gain &&
-        !std::exchange(has_doubted_gain_, true)) {
+    if (setting.name == "gain" && capabilities_.gain_max_is_uncertain &&
+        level > largest_stepped_gain && !std::exchange(has_warned_of_gain_, true)) {
         context_.listener.warn(refusal(
             "is sent gain ", sent, ", but the first 3MP sensor has none above ",
             largest_stepped_gain,
             ", and this SDK does not tell which it is. If the pictures are wrong, lower gain."));
     }
     // The sensor may take it at once, and then be slow with the command's last bytes.
-    module_.exposure = std::max(module_.exposure, exposure_time());
-    way_.send(setting, sent);
+    state_.exposure = std::max(state_.exposure, exposure_time());
+    transport_.send(setting, sent);
 }
 
 void Controls::set_effect(const Setting& setting, std::int64_t effect)
 {
     const auto has = [this](const Choice& choice) {
-        return choice.wire == 0 || (unit_.effects >> (choice.wire - 1) & 1) != 0;
+        return choice.wire == 0 || (capabilities_.effects >> (choice.wire - 1) & 1) != 0;
     };
     if (!has(setting.choices.at(effect))) {
         auto offered = setting.choices;
@@ -111,44 +117,44 @@ void Controls::set_effect(const Setting& setting, std::int64_t effect)
         throw refusal("has no effect '", setting.to_text(effect), "'. It takes ",
                       listing_of(offered, [](const Choice& choice) { return choice.name; }), ".");
     }
-    way_.send(setting, effect);
+    transport_.send(setting, effect);
 }
 
 void Controls::set_focus(const Setting& setting, const Value& value)
 {
-    if (!unit_.has_focus) {
+    if (!capabilities_.has_focus) {
         throw refusal("has a fixed focus. Leave focus and autofocus alone.");
     }
-    if (!told_.focus_prepared && setting.to_text(value) != "off") {
-        way_.prepare_focus();
-        told_.focus_prepared = true;
+    if (!sent_values_.focus_prepared && setting.to_text(value) != "off") {
+        transport_.prepare_focus();
+        sent_values_.focus_prepared = true;
     }
-    way_.send(setting, value);
-    told_.focus_prepared = setting.to_text(value) != "off";
+    transport_.send(setting, value);
+    sent_values_.focus_prepared = setting.to_text(value) != "off";
 }
 
 void Controls::set_focus_position(const Setting& setting, const Value& value)
 {
-    if (!unit_.has_manual_focus()) {
+    if (!capabilities_.has_manual_focus()) {
         throw refusal("has no manual focus: only the first 5MP sensor has, on SPI. Leave "
                       "focus-position unset.");
     }
-    if (told_.focus_prepared) {
+    if (sent_values_.focus_prepared) {
         const auto& focus = context_.settings.find("focus");
         set_focus(focus, focus.parse("off"));
         context_.settings.set(focus.name, focus.parse("off"));
         context_.listener.changed(focus.name);
     }
-    way_.send(setting, value);
+    transport_.send(setting, value);
 }
 
 void Controls::set_extra(const Setting& setting, bool on)
 {
     const bool is_power = setting.name == "power-save";
-    const bool needs_newer = setting.name.starts_with("freeze-");
-    const auto* const lack = is_power && unit_.id == 0 ? "it needs the camera on SPI"
-                             : unit_.sdk == 2          ? "it needs SDK 3, or the camera on SPI"
-                             : needs_newer && !unit_.is_newer
+    const bool needs_sdk3_sensor = setting.name.starts_with("freeze-");
+    const auto* const lack = is_power && capabilities_.id == 0 ? "it needs the camera on SPI"
+                             : capabilities_.sdk == 2 ? "it needs SDK 3, or the camera on SPI"
+                             : needs_sdk3_sensor && !capabilities_.is_sdk3_sensor
                                  ? "only the sensors that came with SDK 3 have it"
                                  : nullptr;
     if (lack != nullptr) {
@@ -158,12 +164,12 @@ void Controls::set_extra(const Setting& setting, bool on)
         return;
     }
     // A board ignores a command that it lacks, and its owner may have added this one.
-    if (on && !unit_.has_extras) {
+    if (on && !capabilities_.has_rotate_and_freeze) {
         context_.listener.warn(refusal("is sent ", setting.name,
                                        ", but of the vendor's ports only the STM32's acts on it. "
                                        "If nothing changes, connect the camera by SPI."));
     }
-    way_.send(setting, on);
+    transport_.send(setting, on);
 }
 
 void Controls::focus_once()
@@ -174,24 +180,24 @@ void Controls::focus_once()
     observe(setting.name, single);
 }
 
-void Controls::keep_quality(std::int64_t quality)
+void Controls::set_quality(std::int64_t quality)
 {
-    if (told_.quality != quality) {
-        way_.send(context_.settings.find("quality"), quality);
-        told_.quality = quality;
+    if (sent_values_.quality != quality) {
+        transport_.send(context_.settings.find("quality"), quality);
+        sent_values_.quality = quality;
     }
 }
 
 void Controls::write_register(std::int64_t address, std::int64_t value)
 {
     const auto bytes = arducam::write_register(address, value);
-    if (!way_.can_carry(bytes)) {
+    if (!transport_.can_carry(bytes)) {
         throw refusal("cannot be sent the register address ", to_hex(ByteView{bytes}.subspan(2, 2)),
                       " with the value ", to_hex(ByteView{bytes}.subspan(4, 1)), ": the byte ",
                       ends_early(bytes) ? "AA" : "55",
                       " would end the command early. Nothing was written.");
     }
-    way_.write_register(address, value);
+    transport_.write_register(address, value);
 }
 
 Duration Controls::exposure_time() const

@@ -7,16 +7,16 @@ namespace serialcam::arducam {
 /// Sends settings, within what the unit can do. Throws Error::Kind::refused for the rest.
 class Controls {
 public:
-    Controls(Context& context, Way& way, Module& module)
-        : context_{context}, way_{way}, module_{module}, unit_{module.unit}
+    Controls(Context& context, Transport& transport, DriverState& state)
+        : context_{context}, transport_{transport}, state_{state}, capabilities_{state.capabilities}
     {
     }
 
     /// The camera is back at its defaults, or may be.
-    void forget() { told_ = {}; }
+    void forget() { sent_values_ = {}; }
     void apply(const Setting& setting, const Value& value);
     /// Sends a quality unless it is in force.
-    void keep_quality(std::int64_t quality);
+    void set_quality(std::int64_t quality);
     void focus_once();
     void write_register(std::int64_t address, std::int64_t value);
     /// The most that a manual exposure adds to the time that a picture takes.
@@ -35,18 +35,18 @@ private:
     void observe(std::string_view name, const Value& value);
 
     Context& context_;
-    Way& way_;
-    Module& module_;
-    const Unit& unit_;
+    Transport& transport_;
+    DriverState& state_;
+    const Capabilities& capabilities_;
     /// What the two automatic controls last agreed on.
     bool automatic_ = true;
-    bool has_doubted_gain_ = false;
+    bool has_warned_of_gain_ = false;
 
     struct Told {
         std::optional<bool> automatic;
         std::optional<std::int64_t> quality;
         bool focus_prepared = false;
-    } told_;
+    } sent_values_;
 };
 
 }  // namespace serialcam::arducam

@@ -15,53 +15,55 @@ constexpr Duration white_balance_time = 500ms;
 
 Fields MegaCamera::open()
 {
-    if (!way_) {
+    if (!transport_) {
         if (channel().is_spi()) {
-            way_ = std::make_unique<SpiWay>(context(), module_);
+            transport_ = std::make_unique<SpiTransport>(context(), state_);
         } else {
-            way_ = std::make_unique<BoardWay>(context(), module_);
+            transport_ = std::make_unique<UartTransport>(context(), state_);
         }
-        controls_.emplace(context(), *way_, module_);
+        controls_.emplace(context(), *transport_, state_);
     }
-    auto unit = way_->find();
+    auto capabilities = transport_->find();
     // What pictures have shown of this camera's sizes still holds.
-    if (unit.sensor == module_.unit.sensor && unit.id == module_.unit.id &&
-        std::ranges::equal(unit.sizes, module_.unit.sizes, {}, &Size::code, &Size::code)) {
-        unit.sizes = module_.unit.sizes;
+    if (capabilities.sensor == state_.capabilities.sensor &&
+        capabilities.id == state_.capabilities.id &&
+        std::ranges::equal(capabilities.sizes, state_.capabilities.sizes, {}, &Size::code,
+                           &Size::code)) {
+        capabilities.sizes = state_.capabilities.sizes;
     }
-    module_.unit = std::move(unit);
+    state_.capabilities = std::move(capabilities);
     list_formats();
     format_.reset();
     controls_->forget();
-    way_->warm_up();
+    transport_->warm_up();
     return info();
 }
 
 Fields MegaCamera::info() const
 {
-    const auto& unit = module_.unit;
-    return {{"model", concat("Arducam Mega ", unit.sensor)},
-            {"firmware", unit.firmware},
-            {"sdk", unit.sdk},
-            {"sdk-date", unit.sdk_date},
-            {"has-focus", unit.has_focus},
-            {"has-sharpness", unit.has_sharpness},
-            {"exposure-min", static_cast<int>(unit.exposure.min)},
-            {"exposure-max", static_cast<int>(unit.exposure.max)},
-            {"gain-min", static_cast<int>(unit.gain.min)},
-            {"gain-max", static_cast<int>(unit.gain.max)},
-            {"sensor-id", unit.id},
-            {"has-rotation", unit.has_extras},
-            {"has-freeze", unit.has_extras && unit.is_newer},
-            {"has-manual-focus", unit.has_manual_focus()},
-            {"has-power-save", unit.id != 0}};
+    const auto& capabilities = state_.capabilities;
+    return {{"model", concat("Arducam Mega ", capabilities.sensor)},
+            {"firmware", capabilities.firmware},
+            {"sdk", capabilities.sdk},
+            {"sdk-date", capabilities.sdk_date},
+            {"has-focus", capabilities.has_focus},
+            {"has-sharpness", capabilities.has_sharpness},
+            {"exposure-min", static_cast<int>(capabilities.exposure.min)},
+            {"exposure-max", static_cast<int>(capabilities.exposure.max)},
+            {"gain-min", static_cast<int>(capabilities.gain.min)},
+            {"gain-max", static_cast<int>(capabilities.gain.max)},
+            {"sensor-id", capabilities.id},
+            {"has-rotation", capabilities.has_rotate_and_freeze},
+            {"has-freeze", capabilities.has_rotate_and_freeze && capabilities.is_sdk3_sensor},
+            {"has-manual-focus", capabilities.has_manual_focus()},
+            {"has-power-save", capabilities.id != 0}};
 }
 
 void MegaCamera::list_formats()
 {
     formats_.clear();
     for (const auto encoding : {Encoding::jpeg, Encoding::yuy2, Encoding::rgb16}) {
-        for (const auto& size : module_.unit.sizes) {
+        for (const auto& size : state_.capabilities.sizes) {
             formats_.push_back({encoding, size.format.width, size.format.height});
         }
     }
@@ -73,58 +75,58 @@ void MegaCamera::configure(const Format& format)
         throw Error{Error::Kind::format,       "The camera on ",   channel().name(),
                     " has no such format at ", format.size_name(), "."};
     }
-    way_->settle();
+    transport_->stop_capturing();
     format_ = format;
     await_white_balance();
 }
 
 void MegaCamera::await_white_balance()
 {
-    channel().pause_until(module_.started_at + white_balance_time);
+    channel().pause_until(state_.started_at + white_balance_time);
 }
 
 std::optional<Picture> MegaCamera::capture(bool back_to_back)
 {
     await_white_balance();
     try {
-        const auto frame = way_->take(*format_, back_to_back);
+        const auto contents = transport_->take(*format_, back_to_back);
         Picture picture{.format = *format_,
-                        .data = unpack(channel(), *format_, frame.fifo),
-                        .exposed_at = frame.exposed_at};
-        way_->succeeded();
-        renumbered_ = 0;
-        module_.exposure = controls_->exposure_time();
+                        .data = unpack(channel(), *format_, contents.fifo),
+                        .exposed_at = contents.exposed_at};
+        transport_->succeeded();
+        sdk3_sizes_in_a_row_ = 0;
+        state_.exposure = controls_->exposure_time();
         return picture;
-    } catch (const Damage& damage) {
-        learn_from(damage);
-        if (way_->mend(damage)) {
+    } catch (const PictureError& error) {
+        learn_from(error);
+        if (transport_->recover(error)) {
             lose_settings();
         }
         throw;
     }
 }
 
-void MegaCamera::learn_from(const Damage& damage)
+void MegaCamera::learn_from(const PictureError& error)
 {
-    auto& entry = *module_.unit.find_size(*format_);
-    if (damage.size && damage.size == twin_of(*format_)) {
-        entry.format.height = damage.size->height;
-        format_ = damage.size;
+    auto& entry = *state_.capabilities.find_size(*format_);
+    if (error.size && error.size == other_5mp_size(*format_)) {
+        entry.format.height = error.size->height;
+        format_ = error.size;
         list_formats();
         return;
     }
-    if (module_.unit.sdk != 2 || (!damage.size && !damage.length)) {
+    if (state_.capabilities.sdk != 2 || (!error.size && !error.length)) {
         return;
     }
     // SDK 2 takes a sensor that it does not know for the first 5MP, and passes the codes on.
-    const auto meant = newer_size(entry.code);
-    const bool fits = damage.size
-                          ? damage.size->size_name() == meant.size_name()
-                          : holds_raw(*damage.length, meant) && format_->encoding != Encoding::jpeg;
-    renumbered_ = fits ? renumbered_ + 1 : 0;
+    const auto meant = size_of_sdk3_code(entry.code);
+    const bool fits = error.size
+                          ? error.size->size_name() == meant.size_name()
+                          : holds_raw(*error.length, meant) && format_->encoding != Encoding::jpeg;
+    sdk3_sizes_in_a_row_ = fits ? sdk3_sizes_in_a_row_ + 1 : 0;
     // Once can be a size that was left over. A far larger one keeps the board too long to ask
     // again.
-    if (renumbered_ >= (meant.pixels() > 16 * format_->pixels() ? 1 : 2)) {
+    if (sdk3_sizes_in_a_row_ >= (meant.pixels() > 16 * format_->pixels() ? 1 : 2)) {
         throw Error{Error::Kind::format,
                     concat("The camera on ", channel().name(), " makes ", meant.size_name(),
                            " when asked for ", format_->size_name(),
@@ -141,10 +143,10 @@ void MegaCamera::lose_settings()
 
 void MegaCamera::rest()
 {
-    way_->settle();
+    transport_->stop_capturing();
     // Selecting is slow, so it is done before a trigger or a tick needs it.
     if (format_) {
-        way_->select(*format_);
+        transport_->select(*format_);
     }
 }
 
@@ -161,7 +163,7 @@ int MegaCamera::compression_steps() const
 
 void MegaCamera::set_compression_step(int step)
 {
-    controls_->keep_quality(step);
+    controls_->set_quality(step);
 }
 
 void MegaCamera::perform(const Action& action)
@@ -172,9 +174,9 @@ void MegaCamera::perform(const Action& action)
         controls_->write_register(number_of(action.arguments.at(0)),
                                   number_of(action.arguments.at(1)));
     } else if (action.name == "reset") {
-        way_->reset();
+        transport_->reset();
         lose_settings();
-        way_->warm_up();
+        transport_->warm_up();
     } else {
         Camera::perform(action);
     }
@@ -182,13 +184,13 @@ void MegaCamera::perform(const Action& action)
 
 void MegaCamera::idle(Time until, const std::stop_token& woken)
 {
-    way_->idle(until, woken);
+    transport_->idle(until, woken);
 }
 
 void MegaCamera::close()
 {
-    if (way_) {
-        way_->close();
+    if (transport_) {
+        transport_->close();
     }
 }
 

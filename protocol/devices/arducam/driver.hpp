@@ -27,17 +27,17 @@ private:
     void list_formats();
     void await_white_balance();
     /// Draws the conclusions from a picture of another size than the one selected.
-    void learn_from(const Damage& damage);
+    void learn_from(const PictureError& error);
     void lose_settings();
 
-    Module module_;
+    DriverState state_;
     /// Both are made once the link shows which way it is.
-    std::unique_ptr<Way> way_;
+    std::unique_ptr<Transport> transport_;
     std::optional<Controls> controls_;
     std::vector<Format> formats_;
     std::optional<Format> format_;
     /// Pictures in a row whose size was what SDK 3 means by the code that was sent.
-    int renumbered_ = 0;
+    int sdk3_sizes_in_a_row_ = 0;
 };
 
 }  // namespace serialcam::arducam

@@ -8,7 +8,7 @@
 namespace serialcam::arducam {
 namespace {
 
-using enum Heard::What;
+using enum ParseResult::What;
 
 /// The firmware's 5 ms between noticing a command and emptying its input, with a margin.
 constexpr Duration reading_time = 12ms;
@@ -20,7 +20,7 @@ constexpr Duration longest_interval = 300ms;
 /// A streaming board reads no command while it takes the next picture.
 constexpr Duration stopping_time = 250ms;
 /// So many bytes are waited for at a time.
-constexpr std::size_t stride = 2048;
+constexpr std::size_t read_size = 2048;
 /// A stop may take no longer, with the port's closing.
 constexpr Duration closing_time = 150ms;
 
@@ -28,9 +28,9 @@ constexpr Duration closing_time = 150ms;
 
 void Exchange::forget()
 {
-    trusted_ = false;
+    is_connected_ = false;
     spacing_ = reading_time;
-    bare_replies_ = 0;
+    unframed_replies_ = 0;
     parser_ = Parser{};
     if (starting_since_ < channel().opened_at()) {
         starting_since_.reset();
@@ -40,12 +40,12 @@ void Exchange::forget()
     }
 }
 
-void Exchange::trust(Query echo, bool is_esp_idf)
+void Exchange::finish_connecting(BoardQuery ready_query, bool is_esp_idf)
 {
     spacing_ = is_esp_idf ? gathering_time : reading_time;
-    echo_ = echo;
-    trusted_ = true;
-    longest_ = longest_exposure;  // Another program may have left it streaming with any.
+    echo_ = ready_query;
+    is_connected_ = true;
+    longest_busy_ = longest_exposure;  // Another program may have left it streaming with any.
     end_stream();
 }
 
@@ -55,26 +55,26 @@ Time Exchange::send(ByteView command)
     const auto sent = channel().send(command);
     // A link whose delay varies could bring two commands together.
     ready_at_ = sent + spacing_ + channel().timing().longest_pause(now());
-    if (unechoed_.size() > stride) {
-        unechoed_.clear();
+    if (echo_filter_.size() > read_size) {
+        echo_filter_.clear();
     }
-    append(unechoed_, command);
+    append(echo_filter_, command);
     return sent;
 }
 
 void Exchange::note_arrival(ByteView bytes)
 {
-    const auto [unechoed, others] = std::ranges::mismatch(unechoed_, bytes);
+    const auto [unechoed, others] = std::ranges::mismatch(echo_filter_, bytes);
     const auto count = static_cast<std::size_t>(others - bytes.begin());
     echoed_ += count;
     has_echo_ = has_echo_ || echoed_ >= 3;
-    unechoed_.erase(unechoed_.begin(), unechoed);
+    echo_filter_.erase(echo_filter_.begin(), unechoed);
     if (count < bytes.size()) {
         echoed_ = 0;
-        unechoed_.clear();
-        heard_at_ = now();
+        echo_filter_.clear();
+        received_at_ = now();
         traffic_.bytes += bytes.size() - count;
-        traffic_.text += trusted_ ? 0 : std::ranges::count_if(bytes.subspan(count), is_text);
+        traffic_.text += is_connected_ ? 0 : std::ranges::count_if(bytes.subspan(count), is_text);
     }
 }
 
@@ -91,49 +91,49 @@ bool Exchange::await_start(Time deadline)
     return !starting_since_;
 }
 
-void Exchange::note(const Heard& heard)
+void Exchange::note(const ParseResult& parsed)
 {
     // Damage to a frame's header can bare one reply, but not several in a row.
-    if (heard.what == bare_info && !trusted_ && ++bare_replies_ == 3) {
+    if (parsed.what == unframed_info && !is_connected_ && ++unframed_replies_ == 3) {
         throw Error{Error::Kind::wrong_device, "The board on ", channel().name(),
                     " runs Arducam Mega SDK 1 or the MSP430 or Microchip port, whose framing is "
                     "not supported. "
                     "Load the full_featured example of SDK 2 or later."};
     }
-    if (heard.what != reply) {
+    if (parsed.what != reply) {
         return;
     }
-    bare_replies_ = 0;
-    stop_confirmed_ = stop_confirmed_ || heard.type == stream_off_type;
-    starting_since_ = heard.type == greeting_type ? std::optional{now()} : std::nullopt;
-    if (heard.type == started_type) {
+    unframed_replies_ = 0;
+    stop_confirmed_ = stop_confirmed_ || parsed.type == stream_off_type;
+    starting_since_ = parsed.type == banner_type ? std::optional{now()} : std::nullopt;
+    if (parsed.type == started_type) {
         started_at_ = now();
     }
-    if (trusted_ && (heard.type == greeting_type || heard.type == started_type)) {
+    if (is_connected_ && (parsed.type == banner_type || parsed.type == started_type)) {
         state_ = State::listening;
         throw Error{Error::Kind::silent, "The board on ", channel().name(),
                     " has restarted. Check its power supply."};
     }
 }
 
-Heard Exchange::scan(bool ended)
+ParseResult Exchange::scan(bool ended)
 {
-    const auto heard = parser_.scan(channel().pending(), ended);
-    channel().skip(heard.consumed);
-    note(heard);
-    if (heard.what == picture && state_ == State::photographing) {
+    const auto parsed = parser_.scan(channel().pending(), ended);
+    channel().skip(parsed.consumed);
+    note(parsed);
+    if (parsed.what == picture && state_ == State::taking_picture) {
         state_ = State::listening;
     }
-    return heard;
+    return parsed;
 }
 
-Heard Exchange::next(Duration patience)
+ParseResult Exchange::next(Duration patience)
 {
-    const auto heard = scan(false);
-    if (heard.what != nothing) {
-        return heard;
+    const auto parsed = scan(false);
+    if (parsed.what != incomplete) {
+        return parsed;
     }
-    return scan(!receive(std::min(heard.missing, stride), patience));
+    return scan(!receive(std::min(parsed.missing, read_size), patience));
 }
 
 bool Exchange::receive(std::size_t count, Duration patience)
@@ -144,60 +144,61 @@ bool Exchange::receive(std::size_t count, Duration patience)
     return filled;
 }
 
-void Exchange::overhear()
+void Exchange::parse_pending()
 {
     parser_ = Parser{};
-    while (scan(false).what != nothing) {
+    while (scan(false).what != incomplete) {
     }
 }
 
-std::optional<Bytes> Exchange::ask(Query query, Duration patience)
+std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration patience)
 {
-    return ask(query, patience, usual_interval, stopping_time + channel().wire_time(stride));
+    return try_ask(query, patience, usual_interval, stopping_time + channel().wire_time(read_size));
 }
 
-std::optional<Bytes> Exchange::ask_idle(Query query, Duration patience)
+std::optional<Bytes> Exchange::try_ask_timed(BoardQuery query, Duration patience)
 {
-    auto answer = ask(query, patience);
+    auto answer = try_ask(query, patience);
     if (answer && answer_time_) {
         channel().timing().record_trip(*answer_time_);
     }
     return answer;
 }
 
-std::optional<Bytes> Exchange::ask(Query query, Duration patience, Duration interval, Duration flow)
+std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration patience, Duration interval,
+                                       Duration extra_time)
 {
-    if (trusted_) {
+    if (is_connected_) {
         // What has come before the query leaves is no answer to it, and would prove nothing.
         channel().pause_until(ready_at_);
         receive(1, 0s);
     }
-    overhear();
+    parse_pending();
     const auto start = send(command(query.opcode));
     auto wait = channel().allow(interval);
     std::optional<Duration> repeated_after;
     std::optional<Bytes> answer;
-    for (auto deadline = start + patience + flow; now() < deadline;) {
-        const auto left = std::max(std::max(start, heard_at_) + patience - now(), Duration{});
+    for (auto deadline = start + patience + extra_time; now() < deadline;) {
+        const auto left = std::max(std::max(start, received_at_) + patience - now(), Duration{});
         // Answers to the repeats would pass for proof of the next command, so they are waited out.
-        const auto heard = next(answer ? channel().allow(*repeated_after) + channel().gap()
-                                       : std::min(wait, left));
-        if (heard.what == reply && heard.type == query.reply_type) {
+        const auto parsed = next(answer ? channel().allow(*repeated_after) + channel().gap()
+                                        : std::min(wait, left));
+        if (parsed.what == reply && parsed.type == query.reply_type) {
             if (!answer) {
                 answered_at_ = now();
-                deadline = now() + patience + flow;
+                deadline = now() + patience + extra_time;
             }
-            answer.emplace(heard.payload.begin(), heard.payload.end());
+            answer.emplace(parsed.payload.begin(), parsed.payload.end());
             if (!repeated_after) {
                 break;
             }
-        } else if (heard.what == silence) {
-            if (answer || starting_since_ || now() >= std::max(start, heard_at_) + patience) {
+        } else if (parsed.what == silence) {
+            if (answer || starting_since_ || now() >= std::max(start, received_at_) + patience) {
                 break;
             }
             repeated_after = wait;
             // The STM32 port overruns its memory with 20 bytes that arrive while it is busy.
-            wait *= trusted_ && heard_at_ < start ? 2 : 1;
+            wait *= is_connected_ && received_at_ < start ? 2 : 1;
             send(command(query.opcode));
         }
     }
@@ -212,17 +213,17 @@ std::optional<Bytes> Exchange::ask(Query query, Duration patience, Duration inte
     return answer;
 }
 
-bool Exchange::starts_over()
+bool Exchange::detect_55_as_start()
 {
-    settle();
+    stop_capturing();
     for (int tries = 0; tries < 3; ++tries) {
-        overhear();
+        parse_pending();
         const auto deadline = send(nested_query()) + context_.timeout();
         while (now() < deadline) {
-            const auto heard = next(context_.timeout());
-            if (heard.what == reply &&
-                (heard.type == camera_info.reply_type || heard.type == sdk_version.reply_type)) {
-                return heard.type == sdk_version.reply_type;
+            const auto parsed = next(context_.timeout());
+            if (parsed.what == reply &&
+                (parsed.type == camera_info.reply_type || parsed.type == sdk_version.reply_type)) {
+                return parsed.type == sdk_version.reply_type;
             }
         }
     }
@@ -231,7 +232,7 @@ bool Exchange::starts_over()
 
 bool Exchange::is_sending() const
 {
-    return now() - heard_at_ < usual_interval + channel().timing().longest_pause(now());
+    return now() - received_at_ < usual_interval + channel().timing().longest_pause(now());
 }
 
 Error Exchange::no_reply() const
@@ -248,26 +249,26 @@ Error Exchange::no_reply() const
 
 Time Exchange::run(ByteView command, Duration busy)
 {
-    settle();
+    stop_capturing();
     send(command);
-    if (!ask(echo_, busy + context_.timeout(), std::clamp(busy, usual_interval, longest_interval),
-             1s)) {
+    if (!try_ask(echo_, busy + context_.timeout(),
+                 std::clamp(busy, usual_interval, longest_interval), 1s)) {
         throw no_reply();
     }
     return answered_at_;
 }
 
-Time Exchange::order(ByteView command, Encoding encoding, bool stream, Duration longest)
+Time Exchange::request_pictures(ByteView command, Encoding encoding, bool stream, Duration longest)
 {
-    settle();
-    overhear();
+    stop_capturing();
+    parse_pending();
     parser_ = Parser{encoding};
-    longest_ = longest;
-    state_ = stream ? State::streaming : State::photographing;
+    longest_busy_ = longest;
+    state_ = stream ? State::streaming : State::taking_picture;
     return send(command);
 }
 
-void Exchange::abandon()
+void Exchange::abandon_stream()
 {
     if (state_ == State::streaming) {
         state_ = State::maybe_streaming;
@@ -276,7 +277,7 @@ void Exchange::abandon()
 
 void Exchange::request_stop(Duration wait)
 {
-    overhear();
+    parse_pending();
     const auto deadline = send(stop_stream()) + wait;
     while (!stop_confirmed_ && now() < deadline) {
         next(deadline - now());
@@ -292,10 +293,10 @@ void Exchange::end_stream()
     for (int round = 1;; ++round) {
         request_stop(round == 1 ? wait : 0s);
         // No command is read during a capture.
-        const auto busy = stop_confirmed_ ? 0s : longest_;
-        if (ask(echo_, busy + context_.timeout(),
-                std::clamp(busy / 8, usual_interval, longest_interval),
-                stopping_time + channel().wire_time(stride))) {
+        const auto busy = stop_confirmed_ ? 0s : longest_busy_;
+        if (try_ask(echo_, busy + context_.timeout(),
+                    std::clamp(busy / 8, usual_interval, longest_interval),
+                    stopping_time + channel().wire_time(read_size))) {
             if (stop_confirmed_ || round > 1) {
                 break;
             }
@@ -306,10 +307,10 @@ void Exchange::end_stream()
     state_ = State::listening;
 }
 
-void Exchange::settle()
+void Exchange::stop_capturing()
 {
-    if (state_ == State::photographing) {
-        if (!ask(echo_, 2 * context_.timeout(), usual_interval, longest_)) {
+    if (state_ == State::taking_picture) {
+        if (!try_ask(echo_, 2 * context_.timeout(), usual_interval, longest_busy_)) {
             throw no_reply();
         }
         state_ = State::listening;

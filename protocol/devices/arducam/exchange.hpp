@@ -15,7 +15,7 @@ public:
     /// Starts afresh with a board in any state. Until trust(), it may restart without an error.
     void forget();
     /// `echo` is the query that shows from now on that the board is listening.
-    void trust(Query echo, bool is_esp_idf);
+    void finish_connecting(BoardQuery ready_query, bool is_esp_idf);
     /// When the board greeted, if it has not yet said that its camera is up.
     [[nodiscard]] std::optional<Time> starting_since() const { return starting_since_; }
 
@@ -35,49 +35,50 @@ public:
     /// Returns when the last byte will have left.
     Time send(ByteView command);
     /// Repeats `query` until it is answered, or there is `patience` of silence.
-    std::optional<Bytes> ask(Query query, Duration patience);
+    std::optional<Bytes> try_ask(BoardQuery query, Duration patience);
     /// Whether the last ask() was answered without a repeat.
     [[nodiscard]] bool was_answered_at_once() const { return answer_time_.has_value(); }
-    bool ask_once(Query query, Duration patience)
+    bool attempt(BoardQuery query, Duration patience)
     {
-        return ask(query, patience, 2 * patience, 0s).has_value();
+        return try_ask(query, patience, 2 * patience, 0s).has_value();
     }
     /// ask(), for a board that is doing nothing else. The answer also times the link.
-    std::optional<Bytes> ask_idle(Query query, Duration patience);
+    std::optional<Bytes> try_ask_timed(BoardQuery query, Duration patience);
     /// Has the board carry `command` out, which may take it `busy`. Returns when it was done.
     Time run(ByteView command, Duration busy = {});
     /// Tries whether the board takes a 55 among a command's parameters for a new command.
-    bool starts_over();
+    bool detect_55_as_start();
 
     /// Sends a command that the board answers with one picture, or with a stream of them.
     /// `longest` is how long one can keep the board busy.
-    Time order(ByteView command, Encoding encoding, bool stream, Duration longest);
+    Time request_pictures(ByteView command, Encoding encoding, bool stream, Duration longest);
     /// The next thing to arrive. It returns `nothing` now and then, so that the caller can act.
     /// Throws Error::Kind::silent if the board has restarted.
-    Heard next(Duration patience);
+    ParseResult next(Duration patience);
     /// Reads what came unasked.
-    void overhear();
+    void parse_pending();
     /// Whether more pictures will come by themselves.
     [[nodiscard]] bool is_streaming() const { return state_ == State::streaming; }
     /// Gives up on what the board is sending.
-    void abandon();
+    void abandon_stream();
 
     /// Stops a stream, or outlasts a picture, and leaves the board listening.
-    void settle();
+    void stop_capturing();
     /// Tells a streaming board to stop, and hardly waits.
     void close();
 
 private:
-    enum class State { listening, photographing, streaming, maybe_streaming };
+    enum class State { listening, taking_picture, streaming, maybe_streaming };
 
     /// Returns whether at least `count` more bytes came.
     bool receive(std::size_t count, Duration patience);
-    Heard scan(bool ended);
-    void note(const Heard& heard);
+    ParseResult scan(bool ended);
+    void note(const ParseResult& parsed);
     void note_arrival(ByteView bytes);
     /// `interval` is the silence after which it asks again, and `flow` how long the board may go
     /// on sending other things.
-    std::optional<Bytes> ask(Query query, Duration patience, Duration interval, Duration flow);
+    std::optional<Bytes> try_ask(BoardQuery query, Duration patience, Duration interval,
+                                 Duration extra_time);
     /// Waits up to `wait` for the board to confirm.
     void request_stop(Duration wait);
     void end_stream();
@@ -89,25 +90,25 @@ private:
     Context& context_;
     Parser parser_;
     State state_ = State::listening;
-    Query echo_ = camera_info;
-    bool trusted_ = false;
+    BoardQuery echo_ = camera_info;
+    bool is_connected_ = false;
     /// The board may not have read the last command before then.
     Time ready_at_;
     Duration spacing_{};
-    Time heard_at_;
-    Duration longest_{};
+    Time received_at_;
+    Duration longest_busy_{};
     std::optional<Time> starting_since_;
     std::optional<Time> started_at_;
     /// Of the last ask(): when it was answered, and how long that took if it was asked only once.
     Time answered_at_;
     std::optional<Duration> answer_time_;
     /// What was sent, and may yet come back.
-    Bytes unechoed_;
+    Bytes echo_filter_;
     std::size_t echoed_ = 0;
     bool has_echo_ = false;
     Traffic traffic_;
     bool stop_confirmed_ = false;
-    int bare_replies_ = 0;
+    int unframed_replies_ = 0;
 };
 
 }  // namespace serialcam::arducam

@@ -8,18 +8,18 @@
 namespace serialcam::arducam {
 namespace {
 
-Damage other_size(const Channel& channel, const Format& expected, const Format& size)
+PictureError other_size(const Channel& channel, const Format& expected, const Format& size)
 {
-    Damage damage{Damage::Cause::wrong_size,
-                  concat(channel.name(), " sent a picture of ", size.size_name(), " in place of ",
-                         expected.size_name(), ". Ask for another size.")};
+    PictureError damage{PictureError::Cause::wrong_size,
+                        concat(channel.name(), " sent a picture of ", size.size_name(),
+                               " in place of ", expected.size_name(), ". Ask for another size.")};
     damage.size = size;
     return damage;
 }
 
-Damage other_length(std::size_t length, const std::string& message)
+PictureError other_length(std::size_t length, const std::string& message)
 {
-    Damage damage{Damage::Cause::wrong_length, message};
+    PictureError damage{PictureError::Cause::wrong_length, message};
     damage.length = length;
     return damage;
 }
@@ -30,9 +30,10 @@ Bytes unpack_jpeg(const Channel& channel, const Format& format, ByteView fifo)
     Bytes jpeg{fifo.begin() + static_cast<std::ptrdiff_t>(start), fifo.end()};
     const auto found = trim_and_check_jpeg(jpeg);
     if (!found) {
-        throw Damage{Damage::Cause::garbled,
-                     channel.name() + " sent a JPEG that does not decode. Check the cable, and the "
-                                      "camera's wiring."};
+        throw PictureError{PictureError::Cause::garbled,
+                           channel.name() +
+                               " sent a JPEG that does not decode. Check the cable, and the "
+                               "camera's wiring."};
     }
     if (found->format() != format) {
         throw other_size(channel, format, found->format());
@@ -68,8 +69,8 @@ void check_length(const Channel& channel, const Format& format, std::size_t leng
             throw other_length(length, error.what());
         }
     } else if (!holds_raw(length, format)) {
-        if (holds_raw(length, twin_of(format))) {
-            throw other_size(channel, format, twin_of(format));
+        if (holds_raw(length, other_5mp_size(format))) {
+            throw other_size(channel, format, other_5mp_size(format));
         }
         throw other_length(length,
                            concat(channel.name(), " announced a raw picture of ", length,

@@ -7,11 +7,13 @@
 namespace serialcam::arducam {
 
 /// Why a picture was lost.
-class Damage : public Error {
+class PictureError : public Error {
 public:
     enum class Cause { garbled, missing, wrong_length, wrong_size };
 
-    Damage(Cause why, const std::string& message) : Error{Kind::damaged, message}, cause{why} {}
+    PictureError(Cause why, const std::string& message) : Error{Kind::damaged, message}, cause{why}
+    {
+    }
 
     Cause cause;
     /// What came in its place, where that is known.

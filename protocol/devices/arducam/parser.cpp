@@ -7,16 +7,16 @@
 namespace serialcam::arducam {
 namespace {
 
-using enum Heard::What;
+using enum ParseResult::What;
 
 constexpr std::string_view opening = "\xFF\xAA";
 constexpr std::string_view trailer = "\xFF\xBB";
 /// One frame ending and the next beginning, which no JPEG holds.
-constexpr std::string_view seam = "\xFF\xBB\xFF\xAA";
+constexpr std::string_view frame_boundary = "\xFF\xBB\xFF\xAA";
 constexpr std::string_view info_title = "ReportCameraInfo";
 /// Two ESP32 sketches greet in bare lines.
-constexpr std::string_view bare_greeting = "Hello esp";
-constexpr std::string_view bare_start = "Mega start!";
+constexpr std::string_view unframed_banner = "Hello esp";
+constexpr std::string_view unframed_start = "Mega start!";
 
 constexpr std::size_t header_size = 7;
 constexpr std::uint8_t picture_type = 1;
@@ -27,7 +27,7 @@ constexpr std::size_t longest_excess = 32;
 /// More junk than this is a picture whose header was damaged.
 constexpr std::size_t junk_limit = 64;
 
-Heard wait_for(std::size_t count, ByteView bytes)
+ParseResult wait_for(std::size_t count, ByteView bytes)
 {
     return {.missing = count - bytes.size()};
 }
@@ -38,7 +38,7 @@ bool may_start_with(ByteView bytes, std::string_view text)
 }
 
 /// A reply counts from its trailer's first byte, as some adapters hold the last byte back.
-Heard match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
+ParseResult match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
 {
     // A console holds back a text with no end of line, so that the trailer overtakes it.
     const bool is_held = type == stream_off_type && bytes[header_size] == 0xFF;
@@ -57,20 +57,20 @@ Heard match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
     }
     const auto payload = bytes.first(end).subspan(header_size);
     // The Renesas port sends both of its first messages as greetings.
-    const bool has_started = type == greeting_type && as_text(payload).starts_with(bare_start);
+    const bool has_started = type == banner_type && as_text(payload).starts_with(unframed_start);
     return {.what = reply,
             .consumed = end + 1,
             .type = has_started ? started_type : type,
             .payload = payload};
 }
 
-std::optional<Heard> match_text(ByteView bytes, std::string_view text, Heard heard)
+std::optional<ParseResult> match_text(ByteView bytes, std::string_view text, ParseResult parsed)
 {
     if (!may_start_with(bytes, text)) {
         return std::nullopt;
     }
-    heard.consumed = text.size();
-    return bytes.size() < text.size() ? wait_for(bytes.size() + 1, bytes) : heard;
+    parsed.consumed = text.size();
+    return bytes.size() < text.size() ? wait_for(bytes.size() + 1, bytes) : parsed;
 }
 
 }  // namespace
@@ -80,20 +80,20 @@ bool is_text(std::uint8_t byte)
     return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
 }
 
-Heard Parser::scan(ByteView bytes, bool ended)
+ParseResult Parser::scan(ByteView bytes, bool ended)
 {
-    return length_ ? scan_picture(bytes, ended) : hunt(bytes, ended);
+    return length_ ? scan_picture(bytes, ended) : find_frame(bytes, ended);
 }
 
-std::optional<Heard> Parser::match(ByteView bytes) const
+std::optional<ParseResult> Parser::match(ByteView bytes) const
 {
     switch (bytes[0]) {
     case info_title[0]:
-        return match_text(bytes, info_title, {.what = bare_info});
-    case bare_greeting[0]:
-        return match_text(bytes, bare_greeting, {.what = reply, .type = greeting_type});
-    case bare_start[0]:
-        return match_text(bytes, bare_start, {.what = reply, .type = started_type});
+        return match_text(bytes, info_title, {.what = unframed_info});
+    case unframed_banner[0]:
+        return match_text(bytes, unframed_banner, {.what = reply, .type = banner_type});
+    case unframed_start[0]:
+        return match_text(bytes, unframed_start, {.what = reply, .type = started_type});
     default:
         break;
     }
@@ -112,7 +112,7 @@ std::optional<Heard> Parser::match(ByteView bytes) const
     }
     if (pictures_ && (type == picture_type || (may_be_picture && bytes[header_size + 1] == 0xFF))) {
         // A tag byte follows, which the length does not count and which cannot be trusted.
-        return Heard{.what = header, .consumed = header_size + 1, .length = length};
+        return ParseResult{.what = header, .consumed = header_size + 1, .length = length};
     }
     if (type <= picture_type || type > last_type || length > longest_reply) {
         return std::nullopt;
@@ -120,36 +120,36 @@ std::optional<Heard> Parser::match(ByteView bytes) const
     return match_reply(bytes, type, length);
 }
 
-Heard Parser::hunt(ByteView bytes, bool ended)
+ParseResult Parser::find_frame(ByteView bytes, bool ended)
 {
     for (std::size_t at = 0; at < bytes.size();) {
-        auto heard = match(bytes.subspan(at));
-        if (heard && (heard->what != nothing || (heard->missing > 0 && !ended))) {
-            heard->consumed += at;
-            if (heard->what == header) {
-                length_ = heard->length;
+        auto parsed = match(bytes.subspan(at));
+        if (parsed && (parsed->what != incomplete || (parsed->missing > 0 && !ended))) {
+            parsed->consumed += at;
+            if (parsed->what == header) {
+                length_ = parsed->length;
                 searched_ = junk_ = 0;
             }
-            return *heard;
+            return *parsed;
         }
-        at += std::max<std::size_t>(heard ? heard->consumed : 0, 1);
+        at += std::max<std::size_t>(parsed ? parsed->consumed : 0, 1);
         if (++junk_ == junk_limit && pictures_) {
             return {.what = lost, .consumed = at};
         }
     }
-    return {.what = ended ? silence : nothing, .consumed = bytes.size(), .missing = 1};
+    return {.what = ended ? silence : incomplete, .consumed = bytes.size(), .missing = 1};
 }
 
-Heard Parser::scan_picture(ByteView bytes, bool ended)
+ParseResult Parser::scan_picture(ByteView bytes, bool ended)
 {
     const auto length = *length_;
     const auto frame = bytes.first(std::min(bytes.size(), length + trailer.size()));
     // Counting out a length that is too long would cost the next pictures too. Raw pixels can
     // hold any bytes, so there only the count tells.
-    if (pictures_ == Encoding::jpeg && find(frame.subspan(searched_), as_bytes(seam))) {
-        return lose_picture(lost);
+    if (pictures_ == Encoding::jpeg && find(frame.subspan(searched_), as_bytes(frame_boundary))) {
+        return drop_picture(lost);
     }
-    searched_ = frame.size() - std::min(frame.size(), seam.size() - 1);
+    searched_ = frame.size() - std::min(frame.size(), frame_boundary.size() - 1);
 
     if (frame.size() < length + trailer.size() && !ended) {
         return wait_for(length + trailer.size(), frame);
@@ -158,10 +158,10 @@ Heard Parser::scan_picture(ByteView bytes, bool ended)
         length_.reset();
         return {.what = picture, .consumed = frame.size(), .payload = frame.first(length)};
     }
-    return lose_picture(ended && !ends_with(frame, as_bytes(trailer)) ? cut : lost);
+    return drop_picture(ended && !ends_with(frame, as_bytes(trailer)) ? truncated : lost);
 }
 
-Heard Parser::lose_picture(Heard::What how)
+ParseResult Parser::drop_picture(ParseResult::What how)
 {
     // Nothing is consumed: the next frame may have begun among these bytes.
     length_.reset();

@@ -4,19 +4,19 @@
 
 namespace serialcam::arducam {
 
-struct Heard {
+struct ParseResult {
     enum class What {
-        nothing,    ///< More bytes are needed.
-        silence,    ///< None came.
-        reply,      ///< Any frame but a picture.
-        header,     ///< A picture of `length` bytes follows. The length is unchecked.
-        picture,    ///< As many bytes as announced, with the trailer in its place.
-        lost,       ///< A picture went by with bytes missing or added.
-        cut,        ///< The line fell silent within a picture.
-        bare_info,  ///< The camera's description with no frame around it, as SDK 1 sends it.
+        incomplete,     ///< More bytes are needed.
+        silence,        ///< None came.
+        reply,          ///< Any frame but a picture.
+        header,         ///< A picture of `length` bytes follows. The length is unchecked.
+        picture,        ///< As many bytes as announced, with the trailer in its place.
+        lost,           ///< A picture went by with bytes missing or added.
+        truncated,      ///< The line fell silent within a picture.
+        unframed_info,  ///< The camera's description with no frame around it, as SDK 1 sends it.
     };
 
-    What what = What::nothing;
+    What what = What::incomplete;
     /// How many bytes are done with.
     std::size_t consumed = 0;
     /// With `nothing`: how many more are worth waiting for.
@@ -37,14 +37,14 @@ public:
     explicit Parser(std::optional<Encoding> pictures = std::nullopt) : pictures_{pictures} {}
 
     /// `ended` says that the line has fallen silent, so that what is incomplete will stay so.
-    Heard scan(ByteView bytes, bool ended = false);
+    ParseResult scan(ByteView bytes, bool ended = false);
 
 private:
-    Heard hunt(ByteView bytes, bool ended);
+    ParseResult find_frame(ByteView bytes, bool ended);
     /// What starts at the first byte, if anything does.
-    [[nodiscard]] std::optional<Heard> match(ByteView bytes) const;
-    Heard scan_picture(ByteView bytes, bool ended);
-    Heard lose_picture(Heard::What how);
+    [[nodiscard]] std::optional<ParseResult> match(ByteView bytes) const;
+    ParseResult scan_picture(ByteView bytes, bool ended);
+    ParseResult drop_picture(ParseResult::What how);
 
     std::optional<Encoding> pictures_;
     /// Of the picture under way.

@@ -7,12 +7,13 @@
 namespace serialcam::arducam {
 namespace {
 
-bool answers_greeting(Context& context, int /*address*/, Duration patience)
+bool answers_ping(Context& context, int /*address*/, Duration patience)
 {
     // Every firmware has these words, whatever its framing, and even in the middle of a stream.
     const auto question = command(camera_info.opcode);
-    const bool answered = send_and_await(context, question, patience, [](ByteView heard) {
-        return find(heard, as_bytes("ReportCameraInfo")) || find(heard, as_bytes("Camera Type"));
+    const bool answered = send_and_await(context, question, patience, [](ByteView received) {
+        return find(received, as_bytes("ReportCameraInfo")) ||
+               find(received, as_bytes("Camera Type"));
     });
     if (answered) {
         context.channel.drain(context.channel.gap(), 100ms);
@@ -26,7 +27,7 @@ bool answers_while_streaming(Context& context)
     return context.channel.pending().size() > 64 &&
            std::ranges::any_of(greeting().rates, [&](int rate) {
                return try_probe_rate(context.channel, rate) &&
-                      answers_greeting(context, 0, context.timeout());
+                      answers_ping(context, 0, context.timeout());
            });
 }
 
@@ -36,7 +37,7 @@ ProbeHooks greeting()
 {
     return {.rates = {115200, 921600},
             .boot = 3600ms,  // An Arduino's bootloader, and then its camera.
-            .ping = answers_greeting,
+            .ping = answers_ping,
             .before_search = answers_while_streaming};
 }
 

@@ -11,14 +11,14 @@ namespace {
 
 constexpr int usual_clock = 8'000'000;
 constexpr int slowest_clock = 500'000;
-constexpr std::uint8_t our_mark = 0x5A;
+constexpr std::uint8_t scratch_marker = 0x5A;
 /// A transaction cannot be called off, so none may take longer.
 constexpr Duration longest_burst = 70ms;
 constexpr std::size_t largest_burst = 4095;
 
 }  // namespace
 
-void Registers::begin()
+void Registers::apply_clock()
 {
     last_deadline_ = never;
     if (rate_ == 0) {
@@ -51,32 +51,32 @@ void Registers::set(std::uint8_t address, std::uint8_t value, Duration busy)
     await(sensor_idle, busy);
 }
 
-bool Registers::holds(std::uint8_t pattern)
+bool Registers::scratch_keeps(std::uint8_t pattern)
 {
     write(reg::scratch, pattern);
     return read(reg::scratch) == pattern;
 }
 
-bool Registers::holds_all()
+bool Registers::scratch_keeps_all()
 {
     // Every value, in an order in which most bits change. A slow clock gets fewer.
     const int count = std::clamp(context_.channel.baud() / 1000, 16, 256);
     for (int i = 0; i < count; ++i) {
-        if (!holds(byte_of(0x55 + i * 0x55))) {
+        if (!scratch_keeps(byte_of(0x55 + i * 0x55))) {
             return false;
         }
     }
-    return holds(our_mark);
+    return scratch_keeps(scratch_marker);
 }
 
-void Registers::mark()
+void Registers::write_marker()
 {
-    write(reg::scratch, our_mark);
+    write(reg::scratch, scratch_marker);
 }
 
-bool Registers::is_marked()
+bool Registers::has_marker()
 {
-    return read(reg::scratch) == our_mark;
+    return read(reg::scratch) == scratch_marker;
 }
 
 void Registers::check_connected()
@@ -102,9 +102,9 @@ void Registers::check_connected()
     }
 }
 
-bool Registers::prove()
+bool Registers::test_wires()
 {
-    if (holds_all()) {
+    if (scratch_keeps_all()) {
         return false;
     }
     check_connected();
@@ -112,13 +112,13 @@ bool Registers::prove()
     for (int rate = rate_; rate > slowest_clock;) {
         rate = std::max(rate / 2, slowest_clock);
         channel.set_baud(rate);
-        if (holds_all()) {
+        if (scratch_keeps_all()) {
             warn_of_clock(std::exchange(rate_, rate));
             return true;
         }
     }
     channel.set_baud(rate_);
-    if (holds_all()) {
+    if (scratch_keeps_all()) {
         return false;
     }
     throw Error{Error::Kind::silent,
@@ -167,13 +167,13 @@ std::optional<Time> Registers::poll(Status wanted, Time deadline)
 void Registers::await(Status wanted, Duration busy)
 {
     if (!poll(wanted, context_.clock.now() + busy + context_.timeout())) {
-        throw stuck("never goes idle");
+        throw timeout_error("never goes idle");
     }
 }
 
-Error Registers::stuck(std::string_view symptom)
+Error Registers::timeout_error(std::string_view symptom)
 {
-    prove();
+    test_wires();
     return Error{Error::Kind::silent,
                  "The camera on ",
                  context_.channel.name(),
@@ -188,10 +188,10 @@ ByteView Registers::read_fifo(std::size_t length, Bytes& space)
     Progress progress{context_, length};
     // The first burst begins with a dummy byte.
     space.resize(1 + length);
-    const auto timely = static_cast<std::size_t>(longest_burst / channel.wire_time(1));
+    const auto fits_in_time = static_cast<std::size_t>(longest_burst / channel.wire_time(1));
     for (std::span rest{space}; !rest.empty();) {
         const auto count =
-            std::min({rest.size(), channel.message_limit() - 1, largest_burst, timely});
+            std::min({rest.size(), channel.message_limit() - 1, largest_burst, fits_in_time});
         try {
             channel.transfer({&reg::burst, 1}, rest.first(count));
             rest = rest.subspan(count);

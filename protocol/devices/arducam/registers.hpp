@@ -54,16 +54,16 @@ public:
     explicit Registers(Context& context) : context_{context} {}
 
     /// Sets the clock: the user's, or the one that it was lowered to.
-    void begin();
+    void apply_clock();
     /// Tests the wires, and lowers the clock until they pass. Returns whether it did. Throws
     /// Error::Kind::silent, with the likeliest cause, if they pass at none.
-    bool prove();
+    bool test_wires();
     [[nodiscard]] bool can_slow_down() const;
     /// Halves the clock, and warns.
     void slow_down();
     /// Leaves a mark in the scratch register, which a loss of power wipes. prove() does so too.
-    void mark();
-    [[nodiscard]] bool is_marked();
+    void write_marker();
+    [[nodiscard]] bool has_marker();
 
     std::uint8_t read(std::uint8_t address);
     void write(std::uint8_t address, std::uint8_t value);
@@ -78,14 +78,14 @@ public:
     /// For closing: no wait goes on past `time`.
     void give_up_at(Time time) { last_deadline_ = time; }
     /// For a wait that ran out. It throws for itself if the wires are to blame.
-    [[nodiscard]] Error stuck(std::string_view symptom);
+    [[nodiscard]] Error timeout_error(std::string_view symptom);
 
     /// Reads the camera's buffer from its start. The result is a part of `space`.
     ByteView read_fifo(std::size_t length, Bytes& space);
 
 private:
-    bool holds(std::uint8_t pattern);
-    bool holds_all();
+    bool scratch_keeps(std::uint8_t pattern);
+    bool scratch_keeps_all();
     void check_connected();
     void warn_of_clock(int before);
 

@@ -28,14 +28,15 @@ void SpiSensor::send(const Setting& setting, const Value& value, Duration busy)
     static const std::map<std::string_view, int> automatic{
         {"auto-gain", 0}, {"auto-exposure", 1}, {"auto-white-balance", 2}};
     const auto& name = setting.name;
-    const auto& unit = module_.unit;
+    const auto& capabilities = state_.capabilities;
     const auto number = number_of(value);
     if (automatic.contains(name)) {
         send_automatic(automatic.at(name), number != 0, busy);
     } else if (name == "gain") {
-        send_level(reg::gain, 2, unit.id == first_3mp ? stepped_gain(number) : number, busy);
+        send_level(reg::gain, 2, capabilities.id == first_3mp ? stepped_gain(number) : number,
+                   busy);
     } else if (name == "exposure") {
-        const int unused = unit.is_newer ? 1 : 0;
+        const int unused = capabilities.is_sdk3_sensor ? 1 : 0;
         send_level(reg::exposure + unused, 3 - unused, number, busy);
     } else if (name == "focus-position") {
         write_register(0x3603, number >> 4);
@@ -49,7 +50,7 @@ void SpiSensor::send(const Setting& setting, const Value& value, Duration busy)
 void SpiSensor::send_automatic(int which, bool on, Duration busy)
 {
     registers_.set(reg::automatic, byte_of((on ? 0x80 : 0) | which), busy);
-    if (module_.unit.is_newer) {
+    if (state_.capabilities.is_sdk3_sensor) {
         registers_.await(automatic_done, busy);
     }
 }
@@ -73,7 +74,7 @@ void SpiSensor::select(Encoding encoding, std::uint8_t code, bool has_encoding, 
     if (!has_encoding) {
         registers_.set(reg::format, code_of(encoding), busy);
     }
-    if (!has_size || (!has_encoding && module_.unit.is_newer)) {
+    if (!has_size || (!has_encoding && state_.capabilities.is_sdk3_sensor)) {
         registers_.set(reg::size, code, busy);
     }
 }
@@ -89,10 +90,10 @@ void SpiSensor::write_register(std::int64_t address, std::int64_t value, bool is
 
 void SpiSensor::set_asleep(bool asleep, Duration busy)
 {
-    const auto& unit = module_.unit;
-    if (unit.is_newer) {
+    const auto& capabilities = state_.capabilities;
+    if (capabilities.is_sdk3_sensor) {
         registers_.set(reg::power_mode, asleep ? 1 : 0, busy);
-    } else if (unit.id == second_5mp || unit.id == second_3mp) {
+    } else if (capabilities.id == second_5mp || capabilities.id == second_3mp) {
         // These reach their standby register through a window: page, address, value.
         write_register(0x0028, 0xD000, true);
         write_register(0x002A, 0x107E, true);

@@ -8,7 +8,7 @@ namespace serialcam::arducam {
 /// The register writes behind each setting, on each sensor.
 class SpiSensor {
 public:
-    SpiSensor(Registers& registers, const Module& module) : registers_{registers}, module_{module}
+    SpiSensor(Registers& registers, const DriverState& state) : registers_{registers}, state_{state}
     {
     }
 
@@ -27,7 +27,7 @@ private:
     void send_level(std::uint8_t first, int count, std::int64_t level, Duration busy);
 
     Registers& registers_;
-    const Module& module_;
+    const DriverState& state_;
 };
 
 }  // namespace serialcam::arducam

@@ -16,20 +16,20 @@ constexpr std::uint8_t sensor_on_i2c = 0x78;
 /// For a sensor to wake, and to find its exposure and white balance again.
 constexpr Duration waking_time = 500ms;
 /// A shorter rest than this, and the waking after it, is not worth a sleep.
-constexpr Duration dozing_time = 300ms;
+constexpr Duration idle_before_sleep = 300ms;
 
 constexpr std::string_view never_done = "never finishes a picture";
 
 }  // namespace
 
-SpiWay::SpiWay(Context& context, Module& module)
-    : Way{context, module}, registers_{context}, sensor_{registers_, module},
+SpiTransport::SpiTransport(Context& context, DriverState& state)
+    : Transport{context, state}, registers_{context}, sensor_{registers_, state},
       bad_picture_{context, "bad-picture", remedies()},
       no_picture_{context, "no-picture", {{.name = "wake", .remedy = [this] { wake(); }}}}
 {
 }
 
-std::vector<Ladder::Rung> SpiWay::remedies()
+std::vector<Ladder::Rung> SpiTransport::remedies()
 {
     const Ladder::Rung slower{
         .name = "slower-clock",
@@ -51,29 +51,29 @@ std::vector<Ladder::Rung> SpiWay::remedies()
     return {{.name = "retry"}, slower, slower, slower, slower, restart};
 }
 
-Unit SpiWay::find()
+Capabilities SpiTransport::find()
 {
     capturing_since_.reset();
     is_asleep_ = false;
-    registers_.begin();
+    registers_.apply_clock();
     // A camera that is starting, or busy for an earlier program, would lose our writes.
     registers_.poll(sensor_idle, now() + setup_time);
-    registers_.prove();
+    registers_.test_wires();
     reset_sensor();
-    auto unit = identify();
+    auto capabilities = identify();
     registers_.set(reg::sensor_address, sensor_on_i2c);
-    return unit;
+    return capabilities;
 }
 
-void SpiWay::reset_sensor()
+void SpiTransport::reset_sensor()
 {
     selected_.reset();
     registers_.set(reg::reset, reset_all, setup_time);
-    registers_.mark();
-    module().started_at = now();
+    registers_.write_marker();
+    state().started_at = now();
 }
 
-Unit SpiWay::identify()
+Capabilities SpiTransport::identify()
 {
     const auto read = [this](int address) {
         const auto value = registers_.read(byte_of(address));
@@ -84,8 +84,8 @@ Unit SpiWay::identify()
     auto id = read(reg::id);
     for (int tries = 0; tries < 4 && std::exchange(id, read(reg::id)) != id; ++tries) {
     }
-    auto unit = Unit::of_sensor(id);
-    if (!unit) {
+    auto capabilities = Capabilities::of_sensor(id);
+    if (!capabilities) {
         throw Error{Error::Kind::wrong_device,
                     "The camera on ",
                     channel().name(),
@@ -94,20 +94,20 @@ Unit SpiWay::identify()
                     "; 0x81 to 0x87 are known. Check that it is an Arducam Mega, and its power. "
                     "A newer one needs a newer gst-serialcam."};
     }
-    unit->firmware =
+    capabilities->firmware =
         version_of(std::array{byte_of(read(reg::date) & 0x3F), byte_of(read(reg::date + 1) & 0x0F),
                               byte_of(read(reg::date + 2) & 0x1F), read(reg::version)});
-    return std::move(*unit);
+    return std::move(*capabilities);
 }
 
-void SpiWay::reset()
+void SpiTransport::reset()
 {
-    get_attention();
+    prepare_for_write();
     reset_sensor();
     registers_.set(reg::sensor_address, sensor_on_i2c);
 }
 
-void SpiWay::warm_up()
+void SpiTransport::warm_up()
 {
     // A sensor that was left asleep finishes no capture, and a reset is not known to wake it.
     for (;;) {
@@ -119,82 +119,82 @@ void SpiWay::warm_up()
             return;
         }
         if (!no_picture_.climb()) {
-            throw registers_.stuck(never_done);
+            throw registers_.timeout_error(never_done);
         }
     }
 }
 
-void SpiWay::get_attention()
+void SpiTransport::prepare_for_write()
 {
-    settle();
-    check_mark();
+    stop_capturing();
+    check_marker();
     set_asleep(false);
     busy_for_.clear();
     used_at_ = now();
 }
 
-void SpiWay::send(const Setting& setting, const Value& value)
+void SpiTransport::send(const Setting& setting, const Value& value)
 {
     if (setting.name == "power-save") {
         saves_power_ = number_of(value) != 0;
         set_asleep(is_asleep_ && saves_power_);
         return;
     }
-    get_attention();
+    prepare_for_write();
     sensor_.send(setting, value,
-                 module().exposure + (setting.name == "focus" ? focus_time : setup_time));
+                 state().exposure + (setting.name == "focus" ? focus_time : setup_time));
 }
 
-void SpiWay::prepare_focus()
+void SpiTransport::prepare_focus()
 {
-    get_attention();
-    sensor_.prepare_focus(module().exposure + focus_time);
+    prepare_for_write();
+    sensor_.prepare_focus(state().exposure + focus_time);
 }
 
-void SpiWay::write_register(std::int64_t address, std::int64_t value)
+void SpiTransport::write_register(std::int64_t address, std::int64_t value)
 {
-    get_attention();
+    prepare_for_write();
     sensor_.write_register(address, value);
 }
 
-void SpiWay::settle()
+void SpiTransport::stop_capturing()
 {
     if (capturing_since_) {
         await_capture();
     }
 }
 
-void SpiWay::select(const Format& format)
+void SpiTransport::select(const Format& format)
 {
     if (selected_ == format) {
         return;
     }
-    get_attention();
+    prepare_for_write();
     const auto before = std::exchange(selected_, std::nullopt);
-    sensor_.select(format.encoding, module().unit.find_size(format)->code,
+    sensor_.select(format.encoding, state().capabilities.find_size(format)->code,
                    before && before->encoding == format.encoding,
                    before && before->size_name() == format.size_name(),
-                   setup_time + module().exposure);
+                   setup_time + state().exposure);
     selected_ = format;
 }
 
-void SpiWay::start_capture()
+void SpiTransport::start_capture()
 {
     registers_.write(reg::fifo_control, clear_done);
     capturing_since_ = now();
     registers_.write(reg::fifo_control, begin_capture);
 }
 
-Time SpiWay::await_capture()
+Time SpiTransport::await_capture()
 {
     const auto middle = finish_capture();
     if (!middle) {
-        throw registers_.stuck(never_done);
+        throw registers_.timeout_error(never_done);
     }
     return *middle;
 }
 
-std::optional<Time> SpiWay::finish_capture()
+std::optional<Time> SpiTransport::finish_capture()
 {
     constexpr std::size_t remembered = 8;
     const auto start = *std::exchange(capturing_since_, std::nullopt);
@@ -220,43 +220,43 @@ std::optional<Time> SpiWay::finish_capture()
     return start + capture_length_ / 2;
 }
 
-std::size_t SpiWay::read_length()
+std::size_t SpiTransport::read_length()
 {
     return little_endian(std::array{registers_.read(reg::length), registers_.read(reg::length + 1),
                                     registers_.read(reg::length + 2)});
 }
 
-void SpiWay::check_mark()
+void SpiTransport::check_marker()
 {
     // One bad reading is the wires'. The picture's own checks tell whether they did it harm.
     for (int tries = 0; tries < 3; ++tries) {
-        if (registers_.is_marked()) {
+        if (registers_.has_marker()) {
             return;
         }
     }
     capturing_since_.reset();
-    const bool has_slowed = registers_.prove();
+    const bool has_slowed = registers_.test_wires();
     throw Error{Error::Kind::silent, "The camera on ", channel().name(),
                 has_slowed ? " was misread. Check its wires."
                            : " has restarted. Check its power supply."};
 }
 
-Frame SpiWay::take(const Format& format, bool back_to_back)
+FifoContents SpiTransport::take(const Format& format, bool back_to_back)
 {
     select(format);
     if (!capturing_since_ || !back_to_back) {
-        settle();
-        check_mark();
+        stop_capturing();
+        check_marker();
         set_asleep(false);
         start_capture();
     }
     const auto exposed_at = await_capture();
     const auto length = read_length();
-    check_mark();
+    check_marker();
     check_length(channel(), format, length);
     const auto fifo = registers_.read_fifo(length, fifo_);
     // A wire that came loose meanwhile gives raw pixels as good as any.
-    check_mark();
+    check_marker();
     if (back_to_back) {
         start_capture();  // It runs while this picture is checked and passed on.
     }
@@ -264,7 +264,7 @@ Frame SpiWay::take(const Format& format, bool back_to_back)
     return {fifo, exposed_at};
 }
 
-void SpiWay::succeeded()
+void SpiTransport::succeeded()
 {
     // Wires that spoil every second or third picture are bad too.
     if (++good_in_a_row_ >= 3) {
@@ -272,71 +272,71 @@ void SpiWay::succeeded()
     }
 }
 
-bool SpiWay::mend(const Damage& damage)
+bool SpiTransport::recover(const PictureError& error)
 {
     // Wires spoil a JPEG within. One that lacks its end was cut short by the camera.
-    suspects_wires_ = damage.cause == Damage::Cause::garbled &&
+    suspects_wires_ = error.cause == PictureError::Cause::garbled &&
                       serialcam::find(fifo_, Bytes{0xFF, 0xD9}).has_value();
-    has_lost_settings_ = registers_.prove();
+    has_lost_settings_ = registers_.test_wires();
     if (!has_lost_settings_) {
         bad_picture_.climb();
     }
     good_in_a_row_ = 0;
     // Wires that spoil what is read may have spoilt what was written.
-    const bool is_doubtful = has_lost_settings_ || damage.cause == Damage::Cause::wrong_size;
-    if (is_doubtful) {
-        settle();
+    const bool must_resend = has_lost_settings_ || error.cause == PictureError::Cause::wrong_size;
+    if (must_resend) {
+        stop_capturing();
         selected_.reset();
     }
-    return is_doubtful;
+    return must_resend;
 }
 
-void SpiWay::set_asleep(bool asleep)
+void SpiTransport::set_asleep(bool asleep)
 {
     if (asleep && !is_asleep_) {
-        sensor_.set_asleep(true, setup_time + module().exposure);
+        sensor_.set_asleep(true, setup_time + state().exposure);
         is_asleep_ = true;
     } else if (!asleep && is_asleep_) {
         wake();
     }
 }
 
-void SpiWay::wake()
+void SpiTransport::wake()
 {
-    sensor_.set_asleep(false, setup_time + module().exposure);
+    sensor_.set_asleep(false, setup_time + state().exposure);
     is_asleep_ = false;
     channel().pause(waking_time);
     used_at_ = now();
 }
 
-void SpiWay::idle(Time until, const std::stop_token& woken)
+void SpiTransport::idle(Time until, const std::stop_token& woken)
 {
     // Often enough to notice a camera that has lost its power, and with it its settings.
     constexpr Duration check_interval = 1s;
-    settle();
+    stop_capturing();
     const auto wake_at = until - waking_time - 20ms;
     auto end = std::min(until, now() + check_interval);
     if (now() >= wake_at) {
         set_asleep(false);
     } else if (is_asleep_) {
         end = std::min(end, wake_at);
-    } else if (saves_power_ && now() < used_at_ + dozing_time) {
-        end = std::min(end, used_at_ + dozing_time);
-    } else if (saves_power_ && now() + dozing_time < wake_at) {
+    } else if (saves_power_ && now() < used_at_ + idle_before_sleep) {
+        end = std::min(end, used_at_ + idle_before_sleep);
+    } else if (saves_power_ && now() + idle_before_sleep < wake_at) {
         set_asleep(true);
         return;
     }
     context().clock.sleep_until(end, woken);
     if (now() >= end && end < until) {
-        check_mark();
+        check_marker();
     }
 }
 
-void SpiWay::close()
+void SpiTransport::close()
 {
     // A stop must be quick, so only a sensor that is free at once is put to sleep.
     const auto limit = now() + 80ms;
-    if (saves_power_ && !is_asleep_ && registers_.is_marked() &&
+    if (saves_power_ && !is_asleep_ && registers_.has_marker() &&
         (!capturing_since_ || registers_.poll(picture_done, limit)) &&
         registers_.poll(sensor_idle, limit)) {
         registers_.give_up_at(limit + 70ms);

@@ -8,11 +8,11 @@
 namespace serialcam::arducam {
 
 /// Straight to the camera's registers.
-class SpiWay final : public Way {
+class SpiTransport final : public Transport {
 public:
-    SpiWay(Context& context, Module& module);
+    SpiTransport(Context& context, DriverState& state);
 
-    Unit find() override;
+    Capabilities find() override;
     void warm_up() override;
     void reset() override;
 
@@ -20,11 +20,11 @@ public:
     void prepare_focus() override;
     void write_register(std::int64_t address, std::int64_t value) override;
 
-    void settle() override;
+    void stop_capturing() override;
     void select(const Format& format) override;
-    Frame take(const Format& format, bool back_to_back) override;
+    FifoContents take(const Format& format, bool back_to_back) override;
     void succeeded() override;
-    bool mend(const Damage& damage) override;
+    bool recover(const PictureError& error) override;
 
     void idle(Time until, const std::stop_token& woken) override;
     void close() override;
@@ -32,9 +32,9 @@ public:
 private:
     std::vector<Ladder::Rung> remedies();
     void reset_sensor();
-    Unit identify();
+    Capabilities identify();
     /// Ends a capture or a sleep, so that the sensor can be written to.
-    void get_attention();
+    void prepare_for_write();
     void set_asleep(bool asleep);
     void wake();
     void start_capture();
@@ -43,7 +43,7 @@ private:
     Time await_capture();
     std::size_t read_length();
     /// Throws if the camera has lost power, or the wires have made an error.
-    void check_mark();
+    void check_marker();
 
     Registers registers_;
     SpiSensor sensor_;

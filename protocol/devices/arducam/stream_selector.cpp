@@ -2,7 +2,7 @@
 
 namespace serialcam::arducam {
 
-void Pace::record(const Sample& sample)
+void StreamSelector::record(const Sample& sample)
 {
     if (sample.streamed != stream_ || sample.on_the_wire <= 0s || (stream_cost_ && single_cost_)) {
         return;

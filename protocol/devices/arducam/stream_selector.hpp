@@ -8,7 +8,7 @@ namespace serialcam::arducam {
 
 /// Chooses between a stream and single pictures by their measured speed. A way that keeps the line
 /// full is kept; one that does not is compared with the other, and the faster wins.
-class Pace {
+class StreamSelector {
 public:
     struct Sample {
         bool streamed = false;
@@ -20,7 +20,7 @@ public:
     };
 
     /// `expects_slow_stream` has single pictures tried first.
-    explicit Pace(bool expects_slow_stream = false) : stream_{!expects_slow_stream} {}
+    explicit StreamSelector(bool expects_slow_stream = false) : stream_{!expects_slow_stream} {}
 
     [[nodiscard]] bool favours_stream() const { return stream_; }
     void record(const Sample& sample);

@@ -6,8 +6,8 @@
 namespace serialcam::arducam {
 
 /// What the driver and its way to the camera both know.
-struct Module {
-    Unit unit{};
+struct DriverState {
+    Capabilities capabilities{};
     /// The latest time at which the sensor can have started, or been reset.
     Time started_at{};
     /// The most that a manual exposure adds to whatever the sensor is asked to do.
@@ -15,21 +15,21 @@ struct Module {
 };
 
 /// The camera's buffer after one capture. The bytes last until the next call to the way.
-struct Frame {
+struct FifoContents {
     ByteView fifo{};
     Time exposed_at{};
 };
 
 /// One of the two ways to an Arducam Mega: through a board, or straight over SPI.
-class Way {
+class Transport {
 public:
-    Way(Context& context, Module& module) : context_{context}, module_{module} {}
-    virtual ~Way() = default;
-    Way(const Way&) = delete;
-    Way& operator=(const Way&) = delete;
+    Transport(Context& context, DriverState& state) : context_{context}, state_{state} {}
+    virtual ~Transport() = default;
+    Transport(const Transport&) = delete;
+    Transport& operator=(const Transport&) = delete;
 
     /// Finds the camera in any state, and leaves no other program's settings in force.
-    virtual Unit find() = 0;
+    virtual Capabilities find() = 0;
     /// Follows find() and reset(). Uses up the first picture, whose length can be wrong.
     virtual void warm_up() = 0;
     virtual void reset() = 0;
@@ -42,15 +42,15 @@ public:
     virtual bool can_carry(ByteView /*command*/) { return true; }
 
     /// Stops taking pictures.
-    virtual void settle() = 0;
+    virtual void stop_capturing() = 0;
     /// Gets ready for single pictures.
     virtual void select(const Format& format) = 0;
     /// Throws Damage for a picture that is lost.
-    virtual Frame take(const Format& format, bool back_to_back) = 0;
+    virtual FifoContents take(const Format& format, bool back_to_back) = 0;
     /// The last picture was good.
     virtual void succeeded() = 0;
     /// It was not. Returns whether the camera may now lack its settings.
-    virtual bool mend(const Damage& damage) = 0;
+    virtual bool recover(const PictureError& error) = 0;
 
     virtual void idle(Time until, const std::stop_token& woken) = 0;
     virtual void close() = 0;
@@ -63,17 +63,17 @@ protected:
     /// The most that a healthy sensor needs for a picture.
     [[nodiscard]] Duration sensor_time(const Format& format) const
     {
-        return 500ms + static_cast<std::int64_t>(format.pixels()) * 500ns + module_.exposure;
+        return 500ms + static_cast<std::int64_t>(format.pixels()) * 500ns + state_.exposure;
     }
 
     [[nodiscard]] Context& context() const { return context_; }
-    [[nodiscard]] Module& module() const { return module_; }
+    [[nodiscard]] DriverState& state() const { return state_; }
     [[nodiscard]] Channel& channel() const { return context_.channel; }
     [[nodiscard]] Time now() const { return context_.clock.now(); }
 
 private:
     Context& context_;
-    Module& module_;
+    DriverState& state_;
 };
 
 }  // namespace serialcam::arducam

@@ -8,7 +8,7 @@
 namespace serialcam::arducam {
 namespace {
 
-using enum Heard::What;
+using enum ParseResult::What;
 
 /// Twice what the slowest port takes for a byte of a stream, at any baud rate.
 constexpr Duration slowest_streamed_byte = 250us;
@@ -17,8 +17,8 @@ constexpr std::size_t jpeg_head = 800;
 
 }  // namespace
 
-BoardWay::BoardWay(Context& context, Module& module)
-    : Way{context, module}, exchange_{context}, finder_{context, exchange_},
+UartTransport::UartTransport(Context& context, DriverState& state)
+    : Transport{context, state}, exchange_{context}, connector_{context, exchange_},
       no_picture_{context,
                   "no-picture",
                   {{.name = "retry", .applies = [this] { return has_streamed_ || !streamed_; }},
@@ -29,118 +29,119 @@ BoardWay::BoardWay(Context& context, Module& module)
 {
 }
 
-Unit BoardWay::find()
+Capabilities UartTransport::find()
 {
-    auto unit = finder_.find();
-    const auto& known = module().unit;
+    auto capabilities = connector_.find();
+    const auto& known = state().capabilities;
     // A board that comes back has our own settings or none, and they are all sent again.
-    const bool is_ours = unit.sensor == known.sensor && unit.firmware == known.firmware;
+    const bool is_ours =
+        capabilities.sensor == known.sensor && capabilities.firmware == known.firmware;
     if (const auto started_at = exchange_.started_at()) {
-        module().started_at = *started_at;
+        state().started_at = *started_at;
     } else if (is_ours && failures_ < 3) {
-        module().started_at = finder_.answered_at();
+        state().started_at = connector_.answered_at();
     } else {
         reset_sensor(longest_exposure);
     }
     failures_ = 0;
-    starts_over_.reset();
+    takes_55_as_start_.reset();
     stream_is_broken_ = no_picture_.successful_rung() == "single-pictures";
     if (!is_ours) {
-        pace_ = Pace{unit.has_console};
+        stream_selector_ = StreamSelector{capabilities.has_console};
     }
-    return unit;
+    return capabilities;
 }
 
-void BoardWay::warm_up()
+void UartTransport::warm_up()
 {
     // Selecting takes a picture, which the board keeps.
-    const auto& sizes = module().unit.sizes;
+    const auto& sizes = state().capabilities.sizes;
     const bool skip_first = sizes.size() > 1 && sizes[0].format == usual_size;
     selected_.reset();
     select(sizes[skip_first ? 1 : 0].format);
 }
 
-void BoardWay::reset()
+void UartTransport::reset()
 {
     // Before v2.0.10 a reset leaves the firmware's idea of the size, which a stop makes known.
-    exchange_.run(stop_stream(), module().exposure);
-    reset_sensor(module().exposure);
+    exchange_.run(stop_stream(), state().exposure);
+    reset_sensor(state().exposure);
 }
 
-void BoardWay::reset_sensor(Duration exposure)
+void UartTransport::reset_sensor(Duration exposure)
 {
     selected_.reset();
-    module().started_at = exchange_.run(arducam::reset(), setup_time + exposure);
+    state().started_at = exchange_.run(arducam::reset(), setup_time + exposure);
 }
 
-void BoardWay::send(const Setting& setting, const Value& value)
+void UartTransport::send(const Setting& setting, const Value& value)
 {
     exchange_.run(setting.encode(setting, value),
-                  module().exposure + (setting.name == "focus" ? focus_time : 0s));
+                  state().exposure + (setting.name == "focus" ? focus_time : 0s));
 }
 
-void BoardWay::prepare_focus()
+void UartTransport::prepare_focus()
 {
-    exchange_.run(arducam::prepare_focus(), module().exposure + focus_time);
+    exchange_.run(arducam::prepare_focus(), state().exposure + focus_time);
 }
 
-void BoardWay::write_register(std::int64_t address, std::int64_t value)
+void UartTransport::write_register(std::int64_t address, std::int64_t value)
 {
     exchange_.run(arducam::write_register(address, value));
 }
 
-bool BoardWay::can_carry(ByteView command)
+bool UartTransport::can_carry(ByteView command)
 {
     if (!holds_start(command)) {
         return !ends_early(command);
     }
-    if (!starts_over_) {
-        starts_over_ = exchange_.starts_over();
+    if (!takes_55_as_start_) {
+        takes_55_as_start_ = exchange_.detect_55_as_start();
     }
-    return !*starts_over_ && !ends_early(command);
+    return !*takes_55_as_start_ && !ends_early(command);
 }
 
-void BoardWay::select(const Format& format)
+void UartTransport::select(const Format& format)
 {
     if (selected_ == format) {
         return;
     }
     // After a stop the firmware assumes the usual size, and would not pass that one on.
     if (!selected_ && format.size_name() == usual_size.size_name() &&
-        module().unit.sizes.size() > 1) {
+        state().capabilities.sizes.size() > 1) {
         warm_up();
     }
-    exchange_.settle();
+    exchange_.stop_capturing();
     selected_.reset();
     const auto start = now();
     const auto done =
-        exchange_.run(select_format(format.encoding, module().unit.find_size(format)->code),
+        exchange_.run(select_format(format.encoding, state().capabilities.find_size(format)->code),
                       setup_time + capture_time(format));
     selecting_time_ = done - start;
     selected_ = format;
 }
 
-Duration BoardWay::capture_time(const Format& format) const
+Duration UartTransport::capture_time(const Format& format) const
 {
     // Selecting takes a picture too, so it shows a camera that is slower than most.
     return sensor_time(format) + std::max<Duration>(selecting_time_ - 500ms, 0s);
 }
 
-Duration BoardWay::transfer_time(const Format& format) const
+Duration UartTransport::transfer_time(const Format& format) const
 {
     const auto pixels = format.pixels();
     return channel().wire_time(raw_padding +
                                (format.encoding == Encoding::jpeg ? pixels / 2 : pixels * 2));
 }
 
-bool BoardWay::is_worth_streaming(const Format& format)
+bool UartTransport::is_worth_streaming(const Format& format)
 {
     // An adapter that echoes has one pair of wires, so a stream could not be told to stop.
-    return format.encoding == Encoding::jpeg && module().unit.find_size(format)->streams &&
-           !stream_is_broken_ && !exchange_.has_echo() && pace_.favours_stream();
+    return format.encoding == Encoding::jpeg && state().capabilities.find_size(format)->streams &&
+           !stream_is_broken_ && !exchange_.has_echo() && stream_selector_.favours_stream();
 }
 
-void BoardWay::order(const Format& format, bool stream)
+void UartTransport::request_pictures(const Format& format, bool stream)
 {
     if (stream) {
         selected_.reset();
@@ -149,23 +150,23 @@ void BoardWay::order(const Format& format, bool stream)
     }
     format_ = format;
     streamed_ = stream;
-    begun_at_ = exchange_.order(
-        stream ? start_stream(module().unit.find_size(format)->code) : take_picture(),
+    begun_at_ = exchange_.request_pictures(
+        stream ? start_stream(state().capabilities.find_size(format)->code) : take_picture(),
         format.encoding, stream, capture_time(format) + (stream ? 0s : transfer_time(format)));
 }
 
-Time BoardWay::arrival() const
+Time UartTransport::arrival() const
 {
     return now() - channel().wire_time(channel().pending().size());
 }
 
-Frame BoardWay::take(const Format& format, bool back_to_back)
+FifoContents UartTransport::take(const Format& format, bool back_to_back)
 {
     auto patience = capture_time(format) + context().timeout();
-    const bool is_ordered = !exchange_.is_streaming() || !is_worth_streaming(format);
-    if (is_ordered) {
-        exchange_.settle();
-        order(format, back_to_back && is_worth_streaming(format));
+    const bool is_requested = !exchange_.is_streaming() || !is_worth_streaming(format);
+    if (is_requested) {
+        exchange_.stop_capturing();
+        request_pictures(format, back_to_back && is_worth_streaming(format));
         patience += streamed_ ? setup_time : 0s;
     }
     const auto begun_at = std::exchange(begun_at_, std::nullopt);
@@ -175,8 +176,9 @@ Frame BoardWay::take(const Format& format, bool back_to_back)
     const auto announced_at = std::max(arrival(), begun_at.value_or(Time{}));
     if (begun_at) {
         const auto& timing = channel().timing();
-        const bool lacks_trip = !is_ordered && timing.allowance() > 0s;
-        lead_ = (announced_at - *begun_at + (lacks_trip ? timing.round_trip() : 0s)) / 2;
+        const bool lacks_trip = !is_requested && timing.allowance() > 0s;
+        exposure_to_header_ =
+            (announced_at - *begun_at + (lacks_trip ? timing.round_trip() : 0s)) / 2;
     }
     check_announced(format, length);
     Progress progress{context(), length};
@@ -186,19 +188,19 @@ Frame BoardWay::take(const Format& format, bool back_to_back)
     begun_at_ = arrival();
     progress.at(length);
     if (back_to_back && begun_at) {
-        pace_.record({.streamed = streamed_,
-                      .whole = *begun_at_ - *begun_at,
-                      .transfer = *begun_at_ - announced_at - channel().gap(),
-                      .on_the_wire = channel().wire_time(length)});
+        stream_selector_.record({.streamed = streamed_,
+                                 .whole = *begun_at_ - *begun_at,
+                                 .transfer = *begun_at_ - announced_at - channel().gap(),
+                                 .on_the_wire = channel().wire_time(length)});
     }
-    return {fifo, announced_at - lead_};
+    return {fifo, announced_at - exposure_to_header_};
 }
 
-void BoardWay::check_announced(const Format& format, std::size_t length)
+void UartTransport::check_announced(const Format& format, std::size_t length)
 {
     try {
         check_length(channel(), format, length);
-    } catch (Damage& damage) {
+    } catch (PictureError& error) {
         // A JPEG's first bytes tell whether it is the length that is wrong, or the size.
         if (format.encoding == Encoding::jpeg) {
             channel().fill(jpeg_head, channel().gap());
@@ -206,74 +208,76 @@ void BoardWay::check_announced(const Format& format, std::size_t length)
             const auto start = serialcam::find(bytes, Bytes{0xFF, 0xD8}).value_or(bytes.size());
             if (const auto head = walk_jpeg(bytes.subspan(start)).header;
                 head && head->format() != format) {
-                damage.size = head->format();
+                error.size = head->format();
             }
         }
         throw;
     }
 }
 
-Heard BoardWay::await(Heard::What wanted, Duration patience, Time deadline, Progress* progress)
+ParseResult UartTransport::await(ParseResult::What wanted, Duration patience, Time deadline,
+                                 Progress* progress)
 {
     while (now() < deadline) {
-        const auto heard = exchange_.next(patience);
-        if (heard.what == wanted) {
-            return heard;
+        const auto parsed = exchange_.next(patience);
+        if (parsed.what == wanted) {
+            return parsed;
         }
-        if (heard.what == lost) {
-            throw Damage{Damage::Cause::garbled,
-                         channel().name() + " sent a picture with bytes lost or added. Check the "
-                                            "cable, or ask for a smaller size."};
+        if (parsed.what == lost) {
+            throw PictureError{PictureError::Cause::garbled,
+                               channel().name() +
+                                   " sent a picture with bytes lost or added. Check the "
+                                   "cable, or ask for a smaller size."};
         }
-        if (heard.what == cut || heard.what == silence) {
+        if (parsed.what == truncated || parsed.what == silence) {
             break;
         }
         if (progress != nullptr) {
             progress->at(channel().pending().size());
         }
     }
-    throw Damage{Damage::Cause::missing,
-                 concat(channel().name(),
-                        wanted == header ? " sent no picture" : " broke off a picture",
-                        ". Check the camera's power and cable, or raise timeout.")};
+    throw PictureError{PictureError::Cause::missing,
+                       concat(channel().name(),
+                              wanted == header ? " sent no picture" : " broke off a picture",
+                              ". Check the camera's power and cable, or raise timeout.")};
 }
 
-void BoardWay::succeeded()
+void UartTransport::succeeded()
 {
     has_streamed_ = has_streamed_ || streamed_;
     failures_ = 0;
     no_picture_.succeeded();
 }
 
-bool BoardWay::mend(const Damage& damage)
+bool UartTransport::recover(const PictureError& error)
 {
-    using enum Damage::Cause;
-    if (damage.cause == garbled) {
+    using enum PictureError::Cause;
+    if (error.cause == garbled) {
         return false;
     }
     ++failures_;
-    exchange_.abandon();  // The board may really send as much as it announced.
-    if (damage.cause == wrong_length && format_.encoding == Encoding::jpeg && !damage.size) {
+    exchange_.abandon_stream();  // The board may really send as much as it announced.
+    if (error.cause == wrong_length && format_.encoding == Encoding::jpeg && !error.size) {
         return false;
     }
     // The board may have restarted unheard.
     selected_.reset();
-    auto* const entry = module().unit.find_size(format_);
-    if (damage.size && streamed_ && entry != nullptr) {
-        if (module().unit.find_size(*damage.size) != nullptr) {
+    auto* const entry = state().capabilities.find_size(format_);
+    if (error.size && streamed_ && entry != nullptr) {
+        if (state().capabilities.find_size(*error.size) != nullptr) {
             entry->streams = false;  // The firmware passes on sizes that a sensor cannot stream.
         }
-    } else if (damage.cause != wrong_length) {
+    } else if (error.cause != wrong_length) {
         no_picture_.climb();
     }
     return true;
 }
 
-void BoardWay::idle(Time until, const std::stop_token& woken)
+void UartTransport::idle(Time until, const std::stop_token& woken)
 {
-    exchange_.settle();
+    exchange_.stop_capturing();
     if (channel().listen(until, woken)) {
-        exchange_.overhear();
+        exchange_.parse_pending();
     }
 }
 

@@ -8,11 +8,11 @@
 namespace serialcam::arducam {
 
 /// Through a microcontroller that runs any port of the vendor's firmware, SDK 2 or 3.
-class BoardWay final : public Way {
+class UartTransport final : public Transport {
 public:
-    BoardWay(Context& context, Module& module);
+    UartTransport(Context& context, DriverState& state);
 
-    Unit find() override;
+    Capabilities find() override;
     void warm_up() override;
     void reset() override;
 
@@ -21,11 +21,11 @@ public:
     void write_register(std::int64_t address, std::int64_t value) override;
     bool can_carry(ByteView command) override;
 
-    void settle() override { exchange_.settle(); }
+    void stop_capturing() override { exchange_.stop_capturing(); }
     void select(const Format& format) override;
-    Frame take(const Format& format, bool back_to_back) override;
+    FifoContents take(const Format& format, bool back_to_back) override;
     void succeeded() override;
-    bool mend(const Damage& damage) override;
+    bool recover(const PictureError& error) override;
 
     void idle(Time until, const std::stop_token& woken) override;
     void close() override { exchange_.close(); }
@@ -36,16 +36,17 @@ private:
     [[nodiscard]] Duration capture_time(const Format& format) const;
     /// How long a picture of a busy scene takes to arrive.
     [[nodiscard]] Duration transfer_time(const Format& format) const;
-    void order(const Format& format, bool stream);
+    void request_pictures(const Format& format, bool stream);
     /// Waits for the picture's header, or for its end.
-    Heard await(Heard::What wanted, Duration patience, Time deadline, Progress* progress = nullptr);
+    ParseResult await(ParseResult::What wanted, Duration patience, Time deadline,
+                      Progress* progress = nullptr);
     void check_announced(const Format& format, std::size_t length);
     /// When the last byte that is done with arrived.
     [[nodiscard]] Time arrival() const;
 
     Exchange exchange_;
-    Finder finder_;
-    Pace pace_;
+    Connector connector_;
+    StreamSelector stream_selector_;
     Ladder no_picture_;
     /// The last picture asked for.
     Format format_{};
@@ -61,9 +62,9 @@ private:
     /// When the board began on the next picture, if that is known.
     std::optional<Time> begun_at_;
     /// From an exposure to its picture's header.
-    Duration lead_{};
+    Duration exposure_to_header_{};
     /// Whether the board takes any 55 for the start of a command, once that has been tried.
-    std::optional<bool> starts_over_;
+    std::optional<bool> takes_55_as_start_;
 };
 
 }  // namespace serialcam::arducam

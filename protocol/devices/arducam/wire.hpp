@@ -7,21 +7,21 @@
 namespace serialcam::arducam {
 
 /// A question that the board answers at once.
-struct Query {
+struct BoardQuery {
     std::uint8_t opcode;
     std::uint8_t reply_type;
 };
 
-inline constexpr Query camera_info{0x0F, 0x02};
-inline constexpr Query firmware_version{0x30, 0x03};
-inline constexpr Query sdk_version{0x40, 0x05};
+inline constexpr BoardQuery camera_info{0x0F, 0x02};
+inline constexpr BoardQuery firmware_version{0x30, 0x03};
+inline constexpr BoardQuery sdk_version{0x40, 0x05};
 
 inline constexpr std::uint8_t select_opcode = 0x01;
 inline constexpr std::uint8_t stream_opcode = 0x02;
 
 /// Frames that come unasked.
 inline constexpr std::uint8_t stream_off_type = 6;
-inline constexpr std::uint8_t greeting_type = 7;
+inline constexpr std::uint8_t banner_type = 7;
 inline constexpr std::uint8_t started_type = 8;
 
 Bytes command(int opcode, ByteView parameters = {});

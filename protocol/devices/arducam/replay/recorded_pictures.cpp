@@ -7,23 +7,23 @@ namespace serialcam::arducam {
 namespace {
 
 /// Cuts an answer into shots, from the front.
-class Cutter {
+class AnswerSplitter {
 public:
-    explicit Cutter(const sim::Answer& answer) : rest_{answer.pieces} {}
+    explicit AnswerSplitter(const sim::Answer& answer) : rest_{answer.pieces} {}
 
     [[nodiscard]] std::size_t done() const { return done_; }
     [[nodiscard]] Duration ended_at() const { return ended_at_; }
 
-    Shot cut_at(std::size_t end)
+    RecordedPicture cut_at(std::size_t end)
     {
-        Shot shot{.size = end - done_};
+        RecordedPicture shot{.size = end - done_};
         while (done_ < end) {
-            const auto& piece = rest_.front();
-            const auto count = std::min(end - done_, piece.bytes.size() - used_);
-            shot.answer.append(sim::Answer{.pieces = {piece}}.part(used_, count), -ended_at_);
+            const auto& chunk = rest_.front();
+            const auto count = std::min(end - done_, chunk.bytes.size() - used_);
+            shot.answer.append(sim::Answer{.pieces = {chunk}}.part(used_, count), -ended_at_);
             done_ += count;
             used_ += count;
-            if (used_ == piece.bytes.size()) {
+            if (used_ == chunk.bytes.size()) {
                 rest_ = rest_.subspan(1);
                 used_ = 0;
             }
@@ -44,8 +44,8 @@ private:
 };
 
 /// `waited` is how long the host let the answer run.
-void add_shots(std::vector<Shot>& shots, const sim::Answer& answer, std::uint8_t selection,
-               bool is_stream, Duration waited)
+void add_pictures(std::vector<RecordedPicture>& pictures, const sim::Answer& answer,
+                  std::uint8_t selection, bool is_stream, Duration waited)
 {
     constexpr std::size_t header_length = 8;
     /// More than stray replies can be.
@@ -53,26 +53,26 @@ void add_shots(std::vector<Shot>& shots, const sim::Answer& answer, std::uint8_t
     constexpr std::size_t absurd_length = 4'000'000;
     constexpr Duration least_timeout = 300ms;
 
-    Cutter cutter{answer};
-    const auto add = [&](std::size_t end) -> Shot& {
-        shots.push_back(cutter.cut_at(end));
-        shots.back().selection = selection;
-        return shots.back();
+    AnswerSplitter splitter{answer};
+    const auto add = [&](std::size_t end) -> RecordedPicture& {
+        pictures.push_back(splitter.cut_at(end));
+        pictures.back().selection = selection;
+        return pictures.back();
     };
     const auto bytes = answer.bytes();
     Parser parser{selection >> 4 == code_of(Encoding::jpeg) ? Encoding::jpeg : Encoding::yuy2};
     bool is_under_way = false;
     std::size_t announced = 0;
     for (std::size_t at = 0; at < bytes.size();) {
-        const auto heard = parser.scan(ByteView{bytes}.subspan(at), true);
-        at += heard.consumed;
-        if (heard.what == Heard::What::header) {
-            if (is_under_way || at - header_length >= cutter.done() + least_picture) {
+        const auto parsed = parser.scan(ByteView{bytes}.subspan(at), true);
+        at += parsed.consumed;
+        if (parsed.what == ParseResult::What::header) {
+            if (is_under_way || at - header_length >= splitter.done() + least_picture) {
                 add(at - header_length);
             }
             is_under_way = true;
-            announced = heard.length;
-        } else if (heard.what == Heard::What::picture) {
+            announced = parsed.length;
+        } else if (parsed.what == ParseResult::What::picture) {
             add(at).is_whole = true;
             is_under_way = false;
             announced = 0;
@@ -83,30 +83,30 @@ void add_shots(std::vector<Shot>& shots, const sim::Answer& answer, std::uint8_t
     }
     // The rest of a stream is damage only if the host had cause to stop it.
     add(bytes.size()).is_last = true;
-    if (is_stream && waited - cutter.ended_at() < least_timeout && announced < absurd_length) {
-        shots.pop_back();
+    if (is_stream && waited - splitter.ended_at() < least_timeout && announced < absurd_length) {
+        pictures.pop_back();
     }
 }
 
 }  // namespace
 
-std::vector<Shot> shots_in(const sim::RecordedConnection& tape)
+std::vector<RecordedPicture> pictures_in(const sim::RecordedConnection& tape)
 {
-    std::vector<Shot> shots;
+    std::vector<RecordedPicture> pictures;
     std::uint8_t selected = 0;
     for (std::size_t i = 0; i < tape.exchanges.size(); ++i) {
         const auto& [question, time, baud, answer] = tape.exchanges[i];
         const auto waited = i + 1 < tape.exchanges.size() ? tape.exchanges[i + 1].time - time : 0s;
         if (question == take_picture()) {
-            add_shots(shots, answer, selected, false, waited);
+            add_pictures(pictures, answer, selected, false, waited);
         } else if (const auto selection = selection_in(question)) {
             selected = *selection;
             if (question[1] == stream_opcode) {
-                add_shots(shots, answer, selected, true, waited);
+                add_pictures(pictures, answer, selected, true, waited);
             }
         }
     }
-    return shots;
+    return pictures;
 }
 
 }  // namespace serialcam::arducam

@@ -5,7 +5,7 @@
 namespace serialcam::arducam {
 
 /// One picture of a recording, or what came in its place, however it was asked for.
-struct Shot {
+struct RecordedPicture {
     /// Its encoding and size, as the parameter of the command that selects them.
     std::uint8_t selection = 0;
     /// Timed from the order, or from the end of the picture before it in a stream.
@@ -19,6 +19,6 @@ struct Shot {
 };
 
 /// All that the recorded host can have had, in order.
-std::vector<Shot> shots_in(const sim::RecordedConnection& tape);
+std::vector<RecordedPicture> pictures_in(const sim::RecordedConnection& tape);
 
 }  // namespace serialcam::arducam

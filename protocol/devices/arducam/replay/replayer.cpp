@@ -13,21 +13,21 @@ namespace serialcam::arducam {
 namespace {
 
 /// What a recording shows of a board, apart from its pictures.
-struct Portrait {
+struct BoardProfile {
     /// The commonest payload of each type of frame, since some may be damaged.
     std::map<std::uint8_t, Bytes> replies;
     /// 0 if that is not known.
     int baud = 0;
     /// From a query to its answer, and from a selection to the next answer.
-    Duration answering = 6ms;
-    Duration selecting{};
+    Duration answer_time = 6ms;
+    Duration select_time{};
 };
 
-Portrait portrait_of(const sim::RecordedConnection& tape)
+BoardProfile profile_of(const sim::RecordedConnection& tape)
 {
-    Portrait portrait;
+    BoardProfile profile;
     std::map<Bytes, int> counts;
-    Bytes heard;
+    Bytes received;
     Parser parser;
     std::optional<Duration> selected_at;
     std::optional<Duration> asked_at;
@@ -39,39 +39,41 @@ Portrait portrait_of(const sim::RecordedConnection& tape)
         selected_at = selection_in(question) ? time : selected_at;
         asked_at = !asked_at && question == command(sdk_version.opcode) ? time : asked_at;
         // On a slow link a reply is spread over the exchanges after its own.
-        for (const auto& piece : answer.pieces) {
-            append(heard, piece.bytes);
-            for (Heard next{.what = Heard::What::reply}; next.what != Heard::What::nothing;) {
-                next = parser.scan(heard);
+        for (const auto& chunk : answer.pieces) {
+            append(received, chunk.bytes);
+            for (ParseResult next{.what = ParseResult::What::reply};
+                 next.what != ParseResult::What::incomplete;) {
+                next = parser.scan(received);
                 const Bytes payload{next.payload.begin(), next.payload.end()};
-                heard.erase(heard.begin(), heard.begin() + static_cast<long>(next.consumed));
-                if (next.what != Heard::What::reply) {
+                received.erase(received.begin(),
+                               received.begin() + static_cast<long>(next.consumed));
+                if (next.what != ParseResult::What::reply) {
                     continue;
                 }
-                auto& best = portrait.replies[next.type];
+                auto& best = profile.replies[next.type];
                 if (++counts[payload] > counts[best]) {
                     best = payload;
                 }
-                portrait.baud = next.type == camera_info.reply_type ? baud : portrait.baud;
-                const auto came_at = time + piece.after;
+                profile.baud = next.type == camera_info.reply_type ? baud : profile.baud;
+                const auto came_at = time + chunk.after;
                 if (next.type == sdk_version.reply_type && asked_at && counts[payload] == 1) {
-                    portrait.answering = std::min<Duration>(came_at - *asked_at, 1500ms);
+                    profile.answer_time = std::min<Duration>(came_at - *asked_at, 1500ms);
                 }
-                if (selected_at && portrait.selecting == 0s) {
-                    portrait.selecting = came_at - *selected_at;
+                if (selected_at && profile.select_time == 0s) {
+                    profile.select_time = came_at - *selected_at;
                 }
             }
         }
     }
-    return portrait;
+    return profile;
 }
 
 /// Answers queries as the recorded board did, and hands out its pictures in order, as a stream or
 /// singly. Every other command is taken in silence, as a board does.
-class BoardStandIn final : public sim::Replayer {
+class BoardReplayer final : public sim::Replayer {
 public:
-    BoardStandIn(sim::RecordedConnection& tape, Portrait portrait)
-        : Replayer{tape}, portrait_{std::move(portrait)}, shots_{shots_in(tape)}
+    BoardReplayer(sim::RecordedConnection& tape, BoardProfile profile)
+        : Replayer{tape}, profile_{std::move(profile)}, pictures_{pictures_in(tape)}
     {
         tape.opening = {};
     }
@@ -90,33 +92,33 @@ public:
 
     std::optional<sim::Answer> answer(ByteView command, int baud) override
     {
-        if (command.size() < 3 || (baud != portrait_.baud && baud != 0 && portrait_.baud != 0)) {
+        if (command.size() < 3 || (baud != profile_.baud && baud != 0 && profile_.baud != 0)) {
             return sim::Answer{};
         }
         if (streamed_from_) {
             return command[1] == stop_stream()[1] ? stop() : sim::Answer{};
         }
-        if (is_exhausted() && tape().loss && has_been_asked_) {
+        if (is_exhausted() && tape().loss && has_selected_) {
             return std::nullopt;
         }
         if (const auto selection = selection_in(command)) {
             selected_ = *selection;
-            busy_ = portrait_.selecting;
-            has_been_asked_ = true;
+            busy_ = profile_.select_time;
+            has_selected_ = true;
             return command[1] == stream_opcode ? play(true) : sim::Answer{};
         }
         if (command[1] == take_picture()[1]) {
             return play(false);
         }
         for (const auto& query : {camera_info, firmware_version, sdk_version}) {
-            if (command[1] == query.opcode && portrait_.replies.contains(query.reply_type)) {
-                return reply(query.reply_type, portrait_.replies[query.reply_type], {});
+            if (command[1] == query.opcode && profile_.replies.contains(query.reply_type)) {
+                return reply(query.reply_type, profile_.replies[query.reply_type], {});
             }
         }
         return sim::Answer{};
     }
 
-    [[nodiscard]] bool is_exhausted() const override { return next_ == shots_.size(); }
+    [[nodiscard]] bool is_exhausted() const override { return next_ == pictures_.size(); }
 
 private:
     sim::Answer reply(std::uint8_t type, ByteView payload, Bytes bytes)
@@ -125,14 +127,14 @@ private:
                Bytes{0xFF, 0xAA, type, byte_of(payload.size()), byte_of(payload.size(), 1), 0, 0});
         append(bytes, payload);
         append(bytes, Bytes{0xFF, 0xBB});
-        return sim::Answer::of(bytes, std::max(portrait_.answering, std::exchange(busy_, {})),
-                               portrait_.baud);
+        return sim::Answer::of(bytes, std::max(profile_.answer_time, std::exchange(busy_, {})),
+                               profile_.baud);
     }
 
     std::optional<sim::Answer> play(bool is_stream)
     {
         busy_ = {};
-        while (next_ < shots_.size() && shots_[next_].selection != selected_) {
+        while (next_ < pictures_.size() && pictures_[next_].selection != selected_) {
             ++next_;
         }
         if (is_exhausted()) {
@@ -144,11 +146,11 @@ private:
         sim::Answer answer;
         Duration start{};
         for (bool goes_on = true; goes_on;) {
-            const auto& shot = shots_[next_++];
-            answer.append(shot.answer, start);
-            start += shot.length;
-            goes_on = is_stream && !shot.is_last && !is_exhausted() &&
-                      shots_[next_].selection == selected_;
+            const auto& picture = pictures_[next_++];
+            answer.append(picture.answer, start);
+            start += picture.length;
+            goes_on = is_stream && !picture.is_last && !is_exhausted() &&
+                      pictures_[next_].selection == selected_;
         }
         return answer;
     }
@@ -158,25 +160,25 @@ private:
     {
         const auto first = *std::exchange(streamed_from_, std::nullopt);
         for (auto unread = unread_; next_ > first + 1; --next_) {
-            const auto& shot = shots_[next_ - 1];
+            const auto& picture = pictures_[next_ - 1];
             // A host may do without a picture's last byte, and stops at the start of some damage.
-            if (unread == 0 || (shot.is_whole ? unread <= 1 : unread + 8 <= shot.size)) {
+            if (unread == 0 || (picture.is_whole ? unread <= 1 : unread + 8 <= picture.size)) {
                 break;
             }
-            unread -= std::min(unread, shot.size);
+            unread -= std::min(unread, picture.size);
         }
         auto answer = reply(stream_off_type, as_bytes("streamoff"), {0xFF, 0xBB});
         answer.interrupts = true;
         return answer;
     }
 
-    Portrait portrait_;
-    std::vector<Shot> shots_;
+    BoardProfile profile_;
+    std::vector<RecordedPicture> pictures_;
     std::size_t next_ = 0;
     std::optional<std::size_t> streamed_from_;
     std::size_t unread_ = 0;
     std::uint8_t selected_ = 0;
-    bool has_been_asked_ = false;
+    bool has_selected_ = false;
     /// The next answer waits for the board.
     Duration busy_{};
 };
@@ -185,22 +187,22 @@ private:
 
 std::unique_ptr<sim::Replayer> dialect(sim::RecordedConnection& tape)
 {
-    if (auto stand_in = spi_dialect(tape)) {
-        return stand_in;
+    if (auto replayer = make_spi_replayer(tape)) {
+        return replayer;
     }
-    const auto is_greeting = [](const sim::Exchange& one) {
+    const auto is_ping = [](const sim::Exchange& one) {
         return one.question == command(camera_info.opcode);
     };
     // A driver reads the description twice. A probe greets other kinds of device with it too.
-    if (std::ranges::count_if(tape.exchanges, is_greeting) < 2) {
+    if (std::ranges::count_if(tape.exchanges, is_ping) < 2) {
         return nullptr;
     }
-    auto portrait = portrait_of(tape);
-    const auto description = portrait.replies.find(camera_info.reply_type);
-    if (description == portrait.replies.end() || !Unit::parse(description->second)) {
+    auto profile = profile_of(tape);
+    const auto description = profile.replies.find(camera_info.reply_type);
+    if (description == profile.replies.end() || !Capabilities::parse(description->second)) {
         return nullptr;
     }
-    return std::make_unique<BoardStandIn>(tape, std::move(portrait));
+    return std::make_unique<BoardReplayer>(tape, std::move(profile));
 }
 
 }  // namespace serialcam::arducam

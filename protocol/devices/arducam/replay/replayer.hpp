@@ -8,6 +8,6 @@ namespace serialcam::arducam {
 std::unique_ptr<sim::Replayer> dialect(sim::RecordedConnection& tape);
 
 /// Null unless the tape is of an SPI device.
-std::unique_ptr<sim::Replayer> spi_dialect(sim::RecordedConnection& tape);
+std::unique_ptr<sim::Replayer> make_spi_replayer(sim::RecordedConnection& tape);
 
 }  // namespace serialcam::arducam

@@ -7,29 +7,30 @@
 namespace serialcam::arducam {
 namespace {
 
-bool asks(const sim::Exchange& exchange, int command)
+bool has_command(const sim::Exchange& exchange, int command)
 {
     return exchange.question[0] == command;
 }
 
 /// Takes every write, and answers reads from the tape, whatever the clock and however often the
 /// host looks at the status.
-class ChipStandIn final : public sim::Replayer {
+class SpiReplayer final : public sim::Replayer {
 public:
-    explicit ChipStandIn(sim::RecordedConnection& tape) : Replayer{tape}
+    explicit SpiReplayer(sim::RecordedConnection& tape) : Replayer{tape}
     {
         std::vector<sim::Exchange> kept;
         std::uint8_t written = 0;
         for (auto& exchange : tape.exchanges) {
             exchange.baud = 0;
             auto& pieces = exchange.answer.pieces;
-            if (asks(exchange, reg::writing | reg::scratch)) {
+            if (has_command(exchange, reg::writing | reg::scratch)) {
                 written = exchange.question.back();
-            } else if (asks(exchange, reg::scratch) && !pieces.empty()) {
+            } else if (has_command(exchange, reg::scratch) && !pieces.empty()) {
                 pieces.back().bytes.back() ^= written;  // What is left is the wires' error.
             }
             // A run of looks becomes its last, which takes as long as the run did.
-            if (asks(exchange, reg::status) && !kept.empty() && asks(kept.back(), reg::status)) {
+            if (has_command(exchange, reg::status) && !kept.empty() &&
+                has_command(kept.back(), reg::status)) {
                 sim::Answer last;
                 last.append(exchange.answer, exchange.time - kept.back().time);
                 kept.back().answer = std::move(last);
@@ -56,7 +57,7 @@ public:
         if (tape().next == tape().exchanges.size()) {
             return is_write ? std::optional{sim::Answer{}} : std::nullopt;
         }
-        const bool is_due = asks(tape().exchanges[tape().next], command[0]);
+        const bool is_due = has_command(tape().exchanges[tape().next], command[0]);
         if (is_write) {
             scratch_ = command[0] == (reg::writing | reg::scratch) ? command[1] : scratch_;
             return is_due ? tape().play(tape().next) : sim::Answer{};
@@ -78,7 +79,7 @@ public:
 protected:
     [[nodiscard]] bool carries_picture(const sim::Exchange& exchange) const override
     {
-        return asks(exchange, reg::burst);
+        return has_command(exchange, reg::burst);
     }
 
     [[nodiscard]] sim::Answer refusal(ByteView /*command*/) const override
@@ -94,9 +95,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> spi_dialect(sim::RecordedConnection& tape)
+std::unique_ptr<sim::Replayer> make_spi_replayer(sim::RecordedConnection& tape)
 {
-    return tape.is_spi ? std::make_unique<ChipStandIn>(tape) : nullptr;
+    return tape.is_spi ? std::make_unique<SpiReplayer>(tape) : nullptr;
 }
 
 }  // namespace serialcam::arducam

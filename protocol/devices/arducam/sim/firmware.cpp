@@ -4,7 +4,7 @@
 
 namespace serialcam::sim {
 
-ArducamPort::ArducamPort(Options& options, int sdk)
+ArducamFirmware::ArducamFirmware(Options& options, int sdk)
     : kind_{static_cast<Kind>(
           options.choice("board", {"arduino", "esp32", "esp-idf", "stm32", "renesas"}))},
       sdk_{sdk}, zephyr_{options.flag("zephyr")},
@@ -12,18 +12,18 @@ ArducamPort::ArducamPort(Options& options, int sdk)
 {
 }
 
-int ArducamPort::usual_baud() const
+int ArducamFirmware::usual_baud() const
 {
     return kind_ == Kind::arduino || kind_ == Kind::esp32 ? 115200 : 921600;
 }
 
-Bytes ArducamPort::opening(std::uint8_t type, std::size_t length) const
+Bytes ArducamFirmware::opening(std::uint8_t type, std::size_t length) const
 {
     return {marker(),          0xAA, type, byte_of(length), byte_of(length, 1), byte_of(length, 2),
             byte_of(length, 3)};
 }
 
-Bytes ArducamPort::picture_opening(bool streamed, int format, std::size_t length, int tag) const
+Bytes ArducamFirmware::picture_opening(bool streamed, int format, std::size_t length, int tag) const
 {
     if (sdk_ == 1) {
         return opening(format, length);
@@ -33,8 +33,8 @@ Bytes ArducamPort::picture_opening(bool streamed, int format, std::size_t length
     return bytes;
 }
 
-Bytes ArducamPort::frame(std::uint8_t type, ByteView data, std::string_view text,
-                         std::size_t uncounted)
+Bytes ArducamFirmware::frame(std::uint8_t type, ByteView data, std::string_view text,
+                             std::size_t uncounted)
 {
     auto bytes = opening(type, data.size() + text.size() - uncounted);
     append(bytes, data);
@@ -49,7 +49,7 @@ Bytes ArducamPort::frame(std::uint8_t type, ByteView data, std::string_view text
     return bytes;
 }
 
-Bytes ArducamPort::announce(std::uint8_t type, const std::string& text)
+Bytes ArducamFirmware::announce(std::uint8_t type, const std::string& text)
 {
     if (sdk_ == 1 || zephyr_) {
         return {};
@@ -58,7 +58,7 @@ Bytes ArducamPort::announce(std::uint8_t type, const std::string& text)
                                              : frame(type, {}, text);
 }
 
-Bytes ArducamPort::boot_text() const
+Bytes ArducamFirmware::boot_text() const
 {
     const std::string text = kind_ == Kind::esp32
                                  ? "A simulated boot ROM\r\n\r\nreset cause: power on\r\nboot "
@@ -67,25 +67,25 @@ Bytes ArducamPort::boot_text() const
     return {text.begin(), text.end()};
 }
 
-Bytes ArducamPort::greeting()
+Bytes ArducamFirmware::banner()
 {
     held_.clear();
     return announce(7, kind_ == Kind::esp32 ? "Hello esp32!\r\n"
                                             : "Hello from a simulated board!\r\n");
 }
 
-Bytes ArducamPort::camera_is_up()
+Bytes ArducamFirmware::camera_is_up()
 {
     return announce(kind_ == Kind::renesas ? 7 : 8,
                     is_stm32() ? "mega start\r\n" : "Mega start!\r\n");
 }
 
-Bytes ArducamPort::stream_off()
+Bytes ArducamFirmware::stream_off()
 {
     return announce(6, kind_ == Kind::renesas ? "streamoff\r\n" : "streamoff");
 }
 
-std::optional<Bytes> ArducamPort::answer(std::uint8_t opcode, const std::string& description)
+std::optional<Bytes> ArducamFirmware::answer(std::uint8_t opcode, const std::string& description)
 {
     if (opcode == 0x0F) {
         return sdk_ == 1 ? Bytes{description.begin(), description.end()}

@@ -5,9 +5,9 @@
 namespace serialcam::sim {
 
 /// How one of the vendor's ports of the firmware differs from the others, and what it says.
-class ArducamPort {
+class ArducamFirmware {
 public:
-    ArducamPort(Options& options, int sdk);
+    ArducamFirmware(Options& options, int sdk);
 
     [[nodiscard]] int usual_baud() const;
     /// The frame around a picture. `tag` is left out by SDK 1.
@@ -17,7 +17,7 @@ public:
 
     /// Each is empty if the port sends nothing.
     [[nodiscard]] Bytes boot_text() const;
-    Bytes greeting();
+    Bytes banner();
     Bytes camera_is_up();
     Bytes stream_off();
     /// Nothing if `opcode` is no query of this port's.
@@ -27,7 +27,7 @@ public:
     [[nodiscard]] bool is_stm32() const { return kind_ == Kind::stm32; }
     /// It loses what arrives while it carries a command out.
     [[nodiscard]] bool is_deaf_while_busy() const { return kind_ == Kind::renesas; }
-    [[nodiscard]] bool starts_over_at_55() const { return is_stm32() || kind_ == Kind::renesas; }
+    [[nodiscard]] bool takes_55_as_start() const { return is_stm32() || kind_ == Kind::renesas; }
     /// Input that is less than this apart is read together, which the port does not survive.
     [[nodiscard]] Duration gathering_time() const { return kind_ == Kind::esp_idf ? 60ms : 0ms; }
     /// After each block of a stream.

@@ -61,7 +61,7 @@ void sharpen(Scene& scene, int step)
     }
 }
 
-void tone(Scene& scene, const Registers& set, bool settled)
+void apply_tone_curve(Scene& scene, const Registers& set, bool settled)
 {
     const double light = set.automatic ? std::pow(1.2, step_of(set.ev))
                                        : std::pow(set.exposure / 1000.0 * set.gain / 16, 0.25);
@@ -82,7 +82,7 @@ void tone(Scene& scene, const Registers& set, bool settled)
     }
 }
 
-void turn_over(Scene& scene)
+void rotate_180(Scene& scene)
 {
     std::ranges::reverse(scene.rgb);
     for (std::size_t i = 0; i < scene.rgb.size(); i += 3) {
@@ -132,11 +132,11 @@ ArducamSensor::ArducamSensor(Options& options, int megapixels, int sdk, Time now
       floods_{options.flag("flood")}, junk_{options.number("junk", options.all_quirks() ? 4 : 0)},
       cut_{options.number("cut", 0)}
 {
-    left_.settled_at = now;
-    left_.effect = options.number("left-effect", options.all_quirks() ? 5 : 0, {0, 9});
+    leftover_.settled_at = now;
+    leftover_.effect = options.number("left-effect", options.all_quirks() ? 5 : 0, {0, 9});
     if (const int exposure = options.number("left-exposure", 0, {0, 0xFFFF}); exposure != 0) {
-        left_.automatic = false;
-        left_.exposure = exposure;
+        leftover_.automatic = false;
+        leftover_.exposure = exposure;
         slow_exposure_ = true;
     }
 }
@@ -229,7 +229,7 @@ Bytes ArducamSensor::draw(const Registers& registers, bool settled, Duration age
     }
     auto scene = draw_card(registers.size, age, concat("MEGA ", ++count_));
     if (registers.rotation != 0) {
-        turn_over(scene);
+        rotate_180(scene);
     }
     if (registers.effect == 3 || registers.effect == 4) {
         saturate(scene, 0);
@@ -239,7 +239,7 @@ Bytes ArducamSensor::draw(const Registers& registers, bool settled, Duration age
     if (registers.sharpness != 0) {
         sharpen(scene, registers.sharpness);
     }
-    tone(scene, registers, settled);
+    apply_tone_curve(scene, registers, settled);
     if (raw) {
         return to_raw(scene, registers.format == 2);
     }

@@ -49,7 +49,7 @@ public:
 
     [[nodiscard]] int id() const { return id_; }
     /// With the settings of an earlier program.
-    [[nodiscard]] const Registers& as_left() const { return left_; }
+    [[nodiscard]] const Registers& leftover_registers() const { return leftover_; }
     /// What a manual exposure adds to a picture's time.
     [[nodiscard]] Duration exposure_time(const Registers& registers) const;
     /// The text that the board sends for 0F.
@@ -75,7 +75,7 @@ private:
     bool floods_;
     int junk_;
     int cut_;
-    Registers left_;
+    Registers leftover_;
     JpegMaker maker_;
     int count_ = 0;
     /// With `still`: the last picture, and what it was taken with.

@@ -36,7 +36,7 @@ public:
     {
         state_ = {};
         if (warm && has_camera_) {
-            state_.sensor = sensor_.as_left();
+            state_.sensor = sensor_.leftover_registers();
             if (left_streaming_) {
                 start_stream(sdk_ == 3 ? 5 : 2);
             }
@@ -46,7 +46,7 @@ public:
         say(firmware_.boot_text());
         port_.after(2s, [this] {
             state_.in_bootloader = false;
-            say(firmware_.greeting());
+            say(firmware_.banner());
             if (has_camera_) {
                 port_.after(1500ms, [this] {
                     state_.sensor.start(port_.now(), delays_);
@@ -105,31 +105,31 @@ private:
         state_.sending_whole = false;
         state_.busy = true;
         if (state_.input.empty()) {
-            go_on();
+            continue_loop();
             return;
         }
         const auto first = state_.input.front();
         state_.input.pop_front();
-        port_.after(5ms, [this, first] { first == 0x55 ? read_command() : go_on(); });
+        port_.after(5ms, [this, first] { first == 0x55 ? read_command() : continue_loop(); });
     }
 
     void read_command()
     {
         // Bytes past the first AA keep what earlier commands left there.
-        Bytes heard{0x55};
-        for (std::size_t i = 0; i < state_.input.size() && heard.back() != 0xAA; ++i) {
-            if (state_.input[i] == 0x55 && firmware_.starts_over_at_55()) {
-                heard = {0x55};
+        Bytes received{0x55};
+        for (std::size_t i = 0; i < state_.input.size() && received.back() != 0xAA; ++i) {
+            if (state_.input[i] == 0x55 && firmware_.takes_55_as_start()) {
+                received = {0x55};
                 continue;
             }
-            state_.command.at(heard.size() - 1) = state_.input[i];
-            heard.push_back(state_.input[i]);
+            state_.command.at(received.size() - 1) = state_.input[i];
+            received.push_back(state_.input[i]);
         }
-        if (state_.input.size() > heard.size()) {
+        if (state_.input.size() > received.size()) {
             port_.report("flushed");
         }
         state_.input.clear();
-        port_.report("command", heard);
+        port_.report("command", received);
         state_.executing = true;
         state_.read_at = port_.now();
         run(state_.command[0], state_.command[1]);
@@ -137,10 +137,10 @@ private:
 
     void resume_after(Duration time)
     {
-        port_.at(port_.idle_at() + own_time(time), [this] { go_on(); });
+        port_.at(port_.idle_at() + own_time(time), [this] { continue_loop(); });
     }
 
-    void go_on()
+    void continue_loop()
     {
         state_.executing = false;
         if (!state_.streaming) {
@@ -201,7 +201,7 @@ private:
     {
         state_.frame =
             firmware_.picture_opening(state_.streaming, state_.sensor.format, fifo.length,
-                                      (state_.streaming ? 1 : state_.believed_code) << 4 | 1);
+                                      (state_.streaming ? 1 : state_.cached_code) << 4 | 1);
         append(state_.frame, fifo.bytes);
         append(state_.frame, firmware_.trailer());
         const bool is_skipped =
@@ -230,7 +230,7 @@ private:
             port_.report("reset");
             state_.sensor = {.quality = parameter};
             state_.sensor.start(port_.now() + own_time(500ms), delays_);
-            state_.believed_format = state_.believed_code = -1;
+            state_.cached_format = state_.cached_code = -1;
             resume_after(500ms);
         } else if (const auto answer =
                        firmware_.answer(opcode, sensor_.description(firmware_.is_zephyr()))) {
@@ -245,14 +245,14 @@ private:
     /// The firmware passes on only what differs from its belief, and then takes a picture.
     void select(int format, int code)
     {
-        if (std::exchange(state_.believed_format, format) != format) {
+        if (std::exchange(state_.cached_format, format) != format) {
             state_.sensor.format = format;
         }
-        if (std::exchange(state_.believed_code, code) != code) {
+        if (std::exchange(state_.cached_code, code) != code) {
             state_.sensor.size = sensor_.size(code).value_or(state_.sensor.size);
         }
         state_.sensor.has_taken_one = true;
-        port_.after(own_time(30ms) + frame_time(), [this] { go_on(); });
+        port_.after(own_time(30ms) + frame_time(), [this] { continue_loop(); });
     }
 
     void start_stream(int code)
@@ -273,8 +273,8 @@ private:
             say(firmware_.trailer());
             say(firmware_.stream_off());
         }
-        state_.believed_format = state_.sensor.format = 1;
-        state_.believed_code = sdk_ == 3 ? 3 : 1;
+        state_.cached_format = state_.sensor.format = 1;
+        state_.cached_code = sdk_ == 3 ? 3 : 1;
         resume_after(3ms);
     }
 
@@ -308,7 +308,7 @@ private:
     Port& port_;
     int sdk_;
     ArducamSensor sensor_;
-    ArducamPort firmware_;
+    ArducamFirmware firmware_;
     bool delays_;
     bool has_camera_;
     bool resets_on_open_;
@@ -325,8 +325,8 @@ private:
         std::deque<std::uint8_t> input;
         std::array<std::uint8_t, input_buffer> command{};
         ArducamSensor::Registers sensor;
-        int believed_format = -1;
-        int believed_code = -1;
+        int cached_format = -1;
+        int cached_code = -1;
         bool streaming = false;
         /// The picture in hand, framed.
         Bytes frame;
@@ -338,7 +338,7 @@ private:
 std::unique_ptr<Device> make_arducam(int megapixels, Port& port, Options& options)
 {
     if (options.choice("bus", {"serial", "spi"}) == 1) {
-        return make_arducam_chip(megapixels, port, options);
+        return make_arducam_spi_camera(megapixels, port, options);
     }
     return std::make_unique<ArducamBoard>(megapixels, port, options);
 }

@@ -9,14 +9,14 @@
 namespace serialcam::sim {
 namespace {
 
-class ArducamChip final : public Device {
+class ArducamSpiCamera final : public Device {
 public:
-    ArducamChip(int megapixels, Port& port, Options& options)
+    ArducamSpiCamera(int megapixels, Port& port, Options& options)
         : port_{port}, sensor_{options, megapixels, 0, port.now()},
           delays_{options.flag("delays", true)},
           picture_time_{options.milliseconds("picture-time", delays_ ? 33ms : 0ms)},
           has_camera_{options.flag("camera", true)},
-          stuck_{options.choice("miso", {"good", "low", "high"})},
+          stuck_miso_{options.choice("miso", {"good", "low", "high"})},
           hang_{options.choice("hang", {"never", "idle", "picture"})},
           left_asleep_{options.flag("asleep")}
     {
@@ -27,7 +27,7 @@ public:
     void power_on(bool warm) override
     {
         state_ = {};
-        state_.sensor = warm ? sensor_.as_left() : ArducamSensor::Registers{};
+        state_.sensor = warm ? sensor_.leftover_registers() : ArducamSensor::Registers{};
         asleep_ = warm && left_asleep_;
         if (!warm) {
             restart(1500ms);
@@ -38,10 +38,10 @@ public:
 
     void stimulate(std::string_view what) override
     {
-        stuck_ = what == "miso-low"    ? 1
-                 : what == "miso-high" ? 2
-                 : what == "miso-good" ? 0
-                                       : stuck_;
+        stuck_miso_ = what == "miso-low"    ? 1
+                      : what == "miso-high" ? 2
+                      : what == "miso-good" ? 0
+                                            : stuck_miso_;
     }
 
     void transfer(std::span<std::uint8_t> bytes, int rate) override
@@ -61,8 +61,8 @@ public:
         // The clock is the host's, so a byte lost or added only moves the rest along.
         out = port_.faults().damage(out, rate);
         out.resize(bytes.size());
-        if (stuck_ != 0 || !has_camera_) {
-            std::ranges::fill(out, stuck_ == 2 ? 0xFF : 0);
+        if (stuck_miso_ != 0 || !has_camera_) {
+            std::ranges::fill(out, stuck_miso_ == 2 ? 0xFF : 0);
         }
         std::ranges::copy(out, bytes.begin());
     }
@@ -216,7 +216,7 @@ private:
     Duration picture_time_;
     bool has_camera_;
     /// Each is the index of its option's value.
-    std::size_t stuck_;
+    std::size_t stuck_miso_;
     std::size_t hang_;
     bool left_asleep_;
     /// A reset does not end a sleep.
@@ -237,9 +237,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Device> make_arducam_chip(int megapixels, Port& port, Options& options)
+std::unique_ptr<Device> make_arducam_spi_camera(int megapixels, Port& port, Options& options)
 {
-    return std::make_unique<ArducamChip>(megapixels, port, options);
+    return std::make_unique<ArducamSpiCamera>(megapixels, port, options);
 }
 
 }  // namespace serialcam::sim

@@ -5,6 +5,6 @@
 namespace serialcam::sim {
 
 /// An Arducam Mega's registers, as SPI reaches them.
-std::unique_ptr<Device> make_arducam_chip(int megapixels, Port& port, Options& options);
+std::unique_ptr<Device> make_arducam_spi_camera(int megapixels, Port& port, Options& options);
 
 }  // namespace serialcam::sim

@@ -64,7 +64,7 @@ TEST(ArducamBoards, AStreamThatBringsNothingGivesWayToSinglePictures)
 {
     Rig rig{arducam::device_type(), "arducam-5mp?junk=1&marker-first=1"};
     rig.configure(tiny);
-    EXPECT_TRUE(rig.simulator.exposure_of(insist(rig).data));
+    EXPECT_TRUE(rig.simulator.exposure_of(capture_with_retries(rig).data));
     rig.open();
     rig.configure(tiny);
     EXPECT_TRUE(rig.simulator.exposure_of(capture(rig, true).data));
@@ -143,7 +143,7 @@ TEST(ArducamBoards, ANewSensorBehindSdk2AsksForANewerSdk)
     for (const auto& format : {qvga, vga, Format{Encoding::yuy2, 320, 240}, tiny}) {
         Rig rig{arducam::device_type(), "arducam-3mp?sdk=2&sensor=3&baud=921600&batch=16&still=1"};
         rig.configure(format == vga ? qvga : format);
-        const auto error = error_of([&] { insist(rig, format == vga); });
+        const auto error = error_of([&] { capture_with_retries(rig, format == vga); });
         EXPECT_TRUE(contains(error.what(), "needs a newer SDK")) << format.size_name();
         EXPECT_TRUE(error.is_permanent());
     }
@@ -166,9 +166,11 @@ TEST(ArducamBoards, AParameterOf55GoesOnlyToABoardThatTakesIt)
         Rig rig{arducam::device_type(), "arducam-5mp?" + board};
         rig.open();
         rig.set("exposure=0x5510&gain=0x55");
-        const bool starts_over = contains(board, "stm32") || contains(board, "renesas");
-        EXPECT_EQ(times_sent(rig, starts_over ? "55 0E 00 54 FF AA" : "55 0E 00 55 10 AA"), 1);
-        EXPECT_EQ(times_sent(rig, starts_over ? "55 0D 00 56 AA" : "55 0D 00 55 AA"), 1) << board;
+        const bool takes_55_as_start = contains(board, "stm32") || contains(board, "renesas");
+        EXPECT_EQ(times_sent(rig, takes_55_as_start ? "55 0E 00 54 FF AA" : "55 0E 00 55 10 AA"),
+                  1);
+        EXPECT_EQ(times_sent(rig, takes_55_as_start ? "55 0D 00 56 AA" : "55 0D 00 55 AA"), 1)
+            << board;
     }
 }
 
@@ -265,7 +267,7 @@ TEST(ArducamBoards, AnyMixOfQuirksGivesPlainExactPictures)
         Rig rig{arducam::device_type(), mix};
         rig.configure(qvga);
         for (int i = 0; i < 3; ++i) {
-            const auto picture = insist(rig);
+            const auto picture = capture_with_retries(rig);
             RC_ASSERT(rig.simulator.exposure_of(picture.data).has_value());
             RC_ASSERT(static_cast<bool>(is_plain(picture)));
         }

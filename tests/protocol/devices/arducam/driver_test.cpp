@@ -9,7 +9,7 @@ namespace serialcam::test {
 namespace {
 
 /// The commands since the last call, without the queries that pace them.
-std::string orders(Rig& rig)
+std::string commands_since(Rig& rig)
 {
     std::string text;
     for (const auto& command : rig.simulator.commands()) {
@@ -129,18 +129,18 @@ TEST(ArducamDriver, StreamsOnlyWhereThatIsAllowedAndWanted)
 {
     Rig rig{arducam::device_type(), "arducam-5mp?sdk=2&baud=921600"};
     rig.configure(qvga);
-    orders(rig);
+    commands_since(rig);
     capture(rig, true);
     capture(rig, true);
-    EXPECT_EQ(orders(rig), "55 02 01 AA");
+    EXPECT_EQ(commands_since(rig), "55 02 01 AA");
     rig.camera().rest();
-    EXPECT_EQ(orders(rig), "55 21 AA, 55 01 1A AA, 55 01 11 AA");
+    EXPECT_EQ(commands_since(rig), "55 21 AA, 55 01 1A AA, 55 01 11 AA");
     capture(rig);
-    EXPECT_EQ(orders(rig), "55 10 AA");
+    EXPECT_EQ(commands_since(rig), "55 10 AA");
     rig.configure({Encoding::jpeg, 128, 128});
     capture(rig, true);
     capture(rig, true);
-    EXPECT_EQ(orders(rig), "55 01 1B AA, 55 10 AA, 55 10 AA");
+    EXPECT_EQ(commands_since(rig), "55 01 1B AA, 55 10 AA, 55 10 AA");
 }
 
 TEST(ArducamDriver, NoSettingIsLostHoweverManyComeAtOnce)
@@ -150,13 +150,14 @@ TEST(ArducamDriver, NoSettingIsLostHoweverManyComeAtOnce)
         rig.configure(qvga);
         capture(rig, true);
         rig.set("brightness=-4");
-        EXPECT_TRUE(orders(rig).ends_with("55 21 AA, 55 03 08 AA"));
+        EXPECT_TRUE(commands_since(rig).ends_with("55 21 AA, 55 03 08 AA"));
         rig.set("brightness=4&contrast=-3&saturation=1&ev=-1&auto-white-balance=0&"
                 "white-balance=cloudy&effect=sepia&focus=paused&quality=low&auto-gain=0&"
                 "exposure=30000&gain=170");
-        EXPECT_EQ(orders(rig), "55 03 07 AA, 55 04 06 AA, 55 05 01 AA, 55 06 02 AA, 55 0C 00 AA, "
-                               "55 07 03 AA, 55 08 04 AA, 55 09 00 AA, 55 09 03 AA, 55 50 02 AA, "
-                               "55 0A 00 AA, 55 0B 00 AA, 55 0E 00 75 30 AA, 55 0D 00 AA")
+        EXPECT_EQ(commands_since(rig),
+                  "55 03 07 AA, 55 04 06 AA, 55 05 01 AA, 55 06 02 AA, 55 0C 00 AA, "
+                  "55 07 03 AA, 55 08 04 AA, 55 09 00 AA, 55 09 03 AA, 55 50 02 AA, "
+                  "55 0A 00 AA, 55 0B 00 AA, 55 0E 00 75 30 AA, 55 0D 00 AA")
             << board;
     }
 }
@@ -166,10 +167,10 @@ TEST(ArducamDriver, RefusesWhatTheUnitLacksAndSendsNothing)
     const auto refusal = [](const std::string& model, std::string_view values) {
         Rig rig{arducam::device_type(), "arducam-" + model};
         rig.open();
-        orders(rig);
+        commands_since(rig);
         const auto error = error_of([&] { rig.set(values); });
         EXPECT_EQ(error.kind(), Error::Kind::refused);
-        EXPECT_EQ(orders(rig), "");
+        EXPECT_EQ(commands_since(rig), "");
         return std::string{error.what()};
     };
     EXPECT_TRUE(contains(refusal("5mp", "exposure=30001"), "from 1 to 30000, not 30001"));
@@ -184,9 +185,9 @@ TEST(ArducamDriver, NeverSendsAByteThatEndsACommandEarly)
 {
     Rig rig{arducam::device_type(), "arducam-5mp?sensor=2"};
     rig.open();
-    orders(rig);
+    commands_since(rig);
     rig.set("exposure=0xAA10&gain=0xAAF0");
-    EXPECT_EQ(orders(rig), "55 0E 00 A9 FF AA, 55 0D AB 00 AA");
+    EXPECT_EQ(commands_since(rig), "55 0E 00 A9 FF AA, 55 0D AB 00 AA");
     EXPECT_TRUE(contains(rig.warnings, "It gets 43519"));
     const auto error = error_of([&] { rig.driver->perform({"write-register", {0x30AA, 1}}); });
     EXPECT_TRUE(contains(error.what(), "address 30 AA"));

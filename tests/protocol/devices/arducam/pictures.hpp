@@ -15,7 +15,7 @@ inline Picture capture(Rig& rig, bool back_to_back = false)
 }
 
 /// The next picture, after at most four damaged ones, as a session allows.
-inline Picture insist(Rig& rig, bool back_to_back = true)
+inline Picture capture_with_retries(Rig& rig, bool back_to_back = true)
 {
     for (int damaged = 1;; ++damaged) {
         try {

@@ -14,7 +14,7 @@ std::vector<Bytes> follow(Rig& rig, std::string_view plan)
         if (step == '-') {
             rig.set("ev=1");
         } else {
-            pictures.push_back(insist(rig, step == 's').data);
+            pictures.push_back(capture_with_retries(rig, step == 's').data);
         }
     }
     return pictures;
@@ -59,7 +59,7 @@ TEST(ArducamReplay, AnSpiRecordingPlaysWithItsDamageAndThenEnds)
             rig.settings.set("device", "sim:replay?file=" + folder / "r");
             EXPECT_NO_THROW(EXPECT_TRUE(follow(rig, replayed) == pictures));
             EXPECT_EQ(rig.warnings.empty(), !fault.starts_with("flip"));
-            EXPECT_TRUE(contains(error_of([&] { insist(rig); }).what(), "has ended"));
+            EXPECT_TRUE(contains(error_of([&] { capture_with_retries(rig); }).what(), "has ended"));
         }
     }
 }

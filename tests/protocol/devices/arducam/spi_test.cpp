@@ -149,7 +149,7 @@ TEST(ArducamSpi, EachFaultIsNamedWithinFiveSeconds)
         const auto start = rig.clock.now();
         const auto error = error_of([&] {
             rig.configure(tiny);
-            insist(rig);
+            capture_with_retries(rig);
         });
         EXPECT_TRUE(contains(error.what(), message));
         EXPECT_LT(rig.clock.now() - start, 5s) << fault;
@@ -164,7 +164,7 @@ TEST(ArducamSpi, TheClockComesDownUntilTheWiresBearIt)
         Rig rig{arducam::device_type(), concat(on_spi, "noisy-above=2000000&", wires)};
         rig.configure(vga);
         for (int i = 0; i < 3; ++i) {
-            insist(rig);
+            capture_with_retries(rig);
         }
         EXPECT_EQ(rig.context.channel.baud(), 2'000'000) << wires;
         EXPECT_TRUE(contains(rig.warnings, "lowered to 2000000 Hz"));

@@ -17,22 +17,22 @@ std::string parse(ByteView input, std::optional<Encoding> pictures = Encoding::j
 {
     constexpr std::array names{"", "", "reply", "header", "picture", "lost", "cut", "bare"};
     Parser parser{pictures};
-    std::string story;
+    std::string summary;
     std::size_t arrived = 0;
     bool ended = false;
     for (std::size_t turn = 0;;) {
-        const auto heard = parser.scan(input.first(arrived), ended);
-        input = input.subspan(heard.consumed);
-        arrived -= heard.consumed;
-        if (heard.what == Heard::What::silence) {
-            return story;
+        const auto parsed = parser.scan(input.first(arrived), ended);
+        input = input.subspan(parsed.consumed);
+        arrived -= parsed.consumed;
+        if (parsed.what == ParseResult::What::silence) {
+            return summary;
         }
-        if (heard.what == Heard::What::nothing) {
+        if (parsed.what == ParseResult::What::incomplete) {
             ended = arrived == input.size();
             arrived = std::min(arrived + strides[turn++ % strides.size()], input.size());
         } else {
-            story += concat(story.empty() ? "" : ", ", names.at(static_cast<int>(heard.what)),
-                            heard.payload.empty() ? "" : " ", to_hex(heard.payload));
+            summary += concat(summary.empty() ? "" : ", ", names.at(static_cast<int>(parsed.what)),
+                              parsed.payload.empty() ? "" : " ", to_hex(parsed.payload));
         }
     }
 }
@@ -118,9 +118,10 @@ TEST(ArducamWire, AnySplitParsesAlike)
 
 std::string sizes_for(int mask)
 {
-    const auto unit = Unit::parse(as_bytes(concat("Camera Support Resolution:", mask, "\r\n")));
+    const auto capabilities =
+        Capabilities::parse(as_bytes(concat("Camera Support Resolution:", mask, "\r\n")));
     std::string text;
-    for (const auto& size : unit.value().sizes) {
+    for (const auto& size : capabilities.value().sizes) {
         text += concat(size.code, "=", size.format.size_name(), " ");
     }
     return text;
@@ -135,15 +136,16 @@ TEST(ArducamWire, TheMaskTellsTheNumbering)
                                "10=1600x1200 11=1920x1080 12=2048x1536 ");
     EXPECT_EQ(sizes_for(2047), "3=320x240 0=96x96 1=128x128 2=160x120 4=320x320 5=640x480 "
                                "6=800x600 7=1024x768 8=1280x720 9=1280x1024 10=1600x1200 ");
-    EXPECT_FALSE(Unit::parse(as_bytes("ReportCameraInfo\r\n")));
+    EXPECT_FALSE(Capabilities::parse(as_bytes("ReportCameraInfo\r\n")));
 }
 
 TEST(ArducamWire, AnEightBitBoardPrintsItsLargestGainAsMinusOne)
 {
-    const auto unit = Unit::parse(as_bytes("Camera Type:5MP\r\nCamera Support Resolution:11579\r\n"
-                                           "Camera Gain Value Max:-1\r\n"));
-    EXPECT_EQ(unit.value().gain.max, 65535);
-    EXPECT_EQ(unit->sizes.back().format.size_name(), "2592x1936");
+    const auto capabilities =
+        Capabilities::parse(as_bytes("Camera Type:5MP\r\nCamera Support Resolution:11579\r\n"
+                                     "Camera Gain Value Max:-1\r\n"));
+    EXPECT_EQ(capabilities.value().gain.max, 65535);
+    EXPECT_EQ(capabilities->sizes.back().format.size_name(), "2592x1936");
 }
 
 }  // namespace
