@@ -21,8 +21,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         require(*features->battery >= 0 && *features->battery <= 100, "a battery is a percentage");
     }
 
-    if (const auto fence = Fence::learn(get_identity(), bytes)) {
-        require(fence->mark.size() == 5 && find(bytes, fence->mark), "a mark is what was heard");
+    if (const auto fence = MarkerQuery::learn(get_identity(), bytes)) {
+        require(fence->marker.size() == 5 && find(bytes, fence->marker),
+                "a mark is what was heard");
         if (const auto found = fence->find_in(bytes)) {
             require(starts_with(bytes.subspan(*found), fence->head()), "a reply ends at a mark");
         }

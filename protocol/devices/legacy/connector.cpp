@@ -12,36 +12,36 @@ constexpr Duration boot_time = 1s;
 
 }  // namespace
 
-Finder::Finder(Context& context, Exchange& exchange, SpeedUp& speed_up)
+Connector::Connector(Context& context, Exchange& exchange, SpeedUp& speed_up)
     : context_{context}, exchange_{exchange}, speed_up_{speed_up}, search_{context},
-      waking_{context,
-              "no-reply",
-              {{.name = "ask-again"},
-               {.name = "long-break",
-                .remedy = [this] { reset_with_break(long_break); },
-                .applies = [this] { return may_break(); }}}}
+      no_reply_ladder_{context,
+                       "no-reply",
+                       {{.name = "ask-again"},
+                        {.name = "long-break",
+                         .remedy = [this] { reset_with_break(long_break); },
+                         .applies = [this] { return may_break(); }}}}
 {
 }
 
-bool Finder::may_break() const
+bool Connector::may_break() const
 {
     // A break would take the camera away from any other rate that the user says it is at.
     const int given = context_.settings.number("baud");
     return context_.channel.controls_line() && (given == 0 || given == reset_baud);
 }
 
-Duration Finder::usual_break() const
+Duration Connector::usual_break() const
 {
-    return waking_.successful_rung() == "long-break" ? long_break : short_break;
+    return no_reply_ladder_.successful_rung() == "long-break" ? long_break : short_break;
 }
 
-void Finder::reset_with_break(Duration length)
+void Connector::reset_with_break(Duration length)
 {
     context_.channel.send_break(length);
     context_.channel.pause(break_recovery);
 }
 
-std::vector<int> Finder::rates() const
+std::vector<int> Connector::rates() const
 {
     // Not every link carries the break, so the other rates are tried too. A camera that has
     // answered before can only be at a rate that was used since.
@@ -57,36 +57,36 @@ std::vector<int> Finder::rates() const
     return rates;
 }
 
-bool Finder::greet_first(Duration patience)
+bool Connector::ping_first(Duration patience)
 {
     // Bytes at a wrong rate can be any command to the camera, so the likeliest rate gets every
     // chance before the others are tried: even the slowest link's answer is waited for.
     auto& channel = context_.channel;
-    if (!std::exchange(has_greeted_, true) && !channel.timing().is_measured()) {
+    if (!std::exchange(has_pinged_, true) && !channel.timing().is_measured()) {
         patience = std::max(patience, LinkTiming::slowest_trip);
     }
     bool answered = exchange_.ping(patience, false);
-    while (!answered && waking_.climb()) {
+    while (!answered && no_reply_ladder_.climb()) {
         channel.stopwatch().restart();
         answered = exchange_.ping(std::min(context_.timeout(), channel.allow(400ms)), true);
     }
     if (answered) {
-        waking_.succeeded();
+        no_reply_ladder_.succeeded();
     }
     return answered;
 }
 
-void Finder::search()
+void Connector::search()
 {
     if (may_break()) {
         reset_with_break(usual_break());
     }
     exchange_.forget();
-    std::vector<int> greeted;
+    std::vector<int> pinged_rates;
     const auto ping = [&](Duration patience) {
-        const bool again = std::ranges::count(greeted, context_.channel.baud()) > 0;
-        greeted.push_back(context_.channel.baud());
-        return greeted.size() == 1 ? greet_first(patience) : exchange_.ping(patience, again);
+        const bool again = std::ranges::count(pinged_rates, context_.channel.baud()) > 0;
+        pinged_rates.push_back(context_.channel.baud());
+        return pinged_rates.size() == 1 ? ping_first(patience) : exchange_.ping(patience, again);
     };
     try {
         search_.find({.rates = rates(),
@@ -104,7 +104,7 @@ void Finder::search()
     has_found_ = true;
 }
 
-void Finder::find()
+void Connector::find()
 {
     // The two rates above 115200 are unproven. A break brings back a camera lost at one of them.
     for (int tries = 0;; ++tries) {
@@ -120,7 +120,7 @@ void Finder::find()
     }
 }
 
-void Finder::restore()
+void Connector::restore()
 {
     auto& channel = context_.channel;
     if (!speed_up_.is_raised()) {

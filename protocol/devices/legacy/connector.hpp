@@ -11,9 +11,9 @@ namespace serialcam::legacy {
 inline constexpr Duration long_break = 300ms;
 
 /// Gets a camera's attention, in whatever state it was left, and leaves it at its first rate.
-class Finder {
+class Connector {
 public:
-    Finder(Context& context, Exchange& exchange, SpeedUp& speed_up);
+    Connector(Context& context, Exchange& exchange, SpeedUp& speed_up);
 
     /// Finds the camera, and raises the rate as far as the user allows.
     void find();
@@ -24,7 +24,7 @@ private:
     void search();
     [[nodiscard]] std::vector<int> rates() const;
     /// The first greeting of a search, which is not given up lightly.
-    bool greet_first(Duration patience);
+    bool ping_first(Duration patience);
     [[nodiscard]] bool may_break() const;
     /// A short break, unless only a long one has worked.
     [[nodiscard]] Duration usual_break() const;
@@ -34,8 +34,8 @@ private:
     Exchange& exchange_;
     SpeedUp& speed_up_;
     BaudSearch search_;
-    Ladder waking_;
-    bool has_greeted_ = false;
+    Ladder no_reply_ladder_;
+    bool has_pinged_ = false;
     bool has_found_ = false;
 };
 

@@ -43,7 +43,7 @@ DimeraCamera::DimeraCamera(Context& context)
                 {.rates = baud_rates(),
                  .request = [this](int baud) { return exchange_.request_baud(baud); },
                  .verify = [this] { return exchange_.test_line(); }}},
-      finder_{context, exchange_, speed_up_}, memory_{context, exchange_, speed_up_},
+      connector_{context, exchange_, speed_up_}, memory_{context, exchange_, speed_up_},
       viewfinder_{context, exchange_, speed_up_},
       exposure_{to_units(context.settings.number("exposure"))},
       next_picture_{context.settings.number("first-picture")}
@@ -79,7 +79,7 @@ Fields DimeraCamera::identify()
 Fields DimeraCamera::open()
 {
     try {
-        finder_.find();
+        connector_.find();
         memory_.forget();
         auto info = identify();
         const auto count = static_cast<int>(little_endian(exchange_.confirm(get_picture_count())));
@@ -89,7 +89,7 @@ Fields DimeraCamera::open()
         }
         return info;
     } catch (const Error& error) {
-        throw resumable(error);
+        throw with_resume_hint(error);
     }
 }
 
@@ -161,11 +161,11 @@ Picture DimeraCamera::viewfinder_picture()
     const int exposure = std::min(exposure_, longest_view_exposure);
     for (int tries = 0; tries < view_tries; ++tries) {
         if (auto picture = viewfinder_.take(window, exposure)) {
-            set_exposure(steer_exposure(exposure, picture->data));
+            set_exposure(next_exposure(exposure, picture->data));
             return std::move(*picture);
         }
     }
-    throw exchange_.failing_line("viewfinder pictures");
+    throw exchange_.damage_error("viewfinder pictures");
 }
 
 Picture DimeraCamera::photograph()
@@ -176,9 +176,9 @@ Picture DimeraCamera::photograph()
         const int exposure = std::max(exposure_ / still_factor, 1);
         if (const auto picture = viewfinder_.take({.size = small_view}, exposure)) {
             // Four bits may never show a plain scene as near enough.
-            near += steer_exposure(exposure, picture->data) == exposure ? 1 : 0;
-            const int next = steer_exposure(exposure, picture->data,
-                                            near < near_limit ? still_tolerance : view_tolerance);
+            near += next_exposure(exposure, picture->data) == exposure ? 1 : 0;
+            const int next = next_exposure(exposure, picture->data,
+                                           near < near_limit ? still_tolerance : view_tolerance);
             set_exposure(next * still_factor);
             if (next == exposure) {
                 break;
@@ -199,11 +199,11 @@ std::optional<Picture> DimeraCamera::next_stored()
         ++next_picture_;
         return picture;
     } catch (const Error& error) {
-        throw resumable(error);
+        throw with_resume_hint(error);
     }
 }
 
-Error DimeraCamera::resumable(const Error& error) const
+Error DimeraCamera::with_resume_hint(const Error& error) const
 {
     if (is_live(mode_) || next_picture_ >= picture_count_.value_or(0)) {
         return error;
@@ -214,7 +214,7 @@ Error DimeraCamera::resumable(const Error& error) const
 
 void DimeraCamera::close()
 {
-    finder_.restore();
+    connector_.restore();
 }
 
 }  // namespace serialcam::legacy

@@ -46,14 +46,14 @@ private:
     void set_exposure(int exposure);
     std::optional<Picture> next_stored();
     /// `error`, with the number to resume from if a download is under way.
-    [[nodiscard]] Error resumable(const Error& error) const;
+    [[nodiscard]] Error with_resume_hint(const Error& error) const;
 
     Mode mode_;
     std::vector<Format> formats_;
     Format format_;
     Exchange exchange_;
     SpeedUp speed_up_;
-    Finder finder_;
+    Connector connector_;
     Memory memory_;
     Viewfinder viewfinder_;
 

@@ -11,15 +11,15 @@ namespace {
 
 constexpr std::size_t longest_command = 14;
 /// More than this in answer to a greeting is the rest of a picture, or noise.
-constexpr std::size_t longest_greeting = 96;
-constexpr int lesson_tries = 12;
-constexpr int probation_length = 64;
+constexpr std::size_t longest_ping_reply = 96;
+constexpr int learn_tries = 12;
+constexpr int clean_replies_for_trust = 64;
 constexpr int query_tries = 3;
 constexpr int confirm_tries = 12;
 /// More than twice the reply and so many bytes is babble.
 constexpr std::size_t excess_limit = 4096;
 constexpr std::size_t progress_step = 2048;
-constexpr Duration trial_patience = 150ms;
+constexpr Duration trial_timeout = 150ms;
 
 }  // namespace
 
@@ -48,17 +48,18 @@ void Exchange::send(const Request& request)
     }
 }
 
-bool Exchange::await_reply(const Request& request, const Manner& manner, Duration patience)
+bool Exchange::await_reply(const Request& request, const RequestOptions& options, Duration patience)
 {
     auto& channel = context_.channel;
-    const auto wait = request.needs + patience;
+    const auto wait = request.work_time + patience;
     if (!channel.fill(1, wait)) {
         return false;
     }
-    if (request.needs == 0s && !in_doubt_) {
+    if (request.work_time == 0s && !is_marker_overdue_) {
         channel.note_prompt_answer();
     }
-    if (std::exchange(tail_owed_, false) && channel.pending()[0] == fence_->mark.back()) {
+    if (std::exchange(is_marker_tail_due_, false) &&
+        channel.pending()[0] == marker_query_->marker.back()) {
         channel.skip(1);
     }
     // Silence near the end most likely means lost bytes, which no waiting brings back.
@@ -68,8 +69,8 @@ bool Exchange::await_reply(const Request& request, const Manner& manner, Duratio
         if (!channel.fill(std::min(most, channel.pending().size() + progress_step), wait)) {
             return false;
         }
-        if (manner.on_progress) {
-            manner.on_progress(std::min(channel.pending().size() - 1, request.size));
+        if (options.on_progress) {
+            options.on_progress(std::min(channel.pending().size() - 1, request.size));
         }
     }
     if (channel.fill(whole, channel.gap()) && !data_of(request, channel.pending().first(whole))) {
@@ -82,7 +83,7 @@ bool Exchange::await_reply(const Request& request, const Manner& manner, Duratio
 bool Exchange::ends_in_silence()
 {
     auto& channel = context_.channel;
-    return probation_ == 0 && channel.timing().round_trip() > channel.gap() &&
+    return clean_replies_needed_ == 0 && channel.timing().round_trip() > channel.gap() &&
            !channel.fill(channel.pending().size() + 1, channel.gap());
 }
 
@@ -92,16 +93,16 @@ void Exchange::gather()
     context_.channel.discard();
 }
 
-bool Exchange::is_last_mark(bool is_doubtful)
+bool Exchange::is_last_marker(bool is_doubtful)
 {
     auto& channel = context_.channel;
     if (is_doubtful) {
         return !channel.fill(1, channel.allow(channel.gap()));
     }
-    return ends_with(heard_, fence_->mark) || !channel.fill(1, channel.gap());
+    return ends_with(heard_, marker_query_->marker) || !channel.fill(1, channel.gap());
 }
 
-std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patience, Duration busy)
+std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration patience, Duration busy)
 {
     auto& channel = context_.channel;
     const auto start = context_.clock.now();
@@ -109,7 +110,7 @@ std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patien
     const auto deadline = start + busy + 8 * patience + channel.time_limit(expected);
     in_chain_ = false;
     gather();
-    const auto unfenced = heard_.size();
+    const auto before_query = heard_.size();
     // A camera that has restarted hears nothing at another rate, so there it is sought sooner.
     const int silence_limit = channel.baud() == reset_baud ? 3 : 2;
     int silences = 0;
@@ -119,21 +120,21 @@ std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patien
          ++attempt) {
         const auto before = heard_.size();
         // A camera that waits for the rest of a command swallows that many.
-        transmit(Bytes(silences == 1 ? longest_command : 1, fence_->command[0]), patience);
+        transmit(Bytes(silences == 1 ? longest_command : 1, marker_query_->command[0]), patience);
         // Once bytes have come, a short pause shows that the mark was damaged or the fence unheard.
         const auto pause =
             std::min(patience, channel.allow(channel.gap() * (1 << std::min(attempt, 8U))));
         for (auto wait = patience; channel.fill(1, wait); wait = pause) {
             gather();
-            const auto mark = fence_->find_in(ByteView{heard_}.subspan(unfenced));
-            if (mark && is_last_mark(in_doubt_ || attempt > 0)) {
-                tail_owed_ = !ends_with(heard_, fence_->mark);
-                heard_.resize(unfenced + *mark);
-                const bool is_odd = heard_.size() != expected;
-                in_doubt_ = attempt > 0 || (in_doubt_ && is_odd);
+            const auto marker = marker_query_->find_in(ByteView{heard_}.subspan(before_query));
+            if (marker && is_last_marker(is_marker_overdue_ || attempt > 0)) {
+                is_marker_tail_due_ = !ends_with(heard_, marker_query_->marker);
+                heard_.resize(before_query + *marker);
+                const bool has_wrong_length = heard_.size() != expected;
+                is_marker_overdue_ = attempt > 0 || (is_marker_overdue_ && has_wrong_length);
                 unfinished_ = false;
                 return Reply{std::exchange(heard_, {}), attempt == 0,
-                             silent_after_reply || (was_silent && is_odd)};
+                             silent_after_reply || (was_silent && has_wrong_length)};
             }
             if (heard_.size() > byte_limit || context_.clock.now() > deadline) {
                 return std::nullopt;
@@ -147,88 +148,90 @@ std::optional<Reply> Exchange::close_reply(std::size_t expected, Duration patien
     return std::nullopt;
 }
 
-Reply Exchange::ask(const Request& request, const Manner& manner)
+Reply Exchange::ask(const Request& request, const RequestOptions& options)
 {
     auto& channel = context_.channel;
     send(request);
-    const bool flowed = await_reply(request, manner, context_.timeout());
+    const bool has_arrived = await_reply(request, options, context_.timeout());
     const bool looks_whole = heard_.empty() && data_of(request, channel.pending());
-    probation_ = looks_whole ? std::max(probation_ - 1, 0) : probation_length;
-    if (looks_whole && !in_doubt_ && (manner.chained || ends_in_silence())) {
+    clean_replies_needed_ =
+        looks_whole ? std::max(clean_replies_needed_ - 1, 0) : clean_replies_for_trust;
+    if (looks_whole && !is_marker_overdue_ && (options.chained || ends_in_silence())) {
         gather();
-        in_chain_ = unfinished_ = manner.chained;
+        in_chain_ = unfinished_ = options.chained;
         return {std::exchange(heard_, {})};
     }
-    auto reply = close_reply(1 + request.size, context_.timeout(), manner.busy);
+    auto reply = delimit_reply(1 + request.size, context_.timeout(), options.busy);
     if (!reply) {
         throw Error{Error::Kind::silent, "The camera on ", channel.name(),
                     " has stopped answering. Check its batteries and cable."};
     }
-    reply->lapse = reply->lapse || (!flowed && reply->bytes.size() != 1 + request.size);
+    reply->may_have_restarted =
+        reply->may_have_restarted || (!has_arrived && reply->bytes.size() != 1 + request.size);
     return std::move(*reply);
 }
 
 void Exchange::forget()
 {
-    fence_.reset();
-    in_doubt_ = tail_owed_ = false;
+    marker_query_.reset();
+    is_marker_overdue_ = is_marker_tail_due_ = false;
 }
 
-bool Exchange::ping(Duration patience, bool insist)
+bool Exchange::ping(Duration patience, bool completes_command)
 {
     auto& channel = context_.channel;
     in_chain_ = false;
-    const auto attention = modem_check().command;
-    auto greeting = attention;
-    while (insist && greeting.size() < longest_command + attention.size()) {
-        append(greeting, attention);
+    const auto at_command = modem_check().command;
+    auto pings = at_command;
+    while (completes_command && pings.size() < longest_command + at_command.size()) {
+        append(pings, at_command);
     }
     const auto is_acknowledged = [](ByteView heard) {
         return std::ranges::count(heard, acknowledgement) > 0;
     };
-    send_and_await(context_, greeting, patience, [&](ByteView heard) {
-        return is_acknowledged(heard) || is_modem(heard) || heard.size() > longest_greeting;
+    send_and_await(context_, pings, patience, [&](ByteView heard) {
+        return is_acknowledged(heard) || is_modem(heard) || heard.size() > longest_ping_reply;
     });
     if (is_modem(channel.pending())) {
         throw Error{Error::Kind::wrong_device, channel.name(),
                     " answers like a modem, not a Dimera camera. Set device to the camera's port."};
     }
-    echoes_ = find(channel.pending(), attention).has_value();
-    if (!is_acknowledged(channel.pending()) || channel.pending().size() > longest_greeting) {
+    echoes_ = find(channel.pending(), at_command).has_value();
+    if (!is_acknowledged(channel.pending()) || channel.pending().size() > longest_ping_reply) {
         return false;
     }
-    if (insist) {
+    if (completes_command) {
         channel.drain(channel.gap(), channel.allow(4 * channel.gap()));
     }
     heard_.clear();
     patience = std::max(patience, context_.timeout());
-    if (fence_) {
-        return close_reply(1, patience, {}).has_value();
+    if (marker_query_) {
+        return delimit_reply(1, patience, {}).has_value();
     }
     // The picture count changes if someone takes a picture, which then costs a reconnection.
-    return learn_fence(get_identity(), patience) || learn_fence(get_picture_count(), patience);
+    return learn_marker(get_identity(), patience) || learn_marker(get_picture_count(), patience);
 }
 
-bool Exchange::learn_fence(const Request& request, Duration patience)
+bool Exchange::learn_marker(const Request& request, Duration patience)
 {
     auto& channel = context_.channel;
     channel.discard();
     heard_.clear();
-    for (int tries = 1, silences = 0; tries <= lesson_tries && silences < 2; ++tries) {
+    for (int tries = 1, silences = 0; tries <= learn_tries && silences < 2; ++tries) {
         transmit(request.command, patience);
         silences = channel.fill(1, patience) ? 0 : silences + 1;
         channel.fill(1 + request.size, channel.gap());
         gather();
-        if (heard_.size() > longest_greeting) {
+        if (heard_.size() > longest_ping_reply) {
             break;
         }
-        fence_ = Fence::learn(request, heard_);
-        if (fence_) {
-            in_doubt_ = heard_.size() != tries * fence_->mark.size();
-            if (in_doubt_) {
+        marker_query_ = MarkerQuery::learn(request, heard_);
+        if (marker_query_) {
+            is_marker_overdue_ = heard_.size() != tries * marker_query_->marker.size();
+            if (is_marker_overdue_) {
                 channel.drain(channel.allow(channel.gap()), patience);
             }
-            tail_owed_ = ends_with(heard_, fence_->head());
+            is_marker_tail_due_ = ends_with(heard_, marker_query_->head());
             unfinished_ = false;
             return true;
         }
@@ -249,10 +252,10 @@ bool Exchange::request_baud(int baud)
 bool Exchange::test_line()
 {
     const auto request = line_test();
-    for (const auto patience : {context_.channel.allow(trial_patience), context_.timeout()}) {
+    for (const auto patience : {context_.channel.allow(trial_timeout), context_.timeout()}) {
         send(request);
         if (await_reply(request, {}, patience)) {
-            const auto reply = close_reply(1 + request.size, patience, {}).value_or(Reply{});
+            const auto reply = delimit_reply(1 + request.size, patience, {}).value_or(Reply{});
             if (passes_line_test(data_of(request, reply.bytes).value_or(ByteView{}))) {
                 return true;
             }
@@ -290,10 +293,10 @@ Bytes Exchange::confirm(const Request& request)
             seen.push_back(std::move(*data));
         }
     }
-    throw failing_line(concat("its answer to command ", to_hex(request.command)));
+    throw damage_error(concat("its answer to command ", to_hex(request.command)));
 }
 
-Error Exchange::failing_line(std::string_view what)
+Error Exchange::damage_error(std::string_view what)
 {
     const auto features = parse_features(query(get_features()).value_or(Bytes{}));
     std::string power = "It does not tell its battery level";

@@ -9,15 +9,15 @@ struct Reply {
     /// Everything that came in answer, whole or not.
     Bytes bytes{};
     /// Whether `bytes` is known to hold no piece of a damaged fence.
-    bool counted = false;
+    bool has_exact_length = false;
     /// The camera fell silent for long enough to have restarted, and lost its RAM.
-    bool lapse = false;
+    bool may_have_restarted = false;
 };
 
 /// Sends requests, and keeps the two ends in step whatever happens to the replies.
 class Exchange {
 public:
-    struct Manner {
+    struct RequestOptions {
         /// How long the camera may stay deaf before it counts as lost.
         Duration busy{};
         /// Another request follows at once, and its fence vouches for this reply too.
@@ -31,7 +31,7 @@ public:
     void forget();
     /// Whether a camera answers at the channel's rate. `insist` also gets through to one that is
     /// waiting for the rest of a command. Throws Error::Kind::wrong_device for a modem.
-    bool ping(Duration patience, bool insist);
+    bool ping(Duration patience, bool completes_command);
     /// Whether the last greeting came back as it was sent.
     [[nodiscard]] bool echoes() const { return echoes_; }
     /// Asks for a rate. Returns whether the camera agreed.
@@ -40,7 +40,7 @@ public:
     bool test_line();
 
     /// Throws Error::Kind::silent if the camera is gone.
-    Reply ask(const Request& request, const Manner& manner);
+    Reply ask(const Request& request, const RequestOptions& options);
     Reply ask(const Request& request) { return ask(request, {}); }
     /// The data of a short reply, from the first of a few tries that has the right count.
     std::optional<Bytes> query(const Request& request);
@@ -48,7 +48,7 @@ public:
     Bytes confirm(const Request& request);
 
     /// The error for a line that keeps damaging `what`. It asks the camera for its battery level.
-    Error failing_line(std::string_view what);
+    Error damage_error(std::string_view what);
 
     /// When the last request left.
     [[nodiscard]] Time sent_at() const { return sent_at_; }
@@ -56,23 +56,23 @@ public:
     [[nodiscard]] bool is_unfinished() const { return unfinished_; }
 
 private:
-    bool learn_fence(const Request& request, Duration patience);
+    bool learn_marker(const Request& request, Duration patience);
     /// Sends `bytes`, and gets past their echo.
     Time transmit(ByteView bytes, Duration patience);
     void send(const Request& request);
     /// Returns false if the camera fell silent well short of the reply's end.
-    bool await_reply(const Request& request, const Manner& manner, Duration patience);
+    bool await_reply(const Request& request, const RequestOptions& options, Duration patience);
     /// Whether a short silence vouches for a reply that looks whole, and saves a round trip.
     bool ends_in_silence();
     /// Moves what is pending to `heard_`.
     void gather();
     /// Sends fences until one is answered, and takes what came before the answer.
-    std::optional<Reply> close_reply(std::size_t expected, Duration patience, Duration busy);
+    std::optional<Reply> delimit_reply(std::size_t expected, Duration patience, Duration busy);
     /// Whether the mark that has just come is the last thing that the camera has to send.
-    bool is_last_mark(bool is_doubtful);
+    bool is_last_marker(bool is_doubtful);
 
     Context& context_;
-    std::optional<Fence> fence_;
+    std::optional<MarkerQuery> marker_query_;
     bool echoes_ = false;
     Time sent_at_;
     /// Of this exchange, what came before the bytes that are pending.
@@ -80,11 +80,11 @@ private:
     bool in_chain_ = false;
     bool unfinished_ = false;
     /// A fence went unanswered, so its mark may yet come and pass for a later one's.
-    bool in_doubt_ = false;
+    bool is_marker_overdue_ = false;
     /// The last mark came without its last byte.
-    bool tail_owed_ = false;
+    bool is_marker_tail_due_ = false;
     /// How many more whole replies it takes to trust the line again.
-    int probation_ = 0;
+    int clean_replies_needed_ = 0;
 };
 
 }  // namespace serialcam::legacy

@@ -12,7 +12,7 @@ constexpr double largest_step = 8;
 
 }  // namespace
 
-int steer_exposure(int exposure, ByteView pixels, double tolerance)
+int next_exposure(int exposure, ByteView pixels, double tolerance)
 {
     const auto count = static_cast<double>(pixels.size());
     const double mean = std::accumulate(pixels.begin(), pixels.end(), 0.0) / count;

@@ -16,6 +16,6 @@ inline constexpr double still_tolerance = 5;
 
 /// The viewfinder exposure that brings the next picture toward mid-grey, given the GRAY8 `pixels`
 /// that `exposure` made. It is the same again once they are near enough, or at a limit.
-int steer_exposure(int exposure, ByteView pixels, double tolerance = view_tolerance);
+int next_exposure(int exposure, ByteView pixels, double tolerance = view_tolerance);
 
 }  // namespace serialcam::legacy

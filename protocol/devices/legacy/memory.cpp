@@ -24,7 +24,7 @@ Fields label_of(std::optional<int> number)
 }
 
 /// The rows that empty RAM could not pass for: those that are not all one value.
-std::vector<int> telling_rows(const Picture& picture)
+std::vector<int> varied_rows(const Picture& picture)
 {
     std::vector<int> rows;
     const int width = picture.format.width;
@@ -68,7 +68,7 @@ Picture Memory::stored_picture(int number)
     auto load = load_picture(number);
     auto& longest = load_times_[format.width];
     if (longest > 0s) {
-        load.needs = 2 * longest;
+        load.work_time = 2 * longest;
     }
     auto picture = fetch({load, longest_load, format, number});
     longest = std::max(longest, fill_time_);
@@ -90,7 +90,7 @@ Picture Memory::stored_thumbnail(int number)
         }
         ++context_.counters.retries;
     }
-    throw exchange_.failing_line("a thumbnail");
+    throw exchange_.damage_error("a thumbnail");
 }
 
 Picture Memory::fetch(Source source)
@@ -108,7 +108,7 @@ Picture Memory::fetch(Source source)
         const auto reply = exchange_.ask(source.fill, {.busy = source.busy});
         picture.exposed_at = exchange_.sent_at();
         const auto had = mosaic.size();
-        if (data_of(source.fill, reply.bytes) && !reply.lapse) {
+        if (data_of(source.fill, reply.bytes) && !reply.may_have_restarted) {
             fill_time_ = context_.clock.now() - picture.exposed_at;
             if (download(picture, failures > 0, on_progress)) {
                 progress.at(mosaic.size());
@@ -116,8 +116,8 @@ Picture Memory::fetch(Source source)
             }
         } else if (reply.bytes.empty()) {
             // The fence may have disturbed a camera that needed longer.
-            auto& needs = source.fill.needs;
-            needs = std::max(needs, std::min(2 * needs, source.busy));
+            auto& work_time = source.fill.work_time;
+            work_time = std::max(work_time, std::min(2 * work_time, source.busy));
         }
         // A stored picture loads the same again, so its rows are kept.
         if (!source.number) {
@@ -130,26 +130,26 @@ Picture Memory::fetch(Source source)
                 " fails to take or load a picture, or keeps restarting. Check its batteries."};
 }
 
-bool Memory::download(Picture& picture, bool is_wary, const OnProgress& on_progress)
+bool Memory::download(Picture& picture, bool starts_with_one_row, const OnProgress& on_progress)
 {
     const auto& format = picture.format;
     // Within a slow link's round trip, a camera can restart with no silence to show for it.
-    const bool is_blind = context_.channel.allow(0s) > 50ms;
-    lapses_ = 0;
+    const bool can_miss_restart = context_.channel.allow(0s) > 50ms;
+    possible_restarts_ = 0;
     while (picture.data.size() < format.pixels()) {
         const int row = static_cast<int>(picture.data.size()) / format.width;
-        const int limit = is_wary && row == 0 ? 1 : format.height - row;
+        const int limit = starts_with_one_row && row == 0 ? 1 : format.height - row;
         const auto rows = read_some_rows(format.width, row, limit, on_progress);
         // A camera that has restarted serves its empty RAM with perfect sums.
-        if (std::exchange(lapses_, 0) > 0 && !still_holds(picture)) {
-            picture.data.resize(is_blind ? 0 : picture.data.size());
+        if (std::exchange(possible_restarts_, 0) > 0 && !still_holds(picture)) {
+            picture.data.resize(can_miss_restart ? 0 : picture.data.size());
             return false;
         }
         append(picture.data, rows);
     }
     // A picture that is all one value is believed the second time.
-    if (is_blind && !still_holds(picture) &&
-        (!telling_rows(picture).empty() || !std::exchange(was_blank_, true))) {
+    if (can_miss_restart && !still_holds(picture) &&
+        (!varied_rows(picture).empty() || !std::exchange(was_blank_, true))) {
         picture.data.clear();
         return false;
     }
@@ -159,7 +159,7 @@ bool Memory::download(Picture& picture, bool is_wary, const OnProgress& on_progr
 
 bool Memory::still_holds(const Picture& picture)
 {
-    const auto rows = telling_rows(picture);
+    const auto rows = varied_rows(picture);
     if (rows.empty()) {
         return false;
     }
@@ -173,7 +173,7 @@ bool Memory::still_holds(const Picture& picture)
 Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& on_progress)
 {
     const auto& channel = context_.channel;
-    const int lapses_before = lapses_;
+    const int restarts_before = possible_restarts_;
     for (int failures = 1; failures <= failure_limit; ++failures) {
         // Each block costs its command, a fence, and two turns of the line.
         const std::size_t overhead = 30 + channel.allow(4ms) / channel.wire_time(1);
@@ -195,10 +195,12 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
             while (!reading_.climb()) {
             }
             // Silence at every try is how this camera fails, not a run of restarts.
-            lapses_ = lapses_ - lapses_before == failures ? lapses_before : lapses_;
+            possible_restarts_ = possible_restarts_ - restarts_before == failures
+                                     ? restarts_before
+                                     : possible_restarts_;
         }
     }
-    throw exchange_.failing_line("picture data");
+    throw exchange_.damage_error("picture data");
 }
 
 std::optional<Bytes> Memory::read_block(int width, int first, int count,
@@ -219,15 +221,15 @@ std::optional<Bytes> Memory::read_block(int width, int first, int count,
     return rows;
 }
 
-std::optional<Bytes> Memory::read(const Request& request, const Exchange::Manner& manner)
+std::optional<Bytes> Memory::read(const Request& request, const Exchange::RequestOptions& options)
 {
-    const auto reply = exchange_.ask(request, manner);
-    lapses_ += reply.lapse ? 1 : 0;
+    const auto reply = exchange_.ask(request, options);
+    possible_restarts_ += reply.may_have_restarted ? 1 : 0;
     if (const auto data = data_of(request, reply.bytes)) {
         damage_.record(LineDamage::Fate::intact, data->size());
         return Bytes{data->begin(), data->end()};
     }
-    if (reply.counted && !reply.lapse) {
+    if (reply.has_exact_length && !reply.may_have_restarted) {
         using enum LineDamage::Fate;
         const auto excess = std::ssize(reply.bytes) - static_cast<std::ptrdiff_t>(1 + request.size);
         damage_.record(excess == 0 ? wrong_sum : (excess < 0 ? too_short : too_long), request.size);

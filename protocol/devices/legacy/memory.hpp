@@ -38,13 +38,13 @@ private:
     Picture fetch(Source source);
     /// Reads the rows that `picture` lacks. Returns false if the RAM may have been lost.
     /// `is_wary` starts with a single row, so as to have one to check before any lapse.
-    bool download(Picture& picture, bool is_wary, const OnProgress& on_progress);
+    bool download(Picture& picture, bool starts_with_one_row, const OnProgress& on_progress);
     /// Whether the RAM still holds the picture, as far as it has been read.
     bool still_holds(const Picture& picture);
     /// At least one row, and at most `limit`.
     Bytes read_some_rows(int width, int first, int limit, const OnProgress& on_progress);
     std::optional<Bytes> read_block(int width, int first, int count, const OnProgress& on_progress);
-    std::optional<Bytes> read(const Request& request, const Exchange::Manner& manner);
+    std::optional<Bytes> read(const Request& request, const Exchange::RequestOptions& options);
     /// Repeats `reading` on a line whose damage could pass both the count and the sum.
     std::optional<Bytes> verified(const std::function<std::optional<Bytes>()>& reading);
 
@@ -56,7 +56,7 @@ private:
     enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
     Ladder reading_;
     /// Since the RAM was last known to hold the picture.
-    int lapses_ = 0;
+    int possible_restarts_ = 0;
     /// The last download was all one value, as lost RAM is.
     bool was_blank_ = false;
     /// The longest that a load has taken, by the picture's width.

@@ -5,15 +5,15 @@
 namespace serialcam::legacy {
 namespace {
 
-bool answers_greeting(Context& context, int /*address*/, Duration patience)
+bool answers_ping(Context& context, int /*address*/, Duration patience)
 {
     auto& channel = context.channel;
-    const auto attention = modem_check().command;
+    const auto at_command = modem_check().command;
     // An adapter may echo the greeting, and the break before it as a zero.
     const auto acknowledged = [&](Duration wait) {
-        return send_and_await(context, attention, wait,
+        return send_and_await(context, at_command, wait,
                               [&](ByteView heard) {
-                                  return heard.size() <= attention.size() + 2 &&
+                                  return heard.size() <= at_command.size() + 2 &&
                                          ends_with(heard, Bytes{acknowledgement});
                               }) &&
                !channel.fill(channel.pending().size() + 1, channel.gap());
@@ -41,14 +41,14 @@ bool answers_after_break(Context& context)
     }
     // The next bytes are foreign to it, so even the slowest link's answer is waited for.
     return try_probe_rate(channel, reset_baud) &&
-           answers_greeting(context, 0, std::max(context.timeout(), LinkTiming::slowest_trip));
+           answers_ping(context, 0, std::max(context.timeout(), LinkTiming::slowest_trip));
 }
 
 }  // namespace
 
 ProbeHooks greeting()
 {
-    return {.rates = {reset_baud}, .ping = answers_greeting, .before_search = answers_after_break};
+    return {.rates = {reset_baud}, .ping = answers_ping, .before_search = answers_after_break};
 }
 
 }  // namespace serialcam::legacy

@@ -59,15 +59,15 @@ SettingsTable own_settings()
     };
 }
 
-Advice advise(const ProbeResult& unit)
+Advice advise(const ProbeResult& result)
 {
     return {
-        .other_formats = unit.formats == std::vector{fine_picture}
+        .other_formats = result.formats == std::vector{fine_picture}
                              ? std::vector{large_view, small_view}
                              : std::vector{standard_picture, fine_picture},
         .modes = concat(
             "The two small sizes are the viewfinder's. The others need mode=still or mode=stored (",
-            value_of<int>(unit.info, "picture-count"), " in memory)."),
+            value_of<int>(result.info, "picture-count"), " in memory)."),
         .faster = "max-baud=460800 tries two higher rates, and falls back if they fail."};
 }
 
@@ -101,7 +101,7 @@ const DeviceType& device_type()
         .advise = advise,
         .snapshot_settings = snapshot_settings,
         .simulators = {{"dimera", sim::make_dimera}},
-        .dialect = sim::dimera_stand_in};
+        .dialect = sim::make_replayer};
     return type;
 }
 

@@ -8,8 +8,8 @@ namespace serialcam::legacy {
 namespace {
 
 /// For a command that has yet to work, and for one that has.
-constexpr int first_credit = 4;
-constexpr int earned_credit = 24;
+constexpr int untried_resend_tries = 4;
+constexpr int working_resend_tries = 24;
 
 /// Whether `again` may be what `damaged` should have been. Lost and added bytes shift what
 /// follows them, so the two are laid together at each end.
@@ -31,10 +31,10 @@ bool resembles(ByteView again, ByteView damaged)
 
 Viewfinder::Viewfinder(Context& context, Exchange& exchange, SpeedUp& speed_up)
     : context_{context}, exchange_{exchange}, speed_up_{speed_up},
-      mending_{context,
-               "damaged-view",
-               {{.name = "resend", .applies = [this] { return resend_credit_ > 0; }}}},
-      resend_credit_{first_credit}
+      resend_ladder_{context,
+                     "damaged-view",
+                     {{.name = "resend", .applies = [this] { return resend_tries_left_ > 0; }}}},
+      resend_tries_left_{untried_resend_tries}
 {
 }
 
@@ -49,13 +49,14 @@ std::optional<Picture> Viewfinder::take(const View& window, int exposure)
     if (!pixels) {
         ++context_.counters.retries;
         // After a lapse, the camera may have restarted or never have taken the picture.
-        while (!pixels && !reply.lapse && !parser_.is_undecided() && mending_.climb()) {
+        while (!pixels && !reply.may_have_restarted && !parser_.is_undecided() &&
+               resend_ladder_.climb()) {
             pixels = resend(window.size, reply.bytes);
         }
         if (!pixels) {
             return std::nullopt;
         }
-        mending_.succeeded();
+        resend_ladder_.succeeded();
     }
     return Picture{window.size, std::move(*pixels), exposed_at, window.size.pixels() / 2};
 }
@@ -63,8 +64,8 @@ std::optional<Picture> Viewfinder::take(const View& window, int exposure)
 std::optional<Bytes> Viewfinder::resend(const Format& size, ByteView damaged)
 {
     // Spent beforehand, in case the command is what makes the camera stop answering.
-    const int credit =
-        std::exchange(resend_credit_, resend_credit_ > first_credit ? first_credit : 0);
+    const int tries_left = std::exchange(
+        resend_tries_left_, resend_tries_left_ > untried_resend_tries ? untried_resend_tries : 0);
     auto request = resend_view(size);
     request.size += parser_.padding();
     const auto reply = exchange_.ask(request);
@@ -72,15 +73,15 @@ std::optional<Bytes> Viewfinder::resend(const Format& size, ByteView damaged)
     if (!pixels) {
         pixels = ViewParser{}.parse(size, reply.bytes);
     }
-    if (pixels && !reply.lapse && resembles(reply.bytes, damaged)) {
-        resend_credit_ = earned_credit;
+    if (pixels && !reply.may_have_restarted && resembles(reply.bytes, damaged)) {
+        resend_tries_left_ = working_resend_tries;
         return pixels;
     }
     // Damage says little about the command. Silence, or half a picture, says that it is lacking.
     if (reply.bytes.size() > request.size * 3 / 4) {
-        resend_credit_ = credit - 1;
+        resend_tries_left_ = tries_left - 1;
     }
-    if (resend_credit_ == 0) {
+    if (resend_tries_left_ == 0) {
         context_.listener.log("command 29 fails, so a damaged picture is taken anew");
     }
     return std::nullopt;

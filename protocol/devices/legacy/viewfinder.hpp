@@ -22,9 +22,9 @@ private:
     Exchange& exchange_;
     SpeedUp& speed_up_;
     ViewParser parser_;
-    Ladder mending_;
+    Ladder resend_ladder_;
     /// How many more times command 29 may fail before it is given up for the run.
-    int resend_credit_;
+    int resend_tries_left_;
 };
 
 }  // namespace serialcam::legacy

@@ -113,13 +113,13 @@ Request get_thumbnail(int number)
 
 Request load_picture(int number)
 {
-    return {.command = with_number(0x59, number), .needs = 15s};
+    return {.command = with_number(0x59, number), .work_time = 15s};
 }
 
 Request snap(int exposure, bool flash)
 {
     return {.command = with_number(flash ? 0x2D : 0x19, exposure),
-            .needs = exposure * exposure_unit + 1s};
+            .work_time = exposure * exposure_unit + 1s};
 }
 
 Request read_rows(int width, int first, int count)
@@ -150,20 +150,21 @@ Request resend_view(const Format& size)
     return {{0x29, byte_of(size == large_view ? 0xFB : 0xFF)}, size.pixels() / 2 + 1, true};
 }
 
-std::optional<Fence> Fence::learn(const Request& request, ByteView heard)
+std::optional<MarkerQuery> MarkerQuery::learn(const Request& request, ByteView heard)
 {
     for (const auto size = 1 + request.size; heard.size() >= 2 * size; heard = heard.subspan(1)) {
-        const auto mark = heard.first(size);
-        if (mark[0] == acknowledgement && starts_with(heard.subspan(size), mark)) {
-            return Fence{request.command, {mark.begin(), mark.end()}};
+        const auto marker = heard.first(size);
+        if (marker[0] == acknowledgement && starts_with(heard.subspan(size), marker)) {
+            return MarkerQuery{request.command, {marker.begin(), marker.end()}};
         }
     }
     return std::nullopt;
 }
 
-std::optional<std::size_t> Fence::find_in(ByteView heard) const
+std::optional<std::size_t> MarkerQuery::find_in(ByteView heard) const
 {
-    return ends_with(heard, mark) || ends_with(heard, head()) ? find(heard, head()) : std::nullopt;
+    return ends_with(heard, marker) || ends_with(heard, head()) ? find(heard, head())
+                                                                : std::nullopt;
 }
 
 bool is_modem(ByteView heard)

@@ -24,7 +24,7 @@ struct Request {
     /// Whether the last of them is a sum.
     bool summed = false;
     /// The camera's own time before it answers.
-    Duration needs{};
+    Duration work_time{};
 };
 
 struct View {
@@ -60,16 +60,16 @@ Request resend_view(const Format& size);
 
 /// A query whose answer is known, sent to mark the end of the reply before it. Replies carry no
 /// length, and a sum passes one damaged reply in 256; what comes before the mark can be counted.
-struct Fence {
+struct MarkerQuery {
     Bytes command{};
     /// The whole answer.
-    Bytes mark{};
+    Bytes marker{};
 
     /// Finds the mark in what came of asking `request` again and again: it comes twice running.
-    static std::optional<Fence> learn(const Request& request, ByteView heard);
+    static std::optional<MarkerQuery> learn(const Request& request, ByteView heard);
 
     /// The mark less its last byte, which a camera may hold back until its next reply.
-    [[nodiscard]] ByteView head() const { return ByteView{mark}.first(mark.size() - 1); }
+    [[nodiscard]] ByteView head() const { return ByteView{marker}.first(marker.size() - 1); }
     /// If `heard` ends in a mark, where the first mark in it starts.
     [[nodiscard]] std::optional<std::size_t> find_in(ByteView heard) const;
 };

@@ -9,51 +9,52 @@
 
 namespace serialcam::sim {
 
-std::optional<Reading> Reading::of(ByteView command)
+std::optional<RowRead> RowRead::of(ByteView command)
 {
     if ((command[0] != 0x15 && command[0] != 0x49) ||
         command.size() != dimera_command_length(command[0])) {
         return std::nullopt;
     }
-    return Reading{static_cast<int>(little_endian(command.subspan(1, 2))),
+    return RowRead{static_cast<int>(little_endian(command.subspan(1, 2))),
                    command[0] == 0x49 ? command[9] : 1,
                    std::size_t{4} * little_endian(command.subspan(7, 2))};
 }
 
-std::optional<ByteView> Reading::rows_in(ByteView reply) const
+std::optional<ByteView> RowRead::rows_in(ByteView reply) const
 {
     return legacy::data_of({.size = count * width + 1, .summed = true}, reply);
 }
 
-bool is_snap(const Turn& turn)
+bool is_snap(const Transaction& transaction)
 {
-    return turn.opcode() == 0x19 || turn.opcode() == 0x2D;
+    return transaction.opcode() == 0x19 || transaction.opcode() == 0x2D;
 }
 
-bool fills_ram(const Turn& turn)
+bool fills_ram(const Transaction& transaction)
 {
-    return is_snap(turn) || turn.opcode() == 0x59;
+    return is_snap(transaction) || transaction.opcode() == 0x59;
 }
 
-void RecordedRam::add(std::span<const Turn> turns)
+void RecordedRam::add(std::span<const Transaction> transactions)
 {
     // A host that goes back and then stops has checked a row, and may have found it lost. So what
     // it reads on going back counts only once it has caught up.
     std::map<int, Bytes> behind;
     int reached = 0;
-    for (auto turn = turns.begin() + 1; turn != turns.end() && !fills_ram(*turn); ++turn) {
-        const auto reading = Reading::of(turn->command);
-        const auto reply = turn->reply.bytes();
-        const auto data = reading ? reading->rows_in(reply) : std::nullopt;
+    for (auto transaction = transactions.begin() + 1;
+         transaction != transactions.end() && !fills_ram(*transaction); ++transaction) {
+        const auto row_read = RowRead::of(transaction->command);
+        const auto reply = transaction->reply.bytes();
+        const auto data = row_read ? row_read->rows_in(reply) : std::nullopt;
         if (!data) {
             continue;
         }
-        for (int i = 0; i < reading->count; ++i) {
-            const auto row = data->subspan(i * reading->width, reading->width);
-            behind[reading->first + i].assign(row.begin(), row.end());
+        for (int i = 0; i < row_read->count; ++i) {
+            const auto row = data->subspan(i * row_read->width, row_read->width);
+            behind[row_read->first + i].assign(row.begin(), row.end());
         }
-        if (reading->first >= reached) {
-            reached = reading->first;
+        if (row_read->first >= reached) {
+            reached = row_read->first;
             for (auto& [number, row] : std::exchange(behind, {})) {
                 rows_[number] = std::move(row);
             }
@@ -69,17 +70,17 @@ bool RecordedRam::is_whole() const
     return !is_lost_ && !rows_.empty() && rows_.size() >= rows_.begin()->second.size() * 3 / 4;
 }
 
-bool RecordedRam::ends_within(const Reading& reading) const
+bool RecordedRam::ends_within(const RowRead& row_read) const
 {
-    return is_whole() && reading.first + reading.count > rows_.rbegin()->first;
+    return is_whole() && row_read.first + row_read.count > rows_.rbegin()->first;
 }
 
-std::optional<Bytes> RecordedRam::reply_to(const Reading& reading) const
+std::optional<Bytes> RecordedRam::reply_to(const RowRead& row_read) const
 {
     Bytes reply{legacy::acknowledgement};
-    for (int i = 0; i < reading.count; ++i) {
-        const auto row = rows_.find(reading.first + i);
-        if (row == rows_.end() || row->second.size() != reading.width) {
+    for (int i = 0; i < row_read.count; ++i) {
+        const auto row = rows_.find(row_read.first + i);
+        if (row == rows_.end() || row->second.size() != row_read.width) {
             return std::nullopt;
         }
         append(reply, row->second);

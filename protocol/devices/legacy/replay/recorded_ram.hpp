@@ -5,30 +5,30 @@
 namespace serialcam::sim {
 
 /// What a command to read a Dimera's RAM asks for. Rows count as the camera counts them.
-struct Reading {
+struct RowRead {
     int first;
     int count;
     std::size_t width;
 
-    static std::optional<Reading> of(ByteView command);
+    static std::optional<RowRead> of(ByteView command);
     /// The rows in `reply`, if its count and its sum are right.
     [[nodiscard]] std::optional<ByteView> rows_in(ByteView reply) const;
 };
 
-bool is_snap(const Turn& turn);
-bool fills_ram(const Turn& turn);
+bool is_snap(const Transaction& transaction);
+bool fills_ram(const Transaction& transaction);
 
 /// What the RAM held, pieced together from the recorded reads that came through.
 class RecordedRam {
 public:
     /// Takes the reads that follow the first of `turns`, up to the next that fills the RAM.
-    void add(std::span<const Turn> turns);
+    void add(std::span<const Transaction> transactions);
 
     [[nodiscard]] bool is_whole() const;
     /// Whether `reading` takes in the last row of a whole picture.
-    [[nodiscard]] bool ends_within(const Reading& reading) const;
+    [[nodiscard]] bool ends_within(const RowRead& row_read) const;
     /// With acknowledgement and sum. Nothing if the recording lacks a row.
-    [[nodiscard]] std::optional<Bytes> reply_to(const Reading& reading) const;
+    [[nodiscard]] std::optional<Bytes> reply_to(const RowRead& row_read) const;
 
 private:
     std::map<int, Bytes> rows_;

@@ -13,7 +13,7 @@ constexpr std::uint8_t loopback = 0x4D;
 /// The last byte of its answer, which a camera may hold back until its next reply.
 constexpr std::uint8_t loopback_tail = 0xFE;
 
-bool is_greeting(const Exchange& exchange)
+bool is_ping(const Exchange& exchange)
 {
     return starts_with(exchange.question, legacy::modem_check().command);
 }
@@ -22,7 +22,7 @@ bool is_greeting(const Exchange& exchange)
 std::vector<Exchange> without_echo(std::vector<Exchange> exchanges)
 {
     const bool echoes = std::ranges::any_of(exchanges, [](const Exchange& one) {
-        return is_greeting(one) && find(one.answer.bytes(), one.question);
+        return is_ping(one) && find(one.answer.bytes(), one.question);
     });
     for (auto& one : exchanges) {
         if (const auto at = echoes ? find(one.answer.bytes(), one.question) : std::nullopt) {
@@ -36,7 +36,7 @@ std::vector<Exchange> without_echo(std::vector<Exchange> exchanges)
 }
 
 /// The query that the recorded host used for a fence, unless that was command 4D.
-std::optional<legacy::Fence> fence_of(const std::vector<Exchange>& exchanges)
+std::optional<legacy::MarkerQuery> marker_query_of(const std::vector<Exchange>& exchanges)
 {
     if (std::ranges::any_of(exchanges,
                             [](const Exchange& one) { return one.question[0] == loopback; })) {
@@ -47,51 +47,53 @@ std::optional<legacy::Fence> fence_of(const std::vector<Exchange>& exchanges)
         for (const auto& one : exchanges) {
             append(heard, one.is(request.command, 0) ? one.answer.bytes() : Bytes{});
         }
-        if (auto fence = legacy::Fence::learn(request, heard)) {
-            return fence;
+        if (auto marker_query = legacy::MarkerQuery::learn(request, heard)) {
+            return marker_query;
         }
     }
     return std::nullopt;
 }
 
 /// A host that judges a viewfinder picture by the silence after it must see any excess at once.
-void hasten_excess(Turn& turn)
+void send_excess_at_once(Transaction& transaction)
 {
-    const auto whole = turn.command.size() == 7 && turn.command[1] >= 0x80 ? 6146U : 1538U;
+    const auto whole =
+        transaction.command.size() == 7 && transaction.command[1] >= 0x80 ? 6146U : 1538U;
     std::size_t count = 0;
     Duration end{};
-    for (auto& piece : turn.reply.pieces) {
-        piece.after = turn.opcode() == 0x21 && count >= whole ? end : piece.after;
-        count += piece.bytes.size();
-        end = piece.after + piece.length;
+    for (auto& chunk : transaction.reply.pieces) {
+        chunk.after = transaction.opcode() == 0x21 && count >= whole ? end : chunk.after;
+        count += chunk.bytes.size();
+        end = chunk.after + chunk.length;
     }
 }
 
 /// Of one command, and the fences after it, each of whose answers starts with `head`.
-Turn turn_of(std::span<const Exchange> run, ByteView head, std::uint8_t tail)
+Transaction transaction_of(std::span<const Exchange> run, ByteView head, std::uint8_t tail)
 {
-    Turn turn{run[0].question, run[0].baud};
-    turn.command.resize(is_greeting(run[0]) ? 3 : turn.command.size());
+    Transaction transaction{run[0].question, run[0].baud};
+    transaction.command.resize(is_ping(run[0]) ? 3 : transaction.command.size());
     Answer heard;
     for (const auto& one : run) {
         heard.append(one.answer, one.time - run[0].time);
     }
     const auto bytes = heard.bytes();
-    const auto unfenced = run[0].answer.bytes().size();
-    const auto mark = run.size() > 1 ? find(ByteView{bytes}.subspan(unfenced), head) : std::nullopt;
-    const auto end = mark ? unfenced + *mark : bytes.size();
+    const auto before_query = run[0].answer.bytes().size();
+    const auto marker =
+        run.size() > 1 ? find(ByteView{bytes}.subspan(before_query), head) : std::nullopt;
+    const auto end = marker ? before_query + *marker : bytes.size();
     const std::size_t start =
         end > 0 && bytes[0] == tail && tail != legacy::acknowledgement ? 1 : 0;
-    turn.reply = heard.part(start, end - start);
+    transaction.reply = heard.part(start, end - start);
     // A single fence with no answer shows only that the recording stopped there.
-    if (mark || run.size() > 2) {
-        turn.is_closed = mark.has_value();
+    if (marker || run.size() > 2) {
+        transaction.is_marker_answered = marker.has_value();
     }
-    if (!mark) {
-        turn.reply.loss = heard.loss;
+    if (!marker) {
+        transaction.reply.loss = heard.loss;
     }
-    hasten_excess(turn);
-    return turn;
+    send_excess_at_once(transaction);
+    return transaction;
 }
 
 Duration usual_trip(const std::vector<Exchange>& exchanges)
@@ -109,46 +111,48 @@ Duration usual_trip(const std::vector<Exchange>& exchanges)
 
 }  // namespace
 
-bool Turn::is_alive() const
+bool Transaction::is_alive() const
 {
-    return is_closed.value_or(std::ranges::count(reply.bytes(), legacy::acknowledgement) > 0);
+    return is_marker_answered.value_or(std::ranges::count(reply.bytes(), legacy::acknowledgement) >
+                                       0);
 }
 
-Turns::Turns(const RecordedConnection& tape)
+Transactions::Transactions(const RecordedConnection& tape)
 {
     auto exchanges = without_echo(tape.exchanges);
     std::erase_if(exchanges, [](const Exchange& one) { return one.question.empty(); });
     trip = usual_trip(exchanges);
-    const auto fence = fence_of(exchanges);
-    const auto is_fence = [&](const Exchange& one) {
+    const auto marker_query = marker_query_of(exchanges);
+    const auto is_marker_query = [&](const Exchange& one) {
         // A camera with no identity is asked for it before the picture count takes its place.
-        return fence ? one.question[0] == fence->command[0] || one.question[0] == 0x35
-                     : one.question[0] == loopback && one.question.size() == 7;
+        return marker_query ? one.question[0] == marker_query->command[0] || one.question[0] == 0x35
+                            : one.question[0] == loopback && one.question.size() == 7;
     };
     for (auto first = exchanges.begin(); first != exchanges.end();) {
-        const auto end = std::find_if_not(first + 1, exchanges.end(), is_fence);
+        const auto end = std::find_if_not(first + 1, exchanges.end(), is_marker_query);
         const std::span run{first, end};
-        if (fence) {
-            all.push_back(turn_of(run, fence->head(), fence->mark.back()));
+        if (marker_query) {
+            all.push_back(transaction_of(run, marker_query->head(), marker_query->marker.back()));
         } else {
             // Its first three arguments tell one exchange's fences from another's.
             auto head = run.back().question;
             head.resize(4);
             head[0] = legacy::acknowledgement;
-            all.push_back(turn_of(run, head, loopback_tail));
+            all.push_back(transaction_of(run, head, loopback_tail));
         }
         first = end;
     }
     // The recorded host asked until it had a good answer.
-    for (const auto& turn : all) {
+    for (const auto& transaction : all) {
         for (const auto& request : {legacy::get_identity(), legacy::get_picture_count()}) {
-            if (turn.command == request.command && legacy::data_of(request, turn.reply.bytes())) {
-                marks[turn.opcode()] = turn.reply.bytes();
+            if (transaction.command == request.command &&
+                legacy::data_of(request, transaction.reply.bytes())) {
+                markers[transaction.opcode()] = transaction.reply.bytes();
             }
         }
     }
-    if (fence) {
-        marks[fence->command[0]] = fence->mark;
+    if (marker_query) {
+        markers[marker_query->command[0]] = marker_query->marker;
     }
 }
 

@@ -8,24 +8,24 @@ namespace serialcam::sim {
 
 /// A command in a Dimera's recording and all that came in reply, less the fences that followed it.
 /// A fence is command 4D in older recordings, and a query with a known answer in newer ones.
-struct Turn {
+struct Transaction {
     Bytes command{};
     int baud = 0;
     Answer reply{};
     /// Whether any fence after it was answered. Nothing if too few were sent to tell.
-    std::optional<bool> is_closed{};
+    std::optional<bool> is_marker_answered{};
 
     [[nodiscard]] std::uint8_t opcode() const { return command.front(); }
     /// Whether the camera was there to answer it.
     [[nodiscard]] bool is_alive() const;
 };
 
-struct Turns {
-    explicit Turns(const RecordedConnection& tape);
+struct Transactions {
+    explicit Transactions(const RecordedConnection& tape);
 
-    std::vector<Turn> all;
+    std::vector<Transaction> all;
     /// The answers to the queries that can serve as fences, which must never vary.
-    std::map<std::uint8_t, Bytes> marks;
+    std::map<std::uint8_t, Bytes> markers;
     /// How long a quick answer took to begin.
     Duration trip{};
 };

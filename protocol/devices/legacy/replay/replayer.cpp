@@ -9,17 +9,17 @@
 namespace serialcam::sim {
 namespace {
 
-bool brings_picture(const Turn& turn)
+bool is_picture_command(const Transaction& transaction)
 {
-    return fills_ram(turn) || Reading::of(turn.command) || turn.opcode() == 0x21 ||
-           turn.opcode() == 0x61;
+    return fills_ram(transaction) || RowRead::of(transaction.command) ||
+           transaction.opcode() == 0x21 || transaction.opcode() == 0x61;
 }
 
 /// Plays viewfinder pictures in order whatever the exposure asked for, serves RAM in any blocks,
 /// and answers whichever fence the host uses. Damage and outages come where they were recorded.
-class DimeraStandIn final : public Replayer {
+class DimeraReplayer final : public Replayer {
 public:
-    explicit DimeraStandIn(RecordedConnection& tape) : Replayer{tape}, turns_{tape} {}
+    explicit DimeraReplayer(RecordedConnection& tape) : Replayer{tape}, transactions_{tape} {}
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
     {
@@ -30,16 +30,17 @@ public:
     std::optional<Answer> answer(ByteView command, int baud) override
     {
         if (command[0] == 'A') {
-            return greet(baud);
+            return ping(baud);
         }
         if (!is_listening_) {
-            return has_greeting_ahead() || !tape().loss ? std::optional{Answer{}} : std::nullopt;
+            return has_ping_ahead() || !tape().loss ? std::optional{Answer{}} : std::nullopt;
         }
-        if (const auto mark = turns_.marks.find(command[0]); mark != turns_.marks.end()) {
-            return made_up(mark->second, baud);
+        if (const auto marker = transactions_.markers.find(command[0]);
+            marker != transactions_.markers.end()) {
+            return made_up(marker->second, baud);
         }
-        if (const auto reading = Reading::of(command)) {
-            return read(*reading, baud);
+        if (const auto row_read = RowRead::of(command)) {
+            return read(*row_read, baud);
         }
         switch (command[0]) {
         case 0x21:
@@ -56,19 +57,21 @@ public:
         }
     }
 
-    [[nodiscard]] bool is_exhausted() const override { return !ahead(brings_picture); }
+    [[nodiscard]] bool is_exhausted() const override { return !ahead(is_picture_command); }
 
 private:
-    using Test = std::function<bool(const Turn&)>;
+    using Test = std::function<bool(const Transaction&)>;
 
-    [[nodiscard]] const std::vector<Turn>& all() const { return turns_.all; }
+    [[nodiscard]] const std::vector<Transaction>& all() const { return transactions_.all; }
 
     /// The next turn that `fits`, short of any that `stops`.
     [[nodiscard]] std::optional<std::size_t> ahead(const Test& fits, const Test& stops = {}) const
     {
         const auto found =
             std::find_if(all().begin() + static_cast<std::ptrdiff_t>(next_), all().end(),
-                         [&](const Turn& turn) { return fits(turn) || (stops && stops(turn)); });
+                         [&](const Transaction& transaction) {
+                             return fits(transaction) || (stops && stops(transaction));
+                         });
         return found != all().end() && fits(*found)
                    ? std::optional<std::size_t>{found - all().begin()}
                    : std::nullopt;
@@ -77,9 +80,11 @@ private:
     /// The reply to the last turn that `fits`, on which the recorded host settled.
     [[nodiscard]] std::optional<Answer> recall(const Test& fits) const
     {
-        const auto found = std::find_if(all().rbegin(), all().rend(), [&](const Turn& turn) {
-            return fits(turn) && turn.is_alive() && !turn.reply.pieces.empty();
-        });
+        const auto found =
+            std::find_if(all().rbegin(), all().rend(), [&](const Transaction& transaction) {
+                return fits(transaction) && transaction.is_alive() &&
+                       !transaction.reply.pieces.empty();
+            });
         return found != all().rend() ? std::optional{Answer{.pieces = found->reply.pieces}}
                                      : std::nullopt;
     }
@@ -87,26 +92,30 @@ private:
     Answer play(std::size_t at)
     {
         next_ = at + 1;
-        is_listening_ = all()[at].is_closed != false;
+        is_listening_ = all()[at].is_marker_answered != false;
         return all()[at].reply;
     }
 
     [[nodiscard]] Answer made_up(ByteView bytes, int baud) const
     {
-        return Answer::of(bytes, turns_.trip, baud != 0 ? baud : legacy::reset_baud);
+        return Answer::of(bytes, transactions_.trip, baud != 0 ? baud : legacy::reset_baud);
     }
 
-    static bool is_welcome(const Turn& turn) { return turn.opcode() == 'A' && turn.is_alive(); }
-    [[nodiscard]] bool has_greeting_ahead() const { return ahead(is_welcome).has_value(); }
-
-    std::optional<Answer> greet(int baud)
+    static bool is_answered_ping(const Transaction& transaction)
     {
-        const auto fits = [baud](const Turn& turn) {
-            return is_welcome(turn) && (turn.baud == baud || turn.baud == 0 || baud == 0);
+        return transaction.opcode() == 'A' && transaction.is_alive();
+    }
+    [[nodiscard]] bool has_ping_ahead() const { return ahead(is_answered_ping).has_value(); }
+
+    std::optional<Answer> ping(int baud)
+    {
+        const auto fits = [baud](const Transaction& transaction) {
+            return is_answered_ping(transaction) &&
+                   (transaction.baud == baud || transaction.baud == 0 || baud == 0);
         };
         if (const auto at = is_listening_ ? std::nullopt : ahead(fits)) {
             play(*at);
-        } else if (!is_listening_ && !has_greeting_ahead()) {
+        } else if (!is_listening_ && !has_ping_ahead()) {
             return std::nullopt;
         }
         return is_listening_ && std::ranges::any_of(all(), fits)
@@ -116,16 +125,18 @@ private:
 
     std::optional<Answer> query(ByteView command, int baud)
     {
-        const auto fits = [&](const Turn& turn) {
-            return std::ranges::equal(turn.command, command) &&
-                   (turn.baud == baud || baud == 0 || (command[0] != 0x09 && command[0] != 0x69));
+        const auto fits = [&](const Transaction& transaction) {
+            return std::ranges::equal(transaction.command, command) &&
+                   (transaction.baud == baud || baud == 0 ||
+                    (command[0] != 0x09 && command[0] != 0x69));
         };
         // These two say which picture is wanted, so they may pass over others.
         const bool is_of_picture = command[0] == 0x61 || command[0] == 0x71;
-        if (const auto at = ahead(
-                fits, [&](const Turn& turn) { return !is_of_picture && brings_picture(turn); })) {
+        if (const auto at = ahead(fits, [&](const Transaction& transaction) {
+                return !is_of_picture && is_picture_command(transaction);
+            })) {
             // A host may ask more often than the recorded one, which asked again after an outage.
-            if (ahead(fits, is_welcome) || !recall(fits)) {
+            if (ahead(fits, is_answered_ping) || !recall(fits)) {
                 return play(*at);
             }
         }
@@ -135,8 +146,8 @@ private:
 
     std::optional<Answer> view(ByteView command)
     {
-        const auto fits = [&](const Turn& turn) {
-            return turn.opcode() == 0x21 && turn.command.back() == command.back();
+        const auto fits = [&](const Transaction& transaction) {
+            return transaction.opcode() == 0x21 && transaction.command.back() == command.back();
         };
         if (const auto at = ahead(fits, is_snap)) {
             return play(*at);
@@ -163,8 +174,8 @@ private:
 
     std::optional<Answer> load(ByteView command)
     {
-        const auto fits = [&](const Turn& turn) {
-            return std::ranges::equal(turn.command, command);
+        const auto fits = [&](const Transaction& transaction) {
+            return std::ranges::equal(transaction.command, command);
         };
         ram_ = {};
         for (std::size_t at = 0; at < all().size(); ++at) {
@@ -176,16 +187,19 @@ private:
         return at ? play(*at) : recall(fits);
     }
 
-    std::optional<Answer> read(const Reading& wanted, int baud)
+    std::optional<Answer> read(const RowRead& wanted, int baud)
     {
         // Up to the next picture: the recorded host may have loaded this one again.
-        const auto is_other = [](const Turn& turn) {
-            return is_snap(turn) || turn.opcode() == 0x71 || turn.opcode() == 0x21;
+        const auto is_other = [](const Transaction& transaction) {
+            return is_snap(transaction) || transaction.opcode() == 0x71 ||
+                   transaction.opcode() == 0x21;
         };
-        while (const auto at =
-                   ahead([](const Turn& turn) { return Reading::of(turn.command).has_value(); },
-                         is_other)) {
-            const auto recorded = *Reading::of(all()[*at].command);
+        while (const auto at = ahead(
+                   [](const Transaction& transaction) {
+                       return RowRead::of(transaction.command).has_value();
+                   },
+                   is_other)) {
+            const auto recorded = *RowRead::of(all()[*at].command);
             if (recorded.first >= wanted.first + wanted.count) {
                 break;
             }
@@ -202,7 +216,7 @@ private:
         return reply ? std::optional{made_up(*reply, baud)} : std::nullopt;
     }
 
-    Turns turns_;
+    Transactions transactions_;
     std::size_t next_ = 0;
     /// False until the host has found the camera, and after a recorded outage.
     bool is_listening_ = false;
@@ -214,7 +228,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Replayer> dimera_stand_in(RecordedConnection& tape)
+std::unique_ptr<Replayer> make_replayer(RecordedConnection& tape)
 {
     // A probe greets any device, but only a camera that has answered is asked its version.
     const auto has = [&](const legacy::Request& request) {
@@ -222,7 +236,7 @@ std::unique_ptr<Replayer> dimera_stand_in(RecordedConnection& tape)
                                    [&](const Exchange& one) { return one.is(request.command, 0); });
     };
     return has(legacy::modem_check()) && (has(legacy::get_version()) || has(legacy::line_test()))
-               ? std::make_unique<DimeraStandIn>(tape)
+               ? std::make_unique<DimeraReplayer>(tape)
                : nullptr;
 }
 

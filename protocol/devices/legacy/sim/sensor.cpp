@@ -85,11 +85,11 @@ DimeraSensor::DimeraSensor(Options& options)
     }
 }
 
-Scene DimeraSensor::scene(const Shot& shot, int zoom) const
+Scene DimeraSensor::scene(const FrameSpec& frame, int zoom) const
 {
-    const Format size{Encoding::jpeg, shot.width * zoom, shot.height * zoom};
+    const Format size{Encoding::jpeg, frame.width * zoom, frame.height * zoom};
     if (!file_) {
-        return draw_card(size, shot.time, shot.caption);
+        return draw_card(size, frame.time, frame.caption);
     }
     Scene scaled{size, Bytes(size.pixels() * 3)};
     auto* out = scaled.rgb.data();
@@ -102,20 +102,20 @@ Scene DimeraSensor::scene(const Shot& shot, int zoom) const
     return scaled;
 }
 
-Bytes DimeraSensor::mosaic(const Shot& shot, bool flash) const
+Bytes DimeraSensor::mosaic(const FrameSpec& frame, bool flash) const
 {
     // The viewfinder pools pixels, and so needs a quarter of the exposure.
-    const double gain = light_ * shot.exposure / (4 * 1667) + (flash ? 0.7 : 0);
+    const double gain = light_ * frame.exposure / (4 * 1667) + (flash ? 0.7 : 0);
     const std::array responses{mosaic_response(0, gain * warmth_), mosaic_response(1, gain),
                                mosaic_response(2, gain / warmth_)};
-    const auto seen = scene(shot, 1);
+    const auto seen = scene(frame, 1);
     Bytes codes(seen.size.pixels());
     const auto* in = seen.rgb.data();
     auto* out = codes.data();
-    for (int y = 0; y < shot.height; ++y) {
+    for (int y = 0; y < frame.height; ++y) {
         const auto* const even = responses.at(y % 2).data();
         const auto* const odd = responses.at(y % 2 + 1).data();
-        for (int x = 0; x < shot.width; x += 2, in += 6) {
+        for (int x = 0; x < frame.width; x += 2, in += 6) {
             *out++ = even[in[y % 2]];
             *out++ = odd[in[y % 2 + 4]];
         }
@@ -123,17 +123,17 @@ Bytes DimeraSensor::mosaic(const Shot& shot, bool flash) const
     return codes;
 }
 
-Bytes DimeraSensor::grey(const Shot& shot, int zoom, int row, int column) const
+Bytes DimeraSensor::grey(const FrameSpec& frame, int zoom, int row, int column) const
 {
-    const auto codes_of = response(light_ * shot.exposure / 1667);
-    const auto seen = scene(shot, zoom);
-    const std::size_t left = (zoom - 1) * shot.width * std::min(column, 223) / 223;
-    const std::size_t top = (zoom - 1) * shot.height * std::min(row, 197) / 197;
-    Bytes codes(static_cast<std::size_t>(shot.width) * shot.height);
+    const auto codes_of = response(light_ * frame.exposure / 1667);
+    const auto seen = scene(frame, zoom);
+    const std::size_t left = (zoom - 1) * frame.width * std::min(column, 223) / 223;
+    const std::size_t top = (zoom - 1) * frame.height * std::min(row, 197) / 197;
+    Bytes codes(static_cast<std::size_t>(frame.width) * frame.height);
     auto* out = codes.data();
-    for (int y = 0; y < shot.height; ++y) {
+    for (int y = 0; y < frame.height; ++y) {
         const auto* in = &seen.rgb[3 * ((top + y) * seen.size.width + left)];
-        for (int x = 0; x < shot.width; ++x, in += 3) {
+        for (int x = 0; x < frame.width; ++x, in += 3) {
             *out++ = codes_of[(in[0] + 2 * in[1] + in[2]) / 4];
         }
     }

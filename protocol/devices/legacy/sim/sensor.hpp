@@ -8,7 +8,7 @@ namespace serialcam::sim {
 /// What a Dimera sees: the test card or a JPEG file, in a light that the exposure has to suit.
 class DimeraSensor {
 public:
-    struct Shot {
+    struct FrameSpec {
         int width;
         int height;
         /// In 1/50000 s.
@@ -20,12 +20,13 @@ public:
     explicit DimeraSensor(Options& options);
 
     /// An RGGB mosaic, each of whose channels has its own black level and curve.
-    [[nodiscard]] Bytes mosaic(const Shot& shot, bool flash) const;
+    [[nodiscard]] Bytes mosaic(const FrameSpec& frame, bool flash) const;
     /// Companded brightness, of a window that `row` and `column` move from edge to edge.
-    [[nodiscard]] Bytes grey(const Shot& shot, int zoom = 1, int row = 0, int column = 0) const;
+    [[nodiscard]] Bytes grey(const FrameSpec& frame, int zoom = 1, int row = 0,
+                             int column = 0) const;
 
 private:
-    [[nodiscard]] Scene scene(const Shot& shot, int zoom) const;
+    [[nodiscard]] Scene scene(const FrameSpec& frame, int zoom) const;
 
     /// 1 suits a viewfinder exposure of 1/30 s.
     double light_;

@@ -33,7 +33,8 @@ std::string one_of(Options& options, const std::string& key, const std::vector<s
 class Dimera final : public Device {
 public:
     Dimera(Port& port, Options& options)
-        : port_{port}, sensor_{options}, born_{port.now()}, delays_{options.flag("delays", true)},
+        : port_{port}, sensor_{options}, created_at_{port.now()},
+          delays_{options.flag("delays", true)},
           first_baud_{options.number("baud", 115200, {9600, 460800})},
           top_baud_{options.number("top-baud", 460800)}, hears_break_{options.flag("break", true)},
           least_break_{options.milliseconds("break-length", options.all_quirks() ? 250ms : 0ms)},
@@ -41,8 +42,8 @@ public:
           size_{one_of(options, "size", {"mixed", "640x480", "320x240"})},
           load_time_{options.milliseconds("load-time", 4s)},
           battery_{options.number("battery", 80, {0, 100})},
-          has_flash_{options.flag("flash", true)}, tells_version_{options.flag("version", true)},
-          tells_identity_{options.flag("identity", true)},
+          has_flash_{options.flag("flash", true)}, has_version_{options.flag("version", true)},
+          has_identity_{options.flag("identity", true)},
           fail_29_{
               one_of(options, "fail-29", {"no", "silent", "blank", "hang"}, options.all_quirks())},
           fail_4d_{one_of(options, "fail-4d", {"no", "silent", "hang"}, options.all_quirks())},
@@ -114,7 +115,7 @@ private:
         case 0x41:
             return reply();
         case 0x05:
-            return reply(tells_version_ ? Bytes{0x02, 0x01, 'a'} : Bytes{});
+            return reply(has_version_ ? Bytes{0x02, 0x01, 'a'} : Bytes{});
         case 0x09: {
             Bytes all(256);
             std::iota(all.begin(), all.end(), 0);
@@ -128,7 +129,7 @@ private:
         case 0x69:
             return change_rate(command[1]);
         case 0x35:
-            return tells_identity_ ? reply({0x00, 0x10, 0x02, 0x11}) : void();
+            return has_identity_ ? reply({0x00, 0x10, 0x02, 0x11}) : void();
         case 0x6D:
             return reply(
                 {byte_of(has_flash_ ? 0x0B : 0x02), 0x20, byte_of(120 + battery_), 120, 220});
@@ -164,22 +165,23 @@ private:
         }
     }
 
-    DimeraSensor::Shot live_shot(int width, int exposure)
+    DimeraSensor::FrameSpec live_frame(int width, int exposure)
     {
-        return {width, width * 3 / 4, exposure, port_.now() - born_, concat("LIVE ", ++shots_)};
+        return {width, width * 3 / 4, exposure, port_.now() - created_at_,
+                concat("LIVE ", ++frame_count_)};
     }
 
-    void hold_in_ram(const DimeraSensor::Shot& shot, bool flash, Duration delay)
+    void hold_in_ram(const DimeraSensor::FrameSpec& frame, bool flash, Duration delay)
     {
-        ram_ = sensor_.mosaic(shot, flash);
-        ram_width_ = shot.width;
+        ram_ = sensor_.mosaic(frame, flash);
+        ram_width_ = frame.width;
         port_.report("exposure", ram_);
         reply({}, delay);
     }
 
     void snap(int exposure, bool flash)
     {
-        hold_in_ram(live_shot(640, exposure), flash, exposure * 20us + 60ms);
+        hold_in_ram(live_frame(640, exposure), flash, exposure * 20us + 60ms);
     }
 
     void serve_stored(std::uint8_t opcode, int number)
@@ -188,17 +190,17 @@ private:
             return;
         }
         const bool fine = size_ == "640x480" || (size_ == "mixed" && number % 2 == 0);
-        DimeraSensor::Shot shot{fine ? 640 : 320, fine ? 480 : 240, 4 * 1667, number * 1s,
-                                concat("STORED ", number)};
+        DimeraSensor::FrameSpec frame{fine ? 640 : 320, fine ? 480 : 240, 4 * 1667, number * 1s,
+                                      concat("STORED ", number)};
         const bool absurd = port_.faults().occurs(port_.faults().absurd);
-        const int stored = absurd ? 0x7FFFFF : shot.width * shot.height * 3 / 4 + number;
+        const int stored = absurd ? 0x7FFFFF : frame.width * frame.height * 3 / 4 + number;
         Bytes data{byte_of(stored), byte_of(stored, 1), byte_of(stored / 65536 + (fine ? 0 : 128))};
         if (opcode == 0x71) {
             reply(data);
         } else if (opcode == 0x59) {
-            hold_in_ram(shot, false, fine ? load_time_ : load_time_ / 4);
+            hold_in_ram(frame, false, fine ? load_time_ : load_time_ / 4);
         } else {
-            const auto pixels = sensor_.grey({64, 48, 1667, shot.time, shot.caption});
+            const auto pixels = sensor_.grey({64, 48, 1667, frame.time, frame.caption});
             port_.report("exposure", pixels);
             append(data, pixels);
             data.resize(3 + 64 * 60, 0x55);
@@ -260,7 +262,7 @@ private:
             return;
         }
         auto pixels =
-            sensor_.grey(live_shot(large ? 128 : 64, exposure), zoom, command[2], command[3]);
+            sensor_.grey(live_frame(large ? 128 : 64, exposure), zoom, command[2], command[3]);
         const Bytes extra{0x12, 0x34, 0x56};
         Bytes data = padding_ == "summed" ? extra : Bytes{};
         for (std::size_t i = 0; i < pixels.size(); i += 2) {
@@ -289,7 +291,7 @@ private:
 
     Port& port_;
     DimeraSensor sensor_;
-    Time born_;
+    Time created_at_;
     bool delays_;
     int first_baud_;
     int top_baud_;
@@ -300,14 +302,14 @@ private:
     Duration load_time_;
     int battery_;
     bool has_flash_;
-    bool tells_version_;
-    bool tells_identity_;
+    bool has_version_;
+    bool has_identity_;
     std::string fail_29_;
     std::string fail_4d_;
     std::string fail_49_;
     std::string padding_;
 
-    int shots_ = 0;
+    int frame_count_ = 0;
     Time ready_at_;
     /// Until a break or a loss of power.
     bool hung_ = false;

@@ -8,18 +8,18 @@
 namespace serialcam::test {
 namespace {
 
-struct Take {
+struct Captured {
     std::vector<Bytes> pictures;
     std::uint64_t retries = 0;
     int losses = 0;
 };
 
 /// Takes `count` pictures from `device`, and reconnects as a session would.
-Take take_from(const std::string& device, const std::string& values, std::size_t count)
+Captured capture_from(const std::string& device, const std::string& values, std::size_t count)
 {
     Rig rig{legacy::device_type(), "dimera", values};
     rig.settings.set("device", device);
-    Take take;
+    Captured take;
     for (bool is_open = false; take.pictures.size() < count && take.losses < 3;) {
         try {
             if (!std::exchange(is_open, true)) {
@@ -53,11 +53,11 @@ TEST(LegacyReplay, GivesTheRecordedPicturesWithTheRecordedDamage)
         SCOPED_TRACE(options);
         const Folder folder;
         const auto values = concat("mode=", mode);
-        const auto recorded = take_from(concat("sim:dimera?size=320x240&batch=4&", options),
-                                        concat(values, "&record=", folder / "r.txt"), count);
+        const auto recorded = capture_from(concat("sim:dimera?size=320x240&batch=4&", options),
+                                           concat(values, "&record=", folder / "r.txt"), count);
         ASSERT_EQ(std::ssize(recorded.pictures), count);
         EXPECT_GT(recorded.retries + recorded.losses, 0U);
-        const auto played = take_from("sim:replay?file=" + folder / "r.txt", values, count);
+        const auto played = capture_from("sim:replay?file=" + folder / "r.txt", values, count);
         EXPECT_TRUE(played.pictures == recorded.pictures);
         EXPECT_EQ(played.losses, recorded.losses);
         EXPECT_EQ(played.retries > 0, recorded.retries > 0 && mode != std::string{"still"});
@@ -68,15 +68,15 @@ TEST(LegacyReplay, ServesAHostThatAsksInOtherWays)
 {
     const Folder folder;
     const auto replay = "sim:replay?file=" + folder / "r.txt";
-    const auto views = take_from("sim:dimera?light=900", "record=" + folder / "r.txt", 3);
-    EXPECT_TRUE(take_from(replay, "auto-exposure=false&exposure=100", 3).pictures ==
+    const auto views = capture_from("sim:dimera?light=900", "record=" + folder / "r.txt", 3);
+    EXPECT_TRUE(capture_from(replay, "auto-exposure=false&exposure=100", 3).pictures ==
                 views.pictures);
 
     // Recorded by rows and at a higher rate; played from the second picture on, at the first rate.
     const Folder other;
-    const auto stored = take_from("sim:dimera?size=320x240&batch=4&fail-49=sum",
-                                  "mode=stored&max-baud=460800&record=" + other / "r.txt", 2);
-    EXPECT_TRUE(take_from("sim:replay?file=" + other / "r.txt", "mode=stored&first-picture=1", 1)
+    const auto stored = capture_from("sim:dimera?size=320x240&batch=4&fail-49=sum",
+                                     "mode=stored&max-baud=460800&record=" + other / "r.txt", 2);
+    EXPECT_TRUE(capture_from("sim:replay?file=" + other / "r.txt", "mode=stored&first-picture=1", 1)
                     .pictures == std::vector<Bytes>{stored.pictures.at(1)});
 }
 

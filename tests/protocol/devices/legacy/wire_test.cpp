@@ -110,11 +110,12 @@ TEST(LegacyWire, ThreeExtraViewfinderBytesAreBelievedTheSecondTime)
 
 TEST(LegacyWire, AnySplitOfAStreamGivesTheSameReply)
 {
-    const Fence fence{hex("35"), hex("21 00 10 02 11")};
+    const MarkerQuery marker_query{hex("35"), hex("21 00 10 02 11")};
     expect_always(200, [&](const Bytes& reply, bool repeated) {
-        const auto stream = joined({reply, fence.mark, repeated ? fence.mark : Bytes{}});
+        const auto stream =
+            joined({reply, marker_query.marker, repeated ? marker_query.marker : Bytes{}});
         for (std::size_t heard = 0; heard <= stream.size(); ++heard) {
-            const auto found = fence.find_in(ByteView{stream}.first(heard));
+            const auto found = marker_query.find_in(ByteView{stream}.first(heard));
             const bool ends_mark = heard > reply.size() && (heard - reply.size() + 4) % 5 >= 3;
             RC_ASSERT(found.has_value() == ends_mark);
             RC_ASSERT(found.value_or(reply.size()) == reply.size());
@@ -124,11 +125,12 @@ TEST(LegacyWire, AnySplitOfAStreamGivesTheSameReply)
 
 TEST(LegacyWire, AMarkIsLearntOnlyFromTwoWholeAnswersRunning)
 {
-    EXPECT_FALSE(Fence::learn(get_identity(), hex("21 00 10 02 21 00 10 02 11")));
-    EXPECT_FALSE(Fence::learn(get_identity(), hex("21 00 10 02 11 07 21 00 10 02 11 07")));
-    EXPECT_EQ(
-        Fence::learn(get_identity(), hex("21 00 10 21 00 10 02 11 21 00 10 02 11")).value().mark,
-        hex("21 00 10 02 11"));
+    EXPECT_FALSE(MarkerQuery::learn(get_identity(), hex("21 00 10 02 21 00 10 02 11")));
+    EXPECT_FALSE(MarkerQuery::learn(get_identity(), hex("21 00 10 02 11 07 21 00 10 02 11 07")));
+    EXPECT_EQ(MarkerQuery::learn(get_identity(), hex("21 00 10 21 00 10 02 11 21 00 10 02 11"))
+                  .value()
+                  .marker,
+              hex("21 00 10 02 11"));
 }
 
 TEST(LegacyWire, NoSingleFaultPassesEvenWhenItKeepsTheSum)
@@ -163,7 +165,7 @@ TEST(LegacyExposure, SettlesOnLinearAndLogarithmicSensors)
             };
             int exposure = 1667;
             for (int i = 0; i < 6; ++i) {
-                exposure = steer_exposure(exposure, picture(exposure));
+                exposure = next_exposure(exposure, picture(exposure));
             }
             EXPECT_NEAR(picture(exposure)[0], 128, 16) << linear << " " << right;
         }
