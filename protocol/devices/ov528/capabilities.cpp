@@ -28,7 +28,7 @@ std::vector<Mode> every_mode()
 /// Silence proves nothing, since a reply can be lost.
 bool is_refusal(const std::optional<Reply>& reply)
 {
-    return reply && reply->error && is_lack(*reply->error);
+    return reply && reply->error && is_unsupported(*reply->error);
 }
 
 /// Tries the first mode of each group in which units differ, and drops the group if it is refused.
@@ -74,53 +74,53 @@ const std::vector<int>& settable_rates()
     return rates;
 }
 
-Unit Unit::survey(Exchange& exchange, Download& download)
+Capabilities Capabilities::detect(Exchange& exchange, Download& download)
 {
-    Unit unit{.modes = every_mode()};
-    drop_refused_modes(exchange, unit.modes);
-    unit.agree_package_size(exchange);
+    Capabilities found{.modes = every_mode()};
+    drop_refused_modes(exchange, found.modes);
+    found.negotiate_package_size(exchange);
     if (const auto size = measure_small_jpeg(exchange, download);
         size && size->width == small_jpeg.format.width) {
-        unit.find(small_jpeg.format)->format = *size;
+        found.find(small_jpeg.format)->format = *size;
     }
     // Only a uCAM-III knows this command, and the time is the one that it starts with.
-    const auto reply = exchange.ask(sleep_after(waking_time));
-    unit.has_tone = reply && !reply->error;
-    unit.is_ucam = unit.has_tone || download.counts_from_one();
-    return unit;
+    const auto reply = exchange.ask(sleep_after(sleep_timeout));
+    found.has_tone = reply && !reply->error;
+    found.is_ucam = found.has_tone || download.counts_from_one();
+    return found;
 }
 
-std::optional<Reply> Unit::agree_package_size(Exchange& exchange)
+std::optional<Reply> Capabilities::negotiate_package_size(Exchange& exchange)
 {
-    constexpr std::size_t modest_size = 256;
+    constexpr std::size_t fallback_size = 256;
     const auto reply = exchange.ask(set_package_size(package_size));
-    if (package_size <= modest_size || !is_refusal(reply)) {
+    if (package_size <= fallback_size || !is_refusal(reply)) {
         return reply;
     }
-    package_size = modest_size;
+    package_size = fallback_size;
     return exchange.ask(set_package_size(package_size));
 }
 
-std::string Unit::model() const
+std::string Capabilities::model() const
 {
     return has_tone ? "uCAM-III" : is_ucam ? "uCAM-II" : "OV528";
 }
 
-std::vector<Format> Unit::formats() const
+std::vector<Format> Capabilities::formats() const
 {
     std::vector<Format> all(modes.size());
     std::ranges::transform(modes, all.begin(), &Mode::format);
     return all;
 }
 
-std::vector<int> Unit::rates() const
+std::vector<int> Capabilities::rates() const
 {
     auto all = settable_rates();
     std::erase_if(all, [this](int rate) { return !is_ucam && rate > usual_baud; });
     return all;
 }
 
-Mode* Unit::find(const Format& format)
+Mode* Capabilities::find(const Format& format)
 {
     const auto mode = std::ranges::find(modes, format, &Mode::format);
     return mode != modes.end() ? &*mode : nullptr;

@@ -5,11 +5,11 @@
 namespace serialcam::ov528 {
 
 /// What one camera can do. There is no version to ask for, so all of it is found by trying.
-struct Unit {
+struct Capabilities {
     /// Changes the camera's mode and package size, and takes a small picture.
-    static Unit survey(Exchange& exchange, Download& download);
+    static Capabilities detect(Exchange& exchange, Download& download);
     /// Sets the camera's package size, a smaller one if it refuses. Returns its last reply.
-    std::optional<Reply> agree_package_size(Exchange& exchange);
+    std::optional<Reply> negotiate_package_size(Exchange& exchange);
 
     [[nodiscard]] std::string model() const;
     [[nodiscard]] std::vector<Format> formats() const;
@@ -26,7 +26,7 @@ struct Unit {
 };
 
 /// How long a uCAM stays awake with nothing to do.
-inline constexpr std::chrono::seconds waking_time{15};
+inline constexpr std::chrono::seconds sleep_timeout{15};
 
 /// Every rate that a camera can be set to, ascending.
 const std::vector<int>& settable_rates();

@@ -14,7 +14,7 @@ constexpr int most_requests = 8;
 
 }  // namespace
 
-std::size_t Download::announce()
+std::size_t Download::request_length()
 {
     auto& channel = context_.channel;
     const auto deadline = context_.clock.now() + channel.allow(longest_snapshot);
@@ -29,7 +29,7 @@ std::size_t Download::announce()
             return reply->length;
         }
         if (is_last) {
-            was_denied_ = true;
+            has_snapshot_failed_ = true;
             throw exchange_.failure(reply, "hand over its picture");
         }
         if (reply) {
@@ -38,15 +38,15 @@ std::size_t Download::announce()
             // The answer may have been damaged, with the transfer under way.
             ++context_.counters.retries;
             channel.drain(channel.gap(), channel.time_limit(length_));
-            exchange_.tell(ending_.value_or(end_packages()));
+            exchange_.tell(end_command_.value_or(end_packages()));
         }
     }
 }
 
 void Download::abandon()
 {
-    if (const auto ending = std::exchange(ending_, std::nullopt)) {
-        exchange_.tell(*ending);
+    if (const auto end_command = std::exchange(end_command_, std::nullopt)) {
+        exchange_.tell(*end_command);
     }
 }
 
@@ -57,8 +57,8 @@ Bytes Download::raw(const Format& format)
     length_ = pixels.size();
     std::size_t announced = 0;
     for (int pass = 0; pass < most_passes; ++pass) {
-        ending_ = acknowledge_raw();
-        announced = announce();
+        end_command_ = acknowledge_raw();
+        announced = request_length();
         Progress progress{context_, length_};
         auto count = channel.read(pixels, context_.timeout(), [&](auto at) { progress.at(at); });
         // There is no sum, so the count must be exact: one byte more means that one was added.
@@ -68,7 +68,7 @@ Bytes Download::raw(const Format& format)
         }
         abandon();
         const bool intact = announced == length_ && count == length_;
-        note_fate(count, length_, intact);
+        record_reading(count, length_, intact);
         if (intact) {
             return pixels;
         }
@@ -87,9 +87,9 @@ Bytes Download::raw(const Format& format)
 Bytes Download::jpeg(const Format& format, std::size_t most)
 {
     parts_.clear();
-    for (int pass = 0; pass < (repeats_ ? 1 : 2) * most_passes; ++pass) {
-        ending_ = end_packages();
-        const auto length = announce();
+    for (int pass = 0; pass < (can_repeat_ ? 1 : 2) * most_passes; ++pass) {
+        end_command_ = end_packages();
+        const auto length = request_length();
         try {
             check_jpeg_length(context_.channel, format, length);
         } catch (const Error&) {
@@ -99,11 +99,11 @@ Bytes Download::jpeg(const Format& format, std::size_t most)
         if (std::exchange(length_, length) != length) {
             parts_.clear();
         }
-        const bool is_whole = walk(most);
+        const bool is_whole = read_packages(most);
         abandon();
         if (is_whole) {
             Bytes all;
-            all.reserve(parts_.size() * stride_);
+            all.reserve(parts_.size() * part_size_);
             for (const auto& part : parts_) {
                 append(all, part.data);
             }
@@ -117,18 +117,18 @@ Bytes Download::jpeg(const Format& format, std::size_t most)
                 " keeps sending damaged packages. Check the cable, or use a lower baud rate."};
 }
 
-bool Download::walk(std::size_t most)
+bool Download::read_packages(std::size_t most)
 {
     const auto has_all = [&] {
         return !parts_.empty() && std::ranges::all_of(std::span{parts_}.first(std::min(
-                                                          parts_.size(), most / stride_ + 1)),
-                                                      &Part::is_sure);
+                                                          parts_.size(), most / part_size_ + 1)),
+                                                      &Part::is_verified);
     };
     Progress progress{context_, length_};
     int failures = 0;
     // A camera is known to take its packages only in order, so a later pass asks for them all.
     for (std::size_t index = 0; index == 0 || (index < parts_.size() && !has_all()); ++index) {
-        const auto heard = fetch(index);
+        const auto heard = fetch_package(index);
         if (heard.what == Heard::What::silence) {
             throw exchange_.failure(std::nullopt, "send a package");
         }
@@ -137,12 +137,12 @@ bool Download::walk(std::size_t most)
             return false;
         }
         index = std::max(index, heard.index);
-        progress.at((index + 1) * stride_);
+        progress.at((index + 1) * part_size_);
     }
     return has_all();
 }
 
-Download::Heard Download::fetch(std::size_t index)
+Download::Heard Download::fetch_package(std::size_t index)
 {
     using enum Heard::What;
     Heard heard{silence};
@@ -154,12 +154,12 @@ Download::Heard Download::fetch(std::size_t index)
         heard = request(index, count < 2 ? context_.channel.gap() : context_.timeout() / 2);
         // A unit that will not repeat a package gives its second reading in the next transfer.
         if (has_reading && (heard.what == refusal || (heard.what == silence && silences > 0))) {
-            repeats_ = false;
+            can_repeat_ = false;
             return {package, index};
         }
         has_reading = has_reading || heard.what == package;
-        if (heard.what == refusal || heard.index > index || (has_reading && !repeats_) ||
-            (index < parts_.size() && parts_[index].is_sure && heard.what != silence)) {
+        if (heard.what == refusal || heard.index > index || (has_reading && !can_repeat_) ||
+            (index < parts_.size() && parts_[index].is_verified && heard.what != silence)) {
             return heard;
         }
         silences += heard.what == silence ? 1 : 0;
@@ -171,7 +171,7 @@ Download::Heard Download::fetch(std::size_t index)
 Download::Heard Download::request(std::size_t index, Duration pause)
 {
     auto& channel = context_.channel;
-    const auto question = ask_for_package(index);
+    const auto question = get_package(index);
     channel.discard();
     channel.send(question);
     for (std::size_t passed = 0; passed + channel.pending().size() < 8 * largest_package;) {
@@ -192,11 +192,11 @@ Download::Heard Download::request(std::size_t index, Duration pause)
             ++at;
         }
         if (package) {
-            const auto length = package->data.size() + package_frame;
-            const auto place = place_of(*package, index);
+            const auto length = package->data.size() + package_overhead;
+            const auto place = index_of(*package, index);
             if (place) {
-                note_fate(length, length, true);
-                keep(*package, *place);
+                record_reading(length, length, true);
+                store(*package, *place);
             }
             channel.skip(at + length);
             passed += at + length;
@@ -216,12 +216,13 @@ Download::Heard Download::request(std::size_t index, Duration pause)
     if (received == 0) {
         return {Heard::What::silence};
     }
-    const auto data = parts_.empty() ? stride_ : std::min(stride_, length_ - index * stride_);
-    note_fate(received, data + package_frame, false);
+    const auto data =
+        parts_.empty() ? part_size_ : std::min(part_size_, length_ - index * part_size_);
+    record_reading(received, data + package_overhead, false);
     return {Heard::What::damage};
 }
 
-std::optional<std::size_t> Download::place_of(const Package& package, std::size_t asked) const
+std::optional<std::size_t> Download::index_of(const Package& package, std::size_t asked) const
 {
     if (asked == 0 && package.number <= 1 && find(package.data, Bytes{0xFF, 0xD8, 0xFF})) {
         return 0;
@@ -233,22 +234,22 @@ std::optional<std::size_t> Download::place_of(const Package& package, std::size_
     }
     // The last may be filled up.
     const auto size = package.data.size();
-    return size <= stride_ && size >= std::min(stride_, length_ - index * stride_)
+    return size <= part_size_ && size >= std::min(part_size_, length_ - index * part_size_)
                ? std::optional{index}
                : std::nullopt;
 }
 
-void Download::keep(const Package& package, std::size_t index)
+void Download::store(const Package& package, std::size_t index)
 {
     const bool is_known =
         index < parts_.size() && std::ranges::equal(parts_[index].data, package.data);
     if (index == 0 && !is_known) {
         first_number_ = package.number;
-        stride_ = package.data.size();
+        part_size_ = package.data.size();
     }
     // A part that has changed shows that this is not the snapshot of the last pass.
-    if (!is_known && (index == 0 || parts_[index].is_sure)) {
-        parts_.assign((length_ + stride_ - 1) / stride_, {});
+    if (!is_known && (index == 0 || parts_[index].is_verified)) {
+        parts_.assign((length_ + part_size_ - 1) / part_size_, {});
     }
     parts_[index] = {{package.data.begin(), package.data.end()}, is_known || !damage_.can_hide()};
 }
@@ -259,7 +260,7 @@ bool Download::has_met_much_damage() const
            most_requests;
 }
 
-void Download::note_fate(std::size_t received, std::size_t expected, bool is_intact)
+void Download::record_reading(std::size_t received, std::size_t expected, bool is_intact)
 {
     using enum LineDamage::Fate;
     fates_.emplace_back(received, is_intact);

@@ -23,8 +23,8 @@ public:
     /// Whether the camera answers request n with package n + 1, as a uCAM does.
     [[nodiscard]] bool counts_from_one() const { return first_number_ == 1; }
     /// Whether it has failed to hand over a snapshot, since forget_denial().
-    [[nodiscard]] bool was_denied() const { return was_denied_; }
-    void forget_denial() { was_denied_ = false; }
+    [[nodiscard]] bool has_snapshot_failed() const { return has_snapshot_failed_; }
+    void clear_snapshot_failure() { has_snapshot_failed_ = false; }
     /// The size of each block since the last call, and whether it came intact.
     std::vector<std::pair<std::size_t, bool>> take_fates() { return std::exchange(fates_, {}); }
     /// Whether those were damaged often enough to blame the line.
@@ -42,34 +42,34 @@ private:
     /// A package's data. On a line that can hide damage from the sum, it is sure once read twice.
     struct Part {
         Bytes data;
-        bool is_sure = false;
+        bool is_verified = false;
     };
 
     /// Asks for the snapshot, and returns its length.
-    std::size_t announce();
+    std::size_t request_length();
     /// Goes through the packages once. Returns whether it has all that are wanted.
-    bool walk(std::size_t most);
-    Heard fetch(std::size_t index);
+    bool read_packages(std::size_t most);
+    Heard fetch_package(std::size_t index);
     Heard request(std::size_t index, Duration pause);
     /// Where `package` belongs, if it can be the answer to the request for `asked`.
-    [[nodiscard]] std::optional<std::size_t> place_of(const Package& package,
+    [[nodiscard]] std::optional<std::size_t> index_of(const Package& package,
                                                       std::size_t asked) const;
-    void keep(const Package& package, std::size_t index);
-    void note_fate(std::size_t received, std::size_t expected, bool is_intact);
+    void store(const Package& package, std::size_t index);
+    void record_reading(std::size_t received, std::size_t expected, bool is_intact);
 
     Context& context_;
     Exchange& exchange_;
     LineDamage damage_;
     std::vector<std::pair<std::size_t, bool>> fates_;
     /// What ends the transfer that is under way.
-    std::optional<Frame> ending_;
+    std::optional<Frame> end_command_;
     /// False once the camera has failed to send a good package a second time.
-    bool repeats_ = true;
-    bool was_denied_ = false;
+    bool can_repeat_ = true;
+    bool has_snapshot_failed_ = false;
     std::size_t length_ = 0;
     /// Each transfer's first package tells these two.
     std::size_t first_number_ = 0;
-    std::size_t stride_ = 0;
+    std::size_t part_size_ = 0;
     std::vector<Part> parts_;
 };
 

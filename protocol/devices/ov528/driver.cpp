@@ -12,9 +12,9 @@ namespace {
 constexpr Duration settling_time = 2s;
 constexpr Duration keep_alive_period = 5s;
 /// After this much idleness, a camera may have fallen asleep.
-constexpr Duration surely_awake = waking_time - 2s;
+constexpr Duration safe_idle_time = sleep_timeout - 2s;
 /// For the slowest camera to answer a Sync, and to settle.
-constexpr Duration waking_lead = 2500ms + settling_time;
+constexpr Duration wake_up_time = 2500ms + settling_time;
 /// Between searches through every rate.
 constexpr Duration search_period = 60s;
 
@@ -26,16 +26,17 @@ const std::vector ucam_rates{usual_baud, 9600, 57600, 921600, 14400};
 
 Ov528Camera::Ov528Camera(Context& context)
     : Camera{context}, exchange_{context}, download_{context, exchange_}, search_{context},
-      failures_{context,
-                "no-picture",
-                {{"sync", [this] { resynchronise(); }},
-                 {"pause", [this] { pauses_after_snapshot_ = true; },
-                  [this] { return download_.was_denied() && !pauses_after_snapshot_; }},
-                 {"reset",
-                  [this] {
-                      exchange_.reset(reset_all());
-                      resynchronise();
-                  }}}},
+      failure_ladder_{
+          context,
+          "no-picture",
+          {{"sync", [this] { resynchronise(); }},
+           {"pause", [this] { pauses_after_snapshot_ = true; },
+            [this] { return download_.has_snapshot_failed() && !pauses_after_snapshot_; }},
+           {"reset",
+            [this] {
+                exchange_.reset(reset_all());
+                resynchronise();
+            }}}},
       damage_{
           context, "damage", {smaller_packages(256), smaller_packages(128), smaller_packages(64)}}
 {
@@ -44,11 +45,11 @@ Ov528Camera::Ov528Camera(Context& context)
 Ladder::Rung Ov528Camera::smaller_packages(std::size_t size)
 {
     const auto remedy = [this, size] {
-        unit_.package_size = size;
+        capabilities_.package_size = size;
         is_set_up_ = false;
     };
     return {concat("packages of ", size), remedy, [this, size] {
-                return unit_.package_size > size && format_.encoding == Encoding::jpeg;
+                return capabilities_.package_size > size && format_.encoding == Encoding::jpeg;
             }};
 }
 
@@ -57,34 +58,34 @@ void Ov528Camera::find_camera()
     const bool is_first = !searched_at_;
     const bool is_raised = speed_up_ && speed_up_->is_raised();
     if (is_raised && try_probe_rate(channel(), baud_) &&
-        send_syncs(context(), usual_syncs, channel().allow(60ms)) != Greeted::silence) {
+        send_syncs(context(), usual_syncs, channel().allow(60ms)) != SyncResult::silence) {
         return;
     }
     // A fresh camera keeps the first rate that it hears. One that is awaited is therefore offered
     // only the rate that it should have, and the others once in a while.
     std::vector rates{speed_up_ && speed_up_->initial_baud() != 0 ? speed_up_->initial_baud()
                                                                   : usual_baud};
-    const bool is_wide =
-        is_first || now() > std::max(*searched_at_, exchange_.asked_at()) + search_period;
-    if (is_wide) {
+    const bool tries_all_rates =
+        is_first || now() > std::max(*searched_at_, exchange_.last_command_at()) + search_period;
+    if (tries_all_rates) {
         searched_at_ = now();
         rates = starting_rates;
     }
     // An earlier run may have left it at any rate that it was allowed.
     for (const int rate : settable_rates()) {
-        if (rate <= settings().number("max-baud") && is_wide &&
+        if (rate <= settings().number("max-baud") && tries_all_rates &&
             std::ranges::count(rates, rate) == 0) {
             rates.push_back(rate);
         }
     }
-    std::size_t greetings = 0;
+    std::size_t pings = 0;
     const auto ping = [&](Duration patience) {
         // On a second pass, the cameras that fall asleep get their due.
         const bool may_sleep = std::ranges::count(ucam_rates, channel().baud()) > 0;
-        const bool is_patient = may_sleep && greetings >= rates.size();
-        const int tries = greetings++ == 0 ? most_syncs : is_patient ? usual_syncs : few_syncs;
-        return send_syncs(context(), tries, is_wide ? patience : channel().allow(60ms)) !=
-               Greeted::silence;
+        const bool needs_more_syncs = may_sleep && pings >= rates.size();
+        const int tries = pings++ == 0 ? most_syncs : needs_more_syncs ? usual_syncs : few_syncs;
+        return send_syncs(context(), tries, tries_all_rates ? patience : channel().allow(60ms)) !=
+               SyncResult::silence;
     };
     search_.find({.rates = rates, .ping = ping});
 }
@@ -97,18 +98,18 @@ Fields Ov528Camera::open()
         // Even a camera that is awake may have been woken a moment ago, by a probe. After a loss,
         // a dark picture is better than a late one.
         settled_at_ = now() + settling_time;
-        unit_ = Unit::survey(exchange_, download_);
-        formats_ = unit_.formats();
+        capabilities_ = Capabilities::detect(exchange_, download_);
+        formats_ = capabilities_.formats();
         format_ = formats_.front();
         speed_up_.emplace(context(), rate_changer());
     }
     is_set_up_ = pauses_after_snapshot_ = has_restarted_ = false;
     speed_up_->raise();
     baud_ = channel().baud();
-    return {{"model", unit_.model()},
+    return {{"model", capabilities_.model()},
             {"firmware", std::string{}},
-            {"has-tone", unit_.has_tone},
-            {"fastest-baud", unit_.rates().back()}};
+            {"has-tone", capabilities_.has_tone},
+            {"fastest-baud", capabilities_.rates().back()}};
 }
 
 SpeedUp::Device Ov528Camera::rate_changer()
@@ -121,20 +122,20 @@ SpeedUp::Device Ov528Camera::rate_changer()
     };
     const auto verify = [this] {
         channel().pause(10ms);
-        const auto reply = exchange_.ask(set_package_size(unit_.package_size));
+        const auto reply = exchange_.ask(set_package_size(capabilities_.package_size));
         // Bytes at the wrong rate can leave it out of step, but a NAK shows that the rate is right.
         if (reply && reply->error) {
             resynchronise();
         }
         return reply.has_value();
     };
-    return {.rates = unit_.rates(), .request = request, .verify = verify};
+    return {.rates = capabilities_.rates(), .request = request, .verify = verify};
 }
 
 void Ov528Camera::resynchronise()
 {
     is_set_up_ = false;
-    pauses_after_snapshot_ = failures_.successful_rung() == "pause";
+    pauses_after_snapshot_ = failure_ladder_.successful_rung() == "pause";
     // One that has restarted does not find a raised rate, so that is not tried for long.
     has_restarted_ = exchange_.synchronise(speed_up_->is_raised() ? usual_syncs : most_syncs);
 }
@@ -149,7 +150,7 @@ void Ov528Camera::wake()
 
 void Ov528Camera::wake_if_asleep()
 {
-    if (now() > exchange_.asked_at() + surely_awake) {
+    if (now() > exchange_.last_command_at() + safe_idle_time) {
         wake();
     }
     has_restarted_ = false;
@@ -160,9 +161,10 @@ void Ov528Camera::set_up()
     if (is_set_up_) {
         return;
     }
-    exchange_.run(select_mode(*unit_.find(format_)),
+    exchange_.run(select_mode(*capabilities_.find(format_)),
                   concat("make pictures of ", format_.size_name()));
-    if (const auto reply = unit_.agree_package_size(exchange_); !reply || reply->error) {
+    if (const auto reply = capabilities_.negotiate_package_size(exchange_);
+        !reply || reply->error) {
         throw exchange_.failure(reply, "set its package size");
     }
     for (const auto& setting : {mains_, tone_}) {
@@ -173,13 +175,13 @@ void Ov528Camera::set_up()
     is_set_up_ = true;
 }
 
-void Ov528Camera::persist(const std::function<void()>& step)
+void Ov528Camera::run_with_recovery(const std::function<void()>& step)
 {
     for (;;) {
         try {
-            download_.forget_denial();
+            download_.clear_snapshot_failure();
             step();
-            failures_.succeeded();
+            failure_ladder_.succeeded();
             return;
         } catch (const Error& error) {
             if (error.kind() != Error::Kind::silent && error.kind() != Error::Kind::refused) {
@@ -187,7 +189,7 @@ void Ov528Camera::persist(const std::function<void()>& step)
             }
             context().listener.log(error.what());
             download_.abandon();
-            if (!failures_.climb()) {
+            if (!failure_ladder_.climb()) {
                 throw Error{Error::Kind::silent, error.what()};
             }
         }
@@ -196,7 +198,7 @@ void Ov528Camera::persist(const std::function<void()>& step)
 
 void Ov528Camera::configure(const Format& format)
 {
-    if (unit_.find(format) == nullptr) {
+    if (capabilities_.find(format) == nullptr) {
         throw Error{Error::Kind::format,
                     concat("The camera on ", channel().name(), " has no such format at ",
                            format.size_name(), ".")};
@@ -216,7 +218,7 @@ std::optional<Picture> Ov528Camera::capture(bool /*back_to_back*/)
     baud_ = channel().baud();
     Picture picture;
     try {
-        persist([&] { picture = take_picture(); });
+        run_with_recovery([&] { picture = take_picture(); });
     } catch (const Error& error) {
         if (error.kind() == Error::Kind::damaged && download_.has_met_much_damage()) {
             damage_.climb();
@@ -241,7 +243,7 @@ Picture Ov528Camera::take_picture()
     set_up();
     channel().pause_until(settled_at_);
     exchange_.run(take_snapshot(format_.encoding), "take a picture");
-    const auto exposed_at = exchange_.asked_at();
+    const auto exposed_at = exchange_.last_command_at();
     channel().pause(pauses_after_snapshot_ ? 1s : 0s);
     return {format_,
             format_.encoding == Encoding::jpeg ? download_.jpeg(format_) : download_.raw(format_),
@@ -257,15 +259,15 @@ void Ov528Camera::check_jpeg(Picture& picture)
     }
     const auto size = header->format();
     if (size.width == format_.width) {
-        unit_.find(format_)->format = size;
+        capabilities_.find(format_)->format = size;
         picture.format = format_ = size;
-        formats_ = unit_.formats();
+        formats_ = capabilities_.formats();
         wrong_sizes_ = 0;
         return;
     }
     // The size is selected again. If that does not take either, this unit lacks it.
     is_set_up_ = false;
-    if (++wrong_sizes_ > 1 && unit_.find(size) != nullptr) {
+    if (++wrong_sizes_ > 1 && capabilities_.find(size) != nullptr) {
         std::erase(formats_, format_);
     }
     throw Error{Error::Kind::damaged,
@@ -278,7 +280,7 @@ void Ov528Camera::send_setting(const Frame& command, std::optional<Frame>& sent,
 {
     wake_if_asleep();
     auto reply = exchange_.ask(command);
-    if (!reply || (reply->error && !is_lack(*reply->error))) {
+    if (!reply || (reply->error && !is_unsupported(*reply->error))) {
         resynchronise();
         reply = exchange_.ask(command);
     }
@@ -326,18 +328,20 @@ void Ov528Camera::perform(const Action& action)
 
 void Ov528Camera::idle(Time until, const std::stop_token& woken)
 {
-    auto due = exchange_.asked_at() + keep_alive_period;
+    auto due = exchange_.last_command_at() + keep_alive_period;
     if (settings().flag("power-save")) {
         // A picture that misses its tick would wait a whole period for the next.
-        const bool may_sleep = until != never && until > exchange_.asked_at() + surely_awake;
-        due = may_sleep ? until - waking_lead : never;
+        const bool may_sleep =
+            until != never && until > exchange_.last_command_at() + safe_idle_time;
+        due = may_sleep ? until - wake_up_time : never;
     }
     if (now() < due) {
         Camera::idle(std::min(until, due), woken);
         return;
     }
     wake_if_asleep();
-    persist([this] { exchange_.run(set_package_size(unit_.package_size), "stay awake"); });
+    run_with_recovery(
+        [this] { exchange_.run(set_package_size(capabilities_.package_size), "stay awake"); });
 }
 
 void Ov528Camera::close()
@@ -348,7 +352,7 @@ void Ov528Camera::close()
         channel().drain(Channel::adapter_delay, 50ms);  // It may be deaf while it sends.
     }
     download_.abandon();
-    if (is_raised && now() > exchange_.asked_at() + surely_awake) {
+    if (is_raised && now() > exchange_.last_command_at() + safe_idle_time) {
         send_syncs(context(), few_syncs, 20ms);
     }
     if (is_raised) {

@@ -35,7 +35,7 @@ private:
     /// Sends whatever the camera may have forgotten.
     void set_up();
     /// Runs `step`, with ever stronger remedies while the camera does not play its part.
-    void persist(const std::function<void()>& step);
+    void run_with_recovery(const std::function<void()>& step);
     /// Sends a setting, and keeps it in `sent` for a camera that forgets it.
     void send_setting(const Frame& command, std::optional<Frame>& sent, std::string_view purpose);
 
@@ -45,10 +45,10 @@ private:
     Exchange exchange_;
     Download download_;
     BaudSearch search_;
-    Ladder failures_;
+    Ladder failure_ladder_;
     Ladder damage_;
     std::optional<SpeedUp> speed_up_;
-    Unit unit_;
+    Capabilities capabilities_;
     std::vector<Format> formats_;
     Format format_;
     std::optional<Frame> mains_;

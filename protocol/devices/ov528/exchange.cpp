@@ -38,13 +38,13 @@ std::optional<Reply> await_reply(Context& context, const Frame& command, Time de
 
 }  // namespace
 
-Greeted send_syncs(Context& context, int tries, Duration patience, bool is_hurried)
+SyncResult send_syncs(Context& context, int tries, Duration patience, bool shortens_pauses)
 {
     auto& channel = context.channel;
     const auto start = context.clock.now();
     discard_arrived(channel);
     for (int count = 1; count <= tries; ++count) {
-        const int growth = is_hurried && count > usual_syncs ? 1 : count;
+        const int growth = shortens_pauses && count > usual_syncs ? 1 : count;
         const auto pause = count < tries ? 4ms + growth * 1ms : patience;
         if (const auto reply = await_reply(context, sync(), channel.send(sync()) + pause)) {
             const auto waited = context.clock.now() - start;
@@ -57,7 +57,9 @@ Greeted send_syncs(Context& context, int tries, Duration patience, bool is_hurri
                                                              : LinkTiming::slowest_trip;
             const auto quiet = std::min(waited, trip) * 5 / 4;
             channel.drain(std::max(quiet, channel.gap()), 2 * quiet + 100ms);
-            return reply->error ? Greeted::refusal : count == 1 ? Greeted::awake : Greeted::woken;
+            return reply->error ? SyncResult::refusal
+                   : count == 1 ? SyncResult::awake
+                                : SyncResult::woken;
         }
         // A camera that was left in a handshake or a transfer may heed nothing but its end.
         if (count == std::min(tries, usual_syncs) - 1) {
@@ -65,15 +67,15 @@ Greeted send_syncs(Context& context, int tries, Duration patience, bool is_hurri
             channel.send(end_packages());
         }
     }
-    return Greeted::silence;
+    return SyncResult::silence;
 }
 
 Exchange::Exchange(Context& context)
-    : context_{context}, refusals_{context,
-                                   "refusing",
-                                   {{"padding", [this] { pad(); }},
-                                    {"state reset", [this] { reset(reset_state()); }},
-                                    {"reset", [this] { reset(reset_all()); }}}}
+    : context_{context}, refusal_ladder_{context,
+                                         "refusing",
+                                         {{"padding", [this] { send_padding(); }},
+                                          {"state reset", [this] { reset(reset_state()); }},
+                                          {"reset", [this] { reset(reset_all()); }}}}
 {
 }
 
@@ -81,21 +83,21 @@ bool Exchange::synchronise(int tries)
 {
     auto& channel = context_.channel;
     for (;;) {
-        auto greeted = send_syncs(context_, 1, channel.allow(60ms));
-        const bool was_silent = greeted == Greeted::silence;
+        auto result = send_syncs(context_, 1, channel.allow(60ms));
+        const bool was_silent = result == SyncResult::silence;
         if (was_silent) {
-            greeted = send_syncs(context_, tries, channel.allow(60ms));
+            result = send_syncs(context_, tries, channel.allow(60ms));
         }
-        if (greeted == Greeted::silence) {
+        if (result == SyncResult::silence) {
             throw Error{Error::Kind::silent, channel.name(),
                         " stopped answering. Check the camera's power and cable."};
         }
-        if (greeted != Greeted::refusal) {
-            refusals_.succeeded();
+        if (result != SyncResult::refusal) {
+            refusal_ladder_.succeeded();
             asked_at_ = context_.clock.now();
             return was_silent;
         }
-        if (!refusals_.climb()) {
+        if (!refusal_ladder_.climb()) {
             throw Error{Error::Kind::silent, channel.name(),
                         " is an OV528 camera that refuses every command, even after a reset. "
                         "Switch it off and on."};
@@ -103,7 +105,7 @@ bool Exchange::synchronise(int tries)
     }
 }
 
-void Exchange::pad()
+void Exchange::send_padding()
 {
     // A camera that counts its frames from the wrong byte needs up to five more. The last run
     // leaves the count as it was found.
@@ -111,7 +113,7 @@ void Exchange::pad()
         auto& channel = context_.channel;
         channel.send(Bytes(count, 0));
         channel.drain(channel.allow(channel.gap()), context_.timeout());
-        if (send_syncs(context_, 1, context_.timeout()) != Greeted::refusal) {
+        if (send_syncs(context_, 1, context_.timeout()) != SyncResult::refusal) {
             return;
         }
     }
@@ -172,7 +174,7 @@ Error Exchange::failure(const std::optional<Reply>& reply, std::string_view purp
         return Error{Error::Kind::silent, name, " stopped answering when asked to ", purpose,
                      ". Check the camera's power and cable."};
     }
-    return Error{is_lack(*reply->error) ? Error::Kind::refused : Error::Kind::silent,
+    return Error{is_unsupported(*reply->error) ? Error::Kind::refused : Error::Kind::silent,
                  concat(name, " will not ", purpose, ": ", error_text(*reply->error), ".")};
 }
 

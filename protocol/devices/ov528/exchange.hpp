@@ -11,7 +11,7 @@ inline constexpr int most_syncs = 60;
 /// Units whose owners kept a log took 2 to 6.
 inline constexpr int few_syncs = 7;
 
-enum class Greeted {
+enum class SyncResult {
     silence,
     /// A camera, but one that answers with NAKs.
     refusal,
@@ -22,7 +22,7 @@ enum class Greeted {
 
 /// Sends up to `tries` Syncs, and completes the handshake. `patience` follows the last. In a hurry,
 /// the pauses stop growing after `usual_syncs`, and are as short as the first.
-Greeted send_syncs(Context& context, int tries, Duration patience, bool is_hurried = false);
+SyncResult send_syncs(Context& context, int tries, Duration patience, bool shortens_pauses = false);
 
 /// Commands and their replies.
 class Exchange {
@@ -49,13 +49,13 @@ public:
     /// Of kind `refused` if the unit lacks what was asked for, and else `silent`.
     [[nodiscard]] Error failure(const std::optional<Reply>& reply, std::string_view purpose) const;
     /// When the last command reached the camera.
-    [[nodiscard]] Time asked_at() const { return asked_at_; }
+    [[nodiscard]] Time last_command_at() const { return asked_at_; }
 
 private:
-    void pad();
+    void send_padding();
 
     Context& context_;
-    Ladder refusals_;
+    Ladder refusal_ladder_;
     Time asked_at_;
 };
 

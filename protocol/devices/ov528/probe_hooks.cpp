@@ -15,15 +15,15 @@ Duration last_wait(const Context& context, Duration patience)
 
 bool answers_syncs(Context& context, int /*address*/, Duration patience)
 {
-    return send_syncs(context, few_syncs, last_wait(context, patience)) != Greeted::silence;
+    return send_syncs(context, few_syncs, last_wait(context, patience)) != SyncResult::silence;
 }
 
-bool answers_when_roused(Context& context)
+bool answers_after_waking(Context& context)
 {
     const int given = context.settings.number("baud");
     return try_probe_rate(context.channel, given != 0 ? given : usual_baud) &&
            send_syncs(context, most_syncs, last_wait(context, context.timeout()), true) !=
-               Greeted::silence;
+               SyncResult::silence;
 }
 
 }  // namespace
@@ -32,7 +32,7 @@ ProbeHooks greeting()
 {
     return {.rates = {usual_baud, 9600, 57600, 921600, 38400, 19200},
             .ping = answers_syncs,
-            .wake = answers_when_roused};
+            .wake = answers_after_waking};
 }
 
 }  // namespace serialcam::ov528

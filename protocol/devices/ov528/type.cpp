@@ -8,7 +8,7 @@
 namespace serialcam::ov528 {
 namespace {
 
-Setting tone_step(const char* name, const char* what)
+Setting tone_setting(const char* name, const char* what)
 {
     return {.name = name,
             .blurb = concat(what, " step, on a uCAM-III"),
@@ -19,9 +19,9 @@ Setting tone_step(const char* name, const char* what)
 SettingsTable own_settings()
 {
     return {
-        tone_step("contrast", "Contrast"),
-        tone_step("brightness", "Brightness"),
-        tone_step("ev", "Exposure compensation"),
+        tone_setting("contrast", "Contrast"),
+        tone_setting("brightness", "Brightness"),
+        tone_setting("ev", "Exposure compensation"),
         {.name = "mains-frequency",
          .blurb = "The frequency at which the lighting flickers",
          .type = Setting::Type::choice,
@@ -40,13 +40,13 @@ bool lacks(const Fields& info, const Setting& setting)
            !value_of<bool>(info, "has-tone");
 }
 
-Advice advise(const ProbeResult& unit)
+Advice advise(const ProbeResult& result)
 {
-    const int fastest = std::min(value_of<int>(unit.info, "fastest-baud"), 921600);
-    if (unit.baud == 0 || unit.baud >= fastest) {
+    const int fastest = std::min(value_of<int>(result.info, "fastest-baud"), 921600);
+    if (result.baud == 0 || result.baud >= fastest) {
         return {};
     }
-    return {.faster = concat("max-baud=", fastest, " makes transfers up to ", fastest / unit.baud,
+    return {.faster = concat("max-baud=", fastest, " makes transfers up to ", fastest / result.baud,
                              " times as fast.")};
 }
 
@@ -68,7 +68,7 @@ const DeviceType& device_type()
         .simulators = {{"c328", sim::make_c328},
                        {"ucam-iii", sim::make_ucam_iii},
                        {"grove", sim::make_grove}},
-        .dialect = make_stand_in};
+        .dialect = make_replayer};
     return type;
 }
 

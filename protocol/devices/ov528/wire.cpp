@@ -6,7 +6,7 @@
 namespace serialcam::ov528 {
 namespace {
 
-constexpr std::uint8_t opener = 0xAA;
+constexpr std::uint8_t start_byte = 0xAA;
 
 enum Opcode : std::uint8_t {
     format_code = 0x01,
@@ -27,25 +27,25 @@ enum Opcode : std::uint8_t {
 Frame frame(Opcode opcode, std::uint8_t first = 0, std::uint8_t second = 0, std::uint8_t third = 0,
             std::uint8_t fourth = 0)
 {
-    return {opener, opcode, first, second, third, fourth};
+    return {start_byte, opcode, first, second, third, fourth};
 }
 
-struct Complaint {
+struct NakError {
     std::uint8_t error;
-    const char* words;
-    bool is_lack;
+    const char* text;
+    bool is_unsupported;
 };
 
-constexpr std::array<Complaint, 10> complaints{{{0x01, "no such type of picture", true},
-                                                {0x06, "the command was not expected", false},
-                                                {0x09, "no such colour format", true},
-                                                {0x0A, "no such picture size", true},
-                                                {0x0B, "a value is out of range", true},
-                                                {0x0D, "no such command", true},
-                                                {0x0F, "the picture is not ready", false},
-                                                {0x10, "no such package", false},
-                                                {0x11, "no such package size", true},
-                                                {0xF0, "the command was out of step", false}}};
+constexpr std::array<NakError, 10> nak_errors{{{0x01, "no such type of picture", true},
+                                               {0x06, "the command was not expected", false},
+                                               {0x09, "no such colour format", true},
+                                               {0x0A, "no such picture size", true},
+                                               {0x0B, "a value is out of range", true},
+                                               {0x0D, "no such command", true},
+                                               {0x0F, "the picture is not ready", false},
+                                               {0x10, "no such package", false},
+                                               {0x11, "no such package size", true},
+                                               {0xF0, "the command was out of step", false}}};
 
 }  // namespace
 
@@ -82,14 +82,14 @@ Frame get_snapshot()
     return frame(get_code, 1);
 }
 
-Frame ask_for_package(std::size_t index)
+Frame get_package(std::size_t index)
 {
     return frame(ack_code, 0, 0, byte_of(index), byte_of(index, 1));
 }
 
 Frame end_packages()
 {
-    return ask_for_package(0xF0F0);
+    return get_package(0xF0F0);
 }
 
 Frame acknowledge_raw()
@@ -129,9 +129,9 @@ Frame sleep_after(std::chrono::seconds idle)
     return frame(sleep_code, byte_of(idle.count()));
 }
 
-bool opens_command(ByteView bytes)
+bool starts_with_command(ByteView bytes)
 {
-    return !bytes.empty() && bytes[0] == opener &&
+    return !bytes.empty() && bytes[0] == start_byte &&
            (bytes.size() == 1 || (bytes[1] >= format_code && bytes[1] <= sleep_code));
 }
 
@@ -146,7 +146,7 @@ std::optional<Reply> find_reply(ByteView heard, const Frame& command)
     bool is_acknowledged = false;
     for (std::size_t end = 6; end <= heard.size(); ++end) {
         const auto one = heard.subspan(end - 6, 6);
-        if (one[0] != opener) {
+        if (one[0] != start_byte) {
             continue;
         }
         if (one[1] == nak_code && one[2] == 0 && one[5] == 0) {
@@ -171,21 +171,21 @@ std::optional<Reply> find_reply(ByteView heard, const Frame& command)
 
 std::string error_text(std::uint8_t error)
 {
-    const auto* const known = std::ranges::find(complaints, error, &Complaint::error);
-    return concat(known != complaints.end() ? known->words : "a fault of its own", " (error ",
+    const auto* const known = std::ranges::find(nak_errors, error, &NakError::error);
+    return concat(known != nak_errors.end() ? known->text : "a fault of its own", " (error ",
                   to_hex({&error, 1}), ")");
 }
 
-bool is_lack(std::uint8_t error)
+bool is_unsupported(std::uint8_t error)
 {
-    const auto* const known = std::ranges::find(complaints, error, &Complaint::error);
-    return known != complaints.end() && known->is_lack;
+    const auto* const known = std::ranges::find(nak_errors, error, &NakError::error);
+    return known != nak_errors.end() && known->is_unsupported;
 }
 
 std::size_t package_length(ByteView bytes)
 {
     const std::size_t size = bytes.size() >= 4 ? bytes[2] + 256U * bytes[3] : 0;
-    return size > 0 && size + package_frame <= largest_package ? size + package_frame : 0;
+    return size > 0 && size + package_overhead <= largest_package ? size + package_overhead : 0;
 }
 
 std::optional<Package> package_at(ByteView bytes)

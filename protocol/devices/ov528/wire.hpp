@@ -13,7 +13,7 @@ using Frame = std::array<std::uint8_t, 6>;
 /// The rate that a fresh camera is offered first, and then keeps.
 inline constexpr int usual_baud = 115200;
 /// What a package has beside its data: number, size and sum.
-inline constexpr std::size_t package_frame = 6;
+inline constexpr std::size_t package_overhead = 6;
 inline constexpr std::size_t largest_package = 512;
 
 /// A kind of picture, and the camera's codes for it.
@@ -29,7 +29,7 @@ Frame select_mode(const Mode& mode);
 Frame set_package_size(std::size_t size);
 Frame take_snapshot(Encoding encoding);
 Frame get_snapshot();
-Frame ask_for_package(std::size_t index);
+Frame get_package(std::size_t index);
 Frame end_packages();
 Frame acknowledge_raw();
 Frame set_rate(int baud);
@@ -41,7 +41,7 @@ Frame set_tone(int contrast, int brightness, int exposure);
 Frame sleep_after(std::chrono::seconds idle);
 
 /// Whether `bytes` start as one of the commands above does.
-bool opens_command(ByteView bytes);
+bool starts_with_command(ByteView bytes);
 
 struct Reply {
     /// The camera's error, or nothing for an ACK.
@@ -61,7 +61,7 @@ bool ends_with_ack(ByteView heard, const Frame& command);
 /// "the picture is not ready (error 0F)"
 std::string error_text(std::uint8_t error);
 /// Whether the error says that this unit lacks a command or a value, and so will not pass.
-bool is_lack(std::uint8_t error);
+bool is_unsupported(std::uint8_t error);
 
 struct Package {
     std::size_t number = 0;

@@ -19,13 +19,13 @@ bool takes_snapshot(const sim::Exchange& exchange)
     return is_like(exchange.question, take_snapshot(Encoding::jpeg), 4);
 }
 
-class Ov528StandIn final : public sim::Replayer {
+class Ov528Replayer final : public sim::Replayer {
 public:
-    explicit Ov528StandIn(sim::RecordedConnection& tape) : Replayer{tape} {}
+    explicit Ov528Replayer(sim::RecordedConnection& tape) : Replayer{tape} {}
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
     {
-        if (opens_command(input)) {
+        if (starts_with_command(input)) {
             return input.size() >= sizeof(Frame) ? sizeof(Frame) : 0;
         }
         return Replayer::command_length(input);
@@ -61,13 +61,13 @@ protected:
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape)
+std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape)
 {
     // A probe sends Syncs to any kind of device, and goes on only with this one.
     const bool is_ours = std::ranges::any_of(tape.exchanges, [](const sim::Exchange& one) {
         return is_like(one.question, set_package_size(0), 3);
     });
-    return is_ours ? std::make_unique<Ov528StandIn>(tape) : nullptr;
+    return is_ours ? std::make_unique<Ov528Replayer>(tape) : nullptr;
 }
 
 }  // namespace serialcam::ov528

@@ -35,26 +35,26 @@ std::optional<Format> Ov528Sensor::size_of(int colour, int size) const
     return Format{Encoding::jpeg, found->second.first, found->second.second};
 }
 
-Bytes Ov528Sensor::expose(const Look& look, Duration time, bool is_settled)
+Bytes Ov528Sensor::expose(const ImageSettings& image, Duration time, bool is_settled)
 {
-    if (look.colour == 7 && !file_.empty()) {
+    if (image.colour == 7 && !file_.empty()) {
         return file_;
     }
-    auto scene = draw_card(size_of(look.colour, look.size).value(), time, concat(++count_));
-    if (!is_settled || look.contrast != 2 || look.brightness != 2 || look.exposure != 2) {
+    auto scene = draw_card(size_of(image.colour, image.size).value(), time, concat(++count_));
+    if (!is_settled || image.contrast != 2 || image.brightness != 2 || image.exposure != 2) {
         for (auto& level : scene.rgb) {
-            const int lit = level * (is_settled ? 6 + look.exposure : 2) / 8;
-            level = std::clamp((lit - 128) * (4 + look.contrast) / 6 + 88 + 20 * look.brightness, 0,
-                               255);
+            const int lit = level * (is_settled ? 6 + image.exposure : 2) / 8;
+            level = std::clamp((lit - 128) * (4 + image.contrast) / 6 + 88 + 20 * image.brightness,
+                               0, 255);
         }
     }
-    if (look.colour == 7) {
+    if (image.colour == 7) {
         return maker_.encode(scene, 1000 + scene.size.pixels() / 9);
     }
     Bytes pixels;
     for (std::size_t at = 0; at < scene.rgb.size(); at += 3) {
         const auto* const rgb = &scene.rgb[at];
-        if (look.colour == 3) {
+        if (image.colour == 3) {
             pixels.push_back((2 * rgb[0] + 5 * rgb[1] + rgb[2]) / 8);
         } else {
             const unsigned word = rgb[0] / 8 * 2048 + rgb[1] / 4 * 32 + rgb[2] / 8;

@@ -11,7 +11,7 @@ enum class Ov528Model { c328, ucam_iii, grove };
 class Ov528Sensor {
 public:
     /// The values of the Format and the Contrast commands.
-    struct Look {
+    struct ImageSettings {
         int colour = 7;
         int size = 7;
         int contrast = 2;
@@ -25,7 +25,7 @@ public:
     /// Nothing for a size that this model lacks.
     [[nodiscard]] std::optional<Format> size_of(int colour, int size) const;
     /// A JPEG, or pixels as they go on the wire.
-    Bytes expose(const Look& look, Duration time, bool is_settled);
+    Bytes expose(const ImageSettings& image, Duration time, bool is_settled);
 
 private:
     Ov528Model model_;

@@ -10,9 +10,9 @@
 namespace serialcam::sim {
 namespace {
 
-using Cure = Ov528Quirks::Cure;
-using Early = Ov528Quirks::Early;
-using Again = Ov528Quirks::Again;
+using Recovery = Ov528Quirks::Recovery;
+using OnEarlyRequest = Ov528Quirks::OnEarlyRequest;
+using OnRepeatRequest = Ov528Quirks::OnRepeatRequest;
 
 class Ov528Module final : public Device {
 public:
@@ -20,7 +20,7 @@ public:
         : model_{model}, port_{port}, sensor_{options, model}, quirks_{options},
           first_baud_{options.number("baud", 0, {0, 3'686'400})},
           delays_{options.flag("delays", true)}, starts_stuck_{options.flag("stuck")},
-          lag_{options.milliseconds("delay", 0ms) / 2}, born_{port.now()}
+          one_way_delay_{options.milliseconds("delay", 0ms) / 2}, created_at_{port.now()}
     {
     }
 
@@ -31,7 +31,7 @@ public:
         const int given = warm || model_ == Ov528Model::grove ? first_baud_ : 0;
         has_rate_ = given != 0 || model_ == Ov528Model::grove;
         port_.set_baud(given != 0 ? given : 115200);
-        follow(host_baud_);
+        detect_baud(host_baud_);
         if (warm && starts_stuck_) {
             has_rate_ = state_.is_awake = state_.is_stuck = true;
             state_.input = {0xAA, 0x05};
@@ -43,15 +43,15 @@ public:
     {
         // What was sent at the old rate may still be on its way.
         host_baud_ = baud;
-        port_.after(lag_, [this, baud] { follow(baud); });
+        port_.after(one_way_delay_, [this, baud] { detect_baud(baud); });
     }
 
-    void follow(int baud)
+    void detect_baud(int baud)
     {
-        const auto finds = is_ucam()
-                               ? std::vector{9600, 14400, 56000, 57600, 115200, 921600}
-                               : std::vector{7200, 9600, 14400, 19200, 28800, 38400, 57600, 115200};
-        if (!has_rate_ && std::ranges::count(finds, baud) > 0) {
+        const auto detectable =
+            is_ucam() ? std::vector{9600, 14400, 56000, 57600, 115200, 921600}
+                      : std::vector{7200, 9600, 14400, 19200, 28800, 38400, 57600, 115200};
+        if (!has_rate_ && std::ranges::count(detectable, baud) > 0) {
             port_.set_baud(baud);
         }
     }
@@ -65,8 +65,9 @@ public:
         }
         auto& input = state_.input;
         // Only a unit that can get out of step counts bytes blindly.
-        const bool counts = state_.is_awake && quirks_.cure != Cure::not_needed;
-        if ((!counts || quirks_.cure == Cure::reset) && port_.now() > state_.heard_at + 15ms) {
+        const bool counts = state_.is_awake && quirks_.recovery != Recovery::not_needed;
+        if ((!counts || quirks_.recovery == Recovery::reset) &&
+            port_.now() > state_.heard_at + 15ms) {
             input.clear();
         }
         state_.heard_at = port_.now();
@@ -80,7 +81,7 @@ public:
         }
         const auto command = std::exchange(input, {});
         if (!state_.is_awake) {
-            doze(command);
+            receive_asleep(command);
         } else if (!is_out_of_step(command)) {
             port_.report("command", command);
             run(command[1], ByteView{command}.subspan(2));
@@ -102,7 +103,7 @@ private:
         is_good ? ack(opcode) : nak(error);
     }
 
-    void doze(const Bytes& command)
+    void receive_asleep(const Bytes& command)
     {
         if (command != Bytes{0xAA, 0x0D, 0, 0, 0, 0}) {
             // It hunts for a Sync, which may have begun among these bytes.
@@ -121,8 +122,8 @@ private:
     bool is_out_of_step(const Bytes& command)
     {
         const bool is_reset = command[0] == 0xAA && command[1] == 0x08;
-        state_.is_stuck =
-            command[0] != 0xAA || (state_.is_stuck && quirks_.cure == Cure::reset && !is_reset);
+        state_.is_stuck = command[0] != 0xAA ||
+                          (state_.is_stuck && quirks_.recovery == Recovery::reset && !is_reset);
         if (state_.is_stuck) {
             nak(0xF0);
         }
@@ -131,7 +132,7 @@ private:
 
     void answer_sync()
     {
-        if (!std::exchange(state_.awaits_ack, true) || quirks_.answers_spares) {
+        if (!std::exchange(state_.awaits_ack, true) || quirks_.answers_spare_syncs) {
             ack(0x0D);
             send({0xAA, 0x0D, 0, 0, 0, 0});
         }
@@ -142,17 +143,17 @@ private:
         if (opcode == 0x0D) {
             answer_sync();
         } else if (opcode == 0x0E) {
-            hear_ack(values[0], values[2] + 256 * values[3]);
+            handle_ack(values[0], values[2] + 256 * values[3]);
         } else if (opcode == 0x01) {
             set_format(values[1], values[values[1] == 7 ? 3 : 2]);
         } else if (opcode == 0x06) {
             const int size = values[1] + 256 * values[2];
             const bool fits =
-                values[0] == 8 && size >= 64 && size <= quirks_.largest && size % 2 == 0;
+                values[0] == 8 && size >= 64 && size <= quirks_.largest_package && size % 2 == 0;
             state_.package_data = fits ? size - 6 : state_.package_data;
             ack_if(fits, opcode, 0x11);
         } else if (opcode == 0x05) {
-            const bool fits = values[0] == (state_.look.colour == 7 ? 0 : 1);
+            const bool fits = values[0] == (state_.image.colour == 7 ? 0 : 1);
             ack_if(fits, opcode, 0x01);
             if (fits) {
                 expose();
@@ -181,7 +182,8 @@ private:
         if (is_ucam() && opcode == 0x14 && std::ranges::max(values) > 4) {
             nak(0x0B);
         } else if (is_ucam() && opcode == 0x14) {
-            state_.look = {state_.look.colour, state_.look.size, values[0], values[1], values[2]};
+            state_.image = {state_.image.colour, state_.image.size, values[0], values[1],
+                            values[2]};
             ack(opcode);
         } else if (is_ucam() && opcode == 0x15) {
             state_.sleep_after = std::chrono::seconds{values[0]};
@@ -197,8 +199,8 @@ private:
             nak(sensor_.has_colour(colour) ? 0x0A : 0x09);
             return;
         }
-        state_.look.colour = colour;
-        state_.look.size = size;
+        state_.image.colour = colour;
+        state_.image.size = size;
         state_.picture.clear();
         ack(0x01);
     }
@@ -206,10 +208,10 @@ private:
     void expose()
     {
         auto& picture = state_.picture;
-        picture =
-            sensor_.expose(state_.look, port_.now() - born_, port_.now() >= state_.settled_at);
+        picture = sensor_.expose(state_.image, port_.now() - created_at_,
+                                 port_.now() >= state_.settled_at);
         port_.report("exposure", picture);
-        for (int i = 0; state_.look.colour == 7 && i < quirks_.stray; ++i) {
+        for (int i = 0; state_.image.colour == 7 && i < quirks_.stray_bytes; ++i) {
             picture.push_back(port_.faults().random_byte());
         }
         state_.ready_at = port_.now() + quirks_.snapshot_time;
@@ -218,7 +220,7 @@ private:
 
     void get_picture(std::uint8_t type)
     {
-        const bool is_jpeg = state_.look.colour == 7;
+        const bool is_jpeg = state_.image.colour == 7;
         if (type != 1 && (model_ == Ov528Model::grove || type != (is_jpeg ? 5 : 2))) {
             nak(0x01);
             return;
@@ -227,12 +229,13 @@ private:
             expose();
         }
         const auto wait = std::max(state_.ready_at - port_.now(), Duration{});
-        const bool is_early = wait > 0s && type == 1 && quirks_.early != Early::wait;
-        if (is_early && quirks_.early == Early::spoil) {
+        const bool is_early =
+            wait > 0s && type == 1 && quirks_.on_early_request != OnEarlyRequest::wait;
+        if (is_early && quirks_.on_early_request == OnEarlyRequest::spoil) {
             state_.picture.clear();
         }
         if (is_early || state_.picture.empty()) {
-            if (quirks_.early != Early::silence) {
+            if (quirks_.on_early_request != OnEarlyRequest::silence) {
                 nak(0x0F);
             }
             return;
@@ -248,7 +251,7 @@ private:
         }
     }
 
-    void hear_ack(std::uint8_t what, int number)
+    void handle_ack(std::uint8_t what, int number)
     {
         state_.awaits_ack = false;
         if (what != 0 || !state_.sent) {
@@ -256,10 +259,13 @@ private:
         }
         const int count = (static_cast<int>(state_.picture.size()) - 1) / state_.package_data + 1;
         const bool is_repeat = number <= *state_.sent;
-        number = quirks_.again == Again::next && number != 0xF0F0 ? *state_.sent + 1 : number;
+        number = quirks_.on_repeat_request == OnRepeatRequest::next && number != 0xF0F0
+                     ? *state_.sent + 1
+                     : number;
         if (number == 0xF0F0 || number == count) {
             state_.sent.reset();
-        } else if (number > count || (is_repeat && quirks_.again == Again::nak)) {
+        } else if (number > count ||
+                   (is_repeat && quirks_.on_repeat_request == OnRepeatRequest::nak)) {
             nak(0x10);
         } else {
             state_.sent = number;
@@ -286,8 +292,8 @@ private:
     int first_baud_;
     bool delays_;
     bool starts_stuck_;
-    Duration lag_;
-    Time born_;
+    Duration one_way_delay_;
+    Time created_at_;
     int host_baud_ = 0;
     bool has_rate_ = false;
     std::uint8_t counter_ = 0;
@@ -303,7 +309,7 @@ private:
         bool awaits_ack = false;
         bool is_stuck = false;
         Time settled_at{};
-        Ov528Sensor::Look look{};
+        Ov528Sensor::ImageSettings image{};
         int package_data = 58;
         Bytes picture{};
         Time ready_at{};

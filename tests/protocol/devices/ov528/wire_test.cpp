@@ -18,7 +18,7 @@ TEST(Ov528Wire, CommandsHaveTheManualsBytes)
              {take_snapshot(Encoding::jpeg), "AA 05 00 00 00 00"},
              {take_snapshot(Encoding::gray8), "AA 05 01 00 00 00"},
              {get_snapshot(), "AA 04 01 00 00 00"},
-             {ask_for_package(0x102), "AA 0E 00 00 02 01"},
+             {get_package(0x102), "AA 0E 00 00 02 01"},
              {end_packages(), "AA 0E 00 00 F0 F0"},
              {acknowledge_raw(), "AA 0E 0A 00 01 00"},
              {set_rate(7200), "AA 07 FF 01 00 00"},
