@@ -15,23 +15,23 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     const ByteView stream{data, size};
     const std::size_t stride = 1 + stream.back() / 3;
-    const auto flow = static_cast<Flow>(stream.back() % 3);
+    const auto line_state = static_cast<LineState>(stream.back() % 3);
     Listener listener;
-    Chatter chatter{listener};
+    SenderLog chatter{listener};
     Finder finder{"auto"};
     for (std::size_t at = 0; at < size; at += stride) {
         const auto bytes = stream.subspan(at, std::min(stride, size - at));
         chatter.hear(bytes);
         finder.feed({bytes});
-        while (auto found = finder.next(at + stride < size ? flow : Flow::stopped)) {
-            if (auto& jpeg = found->picture.data; found->what == Find::What::picture) {
+        while (auto found = finder.next(at + stride < size ? line_state : LineState::stopped)) {
+            if (auto& jpeg = found->picture.data; found->what == ScanResult::What::picture) {
                 require(found->encoding != "binary" || find(stream, jpeg), "a picture was sent");
                 const auto header = trim_and_check_jpeg(jpeg);
                 require(header && header->format() == found->picture.format, "a picture is whole");
             }
         }
     }
-    const auto words = chatter.last_words();
+    const auto words = chatter.last_lines();
     require(words.size() < 2000 && printable(as_bytes(words)) == words, "its words can be shown");
     try {
         require(parse_request(as_text(stream)).size() <= size, "a request does not grow");

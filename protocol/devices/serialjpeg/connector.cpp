@@ -18,7 +18,7 @@ constexpr Duration sample_time = 2500ms;
 constexpr Duration burst_gap = 300ms;
 /// A shorter burst may be a binary header at the right rate.
 constexpr std::size_t shortest_sample = 16;
-constexpr std::size_t full_credit = 4 * sample_size;
+constexpr std::size_t full_noise_allowance = 4 * sample_size;
 /// For the rest of a picture that was under way.
 constexpr Duration longest_picture = 60s;
 constexpr int most_damaged = 20;
@@ -40,59 +40,60 @@ bool is_garbled(ByteView bytes)
 
 }  // namespace
 
-Tuner::Tuner(Context& context, Receiver& receiver, Terms terms)
-    : context_{context}, receiver_{receiver}, terms_{std::move(terms)}, rates_{usual_rates},
-      began_at_{now()}, deadline_{began_at_ + terms_.patience}
+Connector::Connector(Context& context, Receiver& receiver, Options options)
+    : context_{context}, receiver_{receiver}, options_{std::move(options)}, rates_{usual_rates},
+      began_at_{now()}, deadline_{began_at_ + options_.patience}
 {
     if (const int given = context.settings.number("baud");
         given != 0 || !context.channel.controls_line()) {
         rates_ = {given};
         context.channel.set_baud(given);
     } else {
-        std::erase(rates_, terms_.first_rate);
-        rates_.insert(rates_.begin(), terms_.first_rate);
+        std::erase(rates_, options_.first_rate);
+        rates_.insert(rates_.begin(), options_.first_rate);
     }
 }
 
-std::optional<Find> Tuner::seek()
+std::optional<ScanResult> Connector::seek()
 {
     tune(0);
-    credit_ = terms_.is_known ? full_credit : 0;
-    ask_at_ = terms_.request.empty() ? never : now();
+    noise_allowance_ = options_.is_known ? full_noise_allowance : 0;
+    next_request_at_ = options_.request.empty() ? never : now();
     for (bool is_first = true;; is_first = false) {
         // What has come already is looked at first: it may hold the picture.
-        const auto heard_at = receiver_.heard_at();
-        const auto bytes = is_first ? ByteView{} : receiver_.receive(std::min(deadline_, ask_at_));
-        if (!bytes.empty() && now() > std::max(heard_at, began_at_) + burst_gap) {
+        const auto received_at = receiver_.received_at();
+        const auto bytes =
+            is_first ? ByteView{} : receiver_.receive(std::min(deadline_, next_request_at_));
+        if (!bytes.empty() && now() > std::max(received_at, began_at_) + burst_gap) {
             burst_ = 0;
-            wait_until(began_at_ + terms_.patience_with_life);
+            extend_deadline(began_at_ + options_.timeout_if_active);
         }
         sampled_at_ = sample_.empty() ? now() : sampled_at_;
-        append(sample_, bytes.last(std::min(bytes.size(), 4 * full_credit)));
+        append(sample_, bytes.last(std::min(bytes.size(), 4 * full_noise_allowance)));
         while (auto find = receiver_.next()) {
-            if (find->what == Find::What::picture) {
+            if (find->what == ScanResult::What::picture) {
                 return find;
             }
-            if (find->picture.exposed_at < tuned_at_) {
+            if (find->picture.exposed_at < rate_set_at_) {
                 continue;  // Leaving its rate is what damaged it.
             }
-            has_met_giant_ = has_met_giant_ || find->what == Find::What::too_large;
+            has_seen_too_large_ = has_seen_too_large_ || find->what == ScanResult::What::too_large;
             ++damaged_;
-            credit_ = full_credit;
-            wait_until(now() + terms_.patience_after_picture);
+            noise_allowance_ = full_noise_allowance;
+            extend_deadline(now() + options_.timeout_after_picture);
         }
         hear(bytes);
         if (now() >= deadline_ || damaged_ >= most_damaged ||
-            (terms_.is_enough && terms_.is_enough())) {
+            (options_.should_stop && options_.should_stop())) {
             return std::nullopt;
         }
-        if (now() >= ask_at_ && !is_first) {
-            ask();
+        if (now() >= next_request_at_ && !is_first) {
+            send_request();
         }
     }
 }
 
-void Tuner::tune(std::size_t index)
+void Connector::tune(std::size_t index)
 {
     const auto asked_at = now();
     for (std::size_t tried = 0; tried < rates_.size(); ++tried) {
@@ -101,101 +102,103 @@ void Tuner::tune(std::size_t index)
             break;
         }
     }
-    if (hops_ < 2 * rates_.size()) {
+    if (rate_changes_ < 2 * rates_.size()) {
         deadline_ += now() - asked_at;  // A gateway takes a round trip over it.
     }
     sample_.clear();
-    tuned_at_ = rates_.size() > 1 ? now() : Time{};
-    credit_ = 0;
-    asks_left_ = 1;
-    has_heard_text_ = false;
-    first_asked_at_.reset();
+    rate_set_at_ = rates_.size() > 1 ? now() : Time{};
+    noise_allowance_ = 0;
+    requests_left_ = 1;
+    has_received_text_ = false;
+    first_requested_at_.reset();
 }
 
-void Tuner::hold_request(Duration length)
+void Connector::delay_request(Duration length)
 {
-    ask_at_ = std::max(ask_at_, now() + length);
+    next_request_at_ = std::max(next_request_at_, now() + length);
 }
 
-void Tuner::ask()
+void Connector::send_request()
 {
     auto& channel = context_.channel;
-    const bool stays = rates_.size() == 1 || credit_ > 0;
-    if (std::exchange(starts_over_, false) && !stays && !has_heard_text_) {
+    const bool stays = rates_.size() == 1 || noise_allowance_ > 0;
+    if (std::exchange(returns_to_first_rate_, false) && !stays && !has_received_text_) {
         tune(0);
-    } else if (asks_left_ <= 0 && !stays) {
+    } else if (requests_left_ <= 0 && !stays) {
         tune(index_ + 1);
-        ++hops_;
+        ++rate_changes_;
     }
-    --asks_left_;
-    asked_at_ = channel.send(terms_.request);
-    first_asked_at_ = first_asked_at_.value_or(asked_at_);
+    --requests_left_;
+    asked_at_ = channel.send(options_.request);
+    first_requested_at_ = first_requested_at_.value_or(asked_at_);
     // The first rate also waits for the banner of a board that is starting.
-    const bool is_patient =
-        index_ == 0 || stays || is_slow_ || has_heard_text_ || hops_ >= rates_.size();
-    ask_at_ = asked_at_ + (is_patient ? context_.timeout() + 1300ms
-                                      : channel.allow(index_ == 1 ? 1000ms : 300ms));
-    if ((is_slow_ || channel.allow(0s) > 0s) && !stays && hops_ < 2 * rates_.size()) {
-        wait_until(ask_at_ + 1ms);
+    const bool waits_long = index_ == 0 || stays || may_answer_late_ || has_received_text_ ||
+                            rate_changes_ >= rates_.size();
+    next_request_at_ = asked_at_ + (waits_long ? context_.timeout() + 1300ms
+                                               : channel.allow(index_ == 1 ? 1000ms : 300ms));
+    if ((may_answer_late_ || channel.allow(0s) > 0s) && !stays &&
+        rate_changes_ < 2 * rates_.size()) {
+        extend_deadline(next_request_at_ + 1ms);
     }
 }
 
-void Tuner::hear(ByteView bytes)
+void Connector::hear(ByteView bytes)
 {
-    if (!bytes.empty() && receiver_.finder().is_advancing()) {
+    if (!bytes.empty() && receiver_.extractor().is_in_scan_data()) {
         sample_.clear();
-        credit_ = full_credit;
-        hold_request(context_.timeout());
-        wait_until(now() + terms_.patience_after_picture);
+        noise_allowance_ = full_noise_allowance;
+        delay_request(context_.timeout());
+        extend_deadline(now() + options_.timeout_after_picture);
         return;
     }
-    if (std::ranges::equal(sample_, terms_.request)) {
+    if (std::ranges::equal(sample_, options_.request)) {
         sample_.clear();  // An adapter's echo.
     }
     if (sample_.size() < shortest_sample) {
         return;
     }
-    const bool is_words = is_text(sample_);
-    if (!bytes.empty() && !is_words && rates_.size() > 1 && credit_ == 0) {
-        hold_request(burst_gap);
-        wait_until(hops_ < rates_.size() ? now() + burst_gap : Time{});
+    const bool is_plain_text = is_text(sample_);
+    if (!bytes.empty() && !is_plain_text && rates_.size() > 1 && noise_allowance_ == 0) {
+        delay_request(burst_gap);
+        extend_deadline(rate_changes_ < rates_.size() ? now() + burst_gap : Time{});
     }
-    const auto scale = 1 << std::min<std::size_t>(hops_ / rates_.size(), 3);
-    const bool has_ended = receiver_.flow() != Flow::flowing;
+    const auto scale = 1 << std::min<std::size_t>(rate_changes_ / rates_.size(), 3);
+    const bool has_ended = receiver_.line_state() != LineState::receiving;
     if (has_ended || sample_.size() >= sample_size * scale ||
         now() >= sampled_at_ + sample_time * scale ||
-        (is_words ? sample_.size() >= 256 : is_garbled(sample_))) {
-        judge_sample(has_ended);
+        (is_plain_text ? sample_.size() >= 256 : is_garbled(sample_))) {
+        classify_sample(has_ended);
         sample_.clear();
     }
 }
 
-void Tuner::judge_sample(bool has_ended)
+void Connector::classify_sample(bool has_ended)
 {
     const auto last = ByteView{sample_}.last(std::min<std::size_t>(sample_.size(), 256));
-    const bool is_words = is_text(sample_) && !is_encoded(sample_);
-    if (is_words) {
-        wait_until(began_at_ + terms_.patience_with_life);
+    const bool is_plain_text = is_text(sample_) && !is_base64_or_hex(sample_);
+    if (is_plain_text) {
+        extend_deadline(began_at_ + options_.timeout_if_active);
         // The board may be starting, and deaf for a while.
-        asks_left_ = std::exchange(has_heard_text_, true) ? asks_left_ : 3;
-    } else if (is_encoded(sample_) || resembles_jpeg_scan(sample_) ||
-               receiver_.finder().is_in_picture() || (has_ended && find(last, Bytes{0xFF, 0xD9}))) {
-        credit_ = std::max(credit_, sample_size / 2);
+        requests_left_ = std::exchange(has_received_text_, true) ? requests_left_ : 3;
+    } else if (is_base64_or_hex(sample_) || resembles_jpeg_scan(sample_) ||
+               receiver_.extractor().is_in_picture() ||
+               (has_ended && find(last, Bytes{0xFF, 0xD9}))) {
+        noise_allowance_ = std::max(noise_allowance_, sample_size / 2);
         if (now() < began_at_ + longest_picture) {
-            hold_request(burst_gap);
-            wait_until(now() + terms_.patience_after_picture);
+            delay_request(burst_gap);
+            extend_deadline(now() + options_.timeout_after_picture);
         }
     } else {
-        hear_noise();
+        handle_noise();
     }
 }
 
-void Tuner::hear_noise()
+void Connector::handle_noise()
 {
     noise_ += sample_.size();
     // A change of rate drops what waits to be read, which from a USB board can be a picture.
-    if (rates_.size() == 1 || credit_ > sample_.size() || receiver_.is_behind()) {
-        credit_ -= std::min(credit_, sample_.size());
+    if (rates_.size() == 1 || noise_allowance_ > sample_.size() || receiver_.is_behind()) {
+        noise_allowance_ -= std::min(noise_allowance_, sample_.size());
         return;
     }
     // Each burst rules out a few rates only, so a sender that pauses needs several of them. One
@@ -203,20 +206,20 @@ void Tuner::hear_noise()
     if (burst_) {
         *burst_ += sample_.size();
     }
-    if (burst_ > 256U && hops_ < 2 * rates_.size()) {
+    if (burst_ > 256U && rate_changes_ < 2 * rates_.size()) {
         burst_.reset();
-        wait_until(now() + terms_.patience_after_picture);
+        extend_deadline(now() + options_.timeout_after_picture);
     }
-    starts_over_ = starts_over_ || !std::exchange(is_slow_, true);
-    ++hops_;
+    returns_to_first_rate_ = returns_to_first_rate_ || !std::exchange(may_answer_late_, true);
+    ++rate_changes_;
     tune(index_ + 1);
 }
 
-Error Tuner::failure() const
+Error Connector::failure() const
 {
     const auto& name = context_.channel.name();
-    const auto said = receiver_.chatter().last_words();
-    if (has_met_giant_) {
+    const auto said = receiver_.sender_log().last_lines();
+    if (has_seen_too_large_) {
         return Error{Error::Kind::damaged,
                      concat(name, " sends a JPEG that does not end within the limit of ",
                             largest_picture >> 20, " MiB.", said)};
@@ -241,14 +244,14 @@ Error Tuner::failure() const
                      ". Check the port, baud and encoding.",
                      said};
     }
-    return no_picture(context_, receiver_.chatter(), terms_.request, now() - began_at_);
+    return no_picture_error(context_, receiver_.sender_log(), options_.request, now() - began_at_);
 }
 
-Error no_picture(Context& context, Chatter& chatter, ByteView request, Duration waited)
+Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request, Duration waited)
 {
-    const auto said = chatter.last_words();
+    const auto said = sender_log.last_lines();
     auto cause = context.channel.port_holder();
-    if (chatter.is_arducam_mini() &&
+    if (sender_log.is_arducam_mini() &&
         !std::ranges::equal(request, parse_request(arducam_mini_request))) {
         cause = concat("It is an Arducam Mini, which must be asked: set request to ",
                        arducam_mini_request, ", with the backslash doubled for gst-launch-1.0.");

@@ -6,9 +6,9 @@ namespace serialcam::serialjpeg {
 
 /// Waits for a sender's first picture, and on the way finds its rate from how its bytes sound.
 /// BaudSearch is for devices that answer, and fall silent when they are not asked.
-class Tuner {
+class Connector {
 public:
-    struct Terms {
+    struct Options {
         /// Sent at each rate, unless it is empty.
         Bytes request{};
         /// The rate to try first, and whether the sender has worked at it.
@@ -17,40 +17,40 @@ public:
         /// How long to wait in all on a silent line, in all if there is a sign of life, and after
         /// a part of a picture.
         Duration patience{};
-        Duration patience_with_life{};
-        Duration patience_after_picture{};
+        Duration timeout_if_active{};
+        Duration timeout_after_picture{};
         /// Ends the wait early.
-        std::function<bool()> is_enough{};
+        std::function<bool()> should_stop{};
     };
 
-    Tuner(Context& context, Receiver& receiver, Terms terms);
+    Connector(Context& context, Receiver& receiver, Options options);
 
     /// Leaves the channel at the rate at which it found the picture.
-    std::optional<Find> seek();
+    std::optional<ScanResult> seek();
     /// Why seek() found nothing.
     [[nodiscard]] Error failure() const;
     /// When the request was first and last sent at this rate.
-    [[nodiscard]] std::optional<Time> first_asked_at() const { return first_asked_at_; }
+    [[nodiscard]] std::optional<Time> first_requested_at() const { return first_requested_at_; }
     [[nodiscard]] Time asked_at() const { return asked_at_; }
 
 private:
     [[nodiscard]] Time now() const { return context_.clock.now(); }
-    void wait_until(Time time) { deadline_ = std::max(deadline_, time); }
-    void hold_request(Duration length);
+    void extend_deadline(Time time) { deadline_ = std::max(deadline_, time); }
+    void delay_request(Duration length);
     void tune(std::size_t index);
-    void ask();
+    void send_request();
     void hear(ByteView bytes);
-    void judge_sample(bool has_ended);
-    void hear_noise();
+    void classify_sample(bool has_ended);
+    void handle_noise();
 
     Context& context_;
     Receiver& receiver_;
-    Terms terms_;
+    Options options_;
     std::vector<int> rates_;
     std::size_t index_ = 0;
-    std::size_t hops_ = 0;
+    std::size_t rate_changes_ = 0;
     Time began_at_;
-    Time tuned_at_;
+    Time rate_set_at_;
     Time deadline_;
 
     /// What has come since the last verdict.
@@ -59,22 +59,22 @@ private:
     /// The noise since a silence, until it has lengthened the wait.
     std::optional<std::size_t> burst_;
     /// How many more bytes of noise this rate is forgiven, for what it has shown.
-    std::size_t credit_ = 0;
+    std::size_t noise_allowance_ = 0;
     std::size_t noise_ = 0;
     int damaged_ = 0;
-    bool has_met_giant_ = false;
+    bool has_seen_too_large_ = false;
 
-    Time ask_at_ = never;
+    Time next_request_at_ = never;
     Time asked_at_;
-    std::optional<Time> first_asked_at_;
-    int asks_left_ = 0;
-    bool has_heard_text_ = false;
+    std::optional<Time> first_requested_at_;
+    int requests_left_ = 0;
+    bool has_received_text_ = false;
     /// Noise may be the late answer to a request at an earlier rate.
-    bool is_slow_ = false;
-    bool starts_over_ = false;
+    bool may_answer_late_ = false;
+    bool returns_to_first_rate_ = false;
 };
 
 /// For a sender that has given no picture: the likeliest cause, and what it last said.
-Error no_picture(Context& context, Chatter& chatter, ByteView request, Duration waited);
+Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request, Duration waited);
 
 }  // namespace serialcam::serialjpeg

@@ -7,9 +7,9 @@
 namespace serialcam::serialjpeg {
 
 /// Any board that sends whole JPEGs, by itself or for a request.
-class JpegSender final : public Camera {
+class SerialJpegCamera final : public Camera {
 public:
-    explicit JpegSender(Context& context);
+    explicit SerialJpegCamera(Context& context);
 
     Fields open() override;
     /// It has no settings of its own to send.
@@ -27,23 +27,23 @@ private:
     /// How long it may be until a picture starts.
     [[nodiscard]] Duration patience() const;
     /// Returns the next find, and learns the sender's pace from it.
-    std::optional<Find> next_find();
+    std::optional<ScanResult> next_result();
     /// The backlog first.
-    std::optional<Find> take_find();
+    std::optional<ScanResult> take_result();
     void note_picture(Time began_at);
-    void ask();
+    void send_request();
     /// Waits for a picture that starts at `fresh_from` or later, or for its loss.
-    Find await(Time fresh_from);
+    ScanResult await(Time fresh_from);
 
     Bytes request_;
     Receiver receiver_;
-    Ladder silences_;
+    Ladder no_picture_;
     std::vector<Format> formats_;
     std::string encoding_ = "unknown";
     Time opened_at_;
     int baud_ = 0;
     /// What has come while no picture was wanted.
-    std::deque<Find> backlog_;
+    std::deque<ScanResult> queued_;
     /// A picture that waits for the caps to change.
     std::optional<Picture> resized_;
     bool has_delivered_ = false;
@@ -57,7 +57,7 @@ private:
     Time asked_at_;
     /// From a request to its picture's first byte.
     Duration answer_time_ = 1s;
-    bool asks_in_silence_ = false;
+    bool requests_in_silence_ = false;
     bool was_damaged_ = false;
 };
 

@@ -8,11 +8,11 @@ namespace {
 
 constexpr int no_digit = -2;
 /// `=` takes a digit's place in a group, and has no value.
-constexpr int filler = -1;
+constexpr int padding_digit = -1;
 
 using Digits = std::array<std::int8_t, 256>;
 
-constexpr Digits digits_of(std::string_view alphabet, std::string_view twin)
+constexpr Digits digits_of(std::string_view alphabet, std::string_view alternatives)
 {
     Digits values{};
     values.fill(no_digit);
@@ -20,9 +20,9 @@ constexpr Digits digits_of(std::string_view alphabet, std::string_view twin)
         values[static_cast<std::uint8_t>(alphabet[i])] = static_cast<std::int8_t>(i);
     }
     // The other spelling of the alphabet's last letters.
-    for (std::size_t i = 0; i < twin.size(); ++i) {
-        values[static_cast<std::uint8_t>(twin[i])] =
-            static_cast<std::int8_t>(alphabet.size() - twin.size() + i);
+    for (std::size_t i = 0; i < alternatives.size(); ++i) {
+        values[static_cast<std::uint8_t>(alternatives[i])] =
+            static_cast<std::int8_t>(alphabet.size() - alternatives.size() + i);
     }
     return values;
 }
@@ -45,7 +45,7 @@ bool is_text(ByteView bytes)
     });
 }
 
-bool is_encoded(ByteView bytes)
+bool is_base64_or_hex(ByteView bytes)
 {
     return bytes.size() >= 32 &&
            (are_mostly(bytes, [](std::uint8_t byte) { return base64_digits[byte] >= 0; }) ||
@@ -54,19 +54,20 @@ bool is_encoded(ByteView bytes)
             }));
 }
 
-void Base64Decoder::decode(ByteView text, std::array<Bytes, 4>& ways)
+void Base64Decoder::decode(ByteView text, std::array<Bytes, 4>& alignments)
 {
     for (const auto letter : text) {
         // JSON writes `/` as `\/`, and the end of a line as `\n`.
         const bool is_line_end =
             std::exchange(is_escaped_, letter == '\\') && (letter == 'n' || letter == 'r');
-        const int digit = letter == '=' ? filler : base64_digits[letter];
+        const int digit = letter == '=' ? padding_digit : base64_digits[letter];
         if (digit == no_digit || is_line_end) {
             continue;
         }
         // Each of a group's last three digits completes a byte.
-        for (unsigned place = 1; place < 4 && digit != filler && previous_ != filler; ++place) {
-            ways[(count_ - place) % 4].push_back(
+        for (unsigned place = 1; place < 4 && digit != padding_digit && previous_ != padding_digit;
+             ++place) {
+            alignments[(count_ - place) % 4].push_back(
                 byte_of((previous_ << 6 | digit) >> (6 - 2 * place)));
         }
         previous_ = digit;
@@ -108,35 +109,35 @@ Finder::Finder(std::string_view encoding)
 {
     for (const std::string_view name : {"binary", "base64", "base64", "base64", "base64", "hex"}) {
         if (encoding == "auto" || encoding == name) {
-            lanes_.push_back({name, Scanner{name == "binary"}});
+            decodings_.push_back({name, Scanner{name == "binary"}});
         }
     }
 }
 
-void Finder::feed(const Arrival& arrival)
+void Finder::feed(const Chunk& arrival)
 {
     was_text_ = is_text(arrival.bytes);
-    std::size_t way = 0;
-    for (auto& [encoding, scanner] : lanes_) {
+    std::size_t alignment = 0;
+    for (auto& [encoding, scanner] : decodings_) {
         if (encoding == "binary") {
             scanner.feed(arrival);
             continue;
         }
         if (encoding == "hex") {
             hex_.decode(arrival.bytes, scanner.is_in_picture(), decoded_[0]);
-        } else if (way == 0) {
+        } else if (alignment == 0) {
             base64_.decode(arrival.bytes, decoded_);
         }
-        auto& bytes = decoded_[way++ % decoded_.size()];
+        auto& bytes = decoded_[alignment++ % decoded_.size()];
         scanner.feed({bytes, arrival.first, arrival.last});
         bytes.clear();
     }
 }
 
-std::optional<Find> Finder::next(Flow flow)
+std::optional<ScanResult> Finder::next(LineState line_state)
 {
-    for (auto& [encoding, scanner] : lanes_) {
-        if (auto find = scanner.next(flow)) {
+    for (auto& [encoding, scanner] : decodings_) {
+        if (auto find = scanner.next(line_state)) {
             const auto size = find->picture.data.size();
             find->encoding = encoding;
             find->picture.wire_bytes = encoding == "hex"      ? 2 * size
@@ -150,30 +151,30 @@ std::optional<Find> Finder::next(Flow flow)
 
 void Finder::clear()
 {
-    for (auto& lane : lanes_) {
-        lane.scanner.clear();
+    for (auto& decoding : decodings_) {
+        decoding.scanner.clear();
     }
 }
 
 bool Finder::is_in_picture() const
 {
-    return std::ranges::any_of(lanes_, [](const Lane& lane) {
-        return lane.scanner.is_in_picture() || lane.scanner.is_in_thumbnail();
+    return std::ranges::any_of(decodings_, [](const Decoding& decoding) {
+        return decoding.scanner.is_in_picture() || decoding.scanner.is_in_thumbnail();
     });
 }
 
-bool Finder::is_advancing() const
+bool Finder::is_in_scan_data() const
 {
-    return std::ranges::any_of(lanes_, [this](const Lane& lane) {
-        return lane.scanner.is_in_scan() && was_text_ == (lane.encoding != "binary");
+    return std::ranges::any_of(decodings_, [this](const Decoding& decoding) {
+        return decoding.scanner.is_in_scan() && was_text_ == (decoding.encoding != "binary");
     });
 }
 
 std::size_t Finder::bytes_held() const
 {
     std::size_t total = 0;
-    for (const auto& lane : lanes_) {
-        total += lane.scanner.bytes_held();
+    for (const auto& decoding : decodings_) {
+        total += decoding.scanner.bytes_held();
     }
     return total;
 }

@@ -9,13 +9,13 @@ namespace serialcam::serialjpeg {
 /// Whether `bytes` are what a terminal shows, but for a stray one in twenty.
 bool is_text(ByteView bytes);
 /// Whether they could be a piece of a picture in base64 or hex.
-bool is_encoded(ByteView bytes);
+bool is_base64_or_hex(ByteView bytes);
 
 /// Base64 among other text. Any letter before it shifts its groups of four, so it is decoded in
 /// all four ways.
 class Base64Decoder {
 public:
-    void decode(ByteView text, std::array<Bytes, 4>& ways);
+    void decode(ByteView text, std::array<Bytes, 4>& alignments);
 
 private:
     std::size_t count_ = 0;
@@ -44,23 +44,23 @@ public:
     /// `encoding` is "auto", "binary", "base64" or "hex".
     explicit Finder(std::string_view encoding);
 
-    void feed(const Arrival& arrival);
+    void feed(const Chunk& arrival);
     /// Call it after each feed(), until it returns nothing.
-    std::optional<Find> next(Flow flow);
+    std::optional<ScanResult> next(LineState line_state);
     void clear();
 
     [[nodiscard]] bool is_in_picture() const;
     /// Whether the last bytes were a picture's data, and not the text after one that was cut short.
-    [[nodiscard]] bool is_advancing() const;
+    [[nodiscard]] bool is_in_scan_data() const;
     [[nodiscard]] std::size_t bytes_held() const;
 
 private:
-    struct Lane {
+    struct Decoding {
         std::string_view encoding;
         Scanner scanner;
     };
 
-    std::vector<Lane> lanes_;
+    std::vector<Decoding> decodings_;
     Base64Decoder base64_;
     HexDecoder hex_;
     std::array<Bytes, 4> decoded_;

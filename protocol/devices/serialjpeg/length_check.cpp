@@ -6,13 +6,13 @@ namespace serialcam::serialjpeg {
 namespace {
 
 constexpr std::int64_t largest_excess = 64;
-constexpr std::size_t memory = 16;
+constexpr std::size_t history_size = 16;
 
 template <typename T>
 void remember(std::deque<T>& latest, const T& one)
 {
     latest.push_back(one);
-    if (latest.size() > memory) {
+    if (latest.size() > history_size) {
         latest.pop_front();
     }
 }
@@ -78,7 +78,7 @@ bool LengthCheck::is_suspect(int excess, ByteView after) const
         return true;
     }
     return excess != 0 && excess >= -1 && excess <= 3 && count(0) > 0 &&
-           count(0) * (doubt_ > 0 ? 4 : 2) >= history_.size();
+           count(0) * (noisy_for_ > 0 ? 4 : 2) >= history_.size();
 }
 
 void LengthCheck::learn(std::optional<int> excess)
@@ -87,14 +87,15 @@ void LengthCheck::learn(std::optional<int> excess)
     const auto commonest = std::ranges::max(history_, {}, [this](auto one) { return count(one); });
     const auto times = count(commonest);
     // On a clean line, a rule that most pictures break is wrong. On a bad one, they may be.
-    if (usual_ && history_.size() == memory && count(usual_) < (doubt_ > 0 ? 1 : memory / 3)) {
-        usual_.reset();
-    } else if (!usual_ &&
-               (times >= std::clamp<std::size_t>(history_.size(), 4, memory * 3 / 4) ||
-                (doubt_ > 0 && commonest == 0 && times >= 3 && 2 * times >= history_.size()))) {
-        usual_ = commonest;
+    if (usual_excess_ && history_.size() == history_size &&
+        count(usual_excess_) < (noisy_for_ > 0 ? 1 : history_size / 3)) {
+        usual_excess_.reset();
+    } else if (!usual_excess_ &&
+               (times >= std::clamp<std::size_t>(history_.size(), 4, history_size * 3 / 4) ||
+                (noisy_for_ > 0 && commonest == 0 && times >= 3 && 2 * times >= history_.size()))) {
+        usual_excess_ = commonest;
     }
-    doubt_ = std::max(doubt_ - 1, 0);
+    noisy_for_ = std::max(noisy_for_ - 1, 0);
 }
 
 bool LengthCheck::accepts(ByteView header, ByteView jpeg, ByteView after)
@@ -102,18 +103,18 @@ bool LengthCheck::accepts(ByteView header, ByteView jpeg, ByteView after)
     auto excess = excess_of(header, jpeg.size());
     const bool is_exact = excess == 0;
     // The zeros may open the next header, so they excuse nothing in a sender that never pads.
-    if (excess > 0 && exact_run_ < memory / 2) {
+    if (excess > 0 && exact_run_ < history_size / 2) {
         const auto zeros = std::ranges::find_if(after, std::identity{}) - after.begin();
         *excess -= std::min(*excess, static_cast<int>(zeros));
     }
     // An Arducam Mini tells how full its frame buffer is, which is more than it sends.
     const bool is_rough = find(header, as_bytes("ACK CMD")).has_value();
-    bool is_good = usual_ ? excess == usual_ || (!excess && doubt_ == 0)
-                          : !excess || is_rough || !is_suspect(*excess, after);
+    bool is_good = usual_excess_ ? excess == usual_excess_ || (!excess && noisy_for_ == 0)
+                                 : !excess || is_rough || !is_suspect(*excess, after);
     if (!is_good) {
         // Damage does not strike the same picture twice in the same way.
         const auto hash = std::hash<std::string_view>{}(as_text(jpeg));
-        is_good = doubt_ == 0 && std::ranges::count(refused_, hash) > 0;
+        is_good = noisy_for_ == 0 && std::ranges::count(refused_, hash) > 0;
         remember(refused_, hash);
     }
     exact_run_ = is_exact ? exact_run_ + 1 : is_good ? 0 : exact_run_;

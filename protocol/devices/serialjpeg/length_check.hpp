@@ -17,7 +17,7 @@ public:
     /// the bytes `after` it.
     bool accepts(ByteView header, ByteView jpeg, ByteView after);
     /// A picture has come to its end, and did not decode.
-    void note_damage() { doubt_ = 32; }
+    void note_damage() { noisy_for_ = 32; }
 
 private:
     [[nodiscard]] std::size_t count(std::optional<int> excess) const;
@@ -26,9 +26,9 @@ private:
 
     /// The latest excesses, less the padding that was sent, and the one that has become the rule.
     std::deque<std::optional<int>> history_;
-    std::optional<int> usual_;
+    std::optional<int> usual_excess_;
     /// For how many more pictures the line counts as one that damages them.
-    int doubt_ = 0;
+    int noisy_for_ = 0;
     /// How many pictures in a row had no excess even before padding was counted.
     std::size_t exact_run_ = 0;
     /// Hashes of the latest pictures that were refused.

@@ -14,34 +14,34 @@ constexpr Duration longest_pause = 11s;
 /// the first two of these bytes, and opens the next with the rest.
 constexpr std::array<std::uint8_t, 5> between_mega_pictures{0xFF, 0xBB, 0xFF, 0xAA, 0x01};
 
-bool is_heard(Context& context, Query& settings)
+bool listen_for_sender(Context& context, Query& settings)
 {
     if (settings.contains("request") || settings.contains("encoding")) {
         return true;
     }
     auto& channel = context.channel;
     Receiver receiver{context, "auto", true};
-    const auto is_enough = [&] {
+    const auto should_stop = [&] {
         const auto heard = channel.pending();
-        return receiver.chatter().is_arducam_mini() || heard.size() > 4 * largest_picture ||
+        return receiver.sender_log().is_arducam_mini() || heard.size() > 4 * largest_picture ||
                find(heard.last(std::min<std::size_t>(heard.size(), 8192)), between_mega_pictures);
     };
-    const bool has_spoken = context.counters.bytes > 0;
+    const bool has_received = context.counters.bytes > 0;
     // The banner comes once, and most often at this rate.
-    Tuner tuner{context,
-                receiver,
-                {.first_rate = 921600,
-                 .patience = has_spoken ? longest_pause : time_to_banner,
-                 .patience_with_life = has_spoken ? longest_pause : 3500ms,
-                 .patience_after_picture = has_spoken ? longest_pause : 6s,
-                 .is_enough = is_enough}};
-    const auto picture = tuner.seek();
+    Connector connector{context,
+                        receiver,
+                        {.first_rate = 921600,
+                         .patience = has_received ? longest_pause : time_to_banner,
+                         .timeout_if_active = has_received ? longest_pause : 3500ms,
+                         .timeout_after_picture = has_received ? longest_pause : 6s,
+                         .should_stop = should_stop}};
+    const auto picture = connector.seek();
     if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
-                : !receiver.chatter().is_arducam_mini()) {
+                : !receiver.sender_log().is_arducam_mini()) {
         channel.discard();
         return false;
     }
-    if (receiver.chatter().is_arducam_mini()) {
+    if (receiver.sender_log().is_arducam_mini()) {
         settings["request"] = arducam_mini_request;
     }
     // A search for the rate costs pictures, and sends the request at wrong ones.
@@ -55,7 +55,7 @@ bool is_heard(Context& context, Query& settings)
 
 ProbeHooks greeting()
 {
-    return {.listen = is_heard};
+    return {.listen = listen_for_sender};
 }
 
 }  // namespace serialcam::serialjpeg

@@ -7,13 +7,13 @@ namespace {
 
 /// Waking for every few bytes would cost most of the CPU time, so the kernel gathers some first,
 /// well inside its 4 KB buffer.
-constexpr Duration longest_nap = 10ms;
-constexpr std::size_t nap_bytes = 1536;
+constexpr Duration longest_batch_wait = 10ms;
+constexpr std::size_t batch_bytes = 1536;
 
 }  // namespace
 
 Receiver::Receiver(Context& context, std::string_view encoding, bool peeks)
-    : context_{context}, finder_{encoding}, chatter_{context.listener}, peeks_{peeks}
+    : context_{context}, extractor_{encoding}, sender_log_{context.listener}, peeks_{peeks}
 {
 }
 
@@ -27,13 +27,13 @@ bool Receiver::tune(int baud)
 ByteView Receiver::receive(Time until, const std::stop_token& woken)
 {
     auto& channel = context_.channel;
-    const auto paused_at = heard_at_ + channel.gap();
-    const auto stopped_at = std::max(heard_at_ + context_.timeout(), paused_at);
+    const auto paused_at = received_at_ + channel.gap();
+    const auto stopped_at = std::max(received_at_ + context_.timeout(), paused_at);
     if (channel.pending().size() == seen_) {
-        channel.pause_until(std::min(next_look_, until));
-        const auto change_at = flow_ == Flow::flowing  ? paused_at
-                               : flow_ == Flow::paused ? stopped_at
-                                                       : never;
+        channel.pause_until(std::min(next_read_at_, until));
+        const auto change_at = line_state_ == LineState::receiving ? paused_at
+                               : line_state_ == LineState::paused  ? stopped_at
+                                                                   : never;
         const auto end = std::min(until, change_at);
         if (woken.stop_possible()) {
             channel.listen(end, woken);
@@ -45,16 +45,19 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     const auto bytes = channel.pending().subspan(seen_);
     if (bytes.empty()) {
         is_behind_ = false;
-        flow_ = now >= stopped_at ? Flow::stopped : now >= paused_at ? Flow::paused : flow_;
+        line_state_ = now >= stopped_at  ? LineState::stopped
+                      : now >= paused_at ? LineState::paused
+                                         : line_state_;
         return {};
     }
-    finder_.feed({bytes, std::max(now - channel.wire_time(bytes.size()), heard_at_), now});
-    chatter_.hear(bytes);
-    flow_ = Flow::flowing;
-    heard_at_ = now;
+    extractor_.feed({bytes, std::max(now - channel.wire_time(bytes.size()), received_at_), now});
+    sender_log_.hear(bytes);
+    line_state_ = LineState::receiving;
+    received_at_ = now;
     // A USB board outruns its nominal rate, and is read at once.
     is_behind_ = bytes.size() >= 4000;
-    next_look_ = now + (is_behind_ ? 0s : std::min(longest_nap, channel.wire_time(nap_bytes)));
+    next_read_at_ =
+        now + (is_behind_ ? 0s : std::min(longest_batch_wait, channel.wire_time(batch_bytes)));
     if (peeks_) {
         seen_ += bytes.size();
     } else {

@@ -16,28 +16,28 @@ public:
     /// They are valid until the channel is next used.
     ByteView receive(Time until, const std::stop_token& woken = {});
     /// Call it after each receive(), until it returns nothing.
-    std::optional<Find> next() { return finder_.next(flow_); }
+    std::optional<ScanResult> next() { return extractor_.next(line_state_); }
     /// Returns false if the adapter lacks the rate.
     bool tune(int baud);
 
-    [[nodiscard]] Flow flow() const { return flow_; }
+    [[nodiscard]] LineState line_state() const { return line_state_; }
     /// Whether more was probably waiting than the last receive() could take.
     [[nodiscard]] bool is_behind() const { return is_behind_; }
-    [[nodiscard]] Time heard_at() const { return heard_at_; }
-    Finder& finder() { return finder_; }
-    Chatter& chatter() { return chatter_; }
+    [[nodiscard]] Time received_at() const { return received_at_; }
+    Finder& extractor() { return extractor_; }
+    SenderLog& sender_log() { return sender_log_; }
 
 private:
     Context& context_;
-    Finder finder_;
-    Chatter chatter_;
+    Finder extractor_;
+    SenderLog sender_log_;
     bool peeks_;
     /// How many of the pending bytes it has had.
     std::size_t seen_ = 0;
-    Flow flow_ = Flow::stopped;
+    LineState line_state_ = LineState::stopped;
     bool is_behind_ = false;
-    Time heard_at_;
-    Time next_look_;
+    Time received_at_;
+    Time next_read_at_;
 };
 
 }  // namespace serialcam::serialjpeg

@@ -53,17 +53,17 @@ ByteView Scanner::from(std::size_t position) const
     return ByteView{buffer_}.subspan(std::min(position - base_, buffer_.size()));
 }
 
-void Scanner::feed(const Arrival& arrival)
+void Scanner::feed(const Chunk& arrival)
 {
-    drop_the_past();
+    drop_old_bytes();
     if (as_text(arrival.bytes).find('\xD8') != std::string_view::npos) {
-        marks_.push_back(
+        chunk_times_.push_back(
             {base_ + buffer_.size(), arrival.bytes.size(), arrival.first, arrival.last});
     }
     append(buffer_, arrival.bytes);
 }
 
-void Scanner::drop_the_past()
+void Scanner::drop_old_bytes()
 {
     const auto needed = phase_ == Phase::seeking ? at_ : start_;
     const auto past = needed - base_ - std::min(needed - base_, header_size);
@@ -73,49 +73,51 @@ void Scanner::drop_the_past()
     }
     buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(past));
     base_ += past;
-    while (!marks_.empty() && marks_.front().from + marks_.front().size <= base_) {
-        marks_.pop_front();
+    while (!chunk_times_.empty() &&
+           chunk_times_.front().from + chunk_times_.front().size <= base_) {
+        chunk_times_.pop_front();
     }
 }
 
 Time Scanner::time_of(std::size_t position) const
 {
     // The start marker's second byte is always in a mark.
-    const auto& mark = *std::prev(std::ranges::upper_bound(marks_, position + 1, {}, &Mark::from));
+    const auto& mark =
+        *std::prev(std::ranges::upper_bound(chunk_times_, position + 1, {}, &ChunkTime::from));
     const auto before = static_cast<std::int64_t>(position - std::min(position, mark.from));
     return mark.first + (mark.last - mark.first) / static_cast<std::int64_t>(mark.size) * before;
 }
 
 void Scanner::clear()
 {
-    floor_ = at_ = base_ += buffer_.size();
+    previous_end_ = at_ = base_ += buffer_.size();
     buffer_.clear();
-    marks_.clear();
+    chunk_times_.clear();
     phase_ = Phase::seeking;
 }
 
-std::optional<Find> Scanner::next(Flow flow)
+std::optional<ScanResult> Scanner::next(LineState line_state)
 {
-    for (std::optional<Find> find;;) {
+    for (std::optional<ScanResult> find;;) {
         auto step = Step::advanced;
         if (phase_ == Phase::seeking) {
             step = seek();
         } else if (at_ - start_ > largest_picture) {
             retry_at_ = at_;
-            find = give_up(Find::What::too_large);
+            find = give_up(ScanResult::What::too_large);
         } else if (phase_ == Phase::ended) {
-            step = judge(flow, find) ? Step::advanced : Step::starved;
+            step = finish_picture(line_state, find) ? Step::advanced : Step::needs_more;
         } else {
             step = phase_ == Phase::marker    ? read_marker()
                    : phase_ == Phase::segment ? pass_segment()
                                               : pass_scan();
         }
         // A segment that was cut short swallows what follows, which may be whole pictures.
-        const bool is_stranded =
-            step == Step::starved && flow == Flow::stopped && phase_ == Phase::segment;
-        if (step == Step::failed || is_stranded) {
-            find = give_up(Find::What::damaged);
-        } else if (step == Step::starved) {
+        const bool is_cut_short = step == Step::needs_more && line_state == LineState::stopped &&
+                                  phase_ == Phase::segment;
+        if (step == Step::failed || is_cut_short) {
+            find = give_up(ScanResult::What::damaged);
+        } else if (step == Step::needs_more) {
             return std::nullopt;
         }
         if (find) {
@@ -124,16 +126,16 @@ std::optional<Find> Scanner::next(Flow flow)
     }
 }
 
-std::optional<Find> Scanner::give_up(Find::What what)
+std::optional<ScanResult> Scanner::give_up(ScanResult::What what)
 {
-    const bool was_believed = is_in_picture();
-    thumbnail_end_ = is_container_ ? segment_end_ : thumbnail_end_;
+    const bool was_in_picture = is_in_picture();
+    thumbnail_end_ = may_hold_thumbnail_ ? segment_end_ : thumbnail_end_;
     phase_ = Phase::seeking;
     at_ = retry_at_;
-    if (!was_believed) {
+    if (!was_in_picture) {
         return std::nullopt;
     }
-    return Find{.what = what, .picture = {.exposed_at = time_of(start_)}};
+    return ScanResult{.what = what, .picture = {.exposed_at = time_of(start_)}};
 }
 
 Scanner::Step Scanner::seek()
@@ -142,12 +144,12 @@ Scanner::Step Scanner::seek()
     const auto found = rest.find(opening);
     if (found == std::string_view::npos) {
         at_ += rest.size() - std::min(rest.size(), opening.size() - 1);
-        return Step::starved;
+        return Step::needs_more;
     }
     start_ = at_ + found;
     retry_at_ = at_ = start_ + 2;
     segments_ = 0;
-    is_container_ = has_scan_ = false;
+    may_hold_thumbnail_ = has_scan_ = false;
     phase_ = Phase::marker;
     return Step::advanced;
 }
@@ -156,7 +158,7 @@ Scanner::Step Scanner::read_marker()
 {
     const auto rest = from(at_);
     if (rest.size() < 2) {
-        return Step::starved;
+        return Step::needs_more;
     }
     const auto marker = rest[1];
     if (rest[0] == 0xFF && marker == 0xFF) {
@@ -166,13 +168,13 @@ Scanner::Step Scanner::read_marker()
     if (rest[0] == 0xFF && marker == 0xD9 && has_scan_) {
         retry_at_ = at_ += 2;
         check_picture();
-        return ended_.what == Find::What::picture ? Step::advanced : Step::failed;
+        return ended_.what == ScanResult::What::picture ? Step::advanced : Step::failed;
     }
     if (rest[0] != 0xFF || marker < 0xC0 || (marker >= 0xD0 && marker <= 0xD9)) {
         return Step::failed;
     }
     if (rest.size() < 4) {
-        return Step::starved;
+        return Step::needs_more;
     }
     const std::size_t length = big_endian(rest.subspan(2, 2));
     retry_at_ = at_ + 2;
@@ -180,7 +182,7 @@ Scanner::Step Scanner::read_marker()
         return Step::failed;
     }
     segment_end_ = at_ + 2 + length;
-    is_container_ = is_application(marker) && length > 100 && !has_scan_;
+    may_hold_thumbnail_ = is_application(marker) && length > 100 && !has_scan_;
     opens_scan_ = marker == 0xDA;
     phase_ = Phase::segment;
     return Step::advanced;
@@ -190,22 +192,22 @@ Scanner::Step Scanner::pass_segment()
 {
     // Only a large application segment holds a JPEG. In any other, one shows that it was cut short.
     const auto end = base_ + buffer_.size();
-    for (; !is_container_ && retry_at_ < segment_end_; ++retry_at_) {
+    for (; !may_hold_thumbnail_ && retry_at_ < segment_end_; ++retry_at_) {
         if (retry_at_ + 2 <= end && !as_text(from(retry_at_)).starts_with(opening.substr(0, 2))) {
             continue;
         }
         if (retry_at_ + 6 > end) {
-            return Step::starved;
+            return Step::needs_more;
         }
         if (opens_segment(from(retry_at_ + 2))) {
             return Step::failed;
         }
     }
     if (segment_end_ + opening.size() > end) {
-        return Step::starved;
+        return Step::needs_more;
     }
     // One that was cut short can end, by chance, on a marker of the next picture.
-    if (is_container_ && retry_at_ >= counted_until_) {
+    if (may_hold_thumbnail_ && retry_at_ >= counted_until_) {
         counted_until_ = segment_end_;
         if (has_open_picture(from(retry_at_).first(segment_end_ + 2 - retry_at_))) {
             return Step::failed;
@@ -227,21 +229,22 @@ Scanner::Step Scanner::pass_scan()
         phase_ = Phase::marker;
     }
     return length + 1 < rest.size() || at_ - start_ > largest_picture ? Step::advanced
-                                                                      : Step::starved;
+                                                                      : Step::needs_more;
 }
 
 void Scanner::check_picture()
 {
     const auto bytes = from(start_).first(at_ - start_);
-    const auto header_start = std::max({floor_, base_, start_ - std::min(start_, header_size)});
+    const auto header_start =
+        std::max({previous_end_, base_, start_ - std::min(start_, header_size)});
     const auto header = from(header_start).first(start_ - header_start);
     ended_ = {.picture = {.data = {bytes.begin(), bytes.end()}, .exposed_at = time_of(start_)},
               .header = {header.begin(), header.end()}};
-    floor_ = at_;
+    previous_end_ = at_;
     const auto claimed = walk_jpeg(bytes).header;
     if (claimed && claimed->format().pixels() <= most_pixels &&
         trim_and_check_jpeg(ended_.picture.data)) {
-        ended_.what = Find::What::picture;
+        ended_.what = ScanResult::What::picture;
         ended_.picture.format = claimed->format();
         phase_ = Phase::ended;
     } else {
@@ -249,7 +252,7 @@ void Scanner::check_picture()
     }
 }
 
-bool Scanner::judge(Flow flow, std::optional<Find>& find)
+bool Scanner::finish_picture(LineState line_state, std::optional<ScanResult>& find)
 {
     const auto& picture = ended_.picture;
     const auto excess =
@@ -258,20 +261,20 @@ bool Scanner::judge(Flow flow, std::optional<Find>& find)
     const auto wanted =
         std::max<std::size_t>(is_new_size ? trailer_size : 0, std::max(excess.value_or(0), 0));
     const auto after = from(at_).first(std::min(wanted, from(at_).size()));
-    if (after.size() < wanted && flow == Flow::flowing) {
+    if (after.size() < wanted && line_state == LineState::receiving) {
         return false;
     }
     phase_ = Phase::seeking;
     // The thumbnail of a picture that was damaged, or whose start was missed, is no picture.
     const ByteView unpadded{std::ranges::find_if(after, std::identity{}), after.end()};
-    const bool ends_container = start_ < thumbnail_end_ && at_ + trailer_size > thumbnail_end_ &&
-                                at_ < thumbnail_end_ + trailer_size;
-    if (is_new_size && (ends_container || opens_segment(unpadded))) {
+    const bool ends_with_segment = start_ < thumbnail_end_ && at_ + trailer_size > thumbnail_end_ &&
+                                   at_ < thumbnail_end_ + trailer_size;
+    if (is_new_size && (ends_with_segment || opens_segment(unpadded))) {
         return true;
     }
     last_size_ = picture.format;
     if (checks_length_ && !lengths_.accepts(ended_.header, picture.data, after)) {
-        ended_.what = Find::What::damaged;
+        ended_.what = ScanResult::What::damaged;
     }
     find = std::exchange(ended_, {});
     return true;

@@ -10,7 +10,7 @@ constexpr std::size_t lines_kept = 4;
 
 }  // namespace
 
-void Chatter::hear(ByteView bytes)
+void SenderLog::hear(ByteView bytes)
 {
     for (const auto byte : bytes) {
         if (byte == '\n' || byte == '\r') {
@@ -28,15 +28,15 @@ void Chatter::hear(ByteView bytes)
     }
 }
 
-bool Chatter::is_worth_telling() const
+bool SenderLog::is_worth_logging() const
 {
     // A picture's bytes often make a few letters by chance.
-    return trimmed(line_).size() >= (is_whole_ ? 4U : 12U) && !is_encoded(as_bytes(line_));
+    return trimmed(line_).size() >= (is_whole_ ? 4U : 12U) && !is_base64_or_hex(as_bytes(line_));
 }
 
-void Chatter::end_line()
+void SenderLog::end_line()
 {
-    if (is_worth_telling()) {
+    if (is_worth_logging()) {
         is_arducam_mini_ = is_arducam_mini_ || line_.find("ACK CMD ") != std::string::npos;
         listener_.log("the sender says: " + line_);
         std::erase(lines_, line_);
@@ -50,10 +50,10 @@ void Chatter::end_line()
     is_in_colour_code_ = false;
 }
 
-std::string Chatter::last_words() const
+std::string SenderLog::last_lines() const
 {
     std::vector<std::string> lines{lines_.begin(), lines_.end()};
-    if (is_worth_telling()) {
+    if (is_worth_logging()) {
         lines.push_back(line_);
     }
     const auto quoted = [](const std::string& line) { return concat("'", line, "'"); };

@@ -7,18 +7,18 @@
 namespace serialcam::serialjpeg {
 
 /// Picks a sender's lines of text from among its pictures, for the log and for error messages.
-class Chatter {
+class SenderLog {
 public:
-    explicit Chatter(Listener& listener) : listener_{listener} {}
+    explicit SenderLog(Listener& listener) : listener_{listener} {}
 
     void hear(ByteView bytes);
     /// "Its last words: 'a', 'b'.", after a space. Empty if it has said nothing.
-    [[nodiscard]] std::string last_words() const;
+    [[nodiscard]] std::string last_lines() const;
     void forget() { lines_.clear(); }
     [[nodiscard]] bool is_arducam_mini() const { return is_arducam_mini_; }
 
 private:
-    [[nodiscard]] bool is_worth_telling() const;
+    [[nodiscard]] bool is_worth_logging() const;
     void end_line();
 
     Listener& listener_;

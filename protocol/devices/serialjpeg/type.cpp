@@ -39,11 +39,11 @@ const DeviceType& device_type()
                                  .element = "serialjpegsrc",
                                  .settings = all_settings(),
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
-                                     return std::make_unique<JpegSender>(context);
+                                     return std::make_unique<SerialJpegCamera>(context);
                                  },
                                  .greeting = greeting(),
                                  .simulators = {{"jpeg-stream", sim::make_jpeg_stream}},
-                                 .dialect = make_stand_in};
+                                 .dialect = make_replayer};
     return type;
 }
 

@@ -2,7 +2,7 @@
 
 namespace serialcam::serialjpeg {
 
-std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape)
+std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape)
 {
     // Requests and their pictures suit the plain stand-in. But a host that only listens never
     // shows that it wants more than there is, so the tape itself has to end.

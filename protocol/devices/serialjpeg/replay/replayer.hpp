@@ -4,6 +4,6 @@
 
 namespace serialcam::serialjpeg {
 
-std::unique_ptr<sim::Replayer> make_stand_in(sim::RecordedConnection& tape);
+std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape);
 
 }  // namespace serialcam::serialjpeg

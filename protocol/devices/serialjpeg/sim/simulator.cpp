@@ -105,11 +105,11 @@ public:
               options.milliseconds("capture-time", options.flag("delays", true) ? 40ms : 0ms)},
           resets_on_open_{options.flag("reset-on-open", is_mini())},
           has_camera_{options.flag("camera", true)},
-          chatters_{options.flag("chatter", options.all_quirks())},
+          sends_log_lines_{options.flag("chatter", options.all_quirks())},
           has_thumbnail_{options.flag("thumbnail", options.all_quirks())},
           most_padding_{options.number("padding", options.all_quirks() ? 7 : 0, {0, 65535})},
           cut_fault_{options.number("cut", 0)}, resize_period_{options.number("resize-every", 0)},
-          file_{options.file("file")}, born_{port.now()}
+          file_{options.file("file")}, created_at_{port.now()}
     {
     }
 
@@ -125,17 +125,17 @@ public:
         } else if (is_mini()) {
             port_.after(1s, [this] {
                 is_listening_ = true;
-                say("ACK CMD ArduCAM Start! END");
-                say("ACK CMD SPI interface OK. END", 200ms);
-                say(has_camera_ ? "ACK CMD OV2640 detected. END"
-                                : "ACK CMD Can't find OV2640 module! END");
+                send_line("ACK CMD ArduCAM Start! END");
+                send_line("ACK CMD SPI interface OK. END", 200ms);
+                send_line(has_camera_ ? "ACK CMD OV2640 detected. END"
+                                      : "ACK CMD Can't find OV2640 module! END");
                 port_.after(1300ms, [this] { start(); });
             });
         } else {
             // An ESP32's ROM speaks at its own rate.
             port_.set_baud(115200);
-            say("rst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\r\nentry 0x400805e4",
-                30ms);
+            send_line("rst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\r\nentry 0x400805e4",
+                      30ms);
             port_.set_baud(baud_);
             port_.after(800ms, [this] { start(); });
         }
@@ -161,7 +161,7 @@ public:
 private:
     [[nodiscard]] bool is_mini() const { return framing_.name == std::string_view{"arducam-mini"}; }
 
-    void say(const std::string& line, Duration delay = {})
+    void send_line(const std::string& line, Duration delay = {})
     {
         port_.send(as_bytes(line + "\r\n"), delay);
     }
@@ -170,7 +170,7 @@ private:
     {
         is_listening_ = is_ready_ = has_camera_;
         if (!has_camera_) {
-            say("\x1B[0;31mE (812) camera: Camera probe failed with error 0x105\x1B[0m");
+            send_line("\x1B[0;31mE (812) camera: Camera probe failed with error 0x105\x1B[0m");
             port_.after(1s, [this] { start(); });
         }
         serve();
@@ -180,14 +180,14 @@ private:
     {
         const std::string_view request = framing_.request;
         while (is_ready_ && input_.size() >= request.size()) {
-            const bool is_asked = input_.starts_with(request);
+            const bool is_request = input_.starts_with(request);
             const auto first = static_cast<std::uint8_t>(input_[0]);
-            input_.erase(0, is_asked ? request.size() : 1);
-            if (is_asked) {
+            input_.erase(0, is_request ? request.size() : 1);
+            if (is_request) {
                 take_picture();
             } else if (is_mini() && first <= 8) {
                 size_ = {Encoding::jpeg, 160 + 80 * first, 120 + 60 * first};
-                say("ACK CMD switch to OV2640_" + size_.size_name() + " END");
+                send_line("ACK CMD switch to OV2640_" + size_.size_name() + " END");
             }
         }
     }
@@ -198,7 +198,7 @@ private:
             return std::string{as_text(file_)};
         }
         const auto jpeg_of = [&](const Format& size) {
-            const auto scene = draw_card(size, port_.now() - born_, concat(count_));
+            const auto scene = draw_card(size, port_.now() - created_at_, concat(count_));
             return std::string{as_text(maker_.encode(scene, 700 + size.pixels() / 9))};
         };
         const int shrink = resize_period_ > 0 && count_ / resize_period_ % 2 == 1 ? 2 : 1;
@@ -216,10 +216,10 @@ private:
     {
         is_ready_ = false;
         if (is_mini()) {
-            say("ACK CMD CAM start single shoot. END");
-        } else if (chatters_) {
-            say(concat("I (", to_milliseconds(port_.now() - born_), ") cam: taking picture ",
-                       count_));
+            send_line("ACK CMD CAM start single shoot. END");
+        } else if (sends_log_lines_) {
+            send_line(concat("I (", to_milliseconds(port_.now() - created_at_),
+                             ") cam: taking picture ", count_));
         }
         auto jpeg = expose();
         ++count_;
@@ -245,13 +245,13 @@ private:
     Duration capture_time_;
     bool resets_on_open_;
     bool has_camera_;
-    bool chatters_;
+    bool sends_log_lines_;
     bool has_thumbnail_;
     int most_padding_;
     int cut_fault_;
     int resize_period_;
     Bytes file_;
-    Time born_;
+    Time created_at_;
     JpegMaker maker_;
     Format size_;
     int count_ = 0;

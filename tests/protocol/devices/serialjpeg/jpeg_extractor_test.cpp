@@ -52,20 +52,20 @@ std::string replaced(const std::string& text, const char* what, const char* with
 Texts pictures_in(const std::string& stream, std::size_t stride = 100,
                   const char* encoding = "auto")
 {
-    Finder finder{encoding};
+    Finder extractor{encoding};
     Texts pictures;
-    const auto take = [&](Flow flow) {
-        while (const auto find = finder.next(flow)) {
-            if (find->what == Find::What::picture) {
+    const auto take = [&](LineState line_state) {
+        while (const auto find = extractor.next(line_state)) {
+            if (find->what == ScanResult::What::picture) {
                 pictures.emplace_back(as_text(find->picture.data));
             }
         }
     };
     for (std::size_t at = 0; at < stream.size(); at += stride) {
-        finder.feed({as_bytes(std::string_view{stream}.substr(at, stride))});
-        take(Flow::flowing);
+        extractor.feed({as_bytes(std::string_view{stream}.substr(at, stride))});
+        take(LineState::receiving);
     }
-    take(Flow::stopped);
+    take(LineState::stopped);
     return pictures;
 }
 
@@ -193,39 +193,39 @@ TEST(JpegFinder, EndlessJunkAndStartMarkersTakeBoundedMemory)
     std::string noise(4096, '\0');
     std::ranges::generate(noise, [&] { return static_cast<char>(random()); });
     // Work that grew faster than the input would not end here.
-    for (const auto& unit :
+    for (const auto& pattern :
          {noise, raw("FF D8"), raw("FF D8 FF"), raw("FF D8 FF E1 FF FF"), raw("FF D8 FF DB FF FF"),
           jpeg.substr(0, 700), std::string{"/9j/"}, std::string{"FFD8FFE1"}}) {
         std::string block;
         while (block.size() < 4096) {
-            block += unit;
+            block += pattern;
         }
-        Finder finder{"auto"};
+        Finder extractor{"auto"};
         for (int i = 0; i < 100; ++i) {
-            finder.feed({as_bytes(block)});
-            while (const auto find = finder.next(Flow::flowing)) {
-                ASSERT_NE(find->what, Find::What::picture);
+            extractor.feed({as_bytes(block)});
+            while (const auto find = extractor.next(LineState::receiving)) {
+                ASSERT_NE(find->what, ScanResult::What::picture);
             }
-            ASSERT_LT(finder.bytes_held(), 200'000U) << to_hex(as_bytes(unit.substr(0, 8)));
+            ASSERT_LT(extractor.bytes_held(), 200'000U) << to_hex(as_bytes(pattern.substr(0, 8)));
         }
     }
 }
 
 TEST(JpegFinder, APictureThatNeverEndsIsGivenUpAtTheLimit)
 {
-    Finder finder{"binary"};
-    finder.feed({as_bytes(card(1).substr(0, 700))});
+    Finder extractor{"binary"};
+    extractor.feed({as_bytes(card(1).substr(0, 700))});
     const Bytes block(65536, 0x55);
-    int giants = 0;
+    int too_large_count = 0;
     for (int i = 0; i < 300; ++i) {
-        finder.feed({block});
-        while (const auto find = finder.next(Flow::flowing)) {
-            giants += find->what == Find::What::too_large ? 1 : 0;
+        extractor.feed({block});
+        while (const auto find = extractor.next(LineState::receiving)) {
+            too_large_count += find->what == ScanResult::What::too_large ? 1 : 0;
         }
-        ASSERT_LE(finder.bytes_held(), largest_picture + 2 * block.size());
+        ASSERT_LE(extractor.bytes_held(), largest_picture + 2 * block.size());
     }
-    EXPECT_EQ(giants, 1);
-    EXPECT_LE(finder.bytes_held(), 2 * block.size());
+    EXPECT_EQ(too_large_count, 1);
+    EXPECT_LE(extractor.bytes_held(), 2 * block.size());
 }
 
 TEST(JpegRequest, TakesTheEscapesOfC)
