@@ -24,9 +24,9 @@ std::string values_text(const Command& command)
 
 std::string meaning(const Command& command)
 {
-    return command.blurb + (command.is(destructive) ? " (destructive)"
-                            : command.is(writes)    ? " (a write is destructive)"
-                                                    : "");
+    return command.blurb + (command.is(destructive)       ? " (destructive)"
+                            : command.is(writes_register) ? " (a write is destructive)"
+                                                          : "");
 }
 
 std::string markdown_row(const Command& command)
@@ -82,7 +82,7 @@ Reply run(Unit& unit, const Action& action, Listener& listener)
 {
     const auto reply = unit.run(action);
     if (!reply.done()) {
-        listener.warn(unit.complaint(action, reply));
+        listener.warn(unit.error_for(action, reply));
     }
     print(results_of(find_command(action.name), reply));
     return reply;
@@ -95,7 +95,7 @@ bool print_status(Unit& unit, Listener& listener)
     Reply reply;
     for (const auto& command : commands()) {
         // The firmware is printed already.
-        if (command.kind == Command::Kind::query && !unit.bars(command) &&
+        if (command.kind == Command::Kind::query && !unit.is_blocked(command) &&
             command.results.front().type.type != Setting::Type::text) {
             reply = run(unit, {.name = command.name}, listener);
             is_whole = is_whole && reply.done();
@@ -143,7 +143,7 @@ int dc190(Arguments& arguments, const std::stop_token& stop)
     }
     // A lens that this starts is left moving, for the next command line to stop.
     const bool is_done = action ? run(unit, *action, printer).done() : print_status(unit, printer);
-    context.channel.pause_until(unit.rested_at());
+    context.channel.pause_until(unit.next_send_at());
     return is_done ? success : failure;
 }
 

@@ -7,7 +7,7 @@ namespace serialcam::dc190 {
 bool Command::destroys(const std::vector<Value>& arguments) const
 {
     return is(destructive) ||
-           (is(writes) && parameters.front().type.to_text(arguments.at(0)) == "write");
+           (is(writes_register) && parameters.front().type.to_text(arguments.at(0)) == "write");
 }
 
 std::string Command::usage() const

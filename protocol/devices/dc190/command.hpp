@@ -18,16 +18,16 @@ enum Trait : unsigned {
     once = 1U << 0,
     /// The unit may be busy with it for seconds, before or after it replies.
     slow = 1U << 1,
-    needs_thaw = 1U << 2,
+    needs_unfrozen = 1U << 2,
     in_standby = 1U << 3,
     controllable = 1U << 4,
     destructive = 1U << 5,
     /// Destructive when its first value is `write`.
-    writes = 1U << 6,
+    writes_register = 1U << 6,
     /// Keeps the picture as it is, so the lenses should have arrived first.
-    needs_still = 1U << 7,
+    waits_for_lenses = 1U << 7,
     /// A choice of the unit's menu, which it may keep in flash.
-    kept = 1U << 8,
+    in_flash = 1U << 8,
 };
 
 /// One row of the table. The driver, the properties, the command line and the docs come from it.

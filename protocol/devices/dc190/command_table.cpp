@@ -15,7 +15,7 @@ Parameter number(const char* name, Range range, int at = 0)
     return {{.name = name, .range = range}, at};
 }
 
-Parameter wide(const char* name, int most)
+Parameter two_bytes(const char* name, int most)
 {
     return {{.name = name, .range = {0, most}}, 0, 2};
 }
@@ -30,12 +30,12 @@ Parameter one_of(const char* name, std::string_view names, int at = 0, int first
     return parameter;
 }
 
-Parameter letters(const char* prefix)
+Parameter version_text(const char* prefix)
 {
     return {{.name = "version", .type = Setting::Type::text, .initial = prefix}, 0, 3};
 }
 
-Parameter or_else(std::int64_t value, Parameter parameter)
+Parameter with_default(std::int64_t value, Parameter parameter)
 {
     parameter.type.initial = value;
     return parameter;
@@ -69,44 +69,44 @@ Command register_access(std::uint8_t opcode, const char* name)
 {
     const auto value = number("value", {0, 255}, 1);
     auto command = action(opcode, name, "Read or write a register of no stated purpose",
-                          {one_of("access", "read write"), value}, writes);
+                          {one_of("access", "read write"), value}, writes_register);
     command.results = {value};
     return command;
 }
 
 std::vector<Command> make_table()
 {
-    const auto zoom = wide("zoom", 615);
+    const auto zoom = two_bytes("zoom", 615);
     const auto digital_zoom = number("digital-zoom", {0, 60});
-    const auto focus = wide("focus", 324);
+    const auto focus = two_bytes("focus", 324);
     const auto iris = number("iris", {0, 200}, 1);
     const auto lamp = one_of("lamp", "off lamp both top");
     const auto color = one_of("color", "photo gray");
     const auto sharpness = one_of("sharpness", "photo text gray");
     const auto direction = one_of("direction", "tele wide");
-    const auto speed = [](int at) { return or_else(3, number("speed", {0, 5}, at)); };
+    const auto speed = [](int at) { return with_default(3, number("speed", {0, 5}, at)); };
     return {
         // Modes come before the values whose ranges they set, and zoom before focus.
         setting(0xB1, "power", "On, or in standby", {flag()}, in_standby),
         setting(0xB0, "system", "The system on, with every lamp lit, or off", {flag()}, in_standby),
         setting(0x3A, "source", "What the video output shows", {one_of("", "camera pc")}),
         setting(0xA9, "image-mode", "What is under the camera",
-                {one_of("", "normal slide film microscope")}, needs_thaw),
+                {one_of("", "normal slide film microscope")}, needs_unfrozen),
         setting(0xAB, "night-vision", "Night vision", {flag()}),
-        setting(0xC1, "lamp", "Which lamps are lit", {lamp}, needs_thaw),
+        setting(0xC1, "lamp", "Which lamps are lit", {lamp}, needs_unfrozen),
         setting(0xA7, "sharpness", "Sharpness and gamma to suit the subject", {sharpness},
-                needs_thaw),
+                needs_unfrozen),
         setting(0x37, "color", "A colour or a grey picture", {color}),
         setting(0x36, "negative", "Invert the picture, for film", {flag()}),
         setting(0xB4, "rotation", "Degrees by which the picture is turned",
                 {one_of("", "0 90 180 270")}),
         setting(0x40, "digital-zoom-after-optical",
-                "Go on into digital zoom where the optical zoom ends", {flag()}, kept),
+                "Go on into digital zoom where the optical zoom ends", {flag()}, in_flash),
         setting(0x15, "digital-zoom-limit", "Greatest digital magnification", {number("", {1, 10})},
-                kept),
-        setting(0x13, "zoom", "Optical zoom position", {zoom}, controllable | needs_thaw),
+                in_flash),
+        setting(0x13, "zoom", "Optical zoom position", {zoom}, controllable | needs_unfrozen),
         setting(0x18, "digital-zoom", "Digital zoom position", {digital_zoom},
-                controllable | needs_thaw),
+                controllable | needs_unfrozen),
         setting(0x1B, "focus", "Focus position", {focus, speed(2)}, controllable),
         setting(0x30, "iris", "Manual iris; microscope mode and night vision allow less", {iris},
                 controllable, 1),
@@ -117,36 +117,38 @@ std::vector<Command> make_table()
         setting(0x38, "language", "Language of the menu",
                 {one_of("", "english traditional-chinese german french spanish russian dutch "
                             "finnish polish italian portuguese swedish czech")},
-                kept),
-        setting(
-            0x47, "logo", "Which logo setting is in force",
-            {one_of("", "power-on power-off"), or_else(0, one_of("image", "default customer", 1))},
-            kept),
-        setting(0xD6, "volume", "Audio volume", {number("", {0, 16})}, kept),
+                in_flash),
+        setting(0x47, "logo", "Which logo setting is in force",
+                {one_of("", "power-on power-off"),
+                 with_default(0, one_of("image", "default customer", 1))},
+                in_flash),
+        setting(0xD6, "volume", "Audio volume", {number("", {0, 16})}, in_flash),
         setting(0x07, "quality", "Quality of stored pictures and recordings",
-                {one_of("", "high medium low")}, kept),
+                {one_of("", "high medium low")}, in_flash),
         setting(0x14, "auto-erase", "Let the unit erase its stored pictures by itself", {flag()},
-                kept),
+                in_flash),
         setting(0x96, "capture-type", "What a capture stores",
-                {one_of("", "single continuous disabled")}, kept),
+                {one_of("", "single continuous disabled")}, in_flash),
         setting(0x97, "capture-time", "Length of a continuous capture",
-                {one_of("", "1h 2h 4h 8h 24h 48h 72h")}, kept),
+                {one_of("", "1h 2h 4h 8h 24h 48h 72h")}, in_flash),
         setting(0x98, "capture-interval", "Time between the pictures of a continuous capture",
-                {one_of("", "5s 10s 30s 1min 2min 5min")}, kept),
+                {one_of("", "5s 10s 30s 1min 2min 5min")}, in_flash),
         setting(0x06, "slideshow-delay", "Time for which each slide is shown",
-                {one_of("", "500ms 1s 3s 5s 10s manual")}, kept),
+                {one_of("", "500ms 1s 3s 5s 10s manual")}, in_flash),
         setting(0x04, "slideshow", "Show the stored pictures in turn", {flag()}),
-        setting(0x2C, "freeze", "Hold the picture still", {flag()}, needs_still),
+        setting(0x2C, "freeze", "Hold the picture still", {flag()}, waits_for_lenses),
 
-        until("zoom-stop", action(0x11, "zoom-start", "Start zooming", {direction}, needs_thaw)),
+        until("zoom-stop",
+              action(0x11, "zoom-start", "Start zooming", {direction}, needs_unfrozen)),
         until("zoom-stop", action(0x1D, "zoom-start-af", "Start zooming, with autofocus",
-                                  {direction}, needs_thaw)),
+                                  {direction}, needs_unfrozen)),
         action(0x10, "zoom-stop", "Stop zooming"),
-        action(0x1F, "zoom-af", "Zoom to a position, with autofocus", {zoom}, slow | needs_thaw),
+        action(0x1F, "zoom-af", "Zoom to a position, with autofocus", {zoom},
+               slow | needs_unfrozen),
         until("focus-stop", action(0x1A, "focus-start", "Start moving the focus, at a speed",
                                    {one_of("direction", "near far"), speed(1)})),
         action(0x19, "focus-stop", "Stop moving the focus"),
-        action(0xA3, "autofocus", "Focus once", {}, slow | needs_thaw, 1),
+        action(0xA3, "autofocus", "Focus once", {}, slow | needs_unfrozen, 1),
         action(0x22, "white-balance", "Tune the picture, or only its white balance",
                {one_of("method", "auto-tune awb")}, slow),
         action(0x39, "brightness-step", "One step darker or brighter", {one_of("step", "-1 +1")},
@@ -154,9 +156,9 @@ std::vector<Command> make_table()
         action(0xA0, "key", "Press a menu key",
                {one_of("key", "enter up down left right menu", 0, 1)}, once),
         action(0xB2, "capture", "Store a picture, or record",
-               {or_else(0, one_of("what", "picture record"))}, once | slow | needs_still),
+               {with_default(0, one_of("what", "picture record"))}, once | slow | waits_for_lenses),
         action(0xB3, "playback", "Show thumbnails, alone or picture by picture",
-               {or_else(0, one_of("view", "thumbnails pbp"))}, once),
+               {with_default(0, one_of("view", "thumbnails pbp"))}, once),
         action(0x4A, "playback-page", "Turn a page of thumbnails", {one_of("way", "up down")},
                once),
         action(0x08, "copy-to-usb", "Copy the stored pictures to a USB drive", {}, once | slow),
@@ -170,12 +172,12 @@ std::vector<Command> make_table()
 
         query(0xB7, "get-system", "Whether the unit is ready, and whether it is on",
               {flag("ready"), flag("power", 1)}, in_standby),
-        query(0x45, "get-master-version", "Master firmware", {letters("DHM")}),
-        query(0x4D, "get-slave-version", "Slave firmware", {letters("DHO")}),
+        query(0x45, "get-master-version", "Master firmware", {version_text("DHM")}),
+        query(0x4D, "get-slave-version", "Slave firmware", {version_text("DHO")}),
         query(0x60, "get-zoom", "Optical zoom position", {zoom}),
         query(0x62, "get-digital-zoom", "Digital zoom position", {digital_zoom}),
         query(0x8A, "get-mixed-zoom", "Optical and digital zoom together",
-              {wide("mixed-zoom", 675)}),
+              {two_bytes("mixed-zoom", 675)}),
         query(0x64, "get-focus", "Focus position", {focus}),
         query(0x7A, "get-iris", "Iris mode and position",
               {one_of("iris-mode", "auto manual stop"), iris}),
@@ -187,7 +189,7 @@ std::vector<Command> make_table()
         query(0x87, "get-negative", "Whether the picture is inverted", {flag("negative")}),
         query(0x78, "get-freeze", "Whether the picture is held still", {flag("freeze")}),
         query(0x8B, "get-menu", "Whether the menu is shown", {flag("menu")}),
-        query(0xD7, "get-volume", "Audio volume", {wide("volume", 16)}),
+        query(0xD7, "get-volume", "Audio volume", {two_bytes("volume", 16)}),
         query(0x58, "get-mains", "Mains frequency, as two bytes of no stated meaning",
               {number("mains-p1", {0, 255}), number("mains-p2", {0, 255}, 1)}),
     };

@@ -6,11 +6,11 @@ namespace serialcam::dc190 {
 namespace {
 
 /// The least time between polls while commands are waiting.
-constexpr Duration busy_poll = 1s;
+constexpr Duration busy_poll_interval = 1s;
 
 }  // namespace
 
-Presenter::Presenter(Context& context) : Driver{context}, unit_{context}
+Presenter::Presenter(Context& context) : Driver{context}, presenter_{context}
 {
     for (const auto& command : commands()) {
         if (const auto* const query = query_for(command.name)) {
@@ -21,11 +21,11 @@ Presenter::Presenter(Context& context) : Driver{context}, unit_{context}
 
 Fields Presenter::open()
 {
-    held_.clear();
+    deferred_.clear();
     applied_.clear();
-    turn_ = 0;
+    poll_index_ = 0;
     polled_at_ = {};
-    return unit_.find();
+    return presenter_.find();
 }
 
 Reply Presenter::run(const Action& action)
@@ -40,7 +40,7 @@ Reply Presenter::run(const Action& action)
     };
     Reply reply;
     try {
-        reply = unit_.run(action);
+        reply = presenter_.run(action);
     } catch (const Error& error) {
         if (!error.is_permanent()) {
             report(reply);
@@ -49,11 +49,11 @@ Reply Presenter::run(const Action& action)
         }
         throw;
     }
-    follow(command, reply);
+    update_settings(command, reply);
     if (reply.done() && command.kind == Command::Kind::setting) {
         observe(command.name, action.arguments[0]);
     }
-    if (unit_.take_restarted()) {
+    if (presenter_.take_restarted()) {
         settings_lost();
     }
     report(reply);
@@ -68,64 +68,65 @@ void Presenter::apply(const Setting& setting, const Value& value)
         action.arguments.push_back(settings().get(concat(command.name, "-", parameter.type.name)));
     }
     applied_[command.name] = {value, now()};
-    const auto before = held_.extract(&command);
-    release_held(&command);
+    const auto before = deferred_.extract(&command);
+    send_deferred(&command);
     if (!try_setting(action)) {
-        held_[&command] = {action, before && before.mapped().reported};
+        deferred_[&command] = {action, before && before.mapped().reported};
     }
 }
 
 bool Presenter::try_setting(const Action& action)
 {
     const auto& command = find_command(action.name);
-    if (command.is(needs_thaw) && unit_.is_frozen()) {
-        return unit_.is_already_so(action);
+    if (command.is(needs_unfrozen) && presenter_.is_frozen()) {
+        return presenter_.has_value_already(action);
     }
     const auto reply = run(action);
     if (reply.done()) {
         return true;
     }
-    if (reply.answer != Answer::nak && unit_.bars(command)) {
+    if (reply.answer != Answer::nak && presenter_.is_blocked(command)) {
         return false;
     }
-    context().listener.warn(unit_.complaint(action, reply));
+    context().listener.warn(presenter_.error_for(action, reply));
     if (const auto* const query = query_for(command.name)) {
         poll(*query);
     }
     return true;
 }
 
-void Presenter::release_held(const Command* before)
+void Presenter::send_deferred(const Command* before)
 {
-    const auto end = before != nullptr ? held_.lower_bound(before) : held_.end();
-    for (auto held = held_.begin(); held != end;) {
-        const bool released = !unit_.bars(*held->first) && try_setting(held->second.action);
-        held = released ? held_.erase(held) : std::next(held);
+    const auto end = before != nullptr ? deferred_.lower_bound(before) : deferred_.end();
+    for (auto held = deferred_.begin(); held != end;) {
+        const bool is_sent =
+            !presenter_.is_blocked(*held->first) && try_setting(held->second.action);
+        held = is_sent ? deferred_.erase(held) : std::next(held);
     }
 }
 
 void Presenter::commit()
 {
-    release_held();
-    for (auto& [command, held] : held_) {
+    send_deferred();
+    for (auto& [command, held] : deferred_) {
         if (!held.reported) {
             held.reported = true;
-            const auto why = unit_.complaint(held.action, {.answer = Answer::standby});
+            const auto why = presenter_.error_for(held.action, {.answer = Answer::standby});
             context().listener.warn(Error{why.kind(), why.what(), " It is kept until then."});
         }
     }
     // Resting here, and not before the next command, lets that one carry the newest value.
-    channel().pause_until(unit_.rested_at());
+    channel().pause_until(presenter_.next_send_at());
 }
 
 void Presenter::perform(const Action& action)
 {
     const auto reply = run(action);
     if (!reply.done()) {
-        throw unit_.complaint(action, reply);
+        throw presenter_.error_for(action, reply);
     }
-    held_.erase(&find_command(action.name));
-    release_held();
+    deferred_.erase(&find_command(action.name));
+    send_deferred();
 }
 
 void Presenter::observe(const std::string& name, const Value& value)
@@ -139,7 +140,7 @@ void Presenter::observe(const std::string& name, const Value& value)
     }
 }
 
-void Presenter::follow(const Command& query, const Reply& reply)
+void Presenter::update_settings(const Command& query, const Reply& reply)
 {
     for (const auto& result : query.results) {
         const auto& name = result.type.name;
@@ -158,10 +159,10 @@ void Presenter::follow(const Command& query, const Reply& reply)
 
 void Presenter::poll(const Command& query)
 {
-    if (unit_.is_awake() || query.is(in_standby)) {
-        follow(query, unit_.peek(query));
+    if (presenter_.is_awake() || query.is(in_standby)) {
+        update_settings(query, presenter_.query_once(query));
     }
-    if (unit_.take_restarted()) {
+    if (presenter_.take_restarted()) {
         settings_lost();
     }
 }
@@ -172,7 +173,7 @@ Time Presenter::next_poll() const
     if (interval == 0s) {
         return never;
     }
-    return std::max(unit_.rested_at(), turn_ == 0 ? polled_at_ + interval : Time{});
+    return std::max(presenter_.next_send_at(), poll_index_ == 0 ? polled_at_ + interval : Time{});
 }
 
 void Presenter::idle(Time until, const std::stop_token& woken)
@@ -182,18 +183,18 @@ void Presenter::idle(Time until, const std::stop_token& woken)
         Driver::idle(std::min(until, due), woken);
     }
     // Commands come first, but an endless ramp must not hide the unit's buttons.
-    if (now() < due || (woken.stop_requested() && now() < polled_at_ + busy_poll)) {
+    if (now() < due || (woken.stop_requested() && now() < polled_at_ + busy_poll_interval)) {
         return;
     }
-    poll(*polls_[turn_]);
-    turn_ = unit_.is_awake() ? (turn_ + 1) % polls_.size() : 0;
+    poll(*polls_[poll_index_]);
+    poll_index_ = presenter_.is_awake() ? (poll_index_ + 1) % polls_.size() : 0;
     polled_at_ = now();
-    release_held();
+    send_deferred();
 }
 
 void Presenter::close()
 {
-    unit_.stop_lenses();
+    presenter_.stop_lenses();
 }
 
 }  // namespace serialcam::dc190

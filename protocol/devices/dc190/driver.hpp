@@ -25,7 +25,7 @@ private:
         Value value;
         Time at;
     };
-    struct Held {
+    struct Deferred {
         Action action;
         bool reported = false;
     };
@@ -33,23 +33,23 @@ private:
     /// Returns whether the setting is dealt with, as opposed to held back.
     bool try_setting(const Action& action);
     /// Sends what is no longer barred: all of it, or what the table has `before` a row.
-    void release_held(const Command* before = nullptr);
+    void send_deferred(const Command* before = nullptr);
     /// Runs a command, and reports its result even if the unit is lost over it.
     Reply run(const Action& action);
     void poll(const Command& query);
-    void follow(const Command& query, const Reply& reply);
+    void update_settings(const Command& query, const Reply& reply);
     void observe(const std::string& name, const Value& value);
     [[nodiscard]] Time next_poll() const;
 
-    Unit unit_;
+    Unit presenter_;
     /// The queries that read settings back, the one for power first.
     std::vector<const Command*> polls_;
-    std::size_t turn_ = 0;
+    std::size_t poll_index_ = 0;
     Time polled_at_;
     /// The last value that the session gave for each setting.
     std::map<std::string, Sent> applied_;
     /// Rows sort in table order.
-    std::map<const Command*, Held> held_;
+    std::map<const Command*, Deferred> deferred_;
 };
 
 }  // namespace serialcam::dc190

@@ -17,29 +17,29 @@ constexpr Duration slow_time = 9s;
 
 /// Whether a reply repeats other values than were sent: the command may have been damaged, or this
 /// is the late reply to an earlier one. Zeros may only mean that the unit repeats nothing.
-bool misquotes(const Reply& reply, const Command& command, const Packet& packet)
+bool has_wrong_values(const Reply& reply, const Command& command, const Packet& packet)
 {
     // The manual's reply has no place for a P2 that may be left out.
     const auto& last = command.parameters.back();
     const std::size_t width = last.at == 1 && last.type.initial && reply.data[1] == 0 ? 1 : 2;
-    const auto quoted = little_endian(ByteView{reply.data}.first(width));
-    return quoted != 0 && quoted != little_endian(ByteView{packet}.subspan(2, width));
+    const auto repeated = little_endian(ByteView{reply.data}.first(width));
+    return repeated != 0 && repeated != little_endian(ByteView{packet}.subspan(2, width));
 }
 
 }  // namespace
 
 Exchange::Exchange(Context& context)
     : context_{context},
-      pace_{context,
-            "ignored",
-            {{.name = "ask-again"},
-             {.name = "longer-gap",
-              .remedy = [this] { least_gap_ = long_gap; },
-              .applies = [this] { return !context_.settings.wanted("command-gap"); }}}}
+      gap_ladder_{context,
+                  "ignored",
+                  {{.name = "ask-again"},
+                   {.name = "longer-gap",
+                    .remedy = [this] { least_gap_ = long_gap; },
+                    .applies = [this] { return !context_.settings.wanted("command-gap"); }}}}
 {
 }
 
-Time Exchange::rested_at() const
+Time Exchange::next_send_at() const
 {
     const std::chrono::milliseconds gap{context_.settings.number("command-gap")};
     return active_at_ + std::max<Duration>(gap, least_gap_);
@@ -53,14 +53,14 @@ void Exchange::expect_busy()
 Time Exchange::send(const Packet& packet, Duration patience)
 {
     auto& channel = context_.channel;
-    channel.pause_until(rested_at());
+    channel.pause_until(next_send_at());
     // What came meanwhile is noise, or a late reply that would pass for this command's.
     channel.drain(0s, channel.gap());
     active_at_ = channel.send(packet);
     return active_at_ + channel.wire_time(packet_size) + patience;
 }
 
-bool Exchange::hear_more(Time deadline)
+bool Exchange::receive_more(Time deadline)
 {
     // Noise keeps the line from falling silent, so this is a deadline.
     auto& channel = context_.channel;
@@ -68,21 +68,21 @@ bool Exchange::hear_more(Time deadline)
     return left > 0s && channel.fill(channel.pending().size() + 1, left);
 }
 
-void Exchange::note_pace(bool was_ignored)
+void Exchange::adapt_gap(bool was_ignored)
 {
     if (was_ignored) {
-        pace_.climb();
+        gap_ladder_.climb();
     } else {
-        pace_.succeeded();
+        gap_ladder_.succeeded();
     }
 }
 
-Reply Exchange::attempt(const Command& command, const Packet& packet, Duration patience)
+Reply Exchange::send_once(const Command& command, const Packet& packet, Duration patience)
 {
     auto& channel = context_.channel;
     const auto deadline = send(packet, patience);
     for (bool has_more = !echoes_ || wait_for_echo(context_, packet, deadline); has_more;
-         has_more = hear_more(deadline)) {
+         has_more = receive_more(deadline)) {
         const auto heard = scan(channel.pending(), command);
         channel.skip(heard.consumed);
         if (heard.reply) {
@@ -101,7 +101,7 @@ std::optional<Reply> Exchange::ping(Duration patience)
 {
     const auto& status = find_command("get-system");
     echoes_ = false;
-    auto reply = attempt(status, encode(status), patience);
+    auto reply = send_once(status, encode(status), patience);
     if (reply == Reply{.answer = Answer::ack}) {
         // A unit in standby may answer with the very bytes of the query, but only an echo brings
         // back a status with its top bit set.
@@ -110,29 +110,30 @@ std::optional<Reply> Exchange::ping(Duration patience)
         echoes_ = wait_for_echo(context_, marked, send(marked, patience)).has_value();
         active_at_ = context_.clock.now();
         if (echoes_) {
-            reply = attempt(status, encode(status), patience);
+            reply = send_once(status, encode(status), patience);
         }
     }
     return reply.answer == Answer::silent ? std::nullopt : std::optional{reply};
 }
 
-Reply Exchange::ask(const Command& command, const std::vector<Value>& arguments, bool outwait)
+Reply Exchange::send_with_retries(const Command& command, const std::vector<Value>& arguments,
+                                  bool waits_while_busy)
 {
     const auto packet = encode(command, arguments);
     const auto patience = context_.timeout() + (command.is(slow) ? slow_time : 0s);
     const auto limit = context_.clock.now() + context_.channel.allow(slow_time);
-    for (int ignores = 0, silences = 0, misquotes_heard = 0;; ++context_.counters.retries) {
+    for (int ignores = 0, silences = 0, wrong_replies = 0;; ++context_.counters.retries) {
         const bool may_be_late = context_.clock.now() < silent_at_ + LinkTiming::slowest_trip;
-        const auto reply = attempt(command, packet, patience);
+        const auto reply = send_once(command, packet, patience);
         if (reply.done() && command.kind == Command::Kind::query && !may_be_late) {
             context_.channel.note_prompt_answer();
         }
         if (reply.done() && command.kind == Command::Kind::setting &&
-            misquotes(reply, command, packet) && ++misquotes_heard == 1) {
+            has_wrong_values(reply, command, packet) && ++wrong_replies == 1) {
             continue;
         }
         if (reply.done() && !command.is(in_standby)) {
-            note_pace(ignores > 0 && !reply.lens_moving() && !is_busy());
+            adapt_gap(ignores > 0 && !reply.lens_moving() && !is_busy());
         }
         if (reply.done() && command.is(slow)) {
             expect_busy();
@@ -147,9 +148,9 @@ Reply Exchange::ask(const Command& command, const std::vector<Value>& arguments,
             }
             continue;
         }
-        const bool excused =
-            outwait && (reply.lens_moving() || is_busy()) && context_.clock.now() < limit;
-        if (!excused && ++ignores == most_ignores) {
+        const bool is_known_busy =
+            waits_while_busy && (reply.lens_moving() || is_busy()) && context_.clock.now() < limit;
+        if (!is_known_busy && ++ignores == most_ignores) {
             return reply;
         }
         context_.channel.pause(ignores > 1 ? long_gap : ignore_pause);

@@ -13,14 +13,14 @@ public:
     /// Whether a DC190 answers its status query, as opposed to a line that only echoes it.
     std::optional<Reply> ping(Duration patience);
     /// Sends once.
-    Reply attempt(const Command& command, const Packet& packet, Duration patience);
+    Reply send_once(const Command& command, const Packet& packet, Duration patience);
     /// Sends again after IGNORE or silence, as far as the command allows. With `outwait`, IGNORE
     /// does not count while the unit is known to be busy.
-    Reply ask(const Command& command, const std::vector<Value>& arguments = {},
-              bool outwait = false);
+    Reply send_with_retries(const Command& command, const std::vector<Value>& arguments = {},
+                            bool waits_while_busy = false);
 
     /// When the next command may go.
-    [[nodiscard]] Time rested_at() const;
+    [[nodiscard]] Time next_send_at() const;
     /// Whether a slow command may still be running.
     [[nodiscard]] bool is_busy() const { return context_.clock.now() < busy_until_; }
     void expect_busy();
@@ -29,9 +29,9 @@ public:
 
 private:
     /// Call for a command that went through, at once or after IGNORE for no known reason.
-    void note_pace(bool was_ignored);
+    void adapt_gap(bool was_ignored);
     Time send(const Packet& packet, Duration patience);
-    bool hear_more(Time deadline);
+    bool receive_more(Time deadline);
 
     Context& context_;
     bool echoes_ = false;
@@ -39,7 +39,7 @@ private:
     Time busy_until_;
     Time silent_at_;
     /// For a unit that needs a longer rest than the usual `command-gap`.
-    Ladder pace_;
+    Ladder gap_ladder_;
     Duration least_gap_{};
 };
 

@@ -14,7 +14,7 @@ bool is_version_number(const Reply& reply)
 
 }  // namespace
 
-Fields Fit::identify(bool is_awake)
+Fields ModelCheck::identify(bool is_awake)
 {
     has_warned_ = false;
     const auto master = is_awake ? version(find_command("get-master-version")) : "unknown";
@@ -24,16 +24,16 @@ Fields Fit::identify(bool is_awake)
             {"slave-firmware", slave}};
 }
 
-std::string Fit::version(const Command& query)
+std::string ModelCheck::version(const Command& query)
 {
-    auto reply = exchange_.ask(query);
+    auto reply = exchange_.send_with_retries(query);
     const auto is_odd = [&] {
         // A unit that is moving a lens may only be busy, and silence may be the line's fault.
         return !is_version_number(reply) && reply.answer != Answer::silent &&
                (reply.done() || !reply.lens_moving());
     };
     if (is_odd() && reply.answer != Answer::ignore) {
-        reply = exchange_.ask(query);
+        reply = exchange_.send_with_retries(query);
     }
     const auto text = reply.done() ? decode(query.results.front(), reply) : std::nullopt;
     if (is_odd()) {
@@ -44,7 +44,7 @@ std::string Fit::version(const Command& query)
     return text ? std::get<std::string>(*text) : "unknown";
 }
 
-void Fit::check(const Command& command, const Reply& reply)
+void ModelCheck::check(const Command& command, const Reply& reply)
 {
     for (const auto& result : command.results) {
         if (has_warned_ || !reply.done() || command.kind != Command::Kind::query ||
@@ -58,7 +58,7 @@ void Fit::check(const Command& command, const Reply& reply)
         if (code_in(reply) == 0xFFFF) {
             continue;
         }
-        if (const auto again = exchange_.ask(command);
+        if (const auto again = exchange_.send_with_retries(command);
             again.done() && code_in(again) == code_in(reply)) {
             warn(concat("its ", result.type.name, " reads ", code_in(reply), ", and a DC190's is ",
                         values_of(result)));
@@ -66,7 +66,7 @@ void Fit::check(const Command& command, const Reply& reply)
     }
 }
 
-void Fit::warn(std::string_view evidence)
+void ModelCheck::warn(std::string_view evidence)
 {
     if (!std::exchange(has_warned_, true)) {
         context_.listener.warn(

@@ -6,9 +6,9 @@ namespace serialcam::dc190 {
 
 /// Related models have the DC190's packets, with other codes and ranges, and no query names the
 /// model. This warns, once a connection, of a unit whose answers no DC190 would give.
-class Fit {
+class ModelCheck {
 public:
-    Fit(Context& context, Exchange& exchange) : context_{context}, exchange_{exchange} {}
+    ModelCheck(Context& context, Exchange& exchange) : context_{context}, exchange_{exchange} {}
 
     /// Call whenever a unit has just been found. Returns its model and its firmware.
     Fields identify(bool is_awake);

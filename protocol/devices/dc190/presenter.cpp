@@ -42,13 +42,13 @@ Fields Unit::find()
     power_ = Power::unknown;
     restarted_ = false;
     frozen_.reset();
-    note(status_query(), status->done() ? *status : exchange_.ask(status_query()));
-    return fit_.identify(is_awake());
+    note(status_query(), status->done() ? *status : exchange_.send_with_retries(status_query()));
+    return model_check_.identify(is_awake());
 }
 
 void Unit::note(const Command& command, const Reply& reply)
 {
-    travelling_ = reply.zoom_moving || reply.focus_moving;
+    is_lens_moving_ = reply.zoom_moving || reply.focus_moving;
     if (const auto frozen = state_in(command, reply, "freeze")) {
         frozen_ = std::get<bool>(*frozen);
     }
@@ -73,11 +73,11 @@ void Unit::note(const Command& command, const Reply& reply)
 Reply Unit::check_power(std::string_view doing)
 {
     const bool was_awake = is_awake();
-    auto reply = exchange_.ask(status_query());
+    auto reply = exchange_.send_with_retries(status_query());
     note(status_query(), reply);
     if (was_awake && !is_awake()) {
         // Much follows from this, and one flipped bit could be all there is to it.
-        reply = exchange_.ask(status_query());
+        reply = exchange_.send_with_retries(status_query());
         note(status_query(), reply);
         restarted_ = restarted_ || (power_ == Power::starting && !exchange_.is_busy());
     }
@@ -100,19 +100,19 @@ void Unit::await_start(std::string_view doing)
 void Unit::await_lenses(std::string_view doing)
 {
     for (const auto limit = now() + context_.channel.allow(travel_time);
-         travelling_ && stops_owed_.empty() && now() < limit;) {
+         is_lens_moving_ && pending_stops_.empty() && now() < limit;) {
         check_power(doing);
     }
 }
 
-Reply Unit::peek(const Command& query)
+Reply Unit::query_once(const Command& query)
 {
     if (&query == &status_query()) {
         return check_power(query.name);
     }
-    const auto reply = exchange_.attempt(query, encode(query), context_.timeout());
+    const auto reply = exchange_.send_once(query, encode(query), context_.timeout());
     note(query, reply);
-    fit_.check(query, reply);
+    model_check_.check(query, reply);
     if (!reply.done()) {
         check_power(query.name);
     }
@@ -122,29 +122,30 @@ Reply Unit::peek(const Command& query)
 bool Unit::is_frozen()
 {
     if (is_awake() && frozen_ != false) {
-        peek(*query_for("freeze"));
+        query_once(*query_for("freeze"));
         // A unit that will not say is not asked before every command.
         frozen_ = frozen_.value_or(false);
     }
     return frozen_ == true;
 }
 
-bool Unit::bars(const Command& command) const
+bool Unit::is_blocked(const Command& command) const
 {
     return (!command.is(in_standby) && (power_ == Power::standby || power_ == Power::starting)) ||
-           (command.is(needs_thaw) && frozen_ == true);
+           (command.is(needs_unfrozen) && frozen_ == true);
 }
 
-bool Unit::is_already_so(const Action& action)
+bool Unit::has_value_already(const Action& action)
 {
     // Setting the iris also takes it off automatic, so its position proves nothing.
     const auto* const query = action.name == "iris" ? nullptr : query_for(action.name);
-    return query != nullptr && state_in(*query, peek(*query), action.name) == action.arguments[0];
+    return query != nullptr &&
+           state_in(*query, query_once(*query), action.name) == action.arguments[0];
 }
 
 void Unit::check_still_wanted(const Action& action)
 {
-    context_.channel.pause_until(rested_at());
+    context_.channel.pause_until(next_send_at());
     check_allowed(action, context_.settings.flag("allow-destructive"));
     // A cable can be moved to another unit with no more sign than one missing reply.
     if (std::max(exchange_.silent_at(), starting_at_) > action.given_at) {
@@ -159,24 +160,24 @@ Reply Unit::send(const Action& action)
 {
     const auto& command = find_command(action.name);
     // Waiting out a lens that we started would hold up the command that stops it.
-    const bool outwait = stops_owed_.empty();
+    const bool waits_while_busy = pending_stops_.empty();
     // Owed from before it is sent, since the element may stop before the reply comes.
     const bool starts =
-        !command.stopped_by.empty() && stops_owed_.insert(command.stopped_by).second;
-    auto reply = exchange_.ask(command, action.arguments, outwait);
+        !command.stopped_by.empty() && pending_stops_.insert(command.stopped_by).second;
+    auto reply = exchange_.send_with_retries(command, action.arguments, waits_while_busy);
     note(command, reply);
-    fit_.check(command, reply);
+    model_check_.check(command, reply);
     // Related models answer NAK to a setting that is in force already.
-    if (reply.answer == Answer::nak && is_already_so(action)) {
+    if (reply.answer == Answer::nak && has_value_already(action)) {
         reply.answer = Answer::ack;
     }
     if (reply.done()) {
-        stops_owed_.erase(command.name);
+        pending_stops_.erase(command.name);
         if (command.name == "freeze") {
             frozen_ = std::get<bool>(action.arguments[0]);
         }
     } else if (starts && reply.answer != Answer::silent) {
-        stops_owed_.erase(command.stopped_by);
+        pending_stops_.erase(command.stopped_by);
     }
     return reply;
 }
@@ -194,7 +195,7 @@ Reply Unit::switch_power(const Action& action)
     power_ = Power::unknown;
     if (!on) {
         exchange_.expect_busy();
-        if (reply.done() || is_already_so(action)) {
+        if (reply.done() || has_value_already(action)) {
             power_ = Power::standby;
             frozen_.reset();
             reply.answer = Answer::ack;
@@ -206,7 +207,7 @@ Reply Unit::switch_power(const Action& action)
         now() + (was_awake && !reply.done() ? 0s : context_.channel.allow(start_time));
     while (!is_awake() && now() < limit) {
         note(status_query(),
-             exchange_.attempt(status_query(), encode(status_query()), context_.timeout()));
+             exchange_.send_once(status_query(), encode(status_query()), context_.timeout()));
         context_.channel.pause(is_awake() ? 0s : start_poll);
     }
     start_limit_ = now();
@@ -231,7 +232,7 @@ Reply Unit::run(const Action& action)
             return {.answer = Answer::standby};
         }
     }
-    if (command.is(needs_still) && frozen_ != true) {
+    if (command.is(waits_for_lenses) && frozen_ != true) {
         await_lenses(doing);
     }
     if (action.destroys && action.given_at) {
@@ -241,7 +242,7 @@ Reply Unit::run(const Action& action)
     if (reply.answer == Answer::ignore || reply.answer == Answer::silent) {
         // Someone may have pressed a button since the unit was last asked.
         check_power(doing);
-        if (command.is(needs_thaw)) {
+        if (command.is(needs_unfrozen)) {
             frozen_.reset();
             is_frozen();
         }
@@ -249,7 +250,7 @@ Reply Unit::run(const Action& action)
     return reply;
 }
 
-Error Unit::complaint(const Action& action, const Reply& reply) const
+Error Unit::error_for(const Action& action, const Reply& reply) const
 {
     const auto& command = find_command(action.name);
     const auto say = [&](std::string_view verb, std::string_view rest) {
@@ -262,7 +263,7 @@ Error Unit::complaint(const Action& action, const Reply& reply) const
     if (reply.answer == Answer::standby && command.is(in_standby)) {
         return say("is still not ready 20 s after", ". Switch it off and on at the mains.");
     }
-    if (bars(command)) {
+    if (is_blocked(command)) {
         return power_ == Power::standby
                    ? say("is in standby and cannot take", ". Set power to true.")
                : is_awake() ? say("is frozen and cannot take", ". Set freeze to false.")
@@ -282,13 +283,13 @@ bool Unit::take_restarted()
 
 void Unit::stop_lenses()
 {
-    for (const auto& stop : std::exchange(stops_owed_, {})) {
+    for (const auto& stop : std::exchange(pending_stops_, {})) {
         const auto& command = find_command(stop);
         // On a slow link the reply would hold up the element's stop.
         if (context_.channel.timing().round_trip() > 60ms) {
-            exchange_.attempt(command, encode(command), {});
+            exchange_.send_once(command, encode(command), {});
         } else {
-            exchange_.ask(command);
+            exchange_.send_with_retries(command);
         }
     }
 }

@@ -16,7 +16,7 @@ inline constexpr Duration travel_time = 4s;
 class Unit {
 public:
     explicit Unit(Context& context)
-        : context_{context}, exchange_{context}, fit_{context, exchange_}, search_{context}
+        : context_{context}, exchange_{context}, model_check_{context, exchange_}, search_{context}
     {
     }
 
@@ -27,23 +27,23 @@ public:
     /// another.
     Reply run(const Action& action);
     /// Asks once, as a poll does.
-    Reply peek(const Command& query);
+    Reply query_once(const Command& query);
     /// Why `reply` is not a success, and what to do about it.
-    [[nodiscard]] Error complaint(const Action& action, const Reply& reply) const;
+    [[nodiscard]] Error error_for(const Action& action, const Reply& reply) const;
     /// Stops any lens that was started moving.
     void stop_lenses();
 
     /// As last heard.
     [[nodiscard]] bool is_awake() const { return power_ == Power::ready; }
     /// Whether, as last heard, the unit is in no state for `command`.
-    [[nodiscard]] bool bars(const Command& command) const;
+    [[nodiscard]] bool is_blocked(const Command& command) const;
     /// Asks, unless the picture is known not to be.
     bool is_frozen();
     /// Asks whether a setting has its value already. False if the unit cannot tell.
-    bool is_already_so(const Action& action);
+    bool has_value_already(const Action& action);
     /// Whether the unit has started afresh since the last call, unasked.
     bool take_restarted();
-    [[nodiscard]] Time rested_at() const { return exchange_.rested_at(); }
+    [[nodiscard]] Time next_send_at() const { return exchange_.next_send_at(); }
 
 private:
     enum class Power { unknown, standby, starting, ready };
@@ -60,7 +60,7 @@ private:
 
     Context& context_;
     Exchange exchange_;
-    Fit fit_;
+    ModelCheck model_check_;
     BaudSearch search_;
     Power power_ = Power::unknown;
     /// When a start that is under way must be over.
@@ -70,9 +70,9 @@ private:
     bool restarted_ = false;
     std::optional<bool> frozen_;
     /// Whether the last reply had the zoom or the focus moving.
-    bool travelling_ = false;
+    bool is_lens_moving_ = false;
     /// The commands that stop the lenses now moving.
-    std::set<std::string> stops_owed_;
+    std::set<std::string> pending_stops_;
 };
 
 }  // namespace serialcam::dc190

@@ -5,7 +5,7 @@
 namespace serialcam::dc190 {
 namespace {
 
-bool answers_greeting(Context& context, int /*address*/, Duration patience)
+bool answers_ping(Context& context, int /*address*/, Duration patience)
 {
     // The system status is the one query that a unit answers in standby.
     const auto status = encode(find_command("get-system"));
@@ -31,7 +31,7 @@ bool answers_greeting(Context& context, int /*address*/, Duration patience)
 
 ProbeHooks greeting()
 {
-    return {.rates = {9600}, .ping = answers_greeting};
+    return {.rates = {9600}, .ping = answers_ping};
 }
 
 }  // namespace serialcam::dc190

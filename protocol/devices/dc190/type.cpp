@@ -16,7 +16,7 @@ void add_settings(SettingsTable& table, const Command& command)
     setting.blurb =
         command.blurb + (query_for(command.name) != nullptr ? " (follows the unit)" : "");
     setting.controllable = command.is(controllable);
-    setting.writes_flash = command.is(kept);
+    setting.writes_flash = command.is(in_flash);
     if (setting.range.min > 0) {
         setting.initial = setting.range.min;
     }
@@ -73,7 +73,7 @@ const DeviceType& device_type()
                                  },
                                  .greeting = greeting(),
                                  .simulators = {{"dc190", sim::make_dc190}},
-                                 .dialect = sim::dc190_stand_in};
+                                 .dialect = sim::make_replayer};
     return type;
 }
 

@@ -58,7 +58,7 @@ Packet encode(const Command& command, const std::vector<Value>& arguments)
     return packet;
 }
 
-Heard scan(ByteView bytes, const Command& command)
+ScanResult scan(ByteView bytes, const Command& command)
 {
     // Both marks also occur inside packets, so a mismatch moves on by one byte only.
     std::size_t at = 0;

@@ -33,14 +33,14 @@ struct Reply {
     bool operator==(const Reply&) const = default;
 };
 
-struct Heard {
+struct ScanResult {
     /// The bytes that need no second look, the reply's among them.
     std::size_t consumed = 0;
     std::optional<Reply> reply{};
 };
 
 /// Finds the first reply to `command` in `bytes`, whatever else is around it.
-Heard scan(ByteView bytes, const Command& command);
+ScanResult scan(ByteView bytes, const Command& command);
 
 /// One of a reply's results. Nothing if it is not a value that the manual allows.
 std::optional<Value> decode(const Parameter& result, const Reply& reply);

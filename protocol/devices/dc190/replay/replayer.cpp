@@ -12,7 +12,7 @@ bool is_packet(ByteView bytes)
     return bytes.size() == dc190::packet_size && bytes.front() == 0xA0 && bytes.back() == 0xAF;
 }
 
-const dc190::Command* row_of(ByteView packet)
+const dc190::Command* table_row_of(ByteView packet)
 {
     if (!is_packet(packet)) {
         return nullptr;
@@ -22,17 +22,17 @@ const dc190::Command* row_of(ByteView packet)
 }
 
 /// Anything but a query.
-bool is_order(ByteView packet)
+bool is_change(ByteView packet)
 {
-    const auto* const row = row_of(packet);
+    const auto* const row = table_row_of(packet);
     return row != nullptr && row->kind != dc190::Command::Kind::query;
 }
 
 /// When and how often a host polls depends on timing, so only the orders tell where it is in the
 /// recording. A query gets the next answer that it had before the next order, or else the last.
-class Dc190StandIn final : public Replayer {
+class Dc190Replayer final : public Replayer {
 public:
-    explicit Dc190StandIn(RecordedConnection& tape) : Replayer{tape}
+    explicit Dc190Replayer(RecordedConnection& tape) : Replayer{tape}
     {
         // Only the question for an echo has this bit set, and only an echo brings it back.
         echoes_ = std::ranges::any_of(tape.exchanges, [](const Exchange& one) {
@@ -41,7 +41,7 @@ public:
         });
         // The recording may have stopped in the middle of a poll.
         auto& all = tape.exchanges;
-        if (!tape.loss && all.size() > 1 && !is_order(all.back().question) &&
+        if (!tape.loss && all.size() > 1 && !is_change(all.back().question) &&
             !reply_in(all.back()) && reply_in(all[all.size() - 2])) {
             all.pop_back();
         }
@@ -57,10 +57,10 @@ public:
 
     std::optional<Answer> answer(ByteView command, int baud) override
     {
-        const auto* const row = row_of(command);
+        const auto* const row = table_row_of(command);
         const auto fits = [&](const Exchange& one) { return one.is(command, baud); };
         const auto stops = [&](const Exchange& one) {
-            return !is_order(command) && is_order(one.question);
+            return !is_change(command) && is_change(one.question);
         };
         if (const auto at = tape().find(fits, stops)) {
             return tape().play(*at);
@@ -84,13 +84,13 @@ public:
 
     [[nodiscard]] bool is_exhausted() const override
     {
-        return !tape().find([](const Exchange& one) { return is_order(one.question); });
+        return !tape().find([](const Exchange& one) { return is_change(one.question); });
     }
 
 private:
     [[nodiscard]] std::optional<dc190::Reply> reply_in(const Exchange& exchange) const
     {
-        const auto* const row = row_of(exchange.question);
+        const auto* const row = table_row_of(exchange.question);
         const auto bytes = exchange.answer.bytes();
         const auto echo = std::min(echoes_ ? dc190::packet_size : 0, bytes.size());
         return row != nullptr ? dc190::scan(ByteView{bytes}.subspan(echo), *row).reply
@@ -100,9 +100,9 @@ private:
     /// Whether `step` moves the lens of `row`, which the recorded host sent to several places.
     [[nodiscard]] bool is_ramp(const Exchange& step, const dc190::Command& row) const
     {
-        return row.is(dc190::controllable) && row_of(step.question) == &row &&
+        return row.is(dc190::controllable) && table_row_of(step.question) == &row &&
                std::ranges::any_of(tape().exchanges, [&](const Exchange& other) {
-                   return row_of(other.question) == &row && other.question != step.question;
+                   return table_row_of(other.question) == &row && other.question != step.question;
                });
     }
 
@@ -122,21 +122,21 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Replayer> dc190_stand_in(RecordedConnection& tape)
+std::unique_ptr<Replayer> make_replayer(RecordedConnection& tape)
 {
     // A probe sends the status query to any device, and a line may echo it.
     const auto status = dc190::encode(dc190::find_command("get-system"));
     const bool is_ours =
         std::ranges::any_of(tape.exchanges,
                             [&](const Exchange& one) {
-                                return row_of(one.question) != nullptr && !one.is(status, 0);
+                                return table_row_of(one.question) != nullptr && !one.is(status, 0);
                             }) ||
         std::ranges::any_of(tape.exchanges, [&](const Exchange& one) {
             const auto heard = one.answer.bytes();
             return find(heard, ByteView{status}.first(2)) && !find(heard, status) &&
                    one.is(status, 0);
         });
-    return is_ours ? std::make_unique<Dc190StandIn>(tape) : nullptr;
+    return is_ours ? std::make_unique<Dc190Replayer>(tape) : nullptr;
 }
 
 }  // namespace serialcam::sim

@@ -4,6 +4,6 @@
 
 namespace serialcam::sim {
 
-std::unique_ptr<Replayer> dc190_stand_in(RecordedConnection& tape);
+std::unique_ptr<Replayer> make_replayer(RecordedConnection& tape);
 
 }  // namespace serialcam::sim

@@ -13,25 +13,26 @@ public:
 
     [[nodiscard]] int position(Time now) const
     {
-        const double part = moving(now) ? to_seconds(now - left_) / to_seconds(due_ - left_) : 1;
+        const double part =
+            moving(now) ? to_seconds(now - started_at_) / to_seconds(arrives_at_ - started_at_) : 1;
         return from_ + static_cast<int>(std::lround((to_ - from_) * part));
     }
-    [[nodiscard]] bool moving(Time now) const { return now < due_; }
+    [[nodiscard]] bool moving(Time now) const { return now < arrives_at_; }
 
     void move(Time now, int to, Duration each_step)
     {
         from_ = position(now);
         to_ = to;
-        left_ = now;
-        due_ = now + std::abs(to_ - from_) * each_step;
+        started_at_ = now;
+        arrives_at_ = now + std::abs(to_ - from_) * each_step;
     }
     void stop(Time now) { move(now, position(now), {}); }
 
 private:
     int from_;
     int to_;
-    Time left_;
-    Time due_;
+    Time started_at_;
+    Time arrives_at_;
 };
 
 }  // namespace serialcam::sim

@@ -27,7 +27,7 @@ const std::map<int, Range> stored_ranges{
 const std::map<int, int> stored_queries{{0x50, 0xC1}, {0x51, 0xA7}, {0x62, 0x18}, {0x78, 0x2C},
                                         {0x87, 0x36}, {0x88, 0x37}, {0xD7, 0xD6}};
 
-const std::set<int> barred_while_frozen{0x11, 0x13, 0x18, 0x1D, 0x1F, 0xA3, 0xA7, 0xA9, 0xC1};
+const std::set<int> ignored_while_frozen{0x11, 0x13, 0x18, 0x1D, 0x1F, 0xA3, 0xA7, 0xA9, 0xC1};
 
 std::set<int> opcodes(Options& options, const std::string& key)
 {
@@ -50,11 +50,11 @@ public:
           first_zoom_{options.number("zoom", 0, {0, top_zoom_})},
           firmware_{(options.text("firmware", "103") + "   ").substr(0, 3)},
           busy_{options.number("busy", 0)},
-          strays_{options.number("stray", options.all_quirks() ? 1 : 0, {0, 100})},
+          stray_bytes_{options.number("stray", options.all_quirks() ? 1 : 0, {0, 100})},
           one_move_{options.flag("one-move", options.all_quirks())},
           refuses_same_{options.flag("nak-same", options.all_quirks())},
-          misprints_{options.flag("misprint", options.all_quirks())},
-          bars_frozen_{options.flag("frozen-busy", options.all_quirks())},
+          answers_14_as_13_{options.flag("misprint", options.all_quirks())},
+          ignores_while_frozen_{options.flag("frozen-busy", options.all_quirks())},
           ignored_{opcodes(options, "ignore")}, refused_{opcodes(options, "nak")},
           unanswered_{opcodes(options, "mute")}
     {
@@ -117,8 +117,8 @@ private:
             status = nak;
         } else if (is_too_busy_for(opcode)) {
             status = ignore;
-        } else if (!tell(opcode, data)) {
-            status = obey(opcode, data);
+        } else if (!answer_query(opcode, data)) {
+            status = execute(opcode, data);
         }
         if (status != ack || (opcode != 0x45 && opcode != 0x4D)) {
             data[2] = status | (state_.focus.moving(now()) ? 0x10 : 0) |
@@ -129,13 +129,13 @@ private:
             return;
         }
         Bytes reply;
-        for (int i = 0; i < strays_; ++i) {
+        for (int i = 0; i < stray_bytes_; ++i) {
             reply.push_back(Data{0xA0, 0xAF, 0xFF}.at(port_.faults().below(3)));
         }
-        append(reply, Bytes{0xA0, opcode == 0x14 && misprints_ ? byte_of(0x13) : opcode, data[0],
-                            data[1], data[2], 0xAF});
+        append(reply, Bytes{0xA0, opcode == 0x14 && answers_14_as_13_ ? byte_of(0x13) : opcode,
+                            data[0], data[1], data[2], 0xAF});
         port_.send(reply, 5ms);
-        rested_at_ = port_.idle_at() + least_gap_;
+        gap_ends_at_ = port_.idle_at() + least_gap_;
     }
 
     bool is_too_busy_for(std::uint8_t opcode)
@@ -149,51 +149,53 @@ private:
         if (!on_) {
             return opcode != 0xB0 && opcode != 0xB1;
         }
-        return !ready() || now() < rested_at_ || now() < state_.focused_at ||
-               (bars_frozen_ && state_.stored[0x2C] == 1 && barred_while_frozen.contains(opcode)) ||
+        return !ready() || now() < gap_ends_at_ || now() < state_.focused_at ||
+               (ignores_while_frozen_ && state_.stored[0x2C] == 1 &&
+                ignored_while_frozen.contains(opcode)) ||
                (one_move_ && opcode == 0x13 && state_.zoom.moving(now()));
     }
 
     /// Answers a query, if it is one.
-    bool tell(std::uint8_t opcode, Data& data)
+    bool answer_query(std::uint8_t opcode, Data& data)
     {
-        const auto say = [&data](int low, int high = 0, int third = 0) {
+        const auto set_data = [&data](int low, int high = 0, int third = 0) {
             data = {byte_of(low), byte_of(high), byte_of(third)};
             return true;
         };
-        const auto say_position = [&](int position) {
-            return port_.faults().occurs(port_.faults().absurd) ? say(0xFF, 0xFF)
-                                                                : say(position, position >> 8);
+        const auto set_position = [&](int position) {
+            return port_.faults().occurs(port_.faults().absurd) ? set_data(0xFF, 0xFF)
+                                                                : set_data(position, position >> 8);
         };
         switch (opcode) {
         case 0x45:
-            return say(firmware_[0], firmware_[1], firmware_[2]);
+            return set_data(firmware_[0], firmware_[1], firmware_[2]);
         case 0x4D:
-            return say('1', '1', '2');
+            return set_data('1', '1', '2');
         case 0x46:
-            return say(state_.manual_iris ? 0 : 1);
+            return set_data(state_.manual_iris ? 0 : 1);
         case 0x58:
-            return say(0);
+            return set_data(0);
         case 0x60:
-            return say_position(state_.zoom.position(now()));
+            return set_position(state_.zoom.position(now()));
         case 0x64:
-            return say_position(state_.focus.position(now()));
+            return set_position(state_.focus.position(now()));
         case 0x7A:
-            return say(state_.manual_iris ? 1 : 0, state_.iris.position(now()));
+            return set_data(state_.manual_iris ? 1 : 0, state_.iris.position(now()));
         case 0x89:
-            return say(state_.brightness);
+            return set_data(state_.brightness);
         case 0x8A:
-            return say_position(state_.zoom.position(now()) + state_.stored[0x18]);
+            return set_position(state_.zoom.position(now()) + state_.stored[0x18]);
         case 0x8B:
-            return say(state_.menu ? 1 : 0);
+            return set_data(state_.menu ? 1 : 0);
         case 0xB7:
-            return say(ready() ? 1 : 0, on_ ? 1 : 0);
+            return set_data(ready() ? 1 : 0, on_ ? 1 : 0);
         default:
-            return stored_queries.contains(opcode) && say(state_.stored[stored_queries.at(opcode)]);
+            return stored_queries.contains(opcode) &&
+                   set_data(state_.stored[stored_queries.at(opcode)]);
         }
     }
 
-    std::uint8_t obey(std::uint8_t opcode, Data& data)
+    std::uint8_t execute(std::uint8_t opcode, Data& data)
     {
         const auto [p1, p2, p3] = data;
         const int position = p1 + 256 * p2;
@@ -307,18 +309,18 @@ private:
     int first_zoom_;
     std::string firmware_;
     int busy_;
-    int strays_;
+    int stray_bytes_;
     bool one_move_;
     bool refuses_same_;
-    bool misprints_;
-    bool bars_frozen_;
+    bool answers_14_as_13_;
+    bool ignores_while_frozen_;
     std::set<int> ignored_;
     std::set<int> refused_;
     std::set<int> unanswered_;
 
     Bytes input_;
     Time heard_at_;
-    Time rested_at_;
+    Time gap_ends_at_;
     bool on_ = true;
     Time deaf_until_;
     Time ready_at_;
