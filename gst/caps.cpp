@@ -11,12 +11,12 @@ namespace {
 /// Where downstream insists on a rate but leaves a choice.
 constexpr int usual_rate = 10;
 
-struct Spelling {
+struct EncodingNames {
     const char* name;
     const char* caps;
 };
 
-Spelling spelling_of(Encoding encoding)
+EncodingNames names_of(Encoding encoding)
 {
     switch (encoding) {
     case Encoding::jpeg:
@@ -41,7 +41,7 @@ CapsPtr make_caps(Encoding encoding, const std::string& width, const std::string
 {
     return CapsPtr{gst_caps_from_string(
         concat(
-            spelling_of(encoding).caps, ", width=", width, ", height=", height,
+            names_of(encoding).caps, ", width=", width, ", height=", height,
             ", framerate=[0/1, 2147483647/1], pixel-aspect-ratio=1/1, interlace-mode=progressive")
             .c_str())};
 }
@@ -71,7 +71,7 @@ std::string describe(const std::vector<Format>& formats)
         text +=
             concat(text.empty() ? "" : "; ",
                    listing_of(outputs_of(first.encoding),
-                              [](Encoding output) { return spelling_of(output).name; }),
+                              [](Encoding output) { return names_of(output).name; }),
                    " at ", listing_of(sizes, [](const Format& size) { return size.size_name(); }));
     }
     return text;

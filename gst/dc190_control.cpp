@@ -45,7 +45,7 @@ double wheel_notches(GstEvent* event)
 
 }  // namespace
 
-Dc190Control::Dc190Control(GstElement* element) : Attachment{element, dc190::device_type()} {}
+Dc190Control::Dc190Control(GstElement* element) : ElementSession{element, dc190::device_type()} {}
 
 void Dc190Control::start()
 {
@@ -82,7 +82,7 @@ void Dc190Control::set_flushing(bool flushing)
 void Dc190Control::set_connected(bool connected)
 {
     session_thread_ = connected ? std::this_thread::get_id() : std::thread::id{};
-    news_.notify();
+    notifier_.notify();
 }
 
 void Dc190Control::notice(std::string_view name, const Fields& fields)
@@ -90,13 +90,13 @@ void Dc190Control::notice(std::string_view name, const Fields& fields)
     if (name == "connected" || name == "disconnected") {
         set_connected(name == "connected");
     }
-    Attachment::notice(name, fields);
+    ElementSession::notice(name, fields);
 }
 
 void Dc190Control::failed(const Error& error)
 {
     set_connected(false);
-    Attachment::failed(error);
+    ElementSession::failed(error);
     has_failed_ = true;
 }
 
@@ -135,19 +135,19 @@ StructurePtr Dc190Control::query(std::string_view line)
     auto result = promise->get_future();
     action->on_result = [this, promise](const Fields& fields) {
         promise->set_value(fields);
-        news_.notify();
+        notifier_.notify();
     };
     if (!session().request(std::move(*action))) {
         return nullptr;
     }
     for (;;) {
-        const auto woken = news_.listen();
-        const bool last_look = !is_connected();
+        const auto woken = notifier_.listen();
+        const bool is_disconnected = !is_connected();
         if (result.wait_for(0s) == std::future_status::ready) {
             const auto fields = result.get();
             return fields.empty() ? nullptr : to_structure("serialcam-result", fields);
         }
-        if (last_look) {
+        if (is_disconnected) {
             return nullptr;
         }
         session().clock().sleep_until(never, woken);

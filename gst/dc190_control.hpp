@@ -5,7 +5,7 @@
 namespace serialcam::gst {
 
 /// What dc190ctl does beyond passing buffers on. Any thread may call it.
-class Dc190Control final : public Attachment {
+class Dc190Control final : public ElementSession {
 public:
     explicit Dc190Control(GstElement* element);
 
@@ -38,7 +38,7 @@ private:
     /// Set only while the unit is connected.
     std::atomic<std::thread::id> session_thread_;
     /// Rings for a result, and when the unit is lost.
-    Notifier news_;
+    Notifier notifier_;
     std::mutex mutex_;  ///< Guards `flush_`.
     std::stop_source flush_;
 };

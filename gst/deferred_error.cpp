@@ -22,7 +22,7 @@ ObjectPtr<GstBus> pipeline_bus(GstPad* pad)
 
 }  // namespace
 
-struct LastWord::State {
+struct DeferredError::State {
     using Handle = std::shared_ptr<State>;
 
     static State& of(gpointer handle) { return **static_cast<Handle*>(handle); }
@@ -42,7 +42,7 @@ struct LastWord::State {
     std::atomic<std::size_t> open_ends;
 };
 
-LastWord::LastWord(GstPad* pad, Clock& clock, std::function<void()> post)
+DeferredError::DeferredError(GstPad* pad, Clock& clock, std::function<void()> post)
     : state_{std::make_shared<State>()}
 {
     state_->post = std::move(post);
@@ -80,7 +80,7 @@ LastWord::LastWord(GstPad* pad, Clock& clock, std::function<void()> post)
     }};
 }
 
-LastWord::~LastWord()
+DeferredError::~DeferredError()
 {
     for (const auto& [pad, probe] : probes_) {
         gst_pad_remove_probe(pad.get(), probe);

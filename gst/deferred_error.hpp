@@ -12,14 +12,14 @@ namespace serialcam::gst {
 /// Holds an element's error back while its EOS goes downstream. Applications stop at an error, and
 /// a muxer that is stopped before its EOS leaves a file with no index. The error still comes before
 /// the pipeline's EOS, which would pass for success.
-class LastWord {
+class DeferredError {
 public:
     /// `post` is called once, on any thread: when EOS from `pad` has reached every sink, after a
     /// few seconds if it does not, or on destruction.
-    LastWord(GstPad* pad, Clock& clock, std::function<void()> post);
-    ~LastWord();
-    LastWord(const LastWord&) = delete;
-    LastWord& operator=(const LastWord&) = delete;
+    DeferredError(GstPad* pad, Clock& clock, std::function<void()> post);
+    ~DeferredError();
+    DeferredError(const DeferredError&) = delete;
+    DeferredError& operator=(const DeferredError&) = delete;
 
 private:
     /// Shared with the callbacks, which may outlive their removal.

@@ -7,7 +7,7 @@
 namespace serialcam::gst {
 namespace {
 
-GQuark attachment_key()
+GQuark element_session_key()
 {
     return g_quark_from_static_string("serialcam-attachment");
 }
@@ -82,18 +82,19 @@ StructurePtr to_structure(const std::string& name, const Fields& fields)
     return structure;
 }
 
-Attachment::Attachment(GstElement* element, const DeviceType& type)
+ElementSession::ElementSession(GstElement* element, const DeviceType& type)
     : element_{element}, session_{type, open_link, system_clock(), *this}
 {
-    g_object_set_qdata(G_OBJECT(element), attachment_key(), this);
+    g_object_set_qdata(G_OBJECT(element), element_session_key(), this);
 }
 
-Attachment& Attachment::of(gpointer element)
+ElementSession& ElementSession::of(gpointer element)
 {
-    return *static_cast<Attachment*>(g_object_get_qdata(G_OBJECT(element), attachment_key()));
+    return *static_cast<ElementSession*>(
+        g_object_get_qdata(G_OBJECT(element), element_session_key()));
 }
 
-bool Attachment::guard(const std::function<void()>& step)
+bool ElementSession::guard(const std::function<void()>& step)
 {
     const auto error = failure_of(step);
     if (error) {
@@ -102,23 +103,23 @@ bool Attachment::guard(const std::function<void()>& step)
     return !error;
 }
 
-bool Attachment::guard_stream(const std::function<void()>& step)
+bool ElementSession::guard_stream(const std::function<void()>& step)
 {
     const auto error = failure_of(step);
     if (error) {
-        Attachment::failed(*error);
+        ElementSession::failed(*error);
     }
     return !error;
 }
 
-void Attachment::post(GstMessageType type, const Error& error)
+void ElementSession::post(GstMessageType type, const Error& error)
 {
     const auto [domain, code] = code_of(error.kind());
     gst_element_message_full(element_, type, domain, code, g_utf8_make_valid(error.what(), -1),
                              nullptr, __FILE__, "post", __LINE__);
 }
 
-void Attachment::notice(std::string_view name, const Fields& fields)
+void ElementSession::notice(std::string_view name, const Fields& fields)
 {
     if (name == "connected") {
         changed("camera-info");
@@ -129,38 +130,38 @@ void Attachment::notice(std::string_view name, const Fields& fields)
                              gst_message_new_element(GST_OBJECT(element_), structure.release()));
 }
 
-void Attachment::warn(const Error& error)
+void ElementSession::warn(const Error& error)
 {
     post(GST_MESSAGE_WARNING, error);
 }
 
-void Attachment::failed(const Error& error)
+void ElementSession::failed(const Error& error)
 {
     const ObjectPtr<GstPad> pad{gst_element_get_static_pad(element_, "src")};
     const std::lock_guard lock{mutex_};
-    if (!last_word_) {
-        last_word_.emplace(pad.get(), session_.clock(),
-                           [this, error] { post(GST_MESSAGE_ERROR, error); });
+    if (!deferred_error_) {
+        deferred_error_.emplace(pad.get(), session_.clock(),
+                                [this, error] { post(GST_MESSAGE_ERROR, error); });
     }
 }
 
-void Attachment::end_stream()
+void ElementSession::end_stream()
 {
     const std::lock_guard lock{mutex_};
-    last_word_.reset();
+    deferred_error_.reset();
 }
 
-void Attachment::changed(std::string_view setting)
+void ElementSession::changed(std::string_view setting)
 {
     g_object_notify(G_OBJECT(element_), std::string{setting}.c_str());
 }
 
-void Attachment::log(std::string_view text)
+void ElementSession::log(std::string_view text)
 {
     GST_DEBUG_OBJECT(element_, "%s", std::string{text}.c_str());
 }
 
-void Attachment::trace(Direction direction, ByteView bytes)
+void ElementSession::trace(Direction direction, ByteView bytes)
 {
     GST_LOG_OBJECT(element_, "%s %s", direction == Direction::sent ? "sent" : "received",
                    to_hex(bytes).c_str());

@@ -12,12 +12,12 @@ StructurePtr to_structure(const std::string& name, const Fields& fields);
 
 /// Joins an element to its device: owns the session, and turns what that reports into bus
 /// messages, notifications and debug output.
-class Attachment : public Listener {
+class ElementSession : public Listener {
 public:
-    Attachment(GstElement* element, const DeviceType& type);
+    ElementSession(GstElement* element, const DeviceType& type);
 
     /// The attachment that was made for `element`.
-    static Attachment& of(gpointer element);
+    static ElementSession& of(gpointer element);
 
     [[nodiscard]] GstElement* element() const { return element_; }
     [[nodiscard]] Session& session() { return session_; }
@@ -43,7 +43,7 @@ private:
     GstElement* element_;
     Session session_;
     std::mutex mutex_;  ///< Guards `last_word_`.
-    std::optional<LastWord> last_word_;
+    std::optional<DeferredError> deferred_error_;
 };
 
 }  // namespace serialcam::gst

@@ -95,7 +95,7 @@ void to_gvalue(const Setting& setting, const Value& from, GValue* value)
 
 void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/)
 {
-    auto& attachment = Attachment::of(object);
+    auto& attachment = ElementSession::of(object);
     attachment.guard([&] {
         const auto& setting = attachment.session().type().settings.at(id - first_setting_id);
         attachment.session().set(setting.name, from_gvalue(setting, value));
@@ -104,7 +104,7 @@ void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*
 
 void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec)
 {
-    auto& session = Attachment::of(object).session();
+    auto& session = ElementSession::of(object).session();
     if (id < first_setting_id) {
         const auto fields = id == stats_id ? session.stats() : session.info();
         g_value_take_boxed(value, to_structure(spec->name, fields).release());
@@ -118,7 +118,7 @@ void run_action(GClosure* closure, GValue* /*result*/, guint /*count*/, const GV
                 gpointer /*hint*/, gpointer /*data*/)
 {
     const auto& type = *static_cast<const ActionType*>(closure->data);
-    auto& attachment = Attachment::of(g_value_get_object(values));
+    auto& attachment = ElementSession::of(g_value_get_object(values));
     Action action{.name = type.name};
     try {
         for (const auto& parameter : type.parameters) {

@@ -52,7 +52,8 @@ std::map<std::string, std::string> allowed_ports()
 }
 
 /// Null if nothing answers.
-DevicePtr look_at(GstDeviceProvider* provider, const std::string& port, const std::stop_token& stop)
+DevicePtr probe_port(GstDeviceProvider* provider, const std::string& port,
+                     const std::stop_token& stop)
 {
     try {
         Listener nobody;
@@ -68,13 +69,13 @@ DevicePtr look_at(GstDeviceProvider* provider, const std::string& port, const st
 }
 
 /// Looks at one port on a thread of its own, since a silent port takes seconds.
-class Look {
+class PortProbe {
 public:
     /// `done` is called on that thread, once the port is closed again.
-    Look(GstDeviceProvider* provider, const std::string& port,
-         const std::function<void(GstDevice*)>& done = {})
+    PortProbe(GstDeviceProvider* provider, const std::string& port,
+              const std::function<void(GstDevice*)>& done = {})
         : thread_{[=, this](const std::stop_token& stop) {
-              device_ = look_at(provider, port, stop);
+              device_ = probe_port(provider, port, stop);
               finished_ = true;
               if (device_ && done) {
                   done(device_.get());
@@ -101,39 +102,39 @@ private:
 };
 
 /// Keeps a started provider's list true.
-class Watch {
+class PortMonitor {
 public:
     /// Returns once the ports that are there now have been looked at.
-    explicit Watch(GstDeviceProvider* provider) : provider_{provider}
+    explicit PortMonitor(GstDeviceProvider* provider) : provider_{provider}
     {
         const std::lock_guard lock{mutex_};
-        hotplug_.emplace([this](const PortEvent& event) { follow(event); });
+        hotplug_.emplace([this](const PortEvent& event) { on_port_event(event); });
         for (const auto& [identity, port] : allowed_ports()) {
             begin(identity, port);
         }
-        for (auto& [identity, look] : looks_) {
-            look.device();
+        for (auto& [identity, port_probe] : probes_) {
+            port_probe.device();
         }
     }
 
 private:
     void begin(const std::string& identity, const std::string& port)
     {
-        looks_.try_emplace(identity, provider_, port, [this](GstDevice* device) {
+        probes_.try_emplace(identity, provider_, port, [this](GstDevice* device) {
             gst_device_provider_device_add(provider_, device);
         });
     }
 
-    void follow(const PortEvent& event)
+    void on_port_event(const PortEvent& event)
     {
         const std::lock_guard lock{mutex_};
-        const auto known = looks_.find(event.node);
-        if (known != looks_.end() && (!event.present || known->second.found_nothing())) {
+        const auto known = probes_.find(event.node);
+        if (known != probes_.end() && (!event.present || known->second.found_nothing())) {
             known->second.cancel();
             if (auto* const device = known->second.device()) {
                 gst_device_provider_device_remove(provider_, device);
             }
-            looks_.erase(known);
+            probes_.erase(known);
         }
         const auto named = named_ports();
         const auto name = std::ranges::find(named, event.node, identity_of);
@@ -144,24 +145,24 @@ private:
 
     GstDeviceProvider* provider_;
     std::mutex mutex_;  ///< Guards `looks_`. The looks' own threads never take it.
-    std::map<std::string, Look> looks_;
+    std::map<std::string, PortProbe> probes_;
     std::optional<Hotplug> hotplug_;  ///< Last, so that it stops first.
 };
 
-GQuark watch_key()
+GQuark monitor_key()
 {
     return g_quark_from_static_string("serialcam-watch");
 }
 
 GList* probe(GstDeviceProvider* provider)
 {
-    std::deque<Look> looks;
+    std::deque<PortProbe> probes;
     for (const auto& [identity, port] : allowed_ports()) {
-        looks.emplace_back(provider, port);
+        probes.emplace_back(provider, port);
     }
     GList* devices = nullptr;
-    for (auto& look : looks) {
-        if (auto* const device = look.device()) {
+    for (auto& port_probe : probes) {
+        if (auto* const device = port_probe.device()) {
             devices = g_list_append(devices, gst_object_ref(device));
         }
     }
@@ -171,14 +172,16 @@ GList* probe(GstDeviceProvider* provider)
 gboolean start(GstDeviceProvider* provider)
 {
     g_object_set_qdata_full(
-        G_OBJECT(provider), watch_key(), std::make_unique<Watch>(provider).release(),
-        [](gpointer watch) { std::default_delete<Watch>{}(static_cast<Watch*>(watch)); });
+        G_OBJECT(provider), monitor_key(), std::make_unique<PortMonitor>(provider).release(),
+        [](gpointer monitor) {
+            std::default_delete<PortMonitor>{}(static_cast<PortMonitor*>(monitor));
+        });
     return TRUE;
 }
 
 void stop(GstDeviceProvider* provider)
 {
-    g_object_set_qdata(G_OBJECT(provider), watch_key(), nullptr);
+    g_object_set_qdata(G_OBJECT(provider), monitor_key(), nullptr);
 }
 
 void class_init(gpointer klass, gpointer /*data*/)

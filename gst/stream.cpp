@@ -22,7 +22,7 @@ void add_wall_clock(GstBuffer* buffer, Duration age)
 }  // namespace
 
 Stream::Stream(GstBaseSrc* source, const DeviceType& type)
-    : Attachment{GST_ELEMENT(source), type}, source_{source}, capture_{session()}
+    : ElementSession{GST_ELEMENT(source), type}, source_{source}, capture_{session()}
 {
 }
 
@@ -95,7 +95,7 @@ void Stream::throw_if_failed()
     }
 }
 
-void Stream::wait_for_news(const std::stop_token& woken)
+void Stream::wait_for_notification(const std::stop_token& woken)
 {
     throw_if_failed();
     session().clock().sleep_until(never, woken);
@@ -109,7 +109,7 @@ BufferPtr Stream::next_stored(const std::stop_token& woken)
             !formats.empty() && !run_->packer && Downstream{source_->srcpad}.has_player) {
             negotiate(formats);
         }
-        wait_for_news(woken);
+        wait_for_notification(woken);
         return {};
     }
     negotiate({captured->picture.format});
@@ -134,7 +134,7 @@ BufferPtr Stream::next_live(const std::stop_token& woken)
 {
     const auto formats = capture_.formats();
     if (formats.empty() || !capture_.is_playing()) {
-        wait_for_news(woken);
+        wait_for_notification(woken);
         return {};
     }
     RunningTime time{element(), session().clock()};
@@ -151,7 +151,7 @@ BufferPtr Stream::next_live(const std::stop_token& woken)
         }
     }
     if (!run_->newest) {
-        wait_for_news(woken);
+        wait_for_notification(woken);
         return {};
     }
     if (!run_->grid) {

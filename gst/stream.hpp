@@ -10,7 +10,7 @@
 namespace serialcam::gst {
 
 /// A source's state, and the work of its streaming thread: negotiation, timestamps and pacing.
-class Stream final : public Attachment {
+class Stream final : public ElementSession {
 public:
     Stream(GstBaseSrc* source, const DeviceType& type);
     ~Stream() override;
@@ -30,7 +30,7 @@ public:
     void failed(const Error& error) override;
 
 private:
-    struct Shot {
+    struct Frame {
         Packer::Packed packed;
         /// In running time.
         Duration exposed_at;
@@ -49,7 +49,7 @@ private:
         std::optional<Packer> packer;
         CapsPtr sent_caps;
         Latency latency;
-        std::optional<Shot> newest;
+        std::optional<Frame> newest;
         std::optional<Grid> grid;
         std::optional<Duration> last_pts;
         std::uint64_t count = 0;
@@ -62,7 +62,7 @@ private:
     BufferPtr next_live(const std::stop_token& woken);
     BufferPtr next_stored(const std::stop_token& woken);
     BufferPtr next_on_grid(RunningTime& time, const std::stop_token& woken);
-    void wait_for_news(const std::stop_token& woken);
+    void wait_for_notification(const std::stop_token& woken);
     void throw_if_failed();
 
     void negotiate(const std::vector<Format>& formats);

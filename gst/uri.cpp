@@ -95,9 +95,9 @@ std::string make_uri(const DeviceType& type, const Settings& settings)
 {
     const auto device = DeviceString::parse(settings.text("device"));
     Query pairs;
-    Query namesakes;  // In the query, these options would be taken for settings.
+    Query clashing;  // In the query, these options would be taken for settings.
     for (const auto& option : device.options) {
-        (has_setting(type, option.first) ? namesakes : pairs).insert(option);
+        (has_setting(type, option.first) ? clashing : pairs).insert(option);
     }
     for (const auto& setting : type.settings) {
         const auto value = settings.wanted(setting.name);
@@ -105,7 +105,7 @@ std::string make_uri(const DeviceType& type, const Settings& settings)
             pairs[setting.name] = setting.to_text(*value);
         }
     }
-    return concat(type.name, "://", escaped(device.name() + query_text(namesakes)),
+    return concat(type.name, "://", escaped(device.name() + query_text(clashing)),
                   query_text(pairs));
 }
 

@@ -163,7 +163,8 @@ TEST_P(EachScheme, SetsEveryPropertyButTheTrustedOnes)
 {
     const FromUri plain{start_ + "cam"};
     ASSERT_TRUE(plain.element) << plain.refusal;
-    for (const auto& setting : gst::Attachment::of(plain.element.get()).session().type().settings) {
+    for (const auto& setting :
+         gst::ElementSession::of(plain.element.get()).session().type().settings) {
         if (setting.name == "device") {
             continue;
         }

@@ -118,7 +118,7 @@ try {
 
 Session* Station::session() const
 {
-    return element_ != nullptr ? &gst::Attachment::of(element_).session() : nullptr;
+    return element_ != nullptr ? &gst::ElementSession::of(element_).session() : nullptr;
 }
 
 bool Station::is_connected() const
