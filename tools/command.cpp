@@ -23,10 +23,10 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     const Owned<GOptionContext, g_option_context_free> context{
         g_option_context_new(operands_.c_str())};
     g_option_context_set_summary(context.get(), summary_.c_str());
-    std::vector<char*> texts(offers_.size());
-    std::vector<gboolean> flags(offers_.size());
-    for (std::size_t i = 0; i < offers_.size(); ++i) {
-        const auto& offer = offers_[i];
+    std::vector<char*> texts(setting_options_.size());
+    std::vector<gboolean> flags(setting_options_.size());
+    for (std::size_t i = 0; i < setting_options_.size(); ++i) {
+        const auto& offer = setting_options_[i];
         if (offer.type == Setting::Type::boolean) {
             options.push_back({offer.option.c_str(), 0, 0, G_OPTION_ARG_NONE, &flags[i],
                                offer.blurb.c_str(), nullptr});
@@ -62,9 +62,9 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
         const Owned<GError, g_error_free> owner{error};
         throw Error{Error::Kind::invalid, error->message, ". See '", name, " --help'."};
     }
-    for (std::size_t i = 0; i < offers_.size(); ++i) {
+    for (std::size_t i = 0; i < setting_options_.size(); ++i) {
         if (const Owned<char, g_free> text{texts[i]}; text || flags[i] != FALSE) {
-            offers_[i].given = text ? text.get() : "true";
+            setting_options_[i].given = text ? text.get() : "true";
         }
     }
     const Owned<char*, g_strfreev> assignments_owner{assignments};
@@ -96,8 +96,8 @@ void Arguments::offer(const Setting& setting, const std::string& option)
     if (setting.type == Setting::Type::text) {
         placeholder = setting.trusted_only ? "FILE" : "TEXT";
     }
-    offers_.push_back({setting.name, option.empty() ? setting.name : option, setting.blurb,
-                       setting.type, placeholder});
+    setting_options_.push_back({setting.name, option.empty() ? setting.name : option, setting.blurb,
+                                setting.type, placeholder});
 }
 
 std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> options,
@@ -106,13 +106,13 @@ std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> optio
     const auto table = with_link_settings({});
     const Settings link{table};
     for (const auto* const name : {"baud", "timeout", "rs485", "dtr", "rts", "record"}) {
-        if (std::ranges::count(offers_, name, &Offer::setting) == 0) {
+        if (std::ranges::count(setting_options_, name, &SettingOption::setting) == 0) {
             offer(link.find(name));
         }
     }
     auto operands = parse(std::move(options), least, most);
     if (!operands.empty()) {
-        offers_.push_back({"device", "", "", Setting::Type::text, "", operands[0]});
+        setting_options_.push_back({"device", "", "", Setting::Type::text, "", operands[0]});
     }
     return operands;
 }
@@ -120,7 +120,7 @@ std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> optio
 Query Arguments::values() const
 {
     auto values = set_values_;
-    for (const auto& offer : offers_) {
+    for (const auto& offer : setting_options_) {
         if (offer.given) {
             values[offer.setting] = *offer.given;
         }

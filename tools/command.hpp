@@ -23,7 +23,7 @@ public:
     /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
     void offer(const Setting& setting, const std::string& option = {});
     /// Adds --set NAME=VALUE, for any setting.
-    void offer_set() { takes_set_ = true; }
+    void add_set_option() { takes_set_ = true; }
     /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485,
     /// --dtr, --rts and --record, where they are not offered already.
     std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,
@@ -35,7 +35,7 @@ public:
     void apply_to(Session& session) const;
 
 private:
-    struct Offer {
+    struct SettingOption {
         std::string setting;
         std::string option;
         std::string blurb;
@@ -48,7 +48,7 @@ private:
     std::vector<std::string> words_;
     std::string operands_;
     std::string summary_;
-    std::vector<Offer> offers_;
+    std::vector<SettingOption> setting_options_;
     bool takes_set_ = false;
     Query set_values_;
 };

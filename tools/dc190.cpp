@@ -78,26 +78,26 @@ void print(const Fields& fields)
     }
 }
 
-Reply run(Unit& unit, const Action& action, Listener& listener)
+Reply run(Unit& presenter, const Action& action, Listener& listener)
 {
-    const auto reply = unit.run(action);
+    const auto reply = presenter.run(action);
     if (!reply.done()) {
-        listener.warn(unit.error_for(action, reply));
+        listener.warn(presenter.error_for(action, reply));
     }
     print(results_of(find_command(action.name), reply));
     return reply;
 }
 
 /// Returns whether the unit answered every query.
-bool print_status(Unit& unit, Listener& listener)
+bool print_status(Unit& presenter, Listener& listener)
 {
     bool is_whole = true;
     Reply reply;
     for (const auto& command : commands()) {
         // The firmware is printed already.
-        if (command.kind == Command::Kind::query && !unit.is_blocked(command) &&
+        if (command.kind == Command::Kind::query && !presenter.is_blocked(command) &&
             command.results.front().type.type != Setting::Type::text) {
-            reply = run(unit, {.name = command.name}, listener);
+            reply = run(presenter, {.name = command.name}, listener);
             is_whole = is_whole && reply.done();
         }
     }
@@ -136,14 +136,15 @@ int dc190(Arguments& arguments, const std::stop_token& stop)
     Context context{open_link, steady_clock(), settings, printer};
     context.channel.cancel_on(stop);
     context.open_link();
-    Unit unit{context};
-    const auto info = unit.find();
+    Unit presenter{context};
+    const auto info = presenter.find();
     if (!action) {
         print(info);
     }
     // A lens that this starts is left moving, for the next command line to stop.
-    const bool is_done = action ? run(unit, *action, printer).done() : print_status(unit, printer);
-    context.channel.pause_until(unit.next_send_at());
+    const bool is_done =
+        action ? run(presenter, *action, printer).done() : print_status(presenter, printer);
+    context.channel.pause_until(presenter.next_send_at());
     return is_done ? success : failure;
 }
 

@@ -14,7 +14,7 @@
 namespace serialcam::tool {
 namespace {
 
-Error taken(const std::string& path)
+Error already_exists(const std::string& path)
 {
     return Error{Error::Kind::refused, path, " exists. Choose another name, or add --force."};
 }
@@ -25,9 +25,9 @@ Error cannot_write(const std::string& path)
 }
 
 /// A hidden file beside `path`, which is gone afterwards unless it has been renamed.
-class Draft {
+class TemporaryFile {
 public:
-    explicit Draft(const std::string& path)
+    explicit TemporaryFile(const std::string& path)
         : name_{std::filesystem::path{path}.replace_filename(".serialcam-XXXXXX")},
           file_{g_mkstemp_full(name_.data(), O_WRONLY | O_CLOEXEC, 0666)}
     {
@@ -35,9 +35,9 @@ public:
             throw cannot_write(path);
         }
     }
-    ~Draft() { unlink(name_.c_str()); }
-    Draft(const Draft&) = delete;
-    Draft& operator=(const Draft&) = delete;
+    ~TemporaryFile() { unlink(name_.c_str()); }
+    TemporaryFile(const TemporaryFile&) = delete;
+    TemporaryFile& operator=(const TemporaryFile&) = delete;
 
     [[nodiscard]] bool write(ByteView bytes) const
     {
@@ -51,7 +51,7 @@ public:
         return fsync(file_.get()) == 0;
     }
 
-    [[nodiscard]] bool become(const std::string& path, bool overwrite) const
+    [[nodiscard]] bool rename_to(const std::string& path, bool overwrite) const
     {
         // A file system without the flag, such as NFS, has hard links instead.
         return renameat2(AT_FDCWD, name_.c_str(), AT_FDCWD, path.c_str(),
@@ -69,13 +69,13 @@ private:
 Destination::Destination(std::string path, bool overwrite)
     : path_{std::move(path)}, overwrite_{overwrite}
 {
-    struct stat status {};
+    struct stat status{};
     if (path_.empty() || (stat(path_.c_str(), &status) == 0 && !S_ISREG(status.st_mode))) {
         throw Error{Error::Kind::invalid, "'", path_,
                     "' is not the name of an ordinary file. Give one such as picture.jpg."};
     }
     if (lstat(path_.c_str(), &status) == 0 && !overwrite_) {
-        throw taken(path_);
+        throw already_exists(path_);
     }
     // What is replaced is the file that a link leads to, as with cp.
     if (const Owned<char, std::free> real{realpath(path_.c_str(), nullptr)}; real) {
@@ -83,14 +83,14 @@ Destination::Destination(std::string path, bool overwrite)
     } else if (errno != ENOENT) {
         throw cannot_write(path_);
     }
-    const Draft trial{path_};
+    const TemporaryFile trial{path_};
 }
 
 void Destination::save(ByteView bytes) const
 {
-    const Draft draft{path_};
-    if (!draft.write(bytes) || !draft.become(path_, overwrite_)) {
-        throw errno == EEXIST ? taken(path_) : cannot_write(path_);
+    const TemporaryFile temporary{path_};
+    if (!temporary.write(bytes) || !temporary.rename_to(path_, overwrite_)) {
+        throw errno == EEXIST ? already_exists(path_) : cannot_write(path_);
     }
 }
 

@@ -40,9 +40,9 @@ void print_usage(std::FILE* to)
 
 /// Turns Ctrl-C, SIGTERM and a hang-up into a stop request, so that ports and files are left in
 /// order.
-class Interruption {
+class SignalWatcher {
 public:
-    Interruption()
+    SignalWatcher()
     {
         sigemptyset(&signals_);
         sigaddset(&signals_, SIGINT);
@@ -55,7 +55,7 @@ public:
             notifier_.notify();
         }};
     }
-    ~Interruption() { pthread_kill(waiter_.native_handle(), SIGINT); }
+    ~SignalWatcher() { pthread_kill(waiter_.native_handle(), SIGINT); }
 
     [[nodiscard]] std::stop_token token() const { return token_; }
 
@@ -67,7 +67,7 @@ private:
 };
 
 /// The server needs libraries that the other commands do without, so it is a program of its own.
-[[noreturn]] void become_server(std::vector<std::string> words)
+[[noreturn]] void exec_server(std::vector<std::string> words)
 {
     std::error_code ignored;
     const auto here = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
@@ -99,13 +99,13 @@ int run(const std::vector<std::string>& words)
         return success;
     }
     if (words[0] == "serve") {
-        become_server(words);
+        exec_server(words);
     }
     for (const auto& command : commands) {
         if (words[0] == command.name) {
-            const Interruption interruption;
+            const SignalWatcher signals;
             Arguments arguments{words, command.operands, command.summary};
-            return command.run(arguments, interruption.token());
+            return command.run(arguments, signals.token());
         }
     }
     throw Error{Error::Kind::invalid,

@@ -22,7 +22,7 @@ Options read_options(Arguments& arguments, std::vector<GOptionEntry> own, std::s
 {
     gboolean force = FALSE;
     own.push_back({"force", 'f', 0, G_OPTION_ARG_NONE, &force, "Replace existing files", nullptr});
-    arguments.offer_set();
+    arguments.add_set_option();
     arguments.offer(setting_named("max-baud"));
     auto operands = arguments.parse_device(std::move(own), least, 2);
     return {std::move(operands), arguments.values(), force != FALSE};

@@ -131,26 +131,26 @@ int probe(Arguments& arguments, const std::stop_token& stop)
                                1, 1);
     const std::string device{trimmed(operands[0])};
 
-    std::vector<ProbeResult> findings;
+    std::vector<ProbeResult> results;
     {
         Console console;
         Probe probe{arguments.values(), steady_clock(), console, stop};
         if (scan != FALSE) {
             console.begin("scanning");
-            findings = probe.scan_bus();
+            results = probe.scan_bus();
         } else {
-            findings = {probe.connect(probe.identify())};
+            results = {probe.connect(probe.identify())};
         }
     }
     std::vector<std::string> reports;
-    reports.reserve(findings.size());
-    for (const auto& result : findings) {
+    reports.reserve(results.size());
+    for (const auto& result : results) {
         reports.push_back(json != FALSE ? to_json(result, device) : to_text(result, device));
     }
     const bool is_array = json != FALSE && scan != FALSE;
     std::puts(
         (is_array ? concat("[", joined(reports, ",\n "), "]") : joined(reports, "\n\n")).c_str());
-    return findings.empty() ? failure : success;
+    return results.empty() ? failure : success;
 }
 
 }  // namespace serialcam::tool

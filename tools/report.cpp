@@ -10,30 +10,30 @@ namespace serialcam::tool {
 namespace {
 
 /// Tries one thing after another on a device, and notes how each went.
-class Inspection {
+class HardwareReport {
 public:
-    explicit Inspection(Console& console) : console_{console} {}
+    explicit HardwareReport(Console& console) : console_{console} {}
 
     void run(const Query& values, const std::stop_token& stop)
     {
         note("gst-serialcam", SERIALCAM_VERSION);
         Probe probe{values, steady_clock(), console_, stop};
-        ProbeResult unit;
-        if (!attempt("Probe",
-                     [&] { return (unit = probe.connect(probe.identify())).kind->element; })) {
+        ProbeResult result;
+        if (!run_step("Probe",
+                      [&] { return (result = probe.connect(probe.identify())).kind->element; })) {
             return;
         }
-        note("Baud", unit.baud != 0 ? concat(unit.baud) : "set in the gateway");
-        for (const auto& field : unit.info) {
+        note("Baud", result.baud != 0 ? concat(result.baud) : "set in the gateway");
+        for (const auto& field : result.info) {
             note("  " + field.name, text_of(field));
         }
         if (auto& settings = probe.context().settings; settings.has("store-size")) {
             settings.set("store-size", false);
         }
-        if (unit.formats.empty()) {
-            attempt("Reading its state", [&] { return watch(probe); });
+        if (result.formats.empty()) {
+            run_step("Reading its state", [&] { return watch(probe); });
         } else {
-            try_camera(probe, unit);
+            try_camera(probe, result);
         }
         const auto& counters = probe.context().counters;
         note("Retries", concat(counters.retries.load()));
@@ -56,7 +56,7 @@ private:
         summary_ += "# " + line;
     }
 
-    bool attempt(const std::string& what, const std::function<std::string()>& step)
+    bool run_step(const std::string& what, const std::function<std::string()>& step)
     {
         try {
             console_.begin(what);
@@ -87,7 +87,7 @@ private:
 
     bool try_picture(Probe& probe, const std::string& what, const Format& format)
     {
-        return attempt(what, [&] {
+        return run_step(what, [&] {
             const auto start = steady_clock().now();
             const auto picture =
                 take(prepare(probe, format), probe.context().settings, snapshot_tries).value();
@@ -98,21 +98,21 @@ private:
         });
     }
 
-    void try_camera(Probe& probe, const ProbeResult& unit)
+    void try_camera(Probe& probe, const ProbeResult& result)
     {
-        const auto first = unit.formats.front();
+        const auto first = result.formats.front();
         if (!try_picture(probe, "Picture 1", first) || !try_picture(probe, "Picture 2", first)) {
             return;
         }
         // Each is sent at the value that units start with, so nothing changes.
-        for (const auto& setting : unit.kind->settings) {
+        for (const auto& setting : result.kind->settings) {
             const bool is_numbered = setting.name.find_first_of("0123456789") != std::string::npos;
             if (setting.scope != Setting::Scope::device || is_numbered ||
                 !setting.turns_off.empty()) {
                 continue;
             }
-            attempt(setting.name, [&]() -> std::string {
-                if (unit.kind->lacks(unit.info, setting)) {
+            run_step(setting.name, [&]() -> std::string {
+                if (result.kind->lacks(result.info, setting)) {
                     return "not on this unit";
                 }
                 if (setting.writes_flash || setting.trusted_only) {
@@ -152,16 +152,16 @@ int report(Arguments& arguments, const std::stop_token& stop)
         values.emplace("record", operands.size() > 1 ? operands[1] : unused_name()).first->second;
 
     Console console;
-    Inspection inspection{console};
-    inspection.run(values, stop);
+    HardwareReport hardware_report{console};
+    hardware_report.run(values, stop);
     if (!(std::ofstream{path, std::ios::app} << "\n# Hardware report\n"
-                                             << inspection.summary() << std::flush)) {
+                                             << hardware_report.summary() << std::flush)) {
         throw Error{Error::Kind::internal, "Cannot add the summary to ", path, "."};
     }
     std::printf("\nSaved %s. It contains the pictures that were taken, so mind what the camera saw "
                 "before you share it.\n",
                 path.c_str());
-    return inspection.has_failure() ? failure : success;
+    return hardware_report.has_failure() ? failure : success;
 }
 
 }  // namespace serialcam::tool

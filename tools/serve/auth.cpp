@@ -7,9 +7,9 @@
 namespace serialcam::serve {
 namespace {
 
-constexpr int most_failures = 10;
-constexpr Duration failure_memory = 60s;
-constexpr std::size_t most_failing_addresses = 1024;
+constexpr int max_failures = 10;
+constexpr Duration lockout_time = 60s;
+constexpr std::size_t max_failing_addresses = 1024;
 
 std::string header_of(SoupMessageHeaders* headers, const char* name)
 {
@@ -26,7 +26,7 @@ std::string without_port(const std::string& host)
 
 }  // namespace
 
-Guard::Guard(const Plan& plan) : hosts_{plan.hosts}
+Auth::Auth(const Config& plan) : hosts_{plan.hosts}
 {
     const auto own = lower_case(g_get_host_name());
     hosts_.insert(hosts_.end(), {"localhost", own, own + ".local"});
@@ -60,7 +60,7 @@ Guard::Guard(const Plan& plan) : hosts_{plan.hosts}
     }
 }
 
-Guard::Digest Guard::digest_of(ByteView login)
+Auth::Digest Auth::digest_of(ByteView login)
 {
     const Owned<GChecksum, g_checksum_free> sum{g_checksum_new(G_CHECKSUM_SHA256)};
     g_checksum_update(sum.get(), login.data(), std::ssize(login));
@@ -70,7 +70,7 @@ Guard::Digest Guard::digest_of(ByteView login)
     return digest;
 }
 
-bool Guard::knows(std::string_view authorization) const
+bool Auth::is_valid_login(std::string_view authorization) const
 {
     constexpr std::string_view scheme = "basic ";
     if (!lower_case(authorization).starts_with(scheme)) {
@@ -92,38 +92,38 @@ bool Guard::knows(std::string_view authorization) const
     return is_known;
 }
 
-std::optional<Refusal> Guard::check_login(const char* authorization, const std::string& address)
+std::optional<HttpError> Auth::check_login(const char* authorization, const std::string& address)
 {
     if (!has_password()) {
         return std::nullopt;
     }
     const auto now = steady_clock().now();
     const std::lock_guard lock{mutex_};
-    std::erase_if(failures_, [now](const auto& entry) { return entry.second.forgiven_at <= now; });
+    std::erase_if(failures_, [now](const auto& entry) { return entry.second.expires_at <= now; });
     // Past the limit of addresses, all the others count as one.
     const auto key =
-        failures_.size() < most_failing_addresses || failures_.contains(address) ? address : "";
+        failures_.size() < max_failing_addresses || failures_.contains(address) ? address : "";
     if (const auto past = failures_.find(key);
-        past != failures_.end() && past->second.count >= most_failures) {
-        return Refusal{too_many_requests, "Too many wrong passwords. Try again in a minute."};
+        past != failures_.end() && past->second.count >= max_failures) {
+        return HttpError{too_many_requests, "Too many wrong passwords. Try again in a minute."};
     }
-    if (authorization != nullptr && knows(authorization)) {
+    if (authorization != nullptr && is_valid_login(authorization)) {
         return std::nullopt;
     }
     if (authorization != nullptr) {  // Every client first asks with none.
-        failures_[key] = {failures_[key].count + 1, now + failure_memory};
+        failures_[key] = {failures_[key].count + 1, now + lockout_time};
     }
-    return Refusal{SOUP_STATUS_UNAUTHORIZED, "This needs the user name and password."};
+    return HttpError{SOUP_STATUS_UNAUTHORIZED, "This needs the user name and password."};
 }
 
-std::optional<Refusal> Guard::check_site(SoupMessageHeaders* headers) const
+std::optional<HttpError> Auth::check_site(SoupMessageHeaders* headers) const
 {
     // A site can point a name of its own at this machine, but not an address.
     const auto host = header_of(headers, "Host");
     const auto name = without_port(host);
     if (!has_password() && !host.empty() && g_hostname_is_ip_address(name.c_str()) == FALSE &&
         std::ranges::count(hosts_, name) == 0) {
-        return Refusal{
+        return HttpError{
             SOUP_STATUS_FORBIDDEN,
             "The server is not known by that name. Start it with --host NAME, or with a password."};
     }
@@ -134,7 +134,7 @@ std::optional<Refusal> Guard::check_site(SoupMessageHeaders* headers) const
     const bool is_embedded = header_of(headers, "Sec-Fetch-Site") == "cross-site" &&
                              header_of(headers, "Sec-Fetch-Dest") != "document";
     if (is_foreign || is_embedded) {
-        return Refusal{SOUP_STATUS_FORBIDDEN, "Another site's page may not use this camera."};
+        return HttpError{SOUP_STATUS_FORBIDDEN, "Another site's page may not use this camera."};
     }
     return std::nullopt;
 }

@@ -10,26 +10,26 @@ namespace serialcam::serve {
 inline constexpr const char* login_challenge = R"(Basic realm="serialcam")";
 
 /// Decides who is let in, for HTTP and RTSP alike. Any thread may call it.
-class Guard {
+class Auth {
 public:
     /// Throws Error::Kind::invalid for a bad password file, or for a missing one beyond loopback.
-    explicit Guard(const Plan& plan);
+    explicit Auth(const Config& plan);
 
     [[nodiscard]] bool has_password() const { return !logins_.empty(); }
     /// `authorization` is that header, or null.
-    std::optional<Refusal> check_login(const char* authorization, const std::string& address);
+    std::optional<HttpError> check_login(const char* authorization, const std::string& address);
     /// Refuses what another site's page has made a browser ask for.
-    [[nodiscard]] std::optional<Refusal> check_site(SoupMessageHeaders* headers) const;
+    [[nodiscard]] std::optional<HttpError> check_site(SoupMessageHeaders* headers) const;
 
 private:
     using Digest = std::array<std::uint8_t, 32>;
     struct Failures {
         int count = 0;
-        Time forgiven_at;
+        Time expires_at;
     };
 
     static Digest digest_of(ByteView login);
-    [[nodiscard]] bool knows(std::string_view authorization) const;
+    [[nodiscard]] bool is_valid_login(std::string_view authorization) const;
 
     std::vector<Digest> logins_;
     std::vector<std::string> hosts_;

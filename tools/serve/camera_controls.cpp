@@ -7,8 +7,8 @@
 namespace serialcam::serve {
 namespace {
 
-constexpr std::size_t most_changes = 16;
-constexpr std::size_t longest_text = 1024;
+constexpr std::size_t max_queued_changes = 16;
+constexpr std::size_t max_text_size = 1024;
 
 Json description_of(const Setting& setting, const Value& value)
 {
@@ -52,12 +52,12 @@ Setting size_setting(const std::vector<Format>& sizes)
 Value value_from(const Setting& setting, JsonNode* node)
 {
     const auto type = JSON_NODE_HOLDS_VALUE(node) ? json_node_get_value_type(node) : G_TYPE_NONE;
-    if (type == G_TYPE_STRING && std::strlen(json_node_get_string(node)) <= longest_text) {
+    if (type == G_TYPE_STRING && std::strlen(json_node_get_string(node)) <= max_text_size) {
         return setting.parse(json_node_get_string(node));
     }
     if ((type != G_TYPE_BOOLEAN && type != G_TYPE_INT64) || setting.type == Setting::Type::choice) {
         throw Error{Error::Kind::invalid, setting.name, " takes ", setting.allowed(),
-                    type == G_TYPE_STRING ? concat(" of up to ", longest_text, " bytes.") : "."};
+                    type == G_TYPE_STRING ? concat(" of up to ", max_text_size, " bytes.") : "."};
     }
     auto value = type == G_TYPE_BOOLEAN ? Value{json_node_get_boolean(node) != FALSE}
                                         : Value{json_node_get_int(node)};
@@ -65,49 +65,49 @@ Value value_from(const Setting& setting, JsonNode* node)
     return value;
 }
 
-NodePtr parse_object(std::string_view json)
+JsonNodePtr parse_object(std::string_view json)
 {
     // No value nests, and the parser would recurse for each level.
-    const bool is_flat = std::ranges::count(json, '[') + std::ranges::count(json, '{') < 256;
+    const bool is_shallow = std::ranges::count(json, '[') + std::ranges::count(json, '{') < 256;
     const Ref<JsonParser> parser{json_parser_new()};
-    NodePtr root{is_flat && !json.empty() &&
-                         json_parser_load_from_data(parser.get(), json.data(), std::ssize(json),
-                                                    nullptr) != FALSE
-                     ? json_parser_steal_root(parser.get())
-                     : nullptr};
+    JsonNodePtr root{is_shallow && !json.empty() &&
+                             json_parser_load_from_data(parser.get(), json.data(), std::ssize(json),
+                                                        nullptr) != FALSE
+                         ? json_parser_steal_root(parser.get())
+                         : nullptr};
     if (!root || !JSON_NODE_HOLDS_OBJECT(root.get())) {
-        throw Refusal{SOUP_STATUS_BAD_REQUEST,
-                      R"(Send a JSON object of names and values, such as {"size": "320x240"}.)"};
+        throw HttpError{SOUP_STATUS_BAD_REQUEST,
+                        R"(Send a JSON object of names and values, such as {"size": "320x240"}.)"};
     }
     return root;
 }
 
 }  // namespace
 
-std::optional<Refusal> Controls::bar(const Setting& setting) const
+std::optional<HttpError> CameraControls::access_error(const Setting& setting) const
 {
     static const auto link = with_link_settings({{.name = "key-frame-interval"}});
     const auto& session = *station_.session();
     if (setting.trusted_only || setting.scope == Setting::Scope::start ||
         std::ranges::count(link, setting.name, &Setting::name) > 0) {
-        return Refusal{SOUP_STATUS_FORBIDDEN,
-                       setting.name + " can be set only when the server is started."};
+        return HttpError{SOUP_STATUS_FORBIDDEN,
+                         setting.name + " can be set only when the server is started."};
     }
     if (setting.writes_flash || setting.name == "store-size") {
-        return Refusal{
+        return HttpError{
             SOUP_STATUS_FORBIDDEN,
             setting.name +
                 " wears the camera's flash, so it can be set only when the server is started."};
     }
     if (session.type().lacks(session.info(), setting)) {
-        return Refusal{SOUP_STATUS_UNPROCESSABLE_ENTITY,
-                       concat("This ", value_of<std::string>(session.info(), "model"), " has no ",
-                              setting.name, ".")};
+        return HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY,
+                         concat("This ", value_of<std::string>(session.info(), "model"), " has no ",
+                                setting.name, ".")};
     }
     return std::nullopt;
 }
 
-Json Controls::describe() const
+Json CameraControls::describe() const
 {
     Json all;
     const auto* const session = station_.session();
@@ -120,18 +120,18 @@ Json Controls::describe() const
         all.add("size", size.add({"value", present != sizes.end() ? present->size_name() : ""}));
     }
     for (const auto& setting : session->settings().table()) {
-        if (!bar(setting)) {
+        if (!access_error(setting)) {
             all.add(setting.name, description_of(setting, session->settings().get(setting.name)));
         }
     }
     return all;
 }
 
-Controls::Change Controls::read(std::string_view json) const
+CameraControls::Change CameraControls::read(std::string_view json) const
 try {
     const auto root = parse_object(json);
     if (station_.session() == nullptr) {
-        throw Refusal{SOUP_STATUS_CONFLICT, "The camera has not been found yet."};
+        throw HttpError{SOUP_STATUS_CONFLICT, "The camera has not been found yet."};
     }
     Change change;
     JsonObjectIter members;
@@ -141,9 +141,9 @@ try {
         if (std::string_view{name} == "size" && station_.has_pictures()) {
             const auto sizes = station_.sizes();
             if (sizes.empty() && station_.is_connected()) {
-                throw Refusal{SOUP_STATUS_FORBIDDEN,
-                              "This camera cannot change its size while it is served: that wears "
-                              "its flash, or is the sender's choice. See --size."};
+                throw HttpError{SOUP_STATUS_FORBIDDEN,
+                                "This camera cannot change its size while it is served: that wears "
+                                "its flash, or is the sender's choice. See --size."};
             }
             change.size =
                 sizes.empty()
@@ -152,7 +152,7 @@ try {
             continue;
         }
         const auto& setting = station_.session()->settings().find(name);
-        if (auto refusal = bar(setting)) {
+        if (auto refusal = access_error(setting)) {
             throw std::move(*refusal);
         }
         change.values.emplace_back(&setting, value_from(setting, node));
@@ -162,36 +162,37 @@ try {
                                   [](const auto& each) { return !each.first->turns_off.empty(); });
     return change;
 } catch (const Error& error) {
-    throw Refusal{SOUP_STATUS_UNPROCESSABLE_ENTITY, error.what()};
+    throw HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY, error.what()};
 }
 
-void Controls::change(std::string_view json, Done done)
+void CameraControls::change(std::string_view json, Callback done)
 try {
-    if (changes_.size() == most_changes) {
-        throw Refusal{too_many_requests, "Too many changes are waiting for the camera."};
+    if (changes_.size() == max_queued_changes) {
+        throw HttpError{too_many_requests, "Too many changes are waiting for the camera."};
     }
     changes_.push_back(read(json));
     changes_.back().done = std::move(done);
     if (changes_.size() == 1) {
-        begin_next();
+        apply_first_change();
     }
-} catch (const Refusal& refusal) {
+} catch (const HttpError& refusal) {
     done(refusal);
 }
 
-void Controls::begin_next()
+void CameraControls::apply_first_change()
 {
     if (!station_.is_connected()) {
-        finish(Refusal{SOUP_STATUS_CONFLICT, "The camera is not connected. " + station_.problem()});
+        finish(
+            HttpError{SOUP_STATUS_CONFLICT, "The camera is not connected. " + station_.problem()});
         return;
     }
     auto& session = *station_.session();
     decltype(Change::values) before;
-    std::vector<std::string> untouched;
+    std::vector<std::string> never_set;
     const auto remember = [&](const std::string& name) {
         before.emplace_back(&session.settings().find(name), session.settings().get(name));
         if (!session.settings().wanted(name)) {
-            untouched.push_back(name);
+            never_set.push_back(name);
         }
     };
     for (const auto& [setting, value] : changes_.front().values) {
@@ -200,20 +201,20 @@ void Controls::begin_next()
             remember(setting->turns_off);
         }
     }
-    station_.take_refusals();
+    station_.take_device_refusal();
     for (const auto& [setting, value] : changes_.front().values) {
         session.set(setting->name, value);
     }
-    when_sent([this, before, untouched] {
-        if (const auto cause = station_.take_refusals(); !cause.empty()) {
+    after_sent([this, before, never_set] {
+        if (const auto cause = station_.take_device_refusal(); !cause.empty()) {
             for (const auto& [setting, value] : before) {
                 station_.session()->set(setting->name, value);
             }
-            when_sent([this, cause, untouched] {
-                for (const auto& name : untouched) {
+            after_sent([this, cause, never_set] {
+                for (const auto& name : never_set) {
                     station_.session()->forget(name);
                 }
-                finish(Refusal{SOUP_STATUS_UNPROCESSABLE_ENTITY, cause});
+                finish(HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY, cause});
             });
             return;
         }
@@ -224,20 +225,20 @@ void Controls::begin_next()
     });
 }
 
-void Controls::when_sent(const std::function<void()>& next)
+void CameraControls::after_sent(const std::function<void()>& next)
 {
-    waiter_ = std::jthread{[session = station_.session(), next](const std::stop_token& stop) {
+    wait_thread_ = std::jthread{[session = station_.session(), next](const std::stop_token& stop) {
         session->finish_requests(stop);
         post(next);
     }};
 }
 
-void Controls::finish(const std::optional<Refusal>& refusal)
+void CameraControls::finish(const std::optional<HttpError>& refusal)
 {
     changes_.front().done(refusal);
     changes_.pop_front();
     if (!changes_.empty()) {
-        begin_next();
+        apply_first_change();
     }
 }
 

@@ -9,37 +9,37 @@
 namespace serialcam::serve {
 
 /// The settings of a station that a request may read and change.
-class Controls {
+class CameraControls {
 public:
-    using Done = std::function<void(const std::optional<Refusal>&)>;
+    using Callback = std::function<void(const std::optional<HttpError>&)>;
 
-    explicit Controls(Station& station) : station_{station} {}
+    explicit CameraControls(CameraPipeline& station) : station_{station} {}
 
     /// Each by its name, with its type, range, description and value.
     [[nodiscard]] Json describe() const;
     /// Takes a JSON object of names and values, and calls `done` once the device has had them. If
     /// one is refused, here or by the device, none is changed.
-    void change(std::string_view json, Done done);
+    void change(std::string_view json, Callback done);
 
 private:
     struct Change {
         std::vector<std::pair<const Setting*, Value>> values;
         std::optional<Format> size;
-        Done done;
+        Callback done;
     };
 
     /// Why a request may not touch a setting, or nothing.
-    [[nodiscard]] std::optional<Refusal> bar(const Setting& setting) const;
+    [[nodiscard]] std::optional<HttpError> access_error(const Setting& setting) const;
     /// Throws Refusal.
     [[nodiscard]] Change read(std::string_view json) const;
-    void begin_next();
-    void when_sent(const std::function<void()>& next);
-    void finish(const std::optional<Refusal>& refusal);
+    void apply_first_change();
+    void after_sent(const std::function<void()>& next);
+    void finish(const std::optional<HttpError>& refusal);
 
-    Station& station_;
+    CameraPipeline& station_;
     /// The first is with the device, so that a refusal is known to be its own.
     std::deque<Change> changes_;
-    std::jthread waiter_;
+    std::jthread wait_thread_;
 };
 
 }  // namespace serialcam::serve

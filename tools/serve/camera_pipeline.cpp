@@ -40,33 +40,34 @@ bool has_live_size(const Fields& info)
 
 }  // namespace
 
-void Station::stop()
+void CameraPipeline::stop()
 {
-    prober_ = {};
+    probe_thread_ = {};
     if (pipeline_) {
         gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
     }
 }
 
-void Station::start()
+void CameraPipeline::start()
 {
-    if (plan_.kind != nullptr) {
-        build(*plan_.kind);
+    if (config_.kind != nullptr) {
+        build(*config_.kind);
     } else {
-        prober_ = std::jthread{[this](const std::stop_token& stop) { identify(stop); }};
+        probe_thread_ = std::jthread{[this](const std::stop_token& stop) { identify(stop); }};
     }
 }
 
-void Station::identify(const std::stop_token& stop)
+void CameraPipeline::identify(const std::stop_token& stop)
 {
     Query values;
-    for (const auto& given : plan_.settings) {
+    for (const auto& given : config_.settings) {
         values[given.name] = given.text;
     }
-    for (Listener nobody; !stop.stop_requested();
+    for (Listener silent_listener; !stop.stop_requested();
          steady_clock().sleep_until(steady_clock().now() + retry_pause, stop)) {
         try {
-            const auto* const kind = &Probe{values, steady_clock(), nobody, stop}.identify();
+            const auto* const kind =
+                &Probe{values, steady_clock(), silent_listener, stop}.identify();
             post([this, kind] { build(*kind); });
             return;
         } catch (const Error& error) {
@@ -77,65 +78,67 @@ void Station::identify(const std::stop_token& stop)
     }
 }
 
-void Station::build(const DeviceType& kind)
+void CameraPipeline::build(const DeviceType& kind)
 try {
     pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(gst_pipeline_new(nullptr))));
     auto* const bus = GST_ELEMENT_BUS(pipeline_.get());
     const auto at_once = [](GstBus*, GstMessage* message, gpointer self) {
-        static_cast<Station*>(self)->hear_at_once(message);
+        static_cast<CameraPipeline*>(self)->handle_sync_message(message);
         return GST_BUS_PASS;
     };
     const auto later = [](GstBus*, GstMessage* message, gpointer self) -> gboolean {
-        static_cast<Station*>(self)->hear(message);
+        static_cast<CameraPipeline*>(self)->handle_message(message);
         return G_SOURCE_CONTINUE;
     };
     gst_bus_set_sync_handler(bus, at_once, this, nullptr);
     gst_bus_add_watch(bus, later, this);
 
     element_ = add_element(pipeline_.get(), kind.element);
-    for (const auto& given : plan_.settings) {
-        given.blame([&] {
+    for (const auto& given : config_.settings) {
+        given.with_origin([&] {
             session()->set(given.name, session()->settings().find(given.name).parse(given.text));
         });
     }
     if (GST_IS_BASE_SRC(element_)) {
-        filter_ = add_element(pipeline_.get(), "capsfilter");
+        caps_filter_ = add_element(pipeline_.get(), "capsfilter");
         auto* const sink = add_element(pipeline_.get(), "fakesink");
         // Pictures of the old size may be on their way when the size changes.
-        gst_util_set_object_arg(G_OBJECT(filter_), "caps-change-mode", "delayed");
+        gst_util_set_object_arg(G_OBJECT(caps_filter_), "caps-change-mode", "delayed");
         g_object_set(sink, "async", FALSE, "signal-handoffs", TRUE, "enable-last-sample", FALSE,
                      nullptr);
-        void (*const handoff)(GstElement*, GstBuffer*, GstPad*, Station*) =
-            [](GstElement*, GstBuffer* buffer, GstPad*, Station* self) { self->receive(buffer); };
+        void (*const handoff)(GstElement*, GstBuffer*, GstPad*, CameraPipeline*) =
+            [](GstElement*, GstBuffer* buffer, GstPad*, CameraPipeline* self) {
+                self->receive(buffer);
+            };
         g_signal_connect(sink, "handoff", G_CALLBACK(handoff), this);
         apply_caps();
-        gst_element_link_many(element_, filter_, sink, nullptr);
+        gst_element_link_many(element_, caps_filter_, sink, nullptr);
     }
     gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
 } catch (const Error& error) {
     on_failure(error);
 }
 
-Session* Station::session() const
+Session* CameraPipeline::session() const
 {
     return element_ != nullptr ? &gst::ElementSession::of(element_).session() : nullptr;
 }
 
-bool Station::is_connected() const
+bool CameraPipeline::is_connected() const
 {
     return element_ != nullptr && value_of<bool>(session()->stats(), "connected");
 }
 
-ShotPtr Station::newest() const
+FramePtr CameraPipeline::newest() const
 {
     const std::lock_guard lock{mutex_};
     return newest_;
 }
 
-std::vector<Format> Station::offered_sizes() const
+std::vector<Format> CameraPipeline::offered_sizes() const
 {
     std::vector<Format> sizes;
-    if (filter_ == nullptr) {
+    if (caps_filter_ == nullptr) {
         return sizes;
     }
     const gst::CapsPtr offer{gst_pad_query_caps(GST_BASE_SRC_PAD(element_), nullptr)};
@@ -150,7 +153,7 @@ std::vector<Format> Station::offered_sizes() const
     return sizes;
 }
 
-std::vector<Format> Station::sizes() const
+std::vector<Format> CameraPipeline::sizes() const
 {
     auto sizes = offered_sizes();
     if (!sizes.empty() && !has_live_size(session()->info())) {
@@ -160,13 +163,13 @@ std::vector<Format> Station::sizes() const
     return sizes;
 }
 
-std::optional<Format> Station::size() const
+std::optional<Format> CameraPipeline::size() const
 {
     const auto offered = offered_sizes();
     return size_ || offered.empty() ? size_ : offered.front();
 }
 
-void Station::set_size(const Format& size)
+void CameraPipeline::set_size(const Format& size)
 {
     if (session()->settings().has("store-size")) {
         session()->set("store-size", false);
@@ -175,28 +178,29 @@ void Station::set_size(const Format& size)
     apply_caps();
 }
 
-void Station::apply_caps()
+void CameraPipeline::apply_caps()
 {
     const auto text =
-        concat("image/jpeg, framerate=", plan_.rate.first, "/", plan_.rate.second,
+        concat("image/jpeg, framerate=", config_.rate.first, "/", config_.rate.second,
                size_ ? concat(", width=", size_->width, ", height=", size_->height) : "");
-    g_object_set(filter_, "caps", gst::CapsPtr{gst_caps_from_string(text.c_str())}.get(), nullptr);
+    g_object_set(caps_filter_, "caps", gst::CapsPtr{gst_caps_from_string(text.c_str())}.get(),
+                 nullptr);
 }
 
-void Station::trigger()
+void CameraPipeline::trigger()
 {
-    if (filter_ != nullptr) {
+    if (caps_filter_ != nullptr) {
         g_signal_emit_by_name(element_, "trigger");
     }
 }
 
-std::string Station::take_refusals()
+std::string CameraPipeline::take_device_refusal()
 {
     const std::lock_guard lock{mutex_};
-    return std::exchange(refusals_, {});
+    return std::exchange(device_refusal_, {});
 }
 
-void Station::receive(GstBuffer* buffer)
+void CameraPipeline::receive(GstBuffer* buffer)
 {
     if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
         return;
@@ -208,29 +212,29 @@ void Station::receive(GstBuffer* buffer)
     const auto now = steady_clock().now();
     const auto exposed_at = now - (std::chrono::system_clock::now().time_since_epoch() - unix_time);
     const auto last = newest();
-    const auto shot = std::make_shared<const Shot>(
-        Shot{std::move(jpeg), format, exposed_at, unix_time, now,
-             last ? now - last->arrived_at : 0s, last ? last->number + 1 : 1});
+    const auto frame = std::make_shared<const Frame>(
+        Frame{std::move(jpeg), format, exposed_at, unix_time, now,
+              last ? now - last->arrived_at : 0s, last ? last->number + 1 : 1});
     {
         const std::lock_guard lock{mutex_};
-        newest_ = shot;
+        newest_ = frame;
     }
-    post([this, shot] {
+    post([this, frame] {
         has_worked_ = true;
         percent_.reset();
-        on_picture(shot);
-        on_news();
+        on_frame(frame);
+        on_state_change();
     });
 }
 
-void Station::hear_at_once(GstMessage* message)
+void CameraPipeline::handle_sync_message(GstMessage* message)
 {
     if (message->type == GST_MESSAGE_WARNING) {
         if (const auto error = error_in(message);
             g_error_matches(error.get(), GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS) !=
             FALSE) {
             const std::lock_guard lock{mutex_};
-            refusals_ = refusals_.empty() ? error->message : refusals_;
+            device_refusal_ = device_refusal_.empty() ? error->message : device_refusal_;
         }
     } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
         // This comes before the size is chosen, which should not outlast the server if it need not.
@@ -242,24 +246,24 @@ void Station::hear_at_once(GstMessage* message)
     }
 }
 
-void Station::hear(GstMessage* message)
+void CameraPipeline::handle_message(GstMessage* message)
 {
     const auto* const fields = gst_message_get_structure(message);
     if (message->type == GST_MESSAGE_ERROR) {
         gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
-        if (size_ != plan_.size) {
-            size_ = plan_.size;  // The size that a viewer chose may be the cause.
+        if (size_ != config_.size) {
+            size_ = config_.size;  // The size that a viewer chose may be the cause.
             apply_caps();
         }
-        restart_.set(retry_pause,
-                     [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
+        restart_timer_.set(retry_pause,
+                           [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
         const auto error = error_in(message);
-        const bool is_mistake =
+        const bool is_format_error =
             g_error_matches(error.get(), GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT) != FALSE;
-        fail(Error{is_mistake ? Error::Kind::format : Error::Kind::link, error->message});
+        fail(Error{is_format_error ? Error::Kind::format : Error::Kind::link, error->message});
     } else if (message->type == GST_MESSAGE_WARNING) {
         const std::string text = error_in(message)->message;
-        std::fprintf(stderr, "serialcam: warning: %s: %s\n", plan_.name.c_str(), text.c_str());
+        std::fprintf(stderr, "serialcam: warning: %s: %s\n", config_.name.c_str(), text.c_str());
         problem_ = problem_.empty() && !is_connected() ? text : problem_;
     } else if (gst_message_has_name(message, "serialcam-progress") != FALSE) {
         gst_structure_get_int(fields, "percent", &percent_.emplace());
@@ -272,17 +276,17 @@ void Station::hear(GstMessage* message)
     } else {
         return;
     }
-    on_news();
+    on_state_change();
 }
 
-void Station::fail(const Error& error)
+void CameraPipeline::fail(const Error& error)
 {
-    if (!has_worked_ && (error.is_permanent() || !plan_.waits())) {
+    if (!has_worked_ && (error.is_permanent() || !config_.waits_for_device())) {
         on_failure(error);
     } else if (std::exchange(problem_, error.what()) != error.what()) {
-        std::fprintf(stderr, "serialcam: warning: %s: %s Trying again.\n", plan_.name.c_str(),
+        std::fprintf(stderr, "serialcam: warning: %s: %s Trying again.\n", config_.name.c_str(),
                      error.what());
-        on_news();
+        on_state_change();
     }
 }
 

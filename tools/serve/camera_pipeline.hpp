@@ -7,7 +7,7 @@
 namespace serialcam::serve {
 
 /// A picture as the camera sent it, which all its viewers share.
-struct Shot {
+struct Frame {
     Bytes jpeg;
     Format format;
     Time exposed_at;
@@ -15,41 +15,44 @@ struct Shot {
     Duration unix_time;
     Time arrived_at;
     /// Since the picture before it, or 0.
-    Duration cycle;
+    Duration interval;
     /// Counted from 1.
     std::uint64_t number;
 };
-using ShotPtr = std::shared_ptr<const Shot>;
+using FramePtr = std::shared_ptr<const Frame>;
 
 /// One device being served: finds out what it is, and keeps its element running.
-class Station {
+class CameraPipeline {
 public:
-    explicit Station(CameraPlan plan) : plan_{std::move(plan)}, size_{plan_.size} {}
-    Station(const Station&) = delete;
-    Station& operator=(const Station&) = delete;
+    explicit CameraPipeline(CameraConfig plan) : config_{std::move(plan)}, size_{config_.size} {}
+    CameraPipeline(const CameraPipeline&) = delete;
+    CameraPipeline& operator=(const CameraPipeline&) = delete;
 
     /// Set these before start(). `on_news` hears of anything that its state shows, and `on_failure`
     /// of what the user has to mend.
-    std::function<void(const ShotPtr&)> on_picture;
-    std::function<void()> on_news;
+    std::function<void(const FramePtr&)> on_frame;
+    std::function<void()> on_state_change;
     std::function<void(const Error&)> on_failure;
     void start();
     /// Leaves the device as it was found. The main loop must not run again.
     void stop();
 
-    [[nodiscard]] const CameraPlan& plan() const { return plan_; }
+    [[nodiscard]] const CameraConfig& plan() const { return config_; }
     /// These two are null until the kind of device is known.
     [[nodiscard]] GstElement* element() const { return element_; }
     [[nodiscard]] Session* session() const;
     /// True as long as that is not known.
-    [[nodiscard]] bool has_pictures() const { return element_ == nullptr || filter_ != nullptr; }
+    [[nodiscard]] bool has_pictures() const
+    {
+        return element_ == nullptr || caps_filter_ != nullptr;
+    }
     [[nodiscard]] bool is_connected() const;
     /// Why it is not connected, if that is known.
     [[nodiscard]] const std::string& problem() const { return problem_; }
     /// How much of the next picture has come, if the camera has said.
     [[nodiscard]] std::optional<int> percent() const { return percent_; }
     /// Null before the first. Any thread may call it.
-    [[nodiscard]] ShotPtr newest() const;
+    [[nodiscard]] FramePtr newest() const;
 
     /// The sizes that it can change to without writing to flash, smallest first.
     [[nodiscard]] std::vector<Format> sizes() const;
@@ -58,7 +61,7 @@ public:
     /// Has a camera that waits for a trigger take a picture.
     void trigger();
     /// What the device has refused since the last call.
-    std::string take_refusals();
+    std::string take_device_refusal();
 
 private:
     void identify(const std::stop_token& stop);
@@ -70,24 +73,24 @@ private:
     /// On the streaming thread.
     void receive(GstBuffer* buffer);
     /// On the thread that posts the message.
-    void hear_at_once(GstMessage* message);
-    void hear(GstMessage* message);
+    void handle_sync_message(GstMessage* message);
+    void handle_message(GstMessage* message);
 
-    CameraPlan plan_;
+    CameraConfig config_;
     std::optional<Format> size_;
     gst::ObjectPtr<GstElement> pipeline_;
     GstElement* element_ = nullptr;
-    GstElement* filter_ = nullptr;
+    GstElement* caps_filter_ = nullptr;
     std::string problem_;
     std::optional<int> percent_;
     bool has_worked_ = false;
-    Timer restart_;
+    Timer restart_timer_;
 
     mutable std::mutex mutex_;  ///< Guards the two below.
-    ShotPtr newest_;
-    std::string refusals_;
+    FramePtr newest_;
+    std::string device_refusal_;
 
-    std::jthread prober_;
+    std::jthread probe_thread_;
 };
 
 }  // namespace serialcam::serve

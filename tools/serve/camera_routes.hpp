@@ -8,46 +8,47 @@
 namespace serialcam::serve {
 
 /// One station's HTTP paths.
-class Booth {
+class CameraRoutes {
 public:
     /// `names` are those of all the server's cameras. `rtsp_clients` counts this one's.
-    Booth(Station& station, std::vector<std::string> names, std::function<int()> rtsp_clients);
+    CameraRoutes(CameraPipeline& station, std::vector<std::string> names,
+                 std::function<int()> rtsp_clients);
 
     /// `leaf` is the path's last part.
-    void serve(const Request& request, std::string_view leaf);
-    void show(const ShotPtr& shot);
+    void serve(const Request& request, std::string_view route);
+    void send_frame(const FramePtr& shot);
     /// Tells the pages that are open how things stand.
-    void tell();
+    void send_state();
 
 private:
-    struct Waiter {
-        Waiter(Request asked, Time since) : request{std::move(asked)}, after{since} {}
+    struct SnapshotRequest {
+        SnapshotRequest(Request asked, Time since) : request{std::move(asked)}, after{since} {}
 
         Request request;
         /// It wants a picture that was exposed after this.
         Time after;
         Timer deadline{};
     };
-    using Outlets = std::vector<std::weak_ptr<Outlet>>;
+    using StreamClients = std::vector<std::weak_ptr<StreamClient>>;
 
     void stream(const Request& request);
     void snapshot(const Request& request);
-    void give_up_on(std::list<Waiter>::iterator waiter, Duration waited);
+    void check_timeout(std::list<SnapshotRequest>::iterator pending, Duration waited);
     void settings(const Request& request);
     std::string state();
 
-    Station& station_;
-    std::vector<std::string> names_;
+    CameraPipeline& station_;
+    std::vector<std::string> camera_names_;
     std::function<int()> rtsp_clients_;
-    Controls controls_{station_};
-    Outlets viewers_;
-    Outlets pages_;
-    std::list<Waiter> waiters_;
+    CameraControls controls_{station_};
+    StreamClients mjpeg_clients_;
+    StreamClients event_clients_;
+    std::list<SnapshotRequest> waiting_;
     /// The newest picture, as a part of the stream.
-    Outlet::Message part_;
+    StreamClient::Message newest_part_;
     Time triggered_at_;
-    Timer repeat_;
-    Timer heartbeat_;
+    Timer repeat_timer_;
+    Timer heartbeat_timer_;
 };
 
 }  // namespace serialcam::serve

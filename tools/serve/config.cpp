@@ -34,7 +34,7 @@ std::pair<int, int> parse_rate(const std::string& text)
 }
 
 /// Throws unless some kind of device takes this value.
-void check_with_any_kind(const Given& given)
+void check_with_any_device_type(const ConfigValue& given)
 {
     const auto takes_it = [&](const DeviceType* kind) {
         try {
@@ -50,7 +50,7 @@ void check_with_any_kind(const Given& given)
 }
 
 /// Without its quotes, or else without a comment after it.
-std::string value_in(std::string_view text)
+std::string unquoted_value(std::string_view text)
 {
     text = trimmed(text);
     if (const auto end = text.empty() ? text.npos : text.find(text[0], 1);
@@ -66,46 +66,46 @@ std::string value_in(std::string_view text)
     return std::string{trimmed(text)};
 }
 
-void begin_camera(Plan& plan, const std::string& name)
+void add_camera(Config& config, const std::string& name)
 {
-    const auto is_plain = [](char letter) {
+    const auto is_allowed = [](char letter) {
         return g_ascii_isalnum(letter) || letter == '-' || letter == '_';
     };
     constexpr std::array paths{"stream", "snapshot", "state", "settings", "events"};
-    if (name.empty() || !std::ranges::all_of(name, is_plain) ||
+    if (name.empty() || !std::ranges::all_of(name, is_allowed) ||
         std::ranges::count(paths, name) > 0) {
         throw Error{Error::Kind::invalid, "'", name,
                     "' cannot name a camera. Use letters, digits, - and _, and not the name of one "
                     "of the server's paths."};
     }
-    if (std::ranges::count(plan.cameras, name, &CameraPlan::name) > 0) {
+    if (std::ranges::count(config.cameras, name, &CameraConfig::name) > 0) {
         throw Error{Error::Kind::invalid, "There is a camera named '", name, "' already."};
     }
-    plan.cameras.push_back({.name = name});
+    config.cameras.push_back({.name = name});
 }
 
 /// Cameras that share a port are on a bus, where a probe would be in the others' way.
-void note_buses(Plan& plan)
+void set_type_of_bus_cameras(Config& config)
 {
-    const auto* const shared = *std::ranges::find_if(
+    const auto* const bus_type = *std::ranges::find_if(
         device_types(), [](const DeviceType* kind) { return kind->sweep != nullptr; });
-    for (auto& camera : plan.cameras) {
-        const auto is_beside = [&](const CameraPlan& other) {
+    for (auto& camera : config.cameras) {
+        const auto shares_port = [&](const CameraConfig& other) {
             return &other != &camera && other.text("device") == camera.text("device");
         };
         const bool is_simulated =
             DeviceString::parse(camera.text("device")).kind == DeviceString::Kind::sim;
         if (camera.kind == nullptr &&
             (!camera.text("address").empty() ||
-             (!is_simulated && std::ranges::any_of(plan.cameras, is_beside)))) {
-            camera.kind = shared;
+             (!is_simulated && std::ranges::any_of(config.cameras, shares_port)))) {
+            camera.kind = bus_type;
         }
     }
 }
 
 }  // namespace
 
-void Given::blame(const std::function<void()>& use) const
+void ConfigValue::with_origin(const std::function<void()>& use) const
 {
     try {
         use();
@@ -126,7 +126,7 @@ Format parse_size(std::string_view text)
     return {Encoding::jpeg, static_cast<int>(side(0)), static_cast<int>(side(1))};
 }
 
-void CameraPlan::take(const Given& given)
+void CameraConfig::take(const ConfigValue& given)
 {
     if (given.name == "type") {
         kind = &device_type_named(given.text);
@@ -135,7 +135,7 @@ void CameraPlan::take(const Given& given)
     } else if (given.name == "rate") {
         rate = parse_rate(given.text);
     } else {
-        check_with_any_kind(given);
+        check_with_any_device_type(given);
         if (given.name == "device") {
             DeviceString::parse(given.text);
         }
@@ -143,13 +143,14 @@ void CameraPlan::take(const Given& given)
     }
 }
 
-std::string CameraPlan::text(std::string_view property) const
+std::string CameraConfig::text(std::string_view property) const
 {
-    const auto last = std::ranges::find(settings.rbegin(), settings.rend(), property, &Given::name);
+    const auto last =
+        std::ranges::find(settings.rbegin(), settings.rend(), property, &ConfigValue::name);
     return last != settings.rend() ? last->text : "";
 }
 
-bool CameraPlan::waits() const
+bool CameraConfig::waits_for_device() const
 {
     return parse_boolean(text("wait-for-device")).value_or(false);
 }
@@ -183,7 +184,7 @@ const SettingsTable& server_options()
     return table;
 }
 
-void Plan::take(const Given& given)
+void Config::take(const ConfigValue& given)
 {
     const auto value = Settings{server_options()}.find(given.name).parse(given.text);
     if (given.name == "port" || given.name == "rtsp-port") {
@@ -227,56 +228,56 @@ std::vector<std::string> read_lines(const std::string& path)
     return split(as_plain_text(saved), '\n');
 }
 
-Plan read_config(const std::string& path)
+Config read_config_file(const std::string& path)
 {
-    Plan plan;
+    Config config;
     std::vector<std::string> headings;
     bool in_camera = false;
     int number = 0;
-    for (const auto& whole : read_lines(path)) {
-        const auto line = trimmed(whole);
+    for (const auto& raw_line : read_lines(path)) {
+        const auto line = trimmed(raw_line);
         const auto equals = std::min(line.find('='), line.size());
-        Given given{lower_case(trimmed(line.substr(0, equals))),
-                    value_in(line.substr(std::min(equals + 1, line.size()))),
-                    concat(path, ", line ", ++number, ": ")};
+        ConfigValue given{lower_case(trimmed(line.substr(0, equals))),
+                          unquoted_value(line.substr(std::min(equals + 1, line.size()))),
+                          concat(path, ", line ", ++number, ": ")};
         std::ranges::replace(given.name, '_', '-');
         if (line.empty() || line[0] == '#' || line[0] == ';') {
             continue;
         }
-        given.blame([&] {
-            if (g_utf8_validate(whole.data(), std::ssize(whole), nullptr) == FALSE) {
+        given.with_origin([&] {
+            if (g_utf8_validate(raw_line.data(), std::ssize(raw_line), nullptr) == FALSE) {
                 throw Error{Error::Kind::invalid, "This is not UTF-8. Save the file as that."};
             }
-            if (const auto heading = value_in(line);
+            if (const auto heading = unquoted_value(line);
                 heading.starts_with('[') && heading.ends_with(']')) {
                 const auto name = lower_case(trimmed(heading.substr(1, heading.size() - 2)));
                 in_camera = name != "server";
                 if (in_camera) {
-                    begin_camera(plan, name);
+                    add_camera(config, name);
                     headings.push_back(given.origin);
                 }
             } else if (equals == line.size()) {
                 throw Error{Error::Kind::invalid,
                             "Write name = value, or [name] to begin a camera."};
             } else if (in_camera) {
-                plan.cameras.back().take(given);
+                config.cameras.back().take(given);
             } else {
-                plan.take(given);
+                config.take(given);
             }
         });
     }
     for (std::size_t i = 0; i < headings.size(); ++i) {
-        if (plan.cameras[i].text("device").empty()) {
+        if (config.cameras[i].text("device").empty()) {
             throw Error{Error::Kind::invalid, headings[i],
                         "This camera has no device. Add device = /dev/ttyUSB0, or the like."};
         }
     }
-    if (plan.cameras.empty()) {
+    if (config.cameras.empty()) {
         throw Error{Error::Kind::invalid, path,
                     " names no camera. Begin one with [name], and give it a device."};
     }
-    note_buses(plan);
-    return plan;
+    set_type_of_bus_cameras(config);
+    return config;
 }
 
 }  // namespace serialcam::serve

@@ -5,16 +5,16 @@
 namespace serialcam::serve {
 
 /// Something that the user wrote, and where: "cameras.conf, line 7: ", or nothing for a flag.
-struct Given {
+struct ConfigValue {
     std::string name;
     std::string text;
     std::string origin{};
 
     /// Runs `use`, and puts the origin before the error that it throws.
-    void blame(const std::function<void()>& use) const;
+    void with_origin(const std::function<void()>& use) const;
 };
 
-struct CameraPlan {
+struct CameraConfig {
     /// Its part of the URLs.
     std::string name{};
     /// Null if a probe is to find out.
@@ -23,17 +23,17 @@ struct CameraPlan {
     /// Pictures a second, as a fraction. 0 is as fast as the line allows.
     std::pair<int, int> rate{0, 1};
     /// Properties of its element.
-    std::vector<Given> settings{};
+    std::vector<ConfigValue> settings{};
 
     /// Takes `type`, `size`, `rate` or a property. Throws Error::Kind::invalid.
-    void take(const Given& given);
+    void take(const ConfigValue& given);
     /// The text of a property, or nothing.
     [[nodiscard]] std::string text(std::string_view property) const;
-    [[nodiscard]] bool waits() const;
+    [[nodiscard]] bool waits_for_device() const;
 };
 
 /// What the flags and the configuration file ask for.
-struct Plan {
+struct Config {
     std::string listen = "127.0.0.1";
     int port = 8080;
     int rtsp_port = 8554;
@@ -42,10 +42,10 @@ struct Plan {
     std::string certificate;
     /// Names by which the server may be asked for, beside its own.
     std::vector<std::string> hosts;
-    std::vector<CameraPlan> cameras;
+    std::vector<CameraConfig> cameras;
 
     /// Takes one of the server's own options. Throws Error::Kind::invalid.
-    void take(const Given& given);
+    void take(const ConfigValue& given);
 };
 
 /// The server's own options, as flags and as keys of a configuration file.
@@ -55,7 +55,7 @@ const SettingsTable& server_options();
 Format parse_size(std::string_view text);
 
 /// Throws Error::Kind::invalid, which names the line.
-Plan read_config(const std::string& path);
+Config read_config_file(const std::string& path);
 
 /// The lines of a small text file, however an editor saved it. Throws Error::Kind::invalid.
 std::vector<std::string> read_lines(const std::string& path);

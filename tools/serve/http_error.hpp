@@ -8,7 +8,7 @@ namespace serialcam::serve {
 inline constexpr unsigned too_many_requests = 429;
 
 /// An HTTP status, and the cause to go with it.
-struct Refusal {
+struct HttpError {
     unsigned status;
     std::string cause;
 };

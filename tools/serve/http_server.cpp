@@ -8,15 +8,15 @@
 namespace serialcam::serve {
 namespace {
 
-constexpr long most_connections = 256;
-constexpr goffset longest_body = 16384;
-constexpr Duration time_to_ask = 10s;
+constexpr long max_connections = 256;
+constexpr goffset max_body_size = 16384;
+constexpr Duration request_timeout = 10s;
 /// More than the longest wait for a picture.
-constexpr Duration time_to_answer = 300s;
-constexpr int send_buffer = 128 * 1024;
+constexpr Duration response_timeout = 300s;
+constexpr int send_buffer_size = 128 * 1024;
 
 /// With every answer.
-const std::vector<std::pair<const char*, const char*>> safe_headers{
+const std::vector<std::pair<const char*, const char*>> common_headers{
     {"Connection", "close"},
     {"Cache-Control", "no-store"},
     {"X-Accel-Buffering", "no"},
@@ -27,7 +27,7 @@ const std::vector<std::pair<const char*, const char*>> safe_headers{
 };
 
 /// A connection's place among those allowed, and its deadline. It lasts as long as the connection.
-struct Visit {
+struct Connection {
     std::shared_ptr<int> bus_client;
     GSocket* socket;
     Timer deadline{};
@@ -39,41 +39,42 @@ struct Visit {
 };
 
 /// libsoup hands back the address that it was given, so the visit is found through that.
-constexpr const char* visit_key = "serialcam-visit";
+constexpr const char* connection_key = "serialcam-visit";
 
-Visit& visit_of(SoupServerMessage* message)
+Connection& connection_of(SoupServerMessage* message)
 {
-    return *static_cast<Visit*>(
-        g_object_get_data(G_OBJECT(soup_server_message_get_remote_address(message)), visit_key));
+    return *static_cast<Connection*>(g_object_get_data(
+        G_OBJECT(soup_server_message_get_remote_address(message)), connection_key));
 }
 
-std::string head_of(unsigned status, const std::string& type)
+std::string response_head(unsigned status, const std::string& type)
 {
     auto head =
         concat("HTTP/1.1 ", status, " ",
                status == too_many_requests ? "Too Many Requests" : soup_status_get_phrase(status),
                "\r\nContent-Type: ", type, "\r\n");
-    for (const auto& [name, value] : safe_headers) {
+    for (const auto& [name, value] : common_headers) {
         head += concat(name, ": ", value, "\r\n");
     }
     return head;
 }
 
-std::string body_of(const Refusal& refusal)
+std::string error_body(const HttpError& refusal)
 {
     return Json{{{"error", std::string{trimmed(refusal.cause)}}}}.text() + "\n";
 }
 
 /// Answers at once. libsoup would first wait for all of a body that we do not want.
-void turn_away(Ref<GIOStream> stream, const Refusal& refusal)
+void reject(Ref<GIOStream> stream, const HttpError& refusal)
 {
-    const auto body = body_of(refusal);
-    const auto advice = refusal.status == SOUP_STATUS_UNAUTHORIZED
-                            ? concat("WWW-Authenticate: ", login_challenge, "\r\n")
-                        : refusal.status == too_many_requests ? "Retry-After: 60\r\n"
-                                                              : "";
-    Outlet::open(std::move(stream), concat(head_of(refusal.status, "application/json"), advice,
-                                           "Content-Length: ", body.size(), "\r\n\r\n", body))
+    const auto body = error_body(refusal);
+    const auto extra_header = refusal.status == SOUP_STATUS_UNAUTHORIZED
+                                  ? concat("WWW-Authenticate: ", login_challenge, "\r\n")
+                              : refusal.status == too_many_requests ? "Retry-After: 60\r\n"
+                                                                    : "";
+    StreamClient::open(std::move(stream),
+                       concat(response_head(refusal.status, "application/json"), extra_header,
+                              "Content-Length: ", body.size(), "\r\n\r\n", body))
         .lock()
         ->close_after(500ms);
 }
@@ -118,7 +119,7 @@ void Request::set_header(const char* name, const std::string& value) const
 void Request::answer(const char* type, std::string_view body, unsigned status) const
 {
     auto* const message = message_.get();
-    for (const auto& [name, value] : safe_headers) {
+    for (const auto& [name, value] : common_headers) {
         set_header(name, value);
     }
     soup_server_message_set_status(message, status,
@@ -129,32 +130,32 @@ void Request::answer(const char* type, std::string_view body, unsigned status) c
     }
 }
 
-void Request::refuse(const Refusal& refusal) const
+void Request::respond_with_error(const HttpError& refusal) const
 {
-    answer("application/json", body_of(refusal), refusal.status);
+    answer("application/json", error_body(refusal), refusal.status);
 }
 
-std::weak_ptr<Outlet> Request::stream(const std::string& type, std::string_view opening) const
+std::weak_ptr<StreamClient> Request::stream(const std::string& type, std::string_view opening) const
 {
     if (method() == "HEAD") {
         answer(type.c_str(), {});
         return {};
     }
-    visit_of(message_.get()).deadline.cancel();
+    connection_of(message_.get()).deadline.cancel();
     soup_server_message_set_status(message_.get(), SOUP_STATUS_OK, nullptr);
-    return Outlet::open(Ref<GIOStream>{soup_server_message_steal_connection(message_.get())},
-                        concat(head_of(SOUP_STATUS_OK, type), "\r\n", opening));
+    return StreamClient::open(Ref<GIOStream>{soup_server_message_steal_connection(message_.get())},
+                              concat(response_head(SOUP_STATUS_OK, type), "\r\n", opening));
 }
 
-Door::Door(const Plan& plan, GTlsCertificate* certificate, Guard& guard,
-           std::function<void(const Request&)> serve)
-    : certificate_{certificate}, guard_{guard}, serve_{std::move(serve)}
+HttpServer::HttpServer(const Config& plan, GTlsCertificate* certificate, Auth& auth,
+                       std::function<void(const Request&)> serve)
+    : certificate_{certificate}, auth_{auth}, serve_{std::move(serve)}
 {
     const Ref<GSocketAddress> wanted{
         g_inet_socket_address_new_from_string(plan.listen.c_str(), plan.port)};
     GSocketAddress* bound = nullptr;
     GError* failure = nullptr;
-    g_socket_listener_set_backlog(G_SOCKET_LISTENER(service_.get()), most_connections);
+    g_socket_listener_set_backlog(G_SOCKET_LISTENER(service_.get()), max_connections);
     if (g_socket_listener_add_address(G_SOCKET_LISTENER(service_.get()), wanted.get(),
                                       G_SOCKET_TYPE_STREAM, G_SOCKET_PROTOCOL_TCP, nullptr, &bound,
                                       &failure) == FALSE) {
@@ -163,34 +164,36 @@ Door::Door(const Plan& plan, GTlsCertificate* certificate, Guard& guard,
     }
     port_ = g_inet_socket_address_get_port(G_INET_SOCKET_ADDRESS(Ref<GSocketAddress>{bound}.get()));
 
-    gboolean (*const incoming)(GSocketService*, GSocketConnection*, GObject*, Door*) =
-        [](GSocketService*, GSocketConnection* connection, GObject*, Door* self) -> gboolean {
+    gboolean (*const incoming)(GSocketService*, GSocketConnection*, GObject*, HttpServer*) =
+        [](GSocketService*, GSocketConnection* connection, GObject*, HttpServer* self) -> gboolean {
         self->accept(connection);
         return TRUE;
     };
     g_signal_connect(service_.get(), "incoming", G_CALLBACK(incoming), this);
-    const auto early = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
-                          gpointer self) { static_cast<Door*>(self)->screen(message); };
-    const auto whole = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
-                          gpointer self) {
+    const auto on_headers = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
+                               gpointer self) {
+        static_cast<HttpServer*>(self)->check_headers(message);
+    };
+    const auto on_request = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
+                               gpointer self) {
         const Request request{message};
-        visit_of(message).hang_up_after(time_to_answer);
-        static_cast<Door*>(self)->serve_(request);
+        connection_of(message).hang_up_after(response_timeout);
+        static_cast<HttpServer*>(self)->serve_(request);
         if (soup_server_message_get_status(message) == SOUP_STATUS_NONE) {
             // A client that leaves meanwhile has nothing left to resume.
-            void (*const gone)(GObject*) = [](GObject* left) {
-                g_object_set_data(left, "serialcam-paused", nullptr);
+            void (*const gone)(GObject*) = [](GObject* finished) {
+                g_object_set_data(finished, "serialcam-paused", nullptr);
             };
             g_object_set_data(G_OBJECT(message), "serialcam-paused", message);
             g_signal_connect(message, "finished", G_CALLBACK(gone), nullptr);
             soup_server_message_pause(message);
         }
     };
-    soup_server_add_early_handler(server_.get(), nullptr, early, this, nullptr);
-    soup_server_add_handler(server_.get(), nullptr, whole, this, nullptr);
+    soup_server_add_early_handler(server_.get(), nullptr, on_headers, this, nullptr);
+    soup_server_add_handler(server_.get(), nullptr, on_request, this, nullptr);
 }
 
-void Door::accept(GSocketConnection* connection)
+void HttpServer::accept(GSocketConnection* connection)
 {
     auto* const socket = g_socket_connection_get_socket(connection);
     const Ref<GSocketAddress> local{g_socket_get_local_address(socket, nullptr)};
@@ -201,46 +204,46 @@ void Door::accept(GSocketConnection* connection)
             : G_IO_STREAM(g_object_ref(connection))};
     // Those who are being turned away hold a seat for a moment too. Past twice the limit they get
     // no word.
-    if (!local || !remote || !stream || seats_.use_count() > 2 * most_connections) {
+    if (!local || !remote || !stream || count_token_.use_count() > 2 * max_connections) {
         return;
     }
-    const bool is_full = seats_.use_count() > most_connections;
-    auto* const visit = new Visit{seats_, socket};
-    g_object_set_data_full(G_OBJECT(connection), visit_key, visit,
-                           [](gpointer gone) { delete static_cast<Visit*>(gone); });
+    const bool is_full = count_token_.use_count() > max_connections;
+    auto* const visit = new Connection{count_token_, socket};
+    g_object_set_data_full(G_OBJECT(connection), connection_key, visit,
+                           [](gpointer gone) { delete static_cast<Connection*>(gone); });
     if (is_full) {
-        turn_away(std::move(stream),
-                  {SOUP_STATUS_SERVICE_UNAVAILABLE,
-                   concat("The server has its limit of ", most_connections, " connections.")});
+        reject(std::move(stream),
+               {SOUP_STATUS_SERVICE_UNAVAILABLE,
+                concat("The server has its limit of ", max_connections, " connections.")});
         return;
     }
-    g_object_set_data(G_OBJECT(remote.get()), visit_key, visit);
-    g_socket_set_option(socket, SOL_SOCKET, SO_SNDBUF, send_buffer, nullptr);
+    g_object_set_data(G_OBJECT(remote.get()), connection_key, visit);
+    g_socket_set_option(socket, SOL_SOCKET, SO_SNDBUF, send_buffer_size, nullptr);
     g_socket_set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1, nullptr);
     g_socket_set_keepalive(socket, TRUE);
-    visit->hang_up_after(time_to_ask);
+    visit->hang_up_after(request_timeout);
     soup_server_accept_iostream(server_.get(), stream.get(), local.get(), remote.get(), nullptr);
 }
 
-void Door::screen(SoupServerMessage* message)
+void HttpServer::check_headers(SoupServerMessage* message)
 {
     auto* const headers = soup_server_message_get_request_headers(message);
-    auto refusal = guard_.check_site(headers);
+    auto refusal = auth_.check_site(headers);
     if (!refusal) {
-        refusal = guard_.check_login(soup_message_headers_get_one(headers, "Authorization"),
-                                     soup_server_message_get_remote_host(message));
+        refusal = auth_.check_login(soup_message_headers_get_one(headers, "Authorization"),
+                                    soup_server_message_get_remote_host(message));
     }
     if (!refusal && soup_message_headers_get_one(headers, "Transfer-Encoding") != nullptr) {
         refusal = {SOUP_STATUS_LENGTH_REQUIRED, "Send the request with a Content-Length."};
     }
     if (const auto length = soup_message_headers_get_content_length(headers);
-        !refusal && (length < 0 || length > longest_body)) {
+        !refusal && (length < 0 || length > max_body_size)) {
         refusal = {SOUP_STATUS_REQUEST_ENTITY_TOO_LARGE,
-                   concat("A request may have ", longest_body, " bytes.")};
+                   concat("A request may have ", max_body_size, " bytes.")};
     }
     if (refusal) {
         soup_server_message_set_status(message, refusal->status, nullptr);
-        turn_away(Ref<GIOStream>{soup_server_message_steal_connection(message)}, *refusal);
+        reject(Ref<GIOStream>{soup_server_message_steal_connection(message)}, *refusal);
     }
 }
 

@@ -18,39 +18,39 @@ public:
 
     void set_header(const char* name, const std::string& value) const;
     void answer(const char* type, std::string_view body, unsigned status = SOUP_STATUS_OK) const;
-    void refuse(const Refusal& refusal) const;
+    void respond_with_error(const HttpError& refusal) const;
     /// Answers with a body that has no end.
-    [[nodiscard]] std::weak_ptr<Outlet> stream(const std::string& type,
-                                               std::string_view opening) const;
+    [[nodiscard]] std::weak_ptr<StreamClient> stream(const std::string& type,
+                                                     std::string_view opening) const;
 
 private:
     std::shared_ptr<SoupServerMessage> message_;
 };
 
 /// The HTTP server's way in: TLS, the limits on connections and requests, and the guard.
-class Door {
+class HttpServer {
 public:
     /// Throws Error if the port cannot be had.
-    Door(const Plan& plan, GTlsCertificate* certificate, Guard& guard,
-         std::function<void(const Request&)> serve);
-    Door(const Door&) = delete;
-    Door& operator=(const Door&) = delete;
+    HttpServer(const Config& plan, GTlsCertificate* certificate, Auth& auth,
+               std::function<void(const Request&)> serve);
+    HttpServer(const HttpServer&) = delete;
+    HttpServer& operator=(const HttpServer&) = delete;
 
     [[nodiscard]] int port() const { return port_; }
 
 private:
     void accept(GSocketConnection* connection);
     /// Before the body is read.
-    void screen(SoupServerMessage* message);
+    void check_headers(SoupServerMessage* message);
 
     GTlsCertificate* certificate_;
-    Guard& guard_;
+    Auth& auth_;
     std::function<void(const Request&)> serve_;
     Ref<SoupServer> server_{soup_server_new(nullptr, nullptr)};
     Ref<GSocketService> service_{g_socket_service_new()};
     int port_ = 0;
     /// Each connection holds a share of it.
-    std::shared_ptr<int> seats_ = std::make_shared<int>();
+    std::shared_ptr<int> count_token_ = std::make_shared<int>();
 };
 
 }  // namespace serialcam::serve

@@ -55,7 +55,7 @@ Json& Json::add(const std::string& name, const std::vector<std::string>& texts)
 
 std::string Json::text() const
 {
-    const NodePtr root{json_node_init_object(json_node_alloc(), object_.get())};
+    const JsonNodePtr root{json_node_init_object(json_node_alloc(), object_.get())};
     std::string text;
     // JSON-GLib lets one control character through.
     for (const Owned<char, g_free> made{json_to_string(root.get(), FALSE)};

@@ -7,7 +7,7 @@
 
 namespace serialcam::serve {
 
-using NodePtr = Owned<JsonNode, json_node_unref>;
+using JsonNodePtr = Owned<JsonNode, json_node_unref>;
 
 /// A JSON object that is being made.
 class Json {

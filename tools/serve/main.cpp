@@ -9,7 +9,7 @@ extern "C" void gst_plugin_serialcam_register();
 namespace serialcam::serve {
 namespace {
 
-Plan read_plan(tool::Arguments& arguments)
+Config config_from_arguments(tool::Arguments& arguments)
 {
     using enum Setting::Type;
     const SettingsTable camera_options{
@@ -34,7 +34,7 @@ Plan read_plan(tool::Arguments& arguments)
             arguments.offer(option);
         }
     }
-    arguments.offer_set();
+    arguments.add_set_option();
     arguments.parse_device({}, 0, 1);
 
     auto values = arguments.values();
@@ -43,7 +43,7 @@ Plan read_plan(tool::Arguments& arguments)
         throw Error{Error::Kind::invalid,
                     "Usage: serialcam serve DEVICE, or serialcam serve --config FILE"};
     }
-    auto plan = config ? read_config(config.mapped()) : Plan{};
+    auto plan = config ? read_config_file(config.mapped()) : Config{};
     if (!config) {
         plan.cameras.push_back({.name = "camera"});
     }
@@ -70,7 +70,7 @@ int main(int argc, char** argv)
         std::vector<std::string> words{argv, argv + argc};
         words.front() = "serve";
         tool::Arguments arguments{words, "DEVICE | --config FILE", tool::serve_summary};
-        auto plan = serve::read_plan(arguments);
+        auto plan = serve::config_from_arguments(arguments);
         gst_init(nullptr, nullptr);
         gst_plugin_serialcam_register();
         server.emplace(std::move(plan)).run();

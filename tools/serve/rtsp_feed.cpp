@@ -16,7 +16,7 @@ bool fits_rtp(const JpegHeader& header)
            std::max(header.width, header.height) <= longest_side;
 }
 
-gst::MiniObjectPtr<GstSample> sample_of(const Shot& shot, const std::string& caps)
+gst::MiniObjectPtr<GstSample> sample_of(const Frame& shot, const std::string& caps)
 {
     const gst::CapsPtr wanted{
         gst_caps_from_string(concat(caps, ", framerate=", frame_rate, "/1").c_str())};
@@ -28,7 +28,7 @@ gst::MiniObjectPtr<GstSample> sample_of(const Shot& shot, const std::string& cap
 
 }  // namespace
 
-std::string Feed::description(Codec codec)
+std::string RtspFeed::description(Codec codec)
 {
     return concat("( appsrc name=feed is-live=true format=time do-timestamp=true max-bytes=0 "
                   "max-buffers=2 leaky-type=downstream ! ",
@@ -40,13 +40,13 @@ std::string Feed::description(Codec codec)
                   " name=pay0 )");
 }
 
-Feed::Feed(const Station& station, Codec codec, GstElement* bin)
+RtspFeed::RtspFeed(const CameraPipeline& station, Codec codec, GstElement* bin)
     : station_{station}, codec_{codec}, source_{gst_bin_get_by_name(GST_BIN(bin), "feed")},
       thread_{[this](const std::stop_token& stop) { run(stop); }}
 {
 }
 
-Feed::SamplePtr Feed::prepare(const Shot& shot) const
+RtspFeed::SamplePtr RtspFeed::prepare(const Frame& shot) const
 {
     if (codec_ == Codec::h264) {
         return sample_of(shot, "video/x-raw, format=I420, colorimetry=bt601");
@@ -63,11 +63,11 @@ Feed::SamplePtr Feed::prepare(const Shot& shot) const
                                               caps.get(), 10 * GST_SECOND, nullptr)};
 }
 
-void Feed::run(const std::stop_token& stop)
+void RtspFeed::run(const std::stop_token& stop)
 {
     auto& clock = steady_clock();
     auto* const source = GST_APP_SRC(source_.get());
-    ShotPtr shown;
+    FramePtr shown;
     SamplePtr sample;
     for (auto tick = clock.now(); !stop.stop_requested(); clock.sleep_until(tick, stop)) {
         tick = std::max<Time>(tick + Duration{1s} / frame_rate, clock.now());

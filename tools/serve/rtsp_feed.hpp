@@ -10,21 +10,21 @@ enum class Codec { jpeg, h264 };
 /// Feeds an RTSP stream with a station's newest picture, over and over, on a thread of its own.
 /// The rate is far above most cameras', because players study some twenty frames before they show
 /// one.
-class Feed {
+class RtspFeed {
 public:
     /// The stream's pipeline, for gst-rtsp-server.
     static std::string description(Codec codec);
 
     /// `bin` was made from description().
-    Feed(const Station& station, Codec codec, GstElement* bin);
+    RtspFeed(const CameraPipeline& station, Codec codec, GstElement* bin);
 
 private:
     using SamplePtr = gst::MiniObjectPtr<GstSample>;
 
     void run(const std::stop_token& stop);
-    [[nodiscard]] SamplePtr prepare(const Shot& shot) const;
+    [[nodiscard]] SamplePtr prepare(const Frame& shot) const;
 
-    const Station& station_;
+    const CameraPipeline& station_;
     Codec codec_;
     gst::ObjectPtr<GstElement> source_;
     std::jthread thread_;

@@ -3,13 +3,13 @@
 namespace serialcam::serve {
 namespace {
 
-constexpr unsigned most_rtsp_clients = 32;
+constexpr unsigned max_rtsp_clients = 32;
 constexpr unsigned longest_rtsp_body = 16384;
 
 /// The stock GstRTSPAuth looks passwords up in a hash table, and counts no failures.
-struct RtspGuard {
+struct RtspAuth {
     GstRTSPAuth parent;
-    Guard* guard;
+    Auth* guard;
 };
 
 void free_objects(GList* list)
@@ -20,7 +20,7 @@ void free_objects(GList* list)
 /// The clients or the sessions that a filter function lists.
 using ObjectList = Owned<GList, free_objects>;
 
-bool is_let_in(Guard& guard, GstRTSPContext* context)
+bool authorize(Auth& guard, GstRTSPContext* context)
 {
     char* authorization = nullptr;
     gst_rtsp_message_get_header(context->request, GST_RTSP_HDR_AUTHORIZATION, &authorization, 0);
@@ -48,31 +48,31 @@ gboolean check(GstRTSPAuth* auth, GstRTSPContext* context, const char* name)
     if (what == GST_RTSP_AUTH_CHECK_CONNECT) {
         // The base class starts TLS.
         const ObjectList clients{gst_rtsp_server_client_filter(context->server, nullptr, nullptr)};
-        return g_list_length(clients.get()) < most_rtsp_clients &&
+        return g_list_length(clients.get()) < max_rtsp_clients &&
                GST_RTSP_AUTH_CLASS(g_type_class_peek(GST_TYPE_RTSP_AUTH))
                        ->check(auth, context, name) != FALSE;
     }
     if (what == GST_RTSP_AUTH_CHECK_URL) {
-        return is_let_in(*reinterpret_cast<RtspGuard*>(auth)->guard, context);
+        return authorize(*reinterpret_cast<RtspAuth*>(auth)->guard, context);
     }
     // A client may not have the stream sent to another address.
     return what != GST_RTSP_AUTH_CHECK_TRANSPORT_CLIENT_SETTINGS;
 }
 
-Ref<GstRTSPAuth> make_auth(Guard& guard)
+Ref<GstRTSPAuth> make_auth(Auth& guard)
 {
     static const GType type = g_type_register_static_simple(
         GST_TYPE_RTSP_AUTH, "SerialcamRtspGuard", sizeof(GstRTSPAuthClass),
         [](gpointer klass, gpointer) { GST_RTSP_AUTH_CLASS(klass)->check = check; },
-        sizeof(RtspGuard), nullptr, GTypeFlags{});
-    auto* const auth = static_cast<RtspGuard*>(g_object_new(type, nullptr));
+        sizeof(RtspAuth), nullptr, GTypeFlags{});
+    auto* const auth = static_cast<RtspAuth*>(g_object_new(type, nullptr));
     auth->guard = &guard;
     return Ref<GstRTSPAuth>{&auth->parent};
 }
 
 }  // namespace
 
-Rtsp::Rtsp(const Plan& plan, GTlsCertificate* certificate, Guard& guard)
+RtspServer::RtspServer(const Config& plan, GTlsCertificate* certificate, Auth& guard)
 {
     auto* const server = server_.get();
     const auto auth = make_auth(guard);
@@ -80,14 +80,14 @@ Rtsp::Rtsp(const Plan& plan, GTlsCertificate* certificate, Guard& guard)
     gst_rtsp_server_set_auth(server, auth.get());
     gst_rtsp_server_set_address(server, plan.listen.c_str());
     gst_rtsp_server_set_service(server, concat(plan.rtsp_port).c_str());
-    gst_rtsp_server_set_backlog(server, most_rtsp_clients);
+    gst_rtsp_server_set_backlog(server, max_rtsp_clients);
     gst_rtsp_server_set_content_length_limit(server, longest_rtsp_body);
     // A client that waits for a camera's first picture holds up its thread.
     gst_rtsp_thread_pool_set_max_threads(
-        Ref<GstRTSPThreadPool>{gst_rtsp_server_get_thread_pool(server)}.get(), most_rtsp_clients);
+        Ref<GstRTSPThreadPool>{gst_rtsp_server_get_thread_pool(server)}.get(), max_rtsp_clients);
     gst_rtsp_session_pool_set_max_sessions(
         Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server)}.get(),
-        2 * most_rtsp_clients);
+        2 * max_rtsp_clients);
     GError* failure = nullptr;
     listener_.reset(gst_rtsp_server_create_source(server, nullptr, &failure));
     if (!listener_) {
@@ -98,20 +98,20 @@ Rtsp::Rtsp(const Plan& plan, GTlsCertificate* certificate, Guard& guard)
     expire_sessions();
 }
 
-void Rtsp::expire_sessions()
+void RtspServer::expire_sessions()
 {
     // Those of clients that vanished without a word.
     gst_rtsp_session_pool_cleanup(
         Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
-    expiry_.set(5s, [this] { expire_sessions(); });
+    expiry_timer_.set(5s, [this] { expire_sessions(); });
 }
 
-void Rtsp::mount(const Station& station, const std::string& path)
+void RtspServer::mount(const CameraPipeline& station, const std::string& path)
 {
     const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
     for (const auto codec : {Codec::jpeg, Codec::h264}) {
         auto* const factory = gst_rtsp_media_factory_new();
-        gst_rtsp_media_factory_set_launch(factory, Feed::description(codec).c_str());
+        gst_rtsp_media_factory_set_launch(factory, RtspFeed::description(codec).c_str());
         gst_rtsp_media_factory_set_shared(factory, TRUE);
         // Streams are shared by their URL, and no spelling of that may get an encoder of its own.
         GST_RTSP_MEDIA_FACTORY_GET_CLASS(factory)->gen_key =
@@ -126,25 +126,24 @@ void Rtsp::mount(const Station& station, const std::string& path)
     }
 }
 
-void Rtsp::begin(const Mount& mount, GstRTSPMedia* media)
+void RtspServer::begin(const Mount& mount, GstRTSPMedia* media)
 {
-    void (*const unprepared)(GstRTSPMedia*, Rtsp*) = [](GstRTSPMedia* ended, Rtsp* self) {
-        self->end(ended);
-    };
+    void (*const unprepared)(GstRTSPMedia*, RtspServer*) =
+        [](GstRTSPMedia* ended, RtspServer* self) { self->stop_feed(ended); };
     g_signal_connect(media, "unprepared", G_CALLBACK(unprepared), this);
     const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
     const std::lock_guard lock{mutex_};
     streams_[media] = {&mount.station,
-                       std::make_unique<Feed>(mount.station, mount.codec, bin.get())};
+                       std::make_unique<RtspFeed>(mount.station, mount.codec, bin.get())};
 }
 
-void Rtsp::end(GstRTSPMedia* media)
+void RtspServer::stop_feed(GstRTSPMedia* media)
 {
     const std::lock_guard lock{mutex_};
     streams_.erase(media);
 }
 
-int Rtsp::clients_of(const Station& station) const
+int RtspServer::clients_of(const CameraPipeline& station) const
 {
     const Ref<GstRTSPSessionPool> pool{gst_rtsp_server_get_session_pool(server_.get())};
     const ObjectList sessions{gst_rtsp_session_pool_filter(pool.get(), nullptr, nullptr)};

@@ -9,36 +9,36 @@
 namespace serialcam::serve {
 
 /// The RTSP server. A stream is made for its first client, shared by all, and ended with its last.
-class Rtsp {
+class RtspServer {
 public:
     /// Throws Error if the port cannot be had.
-    Rtsp(const Plan& plan, GTlsCertificate* certificate, Guard& guard);
-    Rtsp(const Rtsp&) = delete;
-    Rtsp& operator=(const Rtsp&) = delete;
+    RtspServer(const Config& plan, GTlsCertificate* certificate, Auth& guard);
+    RtspServer(const RtspServer&) = delete;
+    RtspServer& operator=(const RtspServer&) = delete;
 
     /// Serves JPEG at `path`, and H.264 at `path`/h264.
-    void mount(const Station& station, const std::string& path);
+    void mount(const CameraPipeline& station, const std::string& path);
     [[nodiscard]] int port() const { return gst_rtsp_server_get_bound_port(server_.get()); }
-    [[nodiscard]] int clients_of(const Station& station) const;
+    [[nodiscard]] int clients_of(const CameraPipeline& station) const;
 
 private:
     struct Mount {
-        Rtsp& owner;
-        const Station& station;
+        RtspServer& owner;
+        const CameraPipeline& station;
         Codec codec;
     };
 
     /// These two run on the clients' threads.
     void begin(const Mount& mount, GstRTSPMedia* media);
-    void end(GstRTSPMedia* media);
+    void stop_feed(GstRTSPMedia* media);
     void expire_sessions();
 
     Ref<GstRTSPServer> server_{gst_rtsp_server_new()};
     Owned<GSource, g_source_unref> listener_;
     std::list<Mount> mounts_;
-    Timer expiry_;
+    Timer expiry_timer_;
     mutable std::mutex mutex_;  ///< Guards `streams_`.
-    std::map<GstRTSPMedia*, std::pair<const Station*, std::unique_ptr<Feed>>> streams_;
+    std::map<GstRTSPMedia*, std::pair<const CameraPipeline*, std::unique_ptr<RtspFeed>>> streams_;
 };
 
 }  // namespace serialcam::serve

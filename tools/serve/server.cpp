@@ -30,27 +30,27 @@ Ref<GTlsCertificate> load_certificate(const std::string& path)
 
 }  // namespace
 
-Server::Server(Plan plan)
-    : plan_{std::move(plan)}, certificate_{load_certificate(plan_.certificate)},
-      door_{plan_, certificate_.get(), guard_, [this](const Request& request) { route(request); }},
-      rtsp_{plan_, certificate_.get(), guard_}
+Server::Server(Config plan)
+    : config_{std::move(plan)}, certificate_{load_certificate(config_.certificate)},
+      http_{config_, certificate_.get(), auth_, [this](const Request& request) { route(request); }},
+      rtsp_{config_, certificate_.get(), auth_}
 {
-    for (const auto& camera : plan_.cameras) {
+    for (const auto& camera : config_.cameras) {
         add(camera);
     }
 }
 
-void Server::add(const CameraPlan& plan)
+void Server::add(const CameraConfig& plan)
 {
-    std::vector<std::string> names(plan_.cameras.size());
-    std::ranges::transform(plan_.cameras, names.begin(), &CameraPlan::name);
+    std::vector<std::string> names(config_.cameras.size());
+    std::ranges::transform(config_.cameras, names.begin(), &CameraConfig::name);
     auto& served = cameras_.emplace_back(plan);
     auto& station = served.station;
-    served.booth.emplace(station, names, [this, &station] { return rtsp_.clients_of(station); });
-    station.on_picture = [&served](const ShotPtr& shot) { served.booth->show(shot); };
-    station.on_news = [this, &served] {
+    served.routes.emplace(station, names, [this, &station] { return rtsp_.clients_of(station); });
+    station.on_frame = [&served](const FramePtr& shot) { served.routes->send_frame(shot); };
+    station.on_state_change = [this, &served] {
         announce(served);
-        served.booth->tell();
+        served.routes->send_state();
     };
     station.on_failure = [this, &station](const Error& error) {
         failure_ = failure_.value_or(Error{
@@ -59,19 +59,20 @@ void Server::add(const CameraPlan& plan)
     };
 }
 
-void Server::announce(Served& served)
+void Server::announce(ServedCamera& served)
 {
     const auto& station = served.station;
     const auto& name = station.plan().name;
-    if (served.is_announced || failure_ || (!station.is_connected() && !station.plan().waits())) {
+    if (served.is_announced || failure_ ||
+        (!station.is_connected() && !station.plan().waits_for_device())) {
         return;
     }
     served.is_announced = true;
     const auto* const secure = certificate_ ? "s" : "";
-    const auto host = plan_.listen == "0.0.0.0" || plan_.listen == "::" ? g_get_host_name()
-                      : plan_.listen.find(':') != std::string::npos     ? "[" + plan_.listen + "]"
-                                                                        : plan_.listen;
-    const auto web = concat("http", secure, "://", host, ":", door_.port(), "/",
+    const auto host = config_.listen == "0.0.0.0" || config_.listen == "::" ? g_get_host_name()
+                      : config_.listen.find(':') != std::string::npos ? "[" + config_.listen + "]"
+                                                                      : config_.listen;
+    const auto web = concat("http", secure, "://", host, ":", http_.port(), "/",
                             cameras_.size() > 1 ? name + "/" : "");
     const auto rtsp = concat("rtsp", secure, "://", host, ":", rtsp_.port(), "/", name);
     const auto model = station.is_connected()
@@ -82,7 +83,7 @@ void Server::announce(Served& served)
     if (station.has_pictures()) {
         rtsp_.mount(station, "/" + name);
         if (&served == &cameras_.front() &&
-            std::ranges::count(plan_.cameras, "camera", &CameraPlan::name) == 0) {
+            std::ranges::count(config_.cameras, "camera", &CameraConfig::name) == 0) {
             rtsp_.mount(station, "/camera");
         }
         text += concat("  Stream:      ", web, "stream\n  Snapshot:    ", web,
@@ -96,7 +97,7 @@ void Server::route(const Request& request)
 {
     // The first camera is also at the root.
     const auto path = request.path().substr(request.path().empty() ? 0 : 1);
-    for (auto& [station, booth, is_announced] : cameras_) {
+    for (auto& [station, routes, is_announced] : cameras_) {
         const auto& name = station.plan().name;
         if (lower_case(path) == name) {
             request.set_header("Location", name + "/");  // Relative, for a proxy's prefix.
@@ -104,11 +105,11 @@ void Server::route(const Request& request)
             return;
         }
         if (lower_case(path).starts_with(name + "/")) {
-            booth->serve(request, path.substr(name.size() + 1));
+            routes->serve(request, path.substr(name.size() + 1));
             return;
         }
     }
-    cameras_.front().booth->serve(request, path);
+    cameras_.front().routes->serve(request, path);
 }
 
 void Server::run()

@@ -10,32 +10,32 @@ namespace serialcam::serve {
 class Server {
 public:
     /// Takes the ports. Throws Error.
-    explicit Server(Plan plan);
+    explicit Server(Config plan);
 
     /// Leaves every device as it was found. Throws the Error of one that cannot be served.
     void run();
 
 private:
-    struct Served {
-        explicit Served(const CameraPlan& plan) : station{plan} {}
+    struct ServedCamera {
+        explicit ServedCamera(const CameraConfig& plan) : station{plan} {}
 
-        Station station;
-        std::optional<Booth> booth{};
+        CameraPipeline station;
+        std::optional<CameraRoutes> routes{};
         bool is_announced = false;
     };
 
-    void add(const CameraPlan& plan);
-    void announce(Served& served);
+    void add(const CameraConfig& plan);
+    void announce(ServedCamera& served);
     void route(const Request& request);
 
-    Plan plan_;
-    Guard guard_{plan_};
+    Config config_;
+    Auth auth_{config_};
     Ref<GTlsCertificate> certificate_;
     Owned<GMainLoop, g_main_loop_unref> loop_{g_main_loop_new(nullptr, FALSE)};
     std::optional<Error> failure_;
-    std::list<Served> cameras_;
-    Door door_;
-    Rtsp rtsp_;
+    std::list<ServedCamera> cameras_;
+    HttpServer http_;
+    RtspServer rtsp_;
 };
 
 }  // namespace serialcam::serve
