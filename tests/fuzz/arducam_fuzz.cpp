@@ -16,28 +16,28 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     Parser parser{kinds[data[0] % 3]};
     const std::size_t stride = 1 + data[0] / 3;
     ByteView rest{data + 1, size - 1};
-    if (const auto unit = Capabilities::parse(rest)) {
-        require(!unit->sizes.empty(), "a unit has a size");
+    if (const auto capabilities = Capabilities::parse(rest)) {
+        require(!capabilities->sizes.empty(), "a unit has a size");
     }
     std::size_t arrived = 0;
     std::size_t announced = 0;
     for (bool ended = false;;) {
-        const auto heard = parser.scan(rest.first(arrived), ended);
-        require(heard.consumed <= arrived, "only what has arrived is consumed");
-        require(heard.payload.size() <= heard.consumed, "a payload lies in what is consumed");
-        rest = rest.subspan(heard.consumed);
-        arrived -= heard.consumed;
-        if (heard.what == ParseResult::What::header) {
-            announced = heard.length;
-        } else if (heard.what == ParseResult::What::picture) {
-            require(heard.payload.size() == announced, "a picture is as long as announced");
-        } else if (heard.what == ParseResult::What::reply) {
-            date_of(heard.payload);
-        } else if (heard.what == ParseResult::What::incomplete) {
-            require(!ended && heard.missing > 0, "it waits only for what can come");
+        const auto parsed = parser.scan(rest.first(arrived), ended);
+        require(parsed.consumed <= arrived, "only what has arrived is consumed");
+        require(parsed.payload.size() <= parsed.consumed, "a payload lies in what is consumed");
+        rest = rest.subspan(parsed.consumed);
+        arrived -= parsed.consumed;
+        if (parsed.what == ParseResult::What::header) {
+            announced = parsed.length;
+        } else if (parsed.what == ParseResult::What::picture) {
+            require(parsed.payload.size() == announced, "a picture is as long as announced");
+        } else if (parsed.what == ParseResult::What::reply) {
+            date_of(parsed.payload);
+        } else if (parsed.what == ParseResult::What::incomplete) {
+            require(!ended && parsed.missing > 0, "it waits only for what can come");
             ended = arrived == rest.size();
             arrived = std::min(arrived + stride, rest.size());
-        } else if (heard.what == ParseResult::What::silence) {
+        } else if (parsed.what == ParseResult::What::silence) {
             require(rest.empty(), "silence leaves nothing over");
             return 0;
         }

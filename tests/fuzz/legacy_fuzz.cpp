@@ -21,11 +21,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         require(*features->battery >= 0 && *features->battery <= 100, "a battery is a percentage");
     }
 
-    if (const auto fence = MarkerQuery::learn(get_identity(), bytes)) {
-        require(fence->marker.size() == 5 && find(bytes, fence->marker),
+    if (const auto marker_query = MarkerQuery::learn(get_identity(), bytes)) {
+        require(marker_query->marker.size() == 5 && find(bytes, marker_query->marker),
                 "a mark is what was heard");
-        if (const auto found = fence->find_in(bytes)) {
-            require(starts_with(bytes.subspan(*found), fence->head()), "a reply ends at a mark");
+        if (const auto found = marker_query->find_in(bytes)) {
+            require(starts_with(bytes.subspan(*found), marker_query->head()),
+                    "a reply ends at a mark");
         }
     }
     if (const auto row = data_of(read_row(8, 0), bytes)) {

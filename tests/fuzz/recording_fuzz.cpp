@@ -39,8 +39,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             played += 1 + script->open(at).entries.size();
         } else if (entries[at].kind == recording::Entry::Kind::sent) {
             for (const auto byte : entries[at].data) {
-                const auto cue = script->hear(byte);
-                played += cue ? 1 + cue->entries.size() : 0;
+                const auto response = script->hear(byte);
+                played += response ? 1 + response->entries.size() : 0;
             }
         }
     }

@@ -17,13 +17,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const std::size_t stride = 1 + stream.back() / 3;
     const auto line_state = static_cast<LineState>(stream.back() % 3);
     Listener listener;
-    SenderLog chatter{listener};
-    Finder finder{"auto"};
+    SenderLog sender_log{listener};
+    Finder extractor{"auto"};
     for (std::size_t at = 0; at < size; at += stride) {
         const auto bytes = stream.subspan(at, std::min(stride, size - at));
-        chatter.hear(bytes);
-        finder.feed({bytes});
-        while (auto found = finder.next(at + stride < size ? line_state : LineState::stopped)) {
+        sender_log.hear(bytes);
+        extractor.feed({bytes});
+        while (auto found = extractor.next(at + stride < size ? line_state : LineState::stopped)) {
             if (auto& jpeg = found->picture.data; found->what == ScanResult::What::picture) {
                 require(found->encoding != "binary" || find(stream, jpeg), "a picture was sent");
                 const auto header = trim_and_check_jpeg(jpeg);
@@ -31,8 +31,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             }
         }
     }
-    const auto words = chatter.last_lines();
-    require(words.size() < 2000 && printable(as_bytes(words)) == words, "its words can be shown");
+    const auto lines = sender_log.last_lines();
+    require(lines.size() < 2000 && printable(as_bytes(lines)) == lines, "its words can be shown");
     try {
         require(parse_request(as_text(stream)).size() <= size, "a request does not grow");
     } catch (const Error& error) {

@@ -27,11 +27,11 @@ struct Bench {
     Probe probe;
 };
 
-std::vector<std::string> addresses_of(const std::vector<ProbeResult>& findings)
+std::vector<std::string> addresses_of(const std::vector<ProbeResult>& results)
 {
     std::vector<std::string> addresses;
-    addresses.reserve(findings.size());
-    for (const auto& result : findings) {
+    addresses.reserve(results.size());
+    for (const auto& result : results) {
         addresses.push_back(result.properties.at("address"));
     }
     return addresses;
@@ -220,9 +220,9 @@ TEST(Probe, ScanFindsTheRateOfABusWithNoAddressZero)
 {
     for (const auto* const address : {"3", "200"}) {
         Bench bench{concat("vc0706?baud=19200&address=", address)};
-        const auto findings = bench.probe.scan_bus();
-        ASSERT_EQ(addresses_of(findings), std::vector<std::string>{address});
-        EXPECT_EQ(findings[0].baud, 19200);
+        const auto results = bench.probe.scan_bus();
+        ASSERT_EQ(addresses_of(results), std::vector<std::string>{address});
+        EXPECT_EQ(results[0].baud, 19200);
     }
 }
 
