@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Takes three pictures on demand, each more compressed than the last, and prints their sizes.
 //   embed /dev/ttyUSB0
 

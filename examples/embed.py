@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Takes three pictures on demand, each more compressed than the last.
 
     embed.py /dev/ttyUSB0

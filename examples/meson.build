@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # The examples use nothing of the project but the plugin, so each can be copied out by itself.
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version, include_type: 'system')
 examples = [executable('embed', 'embed.cpp', dependencies: gst_app_dep)]

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Saves a JPEG into a new folder whenever a PTC or VC0706 camera sees motion, until Ctrl-C.
 #   on-motion.sh visitors device=/dev/ttyUSB0
 set -eu

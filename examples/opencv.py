@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Reads three pictures with OpenCV, and saves their edges as edges-N.png.
 
     opencv.py /dev/ttyUSB0

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Stores the camera's JPEGs untouched in Matroska, each at the time of its exposure, until Ctrl-C.
 #   record-jpeg.sh out.mkv ptcsrc device=/dev/ttyUSB0
 set -eu

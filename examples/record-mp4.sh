@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Records H.264 in MP4 until Ctrl-C.
 #   record-mp4.sh out.mp4 ptcsrc device=/dev/ttyUSB0
 set -eu

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Records into a new folder, starting another MP4 file every SECONDS, until Ctrl-C.
 #   record-segments.sh segments 600 ptcsrc device=/dev/ttyUSB0
 set -eu

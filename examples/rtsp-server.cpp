@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Serves one camera to any number of RTSP clients.
 //   rtsp-server [--h264] [--address=0.0.0.0] [--port=8554] ptcsrc device=/dev/ttyUSB0
 //

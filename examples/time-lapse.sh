@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Saves a JPEG into a new folder every SECONDS, until Ctrl-C. The line is idle in between.
 #   time-lapse.sh lapse 60 ptcsrc device=/dev/ttyUSB0
 set -eu

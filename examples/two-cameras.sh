@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Records the cameras at addresses 1 and 2 of one RS-485 bus side by side, until Ctrl-C.
 #   two-cameras.sh both.mp4 /dev/ttyUSB0
 set -eu

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Zooms a Lumens DC190 all the way in while its video plays."""
 
 import argparse

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/color_balance.hpp"
 
 #include "protocol/base/text.hpp"

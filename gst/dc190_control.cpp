@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/dc190_control.hpp"
 
 #include "protocol/devices/dc190/command.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/dc190_control.hpp"
 #include "gst/elements.hpp"
 #include "gst/properties.hpp"

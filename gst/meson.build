@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 element_sources = files(
   'arducamsrc.cpp',
   'element_session.cpp',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/device.hpp"
 #include "gst/element_session.hpp"
 #include "gst/elements.hpp"

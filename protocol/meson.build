@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
 layers = ['base', 'image', 'link', 'sim', 'replay', 'driver', 'session']
 devices = [

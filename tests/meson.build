@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 subdir('fuzz')
 
 gtest_dep = dependency('gtest', required: get_option('tests'), include_type: 'system')

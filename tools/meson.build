@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 command_lib = static_library('command', 'command.cpp', dependencies: protocol_dep)
 
 # The command finds its server from its own place, so that an installed tree can be moved.

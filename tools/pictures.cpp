@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/base/owned.hpp"
 #include "protocol/image/convert.hpp"
 #include "tools/console.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/link/port.hpp"
 
 #include "protocol/link/rfc2217.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/link/port_info.hpp"
 
 #include "protocol/base/bytes.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How a session takes one-off actions, and when it gives them up.
 
 #include "protocol/session/session.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/sim/options.hpp"
 
 #include "protocol/base/error.hpp"
@@ -75,7 +76,7 @@ Bytes Options::file(const std::string& key)
                     "', which reads a file. Put it in the element's device property."};
     }
     // A pipe or a device could block, or never end.
-    struct stat status {};
+    struct stat status{};
     char* contents = nullptr;
     gsize length = 0;
     if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0 ||

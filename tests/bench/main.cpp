@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/smart_pointers.hpp"
 #include "tests/bench/baseline.hpp"
 #include "tests/support/process.hpp"

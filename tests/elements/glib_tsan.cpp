@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // GLib's locks are bare futexes in a library that is not instrumented, so ThreadSanitizer cannot
 // see them. These stand in front of GLib's functions, for GStreamer too, and tell it of the order
 // that they impose.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/sim/pty.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/stage.hpp"

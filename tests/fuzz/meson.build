@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # tests/sanitize makes the build that these need, and runs them.
 if not get_option('b_sanitize').contains('address') or not cpp.has_argument('-fsanitize=fuzzer-no-link')
   subdir_done()

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/type.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "tests/fuzz/require.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/base/error.hpp"
 #include "protocol/replay/script.hpp"
 #include "tests/fuzz/require.hpp"

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """A QEMU guest with Debian's kernel and no network, which sees this machine's files read-only."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Runs a command with an Arducam Mega on a mock /dev/spidev0.0, and prints what its ioctls were.
 
     umockdev-wrapper arducam_spidev.py JPEG LIMIT COMMAND...

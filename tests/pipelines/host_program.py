@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """A program that has loaded other libraries: host_program.py MODULE,MODULE,... PIPELINE
 
 It imports the modules in that order, where `gst` stands for GStreamer, runs the pipeline to its

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # Each group is compiled as one unit.
 groups = {
   'shared': [

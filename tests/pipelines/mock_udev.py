@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Watches the device provider while a mock udev plugs and pulls ports.
 
 Run it under umockdev-wrapper. Each argument is a step:

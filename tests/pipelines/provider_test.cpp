@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/process.hpp"
 
 // Everything here runs under umockdev, so udev shows none of the machine's own ports.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Flags, the configuration file and the systemd unit."""
 
 import subprocess

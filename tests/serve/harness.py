@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The built server and simulators, as processes, and a plain HTTP client."""
 
 import base64

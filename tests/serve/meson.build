@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 foreach name : ['config', 'http', 'page', 'rtsp', 'safety']
   test(
     'serve ' + name,

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """RTSP, through real players."""
 
 from harness import SMALL, Case, Program, eventually, main, probe

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Headless Chromium. Run by itself, it prints the greys that a film shows: browser.py FILM"""
 
 import io

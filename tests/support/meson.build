@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 support_deps = [elements_dep, gst_check_dep, gtest_dep]
 support_lib = static_library(
   'test-support',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/stage.hpp"
 
 #include "tests/support/idle.hpp"
@@ -222,8 +223,7 @@ std::string Stage::texts(GstMessageType type)
             GError* error = nullptr;
             (type == GST_MESSAGE_ERROR ? gst_message_parse_error
                                        : gst_message_parse_warning)(message.get(), &error, nullptr);
-            all += concat(
-                Owned<GError, g_error_free> { error } -> message, "\n");
+            all += concat(Owned<GError, g_error_free> { error } -> message, "\n");
         }
     }
     return all;

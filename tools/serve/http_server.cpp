@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/http_server.hpp"
 
 #include "tools/serve/json.hpp"

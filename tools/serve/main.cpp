@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/catalog.hpp"
 #include "tools/command.hpp"
 #include "tools/serve/server.hpp"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # A program of its own, which `serialcam serve` runs, so that nothing else needs these libraries.
 serve_deps = []
 foreach name, version : {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/rtsp_feed.hpp"
 
 #include <gst/app/gstappsrc.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
   'uart_transport.cpp',
   'controls.cpp',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/arducam/probe_hooks.hpp"
 
 #include "protocol/devices/arducam/wire.hpp"

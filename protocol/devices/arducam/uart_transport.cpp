@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/arducam/uart_transport.hpp"
 
 #include "protocol/image/jpeg.hpp"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
   'command.cpp',
   'driver.cpp',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/legacy/type.hpp"
 
 #include "protocol/devices/legacy/driver.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ov528/driver.hpp"
 
 #include "protocol/driver/probe_hooks.hpp"

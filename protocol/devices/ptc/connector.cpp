@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/connector.hpp"
 
 #include "protocol/devices/ptc/sweep.hpp"

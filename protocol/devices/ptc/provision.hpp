@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
 #include "protocol/devices/ptc/exchange.hpp"
@@ -12,8 +13,7 @@ const Setting& interface_setting();
 struct Change {
     std::optional<int> baud{};
     /// The index of one of interface_setting()'s choices. It has to come with `baud`.
-    std::optional<int> interface {
-    };
+    std::optional<int> interface{};
     std::optional<int> address{};
 
     /// Throws Error::Kind::invalid if no camera could take it.

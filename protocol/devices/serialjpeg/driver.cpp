@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/serialjpeg/driver.hpp"
 
 #include "protocol/devices/serialjpeg/connector.hpp"

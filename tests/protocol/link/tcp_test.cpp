@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/catalog.hpp"
 #include "protocol/link/link.hpp"
 #include "tests/support/gateway.hpp"

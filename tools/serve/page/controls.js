@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The controls, made from what /settings describes. All text goes in as text, never as markup.
 
 const byId = (id) => document.getElementById(id);

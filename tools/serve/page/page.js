@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The picture and the camera's state, which the server pushes through /events.
 
 import { address, loadControls } from "./controls.js";

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/arducam/replay/recorded_pictures.hpp"
 
 #include "protocol/devices/arducam/parser.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/arducam/replay/replayer.hpp"
 
 #include "protocol/devices/arducam/capabilities.hpp"

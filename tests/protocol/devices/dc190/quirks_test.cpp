@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/dc190/command.hpp"
 #include "protocol/devices/dc190/type.hpp"
 #include "tests/support/dc190.hpp"

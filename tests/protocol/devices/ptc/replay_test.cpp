@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/exchange.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
 #include "tests/support/process.hpp"

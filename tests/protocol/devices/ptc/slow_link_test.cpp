@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/provision.hpp"
 #include "protocol/probe.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
