@@ -142,7 +142,7 @@ StructurePtr Dc190Control::query(std::string_view line)
         return nullptr;
     }
     for (;;) {
-        const auto woken = notifier_.listen();
+        const auto woken = notifier_.token();
         const bool is_disconnected = !is_connected();
         if (result.wait_for(0s) == std::future_status::ready) {
             const auto fields = result.get();

@@ -69,7 +69,7 @@ GstDevice* make_device(const std::string& port, const ProbeResult& result)
 {
     Fields fields{{"device.api", std::string{"serialcam"}},
                   {"device.path", port},
-                  {"serialcam.element", result.kind->element},
+                  {"serialcam.element", result.type->element},
                   {"serialcam.baud", result.baud}};
     for (const auto& field : result.info) {
         fields.push_back({"serialcam." + field.name, field.value});

@@ -76,8 +76,8 @@ void Stream::failed(const Error& /*error*/)
 GstFlowReturn Stream::create(GstBuffer** buffer)
 {
     const bool live = gst_base_src_is_live(source_) != FALSE;
-    for (auto woken = capture_.notifier().listen(); !flushing_;
-         woken = capture_.notifier().listen()) {
+    for (auto woken = capture_.notifier().token(); !flushing_;
+         woken = capture_.notifier().token()) {
         if (capture_.is_finished()) {
             return GST_FLOW_EOS;
         }
@@ -215,7 +215,7 @@ void Stream::negotiate(const std::vector<Format>& formats)
     run.grid.reset();
     run.packer.emplace(std::move(output));
     report_latency();
-    capture_.follow({run.packer->output().source, period()});
+    capture_.set_target({run.packer->output().source, period()});
     announce();
 }
 

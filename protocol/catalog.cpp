@@ -27,29 +27,29 @@ const std::vector<const DeviceType*>& device_types()
 
 const DeviceType* first_device_type(const std::function<bool(const DeviceType*)>& fits)
 {
-    const auto kind = std::ranges::find_if(device_types(), fits);
-    return kind != device_types().end() ? *kind : nullptr;
+    const auto type = std::ranges::find_if(device_types(), fits);
+    return type != device_types().end() ? *type : nullptr;
 }
 
 const DeviceType& device_type_named(std::string_view name)
 {
-    const auto kind =
+    const auto type =
         std::ranges::find(device_types(), lower_case(trimmed(name)), &DeviceType::name);
-    if (kind == device_types().end()) {
+    if (type == device_types().end()) {
         throw Error{
             Error::Kind::invalid,
             concat("There is no device type '", name, "'. Choose from ",
                    listing_of(device_types(), [](const DeviceType* one) { return one->name; }),
                    ".")};
     }
-    return **kind;
+    return **type;
 }
 
 const Setting& setting_named(std::string_view name)
 {
-    for (const auto* const kind : device_types()) {
-        if (const auto row = std::ranges::find(kind->settings, name, &Setting::name);
-            row != kind->settings.end()) {
+    for (const auto* const type : device_types()) {
+        if (const auto row = std::ranges::find(type->settings, name, &Setting::name);
+            row != type->settings.end()) {
             return *row;
         }
     }

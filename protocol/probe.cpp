@@ -27,7 +27,7 @@ int address_in(const Query& values)
 
 std::vector<std::string> sizes_of(const ProbeResult& result)
 {
-    auto formats = result.kind->advise(result).other_formats;
+    auto formats = result.type->advise(result).other_formats;
     formats.insert(formats.end(), result.formats.begin(), result.formats.end());
     std::ranges::sort(formats, {}, [](const Format& f) { return std::pair{f.pixels(), f.width}; });
     std::vector<std::string> sizes(formats.size());
@@ -69,7 +69,7 @@ const DeviceType& Probe::identify()
     const auto address = address_in(values_);
     context_.open_link();
     if (channel.is_spi()) {
-        return *first_device_type([](const DeviceType* kind) { return kind->is_on_spi; });
+        return *first_device_type([](const DeviceType* type) { return type->is_on_spi; });
     }
     if (!channel.controls_line()) {
         channel.set_baud(settings_->number("baud"));
@@ -79,30 +79,30 @@ const DeviceType& Probe::identify()
     return found;
 }
 
-ProbeResult Probe::connect(const DeviceType& kind, const Query& defaults)
+ProbeResult Probe::connect(const DeviceType& type, const Query& defaults)
 {
     close_driver();
     // Opened under the link's settings alone, which have no address to share a bus by.
     context_.open_link();
-    settings_.emplace(kind.settings);
+    settings_.emplace(type.settings);
     values_.insert(defaults.begin(), defaults.end());
     for (const auto& [name, text] : values_) {
         settings_->set_text(name, text);
-        const auto& port_holder = settings_->find(name).turns_off;
-        if (!port_holder.empty() && !values_.contains(port_holder)) {
-            settings_->set(port_holder, false);
+        const auto& overridden = settings_->find(name).turns_off;
+        if (!overridden.empty() && !values_.contains(overridden)) {
+            settings_->set(overridden, false);
         }
     }
     if (found_baud_ != 0) {
         settings_->set("baud", std::int64_t{found_baud_});
     }
-    ProbeResult result{.kind = &kind};
+    ProbeResult result{.type = &type};
     for (const auto& [name, text] : values_) {
         if (name != "device" && name != "record") {
             result.properties[name] = settings_->text(name);
         }
     }
-    driver_ = kind.make_driver(context_);
+    driver_ = type.make_driver(context_);
     result.info = driver_->open();
     result.baud = context_.channel.known_baud();
     result.controls_line = context_.channel.controls_line();
@@ -116,14 +116,14 @@ std::vector<ProbeResult> Probe::scan_bus()
 {
     // The sweep has every byte value in it, so the other kinds are ruled out first.
     const auto& shared =
-        *first_device_type([](const DeviceType* kind) { return kind->sweep != nullptr; });
-    auto rates = shared.greeting.rates;
+        *first_device_type([](const DeviceType* type) { return type->sweep != nullptr; });
+    auto rates = shared.probe_hooks.rates;
     if (const int given = settings_->number("baud"); given != 0) {
         rates = {given};
     }
     try {
-        if (const auto& kind = identify(); &kind != &shared) {
-            return {connect(kind)};
+        if (const auto& type = identify(); &type != &shared) {
+            return {connect(type)};
         }
         rates = {found_baud_};
     } catch (const Error& error) {

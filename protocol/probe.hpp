@@ -27,7 +27,7 @@ public:
     /// Greets each kind of device in turn. Throws Error::Kind::silent if none answers.
     const DeviceType& identify();
     /// Opens the driver for a device of this kind. `defaults` are for settings that were not given.
-    ProbeResult connect(const DeviceType& kind, const Query& defaults = {});
+    ProbeResult connect(const DeviceType& type, const Query& defaults = {});
     /// Every camera on a bus, or else the one device that shares none.
     std::vector<ProbeResult> scan_bus();
 

@@ -17,9 +17,9 @@ BaudSearch::Device any_device(int address)
     BaudSearch::Device device{.advice =
                                   concat("If it is a PTC camera whose address is not ", address,
                                          ", 'serialcam probe --scan-bus' finds it.")};
-    for (const auto* const kind : device_types()) {
-        device.boot = std::max(device.boot, kind->greeting.boot);
-        for (const int rate : kind->greeting.rates) {
+    for (const auto* const type : device_types()) {
+        device.boot = std::max(device.boot, type->probe_hooks.boot);
+        for (const int rate : type->probe_hooks.rates) {
             if (std::ranges::count(device.rates, rate) == 0) {
                 device.rates.push_back(rate);
             }
@@ -31,8 +31,8 @@ BaudSearch::Device any_device(int address)
 /// The first kind that has this way of being looked for, and is found by it.
 const DeviceType* first_to_answer(bool (*ProbeHooks::*hook)(Context&), Context& context)
 {
-    return first_device_type([&](const DeviceType* kind) {
-        return kind->greeting.*hook != nullptr && (kind->greeting.*hook)(context);
+    return first_device_type([&](const DeviceType* type) {
+        return type->probe_hooks.*hook != nullptr && (type->probe_hooks.*hook)(context);
     });
 }
 
@@ -40,13 +40,13 @@ const DeviceType* first_to_answer(bool (*ProbeHooks::*hook)(Context&), Context& 
 const DeviceType* at_another_address(Context& context, Query& values)
 {
     const int given = context.settings.number("baud");
-    return first_device_type([&](const DeviceType* kind) {
-        const auto& greeting = kind->greeting;
-        if (greeting.query_address == nullptr || values.contains("address")) {
+    return first_device_type([&](const DeviceType* type) {
+        const auto& hooks = type->probe_hooks;
+        if (hooks.query_address == nullptr || values.contains("address")) {
             return false;
         }
         const auto address =
-            greeting.query_address(context, given != 0 ? std::vector{given} : greeting.rates);
+            hooks.query_address(context, given != 0 ? std::vector{given} : hooks.rates);
         if (address) {
             values["address"] = concat(*address);
         }
@@ -83,8 +83,9 @@ private:
 
     bool listen()
     {
-        found_ = first_device_type([this](const DeviceType* kind) {
-            return kind->greeting.listen != nullptr && kind->greeting.listen(context_, values_);
+        found_ = first_device_type([this](const DeviceType* type) {
+            return type->probe_hooks.listen != nullptr &&
+                   type->probe_hooks.listen(context_, values_);
         });
         return found_ != nullptr;
     }
@@ -92,11 +93,11 @@ private:
     void try_rates()
     {
         auto device = any_device(address_);
-        device.ping = [this](Duration patience) {
+        device.ping = [this](Duration timeout) {
             if (found_ == nullptr) {
                 listen_after_unexpected_bytes();
             }
-            return (found_ == nullptr && wake_after_first_round()) || ping(patience);
+            return (found_ == nullptr && wake_after_first_round()) || ping(timeout);
         };
         try {
             BaudSearch{context_}.find(device);
@@ -144,19 +145,19 @@ private:
         return false;
     }
 
-    bool ping(Duration patience)
+    bool ping(Duration timeout)
     {
         const bool any_rate = !channel_.controls_line() || context_.settings.number("baud") != 0;
-        found_ = first_device_type([&](const DeviceType* kind) {
+        found_ = first_device_type([&](const DeviceType* type) {
             // The search asks again to be sure, and a kind that has answered hears only its own.
-            if (found_ != nullptr && found_ != kind) {
+            if (found_ != nullptr && found_ != type) {
                 return false;
             }
-            const auto& greeting = kind->greeting;
+            const auto& hooks = type->probe_hooks;
             channel_.stopwatch().restart();
-            return (has_woken_ || greeting.wake == nullptr) &&
-                   (any_rate || std::ranges::count(greeting.rates, channel_.baud()) > 0) &&
-                   greeting.ping(context_, address_, patience);
+            return (has_woken_ || hooks.wake == nullptr) &&
+                   (any_rate || std::ranges::count(hooks.rates, channel_.baud()) > 0) &&
+                   hooks.ping(context_, address_, timeout);
         });
         return found_ != nullptr;
     }

@@ -63,7 +63,7 @@ public:
 private:
     sigset_t signals_{};
     Notifier notifier_;
-    std::stop_token token_ = notifier_.listen();
+    std::stop_token token_ = notifier_.token();
     std::jthread waiter_;
 };
 

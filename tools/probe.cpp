@@ -31,7 +31,7 @@ std::string shell_word(const std::string& text)
 
 std::string pipeline_for(const ProbeResult& result, const std::string& device)
 {
-    auto element = concat(result.kind->element, " device=", shell_word(device));
+    auto element = concat(result.type->element, " device=", shell_word(device));
     for (const auto& [name, text] : result.properties) {
         std::string escaped;
         for (const char letter : text) {
@@ -46,7 +46,7 @@ std::string pipeline_for(const ProbeResult& result, const std::string& device)
 
 std::string hint_for(const ProbeResult& result)
 {
-    return result.controls_line ? result.kind->advise(result).faster : "";
+    return result.controls_line ? result.type->advise(result).faster : "";
 }
 
 struct JsonValue {
@@ -78,8 +78,8 @@ std::string to_json(const ProbeResult& result, const std::string& device)
         members.push_back(concat(json(name), ": ", value));
     };
     add("device", json(device));
-    add("type", json(result.kind->name));
-    add("element", json(result.kind->element));
+    add("type", json(result.type->name));
+    add("element", json(result.type->element));
     add("baud", result.baud != 0 ? json(result.baud) : "null");
     for (const auto& field : result.info) {
         add(field.name, std::visit(json, field.value));
@@ -104,15 +104,15 @@ std::string to_text(const ProbeResult& result, const std::string& device)
         }
     };
     add("Device:", device);
-    add("Type:", result.kind->name);
+    add("Type:", result.type->name);
     add("Model:", value_of<std::string>(result.info, "model"));
     add("Firmware:", value_of<std::string>(result.info, "firmware"));
     add("Baud:", result.baud != 0 ? concat(result.baud) : "set in the gateway");
-    if (result.kind->sweep != nullptr) {
+    if (result.type->sweep != nullptr) {
         add("Address:", concat(value_of<int>(result.info, "address")));
     }
     add("Sizes:", joined(sizes_of(result), " "));
-    add("Modes:", result.kind->advise(result).modes);
+    add("Modes:", result.type->advise(result).modes);
     add("Pipeline:", pipeline_for(result, device));
     add("Faster:", hint_for(result));
     return joined(lines, "\n");

@@ -79,12 +79,12 @@ int provision(Arguments& arguments, const std::stop_token& stop)
     values.try_emplace("address", "0");
     Probe probe{values, steady_clock(), console, stop};
     auto& channel = probe.context().channel;
-    const auto& kind = probe.identify();
-    if (kind.name != "ptc") {
-        throw Error{Error::Kind::wrong_device, channel.name(), " is a device of type ", kind.name,
+    const auto& type = probe.identify();
+    if (type.name != "ptc") {
+        throw Error{Error::Kind::wrong_device, channel.name(), " is a device of type ", type.name,
                     ". Only PTC cameras store a rate and an address."};
     }
-    const auto found = probe.connect(kind);
+    const auto found = probe.connect(type);
     const auto firmware = value_of<std::string>(found.info, "firmware");
     const int address = value_of<int>(found.info, "address");
     const auto camera = concat("The camera on ", channel.name(), " (", firmware, ")");

@@ -21,7 +21,7 @@ public:
         Probe probe{values, steady_clock(), console_, stop};
         ProbeResult result;
         if (!run_step("Probe",
-                      [&] { return (result = probe.connect(probe.identify())).kind->element; })) {
+                      [&] { return (result = probe.connect(probe.identify())).type->element; })) {
             return;
         }
         note("Baud", result.baud != 0 ? concat(result.baud) : "set in the gateway");
@@ -106,14 +106,14 @@ private:
             return;
         }
         // Each is sent at the value that units start with, so nothing changes.
-        for (const auto& setting : result.kind->settings) {
+        for (const auto& setting : result.type->settings) {
             const bool is_numbered = setting.name.find_first_of("0123456789") != std::string::npos;
             if (setting.scope != Setting::Scope::device || is_numbered ||
                 !setting.turns_off.empty()) {
                 continue;
             }
             run_step(setting.name, [&]() -> std::string {
-                if (result.kind->lacks(result.info, setting)) {
+                if (result.type->lacks(result.info, setting)) {
                     return "not on this unit";
                 }
                 if (setting.writes_flash || setting.trusted_only) {

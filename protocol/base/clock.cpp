@@ -27,7 +27,7 @@ Clock& steady_clock()
     return clock;
 }
 
-std::stop_token Notifier::listen() const
+std::stop_token Notifier::token() const
 {
     const std::lock_guard lock{mutex_};
     return source_.get_token();

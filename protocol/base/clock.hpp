@@ -29,7 +29,7 @@ Clock& steady_clock();
 /// comes in between is not missed.
 class Notifier {
 public:
-    [[nodiscard]] std::stop_token listen() const;
+    [[nodiscard]] std::stop_token token() const;
     void notify();
 
 private:

@@ -35,7 +35,7 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
         std::erase_if(rates, [&](int rate) { return rate <= start || rate > ceiling; });
         rates.insert(rates.begin(), start);
     }
-    if (const auto likely = std::ranges::find(rates, found_.value_or(bus_client.usual().baud));
+    if (const auto likely = std::ranges::find(rates, found_.value_or(bus_client.last_found().baud));
         likely != rates.end()) {
         std::rotate(rates.begin(), likely, likely + 1);
     }
@@ -73,23 +73,23 @@ bool BaudSearch::wait_for_quiet(const Device& device, const std::vector<int>& ra
 
 Duration BaudSearch::timeout_at(int rate, std::size_t choices) const
 {
-    const std::chrono::milliseconds timeout{context_.settings.number("timeout")};
+    const std::chrono::milliseconds allowed{context_.settings.number("timeout")};
     const bool is_likely =
-        choices == 1 || rate == found_ || rate == context_.channel.bus_client().usual().baud;
-    auto patience = is_likely ? timeout : std::min<Duration>(quick_timeout, timeout);
+        choices == 1 || rate == found_ || rate == context_.channel.bus_client().last_found().baud;
+    auto timeout = is_likely ? allowed : std::min<Duration>(quick_timeout, allowed);
     if (context_.channel.bus_client().is_shared()) {
-        patience = std::min<Duration>(patience, timeout / 2);
+        timeout = std::min<Duration>(timeout, allowed / 2);
     }
-    return context_.channel.allow(patience);
+    return context_.channel.allow(timeout);
 }
 
-bool BaudSearch::ping(const Device& device, Duration patience)
+bool BaudSearch::ping(const Device& device, Duration timeout)
 {
     auto& stopwatch = context_.channel.stopwatch();
     has_heard_ = has_heard_ || stopwatch.has_heard();
     stopwatch = {};
     const auto asked_at = context_.clock.now();
-    const bool answered = device.ping(patience);
+    const bool answered = device.ping(timeout);
     if (!answered) {
         late_until_ = asked_at + LinkTiming::slowest_trip;
     }
@@ -111,14 +111,14 @@ bool BaudSearch::is_reconnection(int rate)
     return true;
 }
 
-bool BaudSearch::confirm(const Device& device, Duration patience, bool may_be_late)
+bool BaudSearch::confirm(const Device& device, Duration timeout, bool may_be_late)
 {
     auto& channel = context_.channel;
     const auto is_prompt = [&] {
         return channel.stopwatch().reading().value_or(0s) <= channel.allow(prompt_answer);
     };
     int prompt = !may_be_late ? 2 : is_prompt() ? 1 : 0;
-    for (int tries = 0; tries < 2 && prompt < 2 && ping(device, patience); ++tries) {
+    for (int tries = 0; tries < 2 && prompt < 2 && ping(device, timeout); ++tries) {
         prompt = is_prompt() ? prompt + 1 : 0;
     }
     if (prompt < 2) {
@@ -144,14 +144,14 @@ bool BaudSearch::try_rates(const Device& device, const std::vector<int>& rates)
         } else if (!channel.try_baud(rate)) {
             continue;
         }
-        if (const auto usual = channel.bus_client().usual().timing;
-            usual.is_measured() && channel.bus_client().is_shared()) {
-            channel.timing() = usual;
+        if (const auto known = channel.bus_client().last_found().timing;
+            known.is_measured() && channel.bus_client().is_shared()) {
+            channel.timing() = known;
         }
-        const auto patience = timeout_at(rate, rates.size());
+        const auto timeout = timeout_at(rate, rates.size());
         const bool may_be_late = context_.clock.now() < late_until_;
-        if (ping(device, patience) &&
-            (is_reconnection(rate) || confirm(device, patience, may_be_late))) {
+        if (ping(device, timeout) &&
+            (is_reconnection(rate) || confirm(device, timeout, may_be_late))) {
             found_ = rate;
             channel.bus_client().set_last_found({rate, channel.timing()});
             return true;
@@ -169,7 +169,7 @@ bool BaudSearch::try_slowly(const Device& device, const std::vector<int>& rates)
     auto& channel = context_.channel;
     const auto before = channel.timing();
     // A device that was found before is sought again soon, and neighbours must not be held up.
-    if (found_ || channel.bus_client().usual().timing.is_measured()) {
+    if (found_ || channel.bus_client().last_found().timing.is_measured()) {
         return false;
     }
     const auto wait = std::max(late_until_ - context_.clock.now(), context_.timeout());

@@ -19,7 +19,7 @@ public:
         /// Follows the advice to check power and wiring.
         std::string advice{};
         /// Sends a harmless query, and says whether the device answered within `patience`.
-        std::function<bool(Duration patience)> ping{};
+        std::function<bool(Duration timeout)> ping{};
         /// Whether noise could be a piece of a picture, whose end is worth a longer wait.
         bool (*resembles_picture)(ByteView) = resembles_jpeg_scan;
     };
@@ -36,11 +36,11 @@ private:
     [[nodiscard]] Duration timeout_at(int rate, std::size_t choices) const;
     /// Greets at each rate once. Returns whether the device is found.
     bool try_rates(const Device& device, const std::vector<int>& rates);
-    bool ping(const Device& device, Duration patience);
+    bool ping(const Device& device, Duration timeout);
     /// Whether an answer at `rate` is that of the device found before, which needs no confirming.
     bool is_reconnection(int rate);
     /// Makes sure that the answer just had was not a late one to an earlier greeting, and times it.
-    bool confirm(const Device& device, Duration patience, bool may_be_late);
+    bool confirm(const Device& device, Duration timeout, bool may_be_late);
     /// Waits for late answers, and then tries every rate as if the link were the slowest.
     bool try_slowly(const Device& device, const std::vector<int>& rates);
     /// Waits for a device that is sending to fall quiet. Returns whether it was sending.

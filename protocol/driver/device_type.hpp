@@ -21,7 +21,7 @@ struct ActionType {
 
 /// A device that has answered a probe.
 struct ProbeResult {
-    const DeviceType* kind = nullptr;
+    const DeviceType* type = nullptr;
     /// Its `camera-info`.
     Fields info{};
     /// What it makes by itself. Empty for a device that sends no pictures.
@@ -58,7 +58,7 @@ struct DeviceType {
         return false;
     };
 
-    ProbeHooks greeting{};
+    ProbeHooks probe_hooks{};
     /// Whether it is the kind that an SPI device is taken for.
     bool is_on_spi = false;
     /// For devices that share a bus: the addresses in use at the first of `rates` that has any.

@@ -3,7 +3,7 @@
 
 namespace serialcam {
 
-bool send_and_await(Context& context, ByteView question, Duration patience,
+bool send_and_await(Context& context, ByteView question, Duration timeout,
                     const std::function<bool(ByteView)>& is_answered)
 {
     constexpr std::size_t longest_answer = 64;
@@ -11,7 +11,7 @@ bool send_and_await(Context& context, ByteView question, Duration patience,
     channel.fill(channel.pending().size() + 1, 0s);
     channel.discard();
     // A device that is already sending never falls silent, so this is a deadline.
-    const auto deadline = channel.send(question) + patience + channel.wire_time(longest_answer);
+    const auto deadline = channel.send(question) + timeout + channel.wire_time(longest_answer);
     while (!is_answered(channel.pending())) {
         const auto left = deadline - context.clock.now();
         if (left < 0s || !channel.fill(channel.pending().size() + 1, left)) {

@@ -13,7 +13,7 @@ struct ProbeHooks {
     /// How long after the port opens it may still be starting.
     Duration boot{};
     /// Asks a question that changes nothing, and says whether this kind answered it.
-    bool (*ping)(Context& context, int address, Duration patience) = [](Context&, int, Duration) {
+    bool (*ping)(Context& context, int address, Duration timeout) = [](Context&, int, Duration) {
         return false;
     };
     /// For a kind that a search through the rates must not be let loose on: looks for it first.
@@ -31,7 +31,7 @@ struct ProbeHooks {
 };
 
 /// Sends `question`, and gathers bytes until `is_answered` accepts them or time is up.
-bool send_and_await(Context& context, ByteView question, Duration patience,
+bool send_and_await(Context& context, ByteView question, Duration timeout,
                     const std::function<bool(ByteView)>& is_answered);
 
 /// Goes to `rate`, unless that is a gateway's affair. Returns false if the adapter lacks it.

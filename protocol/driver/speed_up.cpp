@@ -28,11 +28,11 @@ void SpeedUp::raise()
         initial_baud_ = given != 0 ? given : found;
     }
     if (context_.channel.controls_line()) {
-        climb();
+        move_to_fastest();
     }
 }
 
-void SpeedUp::climb()
+void SpeedUp::move_to_fastest()
 {
     auto& channel = context_.channel;
     for (const int rate : std::views::reverse(device_.rates)) {
@@ -119,7 +119,7 @@ void SpeedUp::record(std::size_t size, bool intact)
             }
         }
     }
-    climb();
+    move_to_fastest();
 }
 
 void SpeedUp::follow_reset()

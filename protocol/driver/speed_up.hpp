@@ -36,7 +36,7 @@ public:
 
 private:
     bool move_to(int baud);
-    void climb();
+    void move_to_fastest();
 
     Context& context_;
     Device device_;

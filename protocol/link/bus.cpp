@@ -15,8 +15,8 @@ struct Bus {
     std::vector<BusClient*> clients;
     /// The first has the turn.
     std::vector<BusClient*> queue;
-    BusClient::LastFound usual;
-    BusClient::SharedLink wire;
+    BusClient::LastFound last_found;
+    BusClient::SharedLink shared_link;
 };
 
 namespace {
@@ -73,13 +73,13 @@ BusClient::~BusClient()
         bus_->queue.push_back(this);
     }
     if (has_turn_ && !last) {
-        bus_->wire.needs_drain = true;
+        bus_->shared_link.needs_drain = true;
         bus_->queue.erase(bus_->queue.begin());
     }
     if (last) {
         // Closing can take a while. A newcomer waits in the queue, not for the lock.
         lock.unlock();
-        bus_->wire.link.reset();
+        bus_->shared_link.link.reset();
         lock.lock();
         std::erase(bus_->queue, this);
     }
@@ -94,9 +94,9 @@ bool BusClient::is_shared() const
     return bus_->clients.size() > 1;
 }
 
-BusClient::SharedLink& BusClient::wire()
+BusClient::SharedLink& BusClient::shared_link()
 {
-    return bus_->wire;
+    return bus_->shared_link;
 }
 
 bool BusClient::take_turn(Time deadline, const std::stop_token& stop)
@@ -108,7 +108,7 @@ bool BusClient::take_turn(Time deadline, const std::stop_token& stop)
     std::unique_lock lock{bus_->mutex};
     bus_->queue.push_back(this);
     bus_->queue.front()->notifier_.notify();
-    for (auto woken = notifier_.listen(); bus_->queue.front() != this; woken = notifier_.listen()) {
+    for (auto woken = notifier_.token(); bus_->queue.front() != this; woken = notifier_.token()) {
         if (stop.stop_requested() || clock_.now() >= deadline) {
             std::erase(bus_->queue, this);
             return false;
@@ -174,16 +174,16 @@ Bytes BusClient::take_events()
     return std::exchange(events_, {});
 }
 
-BusClient::LastFound BusClient::usual() const
+BusClient::LastFound BusClient::last_found() const
 {
     const std::lock_guard lock{bus_->mutex};
-    return bus_->usual;
+    return bus_->last_found;
 }
 
-void BusClient::set_last_found(const LastFound& usual)
+void BusClient::set_last_found(const LastFound& last_found)
 {
     const std::lock_guard lock{bus_->mutex};
-    bus_->usual = usual;
+    bus_->last_found = last_found;
 }
 
 }  // namespace serialcam

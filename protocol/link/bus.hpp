@@ -32,7 +32,7 @@ public:
 
     [[nodiscard]] bool is_shared() const;
     [[nodiscard]] bool has_turn() const { return has_turn_; }
-    [[nodiscard]] SharedLink& wire();
+    [[nodiscard]] SharedLink& shared_link();
 
     /// Queues for the turn. Returns false if `deadline` or `stop` comes first.
     bool take_turn(Time deadline, const std::stop_token& stop);
@@ -53,8 +53,8 @@ public:
         int baud = 0;
         LinkTiming timing{};
     };
-    [[nodiscard]] LastFound usual() const;
-    void set_last_found(const LastFound& usual);
+    [[nodiscard]] LastFound last_found() const;
+    void set_last_found(const LastFound& last_found);
 
 private:
     Clock& clock_;

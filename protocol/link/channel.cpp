@@ -35,13 +35,13 @@ void Channel::open(const LinkOptions& options)
         if (!bus_client_->take_turn(never, stop_)) {
             throw Cancelled{};
         }
-        auto& wire = bus_client_->wire();
-        if (!wire.link) {
-            wire = {.link = opener_(options, clock_, stop_), .generation = wire.generation + 1};
+        auto& shared = bus_client_->shared_link();
+        if (!shared.link) {
+            shared = {.link = opener_(options, clock_, stop_), .generation = shared.generation + 1};
         }
-        generation_ = wire.generation;
-        controls_line_ = wire.link->controls_line();
-        message_limit_ = wire.link->message_limit();
+        generation_ = shared.generation;
+        controls_line_ = shared.link->controls_line();
+        message_limit_ = shared.link->message_limit();
         if (!controls_line_ && !timing_.is_measured()) {
             timing_.assume_slowest();
         }
@@ -72,15 +72,15 @@ auto Channel::with_link(Use use)
         }
         begin_turn();
     }
-    auto& wire = bus_client_->wire();
-    if (!wire.link || wire.generation != generation_) {
+    auto& shared = bus_client_->shared_link();
+    if (!shared.link || shared.generation != generation_) {
         throw Error{Error::Kind::link, "Lost ", name_, ". Check that it is plugged in."};
     }
     try {
-        return use(*wire.link);
+        return use(*shared.link);
     } catch (const Error& error) {
         if (error.kind() == Error::Kind::link) {
-            wire.link.reset();
+            shared.link.reset();
         }
         throw;
     }
@@ -88,14 +88,14 @@ auto Channel::with_link(Use use)
 
 void Channel::begin_turn()
 {
-    auto& wire = bus_client_->wire();
-    if (wire.needs_drain && wire.link) {
+    auto& shared = bus_client_->shared_link();
+    if (shared.needs_drain && shared.link) {
         drain(3 * gap(), longest_leftover);
-        wire.needs_drain = false;
+        shared.needs_drain = false;
     }
-    if (baud_ != 0 && baud_ != wire.baud) {
+    if (baud_ != 0 && baud_ != shared.baud) {
         with_link([this](Link& link) { link.set_baud(baud_); });
-        wire.baud = baud_;
+        shared.baud = baud_;
     }
 }
 
@@ -107,8 +107,8 @@ bool Channel::take_turn(Duration limit)
         return false;
     }
     // A stop may have come while another user's picture was being waited out, turn in hand.
-    if (auto& wire = bus_client_->wire();
-        had_turn && wire.needs_drain && wire.link &&
+    if (auto& shared = bus_client_->shared_link();
+        had_turn && shared.needs_drain && shared.link &&
         !drain(3 * gap(), std::max<Duration>(deadline - clock_.now(), 3 * gap()))) {
         return false;
     }
@@ -131,13 +131,14 @@ void Channel::set_baud(int baud)
     pause_until(sent_until_);
     const bool is_change = baud_ != 0 && controls_line_ && !is_spi();
     with_link([&](Link& link) {
-        bus_client_->wire().baud = baud_ = 0;  // An adapter that refuses may be left at any rate.
+        bus_client_->shared_link().baud = baud_ =
+            0;  // An adapter that refuses may be left at any rate.
         link.set_baud(baud);
         if (const auto trip = link.round_trip(); trip && !timing_.is_measured()) {
             timing_.record_trip(*trip);
         }
     });
-    bus_client_->wire().baud = baud_ = baud;
+    bus_client_->shared_link().baud = baud_ = baud;
     if (is_change) {
         // What has come so far came at the old rate, and must not pass for proof of the new one.
         receive_pending(0s, stop_);
@@ -184,8 +185,8 @@ void Channel::note_prompt_answer()
 std::string Channel::port_holder()
 {
     // It is asked for an error message, so it neither waits for the turn nor fails.
-    return bus_client_ && bus_client_->take_turn_if_free() && bus_client_->wire().link
-               ? bus_client_->wire().link->port_holder()
+    return bus_client_ && bus_client_->take_turn_if_free() && bus_client_->shared_link().link
+               ? bus_client_->shared_link().link->port_holder()
                : "";
 }
 
@@ -271,15 +272,15 @@ std::size_t Channel::receive_pending(Duration timeout, const std::stop_token& st
     return count;
 }
 
-std::size_t Channel::gather(std::size_t missing, Duration patience,
+std::size_t Channel::gather(std::size_t missing, Duration timeout,
                             const std::function<std::size_t(Duration)>& take)
 {
     auto heard = std::max(clock_.now(), sent_until_);
     // A device that drips bytes is never silent, so the whole has a deadline too.
-    const auto limit = heard + 2 * patience + time_limit(missing);
+    const auto limit = heard + 2 * timeout + time_limit(missing);
     const auto pause_limit = std::min(longest_read_pause, wire_time(read_pause_bytes));
     while (missing > 0 && heard < limit) {
-        const auto count = take(std::max(heard + patience - clock_.now(), Duration{}));
+        const auto count = take(std::max(heard + timeout - clock_.now(), Duration{}));
         if (count == 0) {
             break;
         }
@@ -294,19 +295,19 @@ std::size_t Channel::gather(std::size_t missing, Duration patience,
     return missing;
 }
 
-bool Channel::fill(std::size_t count, Duration patience)
+bool Channel::fill(std::size_t count, Duration timeout)
 {
     return pending().size() >= count ||
-           gather(count - pending().size(), patience,
-                  [this](Duration timeout) { return receive_pending(timeout, stop_); }) == 0;
+           gather(count - pending().size(), timeout,
+                  [this](Duration wait) { return receive_pending(wait, stop_); }) == 0;
 }
 
-bool Channel::fill_lazily(Duration patience)
+bool Channel::fill_lazily(Duration timeout)
 {
-    if (!fill(pending().size() + 1, patience)) {
+    if (!fill(pending().size() + 1, timeout)) {
         return false;
     }
-    pause(std::min<Duration>(patience / 2, 10ms));
+    pause(std::min<Duration>(timeout / 2, 10ms));
     fill(pending().size() + 1, 0s);
     return true;
 }
@@ -316,14 +317,14 @@ void Channel::skip(std::size_t count)
     consumed_ += std::min(count, pending().size());
 }
 
-std::size_t Channel::read(std::span<std::uint8_t> into, Duration patience,
+std::size_t Channel::read(std::span<std::uint8_t> into, Duration timeout,
                           const std::function<void(std::size_t)>& on_progress)
 {
     auto done = std::min(into.size(), pending().size());
     std::copy_n(pending().begin(), done, into.begin());
     skip(done);
-    gather(into.size() - done, patience, [&](Duration timeout) {
-        const auto count = receive(into.subspan(done), timeout, stop_);
+    gather(into.size() - done, timeout, [&](Duration wait) {
+        const auto count = receive(into.subspan(done), wait, stop_);
         done += count;
         if (on_progress) {
             on_progress(done);
@@ -350,7 +351,7 @@ bool Channel::listen(Time until, const std::stop_token& woken)
     // One idle user listens for a whole bus, and steps aside when another has work to do.
     const std::stop_callback on_woken{woken, [this] { bus_client_->notifier().notify(); }};
     for (;;) {
-        const auto notified = bus_client_->notifier().listen();
+        const auto notified = bus_client_->notifier().token();
         const bool last_look = woken.stop_requested() || clock_.now() >= until;
         if (bus_client_->has_events()) {
             return true;

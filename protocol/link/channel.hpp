@@ -71,14 +71,14 @@ public:
     /// What has arrived and is not yet consumed. Valid until the next call that is not const.
     [[nodiscard]] ByteView pending() const { return ByteView{buffer_}.subspan(consumed_); }
     /// Returns whether at least `count` bytes are now pending.
-    bool fill(std::size_t count, Duration patience);
+    bool fill(std::size_t count, Duration timeout);
     /// Returns whether any more came. It may return a little late, so as to wake less often.
-    bool fill_lazily(Duration patience);
+    bool fill_lazily(Duration timeout);
     void skip(std::size_t count);
     void discard() { skip(pending().size()); }
     /// Consumes bytes straight into their destination. Returns how many came, and tells
     /// `on_progress` along the way.
-    std::size_t read(std::span<std::uint8_t> into, Duration patience,
+    std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                      const std::function<void(std::size_t)>& on_progress = {});
     /// Throws input away until there is `quiet`. Returns false if `limit` passes first.
     bool drain(Duration quiet, Duration limit);
@@ -104,7 +104,7 @@ private:
     void time_arrival(ByteView bytes, Time awaited_from);
     std::size_t receive_pending(Duration timeout, const std::stop_token& stop);
     /// Calls `take` until it has brought `missing` bytes. Returns how many are still missing.
-    std::size_t gather(std::size_t missing, Duration patience,
+    std::size_t gather(std::size_t missing, Duration timeout,
                        const std::function<std::size_t(Duration)>& take);
     void check_cancelled() const;
 

@@ -23,7 +23,7 @@ public:
         : connection_{std::move(connection)}, name_{std::move(name)}, clock_{clock},
           stop_{std::move(stop)}
     {
-        send_and_wait(telnet::greeting(), received_.controls_port);
+        send_and_wait(telnet::initial_negotiation(), received_.controls_port);
         if (stop_.stop_requested()) {
             throw Cancelled{};
         }
@@ -127,7 +127,7 @@ private:
     std::optional<Duration> round_trip_;
     bool has_received_ = false;
     telnet::Parser parser_;
-    telnet::Heard received_;
+    telnet::Received received_;
 };
 
 }  // namespace

@@ -53,7 +53,7 @@ Bytes request(Request what, const Bytes& value)
 
 }  // namespace
 
-Bytes greeting()
+Bytes initial_negotiation()
 {
     Bytes bytes{iac, will, com_port};
     for (const auto option : {binary, no_go_ahead}) {
@@ -102,7 +102,7 @@ Bytes escape(ByteView data)
     return bytes;
 }
 
-void Parser::feed(ByteView input, Heard& heard)
+void Parser::feed(ByteView input, Received& received)
 {
     for (const auto byte : input) {
         switch (state_) {
@@ -110,14 +110,14 @@ void Parser::feed(ByteView input, Heard& heard)
             if (byte == iac) {
                 state_ = State::command;
             } else {
-                heard.data.push_back(byte);
+                received.data.push_back(byte);
             }
             break;
         case State::command:
-            command(byte, heard);
+            command(byte, received);
             break;
         case State::option:
-            negotiate(byte, heard);
+            negotiate(byte, received);
             state_ = State::data;
             break;
         case State::parameters:
@@ -133,19 +133,19 @@ void Parser::feed(ByteView input, Heard& heard)
                 state_ = State::parameters;
             } else {
                 // Any command ends them, so that a lost end marker does not swallow the stream.
-                command(byte, heard);
+                command(byte, received);
             }
             break;
         }
     }
 }
 
-void Parser::command(std::uint8_t byte, Heard& heard)
+void Parser::command(std::uint8_t byte, Received& received)
 {
     const auto parameters = std::exchange(parameters_, {});
     state_ = State::data;
     if (byte == iac) {
-        heard.data.push_back(byte);
+        received.data.push_back(byte);
     } else if (byte >= will) {
         verb_ = byte;
         state_ = State::option;
@@ -153,21 +153,21 @@ void Parser::command(std::uint8_t byte, Heard& heard)
         state_ = State::parameters;
     } else if (byte == end_parameters && parameters.size() == baud_report_size &&
                starts_with(parameters, Bytes{com_port, baud_report})) {
-        heard.baud = big_endian(ByteView{parameters}.last(4));
+        received.baud = big_endian(ByteView{parameters}.last(4));
     }
 }
 
-void Parser::negotiate(std::uint8_t option, Heard& heard)
+void Parser::negotiate(std::uint8_t option, Received& received)
 {
     // Answering a refusal, or an answer to our greeting, could go back and forth for ever.
     if (option == com_port) {
         if (verb_ == please_do || verb_ == do_not) {
-            heard.controls_port = verb_ == please_do;
+            received.controls_port = verb_ == please_do;
         } else if (verb_ == will && !std::exchange(accepted_port_option_, true)) {
-            append(heard.answers, Bytes{iac, please_do, com_port});
+            append(received.answers, Bytes{iac, please_do, com_port});
         }
     } else if (option != binary && option != no_go_ahead && (verb_ == will || verb_ == please_do)) {
-        append(heard.answers, Bytes{iac, verb_ == will ? do_not : will_not, option});
+        append(received.answers, Bytes{iac, verb_ == will ? do_not : will_not, option});
     }
 }
 

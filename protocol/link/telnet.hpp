@@ -8,7 +8,7 @@
 namespace serialcam::telnet {
 
 /// Asks for a binary stream both ways, and offers the serial port option.
-Bytes greeting();
+Bytes initial_negotiation();
 /// Asks for 8N1 with no flow control, and no reports of line or modem state. Left out, DTR is
 /// on and RTS as the gateway has it.
 Bytes set_up_port(std::optional<bool> dtr = {}, std::optional<bool> rts = {});
@@ -19,7 +19,7 @@ Bytes set_break(bool on);
 Bytes escape(ByteView data);
 
 /// What a server has said. Whoever deals with a part clears it.
-struct Heard {
+struct Received {
     /// From the serial port.
     Bytes data{};
     /// What we owe the server in reply.
@@ -29,19 +29,19 @@ struct Heard {
     /// The rate that it last reported.
     std::optional<std::uint32_t> baud{};
 
-    bool operator==(const Heard&) const = default;
+    bool operator==(const Received&) const = default;
 };
 
 /// Takes a server's stream apart, wherever the pieces are cut. It expects that greeting() was sent.
 class Parser {
 public:
-    void feed(ByteView input, Heard& heard);
+    void feed(ByteView input, Received& received);
 
 private:
     enum class State { data, command, option, parameters, parameters_command };
 
-    void command(std::uint8_t byte, Heard& heard);
-    void negotiate(std::uint8_t option, Heard& heard);
+    void command(std::uint8_t byte, Received& received);
+    void negotiate(std::uint8_t option, Received& received);
     void keep_parameter(std::uint8_t byte);
 
     State state_ = State::data;

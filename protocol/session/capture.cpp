@@ -41,7 +41,7 @@ Duration Capture::expected_transfer(const Format& format) const
     return wire_time(format.pixels() / (format.encoding == Encoding::jpeg ? 6 : 1), shared_.baud);
 }
 
-void Capture::follow(const Target& target)
+void Capture::set_target(const Target& target)
 {
     {
         const std::lock_guard lock{mutex_};

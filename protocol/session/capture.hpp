@@ -39,7 +39,7 @@ public:
     /// A guess, for use until a picture has been timed.
     [[nodiscard]] Duration expected_transfer(const Format& format) const;
     /// Live pictures wait for a plan. Stored ones come as they are.
-    void follow(const Target& target);
+    void set_target(const Target& target);
     /// Puts captures at a fixed rate in step with a grid that has a tick at `tick`.
     void align(Time tick);
     /// Pausing drops the pictures in hand, unless they were asked for.
@@ -90,7 +90,7 @@ private:
     } shared_;
 
     /// The session thread's own.
-    struct Own {
+    struct ThreadState {
         Context* context = nullptr;
         Camera* camera = nullptr;
         bool live = true;

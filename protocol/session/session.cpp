@@ -73,8 +73,8 @@ void Session::start(Job& job)
     const auto deadline = lost_at_ + (settings_.flag("wait-for-device") ? 0s : 1s);
     thread_ = std::jthread{[this, &job](const std::stop_token& stop) { run(job, stop); }};
 
-    for (auto woken = progress_.listen(); state() == State::opening && clock().now() < deadline;
-         woken = progress_.listen()) {
+    for (auto woken = progress_.token(); state() == State::opening && clock().now() < deadline;
+         woken = progress_.token()) {
         clock().sleep_until(deadline, woken);
     }
     std::unique_lock lock{mutex_};
@@ -132,8 +132,8 @@ void Session::finish_requests(const std::stop_token& stop)
         return state_ == State::opening ||
                (state_ == State::connected && (serving_ || !requests_.empty()));
     };
-    for (auto woken = progress_.listen(); pending() && !stop.stop_requested();
-         woken = progress_.listen()) {
+    for (auto woken = progress_.token(); pending() && !stop.stop_requested();
+         woken = progress_.token()) {
         clock().sleep_until(never, woken);
     }
 }
@@ -258,7 +258,7 @@ void Session::connect(Job& job, Driver& driver)
 void Session::serve(Job& job, Driver& driver, const std::stop_token& stop)
 {
     for (;;) {
-        const auto woken = work_.listen();
+        const auto woken = work_.token();
         if (stop.stop_requested()) {
             throw Cancelled{};
         }

@@ -68,8 +68,8 @@ void Pty::serve(const std::stop_token& stop)
     const std::stop_callback on_stop{stop, [this] { line_.changed().notify(); }};
     std::array<std::uint8_t, 4096> chunk{};
     Bytes unsent;
-    for (auto woken = line_.changed().listen(); !stop.stop_requested();
-         woken = line_.changed().listen()) {
+    for (auto woken = line_.changed().token(); !stop.stop_requested();
+         woken = line_.changed().token()) {
         const auto count = ::read(master_.get(), chunk.data(), chunk.size());
         if (count > 0) {
             // A program that wrote and left has already put the old rate back.

@@ -75,7 +75,7 @@ public:
         const auto deadline = clock_.now() + timeout;
         const std::stop_callback on_stop{stop, [this] { line_->changed().notify(); }};
         for (;;) {
-            const auto woken = line_->changed().listen();
+            const auto woken = line_->changed().token();
             check_plugged(*line_, name_);
             const bool last_look = stop.stop_requested() || clock_.now() >= deadline;
             if (const auto count = line_->read(into); count > 0 || last_look) {

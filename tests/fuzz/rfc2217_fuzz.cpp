@@ -8,19 +8,19 @@ using fuzz::require;
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
     const ByteView input{data, size};
-    telnet::Heard whole;
+    telnet::Received whole;
     telnet::Parser{}.feed(input, whole);
     require(whole.data.size() + whole.answers.size() <= size, "a server gets no more than it sent");
 
-    telnet::Heard piecemeal;
+    telnet::Received piecemeal;
     telnet::Parser parser;
     for (std::size_t i = 0; i < size; ++i) {
         parser.feed(input.subspan(i, 1), piecemeal);
     }
     require(piecemeal == whole, "cuts do not matter");
 
-    telnet::Heard echoed;
+    telnet::Received echoed;
     telnet::Parser{}.feed(telnet::escape(input), echoed);
-    require(echoed == telnet::Heard{.data = {data, data + size}}, "any data passes unchanged");
+    require(echoed == telnet::Received{.data = {data, data + size}}, "any data passes unchanged");
     return 0;
 }

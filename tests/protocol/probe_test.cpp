@@ -70,10 +70,10 @@ TEST(Probe, NamesEachDeviceAndItsRateWithinSecondsAndWritesNoFlash)
         SCOPED_TRACE(one.model);
         Bench bench{one.model};
         const auto result = bench.run();
-        EXPECT_EQ(result.kind->element, one.element);
+        EXPECT_EQ(result.type->element, one.element);
         EXPECT_EQ(result.baud, one.baud);
         EXPECT_NE(field<std::string>(result.info, "model"), "");
-        EXPECT_EQ(result.formats.empty(), result.kind->element == "dc190ctl");
+        EXPECT_EQ(result.formats.empty(), result.type->element == "dc190ctl");
         EXPECT_LT(bench.elapsed(), 8s);
         EXPECT_TRUE(bench.simulator.events("flash-write").empty());
     }
@@ -110,10 +110,10 @@ TEST(Probe, NamesAnOv528InAnyStateAndLeavesAFreshOneAtTheFastestRate)
                                       {"grove?baud=9600&syncs=6", 9600}}) {
         SCOPED_TRACE(model);
         Bench bench{model};
-        const auto& kind = bench.probe.identify();
-        EXPECT_EQ(kind.element, "ov528src");
+        const auto& type = bench.probe.identify();
+        EXPECT_EQ(type.element, "ov528src");
         EXPECT_LT(bench.elapsed(), 8s);
-        EXPECT_EQ(bench.probe.connect(kind).baud, baud);
+        EXPECT_EQ(bench.probe.connect(type).baud, baud);
     }
 }
 
@@ -145,7 +145,7 @@ TEST(Probe, NamesABoardThatPausesForSecondsBetweenPictures)
          {"capture-time=3000", "capture-time=5000", "framing=json&capture-time=3000"}) {
         SCOPED_TRACE(options);
         Bench bench{concat("jpeg-stream?reset-on-open=true&", options)};
-        EXPECT_EQ(bench.run().kind->element, "serialjpegsrc");
+        EXPECT_EQ(bench.run().type->element, "serialjpegsrc");
         EXPECT_LT(bench.elapsed(), 25s);
     }
 }

@@ -29,7 +29,7 @@ TEST_P(SlowProbe, NamesEveryKindAtItsTrueRate)
             Probe probe{{{"device", "sim:cam"}}, clock, listener, {}};
             try {
                 const auto result = probe.connect(probe.identify());
-                EXPECT_EQ(result.kind->element, element);
+                EXPECT_EQ(result.type->element, element);
                 EXPECT_EQ(result.baud, baud);
             } catch (const Error& error) {
                 ADD_FAILURE() << error.what();
@@ -40,11 +40,11 @@ TEST_P(SlowProbe, NamesEveryKindAtItsTrueRate)
 
 TEST(SlowLinks, AMissingDeviceOnALocalPortIsReportedWithinTenSeconds)
 {
-    for (const auto* const kind : device_types()) {
-        Rig rig{*kind, "ptc06?outage=600000"};
+    for (const auto* const type : device_types()) {
+        Rig rig{*type, "ptc06?outage=600000"};
         const auto start = rig.clock.now();
-        EXPECT_EQ(error_of([&] { rig.open(); }).kind(), Error::Kind::silent) << kind->name;
-        EXPECT_LT(rig.clock.now() - start, 10s) << kind->name;
+        EXPECT_EQ(error_of([&] { rig.open(); }).kind(), Error::Kind::silent) << type->name;
+        EXPECT_LT(rig.clock.now() - start, 10s) << type->name;
     }
 }
 

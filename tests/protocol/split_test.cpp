@@ -82,7 +82,7 @@ TEST(AnySplit, OfAnRfc2217StreamIsHeardAlike)
 {
     const auto parsed = [](const Pieces& pieces) {
         telnet::Parser parser;
-        telnet::Heard heard;
+        telnet::Received heard;
         for (const auto& piece : pieces) {
             parser.feed(piece, heard);
         }

@@ -51,8 +51,8 @@ void CameraPipeline::stop()
 
 void CameraPipeline::start()
 {
-    if (config_.kind != nullptr) {
-        build(*config_.kind);
+    if (config_.type != nullptr) {
+        build(*config_.type);
     } else {
         probe_thread_ = std::jthread{[this](const std::stop_token& stop) { identify(stop); }};
     }
@@ -67,9 +67,9 @@ void CameraPipeline::identify(const std::stop_token& stop)
     for (Listener silent_listener; !stop.stop_requested();
          steady_clock().sleep_until(steady_clock().now() + retry_pause, stop)) {
         try {
-            const auto* const kind =
+            const auto* const type =
                 &Probe{values, steady_clock(), silent_listener, stop}.identify();
-            post([this, kind] { build(*kind); });
+            post([this, type] { build(*type); });
             return;
         } catch (const Error& error) {
             post([this, error] { fail(error); });
@@ -79,7 +79,7 @@ void CameraPipeline::identify(const std::stop_token& stop)
     }
 }
 
-void CameraPipeline::build(const DeviceType& kind)
+void CameraPipeline::build(const DeviceType& type)
 try {
     pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(gst_pipeline_new(nullptr))));
     auto* const bus = GST_ELEMENT_BUS(pipeline_.get());
@@ -94,7 +94,7 @@ try {
     gst_bus_set_sync_handler(bus, at_once, this, nullptr);
     gst_bus_add_watch(bus, later, this);
 
-    element_ = add_element(pipeline_.get(), kind.element);
+    element_ = add_element(pipeline_.get(), type.element);
     for (const auto& given : config_.settings) {
         given.with_origin([&] {
             session()->set(given.name, session()->settings().find(given.name).parse(given.text));

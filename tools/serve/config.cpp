@@ -37,9 +37,9 @@ std::pair<int, int> parse_rate(const std::string& text)
 /// Throws unless some kind of device takes this value.
 void check_with_any_device_type(const ConfigValue& given)
 {
-    const auto takes_it = [&](const DeviceType* kind) {
+    const auto takes_it = [&](const DeviceType* type) {
         try {
-            Settings{kind->settings}.set_text(given.name, given.text);
+            Settings{type->settings}.set_text(given.name, given.text);
             return true;
         } catch (const Error&) {
             return false;
@@ -89,17 +89,17 @@ void add_camera(Config& config, const std::string& name)
 void set_type_of_bus_cameras(Config& config)
 {
     const auto* const bus_type = *std::ranges::find_if(
-        device_types(), [](const DeviceType* kind) { return kind->sweep != nullptr; });
+        device_types(), [](const DeviceType* type) { return type->sweep != nullptr; });
     for (auto& camera : config.cameras) {
         const auto shares_port = [&](const CameraConfig& other) {
             return &other != &camera && other.text("device") == camera.text("device");
         };
         const bool is_simulated =
             DeviceString::parse(camera.text("device")).kind == DeviceString::Kind::sim;
-        if (camera.kind == nullptr &&
+        if (camera.type == nullptr &&
             (!camera.text("address").empty() ||
              (!is_simulated && std::ranges::any_of(config.cameras, shares_port)))) {
-            camera.kind = bus_type;
+            camera.type = bus_type;
         }
     }
 }
@@ -130,7 +130,7 @@ Format parse_size(std::string_view text)
 void CameraConfig::take(const ConfigValue& given)
 {
     if (given.name == "type") {
-        kind = &device_type_named(given.text);
+        type = &device_type_named(given.text);
     } else if (given.name == "size") {
         size = parse_size(given.text);
     } else if (given.name == "rate") {

@@ -19,7 +19,7 @@ struct CameraConfig {
     /// Its part of the URLs.
     std::string name{};
     /// Null if a probe is to find out.
-    const DeviceType* kind = nullptr;
+    const DeviceType* type = nullptr;
     std::optional<Format> size{};
     /// Pictures a second, as a fraction. 0 is as fast as the line allows.
     std::pair<int, int> rate{0, 1};

@@ -47,11 +47,11 @@ Capabilities Connector::find()
 
     confirm_description();
     // Some ports lack these queries, so they get little more time than the last one took.
-    const auto patience = context_.channel.allow(100ms) +
-                          std::min(context_.clock.now() - answered_at_, context_.timeout());
-    const auto firmware = exchange_.try_ask(firmware_version, patience).value_or(Bytes{});
+    const auto timeout = context_.channel.allow(100ms) +
+                         std::min(context_.clock.now() - answered_at_, context_.timeout());
+    const auto firmware = exchange_.try_ask(firmware_version, timeout).value_or(Bytes{});
     auto capabilities = *Capabilities::parse(
-        description_, exchange_.try_ask(sdk_version, patience).value_or(Bytes{}));
+        description_, exchange_.try_ask(sdk_version, timeout).value_or(Bytes{}));
     capabilities.firmware = version_of(firmware);
     exchange_.finish_connecting(firmware.empty() ? camera_info : firmware_version,
                                 capabilities.has_console);
@@ -64,7 +64,7 @@ void Connector::search()
         .rates = {rates.begin(), rates.end()},
         .boot = bootloader_time + camera_time,
         .advice = "The board must run Arducam's full_featured example, with the camera connected.",
-        .ping = [this](Duration patience) { return ping(patience); },
+        .ping = [this](Duration timeout) { return ping(timeout); },
         .resembles_picture = resembles_picture};
     const auto bytes_before = context_.counters.bytes.load();
     try {
@@ -98,19 +98,19 @@ bool Connector::find_slow_stream()
     return false;
 }
 
-bool Connector::ping(Duration patience)
+bool Connector::ping(Duration timeout)
 {
     auto& channel = context_.channel;
     // A board greets only once, so after a try at each rate the likelier one is kept until then.
     const bool stays_at_rate = ++pings_ > rates.size() && channel.baud() == likely_baud_;
     if (channel.baud() == rates.back()) {
-        patience = std::max(patience, slowest_answer);
+        timeout = std::max(timeout, slowest_answer);
     }
     for (;;) {
         exchange_.take_traffic();
         // What a board says as it starts is no answer, and must not be timed as one.
         channel.stopwatch().restart();
-        const auto description = exchange_.try_ask(camera_info, patience);
+        const auto description = exchange_.try_ask(camera_info, timeout);
         const auto traffic = exchange_.take_traffic();
         const bool is_noise = traffic.text < traffic.bytes * 9 / 10 || traffic.text < least_text;
         const auto now = context_.clock.now();

@@ -23,7 +23,7 @@ private:
     void search();
     /// Returns whether a stream was found, and stopped.
     bool find_slow_stream();
-    bool ping(Duration patience);
+    bool ping(Duration timeout);
     void stop_stream_at_each_rate();
     /// Stops a stream that was left running, and greets the quiet board.
     bool stop_stream_and_ping();

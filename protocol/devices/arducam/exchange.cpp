@@ -128,19 +128,19 @@ ParseResult Exchange::scan(bool ended)
     return parsed;
 }
 
-ParseResult Exchange::next(Duration patience)
+ParseResult Exchange::next(Duration timeout)
 {
     const auto parsed = scan(false);
     if (parsed.what != incomplete) {
         return parsed;
     }
-    return scan(!receive(std::min(parsed.missing, read_size), patience));
+    return scan(!receive(std::min(parsed.missing, read_size), timeout));
 }
 
-bool Exchange::receive(std::size_t count, Duration patience)
+bool Exchange::receive(std::size_t count, Duration timeout)
 {
     const auto had = channel().pending().size();
-    const bool filled = channel().fill(had + count, patience);
+    const bool filled = channel().fill(had + count, timeout);
     note_arrival(channel().pending().subspan(had));
     return filled;
 }
@@ -152,21 +152,21 @@ void Exchange::parse_pending()
     }
 }
 
-std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration patience)
+std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout)
 {
-    return try_ask(query, patience, usual_interval, stopping_time + channel().wire_time(read_size));
+    return try_ask(query, timeout, usual_interval, stopping_time + channel().wire_time(read_size));
 }
 
-std::optional<Bytes> Exchange::try_ask_timed(BoardQuery query, Duration patience)
+std::optional<Bytes> Exchange::try_ask_timed(BoardQuery query, Duration timeout)
 {
-    auto answer = try_ask(query, patience);
+    auto answer = try_ask(query, timeout);
     if (answer && answer_time_) {
         channel().timing().record_trip(*answer_time_);
     }
     return answer;
 }
 
-std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration patience, Duration interval,
+std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Duration interval,
                                        Duration extra_time)
 {
     if (is_connected_) {
@@ -179,22 +179,22 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration patience, Dura
     auto wait = channel().allow(interval);
     std::optional<Duration> repeated_after;
     std::optional<Bytes> answer;
-    for (auto deadline = start + patience + extra_time; now() < deadline;) {
-        const auto left = std::max(std::max(start, received_at_) + patience - now(), Duration{});
+    for (auto deadline = start + timeout + extra_time; now() < deadline;) {
+        const auto left = std::max(std::max(start, received_at_) + timeout - now(), Duration{});
         // Answers to the repeats would pass for proof of the next command, so they are waited out.
         const auto parsed = next(answer ? channel().allow(*repeated_after) + channel().gap()
                                         : std::min(wait, left));
         if (parsed.what == reply && parsed.type == query.reply_type) {
             if (!answer) {
                 answered_at_ = now();
-                deadline = now() + patience + extra_time;
+                deadline = now() + timeout + extra_time;
             }
             answer.emplace(parsed.payload.begin(), parsed.payload.end());
             if (!repeated_after) {
                 break;
             }
         } else if (parsed.what == silence) {
-            if (answer || starting_since_ || now() >= std::max(start, received_at_) + patience) {
+            if (answer || starting_since_ || now() >= std::max(start, received_at_) + timeout) {
                 break;
             }
             repeated_after = wait;

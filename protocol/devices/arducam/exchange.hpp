@@ -36,15 +36,15 @@ public:
     /// Returns when the last byte will have left.
     Time send(ByteView command);
     /// Repeats `query` until it is answered, or there is `patience` of silence.
-    std::optional<Bytes> try_ask(BoardQuery query, Duration patience);
+    std::optional<Bytes> try_ask(BoardQuery query, Duration timeout);
     /// Whether the last ask() was answered without a repeat.
     [[nodiscard]] bool was_answered_at_once() const { return answer_time_.has_value(); }
-    bool attempt(BoardQuery query, Duration patience)
+    bool attempt(BoardQuery query, Duration timeout)
     {
-        return try_ask(query, patience, 2 * patience, 0s).has_value();
+        return try_ask(query, timeout, 2 * timeout, 0s).has_value();
     }
     /// ask(), for a board that is doing nothing else. The answer also times the link.
-    std::optional<Bytes> try_ask_timed(BoardQuery query, Duration patience);
+    std::optional<Bytes> try_ask_timed(BoardQuery query, Duration timeout);
     /// Has the board carry `command` out, which may take it `busy`. Returns when it was done.
     Time run(ByteView command, Duration busy = {});
     /// Tries whether the board takes a 55 among a command's parameters for a new command.
@@ -55,7 +55,7 @@ public:
     Time request_pictures(ByteView command, Encoding encoding, bool stream, Duration longest);
     /// The next thing to arrive. It returns `nothing` now and then, so that the caller can act.
     /// Throws Error::Kind::silent if the board has restarted.
-    ParseResult next(Duration patience);
+    ParseResult next(Duration timeout);
     /// Reads what came unasked.
     void parse_pending();
     /// Whether more pictures will come by themselves.
@@ -72,13 +72,13 @@ private:
     enum class State { listening, taking_picture, streaming, maybe_streaming };
 
     /// Returns whether at least `count` more bytes came.
-    bool receive(std::size_t count, Duration patience);
+    bool receive(std::size_t count, Duration timeout);
     ParseResult scan(bool ended);
     void note(const ParseResult& parsed);
     void note_arrival(ByteView bytes);
     /// `interval` is the silence after which it asks again, and `flow` how long the board may go
     /// on sending other things.
-    std::optional<Bytes> try_ask(BoardQuery query, Duration patience, Duration interval,
+    std::optional<Bytes> try_ask(BoardQuery query, Duration timeout, Duration interval,
                                  Duration extra_time);
     /// Waits up to `wait` for the board to confirm.
     void request_stop(Duration wait);

@@ -8,11 +8,11 @@
 namespace serialcam::arducam {
 namespace {
 
-bool answers_ping(Context& context, int /*address*/, Duration patience)
+bool answers_ping(Context& context, int /*address*/, Duration timeout)
 {
     // Every firmware has these words, whatever its framing, and even in the middle of a stream.
     const auto question = command(camera_info.opcode);
-    const bool answered = send_and_await(context, question, patience, [](ByteView received) {
+    const bool answered = send_and_await(context, question, timeout, [](ByteView received) {
         return find(received, as_bytes("ReportCameraInfo")) ||
                find(received, as_bytes("Camera Type"));
     });
@@ -26,7 +26,7 @@ bool answers_while_streaming(Context& context)
 {
     // A search waits for silence, which a board that was left streaming never gives.
     return context.channel.pending().size() > 64 &&
-           std::ranges::any_of(greeting().rates, [&](int rate) {
+           std::ranges::any_of(probe_hooks().rates, [&](int rate) {
                return try_probe_rate(context.channel, rate) &&
                       answers_ping(context, 0, context.timeout());
            });
@@ -34,7 +34,7 @@ bool answers_while_streaming(Context& context)
 
 }  // namespace
 
-ProbeHooks greeting()
+ProbeHooks probe_hooks()
 {
     return {.rates = {115200, 921600},
             .boot = 3600ms,  // An Arduino's bootloader, and then its camera.

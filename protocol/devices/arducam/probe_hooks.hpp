@@ -5,6 +5,6 @@
 
 namespace serialcam::arducam {
 
-ProbeHooks greeting();
+ProbeHooks probe_hooks();
 
 }  // namespace serialcam::arducam

@@ -166,7 +166,7 @@ const DeviceType& device_type()
             return std::make_unique<MegaCamera>(context);
         },
         .lacks = lacks_setting,
-        .greeting = greeting(),
+        .probe_hooks = probe_hooks(),
         .is_on_spi = true,
         .simulators = {{"arducam-5mp", sim::make_arducam_5mp},
                        {"arducam-3mp", sim::make_arducam_3mp}},

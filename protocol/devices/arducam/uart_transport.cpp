@@ -163,15 +163,15 @@ Time UartTransport::arrival() const
 
 FifoContents UartTransport::take(const Format& format, bool back_to_back)
 {
-    auto patience = capture_time(format) + context().timeout();
+    auto timeout = capture_time(format) + context().timeout();
     const bool is_requested = !exchange_.is_streaming() || !is_worth_streaming(format);
     if (is_requested) {
         exchange_.stop_capturing();
         request_pictures(format, back_to_back && is_worth_streaming(format));
-        patience += streamed_ ? setup_time : 0s;
+        timeout += streamed_ ? setup_time : 0s;
     }
     const auto begun_at = std::exchange(begun_at_, std::nullopt);
-    const auto length = await(header, patience, now() + patience + transfer_time(format)).length;
+    const auto length = await(header, timeout, now() + timeout + transfer_time(format)).length;
 
     // The exposure lies between the board's beginning on the picture and its announcing it.
     const auto announced_at = std::max(arrival(), begun_at.value_or(Time{}));
@@ -216,11 +216,11 @@ void UartTransport::check_announced(const Format& format, std::size_t length)
     }
 }
 
-ParseResult UartTransport::await(ParseResult::What wanted, Duration patience, Time deadline,
+ParseResult UartTransport::await(ParseResult::What wanted, Duration timeout, Time deadline,
                                  Progress* progress)
 {
     while (now() < deadline) {
-        const auto parsed = exchange_.next(patience);
+        const auto parsed = exchange_.next(timeout);
         if (parsed.what == wanted) {
             return parsed;
         }

@@ -39,7 +39,7 @@ private:
     [[nodiscard]] Duration transfer_time(const Format& format) const;
     void request_pictures(const Format& format, bool stream);
     /// Waits for the picture's header, or for its end.
-    ParseResult await(ParseResult::What wanted, Duration patience, Time deadline,
+    ParseResult await(ParseResult::What wanted, Duration timeout, Time deadline,
                       Progress* progress = nullptr);
     void check_announced(const Format& format, std::size_t length);
     /// When the last byte that is done with arrived.

@@ -51,14 +51,14 @@ void Exchange::expect_busy()
     busy_until_ = context_.clock.now() + slow_time;
 }
 
-Time Exchange::send(const Packet& packet, Duration patience)
+Time Exchange::send(const Packet& packet, Duration timeout)
 {
     auto& channel = context_.channel;
     channel.pause_until(next_send_at());
     // What came meanwhile is noise, or a late reply that would pass for this command's.
     channel.drain(0s, channel.gap());
     active_at_ = channel.send(packet);
-    return active_at_ + channel.wire_time(packet_size) + patience;
+    return active_at_ + channel.wire_time(packet_size) + timeout;
 }
 
 bool Exchange::receive_more(Time deadline)
@@ -78,10 +78,10 @@ void Exchange::adapt_gap(bool was_ignored)
     }
 }
 
-Reply Exchange::send_once(const Command& command, const Packet& packet, Duration patience)
+Reply Exchange::send_once(const Command& command, const Packet& packet, Duration timeout)
 {
     auto& channel = context_.channel;
-    const auto deadline = send(packet, patience);
+    const auto deadline = send(packet, timeout);
     for (bool has_more = !echoes_ || wait_for_echo(context_, packet, deadline); has_more;
          has_more = receive_more(deadline)) {
         const auto heard = scan(channel.pending(), command);
@@ -98,20 +98,20 @@ Reply Exchange::send_once(const Command& command, const Packet& packet, Duration
     return {};
 }
 
-std::optional<Reply> Exchange::ping(Duration patience)
+std::optional<Reply> Exchange::ping(Duration timeout)
 {
     const auto& status = find_command("get-system");
     echoes_ = false;
-    auto reply = send_once(status, encode(status), patience);
+    auto reply = send_once(status, encode(status), timeout);
     if (reply == Reply{.answer = Answer::ack}) {
         // A unit in standby may answer with the very bytes of the query, but only an echo brings
         // back a status with its top bit set.
         auto marked = encode(status);
         marked[4] = 0x80;
-        echoes_ = wait_for_echo(context_, marked, send(marked, patience)).has_value();
+        echoes_ = wait_for_echo(context_, marked, send(marked, timeout)).has_value();
         active_at_ = context_.clock.now();
         if (echoes_) {
-            reply = send_once(status, encode(status), patience);
+            reply = send_once(status, encode(status), timeout);
         }
     }
     return reply.answer == Answer::silent ? std::nullopt : std::optional{reply};
@@ -121,11 +121,11 @@ Reply Exchange::send_with_retries(const Command& command, const std::vector<Valu
                                   bool waits_while_busy)
 {
     const auto packet = encode(command, arguments);
-    const auto patience = context_.timeout() + (command.is(slow) ? slow_time : 0s);
+    const auto timeout = context_.timeout() + (command.is(slow) ? slow_time : 0s);
     const auto limit = context_.clock.now() + context_.channel.allow(slow_time);
     for (int ignores = 0, silences = 0, wrong_replies = 0;; ++context_.counters.retries) {
         const bool may_be_late = context_.clock.now() < silent_at_ + LinkTiming::slowest_trip;
-        const auto reply = send_once(command, packet, patience);
+        const auto reply = send_once(command, packet, timeout);
         if (reply.done() && command.kind == Command::Kind::query && !may_be_late) {
             context_.channel.note_prompt_answer();
         }

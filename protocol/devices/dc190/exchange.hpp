@@ -12,9 +12,9 @@ public:
     explicit Exchange(Context& context);
 
     /// Whether a DC190 answers its status query, as opposed to a line that only echoes it.
-    std::optional<Reply> ping(Duration patience);
+    std::optional<Reply> ping(Duration timeout);
     /// Sends once.
-    Reply send_once(const Command& command, const Packet& packet, Duration patience);
+    Reply send_once(const Command& command, const Packet& packet, Duration timeout);
     /// Sends again after IGNORE or silence, as far as the command allows. With `outwait`, IGNORE
     /// does not count while the unit is known to be busy.
     Reply send_with_retries(const Command& command, const std::vector<Value>& arguments = {},
@@ -31,7 +31,7 @@ public:
 private:
     /// Call for a command that went through, at once or after IGNORE for no known reason.
     void adapt_gap(bool was_ignored);
-    Time send(const Packet& packet, Duration patience);
+    Time send(const Packet& packet, Duration timeout);
     bool receive_more(Time deadline);
 
     Context& context_;

@@ -33,8 +33,8 @@ std::optional<Value> state_in(const Command& query, const Reply& reply, std::str
 Fields Unit::find()
 {
     std::optional<Reply> status;
-    search_.find({.rates = {line_rate}, .ping = [&](Duration patience) {
-                      status = exchange_.ping(patience);
+    search_.find({.rates = {line_rate}, .ping = [&](Duration timeout) {
+                      status = exchange_.ping(timeout);
                       return status.has_value();
                   }});
     if (context_.channel.known_baud() == 0) {

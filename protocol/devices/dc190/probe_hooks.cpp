@@ -6,7 +6,7 @@
 namespace serialcam::dc190 {
 namespace {
 
-bool answers_ping(Context& context, int /*address*/, Duration patience)
+bool answers_ping(Context& context, int /*address*/, Duration timeout)
 {
     // The system status is the one query that a unit answers in standby.
     const auto status = encode(find_command("get-system"));
@@ -18,7 +18,7 @@ bool answers_ping(Context& context, int /*address*/, Duration patience)
         const auto at = find(heard, ByteView{status}.first(2));
         return at && *at + 5 < heard.size() && heard[*at + 5] == status.back();
     };
-    if (send_and_await(context, status, patience, has_reply)) {
+    if (send_and_await(context, status, timeout, has_reply)) {
         return true;
     }
     // "Not ready, and off" has the bytes of the question. Only a line that echoes returns blanks.
@@ -30,7 +30,7 @@ bool answers_ping(Context& context, int /*address*/, Duration patience)
 
 }  // namespace
 
-ProbeHooks greeting()
+ProbeHooks probe_hooks()
 {
     return {.rates = {9600}, .ping = answers_ping};
 }

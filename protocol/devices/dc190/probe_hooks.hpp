@@ -5,6 +5,6 @@
 
 namespace serialcam::dc190 {
 
-ProbeHooks greeting();
+ProbeHooks probe_hooks();
 
 }  // namespace serialcam::dc190

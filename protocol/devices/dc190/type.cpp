@@ -72,7 +72,7 @@ const DeviceType& device_type()
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<Presenter>(context);
                                  },
-                                 .greeting = greeting(),
+                                 .probe_hooks = probe_hooks(),
                                  .simulators = {{"dc190", sim::make_dc190}},
                                  .dialect = sim::make_replayer};
     return type;

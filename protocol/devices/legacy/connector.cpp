@@ -58,15 +58,15 @@ std::vector<int> Connector::rates() const
     return rates;
 }
 
-bool Connector::ping_first(Duration patience)
+bool Connector::ping_first(Duration timeout)
 {
     // Bytes at a wrong rate can be any command to the camera, so the likeliest rate gets every
     // chance before the others are tried: even the slowest link's answer is waited for.
     auto& channel = context_.channel;
     if (!std::exchange(has_pinged_, true) && !channel.timing().is_measured()) {
-        patience = std::max(patience, LinkTiming::slowest_trip);
+        timeout = std::max(timeout, LinkTiming::slowest_trip);
     }
-    bool answered = exchange_.ping(patience, false);
+    bool answered = exchange_.ping(timeout, false);
     while (!answered && no_reply_ladder_.climb()) {
         channel.stopwatch().restart();
         answered = exchange_.ping(std::min(context_.timeout(), channel.allow(400ms)), true);
@@ -84,10 +84,10 @@ void Connector::search()
     }
     exchange_.forget();
     std::vector<int> pinged_rates;
-    const auto ping = [&](Duration patience) {
+    const auto ping = [&](Duration timeout) {
         const bool again = std::ranges::count(pinged_rates, context_.channel.baud()) > 0;
         pinged_rates.push_back(context_.channel.baud());
-        return pinged_rates.size() == 1 ? ping_first(patience) : exchange_.ping(patience, again);
+        return pinged_rates.size() == 1 ? ping_first(timeout) : exchange_.ping(timeout, again);
     };
     try {
         search_.find({.rates = rates(),

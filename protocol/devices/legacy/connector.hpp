@@ -25,7 +25,7 @@ private:
     void search();
     [[nodiscard]] std::vector<int> rates() const;
     /// The first greeting of a search, which is not given up lightly.
-    bool ping_first(Duration patience);
+    bool ping_first(Duration timeout);
     [[nodiscard]] bool may_break() const;
     /// A short break, unless only a long one has worked.
     [[nodiscard]] Duration usual_break() const;

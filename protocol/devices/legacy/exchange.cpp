@@ -24,11 +24,11 @@ constexpr Duration trial_timeout = 150ms;
 
 }  // namespace
 
-Time Exchange::transmit(ByteView bytes, Duration patience)
+Time Exchange::transmit(ByteView bytes, Duration timeout)
 {
     const auto sent_at = context_.channel.send(bytes);
     if (echoes_) {
-        append(heard_, wait_for_echo(context_, bytes, sent_at + patience).value_or(Bytes{}));
+        append(heard_, wait_for_echo(context_, bytes, sent_at + timeout).value_or(Bytes{}));
     }
     return sent_at;
 }
@@ -49,10 +49,10 @@ void Exchange::send(const Request& request)
     }
 }
 
-bool Exchange::await_reply(const Request& request, const RequestOptions& options, Duration patience)
+bool Exchange::await_reply(const Request& request, const RequestOptions& options, Duration timeout)
 {
     auto& channel = context_.channel;
-    const auto wait = request.work_time + patience;
+    const auto wait = request.work_time + timeout;
     if (!channel.fill(1, wait)) {
         return false;
     }
@@ -103,12 +103,12 @@ bool Exchange::is_last_marker(bool is_doubtful)
     return ends_with(heard_, marker_query_->marker) || !channel.fill(1, channel.gap());
 }
 
-std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration patience, Duration busy)
+std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration timeout, Duration busy)
 {
     auto& channel = context_.channel;
     const auto start = context_.clock.now();
     const auto byte_limit = 2 * expected + excess_limit;
-    const auto deadline = start + busy + 8 * patience + channel.time_limit(expected);
+    const auto deadline = start + busy + 8 * timeout + channel.time_limit(expected);
     in_chain_ = false;
     gather();
     const auto before_query = heard_.size();
@@ -121,11 +121,11 @@ std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration pati
          ++attempt) {
         const auto before = heard_.size();
         // A camera that waits for the rest of a command swallows that many.
-        transmit(Bytes(silences == 1 ? longest_command : 1, marker_query_->command[0]), patience);
+        transmit(Bytes(silences == 1 ? longest_command : 1, marker_query_->command[0]), timeout);
         // Once bytes have come, a short pause shows that the mark was damaged or the fence unheard.
         const auto pause =
-            std::min(patience, channel.allow(channel.gap() * (1 << std::min(attempt, 8U))));
-        for (auto wait = patience; channel.fill(1, wait); wait = pause) {
+            std::min(timeout, channel.allow(channel.gap() * (1 << std::min(attempt, 8U))));
+        for (auto wait = timeout; channel.fill(1, wait); wait = pause) {
             gather();
             const auto marker = marker_query_->find_in(ByteView{heard_}.subspan(before_query));
             if (marker && is_last_marker(is_marker_overdue_ || attempt > 0)) {
@@ -178,7 +178,7 @@ void Exchange::forget()
     is_marker_overdue_ = is_marker_tail_due_ = false;
 }
 
-bool Exchange::ping(Duration patience, bool completes_command)
+bool Exchange::ping(Duration timeout, bool completes_command)
 {
     auto& channel = context_.channel;
     in_chain_ = false;
@@ -190,7 +190,7 @@ bool Exchange::ping(Duration patience, bool completes_command)
     const auto is_acknowledged = [](ByteView heard) {
         return std::ranges::count(heard, acknowledgement) > 0;
     };
-    send_and_await(context_, pings, patience, [&](ByteView heard) {
+    send_and_await(context_, pings, timeout, [&](ByteView heard) {
         return is_acknowledged(heard) || is_modem(heard) || heard.size() > longest_ping_reply;
     });
     if (is_modem(channel.pending())) {
@@ -205,22 +205,22 @@ bool Exchange::ping(Duration patience, bool completes_command)
         channel.drain(channel.gap(), channel.allow(4 * channel.gap()));
     }
     heard_.clear();
-    patience = std::max(patience, context_.timeout());
+    timeout = std::max(timeout, context_.timeout());
     if (marker_query_) {
-        return delimit_reply(1, patience, {}).has_value();
+        return delimit_reply(1, timeout, {}).has_value();
     }
     // The picture count changes if someone takes a picture, which then costs a reconnection.
-    return learn_marker(get_identity(), patience) || learn_marker(get_picture_count(), patience);
+    return learn_marker(get_identity(), timeout) || learn_marker(get_picture_count(), timeout);
 }
 
-bool Exchange::learn_marker(const Request& request, Duration patience)
+bool Exchange::learn_marker(const Request& request, Duration timeout)
 {
     auto& channel = context_.channel;
     channel.discard();
     heard_.clear();
     for (int tries = 1, silences = 0; tries <= learn_tries && silences < 2; ++tries) {
-        transmit(request.command, patience);
-        silences = channel.fill(1, patience) ? 0 : silences + 1;
+        transmit(request.command, timeout);
+        silences = channel.fill(1, timeout) ? 0 : silences + 1;
         channel.fill(1 + request.size, channel.gap());
         gather();
         if (heard_.size() > longest_ping_reply) {
@@ -230,7 +230,7 @@ bool Exchange::learn_marker(const Request& request, Duration patience)
         if (marker_query_) {
             is_marker_overdue_ = heard_.size() != tries * marker_query_->marker.size();
             if (is_marker_overdue_) {
-                channel.drain(channel.allow(channel.gap()), patience);
+                channel.drain(channel.allow(channel.gap()), timeout);
             }
             is_marker_tail_due_ = ends_with(heard_, marker_query_->head());
             unfinished_ = false;
@@ -253,10 +253,10 @@ bool Exchange::request_baud(int baud)
 bool Exchange::test_line()
 {
     const auto request = line_test();
-    for (const auto patience : {context_.channel.allow(trial_timeout), context_.timeout()}) {
+    for (const auto timeout : {context_.channel.allow(trial_timeout), context_.timeout()}) {
         send(request);
-        if (await_reply(request, {}, patience)) {
-            const auto reply = delimit_reply(1 + request.size, patience, {}).value_or(Reply{});
+        if (await_reply(request, {}, timeout)) {
+            const auto reply = delimit_reply(1 + request.size, timeout, {}).value_or(Reply{});
             if (passes_line_test(data_of(request, reply.bytes).value_or(ByteView{}))) {
                 return true;
             }

@@ -32,7 +32,7 @@ public:
     void forget();
     /// Whether a camera answers at the channel's rate. `insist` also gets through to one that is
     /// waiting for the rest of a command. Throws Error::Kind::wrong_device for a modem.
-    bool ping(Duration patience, bool completes_command);
+    bool ping(Duration timeout, bool completes_command);
     /// Whether the last greeting came back as it was sent.
     [[nodiscard]] bool echoes() const { return echoes_; }
     /// Asks for a rate. Returns whether the camera agreed.
@@ -57,18 +57,18 @@ public:
     [[nodiscard]] bool is_unfinished() const { return unfinished_; }
 
 private:
-    bool learn_marker(const Request& request, Duration patience);
+    bool learn_marker(const Request& request, Duration timeout);
     /// Sends `bytes`, and gets past their echo.
-    Time transmit(ByteView bytes, Duration patience);
+    Time transmit(ByteView bytes, Duration timeout);
     void send(const Request& request);
     /// Returns false if the camera fell silent well short of the reply's end.
-    bool await_reply(const Request& request, const RequestOptions& options, Duration patience);
+    bool await_reply(const Request& request, const RequestOptions& options, Duration timeout);
     /// Whether a short silence vouches for a reply that looks whole, and saves a round trip.
     bool ends_in_silence();
     /// Moves what is pending to `heard_`.
     void gather();
     /// Sends fences until one is answered, and takes what came before the answer.
-    std::optional<Reply> delimit_reply(std::size_t expected, Duration patience, Duration busy);
+    std::optional<Reply> delimit_reply(std::size_t expected, Duration timeout, Duration busy);
     /// Whether the mark that has just come is the last thing that the camera has to send.
     bool is_last_marker(bool is_doubtful);
 

@@ -6,7 +6,7 @@
 namespace serialcam::legacy {
 namespace {
 
-bool answers_ping(Context& context, int /*address*/, Duration patience)
+bool answers_ping(Context& context, int /*address*/, Duration timeout)
 {
     auto& channel = context.channel;
     const auto at_command = modem_check().command;
@@ -20,7 +20,7 @@ bool answers_ping(Context& context, int /*address*/, Duration patience)
                !channel.fill(channel.pending().size() + 1, channel.gap());
     };
     // One byte is easily noise, so it has to come twice, with silence after it.
-    if (acknowledged(patience)) {
+    if (acknowledged(timeout)) {
         channel.note_prompt_answer();
         return acknowledged(context.timeout()) || acknowledged(context.timeout());
     }
@@ -47,7 +47,7 @@ bool answers_after_break(Context& context)
 
 }  // namespace
 
-ProbeHooks greeting()
+ProbeHooks probe_hooks()
 {
     return {.rates = {reset_baud}, .ping = answers_ping, .before_search = answers_after_break};
 }

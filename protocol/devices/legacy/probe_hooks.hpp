@@ -5,6 +5,6 @@
 
 namespace serialcam::legacy {
 
-ProbeHooks greeting();
+ProbeHooks probe_hooks();
 
 }  // namespace serialcam::legacy

@@ -98,7 +98,7 @@ const DeviceType& device_type()
                        std::ranges::count(info, "has-flash", &Field::name) > 0 &&
                        !value_of<bool>(info, "has-flash");
             },
-        .greeting = greeting(),
+        .probe_hooks = probe_hooks(),
         .advise = advise,
         .snapshot_settings = snapshot_settings,
         .simulators = {{"dimera", sim::make_dimera}},

@@ -80,12 +80,12 @@ void Ov528Camera::find_camera()
         }
     }
     std::size_t pings = 0;
-    const auto ping = [&](Duration patience) {
+    const auto ping = [&](Duration timeout) {
         // On a second pass, the cameras that fall asleep get their due.
         const bool may_sleep = std::ranges::count(ucam_rates, channel().baud()) > 0;
         const bool needs_more_syncs = may_sleep && pings >= rates.size();
         const int tries = pings++ == 0 ? most_syncs : needs_more_syncs ? usual_syncs : few_syncs;
-        return send_syncs(context(), tries, tries_all_rates ? patience : channel().allow(60ms)) !=
+        return send_syncs(context(), tries, tries_all_rates ? timeout : channel().allow(60ms)) !=
                SyncResult::silence;
     };
     search_.find({.rates = rates, .ping = ping});

@@ -39,14 +39,14 @@ std::optional<Reply> await_reply(Context& context, const Frame& command, Time de
 
 }  // namespace
 
-SyncResult send_syncs(Context& context, int tries, Duration patience, bool shortens_pauses)
+SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shortens_pauses)
 {
     auto& channel = context.channel;
     const auto start = context.clock.now();
     discard_arrived(channel);
     for (int count = 1; count <= tries; ++count) {
         const int growth = shortens_pauses && count > usual_syncs ? 1 : count;
-        const auto pause = count < tries ? 4ms + growth * 1ms : patience;
+        const auto pause = count < tries ? 4ms + growth * 1ms : timeout;
         if (const auto reply = await_reply(context, sync(), channel.send(sync()) + pause)) {
             const auto waited = context.clock.now() - start;
             if (!reply->error) {
@@ -120,13 +120,13 @@ void Exchange::send_padding()
     }
 }
 
-std::optional<Reply> Exchange::attempt(const Frame& command, Duration patience)
+std::optional<Reply> Exchange::attempt(const Frame& command, Duration timeout)
 {
     auto& channel = context_.channel;
     discard_arrived(channel);
     const auto sent_at = channel.send(command);
     asked_at_ = sent_at + (channel.timing().is_measured() ? channel.timing().round_trip() / 2 : 0s);
-    return await_reply(context_, command, sent_at + patience);
+    return await_reply(context_, command, sent_at + timeout);
 }
 
 std::optional<Reply> Exchange::await(const Frame& command, Time deadline)

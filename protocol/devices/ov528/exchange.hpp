@@ -23,7 +23,7 @@ enum class SyncResult {
 
 /// Sends up to `tries` Syncs, and completes the handshake. `patience` follows the last. In a hurry,
 /// the pauses stop growing after `usual_syncs`, and are as short as the first.
-SyncResult send_syncs(Context& context, int tries, Duration patience, bool shortens_pauses = false);
+SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shortens_pauses = false);
 
 /// Commands and their replies.
 class Exchange {
@@ -35,7 +35,7 @@ public:
     bool synchronise(int tries = most_syncs);
 
     /// Sends `command` once. Returns nothing for silence.
-    std::optional<Reply> attempt(const Frame& command, Duration patience);
+    std::optional<Reply> attempt(const Frame& command, Duration timeout);
     /// Goes on waiting for the reply to an attempt().
     std::optional<Reply> await(const Frame& command, Time deadline);
     /// attempt(), repeated once unless it brings an ACK.

@@ -9,14 +9,14 @@ namespace serialcam::ov528 {
 namespace {
 
 /// A camera that is awake has answered an earlier Sync of the run, so little is waited for.
-Duration last_wait(const Context& context, Duration patience)
+Duration last_wait(const Context& context, Duration timeout)
 {
-    return std::min(patience, context.channel.allow(Channel::adapter_delay));
+    return std::min(timeout, context.channel.allow(Channel::adapter_delay));
 }
 
-bool answers_syncs(Context& context, int /*address*/, Duration patience)
+bool answers_syncs(Context& context, int /*address*/, Duration timeout)
 {
-    return send_syncs(context, few_syncs, last_wait(context, patience)) != SyncResult::silence;
+    return send_syncs(context, few_syncs, last_wait(context, timeout)) != SyncResult::silence;
 }
 
 bool answers_after_waking(Context& context)
@@ -29,7 +29,7 @@ bool answers_after_waking(Context& context)
 
 }  // namespace
 
-ProbeHooks greeting()
+ProbeHooks probe_hooks()
 {
     return {.rates = {usual_baud, 9600, 57600, 921600, 38400, 19200},
             .ping = answers_syncs,

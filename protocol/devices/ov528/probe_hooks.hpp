@@ -5,6 +5,6 @@
 
 namespace serialcam::ov528 {
 
-ProbeHooks greeting();
+ProbeHooks probe_hooks();
 
 }  // namespace serialcam::ov528

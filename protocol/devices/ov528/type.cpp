@@ -64,7 +64,7 @@ const DeviceType& device_type()
             return std::make_unique<Ov528Camera>(context);
         },
         .lacks = lacks,
-        .greeting = greeting(),
+        .probe_hooks = probe_hooks(),
         .advise = advise,
         .simulators = {{"c328", sim::make_c328},
                        {"ucam-iii", sim::make_ucam_iii},

@@ -37,8 +37,8 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
     auto& exchange = state_.exchange;
     auto& channel = state_.channel;
     std::optional<std::string> version;
-    const auto ping = [&](Duration patience) {
-        version = exchange.hail(patience);
+    const auto ping = [&](Duration timeout) {
+        version = exchange.hail(timeout);
         if (!version && channel.stopwatch().has_heard()) {
             ++notes.pings_with_noise;
             // It may be a banner, whose end the search would throw away.

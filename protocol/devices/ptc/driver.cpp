@@ -16,8 +16,8 @@ SpeedUp::Device temporary_rates(DriverState& state)
 {
     auto rates = baud_rates();
     std::erase_if(rates, [](int rate) { return rate > 115200; });
-    const auto answers = [&state](Duration patience) {
-        const auto reply = state.exchange.attempt(state.exchange.ping(), patience);
+    const auto answers = [&state](Duration timeout) {
+        const auto reply = state.exchange.attempt(state.exchange.ping(), timeout);
         const auto& version = state.evidence.version;
         return reply && reply->done && (version.empty() || printable(reply->data) == version);
     };

@@ -109,21 +109,21 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
     }
 }
 
-std::optional<Reply> Exchange::attempt(ByteView command, Duration patience)
+std::optional<Reply> Exchange::attempt(ByteView command, Duration timeout)
 {
     auto& channel = context_.channel;
     turnaround_.wait(command);
     channel.fill(channel.pending().size() + 1, 0s);
     read_unsolicited();
     const auto before = context_.counters.bytes.load();
-    auto answer = await({command}, send(command) + patience + channel.wire_time(longest_reply));
+    auto answer = await({command}, send(command) + timeout + channel.wire_time(longest_reply));
     // As many bytes as were sent are an adapter's echo.
     const auto came = context_.counters.bytes - before;
     turnaround_.record(command, answer || (came != 0 && came != command.size()));
     return answer ? std::optional{std::move(answer->reply)} : std::nullopt;
 }
 
-std::optional<std::string> Exchange::hail(Duration patience)
+std::optional<std::string> Exchange::hail(Duration timeout)
 {
     auto& channel = context_.channel;
     const auto version = get_version(address_);
@@ -131,7 +131,7 @@ std::optional<std::string> Exchange::hail(Duration patience)
     channel.fill(channel.pending().size() + 1, 0s);
     read_unsolicited();
     const auto asked_at = send(version);
-    const auto deadline = asked_at + patience + channel.wire_time(longest_reply);
+    const auto deadline = asked_at + timeout + channel.wire_time(longest_reply);
     // Some units do not answer the version query, and all tell a length. A second question within
     // the same wait keeps a search as quick as with one.
     const auto spacing = 25ms + channel.wire_time(20);

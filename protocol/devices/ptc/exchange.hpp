@@ -33,7 +33,7 @@ public:
 
     /// Asks whether a camera is there. Returns its version, or an empty text if it only shows
     /// that it is.
-    std::optional<std::string> hail(Duration patience);
+    std::optional<std::string> hail(Duration timeout);
     /// Says whether the camera answers the version query, with which it is kept in step.
     void set_tells_version(bool tells) { tells_version_ = tells; }
     /// A question that the camera answers at once, in any state.
@@ -50,7 +50,7 @@ public:
     std::optional<Answer> await(std::initializer_list<ByteView> commands, Time deadline);
 
     /// Sends `command` once. Returns nothing if no reply comes within `patience`.
-    std::optional<Reply> attempt(ByteView command, Duration patience);
+    std::optional<Reply> attempt(ByteView command, Duration timeout);
     /// Sends `command` up to `tries` times, and wakes a camera that sleeps. Returns nothing if only
     /// this command goes unanswered. `needs` is the camera's own time.
     /// Throws Error::Kind::silent if the camera is gone or has restarted.

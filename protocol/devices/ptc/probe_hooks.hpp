@@ -5,6 +5,6 @@
 
 namespace serialcam::ptc {
 
-ProbeHooks greeting();
+ProbeHooks probe_hooks();
 
 }  // namespace serialcam::ptc

@@ -130,11 +130,11 @@ FrozenPicture Shutter::query_length(const Format& largest)
 
 bool Shutter::try_crc()
 {
-    const auto patience = state_.channel.allow(length_timing_.needs());
+    const auto timeout = state_.channel.allow(length_timing_.needs());
     const bool is_likely = state_.model.family == Family::megapixel;
     uses_crc_ = false;
     for (int tries = 0; tries < (is_likely ? 3 : 1); ++tries) {
-        const auto reply = state_.exchange.attempt(get_long_length(state_.address()), patience);
+        const auto reply = state_.exchange.attempt(get_long_length(state_.address()), timeout);
         uses_crc_ = reply && reply->data.size() == long_length_size;
         if (uses_crc_ || (reply && tries > 0)) {
             break;

@@ -107,8 +107,8 @@ std::optional<int> query_lone_address(Context& context, const std::vector<int>& 
 {
     auto& channel = context.channel;
     Exchange exchange{context, Address{0xFF}};
-    const auto ask = [&](Duration patience) -> std::optional<int> {
-        const auto reply = exchange.attempt(get_lone_address(), channel.allow(patience));
+    const auto ask = [&](Duration timeout) -> std::optional<int> {
+        const auto reply = exchange.attempt(get_lone_address(), channel.allow(timeout));
         return reply && reply->data.size() == 2 ? std::optional{reply->data[1]} : std::nullopt;
     };
     for (const int rate : channel.controls_line() ? rates : std::vector{channel.known_baud()}) {

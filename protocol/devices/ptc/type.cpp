@@ -150,7 +150,7 @@ const DeviceType& device_type()
             return std::make_unique<PtcCamera>(context);
         },
         .lacks = lacks,
-        .greeting = greeting(),
+        .probe_hooks = probe_hooks(),
         .sweep = sweep_bus,
         .advise = advise,
         .simulators = sim::models(),

@@ -17,7 +17,7 @@ public:
         bool is_known = false;
         /// How long to wait in all on a silent line, in all if there is a sign of life, and after
         /// a part of a picture.
-        Duration patience{};
+        Duration timeout{};
         Duration timeout_if_active{};
         Duration timeout_after_picture{};
         /// Ends the wait early.

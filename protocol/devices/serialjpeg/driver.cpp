@@ -77,7 +77,7 @@ void SerialJpegCamera::find_first_picture()
                         {.request = request_,
                          .first_rate = baud_ != 0 ? baud_ : likeliest,
                          .is_known = has_worked,
-                         .patience = first_wait,
+                         .timeout = first_wait,
                          .timeout_if_active = first_wait,
                          .timeout_after_picture = wait}};
     auto find = connector.seek();

@@ -32,7 +32,7 @@ bool listen_for_sender(Context& context, Query& settings)
     Connector connector{context,
                         receiver,
                         {.first_rate = 921600,
-                         .patience = has_received ? longest_pause : time_to_banner,
+                         .timeout = has_received ? longest_pause : time_to_banner,
                          .timeout_if_active = has_received ? longest_pause : 3500ms,
                          .timeout_after_picture = has_received ? longest_pause : 6s,
                          .should_stop = should_stop}};
@@ -54,7 +54,7 @@ bool listen_for_sender(Context& context, Query& settings)
 
 }  // namespace
 
-ProbeHooks greeting()
+ProbeHooks probe_hooks()
 {
     return {.listen = listen_for_sender};
 }

@@ -5,6 +5,6 @@
 
 namespace serialcam::serialjpeg {
 
-ProbeHooks greeting();
+ProbeHooks probe_hooks();
 
 }  // namespace serialcam::serialjpeg

@@ -42,7 +42,7 @@ const DeviceType& device_type()
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<SerialJpegCamera>(context);
                                  },
-                                 .greeting = greeting(),
+                                 .probe_hooks = probe_hooks(),
                                  .simulators = {{"jpeg-stream", sim::make_jpeg_stream}},
                                  .dialect = make_replayer};
     return type;

@@ -76,9 +76,9 @@ Bytes read_all(Link& link)
     return all;
 }
 
-telnet::Heard heard(std::string_view stream)
+telnet::Received heard(std::string_view stream)
 {
-    telnet::Heard all;
+    telnet::Received all;
     telnet::Parser{}.feed(hex(stream), all);
     return all;
 }
@@ -182,7 +182,7 @@ TEST(Telnet, OtherOptionsAreDeclinedAndNoAnswerIsAnswered)
     EXPECT_EQ(to_hex(heard("FF FB 01 FF FD 18").answers), "FF FE 01 FF FC 18");
     EXPECT_EQ(to_hex(heard("FF FB 2C FF FB 2C").answers), "FF FD 2C");
     EXPECT_EQ(heard("FF FC 01 FF FE 18 FF FB 00 FF FD 00 FF FB 03 FF FD 03 FF F1"),
-              telnet::Heard{});
+              telnet::Received{});
 }
 
 TEST(Telnet, AnFfInARateIsDoubled)
@@ -195,7 +195,7 @@ TEST(Telnet, OtherReportsAndBrokenOnesAreNeitherDataNorARate)
 {
     for (const auto* const report : {"FF FA 2C 6B 30 FF F0", "FF FA 2C 65 00 00 25 80 00 FF F0",
                                      "FF FA 2C 65 25 80 FF F0", "FF FA 2C 65 00 00 25 80 FF F1"}) {
-        EXPECT_EQ(heard(concat(report, " 41")), telnet::Heard{.data = {0x41}}) << report;
+        EXPECT_EQ(heard(concat(report, " 41")), telnet::Received{.data = {0x41}}) << report;
     }
 }
 

@@ -126,7 +126,7 @@ TEST(LegacyEcho, TheProbeFindsADeviceBehindIt)
         const Simulator simulator{model, clock};
         Listener listener;
         Probe probe{{{"device", "sim:cam"}}, clock, listener, {}};
-        EXPECT_EQ(probe.connect(probe.identify()).kind->element, element);
+        EXPECT_EQ(probe.connect(probe.identify()).type->element, element);
     }
 }
 
