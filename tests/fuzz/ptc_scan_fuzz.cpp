@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             const auto heard = scan(input, command);
             require(heard.consumed <= input.size(), "no more is consumed than was given");
             input = input.subspan(heard.consumed);
-            if (heard.what == Heard::What::nothing) {
+            if (heard.what == ScanResult::What::nothing) {
                 require(input.size() < 300, "junk does not pile up");
                 break;
             }

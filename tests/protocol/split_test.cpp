@@ -51,11 +51,11 @@ std::vector<std::string> scanned(const Pieces& pieces, const Bytes& command)
         for (;;) {
             const auto heard = ptc::scan(pending, command);
             pending.erase(pending.begin(), pending.begin() + heard.consumed);
-            if (heard.what == ptc::Heard::What::nothing) {
+            if (heard.what == ptc::ScanResult::What::nothing) {
                 break;
             }
             all.push_back(concat(static_cast<int>(heard.what), " ", static_cast<int>(heard.from),
-                                 " ", heard.reply.done, " ", to_hex(heard.reply.data)));
+                                 " ", heard.reply.succeeded, " ", to_hex(heard.reply.data)));
         }
     }
     all.push_back(to_hex(pending));

@@ -86,7 +86,7 @@ void Compression::note_picture(std::size_t bytes)
     history_.good_bytes = bytes;
 }
 
-std::optional<Error> Compression::blame(bool has_overflowed, const Format& size)
+std::optional<Error> Compression::diagnose(bool has_overflowed, const Format& size)
 {
     if (!sent_level_) {
         return std::nullopt;

@@ -22,7 +22,7 @@ public:
     /// A whole picture came at the present level.
     void note_picture(std::size_t bytes);
     /// No whole picture came. Returns the error to report if the level is to blame.
-    std::optional<Error> blame(bool has_overflowed, const Format& size);
+    std::optional<Error> diagnose(bool has_overflowed, const Format& size);
 
 private:
     void send(int level);
@@ -35,7 +35,7 @@ private:
     std::optional<int> warned_of_;
 
     /// What has been learnt at one size.
-    struct Experience {
+    struct SizeHistory {
         Format size{};
         /// Every finer level is taken to overflow.
         int floor = 0;

@@ -9,7 +9,7 @@
 
 namespace serialcam::ptc {
 
-Connector::Found Connector::find()
+Connector::Found Connector::connect()
 {
     auto& context = state_.context;
     auto& exchange = state_.exchange;
@@ -22,7 +22,7 @@ Connector::Found Connector::find()
     SearchNotes notes;
     auto version = search(rates, notes);
     // A banner at a rate that we were not on is missed, but then the camera was quiet for a while.
-    const bool was_quiet = state_.now() > started_at + 1s && !exchange.is_far() &&
+    const bool was_quiet = state_.now() > started_at + 1s && !exchange.has_long_round_trip() &&
                            context.counters.bytes < bytes_before + 256 &&
                            std::ranges::count(linksprite_rates, state_.channel.baud()) == 0;
     auto text = confirm_version(std::move(version));
@@ -38,7 +38,7 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
     auto& channel = state_.channel;
     std::optional<std::string> version;
     const auto ping = [&](Duration timeout) {
-        version = exchange.hail(timeout);
+        version = exchange.ping(timeout);
         if (!version && channel.stopwatch().has_heard()) {
             ++notes.pings_with_noise;
             // It may be a banner, whose end the search would throw away.
@@ -67,7 +67,7 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
             }
             // The camera may have started only as the search ended.
             if (is_first && !channel.bus_client().is_shared() && go_to(notes.banner_at) &&
-                exchange.hail(state_.context.timeout())) {
+                exchange.ping(state_.context.timeout())) {
                 continue;
             }
             if (is_first && !has_found_ && notes.pings_with_noise == 0 && try_blind_reset()) {
@@ -95,7 +95,7 @@ bool Connector::try_blind_reset()
         }
         const auto reply =
             state_.exchange.attempt(reset(state_.address(), Family::vga), channel.allow(60ms));
-        if (reply && reply->done) {
+        if (reply && reply->succeeded) {
             state_.context.listener.log("no reply, but to a reset");
             state_.context.remedies.note("no-reply", "reset");
             state_.exchange.await_banner(state_.now() + boot_time);
@@ -126,7 +126,7 @@ std::string Connector::confirm_version(std::string first)
         }
     }
     for (int tries = 0; tries < 3 && first.empty(); ++tries) {
-        if (state_.exchange.hail(state_.context.timeout())) {
+        if (state_.exchange.ping(state_.context.timeout())) {
             return first;
         }
     }

@@ -16,7 +16,7 @@ public:
         std::string version;
         bool was_booting;
     };
-    Found find();
+    Found connect();
 
     [[nodiscard]] bool has_found() const { return has_found_; }
 

@@ -115,7 +115,7 @@ void Controls::send_overlay()
 
 std::optional<bool> Controls::is_dark()
 {
-    const auto reply = state_.exchange.offer(get_light_sensor(state_.address()), {}, 1);
+    const auto reply = state_.exchange.try_ask(get_light_sensor(state_.address()), {}, 1);
     return reply && reply->data.size() == 2 ? std::optional{reply->data[1] != 0} : std::nullopt;
 }
 
@@ -139,9 +139,9 @@ Fields Controls::capabilities()
     const bool is_later = state_.evidence.has_crc;
     const bool megapixel = state_.model.family == Family::megapixel;
     const auto has = [&](Record record) {
-        const auto reply = is_later
-                               ? state_.exchange.offer(get_record(state_.address(), record), {}, 1)
-                               : std::nullopt;
+        const auto reply =
+            is_later ? state_.exchange.try_ask(get_record(state_.address(), record), {}, 1)
+                     : std::nullopt;
         return reply && fields_of(record, *reply);
     };
     return {{"has-light", megapixel},

@@ -116,7 +116,8 @@ bool Downloader::repair(Bytes& jpeg, const Format& largest)
 
 std::size_t Downloader::overhead() const
 {
-    const auto trip = state_.exchange.is_far() ? state_.channel.timing().round_trip() : 0s;
+    const auto trip =
+        state_.exchange.has_long_round_trip() ? state_.channel.timing().round_trip() : 0s;
     return 26 + (8ms + trip) / state_.channel.wire_time(1);
 }
 
@@ -124,8 +125,9 @@ std::size_t Downloader::block_size() const
 {
     // A read cannot be called off. Whoever comes next waits for its end, and so does a stop that
     // has to put the baud rate back. Over a long link, fewer reads are worth more of that.
-    const bool is_far = state_.exchange.is_far();
-    const Duration longest = speed_up_.is_raised() ? (is_far ? 2s : 1s) : (is_far ? 14s : 4s);
+    const bool has_long_round_trip = state_.exchange.has_long_round_trip();
+    const Duration longest =
+        speed_up_.is_raised() ? (has_long_round_trip ? 2s : 1s) : (has_long_round_trip ? 14s : 4s);
     return std::min<std::size_t>(sizer_.next(overhead()), longest / state_.channel.wire_time(1)) /
            alignment * alignment;
 }
@@ -165,7 +167,7 @@ std::size_t Downloader::read_block(std::size_t start, std::span<std::uint8_t> in
         return 0;
     }
     if (!twice && state_.context.settings.text("verify") != "reread" &&
-        (has_crc_ || !damage_.can_hide())) {
+        (has_crc_ || !line_quality_.can_hide())) {
         return size;
     }
     Bytes again(into.size());
@@ -185,7 +187,7 @@ bool Downloader::read_once(std::size_t start, std::span<std::uint8_t> into, std:
     const auto outcome = exchange.read(start, into, on_progress);
     unfinished_ = 0;
     if (outcome) {
-        damage_.record(*outcome, into.size());
+        line_quality_.record(*outcome, into.size());
     }
     // The silence may have been a restart whose banner was lost, and the buffer another picture.
     if (!outcome && big_endian(exchange.ask(get_length(state_.address()), 1s).data) != length) {

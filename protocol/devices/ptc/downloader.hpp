@@ -63,7 +63,7 @@ private:
     SpeedUp& speed_up_;
     BlockSizer sizer_;
     std::size_t unfinished_ = 0;
-    LineDamage damage_;
+    LineDamage line_quality_;
     /// Whether the picture being read has a CRC to be checked against.
     bool has_crc_ = false;
 };

@@ -17,9 +17,9 @@ SpeedUp::Device temporary_rates(DriverState& state)
     auto rates = baud_rates();
     std::erase_if(rates, [](int rate) { return rate > 115200; });
     const auto answers = [&state](Duration timeout) {
-        const auto reply = state.exchange.attempt(state.exchange.ping(), timeout);
+        const auto reply = state.exchange.attempt(state.exchange.ping_command(), timeout);
         const auto& version = state.evidence.version;
-        return reply && reply->done && (version.empty() || printable(reply->data) == version);
+        return reply && reply->succeeded && (version.empty() || printable(reply->data) == version);
     };
     return {.rates = rates,
             .request =
@@ -27,7 +27,7 @@ SpeedUp::Device temporary_rates(DriverState& state)
                     const auto reply = state.exchange.attempt(set_baud(state.address(), baud),
                                                               state.channel.allow(100ms));
                     state.channel.pause(state.channel.gap());
-                    return reply && reply->done;
+                    return reply && reply->succeeded;
                 },
             .verify =
                 [&state, answers] {
@@ -67,10 +67,10 @@ PtcCamera::PtcCamera(Context& context)
 {
 }
 
-void PtcCamera::find()
+void PtcCamera::connect()
 {
     const bool is_first = !connector_.has_found();
-    const auto [version, was_booting] = connector_.find();
+    const auto [version, was_booting] = connector_.connect();
     if (is_first || version != state_.evidence.version) {
         state_.evidence = {.version = version, .baud = channel().baud()};
         state_.update_model();
@@ -84,7 +84,7 @@ void PtcCamera::find()
     forget_settings();
     shutter_.forget();
     downloader_.forget();
-    power_.rouse();
+    power_.wake();
     if (!formats().empty()) {
         speed_up();
     }
@@ -101,7 +101,7 @@ void PtcCamera::speed_up()
 
 Fields PtcCamera::open()
 {
-    find();
+    connect();
     const auto& model = state_.model;
     if (formats().empty()) {
         // A picture tells more of the model, on which the speed-up depends.
@@ -129,7 +129,7 @@ Fields PtcCamera::open()
     return info;
 }
 
-bool PtcCamera::remedy(const Error& error)
+bool PtcCamera::try_remedy(const Error& error)
 {
     return (error.kind() == Error::Kind::damaged ||
             dynamic_cast<const Unanswered*>(&error) != nullptr) &&
@@ -165,7 +165,7 @@ Format PtcCamera::measure_size()
                 return *size;
             }
         } catch (const Error& error) {
-            if (!remedy(error)) {
+            if (!try_remedy(error)) {
                 throw;
             }
         }
@@ -175,7 +175,7 @@ Format PtcCamera::measure_size()
 void PtcCamera::configure(const Format& format)
 {
     if (format != formats().front()) {
-        power_.rouse();
+        power_.wake();
         shutter_.resume();
         sizes_.change(format);
     }
@@ -185,7 +185,7 @@ void PtcCamera::reset()
 {
     auto& exchange = state_.exchange;
     const auto reply = exchange.attempt(state_.reset_command(), context().timeout());
-    if (!reply || reply->done) {
+    if (!reply || reply->succeeded) {
         speed_up_.follow_reset();
         exchange.await_banner(now() + boot_time + context().timeout());
         state_.delay_next_picture(settling_time);
@@ -193,7 +193,7 @@ void PtcCamera::reset()
     const auto firmware = state_.model.firmware;
     const bool was_known = !formats().empty();
     settings_lost();
-    find();
+    connect();
     if (was_known && formats().empty()) {
         throw Error{Error::Kind::silent,
                     "The camera on ",
@@ -224,7 +224,7 @@ Picture PtcCamera::take_fresh_picture()
         check_for_restart();
         const auto largest = std::ranges::max(formats(), {}, &Format::pixels);
         const auto frozen = shutter_.take(largest);
-        motion_.note();
+        motion_.poll();
         motion_.suspend();
         if (repeats_.rejects(frozen)) {
             continue;
@@ -238,19 +238,20 @@ Picture PtcCamera::take_fresh_picture()
 
 std::optional<Picture> PtcCamera::capture(bool /*back_to_back*/)
 {
-    power_.rouse();
+    power_.wake();
     Picture picture;
     try {
         picture = take_fresh_picture();
     } catch (const Error& error) {
         const bool has_overflowed = dynamic_cast<const Overflow*>(&error) != nullptr;
-        const auto blame = error.kind() == Error::Kind::damaged
-                               ? compression_.blame(has_overflowed, formats().front())
-                               : std::nullopt;
+        const auto diagnosis = error.kind() == Error::Kind::damaged
+                                   ? compression_.diagnose(has_overflowed, formats().front())
+                                   : std::nullopt;
         // The next call tries again, after the session has sent what a reset has undone.
-        const bool has_remedy = !(blame && has_overflowed) &&
-                                dynamic_cast<const LineNoise*>(&error) == nullptr && remedy(error);
-        throw blame.value_or(has_remedy ? Error{Error::Kind::damaged, error.what()} : error);
+        const bool has_remedy = !(diagnosis && has_overflowed) &&
+                                dynamic_cast<const LineNoise*>(&error) == nullptr &&
+                                try_remedy(error);
+        throw diagnosis.value_or(has_remedy ? Error{Error::Kind::damaged, error.what()} : error);
     }
     no_picture_.succeeded();
     compression_.note_picture(picture.data.size());
@@ -280,7 +281,7 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
 {
     auto& exchange = state_.exchange;
     motion_.follow_settings();
-    if (motion_.note()) {
+    if (motion_.poll()) {
         return;
     }
     // A camera that sleeps sees no motion.
@@ -290,7 +291,7 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
         exchange.read_unsolicited();
         check_for_restart();
     } else if (now() >= check_at) {
-        exchange.ask(exchange.ping());
+        exchange.ask(exchange.ping_command());
     }
 }
 
@@ -305,7 +306,7 @@ void PtcCamera::close()
         return;
     }
     // Over a long link a stop cannot wait for replies, and only leaves the camera time for them.
-    const bool waits = is_raised || !exchange.is_far();
+    const bool waits = is_raised || !exchange.has_long_round_trip();
     const auto send_command = [&](const Bytes& command, Duration needs) {
         if (waits) {
             exchange.attempt(command, channel().allow(needs));

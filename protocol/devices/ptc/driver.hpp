@@ -34,7 +34,7 @@ public:
 
 private:
     /// Finds the camera's rate and version, and forgets what it was told.
-    void find();
+    void connect();
     void forget_settings();
     void speed_up();
     /// Restarts the camera and finds it again.
@@ -48,7 +48,7 @@ private:
     Picture take_fresh_picture();
     /// Answers a failure to get a picture from a camera that is there. Returns false when nothing
     /// is left to try.
-    bool remedy(const Error& error);
+    bool try_remedy(const Error& error);
     void check_for_restart();
 
     DriverState state_;

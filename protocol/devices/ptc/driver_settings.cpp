@@ -8,7 +8,7 @@ namespace serialcam::ptc {
 
 void PtcCamera::apply(const Setting& setting, const Value& value)
 {
-    power_.rouse();
+    power_.wake();
     if (setting.name == "compression") {
         compression_.set(static_cast<int>(number_of(value)));
     } else if (setting.name.starts_with("crop-")) {
@@ -40,7 +40,7 @@ void PtcCamera::commit()
 
 void PtcCamera::set_compression_step(int step)
 {
-    power_.rouse();
+    power_.wake();
     compression_.set_step(step, formats().front());
 }
 

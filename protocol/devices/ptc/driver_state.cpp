@@ -42,8 +42,8 @@ bool DriverState::try_set(ByteView command, Duration needs)
 {
     // A damaged reply looks like a refusal, so ask twice.
     for (int tries = 0; tries < 2; ++tries) {
-        const auto reply = exchange.offer(command, needs, 3);
-        if (!reply || reply->done) {
+        const auto reply = exchange.try_ask(command, needs, 3);
+        if (!reply || reply->succeeded) {
             return reply.has_value();
         }
     }
@@ -72,12 +72,12 @@ void DriverState::require_extended_commands(std::string_view what) const
     }
 }
 
-std::optional<Bytes> DriverState::read(Record record)
+std::optional<Bytes> DriverState::read_record(Record record)
 {
     // A flipped bit in what is read would be written back to flash.
     std::optional<Bytes> last;
     for (int tries = 0; tries < 6; ++tries) {
-        const auto reply = exchange.offer(get_record(address(), record));
+        const auto reply = exchange.try_ask(get_record(address(), record));
         if (!reply) {
             return std::nullopt;
         }
@@ -94,7 +94,7 @@ bool DriverState::update_record(std::string_view what, Record record,
                                 const std::function<void(Bytes&)>& change, const Bytes& otherwise)
 {
     require_extended_commands(what);
-    auto present = read(record);
+    auto present = read_record(record);
     const bool is_readable = present.has_value();
     if (!is_readable && written.contains(record)) {
         present = written[record];
@@ -108,9 +108,9 @@ bool DriverState::update_record(std::string_view what, Record record,
         return false;
     }
     for (int tries = 0; tries < 2; ++tries) {
-        const auto reply = exchange.offer(set_record(address(), record, wanted), flash_time, 1);
+        const auto reply = exchange.try_ask(set_record(address(), record, wanted), flash_time, 1);
         // If only the reply was lost, a second write is not needed.
-        if ((reply && reply->done) || (is_readable && read(record) == wanted)) {
+        if ((reply && reply->succeeded) || (is_readable && read_record(record) == wanted)) {
             written[record] = wanted;
             return true;
         }

@@ -29,7 +29,7 @@ struct DriverState {
     void require_extended_commands(std::string_view what) const;
 
     /// Reads a record until two readings agree. Nothing if the camera lacks it.
-    std::optional<Bytes> read(Record record);
+    std::optional<Bytes> read_record(Record record);
     /// Writes a record, which may be in flash, if `change` makes it differ. Returns whether it did.
     /// A camera that cannot be read starts from what was last written, or from `otherwise`; without
     /// either, it is refused.

@@ -15,14 +15,15 @@ constexpr std::string_view motion_event = "motion";
 
 }  // namespace
 
-Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& which)
+ScanResult Exchange::scan_input(std::initializer_list<ByteView> commands, std::size_t& which)
 {
     // Whatever ends first, or else the reply that is nearest to whole.
-    const auto rank = [](const Heard& heard) {
-        return std::tuple{heard.what == Heard::What::nothing, heard.consumed, heard.missing == 0};
+    const auto rank = [](const ScanResult& heard) {
+        return std::tuple{heard.what == ScanResult::What::nothing, heard.consumed,
+                          heard.missing == 0};
     };
     for (auto& channel = context_.channel;;) {
-        Heard heard;
+        ScanResult heard;
         for (std::size_t i = 0; i < commands.size(); ++i) {
             if (auto one = scan(channel.pending(), std::data(commands)[i]);
                 i == 0 || rank(one) < rank(heard)) {
@@ -31,14 +32,14 @@ Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& whic
             }
         }
         channel.skip(heard.consumed);
-        if (heard.what == Heard::What::banner) {
+        if (heard.what == ScanResult::What::banner) {
             banner_ = true;
             channel.bus_client().pass_on(std::nullopt, as_bytes(banner_end));
-        } else if (heard.what == Heard::What::motion) {
-            motion_ = heard.from == address_ ? heard.sighting : motion_;
-            Bytes mail{heard.sighting.kind, heard.sighting.count};
-            append(mail, as_bytes(motion_event));
-            channel.bus_client().pass_on(static_cast<int>(heard.from), mail);
+        } else if (heard.what == ScanResult::What::motion) {
+            motion_ = heard.from == address_ ? heard.report : motion_;
+            Bytes event{heard.report.kind, heard.report.count};
+            append(event, as_bytes(motion_event));
+            channel.bus_client().pass_on(static_cast<int>(heard.from), event);
         } else {
             return heard;
         }
@@ -48,12 +49,12 @@ Heard Exchange::next(std::initializer_list<ByteView> commands, std::size_t& whic
 void Exchange::read_unsolicited()
 {
     std::size_t none = 0;
-    next({ByteView{}}, none);
-    const auto mail = context_.channel.bus_client().take_events();
-    if (const auto at = find(mail, as_bytes(motion_event)); at >= 2) {
-        motion_ = {mail[*at - 2], mail[*at - 1]};
+    scan_input({ByteView{}}, none);
+    const auto events = context_.channel.bus_client().take_events();
+    if (const auto at = find(events, as_bytes(motion_event)); at >= 2) {
+        motion_ = {events[*at - 2], events[*at - 1]};
     }
-    banner_ = banner_ || find(mail, as_bytes(banner_end));
+    banner_ = banner_ || find(events, as_bytes(banner_end));
 }
 
 void Exchange::read_until_quiet()
@@ -65,7 +66,7 @@ void Exchange::read_until_quiet()
     }
 }
 
-Bytes Exchange::ping() const
+Bytes Exchange::ping_command() const
 {
     return tells_version_.value_or(true) ? get_version(address_) : get_length(address_);
 }
@@ -88,8 +89,8 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
     // Junk keeps the line from falling silent, so there is a deadline and one last look.
     for (bool is_last_look = false;;) {
         std::size_t which = 0;
-        const auto heard = next(commands, which);
-        if (heard.what == Heard::What::reply) {
+        const auto heard = scan_input(commands, which);
+        if (heard.what == ScanResult::What::reply) {
             turnaround_.note_reply();
             return Answer{which, heard.reply};
         }
@@ -123,7 +124,7 @@ std::optional<Reply> Exchange::attempt(ByteView command, Duration timeout)
     return answer ? std::optional{std::move(answer->reply)} : std::nullopt;
 }
 
-std::optional<std::string> Exchange::hail(Duration timeout)
+std::optional<std::string> Exchange::ping(Duration timeout)
 {
     auto& channel = context_.channel;
     const auto version = get_version(address_);
@@ -142,7 +143,8 @@ std::optional<std::string> Exchange::hail(Duration timeout)
             send(length);
         }
         answer = await({version, length}, deadline);
-        if (const auto now = context_.clock.now(); answer && answer->to == 0 && asks_length) {
+        if (const auto now = context_.clock.now();
+            answer && answer->command_index == 0 && asks_length) {
             // Its reply must not pass for a prompt one to the next greeting.
             await({length}, now + spacing + channel.gap() + (now - asked_at) / 4);
         }
@@ -150,7 +152,7 @@ std::optional<std::string> Exchange::hail(Duration timeout)
     if (!answer) {
         return std::nullopt;
     }
-    return answer->to == 0 ? printable(answer->reply.data) : "";
+    return answer->command_index == 0 ? printable(answer->reply.data) : "";
 }
 
 std::optional<Reply> Exchange::push_out_last_byte(ByteView command)
@@ -159,8 +161,9 @@ std::optional<Reply> Exchange::push_out_last_byte(ByteView command)
     auto& channel = context_.channel;
     Bytes whole{channel.pending().begin(), channel.pending().end()};
     const auto length_query = get_length(address_);
-    const auto query =
-        !tells_version_ && std::ranges::equal(command, length_query) ? length_query : ping();
+    const auto query = !tells_version_ && std::ranges::equal(command, length_query)
+                           ? length_query
+                           : ping_command();
     channel.discard();
     channel.send(query);
     const bool is_heard = channel.fill(query.size(), ping_timeout());
@@ -196,13 +199,14 @@ void Exchange::resynchronise()
     for (int tries = 0; tries < 2 * attempts && silences < silence_limit_; ++tries) {
         check_not_restarted();
         const auto heard = counters.bytes.load();
-        if (const auto reply = attempt(ping(), ping_timeout());
-            reply && (reply->done || tells_version_ == false)) {
+        if (const auto reply = attempt(ping_command(), ping_timeout());
+            reply && (reply->succeeded || tells_version_ == false)) {
             drain_input(longest_reply);
             check_not_restarted();
             return;
         }
-        silences += counters.bytes - heard <= ping().size() && sent_at_ >= busy_until_ ? 1 : 0;
+        silences +=
+            counters.bytes - heard <= ping_command().size() && sent_at_ >= busy_until_ ? 1 : 0;
     }
     check_not_restarted();
     throw Error{Error::Kind::silent,        "The camera at address ",
@@ -213,10 +217,10 @@ void Exchange::resynchronise()
 Time Exchange::wake()
 {
     const auto reply = attempt(set_power_save(address_, false), wake_time + context_.timeout());
-    return reply && !reply->done ? context_.clock.now() : sent_at_ + wake_time;
+    return reply && !reply->succeeded ? context_.clock.now() : sent_at_ + wake_time;
 }
 
-std::optional<Reply> Exchange::offer(ByteView command, Duration needs, int tries)
+std::optional<Reply> Exchange::try_ask(ByteView command, Duration needs, int tries)
 {
     for (int wakings = 0; tries > 0;) {
         auto reply = attempt(command, needs + context_.timeout());
@@ -239,7 +243,7 @@ std::optional<Reply> Exchange::offer(ByteView command, Duration needs, int tries
 
 Reply Exchange::ask(ByteView command, Duration needs, int tries)
 {
-    if (auto reply = offer(command, needs, tries)) {
+    if (auto reply = try_ask(command, needs, tries)) {
         return std::move(*reply);
     }
     throw Unanswered{
@@ -257,14 +261,14 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
     const auto reply = attempt(read_buffer(address_, start, count), context_.timeout());
     const auto deadline = context_.clock.now() + context_.timeout() + channel.time_limit(count);
 
-    if (reply && reply->done) {
+    if (reply && reply->succeeded) {
         // A camera starts on this at once. Replies to commands sent ahead may come before it.
         const auto trip = context_.clock.now() - sent_at_ - channel.wire_time(trailer_size);
         channel.timing().record_trip(std::max(trip, Duration{}));
     }
 
     std::size_t got = 0;
-    while (reply && reply->done && got < into.size() && context_.clock.now() < deadline) {
+    while (reply && reply->succeeded && got < into.size() && context_.clock.now() < deadline) {
         const auto before = got;
         got += channel.read(into.subspan(got), channel.gap(),
                             [&](std::size_t more) { on_progress(std::min(before + more, count)); });
@@ -292,7 +296,7 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
         resynchronise();
     }
     // An earlier program left detection on, and it would spoil block after block.
-    if (scan(into.first(got), {}).what == Heard::What::motion) {
+    if (scan(into.first(got), {}).what == ScanResult::What::motion) {
         ask(set_motion_detection(address_, false));
     }
     if (!overran && !ended) {

@@ -29,21 +29,24 @@ public:
     [[nodiscard]] Address address() const { return address_; }
 
     /// Whether the link's round trip is long enough to be worth saving.
-    [[nodiscard]] bool is_far() const { return context_.channel.timing().round_trip() > 40ms; }
+    [[nodiscard]] bool has_long_round_trip() const
+    {
+        return context_.channel.timing().round_trip() > 40ms;
+    }
 
     /// Asks whether a camera is there. Returns its version, or an empty text if it only shows
     /// that it is.
-    std::optional<std::string> hail(Duration timeout);
+    std::optional<std::string> ping(Duration timeout);
     /// Says whether the camera answers the version query, with which it is kept in step.
     void set_tells_version(bool tells) { tells_version_ = tells; }
     /// A question that the camera answers at once, in any state.
-    [[nodiscard]] Bytes ping() const;
+    [[nodiscard]] Bytes ping_command() const;
 
     /// Sends `command` and does not wait. Returns when it will have left.
     Time send(ByteView command);
     struct Answer {
         /// An index into the commands.
-        std::size_t to;
+        std::size_t command_index;
         Reply reply;
     };
     /// The next reply to any of `commands`, or nothing by `deadline`.
@@ -54,7 +57,7 @@ public:
     /// Sends `command` up to `tries` times, and wakes a camera that sleeps. Returns nothing if only
     /// this command goes unanswered. `needs` is the camera's own time.
     /// Throws Error::Kind::silent if the camera is gone or has restarted.
-    std::optional<Reply> offer(ByteView command, Duration needs = {}, int tries = 2);
+    std::optional<Reply> try_ask(ByteView command, Duration needs = {}, int tries = 2);
     /// offer(), for a command that the camera must answer. Throws Unanswered.
     Reply ask(ByteView command, Duration needs = {}, int tries = 4);
     /// Makes sure that no late reply is still to come, which could pass for a later one.
@@ -85,7 +88,7 @@ public:
 
 private:
     /// Sets `which` to the command that the result is about.
-    Heard next(std::initializer_list<ByteView> commands, std::size_t& which);
+    ScanResult scan_input(std::initializer_list<ByteView> commands, std::size_t& which);
     [[nodiscard]] Duration ping_timeout() const;
     std::optional<Reply> push_out_last_byte(ByteView command);
     /// Waits for the end of whatever is being sent, which should take at most `bytes`.

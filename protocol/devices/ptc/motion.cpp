@@ -70,17 +70,17 @@ void Motion::set_detection(bool on)
     state_.context.listener.warn(state_.refusal("motion-detection"));
 }
 
-bool Motion::note()
+bool Motion::poll()
 {
-    const auto sighting = state_.exchange.take_motion();
-    if (sighting && is_wanted()) {
+    const auto report = state_.exchange.take_motion();
+    if (report && is_wanted()) {
         has_seen_ = true;
         const auto& kinds = detector_kinds();
         state_.context.listener.notice(
             "motion", {{"address", static_cast<int>(state_.address())},
-                       {"kind", kinds[sighting->kind < kinds.size() ? sighting->kind : 0].name},
-                       {"count", int{sighting->count}}});
-    } else if (sighting) {
+                       {"kind", kinds[report->kind < kinds.size() ? report->kind : 0].name},
+                       {"count", int{report->count}}});
+    } else if (report) {
         sent_.detecting = true;  // An earlier program left it on.
     }
     return has_seen_;
@@ -88,7 +88,7 @@ bool Motion::note()
 
 bool Motion::take()
 {
-    note();
+    poll();
     return std::exchange(has_seen_, false);
 }
 

@@ -22,7 +22,7 @@ public:
     [[nodiscard]] bool is_on() const { return sent_.detecting; }
 
     /// Posts `serialcam-motion` for a report. Returns whether one has come that is not yet taken.
-    bool note();
+    bool poll();
     bool take();
 
 private:
@@ -33,7 +33,7 @@ private:
     DriverState& state_;
     bool has_seen_ = false;
     /// What the camera has been told since it was found.
-    struct Told {
+    struct SentState {
         bool refused = false;
         bool routed = false;
         bool detecting = false;

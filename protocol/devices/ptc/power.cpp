@@ -17,7 +17,7 @@ Time Power::sleep_or_wake(Time due)
     const auto wake_at =
         due == never ? never : due - state_.channel.allow(Exchange::wake_time + 100ms);
     if (may_be_asleep_ && (!is_wanted || state_.now() >= wake_at)) {
-        wake();
+        send_wake();
     }
     if (may_be_asleep_) {
         return wake_at;
@@ -39,18 +39,18 @@ Time Power::sleep_or_wake(Time due)
     return never;
 }
 
-void Power::wake()
+void Power::send_wake()
 {
     // A VC0706 does not say that it is asleep, so a lost command would go unnoticed.
-    state_.exchange.offer(set_power_save(state_.address(), false), Exchange::wake_time);
+    state_.exchange.try_ask(set_power_save(state_.address(), false), Exchange::wake_time);
     ready_at_ = state_.exchange.sent_at() + Exchange::wake_time;
     may_be_asleep_ = false;
 }
 
-void Power::rouse()
+void Power::wake()
 {
     if (may_be_asleep_) {
-        wake();
+        send_wake();
     }
     if (ready_at_ > state_.now()) {
         state_.channel.yield();

@@ -13,11 +13,11 @@ public:
     /// Sleeps or wakes the camera, which is not needed before `due`. Returns when to call again.
     Time sleep_or_wake(Time due);
     /// Returns once the camera can be used.
-    void rouse();
+    void wake();
     [[nodiscard]] bool may_be_asleep() const { return may_be_asleep_; }
 
 private:
-    void wake();
+    void send_wake();
 
     DriverState& state_;
     bool may_be_asleep_ = false;

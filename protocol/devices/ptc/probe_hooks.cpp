@@ -17,7 +17,7 @@ bool answers_ping(Context& context, int number, Duration timeout)
     // A board of another kind that is still starting should hear as little as possible, so the
     // rare units wait until it has had its turn.
     if (context.clock.now() >= context.channel.opened_at() + boot_time) {
-        return exchange.hail(timeout).has_value();
+        return exchange.ping(timeout).has_value();
     }
     // The bare word `error` may be meant for an earlier greeting, but is a PTC camera's all the
     // same.

@@ -124,7 +124,7 @@ void Provision::check_rate(int baud) const
 void Provision::check_address_is_free(Address address)
 {
     for (int tries = 0; tries < 2; ++tries) {
-        if (Exchange{context_, address}.hail(context_.timeout())) {
+        if (Exchange{context_, address}.ping(context_.timeout())) {
             throw Error{Error::Kind::refused,
                         concat("Another camera on ", context_.channel.name(), " has address ",
                                static_cast<int>(address),
@@ -211,7 +211,7 @@ bool Provision::answers(Address address)
     Exchange exchange{context_, address};
     for (int tries = 0; tries < 3; ++tries) {
         // A refusal may be the work of garbage, from a rate that is nearly right.
-        const auto version = exchange.hail(context_.timeout());
+        const auto version = exchange.ping(context_.timeout());
         if (version && (!version->empty() || model_.firmware == "unknown")) {
             return true;
         }

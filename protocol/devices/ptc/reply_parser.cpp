@@ -27,7 +27,7 @@ Match match(ByteView input, ByteView pattern)
 }
 
 /// Later firmware has no status byte: a length, the command's first argument again, and the rest.
-Heard read_later_reply(ByteView input, ByteView command)
+ScanResult read_later_reply(ByteView input, ByteView command)
 {
     constexpr std::size_t longest = 32;
     const auto opcode = command[2];
@@ -37,7 +37,7 @@ Heard read_later_reply(ByteView input, ByteView command)
     // An older unit's refusal has a status where the length should be.
     if (input[3] == 0 || input[3] > longest || (opcode != grey && input[4] != command[4]) ||
         (opcode == grey && input[3] != 1) || (opcode == light_sensor && input[3] != 2)) {
-        return {.what = Heard::What::reply, .consumed = 5};
+        return {.what = ScanResult::What::reply, .consumed = 5};
     }
     const std::size_t length = 4 + input[3];
     if (input.size() < length) {
@@ -47,14 +47,14 @@ Heard read_later_reply(ByteView input, ByteView command)
     const bool ends_in_status = opcode == grey || opcode == write_configuration ||
                                 (opcode == crop && command[4] == 1) ||
                                 (opcode == imaging && command[5] == 1);
-    return {
-        .what = Heard::What::reply,
-        .consumed = length,
-        .reply = {.done = !ends_in_status || data.back() == 0, .data = {data.begin(), data.end()}}};
+    return {.what = ScanResult::What::reply,
+            .consumed = length,
+            .reply = {.succeeded = !ends_in_status || data.back() == 0,
+                      .data = {data.begin(), data.end()}}};
 }
 
 /// `input` starts with the three bytes that open a reply to `command`.
-Heard read_reply(ByteView input, ByteView command)
+ScanResult read_reply(ByteView input, ByteView command)
 {
     const auto opcode = command[2];
     if (opcode >= crop && command.size() > (opcode == imaging ? 5 : 4)) {
@@ -73,19 +73,19 @@ Heard read_reply(ByteView input, ByteView command)
         return {.missing = has_data && input.size() < 5 ? 0 : length - input.size()};
     }
     const auto status = input[3];
-    Reply reply{.done = status == 0};
+    Reply reply{.succeeded = status == 0};
     if (has_data) {
         reply.data.assign(input.begin() + 5, input.begin() + static_cast<std::ptrdiff_t>(length));
     } else if (opcode == overlay || writes_to(command, picture_size)) {
-        reply.done = status <= 1;
+        reply.succeeded = status <= 1;
     } else if (opcode == frame_control || opcode == read_frame || opcode == power) {
-        reply.done = status == 0 && input[4] == 0;
+        reply.succeeded = status == 0 && input[4] == 0;
     }
-    return {.what = Heard::What::reply, .consumed = length, .reply = reply};
+    return {.what = ScanResult::What::reply, .consumed = length, .reply = reply};
 }
 
 /// What starts at the first byte of `input`; nothing at all if that byte is junk.
-std::optional<Heard> recognise(ByteView input, ByteView command)
+std::optional<ScanResult> recognise(ByteView input, ByteView command)
 {
     const auto first = input[0];
     if (first != reply_mark && first != command_mark && first != 'e' && first != banner_end[0]) {
@@ -99,50 +99,51 @@ std::optional<Heard> recognise(ByteView input, ByteView command)
     };
     if (!command.empty()) {
         if (starts(command)) {
-            return Heard{.consumed = command.size()};
+            return ScanResult{.consumed = command.size()};
         }
         if (starts(std::array{reply_mark, command[1], command[2]})) {
             return read_reply(input, command);
         }
         if (starts(std::array<std::uint8_t, 5>{reply_mark, command[1], power, 0, unable})) {
-            return Heard{.what = Heard::What::reply, .consumed = 5, .reply = {.asleep = true}};
+            return ScanResult{
+                .what = ScanResult::What::reply, .consumed = 5, .reply = {.asleep = true}};
         }
         // Without its last letter, which a unit may hold back.
         if (const auto word = as_bytes("erro"); starts(word)) {
-            return Heard{.what = Heard::What::reply, .consumed = word.size()};
+            return ScanResult{.what = ScanResult::What::reply, .consumed = word.size()};
         }
     }
     if (const auto words = as_bytes(banner_end); starts(words)) {
-        return Heard{.what = Heard::What::banner, .consumed = words.size()};
+        return ScanResult{.what = ScanResult::What::banner, .consumed = words.size()};
     }
     const std::uint8_t from = input.size() > 1 ? input[1] : 0;
     // The byte after a plain report differs between firmwares, and is passed over as junk.
     if (starts(std::array<std::uint8_t, 4>{reply_mark, from, motion_report, 0})) {
-        return Heard{.what = Heard::What::motion, .consumed = 4, .from = Address{from}};
+        return ScanResult{.what = ScanResult::What::motion, .consumed = 4, .from = Address{from}};
     }
     for (const auto& opening : {Bytes{reply_mark, from, motion_report, 3},
                                 Bytes{reply_mark, from, detector_report, 4, 2}}) {
         if (const auto at = opening.size(); starts(opening)) {
-            return input.size() < at + 3 ? Heard{}
-                                         : Heard{.what = Heard::What::motion,
-                                                 .consumed = at + 3,
-                                                 .from = Address{from},
-                                                 .sighting = {input[at], input[at + 2]}};
+            return input.size() < at + 3 ? ScanResult{}
+                                         : ScanResult{.what = ScanResult::What::motion,
+                                                      .consumed = at + 3,
+                                                      .from = Address{from},
+                                                      .report = {input[at], input[at + 2]}};
         }
     }
-    return undecided ? std::optional{Heard{}} : std::nullopt;
+    return undecided ? std::optional{ScanResult{}} : std::nullopt;
 }
 
 }  // namespace
 
-Heard scan(ByteView input, ByteView command)
+ScanResult scan(ByteView input, ByteView command)
 {
     std::size_t at = 0;
     while (at < input.size()) {
         auto heard = recognise(input.subspan(at), command);
         if (!heard) {
             ++at;
-        } else if (heard->what == Heard::What::nothing && heard->consumed > 0) {
+        } else if (heard->what == ScanResult::What::nothing && heard->consumed > 0) {
             at += heard->consumed;
         } else {
             heard->consumed += at;

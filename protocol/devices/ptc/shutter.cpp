@@ -20,22 +20,22 @@ Duration Shutter::CommandTiming::needs() const
     return measured ? 2 * *measured + 100ms : initial;
 }
 
-Reply Shutter::ask(ByteView command, CommandTiming& pace, bool& was_sent_once)
+Reply Shutter::timed_ask(ByteView command, CommandTiming& timing, bool& was_sent_once)
 {
     auto& exchange = state_.exchange;
-    auto reply = exchange.offer(command, pace.needs(), 1);
+    auto reply = exchange.try_ask(command, timing.needs(), 1);
     if (!reply) {
         was_sent_once = false;
-        reply = exchange.offer(command, pace.needs(), 1);
+        reply = exchange.try_ask(command, timing.needs(), 1);
     }
     if (!reply) {
-        reply = exchange.ask(command, std::max(pace.initial, pace.needs()), 2);
+        reply = exchange.ask(command, std::max(timing.initial, timing.needs()), 2);
     }
-    if (reply->done) {
+    if (reply->succeeded) {
         // A small excess is the link's jitter. One late reply fades away.
         const auto trip = state_.channel.timing().round_trip();
         const auto own = state_.now() - exchange.sent_at() - trip;
-        pace.measured = std::max(own > trip / 4 ? own : 0s, pace.usual() / 2);
+        timing.measured = std::max(own > trip / 4 ? own : 0s, timing.usual() / 2);
     }
     return *reply;
 }
@@ -52,13 +52,14 @@ void Shutter::resume()
     }
     // The datasheet's code is only a guess, which a unit may turn down or pass over.
     for (int tries = 1; resume_method.uses_datasheet_code && !takes_datasheet_resume_; ++tries) {
-        const auto reply = state_.exchange.offer(resume_command(), resume_timing_.needs());
-        takes_datasheet_resume_ = reply && reply->done;
-        resume_method.uses_datasheet_code = reply && (reply->done || tries < 6);
+        const auto reply = state_.exchange.try_ask(resume_command(), resume_timing_.needs());
+        takes_datasheet_resume_ = reply && reply->succeeded;
+        resume_method.uses_datasheet_code = reply && (reply->succeeded || tries < 6);
     }
     try {
         bool was_sent_once = true;
-        frozen_ = !skips_resume_ && !ask(resume_command(), resume_timing_, was_sent_once).done;
+        frozen_ =
+            !skips_resume_ && !timed_ask(resume_command(), resume_timing_, was_sent_once).succeeded;
     } catch (const Unanswered&) {
         if (state_.model.family != Family::megapixel || resume_timing_.measured) {
             throw;
@@ -83,11 +84,12 @@ Time Shutter::freeze()
         channel.pause_until(resumed_at_ + resume_method.pause);
         // If it took several tries, nobody knows which one froze the picture.
         bool was_sent_once = true;
-        const bool done = ask(ptc::freeze(state_.address()), freeze_timing_, was_sent_once).done;
-        if (done && was_sent_once) {
+        const bool succeeded =
+            timed_ask(ptc::freeze(state_.address()), freeze_timing_, was_sent_once).succeeded;
+        if (succeeded && was_sent_once) {
             return state_.exchange.sent_at();
         }
-        channel.pause(done ? 0ms : 50ms);
+        channel.pause(succeeded ? 0ms : 50ms);
     }
     throw state_.damaged("fails to take a picture");
 }
@@ -115,13 +117,13 @@ FrozenPicture Shutter::query_length(const Format& largest)
     for (Duration pause = 5ms;; pause = std::min<Duration>(pause * 3 / 2, 100ms)) {
         const bool is_last = state_.now() >= deadline;
         bool was_sent_once = true;
-        const auto reply = ask(length_command(), length_timing_, was_sent_once);
+        const auto reply = timed_ask(length_command(), length_timing_, was_sent_once);
         if (auto frozen = parse_length(reply); frozen.length != 0) {
             check_jpeg_length(state_.channel, largest, frozen.length);
             return frozen;
         }
         if (is_last) {
-            uses_crc_ = uses_crc_ && reply.done;
+            uses_crc_ = uses_crc_ && reply.succeeded;
             throw state_.damaged("has no picture in its frame buffer");
         }
         state_.channel.pause(pause);
@@ -196,12 +198,12 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
         if (!answer && missing_acks > 0) {
             exchange.resynchronise();
         }
-        if (!answer || (answer->to == 1 && missing_acks > 0)) {
+        if (!answer || (answer->command_index == 1 && missing_acks > 0)) {
             break;
         }
-        if (answer->to == 0 && missing_acks > 0) {
+        if (answer->command_index == 0 && missing_acks > 0) {
             --missing_acks;
-            is_refused = is_refused || !answer->reply.done;
+            is_refused = is_refused || !answer->reply.succeeded;
         } else {
             frozen = parse_length(answer->reply);
             zeros += frozen.length == 0 ? 1 : 0;
@@ -227,9 +229,9 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
 FrozenPicture Shutter::take(const Format& largest)
 {
     const auto trip = state_.channel.timing().round_trip();
-    const bool is_far = state_.exchange.is_far();
+    const bool is_slow_link = state_.exchange.has_long_round_trip();
     std::optional<FrozenPicture> frozen;
-    if (is_far && freeze_timing_.measured && margin_.value_or(0s) < trip) {
+    if (is_slow_link && freeze_timing_.measured && margin_.value_or(0s) < trip) {
         margin_ = margin_.value_or(trip / 5);
         frozen = take_pipelined();
     }
@@ -238,7 +240,7 @@ FrozenPicture Shutter::take(const Format& largest)
         frozen = query_length(largest);
     }
     check_jpeg_length(state_.channel, largest, frozen->length);
-    frozen->exposed_at = asked_at + (is_far ? trip / 2 : 0s);
+    frozen->exposed_at = asked_at + (is_slow_link ? trip / 2 : 0s);
     return *frozen;
 }
 

@@ -51,7 +51,7 @@ private:
     };
 
     /// `is_sure` turns false if the command had to be sent again.
-    Reply ask(ByteView command, CommandTiming& pace, bool& was_sent_once);
+    Reply timed_ask(ByteView command, CommandTiming& timing, bool& was_sent_once);
     Time freeze();
     /// Returns nothing if a command was lost, and a length of 0 if only that is missing.
     std::optional<FrozenPicture> take_pipelined();

@@ -13,7 +13,7 @@ constexpr std::string_view live_remedy = "live size";
 
 }  // namespace
 
-Sizes::Sizes(DriverState& state, Camera callbacks)
+Sizes::Sizes(DriverState& state, Callbacks callbacks)
     : state_{state}, callbacks_{std::move(callbacks)},
       ladder_{state.context,
               "size-not-taken",
@@ -145,9 +145,9 @@ void Sizes::store()
                : std::nullopt;
     has_stored_ = true;
     has_sent_live_ = false;
-    if (!stored || !stored->done || stored->data != Bytes{wanted}) {
-        const auto reply = exchange.offer(store_size(state_.address(), wanted), flash_time, 3);
-        if (!reply || !reply->done) {
+    if (!stored || !stored->succeeded || stored->data != Bytes{wanted}) {
+        const auto reply = exchange.try_ask(store_size(state_.address(), wanted), flash_time, 3);
+        if (!reply || !reply->succeeded) {
             target_.stored_code.reset();
             has_stored_ = false;
             return;

@@ -9,7 +9,7 @@ namespace serialcam::ptc {
 /// The size of the camera's pictures: which is in force, how it is changed, and the crop.
 class Sizes {
 public:
-    struct Camera {
+    struct Callbacks {
         /// Takes a picture and returns its size, which is the only sure witness.
         std::function<Format()> measure_size;
         std::function<void()> reset;
@@ -17,7 +17,7 @@ public:
         std::function<void()> on_restart;
     };
 
-    Sizes(DriverState& state, Camera callbacks);
+    Sizes(DriverState& state, Callbacks callbacks);
 
     /// The size in force comes first. Empty until learn().
     [[nodiscard]] const std::vector<Format>& formats() const { return formats_; }
@@ -49,7 +49,7 @@ private:
     bool send_crop();
 
     DriverState& state_;
-    Camera callbacks_;
+    Callbacks callbacks_;
     Ladder ladder_;
     std::vector<Format> formats_;
     /// Of the change in progress, or else of the last.

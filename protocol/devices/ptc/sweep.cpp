@@ -39,9 +39,9 @@ std::set<int> senders_in(ByteView heard, const std::vector<int>& addresses)
     for (const int address : addresses) {
         const auto question = get_version(to_address(address));
         auto rest = heard;
-        for (auto next = scan(rest, question); next.what != Heard::What::nothing;
+        for (auto next = scan(rest, question); next.what != ScanResult::What::nothing;
              next = scan(rest, question)) {
-            if (next.reply.done) {
+            if (next.reply.succeeded) {
                 found.insert(address);
             }
             rest = rest.subspan(next.consumed);
@@ -107,14 +107,14 @@ std::optional<int> query_lone_address(Context& context, const std::vector<int>& 
 {
     auto& channel = context.channel;
     Exchange exchange{context, Address{0xFF}};
-    const auto ask = [&](Duration timeout) -> std::optional<int> {
+    const auto query = [&](Duration timeout) -> std::optional<int> {
         const auto reply = exchange.attempt(get_lone_address(), channel.allow(timeout));
         return reply && reply->data.size() == 2 ? std::optional{reply->data[1]} : std::nullopt;
     };
     for (const int rate : channel.controls_line() ? rates : std::vector{channel.known_baud()}) {
         // Twice, since the answers of several cameras can collide into any address.
-        if (const auto address = try_probe_rate(channel, rate) ? ask(20ms) : std::nullopt;
-            address && ask(200ms) == address) {
+        if (const auto address = try_probe_rate(channel, rate) ? query(20ms) : std::nullopt;
+            address && query(200ms) == address) {
             return address;
         }
     }

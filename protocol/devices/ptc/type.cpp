@@ -119,21 +119,21 @@ bool lacks(const Fields& info, const Setting& setting)
     return is_picture_control(setting) && !value_of<bool>(info, "has-picture-controls");
 }
 
-Advice advise(const ProbeResult& state)
+Advice advise(const ProbeResult& result)
 {
-    if (!value_of<bool>(state.info, "has-speed-up")) {
-        if (value_of<bool>(state.info, "has-live-size")) {
+    if (!value_of<bool>(result.info, "has-speed-up")) {
+        if (value_of<bool>(result.info, "has-live-size")) {
             return {};  // It may be a LinkSprite 2MP, whose rate we leave alone.
         }
-        return {.faster = state.baud >= 921600 ? ""
-                                               : "'serialcam provision' can store a higher rate, "
-                                                 "where the interface carries one."};
+        return {.faster = result.baud >= 921600 ? ""
+                                                : "'serialcam provision' can store a higher rate, "
+                                                  "where the interface carries one."};
     }
-    if (state.baud == 0 || state.baud >= 115200) {
+    if (result.baud == 0 || result.baud >= 115200) {
         return {};
     }
     return {.faster =
-                concat("max-baud=115200 makes transfers ", 115200 / state.baud,
+                concat("max-baud=115200 makes transfers ", 115200 / result.baud,
                        " times as fast. Some owners report cameras disabled by a change of rate.")};
 }
 

@@ -254,7 +254,7 @@ Bytes set_record(Address address, Record record, ByteView fields)
 std::optional<Bytes> fields_of(Record record, const Reply& reply)
 {
     const auto form = form_of(record);
-    if (!reply.done || !starts_with(reply.data, form.read_key) ||
+    if (!reply.succeeded || !starts_with(reply.data, form.read_key) ||
         reply.data.size() < form.read_key.size() + form.size) {
         return std::nullopt;
     }

@@ -79,7 +79,7 @@ std::uint16_t crc_of(ByteView bytes);
 std::array<std::uint8_t, 5> data_frame(Address address);
 
 struct Reply {
-    bool done = false;
+    bool succeeded = false;
     Bytes data{};
     /// The camera turned the command down because it is saving power.
     bool asleep = false;
@@ -97,7 +97,7 @@ struct MotionReport {
 };
 
 /// The first thing of note in a stretch of input.
-struct Heard {
+struct ScanResult {
     enum class What {
         nothing,  ///< Only junk or our own echo so far.
         reply,    ///< The answer to the command, which may be the word `error`.
@@ -113,11 +113,11 @@ struct Heard {
     Reply reply{};
     /// Who saw the motion.
     Address from{};
-    MotionReport sighting{};
+    MotionReport report{};
 };
 
 /// Looks for the reply to `command`, whose shape depends on the command. With no command it looks
 /// only for what a camera says unasked.
-Heard scan(ByteView input, ByteView command);
+ScanResult scan(ByteView input, ByteView command);
 
 }  // namespace serialcam::ptc

@@ -63,9 +63,9 @@ void give_replies_to_their_commands(std::vector<Entry>& entries)
                 continue;
             }
             auto* const owner = owner_of(bytes, waiting);
-            const auto heard = owner != nullptr ? scan(bytes, owner->command) : Heard{};
+            const auto heard = owner != nullptr ? scan(bytes, owner->command) : ScanResult{};
             const auto following = entry + 1;
-            if (owner != nullptr && heard.what == Heard::What::nothing &&
+            if (owner != nullptr && heard.what == ScanResult::What::nothing &&
                 following != entries.end() && following->command[2] != code::version) {
                 // The next command was sent in the middle of this reply.
                 sim::Answer rest;
@@ -76,7 +76,7 @@ void give_replies_to_their_commands(std::vector<Entry>& entries)
                 break;
             }
             if (owner == nullptr || owner == &*entry || owner->kind == Kind::read ||
-                heard.what != Heard::What::reply) {
+                heard.what != ScanResult::What::reply) {
                 waiting.clear();
                 break;
             }
@@ -91,14 +91,14 @@ void note_outcome(Entry& entry, Exposure& exposure)
     const auto bytes = entry.answer.bytes();
     auto rest = ByteView{bytes};
     auto heard = scan(rest, entry.command);
-    for (; heard.what == Heard::What::motion; heard = scan(rest, entry.command)) {
+    for (; heard.what == ScanResult::What::motion; heard = scan(rest, entry.command)) {
         rest = rest.subspan(heard.consumed);
     }
     exposure.was_read = exposure.was_read || entry.kind == Kind::read;
     const auto end = bytes.size() - rest.size() + heard.consumed;
     const auto opening =
         find(rest, std::array{code::reply_mark, entry.command[1], entry.command[2]});
-    if (heard.what != Heard::What::reply || !heard.reply.done || !opening) {
+    if (heard.what != ScanResult::What::reply || !heard.reply.succeeded || !opening) {
         return;
     }
     const auto begin = bytes.size() - rest.size() + *opening;

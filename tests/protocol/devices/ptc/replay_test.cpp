@@ -93,7 +93,7 @@ TEST_F(PtcReplay, AHostThatReadsOtherBlocksGetsThePicturesAndTheDamage)
         EXPECT_TRUE(starts_with(picture, expected));
     }
     EXPECT_GT(damaged, 0);
-    EXPECT_FALSE(exchange.ask(hex("56 00 3A 02 01 01")).done);
+    EXPECT_FALSE(exchange.ask(hex("56 00 3A 02 01 01")).succeeded);
     EXPECT_TRUE(
         contains(error_of([&] { exchange.ask(hex("56 00 36 01 00")); }).what(), "has ended"));
 }

@@ -14,8 +14,8 @@ void expect_exchange(const Bytes& command, std::string_view sent, std::string_vi
 {
     EXPECT_EQ(to_hex(command), sent);
     const auto heard = scan(hex(reply), hex(sent));
-    EXPECT_EQ(heard.what, Heard::What::reply) << reply;
-    EXPECT_TRUE(heard.reply.done) << reply;
+    EXPECT_EQ(heard.what, ScanResult::What::reply) << reply;
+    EXPECT_TRUE(heard.reply.succeeded) << reply;
 }
 
 TEST(PtcWire, Version)
@@ -32,7 +32,7 @@ TEST(PtcWire, ResetAndBanner)
     expect_exchange(reset(Address{2}, Family::megapixel), "56 02 26 00", "76 02 26 00");
     const auto banner =
         as_bytes("Version:PTC1M3 1.05(AR) MEID_Num:00 ImageWidth:1280,ImageHeight:960 Init end");
-    EXPECT_EQ(scan(banner, {}).what, Heard::What::banner);
+    EXPECT_EQ(scan(banner, {}).what, ScanResult::What::banner);
 }
 
 TEST(PtcWire, CaptureLengthReadAndResume)
@@ -47,7 +47,7 @@ TEST(PtcWire, CaptureLengthReadAndResume)
     EXPECT_EQ(to_hex(read_buffer(first, 0x1208, 0x200)),
               "56 00 32 0C 00 0A 00 00 12 08 00 00 02 00 00 FF");
     EXPECT_EQ(to_hex(data_frame(first)), "76 00 32 00 00");
-    EXPECT_FALSE(scan(hex("76 00 36 00 0E"), freeze(first)).reply.done);
+    EXPECT_FALSE(scan(hex("76 00 36 00 0E"), freeze(first)).reply.succeeded);
 }
 
 TEST(PtcWire, Sizes)
@@ -98,7 +98,7 @@ TEST(PtcWire, Motion)
                     "76 00 31 00 00");
     EXPECT_EQ(to_hex(route_motion_to_uart(first)), "56 00 42 03 00 01 01");
     for (const auto* const report : {"76 00 39 00 00", "76 00 39 00 07", "76 00 39 03 01 02 03"}) {
-        EXPECT_EQ(scan(hex(report), freeze(first)).what, Heard::What::motion) << report;
+        EXPECT_EQ(scan(hex(report), freeze(first)).what, ScanResult::What::motion) << report;
     }
 }
 
@@ -127,10 +127,10 @@ TEST(PtcWire, CommandsBeyondTheManuals)
     expect_exchange(exposure, "56 00 93 04 01 01 05 4B", "76 00 93 03 01 01 00");
     for (const auto* const refusal : {"76 00 93 03 01 01 01", "76 00 93 03 00", "76 00 3E 00 0E"}) {
         const auto heard = scan(hex(refusal), exposure);
-        EXPECT_EQ(heard.what, Heard::What::reply) << refusal;
-        EXPECT_FALSE(heard.reply.done) << refusal;
+        EXPECT_EQ(heard.what, ScanResult::What::reply) << refusal;
+        EXPECT_FALSE(heard.reply.succeeded) << refusal;
     }
-    EXPECT_EQ(scan(hex("76 00 39 03 01 00 05"), {}).sighting.count, 5);
+    EXPECT_EQ(scan(hex("76 00 39 03 01 00 05"), {}).report.count, 5);
     // The check value of CRC-16/Modbus.
     EXPECT_EQ(crc_of(as_bytes("123456789")), 0x4B37);
 }
@@ -138,8 +138,8 @@ TEST(PtcWire, CommandsBeyondTheManuals)
 TEST(PtcWire, TheWordErrorIsARefusal)
 {
     const auto heard = scan(hex("65 72 72 6F 72"), set_light(first, true));
-    EXPECT_EQ(heard.what, Heard::What::reply);
-    EXPECT_FALSE(heard.reply.done);
+    EXPECT_EQ(heard.what, ScanResult::What::reply);
+    EXPECT_FALSE(heard.reply.succeeded);
 }
 
 TEST(PtcWire, JunkEchoesAndOtherAddressesArePassedOver)
@@ -150,9 +150,9 @@ TEST(PtcWire, JunkEchoesAndOtherAddressesArePassedOver)
     auto input = hex("00 76");
     append(input, command);
     append(input, hex("76 01 86 01 00"));
-    EXPECT_EQ(scan(input, command).what, Heard::What::nothing);
+    EXPECT_EQ(scan(input, command).what, ScanResult::What::nothing);
     append(input, hex("76 00 86 01 00"));
-    EXPECT_TRUE(scan(input, command).reply.done);
+    EXPECT_TRUE(scan(input, command).reply.succeeded);
     EXPECT_EQ(scan(input, command).consumed, input.size());
 }
 
