@@ -28,17 +28,17 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         require(parsed.payload.size() <= parsed.consumed, "a payload lies in what is consumed");
         rest = rest.subspan(parsed.consumed);
         arrived -= parsed.consumed;
-        if (parsed.what == ParseResult::What::header) {
+        if (parsed.kind == ParseResult::Kind::header) {
             announced = parsed.length;
-        } else if (parsed.what == ParseResult::What::picture) {
+        } else if (parsed.kind == ParseResult::Kind::picture) {
             require(parsed.payload.size() == announced, "a picture is as long as announced");
-        } else if (parsed.what == ParseResult::What::reply) {
+        } else if (parsed.kind == ParseResult::Kind::reply) {
             date_of(parsed.payload);
-        } else if (parsed.what == ParseResult::What::incomplete) {
+        } else if (parsed.kind == ParseResult::Kind::incomplete) {
             require(!ended && parsed.missing > 0, "it waits only for what can come");
             ended = arrived == rest.size();
             arrived = std::min(arrived + stride, rest.size());
-        } else if (parsed.what == ParseResult::What::silence) {
+        } else if (parsed.kind == ParseResult::Kind::silence) {
             require(rest.empty(), "silence leaves nothing over");
             return 0;
         }

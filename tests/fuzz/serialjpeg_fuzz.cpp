@@ -25,7 +25,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         sender_log.hear(bytes);
         extractor.feed({bytes});
         while (auto found = extractor.next(at + stride < size ? line_state : LineState::stopped)) {
-            if (auto& jpeg = found->picture.data; found->what == ScanResult::What::picture) {
+            if (auto& jpeg = found->picture.data; found->kind == ScanResult::Kind::picture) {
                 require(found->encoding != "binary" || find(stream, jpeg), "a picture was sent");
                 const auto header = trim_and_check_jpeg(jpeg);
                 require(header && header->format() == found->picture.format, "a picture is whole");

@@ -35,9 +35,9 @@ bool resembles_picture(ByteView bytes)
 
 }  // namespace
 
-Capabilities Connector::find()
+Capabilities Connector::connect()
 {
-    exchange_.forget();
+    exchange_.begin_connecting();
     pings_ = 0;
     text_since_.reset();
     late_until_ = {};

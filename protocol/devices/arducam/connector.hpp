@@ -15,7 +15,7 @@ public:
     {
     }
 
-    Capabilities find();
+    Capabilities connect();
     /// When the board first answered.
     [[nodiscard]] Time answered_at() const { return answered_at_; }
 

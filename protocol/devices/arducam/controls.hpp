@@ -43,7 +43,7 @@ private:
     bool automatic_ = true;
     bool has_warned_of_gain_ = false;
 
-    struct Told {
+    struct SentValues {
         std::optional<bool> automatic;
         std::optional<std::int64_t> quality;
         bool focus_prepared = false;

@@ -24,7 +24,7 @@ Fields MegaCamera::open()
         }
         controls_.emplace(context(), *transport_, state_);
     }
-    auto capabilities = transport_->find();
+    auto capabilities = transport_->connect();
     // What pictures have shown of this camera's sizes still holds.
     if (capabilities.sensor == state_.capabilities.sensor &&
         capabilities.id == state_.capabilities.id &&
@@ -90,7 +90,7 @@ std::optional<Picture> MegaCamera::capture(bool back_to_back)
 {
     await_white_balance();
     try {
-        const auto contents = transport_->take(*format_, back_to_back);
+        const auto contents = transport_->capture(*format_, back_to_back);
         Picture picture{.format = *format_,
                         .data = unpack(channel(), *format_, contents.fifo),
                         .exposed_at = contents.exposed_at};

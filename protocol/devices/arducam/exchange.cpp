@@ -9,7 +9,7 @@
 namespace serialcam::arducam {
 namespace {
 
-using enum ParseResult::What;
+using enum ParseResult::Kind;
 
 /// The firmware's 5 ms between noticing a command and emptying its input, with a margin.
 constexpr Duration reading_time = 12ms;
@@ -27,7 +27,7 @@ constexpr Duration closing_time = 150ms;
 
 }  // namespace
 
-void Exchange::forget()
+void Exchange::begin_connecting()
 {
     is_connected_ = false;
     spacing_ = reading_time;
@@ -44,7 +44,7 @@ void Exchange::forget()
 void Exchange::finish_connecting(BoardQuery ready_query, bool is_esp_idf)
 {
     spacing_ = is_esp_idf ? gathering_time : reading_time;
-    echo_ = ready_query;
+    ready_query_ = ready_query;
     is_connected_ = true;
     longest_busy_ = longest_exposure;  // Another program may have left it streaming with any.
     end_stream();
@@ -92,16 +92,16 @@ bool Exchange::await_start(Time deadline)
     return !starting_since_;
 }
 
-void Exchange::note(const ParseResult& parsed)
+void Exchange::track_board_state(const ParseResult& parsed)
 {
     // Damage to a frame's header can bare one reply, but not several in a row.
-    if (parsed.what == unframed_info && !is_connected_ && ++unframed_replies_ == 3) {
+    if (parsed.kind == unframed_info && !is_connected_ && ++unframed_replies_ == 3) {
         throw Error{Error::Kind::wrong_device, "The board on ", channel().name(),
                     " runs Arducam Mega SDK 1 or the MSP430 or Microchip port, whose framing is "
                     "not supported. "
                     "Load the full_featured example of SDK 2 or later."};
     }
-    if (parsed.what != reply) {
+    if (parsed.kind != reply) {
         return;
     }
     unframed_replies_ = 0;
@@ -121,8 +121,8 @@ ParseResult Exchange::scan(bool ended)
 {
     const auto parsed = parser_.scan(channel().pending(), ended);
     channel().skip(parsed.consumed);
-    note(parsed);
-    if (parsed.what == picture && state_ == State::taking_picture) {
+    track_board_state(parsed);
+    if (parsed.kind == picture && state_ == State::taking_picture) {
         state_ = State::listening;
     }
     return parsed;
@@ -131,7 +131,7 @@ ParseResult Exchange::scan(bool ended)
 ParseResult Exchange::next(Duration timeout)
 {
     const auto parsed = scan(false);
-    if (parsed.what != incomplete) {
+    if (parsed.kind != incomplete) {
         return parsed;
     }
     return scan(!receive(std::min(parsed.missing, read_size), timeout));
@@ -148,7 +148,7 @@ bool Exchange::receive(std::size_t count, Duration timeout)
 void Exchange::parse_pending()
 {
     parser_ = Parser{};
-    while (scan(false).what != incomplete) {
+    while (scan(false).kind != incomplete) {
     }
 }
 
@@ -184,7 +184,7 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Durat
         // Answers to the repeats would pass for proof of the next command, so they are waited out.
         const auto parsed = next(answer ? channel().allow(*repeated_after) + channel().gap()
                                         : std::min(wait, left));
-        if (parsed.what == reply && parsed.type == query.reply_type) {
+        if (parsed.kind == reply && parsed.type == query.reply_type) {
             if (!answer) {
                 answered_at_ = now();
                 deadline = now() + timeout + extra_time;
@@ -193,7 +193,7 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Durat
             if (!repeated_after) {
                 break;
             }
-        } else if (parsed.what == silence) {
+        } else if (parsed.kind == silence) {
             if (answer || starting_since_ || now() >= std::max(start, received_at_) + timeout) {
                 break;
             }
@@ -222,7 +222,7 @@ bool Exchange::detect_55_as_start()
         const auto deadline = send(nested_query()) + context_.timeout();
         while (now() < deadline) {
             const auto parsed = next(context_.timeout());
-            if (parsed.what == reply &&
+            if (parsed.kind == reply &&
                 (parsed.type == camera_info.reply_type || parsed.type == sdk_version.reply_type)) {
                 return parsed.type == sdk_version.reply_type;
             }
@@ -252,7 +252,7 @@ Time Exchange::run(ByteView command, Duration busy)
 {
     stop_capturing();
     send(command);
-    if (!try_ask(echo_, busy + context_.timeout(),
+    if (!try_ask(ready_query_, busy + context_.timeout(),
                  std::clamp(busy, usual_interval, longest_interval), 1s)) {
         throw no_reply();
     }
@@ -295,7 +295,7 @@ void Exchange::end_stream()
         request_stop(round == 1 ? wait : 0s);
         // No command is read during a capture.
         const auto busy = stop_confirmed_ ? 0s : longest_busy_;
-        if (try_ask(echo_, busy + context_.timeout(),
+        if (try_ask(ready_query_, busy + context_.timeout(),
                     std::clamp(busy / 8, usual_interval, longest_interval),
                     stopping_time + channel().wire_time(read_size))) {
             if (stop_confirmed_ || round > 1) {
@@ -311,7 +311,7 @@ void Exchange::end_stream()
 void Exchange::stop_capturing()
 {
     if (state_ == State::taking_picture) {
-        if (!try_ask(echo_, 2 * context_.timeout(), usual_interval, longest_busy_)) {
+        if (!try_ask(ready_query_, 2 * context_.timeout(), usual_interval, longest_busy_)) {
             throw no_reply();
         }
         state_ = State::listening;

@@ -14,7 +14,7 @@ public:
     explicit Exchange(Context& context) : context_{context} {}
 
     /// Starts afresh with a board in any state. Until trust(), it may restart without an error.
-    void forget();
+    void begin_connecting();
     /// `echo` is the query that shows from now on that the board is listening.
     void finish_connecting(BoardQuery ready_query, bool is_esp_idf);
     /// When the board greeted, if it has not yet said that its camera is up.
@@ -74,7 +74,7 @@ private:
     /// Returns whether at least `count` more bytes came.
     bool receive(std::size_t count, Duration timeout);
     ParseResult scan(bool ended);
-    void note(const ParseResult& parsed);
+    void track_board_state(const ParseResult& parsed);
     void note_arrival(ByteView bytes);
     /// `interval` is the silence after which it asks again, and `flow` how long the board may go
     /// on sending other things.
@@ -91,7 +91,7 @@ private:
     Context& context_;
     Parser parser_;
     State state_ = State::listening;
-    BoardQuery echo_ = camera_info;
+    BoardQuery ready_query_ = camera_info;
     bool is_connected_ = false;
     /// The board may not have read the last command before then.
     Time ready_at_;

@@ -11,18 +11,18 @@ namespace {
 
 PictureError other_size(const Channel& channel, const Format& expected, const Format& size)
 {
-    PictureError damage{PictureError::Cause::wrong_size,
-                        concat(channel.name(), " sent a picture of ", size.size_name(),
-                               " in place of ", expected.size_name(), ". Ask for another size.")};
-    damage.size = size;
-    return damage;
+    PictureError error{PictureError::Cause::wrong_size,
+                       concat(channel.name(), " sent a picture of ", size.size_name(),
+                              " in place of ", expected.size_name(), ". Ask for another size.")};
+    error.size = size;
+    return error;
 }
 
 PictureError other_length(std::size_t length, const std::string& message)
 {
-    PictureError damage{PictureError::Cause::wrong_length, message};
-    damage.length = length;
-    return damage;
+    PictureError error{PictureError::Cause::wrong_length, message};
+    error.length = length;
+    return error;
 }
 
 Bytes unpack_jpeg(const Channel& channel, const Format& format, ByteView fifo)

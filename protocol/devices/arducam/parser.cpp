@@ -8,7 +8,7 @@
 namespace serialcam::arducam {
 namespace {
 
-using enum ParseResult::What;
+using enum ParseResult::Kind;
 
 constexpr std::string_view opening = "\xFF\xAA";
 constexpr std::string_view trailer = "\xFF\xBB";
@@ -59,7 +59,7 @@ ParseResult match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
     const auto payload = bytes.first(end).subspan(header_size);
     // The Renesas port sends both of its first messages as greetings.
     const bool has_started = type == banner_type && as_text(payload).starts_with(unframed_start);
-    return {.what = reply,
+    return {.kind = reply,
             .consumed = end + 1,
             .type = has_started ? started_type : type,
             .payload = payload};
@@ -90,11 +90,11 @@ std::optional<ParseResult> Parser::match(ByteView bytes) const
 {
     switch (bytes[0]) {
     case info_title[0]:
-        return match_text(bytes, info_title, {.what = unframed_info});
+        return match_text(bytes, info_title, {.kind = unframed_info});
     case unframed_banner[0]:
-        return match_text(bytes, unframed_banner, {.what = reply, .type = banner_type});
+        return match_text(bytes, unframed_banner, {.kind = reply, .type = banner_type});
     case unframed_start[0]:
-        return match_text(bytes, unframed_start, {.what = reply, .type = started_type});
+        return match_text(bytes, unframed_start, {.kind = reply, .type = started_type});
     default:
         break;
     }
@@ -113,7 +113,7 @@ std::optional<ParseResult> Parser::match(ByteView bytes) const
     }
     if (pictures_ && (type == picture_type || (may_be_picture && bytes[header_size + 1] == 0xFF))) {
         // A tag byte follows, which the length does not count and which cannot be trusted.
-        return ParseResult{.what = header, .consumed = header_size + 1, .length = length};
+        return ParseResult{.kind = header, .consumed = header_size + 1, .length = length};
     }
     if (type <= picture_type || type > last_type || length > longest_reply) {
         return std::nullopt;
@@ -125,9 +125,9 @@ ParseResult Parser::find_frame(ByteView bytes, bool ended)
 {
     for (std::size_t at = 0; at < bytes.size();) {
         auto parsed = match(bytes.subspan(at));
-        if (parsed && (parsed->what != incomplete || (parsed->missing > 0 && !ended))) {
+        if (parsed && (parsed->kind != incomplete || (parsed->missing > 0 && !ended))) {
             parsed->consumed += at;
-            if (parsed->what == header) {
+            if (parsed->kind == header) {
                 length_ = parsed->length;
                 searched_ = junk_ = 0;
             }
@@ -135,10 +135,10 @@ ParseResult Parser::find_frame(ByteView bytes, bool ended)
         }
         at += std::max<std::size_t>(parsed ? parsed->consumed : 0, 1);
         if (++junk_ == junk_limit && pictures_) {
-            return {.what = lost, .consumed = at};
+            return {.kind = lost, .consumed = at};
         }
     }
-    return {.what = ended ? silence : incomplete, .consumed = bytes.size(), .missing = 1};
+    return {.kind = ended ? silence : incomplete, .consumed = bytes.size(), .missing = 1};
 }
 
 ParseResult Parser::scan_picture(ByteView bytes, bool ended)
@@ -157,17 +157,17 @@ ParseResult Parser::scan_picture(ByteView bytes, bool ended)
     }
     if (frame.size() > length && may_start_with(frame.subspan(length), trailer)) {
         length_.reset();
-        return {.what = picture, .consumed = frame.size(), .payload = frame.first(length)};
+        return {.kind = picture, .consumed = frame.size(), .payload = frame.first(length)};
     }
     return drop_picture(ended && !ends_with(frame, as_bytes(trailer)) ? truncated : lost);
 }
 
-ParseResult Parser::drop_picture(ParseResult::What how)
+ParseResult Parser::drop_picture(ParseResult::Kind how)
 {
     // Nothing is consumed: the next frame may have begun among these bytes.
     length_.reset();
     junk_ = junk_limit;
-    return {.what = how};
+    return {.kind = how};
 }
 
 }  // namespace serialcam::arducam

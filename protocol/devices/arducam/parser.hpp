@@ -6,7 +6,7 @@
 namespace serialcam::arducam {
 
 struct ParseResult {
-    enum class What {
+    enum class Kind {
         incomplete,     ///< More bytes are needed.
         silence,        ///< None came.
         reply,          ///< Any frame but a picture.
@@ -17,7 +17,7 @@ struct ParseResult {
         unframed_info,  ///< The camera's description with no frame around it, as SDK 1 sends it.
     };
 
-    What what = What::incomplete;
+    Kind kind = Kind::incomplete;
     /// How many bytes are done with.
     std::size_t consumed = 0;
     /// With `nothing`: how many more are worth waiting for.
@@ -45,7 +45,7 @@ private:
     /// What starts at the first byte, if anything does.
     [[nodiscard]] std::optional<ParseResult> match(ByteView bytes) const;
     ParseResult scan_picture(ByteView bytes, bool ended);
-    ParseResult drop_picture(ParseResult::What how);
+    ParseResult drop_picture(ParseResult::Kind how);
 
     std::optional<Encoding> pictures_;
     /// Of the picture under way.

@@ -52,7 +52,7 @@ std::vector<Ladder::Rung> SpiTransport::remedies()
     return {{.name = "retry"}, slower, slower, slower, slower, restart};
 }
 
-Capabilities SpiTransport::find()
+Capabilities SpiTransport::connect()
 {
     capturing_since_.reset();
     is_asleep_ = false;
@@ -242,7 +242,7 @@ void SpiTransport::check_marker()
                            : " has restarted. Check its power supply."};
 }
 
-FifoContents SpiTransport::take(const Format& format, bool back_to_back)
+FifoContents SpiTransport::capture(const Format& format, bool back_to_back)
 {
     select(format);
     if (!capturing_since_ || !back_to_back) {

@@ -13,7 +13,7 @@ class SpiTransport final : public Transport {
 public:
     SpiTransport(Context& context, DriverState& state);
 
-    Capabilities find() override;
+    Capabilities connect() override;
     void warm_up() override;
     void reset() override;
 
@@ -23,7 +23,7 @@ public:
 
     void stop_capturing() override;
     void select(const Format& format) override;
-    FifoContents take(const Format& format, bool back_to_back) override;
+    FifoContents capture(const Format& format, bool back_to_back) override;
     void succeeded() override;
     bool recover(const PictureError& error) override;
 

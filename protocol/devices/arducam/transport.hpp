@@ -30,7 +30,7 @@ public:
     Transport& operator=(const Transport&) = delete;
 
     /// Finds the camera in any state, and leaves no other program's settings in force.
-    virtual Capabilities find() = 0;
+    virtual Capabilities connect() = 0;
     /// Follows find() and reset(). Uses up the first picture, whose length can be wrong.
     virtual void warm_up() = 0;
     virtual void reset() = 0;
@@ -47,7 +47,7 @@ public:
     /// Gets ready for single pictures.
     virtual void select(const Format& format) = 0;
     /// Throws Damage for a picture that is lost.
-    virtual FifoContents take(const Format& format, bool back_to_back) = 0;
+    virtual FifoContents capture(const Format& format, bool back_to_back) = 0;
     /// The last picture was good.
     virtual void succeeded() = 0;
     /// It was not. Returns whether the camera may now lack its settings.

@@ -9,7 +9,7 @@
 namespace serialcam::arducam {
 namespace {
 
-using enum ParseResult::What;
+using enum ParseResult::Kind;
 
 /// Twice what the slowest port takes for a byte of a stream, at any baud rate.
 constexpr Duration slowest_streamed_byte = 250us;
@@ -30,9 +30,9 @@ UartTransport::UartTransport(Context& context, DriverState& state)
 {
 }
 
-Capabilities UartTransport::find()
+Capabilities UartTransport::connect()
 {
-    auto capabilities = connector_.find();
+    auto capabilities = connector_.connect();
     const auto& known = state().capabilities;
     // A board that comes back has our own settings or none, and they are all sent again.
     const bool is_ours =
@@ -161,7 +161,7 @@ Time UartTransport::arrival() const
     return now() - channel().wire_time(channel().pending().size());
 }
 
-FifoContents UartTransport::take(const Format& format, bool back_to_back)
+FifoContents UartTransport::capture(const Format& format, bool back_to_back)
 {
     auto timeout = capture_time(format) + context().timeout();
     const bool is_requested = !exchange_.is_streaming() || !is_worth_streaming(format);
@@ -216,21 +216,21 @@ void UartTransport::check_announced(const Format& format, std::size_t length)
     }
 }
 
-ParseResult UartTransport::await(ParseResult::What wanted, Duration timeout, Time deadline,
+ParseResult UartTransport::await(ParseResult::Kind wanted, Duration timeout, Time deadline,
                                  Progress* progress)
 {
     while (now() < deadline) {
         const auto parsed = exchange_.next(timeout);
-        if (parsed.what == wanted) {
+        if (parsed.kind == wanted) {
             return parsed;
         }
-        if (parsed.what == lost) {
+        if (parsed.kind == lost) {
             throw PictureError{PictureError::Cause::garbled,
                                channel().name() +
                                    " sent a picture with bytes lost or added. Check the "
                                    "cable, or ask for a smaller size."};
         }
-        if (parsed.what == truncated || parsed.what == silence) {
+        if (parsed.kind == truncated || parsed.kind == silence) {
             break;
         }
         if (progress != nullptr) {

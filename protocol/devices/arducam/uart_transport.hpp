@@ -13,7 +13,7 @@ class UartTransport final : public Transport {
 public:
     UartTransport(Context& context, DriverState& state);
 
-    Capabilities find() override;
+    Capabilities connect() override;
     void warm_up() override;
     void reset() override;
 
@@ -24,7 +24,7 @@ public:
 
     void stop_capturing() override { exchange_.stop_capturing(); }
     void select(const Format& format) override;
-    FifoContents take(const Format& format, bool back_to_back) override;
+    FifoContents capture(const Format& format, bool back_to_back) override;
     void succeeded() override;
     bool recover(const PictureError& error) override;
 
@@ -39,7 +39,7 @@ private:
     [[nodiscard]] Duration transfer_time(const Format& format) const;
     void request_pictures(const Format& format, bool stream);
     /// Waits for the picture's header, or for its end.
-    ParseResult await(ParseResult::What wanted, Duration timeout, Time deadline,
+    ParseResult await(ParseResult::Kind wanted, Duration timeout, Time deadline,
                       Progress* progress = nullptr);
     void check_announced(const Format& format, std::size_t length);
     /// When the last byte that is done with arrived.

@@ -67,13 +67,13 @@ void add_pictures(std::vector<RecordedPicture>& pictures, const sim::Answer& ans
     for (std::size_t at = 0; at < bytes.size();) {
         const auto parsed = parser.scan(ByteView{bytes}.subspan(at), true);
         at += parsed.consumed;
-        if (parsed.what == ParseResult::What::header) {
+        if (parsed.kind == ParseResult::Kind::header) {
             if (is_under_way || at - header_length >= splitter.done() + least_picture) {
                 add(at - header_length);
             }
             is_under_way = true;
             announced = parsed.length;
-        } else if (parsed.what == ParseResult::What::picture) {
+        } else if (parsed.kind == ParseResult::Kind::picture) {
             add(at).is_whole = true;
             is_under_way = false;
             announced = 0;

@@ -42,13 +42,13 @@ BoardProfile profile_of(const sim::RecordedConnection& tape)
         // On a slow link a reply is spread over the exchanges after its own.
         for (const auto& chunk : answer.pieces) {
             append(received, chunk.bytes);
-            for (ParseResult next{.what = ParseResult::What::reply};
-                 next.what != ParseResult::What::incomplete;) {
+            for (ParseResult next{.kind = ParseResult::Kind::reply};
+                 next.kind != ParseResult::Kind::incomplete;) {
                 next = parser.scan(received);
                 const Bytes payload{next.payload.begin(), next.payload.end()};
                 received.erase(received.begin(),
                                received.begin() + static_cast<long>(next.consumed));
-                if (next.what != ParseResult::What::reply) {
+                if (next.kind != ParseResult::Kind::reply) {
                     continue;
                 }
                 auto& best = profile.replies[next.type];

@@ -25,14 +25,14 @@ std::string parse(ByteView input, std::optional<Encoding> pictures = Encoding::j
         const auto parsed = parser.scan(input.first(arrived), ended);
         input = input.subspan(parsed.consumed);
         arrived -= parsed.consumed;
-        if (parsed.what == ParseResult::What::silence) {
+        if (parsed.kind == ParseResult::Kind::silence) {
             return summary;
         }
-        if (parsed.what == ParseResult::What::incomplete) {
+        if (parsed.kind == ParseResult::Kind::incomplete) {
             ended = arrived == input.size();
             arrived = std::min(arrived + strides[turn++ % strides.size()], input.size());
         } else {
-            summary += concat(summary.empty() ? "" : ", ", names.at(static_cast<int>(parsed.what)),
+            summary += concat(summary.empty() ? "" : ", ", names.at(static_cast<int>(parsed.kind)),
                               parsed.payload.empty() ? "" : " ", to_hex(parsed.payload));
         }
     }
