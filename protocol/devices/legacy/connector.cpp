@@ -105,7 +105,7 @@ void Connector::search()
     has_found_ = true;
 }
 
-void Connector::find()
+void Connector::connect()
 {
     // The two rates above 115200 are unproven. A break brings back a camera lost at one of them.
     for (int tries = 0;; ++tries) {

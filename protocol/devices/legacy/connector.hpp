@@ -17,7 +17,7 @@ public:
     Connector(Context& context, Exchange& exchange, SpeedUp& speed_up);
 
     /// Finds the camera, and raises the rate as far as the user allows.
-    void find();
+    void connect();
     /// Puts the rate back. It may follow a cancelled exchange.
     void restore();
 

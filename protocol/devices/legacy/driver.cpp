@@ -53,18 +53,18 @@ DimeraCamera::DimeraCamera(Context& context)
 
 Fields DimeraCamera::identify()
 {
-    const auto ask = [this](const Request& request) {
+    const auto query = [this](const Request& request) {
         return exchange_.query(request).value_or(Bytes{});
     };
     Fields info{{"model", std::string{"Dimera 3500"}},
-                {"firmware", parse_version(ask(get_version()))}};
-    if (const auto identity = parse_identity(ask(get_identity()))) {
+                {"firmware", parse_version(query(get_version()))}};
+    if (const auto identity = parse_identity(query(get_identity()))) {
         info.insert(info.end(), {{"maker", identity->maker},
                                  {"hardware-version", identity->version},
                                  {"year", identity->year},
                                  {"week", identity->week}});
     }
-    if (const auto features = parse_features(ask(get_features()))) {
+    if (const auto features = parse_features(query(get_features()))) {
         has_flash_ = features->has_flash;
         info.insert(info.end(), {{"has-flash", features->has_flash},
                                  {"has-size-switch", features->has_size_switch},
@@ -73,17 +73,18 @@ Fields DimeraCamera::identify()
             info.push_back({"battery", *features->battery});
         }
     }
-    info.push_back({"flash-memory", to_hex(ask(get_flash_memory()))});
+    info.push_back({"flash-memory", to_hex(query(get_flash_memory()))});
     return info;
 }
 
 Fields DimeraCamera::open()
 {
     try {
-        connector_.find();
+        connector_.connect();
         memory_.forget();
         auto info = identify();
-        const auto count = static_cast<int>(little_endian(exchange_.confirm(get_picture_count())));
+        const auto count =
+            static_cast<int>(little_endian(exchange_.query_until_agreed(get_picture_count())));
         info.push_back({"picture-count", count});
         if (!std::exchange(picture_count_, count) && !is_live(mode_)) {
             check_first_picture();

@@ -88,7 +88,7 @@ bool Exchange::ends_in_silence()
            !channel.fill(channel.pending().size() + 1, channel.gap());
 }
 
-void Exchange::gather()
+void Exchange::take_pending()
 {
     append(heard_, context_.channel.pending());
     context_.channel.discard();
@@ -110,7 +110,7 @@ std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration time
     const auto byte_limit = 2 * expected + excess_limit;
     const auto deadline = start + busy + 8 * timeout + channel.time_limit(expected);
     in_chain_ = false;
-    gather();
+    take_pending();
     const auto before_query = heard_.size();
     // A camera that has restarted hears nothing at another rate, so there it is sought sooner.
     const int silence_limit = channel.baud() == reset_baud ? 3 : 2;
@@ -126,7 +126,7 @@ std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration time
         const auto pause =
             std::min(timeout, channel.allow(channel.gap() * (1 << std::min(attempt, 8U))));
         for (auto wait = timeout; channel.fill(1, wait); wait = pause) {
-            gather();
+            take_pending();
             const auto marker = marker_query_->find_in(ByteView{heard_}.subspan(before_query));
             if (marker && is_last_marker(is_marker_overdue_ || attempt > 0)) {
                 is_marker_tail_due_ = !ends_with(heard_, marker_query_->marker);
@@ -158,7 +158,7 @@ Reply Exchange::ask(const Request& request, const RequestOptions& options)
     clean_replies_needed_ =
         looks_whole ? std::max(clean_replies_needed_ - 1, 0) : clean_replies_for_trust;
     if (looks_whole && !is_marker_overdue_ && (options.chained || ends_in_silence())) {
-        gather();
+        take_pending();
         in_chain_ = unfinished_ = options.chained;
         return {std::exchange(heard_, {})};
     }
@@ -222,7 +222,7 @@ bool Exchange::learn_marker(const Request& request, Duration timeout)
         transmit(request.command, timeout);
         silences = channel.fill(1, timeout) ? 0 : silences + 1;
         channel.fill(1 + request.size, channel.gap());
-        gather();
+        take_pending();
         if (heard_.size() > longest_ping_reply) {
             break;
         }
@@ -281,7 +281,7 @@ std::optional<Bytes> Exchange::query(const Request& request)
     return std::nullopt;
 }
 
-Bytes Exchange::confirm(const Request& request)
+Bytes Exchange::query_until_agreed(const Request& request)
 {
     std::vector<Bytes> seen;
     for (int tries = 0, failures = 0; tries < confirm_tries && failures < 3; ++tries) {

@@ -46,7 +46,7 @@ public:
     /// The data of a short reply, from the first of a few tries that has the right count.
     std::optional<Bytes> query(const Request& request);
     /// For a reply that matters and has no sum: asks until two agree.
-    Bytes confirm(const Request& request);
+    Bytes query_until_agreed(const Request& request);
 
     /// The error for a line that keeps damaging `what`. It asks the camera for its battery level.
     Error damage_error(std::string_view what);
@@ -66,7 +66,7 @@ private:
     /// Whether a short silence vouches for a reply that looks whole, and saves a round trip.
     bool ends_in_silence();
     /// Moves what is pending to `heard_`.
-    void gather();
+    void take_pending();
     /// Sends fences until one is answered, and takes what came before the answer.
     std::optional<Reply> delimit_reply(std::size_t expected, Duration timeout, Duration busy);
     /// Whether the mark that has just come is the last thing that the camera has to send.

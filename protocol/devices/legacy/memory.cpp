@@ -43,11 +43,11 @@ std::vector<int> varied_rows(const Picture& picture)
 
 Memory::Memory(Context& context, Exchange& exchange, SpeedUp& speed_up)
     : context_{context}, exchange_{exchange}, speed_up_{speed_up},
-      reading_{context, "failed-block", {{.name = "by-rows", .remedy = [this] {
-                                              block_reads_ = BlockReads::fail;
-                                              sizer_ = {};
-                                              damage_ = {};
-                                          }}}}
+      block_ladder_{context, "failed-block", {{.name = "by-rows", .remedy = [this] {
+                                                   block_reads_ = BlockReads::fail;
+                                                   sizer_ = {};
+                                                   damage_ = {};
+                                               }}}}
 {
 }
 
@@ -63,7 +63,7 @@ Picture Memory::photograph(int exposure, bool flash)
 
 Picture Memory::stored_picture(int number)
 {
-    const auto format = *parse_picture_info(exchange_.confirm(get_picture_info(number)));
+    const auto format = *parse_picture_info(exchange_.query_until_agreed(get_picture_info(number)));
     // The camera is left in peace for as long as a load should take. After that, fences tell a
     // slow load from a lost acknowledgement.
     auto load = load_picture(number);
@@ -186,14 +186,14 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
         speed_up_.record(static_cast<std::size_t>(count) * width, rows.has_value());
         if (rows) {
             block_reads_ = block_reads_ == BlockReads::untried ? BlockReads::work : block_reads_;
-            reading_.succeeded();
+            block_ladder_.succeeded();
             return std::move(*rows);
         }
         ++context_.counters.retries;
         if (block_reads_ != BlockReads::fail &&
             failures == (block_reads_ == BlockReads::untried ? untried_limit : working_limit)) {
             // Once past its top, the ladder starts over.
-            while (!reading_.climb()) {
+            while (!block_ladder_.climb()) {
             }
             // Silence at every try is how this camera fails, not a run of restarts.
             possible_restarts_ = possible_restarts_ - restarts_before == failures

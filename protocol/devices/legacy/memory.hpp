@@ -55,7 +55,7 @@ private:
     BlockSizer sizer_;
     /// What is known of command 49.
     enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
-    Ladder reading_;
+    Ladder block_ladder_;
     /// Since the RAM was last known to hold the picture.
     int possible_restarts_ = 0;
     /// The last download was all one value, as lost RAM is.
