@@ -42,7 +42,7 @@ void drop_refused_modes(Exchange& exchange, std::vector<Mode>& modes)
              +[](const Mode& mode) { return mode.format == Format{Encoding::jpeg, 80, 64}; },
          }) {
         const auto first = std::ranges::find_if(modes, belongs);
-        if (first != modes.end() && is_refusal(exchange.ask(select_mode(*first)))) {
+        if (first != modes.end() && is_refusal(exchange.try_ask(select_mode(*first)))) {
             std::erase_if(modes, belongs);
         }
     }
@@ -53,8 +53,8 @@ std::optional<Format> measure_small_jpeg(Exchange& exchange, Download& download)
 {
     constexpr std::size_t header_size = 1000;
     try {
-        exchange.run(select_mode(small_jpeg), "select a size");
-        exchange.run(take_snapshot(Encoding::jpeg), "take a picture");
+        exchange.ask(select_mode(small_jpeg), "select a size");
+        exchange.ask(take_snapshot(Encoding::jpeg), "take a picture");
         const auto header = walk_jpeg(download.jpeg(small_jpeg.format, header_size)).header;
         return header ? std::optional{header->format()} : std::nullopt;
     } catch (const Error& error) {
@@ -85,7 +85,7 @@ Capabilities Capabilities::detect(Exchange& exchange, Download& download)
         found.find(small_jpeg.format)->format = *size;
     }
     // Only a uCAM-III knows this command, and the time is the one that it starts with.
-    const auto reply = exchange.ask(sleep_after(sleep_timeout));
+    const auto reply = exchange.try_ask(sleep_after(sleep_timeout));
     found.has_tone = reply && !reply->error;
     found.is_ucam = found.has_tone || download.counts_from_one();
     return found;
@@ -94,12 +94,12 @@ Capabilities Capabilities::detect(Exchange& exchange, Download& download)
 std::optional<Reply> Capabilities::negotiate_package_size(Exchange& exchange)
 {
     constexpr std::size_t fallback_size = 256;
-    const auto reply = exchange.ask(set_package_size(package_size));
+    const auto reply = exchange.try_ask(set_package_size(package_size));
     if (package_size <= fallback_size || !is_refusal(reply)) {
         return reply;
     }
     package_size = fallback_size;
-    return exchange.ask(set_package_size(package_size));
+    return exchange.try_ask(set_package_size(package_size));
 }
 
 std::string Capabilities::model() const

@@ -39,7 +39,7 @@ std::size_t Download::request_length()
             // The answer may have been damaged, with the transfer under way.
             ++context_.counters.retries;
             channel.drain(channel.gap(), channel.time_limit(length_));
-            exchange_.tell(end_command_.value_or(end_packages()));
+            exchange_.send(end_command_.value_or(end_packages()));
         }
     }
 }
@@ -47,7 +47,7 @@ std::size_t Download::request_length()
 void Download::abandon()
 {
     if (const auto end_command = std::exchange(end_command_, std::nullopt)) {
-        exchange_.tell(*end_command);
+        exchange_.send(*end_command);
     }
 }
 
@@ -129,47 +129,48 @@ bool Download::read_packages(std::size_t most)
     int failures = 0;
     // A camera is known to take its packages only in order, so a later pass asks for them all.
     for (std::size_t index = 0; index == 0 || (index < parts_.size() && !has_all()); ++index) {
-        const auto heard = fetch_package(index);
-        if (heard.what == Heard::What::silence) {
+        const auto outcome = fetch_package(index);
+        if (outcome.kind == Outcome::Kind::silence) {
             throw exchange_.failure(std::nullopt, "send a package");
         }
-        failures = heard.what == Heard::What::package ? 0 : failures + 1;
+        failures = outcome.kind == Outcome::Kind::package ? 0 : failures + 1;
         if (failures > 0 && (parts_.empty() || failures > 2)) {
             return false;
         }
-        index = std::max(index, heard.index);
+        index = std::max(index, outcome.index);
         progress.at((index + 1) * part_size_);
     }
     return has_all();
 }
 
-Download::Heard Download::fetch_package(std::size_t index)
+Download::Outcome Download::fetch_package(std::size_t index)
 {
-    using enum Heard::What;
-    Heard heard{silence};
+    using enum Outcome::Kind;
+    Outcome outcome{silence};
     bool is_alive = false;
     bool has_reading = false;
     for (int count = 0, silences = 0; count < most_requests && silences < 2; ++count) {
         context_.counters.retries += count > 0 ? 1 : 0;
         // A pause in a package is taken for a lost byte, until that has not helped twice.
-        heard = request(index, count < 2 ? context_.channel.gap() : context_.timeout() / 2);
+        outcome =
+            request_package(index, count < 2 ? context_.channel.gap() : context_.timeout() / 2);
         // A unit that will not repeat a package gives its second reading in the next transfer.
-        if (has_reading && (heard.what == refusal || (heard.what == silence && silences > 0))) {
+        if (has_reading && (outcome.kind == refusal || (outcome.kind == silence && silences > 0))) {
             can_repeat_ = false;
             return {package, index};
         }
-        has_reading = has_reading || heard.what == package;
-        if (heard.what == refusal || heard.index > index || (has_reading && !can_repeat_) ||
-            (index < parts_.size() && parts_[index].is_verified && heard.what != silence)) {
-            return heard;
+        has_reading = has_reading || outcome.kind == package;
+        if (outcome.kind == refusal || outcome.index > index || (has_reading && !can_repeat_) ||
+            (index < parts_.size() && parts_[index].is_verified && outcome.kind != silence)) {
+            return outcome;
         }
-        silences += heard.what == silence ? 1 : 0;
-        is_alive = is_alive || heard.what != silence;
+        silences += outcome.kind == silence ? 1 : 0;
+        is_alive = is_alive || outcome.kind != silence;
     }
     return {is_alive ? damage : silence};
 }
 
-Download::Heard Download::request(std::size_t index, Duration pause)
+Download::Outcome Download::request_package(std::size_t index, Duration pause)
 {
     auto& channel = context_.channel;
     const auto question = get_package(index);
@@ -184,7 +185,7 @@ Download::Heard Download::request(std::size_t index, Duration pause)
                 find_reply(heard.first(std::min(heard.size(), sizeof(Frame))), question);
             reply && reply->error) {
             context_.listener.log(exchange_.failure(reply, "send a package").what());
-            return {Heard::What::refusal};
+            return {Outcome::Kind::refusal};
         }
         // The rest of a package that was given up on may come first, or all of it again.
         std::optional<Package> package;
@@ -202,7 +203,7 @@ Download::Heard Download::request(std::size_t index, Duration pause)
             channel.skip(at + length);
             passed += at + length;
             if (place) {
-                return {Heard::What::package, *place};
+                return {Outcome::Kind::package, *place};
             }
         } else if (heard.size() < sizeof(Frame)) {
             if (!channel.fill(heard.size() + 1, context_.timeout())) {
@@ -215,12 +216,12 @@ Download::Heard Download::request(std::size_t index, Duration pause)
     }
     const auto received = channel.pending().size();
     if (received == 0) {
-        return {Heard::What::silence};
+        return {Outcome::Kind::silence};
     }
     const auto data =
         parts_.empty() ? part_size_ : std::min(part_size_, length_ - index * part_size_);
     record_reading(received, data + package_overhead, false);
-    return {Heard::What::damage};
+    return {Outcome::Kind::damage};
 }
 
 std::optional<std::size_t> Download::index_of(const Package& package, std::size_t asked) const

@@ -33,9 +33,9 @@ public:
 
 private:
     /// What one request brought.
-    struct Heard {
-        enum class What { package, damage, refusal, silence };
-        What what;
+    struct Outcome {
+        enum class Kind { package, damage, refusal, silence };
+        Kind kind;
         /// A unit that cannot repeat sends a later package than the one asked for.
         std::size_t index = 0;
     };
@@ -50,8 +50,8 @@ private:
     std::size_t request_length();
     /// Goes through the packages once. Returns whether it has all that are wanted.
     bool read_packages(std::size_t most);
-    Heard fetch_package(std::size_t index);
-    Heard request(std::size_t index, Duration pause);
+    Outcome fetch_package(std::size_t index);
+    Outcome request_package(std::size_t index, Duration pause);
     /// Where `package` belongs, if it can be the answer to the request for `asked`.
     [[nodiscard]] std::optional<std::size_t> index_of(const Package& package,
                                                       std::size_t asked) const;

@@ -38,7 +38,7 @@ Ov528Camera::Ov528Camera(Context& context)
                 exchange_.reset(reset_all());
                 resynchronise();
             }}}},
-      damage_{
+      damage_ladder_{
           context, "damage", {smaller_packages(256), smaller_packages(128), smaller_packages(64)}}
 {
 }
@@ -123,7 +123,7 @@ SpeedUp::Device Ov528Camera::rate_changer()
     };
     const auto verify = [this] {
         channel().pause(10ms);
-        const auto reply = exchange_.ask(set_package_size(capabilities_.package_size));
+        const auto reply = exchange_.try_ask(set_package_size(capabilities_.package_size));
         // Bytes at the wrong rate can leave it out of step, but a NAK shows that the rate is right.
         if (reply && reply->error) {
             resynchronise();
@@ -162,7 +162,7 @@ void Ov528Camera::set_up()
     if (is_set_up_) {
         return;
     }
-    exchange_.run(select_mode(*capabilities_.find(format_)),
+    exchange_.ask(select_mode(*capabilities_.find(format_)),
                   concat("make pictures of ", format_.size_name()));
     if (const auto reply = capabilities_.negotiate_package_size(exchange_);
         !reply || reply->error) {
@@ -170,7 +170,7 @@ void Ov528Camera::set_up()
     }
     for (const auto& setting : {mains_, tone_}) {
         if (setting) {
-            exchange_.run(*setting, "take its settings again");
+            exchange_.ask(*setting, "take its settings again");
         }
     }
     is_set_up_ = true;
@@ -222,11 +222,11 @@ std::optional<Picture> Ov528Camera::capture(bool /*back_to_back*/)
         run_with_recovery([&] { picture = take_picture(); });
     } catch (const Error& error) {
         if (error.kind() == Error::Kind::damaged && download_.has_met_much_damage()) {
-            damage_.climb();
+            damage_ladder_.climb();
         }
         throw;
     }
-    damage_.succeeded();
+    damage_ladder_.succeeded();
     if (format_.encoding == Encoding::jpeg) {
         check_jpeg(picture);
     } else if (format_.encoding == Encoding::rgb16) {
@@ -243,7 +243,7 @@ Picture Ov528Camera::take_picture()
     }
     set_up();
     channel().pause_until(settled_at_);
-    exchange_.run(take_snapshot(format_.encoding), "take a picture");
+    exchange_.ask(take_snapshot(format_.encoding), "take a picture");
     const auto exposed_at = exchange_.last_command_at();
     channel().pause(pauses_after_snapshot_ ? 1s : 0s);
     return {format_,
@@ -280,10 +280,10 @@ void Ov528Camera::send_setting(const Frame& command, std::optional<Frame>& sent,
                                std::string_view purpose)
 {
     wake_if_asleep();
-    auto reply = exchange_.ask(command);
+    auto reply = exchange_.try_ask(command);
     if (!reply || (reply->error && !is_unsupported(*reply->error))) {
         resynchronise();
-        reply = exchange_.ask(command);
+        reply = exchange_.try_ask(command);
     }
     if (reply && !reply->error) {
         sent = command;
@@ -342,7 +342,7 @@ void Ov528Camera::idle(Time until, const std::stop_token& woken)
     }
     wake_if_asleep();
     run_with_recovery(
-        [this] { exchange_.run(set_package_size(capabilities_.package_size), "stay awake"); });
+        [this] { exchange_.ask(set_package_size(capabilities_.package_size), "stay awake"); });
 }
 
 void Ov528Camera::close()

@@ -47,7 +47,7 @@ private:
     Download download_;
     BaudSearch search_;
     Ladder failure_ladder_;
-    Ladder damage_;
+    Ladder damage_ladder_;
     std::optional<SpeedUp> speed_up_;
     Capabilities capabilities_;
     std::vector<Format> formats_;

@@ -95,7 +95,7 @@ bool Exchange::synchronise(int tries)
         }
         if (result != SyncResult::refusal) {
             refusal_ladder_.succeeded();
-            asked_at_ = context_.clock.now();
+            last_command_at_ = context_.clock.now();
             return was_silent;
         }
         if (!refusal_ladder_.climb()) {
@@ -125,7 +125,8 @@ std::optional<Reply> Exchange::attempt(const Frame& command, Duration timeout)
     auto& channel = context_.channel;
     discard_arrived(channel);
     const auto sent_at = channel.send(command);
-    asked_at_ = sent_at + (channel.timing().is_measured() ? channel.timing().round_trip() / 2 : 0s);
+    last_command_at_ =
+        sent_at + (channel.timing().is_measured() ? channel.timing().round_trip() / 2 : 0s);
     return await_reply(context_, command, sent_at + timeout);
 }
 
@@ -134,7 +135,7 @@ std::optional<Reply> Exchange::await(const Frame& command, Time deadline)
     return await_reply(context_, command, deadline);
 }
 
-std::optional<Reply> Exchange::ask(const Frame& command)
+std::optional<Reply> Exchange::try_ask(const Frame& command)
 {
     const auto reply = attempt(command, context_.timeout());
     if (reply && !reply->error) {
@@ -149,17 +150,17 @@ std::optional<Reply> Exchange::ask(const Frame& command)
     return second;
 }
 
-void Exchange::run(const Frame& command, std::string_view purpose)
+Reply Exchange::ask(const Frame& command, std::string_view purpose)
 {
-    if (const auto reply = ask(command); !reply || reply->error) {
+    if (const auto reply = try_ask(command); !reply || reply->error) {
         throw failure(reply, purpose);
     }
 }
 
-void Exchange::tell(const Frame& frame)
+void Exchange::send(const Frame& frame)
 {
-    asked_at_ = context_.channel.send(frame);
-    context_.channel.pause_until(asked_at_ + frame_pause);
+    last_command_at_ = context_.channel.send(frame);
+    context_.channel.pause_until(last_command_at_ + frame_pause);
 }
 
 void Exchange::reset(const Frame& which)

@@ -39,25 +39,25 @@ public:
     /// Goes on waiting for the reply to an attempt().
     std::optional<Reply> await(const Frame& command, Time deadline);
     /// attempt(), repeated once unless it brings an ACK.
-    std::optional<Reply> ask(const Frame& command);
+    std::optional<Reply> try_ask(const Frame& command);
     /// ask() for a command that must work. Throws failure().
-    void run(const Frame& command, std::string_view purpose);
+    Reply ask(const Frame& command, std::string_view purpose);
     /// Sends a frame that has no reply.
-    void tell(const Frame& frame);
+    void send(const Frame& frame);
     /// Sends a reset, which may or may not be acknowledged.
     void reset(const Frame& which);
 
     /// Of kind `refused` if the unit lacks what was asked for, and else `silent`.
     [[nodiscard]] Error failure(const std::optional<Reply>& reply, std::string_view purpose) const;
     /// When the last command reached the camera.
-    [[nodiscard]] Time last_command_at() const { return asked_at_; }
+    [[nodiscard]] Time last_command_at() const { return last_command_at_; }
 
 private:
     void send_padding();
 
     Context& context_;
     Ladder refusal_ladder_;
-    Time asked_at_;
+    Time last_command_at_;
 };
 
 }  // namespace serialcam::ov528
