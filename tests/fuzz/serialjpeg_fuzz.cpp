@@ -19,10 +19,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const auto line_state = static_cast<LineState>(stream.back() % 3);
     Listener listener;
     SenderLog sender_log{listener};
-    Finder extractor{"auto"};
+    JpegExtractor extractor{"auto"};
     for (std::size_t at = 0; at < size; at += stride) {
         const auto bytes = stream.subspan(at, std::min(stride, size - at));
-        sender_log.hear(bytes);
+        sender_log.feed(bytes);
         extractor.feed({bytes});
         while (auto found = extractor.next(at + stride < size ? line_state : LineState::stopped)) {
             if (auto& jpeg = found->picture.data; found->kind == ScanResult::Kind::picture) {

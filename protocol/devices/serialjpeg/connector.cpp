@@ -55,9 +55,9 @@ Connector::Connector(Context& context, Receiver& receiver, Options options)
     }
 }
 
-std::optional<ScanResult> Connector::seek()
+std::optional<ScanResult> Connector::connect()
 {
-    tune(0);
+    select_rate(0);
     noise_allowance_ = options_.is_known ? full_noise_allowance : 0;
     next_request_at_ = options_.request.empty() ? never : now();
     for (bool is_first = true;; is_first = false) {
@@ -71,19 +71,20 @@ std::optional<ScanResult> Connector::seek()
         }
         sampled_at_ = sample_.empty() ? now() : sampled_at_;
         append(sample_, bytes.last(std::min(bytes.size(), 4 * full_noise_allowance)));
-        while (auto find = receiver_.next()) {
-            if (find->what == ScanResult::What::picture) {
-                return find;
+        while (auto result = receiver_.next()) {
+            if (result->kind == ScanResult::Kind::picture) {
+                return result;
             }
-            if (find->picture.exposed_at < rate_set_at_) {
+            if (result->picture.exposed_at < rate_set_at_) {
                 continue;  // Leaving its rate is what damaged it.
             }
-            has_seen_too_large_ = has_seen_too_large_ || find->what == ScanResult::What::too_large;
+            has_seen_too_large_ =
+                has_seen_too_large_ || result->kind == ScanResult::Kind::too_large;
             ++damaged_;
             noise_allowance_ = full_noise_allowance;
             extend_deadline(now() + options_.timeout_after_picture);
         }
-        hear(bytes);
+        examine(bytes);
         if (now() >= deadline_ || damaged_ >= most_damaged ||
             (options_.should_stop && options_.should_stop())) {
             return std::nullopt;
@@ -94,17 +95,17 @@ std::optional<ScanResult> Connector::seek()
     }
 }
 
-void Connector::tune(std::size_t index)
+void Connector::select_rate(std::size_t index)
 {
-    const auto asked_at = now();
+    const auto started_at = now();
     for (std::size_t tried = 0; tried < rates_.size(); ++tried) {
         index_ = (index + tried) % rates_.size();
-        if (receiver_.tune(rates_[index_])) {
+        if (receiver_.try_baud(rates_[index_])) {
             break;
         }
     }
     if (rate_changes_ < 2 * rates_.size()) {
-        deadline_ += now() - asked_at;  // A gateway takes a round trip over it.
+        deadline_ += now() - started_at;  // A gateway takes a round trip over it.
     }
     sample_.clear();
     rate_set_at_ = rates_.size() > 1 ? now() : Time{};
@@ -124,26 +125,26 @@ void Connector::send_request()
     auto& channel = context_.channel;
     const bool stays = rates_.size() == 1 || noise_allowance_ > 0;
     if (std::exchange(returns_to_first_rate_, false) && !stays && !has_received_text_) {
-        tune(0);
+        select_rate(0);
     } else if (requests_left_ <= 0 && !stays) {
-        tune(index_ + 1);
+        select_rate(index_ + 1);
         ++rate_changes_;
     }
     --requests_left_;
-    asked_at_ = channel.send(options_.request);
-    first_requested_at_ = first_requested_at_.value_or(asked_at_);
+    requested_at_ = channel.send(options_.request);
+    first_requested_at_ = first_requested_at_.value_or(requested_at_);
     // The first rate also waits for the banner of a board that is starting.
     const bool waits_long = index_ == 0 || stays || may_answer_late_ || has_received_text_ ||
                             rate_changes_ >= rates_.size();
-    next_request_at_ = asked_at_ + (waits_long ? context_.timeout() + 1300ms
-                                               : channel.allow(index_ == 1 ? 1000ms : 300ms));
+    next_request_at_ = requested_at_ + (waits_long ? context_.timeout() + 1300ms
+                                                   : channel.allow(index_ == 1 ? 1000ms : 300ms));
     if ((may_answer_late_ || channel.allow(0s) > 0s) && !stays &&
         rate_changes_ < 2 * rates_.size()) {
         extend_deadline(next_request_at_ + 1ms);
     }
 }
 
-void Connector::hear(ByteView bytes)
+void Connector::examine(ByteView bytes)
 {
     if (!bytes.empty() && receiver_.extractor().is_in_scan_data()) {
         sample_.clear();
@@ -213,7 +214,7 @@ void Connector::handle_noise()
     }
     returns_to_first_rate_ = returns_to_first_rate_ || !std::exchange(may_answer_late_, true);
     ++rate_changes_;
-    tune(index_ + 1);
+    select_rate(index_ + 1);
 }
 
 Error Connector::failure() const

@@ -27,20 +27,20 @@ public:
     Connector(Context& context, Receiver& receiver, Options options);
 
     /// Leaves the channel at the rate at which it found the picture.
-    std::optional<ScanResult> seek();
+    std::optional<ScanResult> connect();
     /// Why seek() found nothing.
     [[nodiscard]] Error failure() const;
     /// When the request was first and last sent at this rate.
     [[nodiscard]] std::optional<Time> first_requested_at() const { return first_requested_at_; }
-    [[nodiscard]] Time asked_at() const { return asked_at_; }
+    [[nodiscard]] Time requested_at() const { return requested_at_; }
 
 private:
     [[nodiscard]] Time now() const { return context_.clock.now(); }
     void extend_deadline(Time time) { deadline_ = std::max(deadline_, time); }
     void delay_request(Duration length);
-    void tune(std::size_t index);
+    void select_rate(std::size_t index);
     void send_request();
-    void hear(ByteView bytes);
+    void examine(ByteView bytes);
     void classify_sample(bool has_ended);
     void handle_noise();
 
@@ -66,7 +66,7 @@ private:
     bool has_seen_too_large_ = false;
 
     Time next_request_at_ = never;
-    Time asked_at_;
+    Time requested_at_;
     std::optional<Time> first_requested_at_;
     int requests_left_ = 0;
     bool has_received_text_ = false;

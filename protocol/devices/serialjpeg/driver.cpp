@@ -80,19 +80,19 @@ void SerialJpegCamera::find_first_picture()
                          .timeout = first_wait,
                          .timeout_if_active = first_wait,
                          .timeout_after_picture = wait}};
-    auto find = connector.seek();
-    if (!find) {
+    auto result = connector.connect();
+    if (!result) {
         throw connector.failure();
     }
-    auto& time = find->picture.exposed_at;
+    auto& time = result->picture.exposed_at;
     note_picture(time);
-    if (const auto asked_at = connector.first_requested_at()) {
-        answer_time_ = std::clamp<Duration>(time - *asked_at, 0s, 5s);
-        time = std::min(time, connector.asked_at());
+    if (const auto requested_at = connector.first_requested_at()) {
+        answer_time_ = std::clamp<Duration>(time - *requested_at, 0s, 5s);
+        time = std::min(time, connector.requested_at());
     }
-    formats_ = {find->picture.format};
-    encoding_ = find->encoding;
-    queued_.push_back(std::move(*find));
+    formats_ = {result->picture.format};
+    encoding_ = result->encoding;
+    queued_.push_back(std::move(*result));
 }
 
 void SerialJpegCamera::note_picture(Time began_at)
@@ -102,19 +102,19 @@ void SerialJpegCamera::note_picture(Time began_at)
     if (intervals_.size() > 4) {
         intervals_.pop_front();
     }
-    receiver_.sender_log().forget();
+    receiver_.sender_log().clear();
 }
 
 std::optional<ScanResult> SerialJpegCamera::next_result()
 {
-    auto find = receiver_.next();
-    if (find && find->what == ScanResult::What::picture) {
-        note_picture(find->picture.exposed_at);
+    auto result = receiver_.next();
+    if (result && result->kind == ScanResult::Kind::picture) {
+        note_picture(result->picture.exposed_at);
     }
-    return find;
+    return result;
 }
 
-Duration SerialJpegCamera::patience() const
+Duration SerialJpegCamera::picture_timeout() const
 {
     if (!request_.empty()) {
         return context().timeout() + std::max<Duration>(2 * answer_time_, 1s);
@@ -125,8 +125,8 @@ Duration SerialJpegCamera::patience() const
 void SerialJpegCamera::idle(Time until, const std::stop_token& woken)
 {
     receiver_.receive(until, woken);
-    while (auto find = next_result()) {
-        queued_.push_back(std::move(*find));
+    while (auto result = next_result()) {
+        queued_.push_back(std::move(*result));
         if (queued_.size() > most_queued) {
             queued_.pop_front();
         }
@@ -137,13 +137,13 @@ void SerialJpegCamera::send_request()
 {
     // A board may be deaf while it sends, as for the rest of a picture that was given up on.
     const auto limit =
-        now() + patience() + (was_damaged_ ? channel().wire_time(longest_preamble) : 0s);
+        now() + picture_timeout() + (was_damaged_ ? channel().wire_time(longest_preamble) : 0s);
     while ((requests_in_silence_ || was_damaged_) &&
            receiver_.line_state() == LineState::receiving && now() < limit) {
         idle(limit, {});
     }
     was_damaged_ = false;
-    asked_at_ = channel().send(request_);
+    requested_at_ = channel().send(request_);
 }
 
 ScanResult SerialJpegCamera::await(Time fresh_from)
@@ -157,27 +157,28 @@ ScanResult SerialJpegCamera::await(Time fresh_from)
         send_request();
         has_requested = true;
     }
-    auto deadline = now() + patience();
+    auto deadline = now() + picture_timeout();
     auto limit = deadline + channel().wire_time(longest_preamble);
     for (;;) {
-        while (auto find = take_result()) {
-            auto& time = find->picture.exposed_at;
+        while (auto result = take_result()) {
+            auto& time = result->picture.exposed_at;
             if (time < fresh_from) {
                 continue;
             }
-            if (has_requested && time >= asked_at_ - channel().gap()) {
-                answer_time_ = std::max(time - asked_at_, answer_time_ / 2);
-                time = asked_at_;
+            if (has_requested && time >= requested_at_ - channel().gap()) {
+                answer_time_ = std::max(time - requested_at_, answer_time_ / 2);
+                time = requested_at_;
             }
             no_picture_.succeeded();
-            return std::move(*find);
+            return std::move(*result);
         }
         if (now() < deadline) {
             if (receiver_.receive(deadline).empty()) {
                 continue;
             }
             const bool is_in_scan_data = receiver_.extractor().is_in_scan_data();
-            const auto wait = is_in_scan_data && !has_request ? patience() : context().timeout();
+            const auto wait =
+                is_in_scan_data && !has_request ? picture_timeout() : context().timeout();
             limit = is_in_scan_data ? std::max(limit, now() + wait) : limit;
             deadline = std::min(std::max(deadline, now() + wait), limit);
         } else if (has_request && receiver_.extractor().is_in_picture()) {
@@ -187,7 +188,7 @@ ScanResult SerialJpegCamera::await(Time fresh_from)
             ++context().counters.retries;
             send_request();
             has_requested = true;
-            deadline = now() + patience();
+            deadline = now() + picture_timeout();
             limit = deadline + channel().wire_time(longest_preamble);
         } else {
             throw no_picture_error(context(), receiver_.sender_log(), request_, now() - started_at);
@@ -200,9 +201,9 @@ std::optional<ScanResult> SerialJpegCamera::take_result()
     if (queued_.empty()) {
         return next_result();
     }
-    auto find = std::move(queued_.front());
+    auto result = std::move(queued_.front());
     queued_.pop_front();
-    return find;
+    return result;
 }
 
 std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
@@ -221,12 +222,12 @@ std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
     }
     std::erase_if(queued_,
                   [this](const ScanResult& one) { return one.picture.exposed_at < fresh_from_; });
-    auto find = queued_.empty() ? await(fresh_from_) : take_result().value();
+    auto result = queued_.empty() ? await(fresh_from_) : take_result().value();
     returned_at_ = now();
-    was_damaged_ = find.what != ScanResult::What::picture;
+    was_damaged_ = result.kind != ScanResult::Kind::picture;
     if (was_damaged_) {
         throw Error{Error::Kind::damaged, channel().name(),
-                    find.what == ScanResult::What::too_large
+                    result.kind == ScanResult::Kind::too_large
                         ? concat(" sent a JPEG above the limit of ", largest_picture >> 20, " MiB.")
                         : " sent a JPEG that was cut short or damaged. Check the cable, and try a "
                           "lower baud rate or a smaller picture.",
@@ -234,12 +235,12 @@ std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
     }
     has_delivered_ = true;
     const bool was_assumed = std::exchange(is_size_assumed_, false);
-    const auto size = find.picture.format;
+    const auto size = result.picture.format;
     if (std::exchange(formats_.front(), size) != size && !was_assumed) {
-        resized_ = std::move(find.picture);
+        resized_ = std::move(result.picture);
         return std::nullopt;
     }
-    return std::move(find.picture);
+    return std::move(result.picture);
 }
 
 }  // namespace serialcam::serialjpeg

@@ -26,7 +26,7 @@ public:
 private:
     void find_first_picture();
     /// How long it may be until a picture starts.
-    [[nodiscard]] Duration patience() const;
+    [[nodiscard]] Duration picture_timeout() const;
     /// Returns the next find, and learns the sender's pace from it.
     std::optional<ScanResult> next_result();
     /// The backlog first.
@@ -55,7 +55,7 @@ private:
     /// When the last picture began, and how long the last few took to follow one another.
     std::optional<Time> began_at_;
     std::deque<Duration> intervals_;
-    Time asked_at_;
+    Time requested_at_;
     /// From a request to its picture's first byte.
     Duration answer_time_ = 1s;
     bool requests_in_silence_ = false;

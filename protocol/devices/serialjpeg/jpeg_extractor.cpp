@@ -106,7 +106,7 @@ void HexDecoder::end_word(Bytes& bytes)
     count_ = 0;
 }
 
-Finder::Finder(std::string_view encoding)
+JpegExtractor::JpegExtractor(std::string_view encoding)
 {
     for (const std::string_view name : {"binary", "base64", "base64", "base64", "base64", "hex"}) {
         if (encoding == "auto" || encoding == name) {
@@ -115,63 +115,63 @@ Finder::Finder(std::string_view encoding)
     }
 }
 
-void Finder::feed(const Chunk& arrival)
+void JpegExtractor::feed(const Chunk& chunk)
 {
-    was_text_ = is_text(arrival.bytes);
+    was_text_ = is_text(chunk.bytes);
     std::size_t alignment = 0;
     for (auto& [encoding, scanner] : decodings_) {
         if (encoding == "binary") {
-            scanner.feed(arrival);
+            scanner.feed(chunk);
             continue;
         }
         if (encoding == "hex") {
-            hex_.decode(arrival.bytes, scanner.is_in_picture(), decoded_[0]);
+            hex_.decode(chunk.bytes, scanner.is_in_picture(), decoded_[0]);
         } else if (alignment == 0) {
-            base64_.decode(arrival.bytes, decoded_);
+            base64_.decode(chunk.bytes, decoded_);
         }
         auto& bytes = decoded_[alignment++ % decoded_.size()];
-        scanner.feed({bytes, arrival.first, arrival.last});
+        scanner.feed({bytes, chunk.first, chunk.last});
         bytes.clear();
     }
 }
 
-std::optional<ScanResult> Finder::next(LineState line_state)
+std::optional<ScanResult> JpegExtractor::next(LineState line_state)
 {
     for (auto& [encoding, scanner] : decodings_) {
-        if (auto find = scanner.next(line_state)) {
-            const auto size = find->picture.data.size();
-            find->encoding = encoding;
-            find->picture.wire_bytes = encoding == "hex"      ? 2 * size
-                                       : encoding == "base64" ? size * 4 / 3
-                                                              : size;
-            return find;
+        if (auto result = scanner.next(line_state)) {
+            const auto size = result->picture.data.size();
+            result->encoding = encoding;
+            result->picture.wire_bytes = encoding == "hex"      ? 2 * size
+                                         : encoding == "base64" ? size * 4 / 3
+                                                                : size;
+            return result;
         }
     }
     return std::nullopt;
 }
 
-void Finder::clear()
+void JpegExtractor::clear()
 {
     for (auto& decoding : decodings_) {
         decoding.scanner.clear();
     }
 }
 
-bool Finder::is_in_picture() const
+bool JpegExtractor::is_in_picture() const
 {
     return std::ranges::any_of(decodings_, [](const Decoding& decoding) {
         return decoding.scanner.is_in_picture() || decoding.scanner.is_in_thumbnail();
     });
 }
 
-bool Finder::is_in_scan_data() const
+bool JpegExtractor::is_in_scan_data() const
 {
     return std::ranges::any_of(decodings_, [this](const Decoding& decoding) {
         return decoding.scanner.is_in_scan() && was_text_ == (decoding.encoding != "binary");
     });
 }
 
-std::size_t Finder::bytes_held() const
+std::size_t JpegExtractor::bytes_held() const
 {
     std::size_t total = 0;
     for (const auto& decoding : decodings_) {

@@ -40,12 +40,12 @@ private:
 };
 
 /// Finds JPEGs in any encoding, or in the one that is named.
-class Finder {
+class JpegExtractor {
 public:
     /// `encoding` is "auto", "binary", "base64" or "hex".
-    explicit Finder(std::string_view encoding);
+    explicit JpegExtractor(std::string_view encoding);
 
-    void feed(const Chunk& arrival);
+    void feed(const Chunk& chunk);
     /// Call it after each feed(), until it returns nothing.
     std::optional<ScanResult> next(LineState line_state);
     void clear();

@@ -36,7 +36,7 @@ bool listen_for_sender(Context& context, Query& settings)
                          .timeout_if_active = has_received ? longest_pause : 3500ms,
                          .timeout_after_picture = has_received ? longest_pause : 6s,
                          .should_stop = should_stop}};
-    const auto picture = connector.seek();
+    const auto picture = connector.connect();
     if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
                 : !receiver.sender_log().is_arducam_mini()) {
         channel.discard();

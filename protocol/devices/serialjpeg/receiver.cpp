@@ -18,7 +18,7 @@ Receiver::Receiver(Context& context, std::string_view encoding, bool peeks)
 {
 }
 
-bool Receiver::tune(int baud)
+bool Receiver::try_baud(int baud)
 {
     const bool is_possible = context_.channel.try_baud(baud);
     seen_ = std::min(seen_, context_.channel.pending().size());
@@ -52,7 +52,7 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
         return {};
     }
     extractor_.feed({bytes, std::max(now - channel.wire_time(bytes.size()), received_at_), now});
-    sender_log_.hear(bytes);
+    sender_log_.feed(bytes);
     line_state_ = LineState::receiving;
     received_at_ = now;
     // A USB board outruns its nominal rate, and is read at once.

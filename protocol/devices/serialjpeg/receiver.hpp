@@ -19,18 +19,18 @@ public:
     /// Call it after each receive(), until it returns nothing.
     std::optional<ScanResult> next() { return extractor_.next(line_state_); }
     /// Returns false if the adapter lacks the rate.
-    bool tune(int baud);
+    bool try_baud(int baud);
 
     [[nodiscard]] LineState line_state() const { return line_state_; }
     /// Whether more was probably waiting than the last receive() could take.
     [[nodiscard]] bool is_behind() const { return is_behind_; }
     [[nodiscard]] Time received_at() const { return received_at_; }
-    Finder& extractor() { return extractor_; }
+    JpegExtractor& extractor() { return extractor_; }
     SenderLog& sender_log() { return sender_log_; }
 
 private:
     Context& context_;
-    Finder extractor_;
+    JpegExtractor extractor_;
     SenderLog sender_log_;
     bool peeks_;
     /// How many of the pending bytes it has had.

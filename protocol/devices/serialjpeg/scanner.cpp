@@ -54,14 +54,14 @@ ByteView Scanner::from(std::size_t position) const
     return ByteView{buffer_}.subspan(std::min(position - base_, buffer_.size()));
 }
 
-void Scanner::feed(const Chunk& arrival)
+void Scanner::feed(const Chunk& chunk)
 {
     drop_old_bytes();
-    if (as_text(arrival.bytes).find('\xD8') != std::string_view::npos) {
+    if (as_text(chunk.bytes).find('\xD8') != std::string_view::npos) {
         chunk_times_.push_back(
-            {base_ + buffer_.size(), arrival.bytes.size(), arrival.first, arrival.last});
+            {base_ + buffer_.size(), chunk.bytes.size(), chunk.first, chunk.last});
     }
-    append(buffer_, arrival.bytes);
+    append(buffer_, chunk.bytes);
 }
 
 void Scanner::drop_old_bytes()
@@ -99,15 +99,15 @@ void Scanner::clear()
 
 std::optional<ScanResult> Scanner::next(LineState line_state)
 {
-    for (std::optional<ScanResult> find;;) {
+    for (std::optional<ScanResult> result;;) {
         auto step = Step::advanced;
         if (phase_ == Phase::seeking) {
             step = seek();
         } else if (at_ - start_ > largest_picture) {
             retry_at_ = at_;
-            find = give_up(ScanResult::What::too_large);
+            result = give_up(ScanResult::Kind::too_large);
         } else if (phase_ == Phase::ended) {
-            step = finish_picture(line_state, find) ? Step::advanced : Step::needs_more;
+            step = finish_picture(line_state, result) ? Step::advanced : Step::needs_more;
         } else {
             step = phase_ == Phase::marker    ? read_marker()
                    : phase_ == Phase::segment ? pass_segment()
@@ -117,17 +117,17 @@ std::optional<ScanResult> Scanner::next(LineState line_state)
         const bool is_cut_short = step == Step::needs_more && line_state == LineState::stopped &&
                                   phase_ == Phase::segment;
         if (step == Step::failed || is_cut_short) {
-            find = give_up(ScanResult::What::damaged);
+            result = give_up(ScanResult::Kind::damaged);
         } else if (step == Step::needs_more) {
             return std::nullopt;
         }
-        if (find) {
-            return find;
+        if (result) {
+            return result;
         }
     }
 }
 
-std::optional<ScanResult> Scanner::give_up(ScanResult::What what)
+std::optional<ScanResult> Scanner::give_up(ScanResult::Kind kind)
 {
     const bool was_in_picture = is_in_picture();
     thumbnail_end_ = may_hold_thumbnail_ ? segment_end_ : thumbnail_end_;
@@ -136,7 +136,7 @@ std::optional<ScanResult> Scanner::give_up(ScanResult::What what)
     if (!was_in_picture) {
         return std::nullopt;
     }
-    return ScanResult{.what = what, .picture = {.exposed_at = time_of(start_)}};
+    return ScanResult{.kind = kind, .picture = {.exposed_at = time_of(start_)}};
 }
 
 Scanner::Step Scanner::seek()
@@ -169,7 +169,7 @@ Scanner::Step Scanner::read_marker()
     if (rest[0] == 0xFF && marker == 0xD9 && has_scan_) {
         retry_at_ = at_ += 2;
         check_picture();
-        return ended_.what == ScanResult::What::picture ? Step::advanced : Step::failed;
+        return ended_.kind == ScanResult::Kind::picture ? Step::advanced : Step::failed;
     }
     if (rest[0] != 0xFF || marker < 0xC0 || (marker >= 0xD0 && marker <= 0xD9)) {
         return Step::failed;
@@ -245,7 +245,7 @@ void Scanner::check_picture()
     const auto claimed = walk_jpeg(bytes).header;
     if (claimed && claimed->format().pixels() <= most_pixels &&
         trim_and_check_jpeg(ended_.picture.data)) {
-        ended_.what = ScanResult::What::picture;
+        ended_.kind = ScanResult::Kind::picture;
         ended_.picture.format = claimed->format();
         phase_ = Phase::ended;
     } else {
@@ -253,7 +253,7 @@ void Scanner::check_picture()
     }
 }
 
-bool Scanner::finish_picture(LineState line_state, std::optional<ScanResult>& find)
+bool Scanner::finish_picture(LineState line_state, std::optional<ScanResult>& result)
 {
     const auto& picture = ended_.picture;
     const auto excess =
@@ -275,9 +275,9 @@ bool Scanner::finish_picture(LineState line_state, std::optional<ScanResult>& fi
     }
     last_size_ = picture.format;
     if (checks_length_ && !lengths_.accepts(ended_.header, picture.data, after)) {
-        ended_.what = ScanResult::What::damaged;
+        ended_.kind = ScanResult::Kind::damaged;
     }
-    find = std::exchange(ended_, {});
+    result = std::exchange(ended_, {});
     return true;
 }
 

@@ -26,9 +26,9 @@ enum class LineState {
 
 /// A picture, or the news that one was lost.
 struct ScanResult {
-    enum class What { picture, damaged, too_large };
+    enum class Kind { picture, damaged, too_large };
 
-    What what = What::damaged;
+    Kind kind = Kind::damaged;
     /// Its time is that of its first byte.
     Picture picture{};
     /// The last few bytes before it.
@@ -44,7 +44,7 @@ public:
     /// `checks_length` is for binary, in which a byte can go missing without spoiling the rest.
     explicit Scanner(bool checks_length) : checks_length_{checks_length} {}
 
-    void feed(const Chunk& arrival);
+    void feed(const Chunk& chunk);
     /// Call it after each feed(), until it returns nothing.
     std::optional<ScanResult> next(LineState line_state);
     /// Forgets the bytes that it holds.
@@ -81,8 +81,8 @@ private:
     Step pass_scan();
     void check_picture();
     /// Judges a picture that has ended, by what follows it. Returns false while that is unknown.
-    bool finish_picture(LineState line_state, std::optional<ScanResult>& find);
-    std::optional<ScanResult> give_up(ScanResult::What what);
+    bool finish_picture(LineState line_state, std::optional<ScanResult>& result);
+    std::optional<ScanResult> give_up(ScanResult::Kind kind);
 
     bool checks_length_;
     LengthCheck lengths_;

@@ -11,7 +11,7 @@ constexpr std::size_t lines_kept = 4;
 
 }  // namespace
 
-void SenderLog::hear(ByteView bytes)
+void SenderLog::feed(ByteView bytes)
 {
     for (const auto byte : bytes) {
         if (byte == '\n' || byte == '\r') {

@@ -12,10 +12,10 @@ class SenderLog {
 public:
     explicit SenderLog(Listener& listener) : listener_{listener} {}
 
-    void hear(ByteView bytes);
+    void feed(ByteView bytes);
     /// "Its last words: 'a', 'b'.", after a space. Empty if it has said nothing.
     [[nodiscard]] std::string last_lines() const;
-    void forget() { lines_.clear(); }
+    void clear() { lines_.clear(); }
     [[nodiscard]] bool is_arducam_mini() const { return is_arducam_mini_; }
 
 private:

@@ -53,12 +53,12 @@ std::string replaced(const std::string& text, const char* what, const char* with
 Texts pictures_in(const std::string& stream, std::size_t stride = 100,
                   const char* encoding = "auto")
 {
-    Finder extractor{encoding};
+    JpegExtractor extractor{encoding};
     Texts pictures;
     const auto take = [&](LineState line_state) {
-        while (const auto find = extractor.next(line_state)) {
-            if (find->what == ScanResult::What::picture) {
-                pictures.emplace_back(as_text(find->picture.data));
+        while (const auto result = extractor.next(line_state)) {
+            if (result->kind == ScanResult::Kind::picture) {
+                pictures.emplace_back(as_text(result->picture.data));
             }
         }
     };
@@ -201,11 +201,11 @@ TEST(JpegFinder, EndlessJunkAndStartMarkersTakeBoundedMemory)
         while (block.size() < 4096) {
             block += pattern;
         }
-        Finder extractor{"auto"};
+        JpegExtractor extractor{"auto"};
         for (int i = 0; i < 100; ++i) {
             extractor.feed({as_bytes(block)});
-            while (const auto find = extractor.next(LineState::receiving)) {
-                ASSERT_NE(find->what, ScanResult::What::picture);
+            while (const auto result = extractor.next(LineState::receiving)) {
+                ASSERT_NE(result->kind, ScanResult::Kind::picture);
             }
             ASSERT_LT(extractor.bytes_held(), 200'000U) << to_hex(as_bytes(pattern.substr(0, 8)));
         }
@@ -214,14 +214,14 @@ TEST(JpegFinder, EndlessJunkAndStartMarkersTakeBoundedMemory)
 
 TEST(JpegFinder, APictureThatNeverEndsIsGivenUpAtTheLimit)
 {
-    Finder extractor{"binary"};
+    JpegExtractor extractor{"binary"};
     extractor.feed({as_bytes(card(1).substr(0, 700))});
     const Bytes block(65536, 0x55);
     int too_large_count = 0;
     for (int i = 0; i < 300; ++i) {
         extractor.feed({block});
-        while (const auto find = extractor.next(LineState::receiving)) {
-            too_large_count += find->what == ScanResult::What::too_large ? 1 : 0;
+        while (const auto result = extractor.next(LineState::receiving)) {
+            too_large_count += result->kind == ScanResult::Kind::too_large ? 1 : 0;
         }
         ASSERT_LE(extractor.bytes_held(), largest_picture + 2 * block.size());
     }
