@@ -79,7 +79,7 @@ void print(const Fields& fields)
     }
 }
 
-Reply run(Unit& presenter, const Action& action, Listener& listener)
+Reply run(Presenter& presenter, const Action& action, Listener& listener)
 {
     const auto reply = presenter.run(action);
     if (!reply.done()) {
@@ -90,7 +90,7 @@ Reply run(Unit& presenter, const Action& action, Listener& listener)
 }
 
 /// Returns whether the unit answered every query.
-bool print_status(Unit& presenter, Listener& listener)
+bool print_status(Presenter& presenter, Listener& listener)
 {
     bool is_whole = true;
     Reply reply;
@@ -137,8 +137,8 @@ int dc190(Arguments& arguments, const std::stop_token& stop)
     Context context{open_link, steady_clock(), settings, printer};
     context.channel.cancel_on(stop);
     context.open_link();
-    Unit presenter{context};
-    const auto info = presenter.find();
+    Presenter presenter{context};
+    const auto info = presenter.connect();
     if (!action) {
         print(info);
     }

@@ -16,7 +16,7 @@ struct Parameter {
 
 enum Trait : unsigned {
     /// Doing it twice is not the same as doing it once.
-    once = 1U << 0,
+    not_repeatable = 1U << 0,
     /// The unit may be busy with it for seconds, before or after it replies.
     slow = 1U << 1,
     needs_unfrozen = 1U << 2,

@@ -60,7 +60,7 @@ Command query(std::uint8_t opcode, const char* name, const char* blurb, Paramete
     return {Command::Kind::query, opcode, name, blurb, {}, std::move(results), traits};
 }
 
-Command until(const char* stop, Command start)
+Command with_stop(const char* stop, Command start)
 {
     start.stopped_by = stop;
     return start;
@@ -139,30 +139,32 @@ std::vector<Command> make_table()
         setting(0x04, "slideshow", "Show the stored pictures in turn", {flag()}),
         setting(0x2C, "freeze", "Hold the picture still", {flag()}, waits_for_lenses),
 
-        until("zoom-stop",
-              action(0x11, "zoom-start", "Start zooming", {direction}, needs_unfrozen)),
-        until("zoom-stop", action(0x1D, "zoom-start-af", "Start zooming, with autofocus",
-                                  {direction}, needs_unfrozen)),
+        with_stop("zoom-stop",
+                  action(0x11, "zoom-start", "Start zooming", {direction}, needs_unfrozen)),
+        with_stop("zoom-stop", action(0x1D, "zoom-start-af", "Start zooming, with autofocus",
+                                      {direction}, needs_unfrozen)),
         action(0x10, "zoom-stop", "Stop zooming"),
         action(0x1F, "zoom-af", "Zoom to a position, with autofocus", {zoom},
                slow | needs_unfrozen),
-        until("focus-stop", action(0x1A, "focus-start", "Start moving the focus, at a speed",
-                                   {one_of("direction", "near far"), speed(1)})),
+        with_stop("focus-stop", action(0x1A, "focus-start", "Start moving the focus, at a speed",
+                                       {one_of("direction", "near far"), speed(1)})),
         action(0x19, "focus-stop", "Stop moving the focus"),
         action(0xA3, "autofocus", "Focus once", {}, slow | needs_unfrozen, 1),
         action(0x22, "white-balance", "Tune the picture, or only its white balance",
                {one_of("method", "auto-tune awb")}, slow),
         action(0x39, "brightness-step", "One step darker or brighter", {one_of("step", "-1 +1")},
-               once),
+               not_repeatable),
         action(0xA0, "key", "Press a menu key",
-               {one_of("key", "enter up down left right menu", 0, 1)}, once),
+               {one_of("key", "enter up down left right menu", 0, 1)}, not_repeatable),
         action(0xB2, "capture", "Store a picture, or record",
-               {with_default(0, one_of("what", "picture record"))}, once | slow | waits_for_lenses),
+               {with_default(0, one_of("what", "picture record"))},
+               not_repeatable | slow | waits_for_lenses),
         action(0xB3, "playback", "Show thumbnails, alone or picture by picture",
-               {with_default(0, one_of("view", "thumbnails pbp"))}, once),
+               {with_default(0, one_of("view", "thumbnails pbp"))}, not_repeatable),
         action(0x4A, "playback-page", "Turn a page of thumbnails", {one_of("way", "up down")},
-               once),
-        action(0x08, "copy-to-usb", "Copy the stored pictures to a USB drive", {}, once | slow),
+               not_repeatable),
+        action(0x08, "copy-to-usb", "Copy the stored pictures to a USB drive", {},
+               not_repeatable | slow),
         action(0x03, "preset", "Load or save the preset", {one_of("what", "load save", 1)}, slow),
         action(0x03, "factory-reset", "Restore the factory settings", {}, destructive | slow, 1),
         action(0xB6, "delete", "Delete one stored picture or all, or format the store",

@@ -11,7 +11,7 @@ constexpr Duration busy_poll_interval = 1s;
 
 }  // namespace
 
-Presenter::Presenter(Context& context) : Driver{context}, presenter_{context}
+Dc190Driver::Dc190Driver(Context& context) : Driver{context}, presenter_{context}
 {
     for (const auto& command : commands()) {
         if (const auto* const query = query_for(command.name)) {
@@ -20,16 +20,16 @@ Presenter::Presenter(Context& context) : Driver{context}, presenter_{context}
     }
 }
 
-Fields Presenter::open()
+Fields Dc190Driver::open()
 {
     deferred_.clear();
     applied_.clear();
     poll_index_ = 0;
     polled_at_ = {};
-    return presenter_.find();
+    return presenter_.connect();
 }
 
-Reply Presenter::run(const Action& action)
+Reply Dc190Driver::run(const Action& action)
 {
     const auto& command = find_command(action.name);
     const auto report = [&](const Reply& reply) {
@@ -61,7 +61,7 @@ Reply Presenter::run(const Action& action)
     return reply;
 }
 
-void Presenter::apply(const Setting& setting, const Value& value)
+void Dc190Driver::apply(const Setting& setting, const Value& value)
 {
     const auto& command = find_command(setting.name);
     Action action{.name = command.name, .arguments = {value}};
@@ -76,7 +76,7 @@ void Presenter::apply(const Setting& setting, const Value& value)
     }
 }
 
-bool Presenter::try_setting(const Action& action)
+bool Dc190Driver::try_setting(const Action& action)
 {
     const auto& command = find_command(action.name);
     if (command.is(needs_unfrozen) && presenter_.is_frozen()) {
@@ -96,23 +96,23 @@ bool Presenter::try_setting(const Action& action)
     return true;
 }
 
-void Presenter::send_deferred(const Command* before)
+void Dc190Driver::send_deferred(const Command* before)
 {
     const auto end = before != nullptr ? deferred_.lower_bound(before) : deferred_.end();
-    for (auto held = deferred_.begin(); held != end;) {
+    for (auto deferred = deferred_.begin(); deferred != end;) {
         const bool is_sent =
-            !presenter_.is_blocked(*held->first) && try_setting(held->second.action);
-        held = is_sent ? deferred_.erase(held) : std::next(held);
+            !presenter_.is_blocked(*deferred->first) && try_setting(deferred->second.action);
+        deferred = is_sent ? deferred_.erase(deferred) : std::next(deferred);
     }
 }
 
-void Presenter::commit()
+void Dc190Driver::commit()
 {
     send_deferred();
-    for (auto& [command, held] : deferred_) {
-        if (!held.reported) {
-            held.reported = true;
-            const auto why = presenter_.error_for(held.action, {.answer = Answer::standby});
+    for (auto& [command, deferred] : deferred_) {
+        if (!deferred.reported) {
+            deferred.reported = true;
+            const auto why = presenter_.error_for(deferred.action, {.answer = Answer::standby});
             context().listener.warn(Error{why.kind(), why.what(), " It is kept until then."});
         }
     }
@@ -120,7 +120,7 @@ void Presenter::commit()
     channel().pause_until(presenter_.next_send_at());
 }
 
-void Presenter::perform(const Action& action)
+void Dc190Driver::perform(const Action& action)
 {
     const auto reply = run(action);
     if (!reply.done()) {
@@ -130,7 +130,7 @@ void Presenter::perform(const Action& action)
     send_deferred();
 }
 
-void Presenter::observe(const std::string& name, const Value& value)
+void Dc190Driver::observe(const std::string& name, const Value& value)
 {
     // A value that the user has set since is newer than anything that the unit can say.
     const auto wanted = settings().wanted(name);
@@ -141,7 +141,7 @@ void Presenter::observe(const std::string& name, const Value& value)
     }
 }
 
-void Presenter::update_settings(const Command& query, const Reply& reply)
+void Dc190Driver::update_settings(const Command& query, const Reply& reply)
 {
     for (const auto& result : query.results) {
         const auto& name = result.type.name;
@@ -158,7 +158,7 @@ void Presenter::update_settings(const Command& query, const Reply& reply)
     }
 }
 
-void Presenter::poll(const Command& query)
+void Dc190Driver::poll(const Command& query)
 {
     if (presenter_.is_awake() || query.is(in_standby)) {
         update_settings(query, presenter_.query_once(query));
@@ -168,7 +168,7 @@ void Presenter::poll(const Command& query)
     }
 }
 
-Time Presenter::next_poll() const
+Time Dc190Driver::next_poll() const
 {
     const std::chrono::milliseconds interval{settings().number("poll-interval")};
     if (interval == 0s) {
@@ -177,7 +177,7 @@ Time Presenter::next_poll() const
     return std::max(presenter_.next_send_at(), poll_index_ == 0 ? polled_at_ + interval : Time{});
 }
 
-void Presenter::idle(Time until, const std::stop_token& woken)
+void Dc190Driver::idle(Time until, const std::stop_token& woken)
 {
     const auto due = next_poll();
     if (now() < due) {
@@ -193,7 +193,7 @@ void Presenter::idle(Time until, const std::stop_token& woken)
     send_deferred();
 }
 
-void Presenter::close()
+void Dc190Driver::close()
 {
     presenter_.stop_lenses();
 }

@@ -8,9 +8,9 @@
 namespace serialcam::dc190 {
 
 /// Keeps the settings and the unit in step, in both directions.
-class Presenter final : public Driver {
+class Dc190Driver final : public Driver {
 public:
-    explicit Presenter(Context& context);
+    explicit Dc190Driver(Context& context);
 
     Fields open() override;
     /// A setting that the unit is in no state for is held back until it is.
@@ -42,7 +42,7 @@ private:
     void observe(const std::string& name, const Value& value);
     [[nodiscard]] Time next_poll() const;
 
-    Unit presenter_;
+    Presenter presenter_;
     /// The queries that read settings back, the one for power first.
     std::vector<const Command*> polls_;
     std::size_t poll_index_ = 0;

@@ -51,7 +51,7 @@ void Exchange::expect_busy()
     busy_until_ = context_.clock.now() + slow_time;
 }
 
-Time Exchange::send(const Packet& packet, Duration timeout)
+Time Exchange::transmit(const Packet& packet, Duration timeout)
 {
     auto& channel = context_.channel;
     channel.pause_until(next_send_at());
@@ -81,7 +81,7 @@ void Exchange::adapt_gap(bool was_ignored)
 Reply Exchange::send_once(const Command& command, const Packet& packet, Duration timeout)
 {
     auto& channel = context_.channel;
-    const auto deadline = send(packet, timeout);
+    const auto deadline = transmit(packet, timeout);
     for (bool has_more = !echoes_ || wait_for_echo(context_, packet, deadline); has_more;
          has_more = receive_more(deadline)) {
         const auto heard = scan(channel.pending(), command);
@@ -108,7 +108,7 @@ std::optional<Reply> Exchange::ping(Duration timeout)
         // back a status with its top bit set.
         auto marked = encode(status);
         marked[4] = 0x80;
-        echoes_ = wait_for_echo(context_, marked, send(marked, timeout)).has_value();
+        echoes_ = wait_for_echo(context_, marked, transmit(marked, timeout)).has_value();
         active_at_ = context_.clock.now();
         if (echoes_) {
             reply = send_once(status, encode(status), timeout);
@@ -144,7 +144,7 @@ Reply Exchange::send_with_retries(const Command& command, const std::vector<Valu
         }
         if (reply.answer == Answer::silent) {
             // It may be only the reply that was lost.
-            if (command.is(once) || command.is(slow) || ++silences == most_silences) {
+            if (command.is(not_repeatable) || command.is(slow) || ++silences == most_silences) {
                 return reply;
             }
             continue;

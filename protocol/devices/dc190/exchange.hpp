@@ -31,7 +31,7 @@ public:
 private:
     /// Call for a command that went through, at once or after IGNORE for no known reason.
     void adapt_gap(bool was_ignored);
-    Time send(const Packet& packet, Duration timeout);
+    Time transmit(const Packet& packet, Duration timeout);
     bool receive_more(Time deadline);
 
     Context& context_;

@@ -30,7 +30,7 @@ std::optional<Value> state_in(const Command& query, const Reply& reply, std::str
 
 }  // namespace
 
-Fields Unit::find()
+Fields Presenter::connect()
 {
     std::optional<Reply> status;
     search_.find({.rates = {line_rate}, .ping = [&](Duration timeout) {
@@ -43,11 +43,12 @@ Fields Unit::find()
     power_ = Power::unknown;
     restarted_ = false;
     frozen_.reset();
-    note(status_query(), status->done() ? *status : exchange_.send_with_retries(status_query()));
+    update_state(status_query(),
+                 status->done() ? *status : exchange_.send_with_retries(status_query()));
     return model_check_.identify(is_awake());
 }
 
-void Unit::note(const Command& command, const Reply& reply)
+void Presenter::update_state(const Command& command, const Reply& reply)
 {
     is_lens_moving_ = reply.zoom_moving || reply.focus_moving;
     if (const auto frozen = state_in(command, reply, "freeze")) {
@@ -71,15 +72,15 @@ void Unit::note(const Command& command, const Reply& reply)
     power_ = heard;
 }
 
-Reply Unit::check_power(std::string_view doing)
+Reply Presenter::check_power(std::string_view doing)
 {
     const bool was_awake = is_awake();
     auto reply = exchange_.send_with_retries(status_query());
-    note(status_query(), reply);
+    update_state(status_query(), reply);
     if (was_awake && !is_awake()) {
         // Much follows from this, and one flipped bit could be all there is to it.
         reply = exchange_.send_with_retries(status_query());
-        note(status_query(), reply);
+        update_state(status_query(), reply);
         restarted_ = restarted_ || (power_ == Power::starting && !exchange_.is_busy());
     }
     if (reply.answer == Answer::silent && (power_ != Power::starting || now() >= start_limit_)) {
@@ -90,7 +91,7 @@ Reply Unit::check_power(std::string_view doing)
     return reply;
 }
 
-void Unit::await_start(std::string_view doing)
+void Presenter::await_start(std::string_view doing)
 {
     while (power_ == Power::starting && now() < start_limit_) {
         context_.channel.pause(start_poll);
@@ -98,7 +99,7 @@ void Unit::await_start(std::string_view doing)
     }
 }
 
-void Unit::await_lenses(std::string_view doing)
+void Presenter::await_lenses(std::string_view doing)
 {
     for (const auto limit = now() + context_.channel.allow(travel_time);
          is_lens_moving_ && pending_stops_.empty() && now() < limit;) {
@@ -106,13 +107,13 @@ void Unit::await_lenses(std::string_view doing)
     }
 }
 
-Reply Unit::query_once(const Command& query)
+Reply Presenter::query_once(const Command& query)
 {
     if (&query == &status_query()) {
         return check_power(query.name);
     }
     const auto reply = exchange_.send_once(query, encode(query), context_.timeout());
-    note(query, reply);
+    update_state(query, reply);
     model_check_.check(query, reply);
     if (!reply.done()) {
         check_power(query.name);
@@ -120,7 +121,7 @@ Reply Unit::query_once(const Command& query)
     return reply;
 }
 
-bool Unit::is_frozen()
+bool Presenter::is_frozen()
 {
     if (is_awake() && frozen_ != false) {
         query_once(*query_for("freeze"));
@@ -130,13 +131,13 @@ bool Unit::is_frozen()
     return frozen_ == true;
 }
 
-bool Unit::is_blocked(const Command& command) const
+bool Presenter::is_blocked(const Command& command) const
 {
     return (!command.is(in_standby) && (power_ == Power::standby || power_ == Power::starting)) ||
            (command.is(needs_unfrozen) && frozen_ == true);
 }
 
-bool Unit::has_value_already(const Action& action)
+bool Presenter::has_value_already(const Action& action)
 {
     // Setting the iris also takes it off automatic, so its position proves nothing.
     const auto* const query = action.name == "iris" ? nullptr : query_for(action.name);
@@ -144,7 +145,7 @@ bool Unit::has_value_already(const Action& action)
            state_in(*query, query_once(*query), action.name) == action.arguments[0];
 }
 
-void Unit::check_still_wanted(const Action& action)
+void Presenter::check_still_wanted(const Action& action)
 {
     context_.channel.pause_until(next_send_at());
     check_allowed(action, context_.settings.flag("allow-destructive"));
@@ -157,7 +158,7 @@ void Unit::check_still_wanted(const Action& action)
     }
 }
 
-Reply Unit::send(const Action& action)
+Reply Presenter::send(const Action& action)
 {
     const auto& command = find_command(action.name);
     // Waiting out a lens that we started would hold up the command that stops it.
@@ -166,7 +167,7 @@ Reply Unit::send(const Action& action)
     const bool starts =
         !command.stopped_by.empty() && pending_stops_.insert(command.stopped_by).second;
     auto reply = exchange_.send_with_retries(command, action.arguments, waits_while_busy);
-    note(command, reply);
+    update_state(command, reply);
     model_check_.check(command, reply);
     // Related models answer NAK to a setting that is in force already.
     if (reply.answer == Answer::nak && has_value_already(action)) {
@@ -183,7 +184,7 @@ Reply Unit::send(const Action& action)
     return reply;
 }
 
-Reply Unit::switch_power(const Action& action)
+Reply Presenter::switch_power(const Action& action)
 {
     const auto doing = describe(action);
     await_start(doing);
@@ -207,8 +208,8 @@ Reply Unit::switch_power(const Action& action)
     const auto limit =
         now() + (was_awake && !reply.done() ? 0s : context_.channel.allow(start_time));
     while (!is_awake() && now() < limit) {
-        note(status_query(),
-             exchange_.send_once(status_query(), encode(status_query()), context_.timeout()));
+        update_state(status_query(), exchange_.send_once(status_query(), encode(status_query()),
+                                                         context_.timeout()));
         context_.channel.pause(is_awake() ? 0s : start_poll);
     }
     start_limit_ = now();
@@ -219,7 +220,7 @@ Reply Unit::switch_power(const Action& action)
     return reply;
 }
 
-Reply Unit::run(const Action& action)
+Reply Presenter::run(const Action& action)
 {
     const auto& command = find_command(action.name);
     if (command.kind == Command::Kind::setting && command.is(in_standby)) {
@@ -251,7 +252,7 @@ Reply Unit::run(const Action& action)
     return reply;
 }
 
-Error Unit::error_for(const Action& action, const Reply& reply) const
+Error Presenter::error_for(const Action& action, const Reply& reply) const
 {
     const auto& command = find_command(action.name);
     const auto say = [&](std::string_view verb, std::string_view rest) {
@@ -277,12 +278,12 @@ Error Unit::error_for(const Action& action, const Reply& reply) const
                                  "or raise timeout if the link is slow.");
 }
 
-bool Unit::take_restarted()
+bool Presenter::take_restarted()
 {
     return std::exchange(restarted_, false);
 }
 
-void Unit::stop_lenses()
+void Presenter::stop_lenses()
 {
     for (const auto& stop : std::exchange(pending_stops_, {})) {
         const auto& command = find_command(stop);

@@ -14,15 +14,15 @@ inline constexpr Duration travel_time = 4s;
 /// A presenter, and what is known of its state: whether it is on, frozen or moving a lens.
 ///
 /// A unit that answers nothing at all makes a call throw Error::Kind::silent.
-class Unit {
+class Presenter {
 public:
-    explicit Unit(Context& context)
+    explicit Presenter(Context& context)
         : context_{context}, exchange_{context}, model_check_{context, exchange_}, search_{context}
     {
     }
 
     /// Sends only queries. Returns the model and its firmware.
-    Fields find();
+    Fields connect();
     /// Sends a command, unless the unit is in standby. Waits for one that is starting. One that
     /// destroys and was queued throws, unsent, if it is no longer allowed or the unit may be
     /// another.
@@ -49,7 +49,7 @@ public:
 private:
     enum class Power { unknown, standby, starting, ready };
 
-    void note(const Command& command, const Reply& reply);
+    void update_state(const Command& command, const Reply& reply);
     /// Asks whether the unit is on. `doing` is for the error if it does not answer.
     Reply check_power(std::string_view doing);
     void await_start(std::string_view doing);

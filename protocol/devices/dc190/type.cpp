@@ -70,7 +70,7 @@ const DeviceType& device_type()
                                  .element = "dc190ctl",
                                  .settings = with_link_settings(own_settings()),
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
-                                     return std::make_unique<Presenter>(context);
+                                     return std::make_unique<Dc190Driver>(context);
                                  },
                                  .probe_hooks = probe_hooks(),
                                  .simulators = {{"dc190", sim::make_dc190}},
