@@ -10,10 +10,10 @@ namespace {
 /// Ends the walk in a pipeline that has a loop.
 constexpr int deepest = 256;
 
-std::vector<ObjectPtr<GstPad>> links_within(GstPad* sink_pad)
+std::vector<ObjectPtr<GstPad>> links_within(GstPad* pad)
 {
     std::vector<ObjectPtr<GstPad>> pads;
-    if (const Owned<GstIterator, gst_iterator_free> links{gst_pad_iterate_internal_links(sink_pad)};
+    if (const Owned<GstIterator, gst_iterator_free> links{gst_pad_iterate_internal_links(pad)};
         links) {
         const auto keep = [](const GValue* link, gpointer to) {
             static_cast<decltype(pads)*>(to)->emplace_back(GST_PAD(g_value_dup_object(link)));

@@ -27,14 +27,14 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     std::vector<char*> texts(setting_options_.size());
     std::vector<gboolean> flags(setting_options_.size());
     for (std::size_t i = 0; i < setting_options_.size(); ++i) {
-        const auto& offer = setting_options_[i];
-        if (offer.type == Setting::Type::boolean) {
-            options.push_back({offer.option.c_str(), 0, 0, G_OPTION_ARG_NONE, &flags[i],
-                               offer.blurb.c_str(), nullptr});
+        const auto& entry = setting_options_[i];
+        if (entry.type == Setting::Type::boolean) {
+            options.push_back({entry.option.c_str(), 0, 0, G_OPTION_ARG_NONE, &flags[i],
+                               entry.blurb.c_str(), nullptr});
         } else {
             // As a file name, the value passes without a change of character set.
-            options.push_back({offer.option.c_str(), 0, 0, G_OPTION_ARG_FILENAME, &texts[i],
-                               offer.blurb.c_str(), offer.placeholder.c_str()});
+            options.push_back({entry.option.c_str(), 0, 0, G_OPTION_ARG_FILENAME, &texts[i],
+                               entry.blurb.c_str(), entry.placeholder.c_str()});
         }
     }
     char** assignments = nullptr;
@@ -88,7 +88,7 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     return operands;
 }
 
-void Arguments::offer(const Setting& setting, const std::string& option)
+void Arguments::add_option(const Setting& setting, const std::string& option)
 {
     std::string placeholder = setting.type == Setting::Type::integer ? "N" : "";
     for (const auto& choice : setting.choices) {
@@ -108,7 +108,7 @@ std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> optio
     const Settings link{table};
     for (const auto* const name : {"baud", "timeout", "rs485", "dtr", "rts", "record"}) {
         if (std::ranges::count(setting_options_, name, &SettingOption::setting) == 0) {
-            offer(link.find(name));
+            add_option(link.find(name));
         }
     }
     auto operands = parse(std::move(options), least, most);
@@ -121,9 +121,9 @@ std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> optio
 Query Arguments::values() const
 {
     auto values = set_values_;
-    for (const auto& offer : setting_options_) {
-        if (offer.given) {
-            values[offer.setting] = *offer.given;
+    for (const auto& entry : setting_options_) {
+        if (entry.given) {
+            values[entry.setting] = *entry.given;
         }
     }
     return values;

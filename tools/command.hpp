@@ -22,7 +22,7 @@ public:
                                    std::size_t most);
 
     /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
-    void offer(const Setting& setting, const std::string& option = {});
+    void add_option(const Setting& setting, const std::string& option = {});
     /// Adds --set NAME=VALUE, for any setting.
     void add_set_option() { takes_set_ = true; }
     /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485,

@@ -24,7 +24,7 @@ Options read_options(Arguments& arguments, std::vector<GOptionEntry> own, std::s
     gboolean force = FALSE;
     own.push_back({"force", 'f', 0, G_OPTION_ARG_NONE, &force, "Replace existing files", nullptr});
     arguments.add_set_option();
-    arguments.offer(setting_named("max-baud"));
+    arguments.add_option(setting_named("max-baud"));
     auto operands = arguments.parse_device(std::move(own), least, 2);
     return {std::move(operands), arguments.values(), force != FALSE};
 }
@@ -71,7 +71,7 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 {
     char* size_option = nullptr;
     char* type_option = nullptr;
-    arguments.offer(setting_named("address"));
+    arguments.add_option(setting_named("address"));
     const auto options =
         read_options(arguments,
                      {{"size", 0, 0, G_OPTION_ARG_STRING, &size_option,
@@ -80,7 +80,7 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
                        "Skip the probe: the camera is of this type, as probe names it", "TYPE"}},
                      2);
     const Owned<char, g_free> size{size_option};
-    const Owned<char, g_free> type{type_option};
+    const Owned<char, g_free> type_name{type_option};
     const auto& path = options.operands[1];
     std::optional<Destination> destination;
     if (path != "-") {
@@ -91,8 +91,8 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 
     Console console;
     Probe probe{options.values, steady_clock(), console, stop};
-    const auto& kind = type ? device_type_named(type.get()) : probe.identify();
-    const auto found = probe.connect(kind, kind.snapshot_settings(size ? size.get() : ""));
+    const auto& type = type_name ? device_type_named(type_name.get()) : probe.identify();
+    const auto found = probe.connect(type, type.snapshot_settings(size ? size.get() : ""));
     const auto& device = probe.context().channel.name();
     if (found.formats.empty()) {
         throw Error{Error::Kind::wrong_device, device,
@@ -117,9 +117,9 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 
 int download(Arguments& arguments, const std::stop_token& stop)
 {
-    const auto& kind = device_type_named("legacycam");
+    const auto& type = device_type_named("legacycam");
     gboolean thumbnail_option = FALSE;
-    arguments.offer(Settings{kind.settings}.find("first-picture"));
+    arguments.add_option(Settings{type.settings}.find("first-picture"));
     const auto options = read_options(arguments,
                                       {{"thumbnails", 0, 0, G_OPTION_ARG_NONE, &thumbnail_option,
                                         "Save the small previews instead", nullptr}},
@@ -132,7 +132,7 @@ int download(Arguments& arguments, const std::stop_token& stop)
 
     Console console;
     Probe probe{options.values, steady_clock(), console, stop};
-    const auto found = probe.connect(kind, {{"mode", thumbnails ? "thumbnails" : "stored"}});
+    const auto found = probe.connect(type, {{"mode", thumbnails ? "thumbnails" : "stored"}});
     const auto& settings = probe.context().settings;
     const int first = settings.number("first-picture");
     const int count = value_of<int>(found.info, "picture-count");

@@ -124,7 +124,7 @@ int probe(Arguments& arguments, const std::stop_token& stop)
 {
     gboolean json = FALSE;
     gboolean scan = FALSE;
-    arguments.offer(setting_named("address"));
+    arguments.add_option(setting_named("address"));
     const auto operands =
         arguments.parse_device({{"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
                                 {"scan-bus", 0, 0, G_OPTION_ARG_NONE, &scan,

@@ -44,9 +44,9 @@ Request read_request(Arguments& arguments)
           {"address", "The address that the camera has now (default: 0)"}}) {
         auto setting = table.find(name);
         setting.blurb = blurb;
-        arguments.offer(setting, concat("from-", name));
+        arguments.add_option(setting, concat("from-", name));
     }
-    arguments.offer(table.find("model"));
+    arguments.add_option(table.find("model"));
     char* baud = nullptr;
     char* interface = nullptr;
     char* address = nullptr;

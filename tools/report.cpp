@@ -146,7 +146,7 @@ std::string unused_name()
 
 int report(Arguments& arguments, const std::stop_token& stop)
 {
-    arguments.offer(setting_named("address"));
+    arguments.add_option(setting_named("address"));
     const auto operands = arguments.parse_device({}, 1, 2);
     auto values = arguments.values();
     const auto& path =

@@ -27,22 +27,22 @@ std::string without_port(const std::string& host)
 
 }  // namespace
 
-Auth::Auth(const Config& plan) : hosts_{plan.hosts}
+Auth::Auth(const Config& config) : hosts_{config.hosts}
 {
     const auto own = lower_case(g_get_host_name());
     hosts_.insert(hosts_.end(), {"localhost", own, own + ".local"});
-    if (plan.password_file.empty()) {
-        const Ref<GInetAddress> address{g_inet_address_new_from_string(plan.listen.c_str())};
-        if (!plan.no_password &&
+    if (config.password_file.empty()) {
+        const Ref<GInetAddress> address{g_inet_address_new_from_string(config.listen.c_str())};
+        if (!config.no_password &&
             (!address || g_inet_address_get_is_loopback(address.get()) == FALSE)) {
-            throw Error{Error::Kind::invalid, "On ", plan.listen,
+            throw Error{Error::Kind::invalid, "On ", config.listen,
                         ", anyone on the network could watch and change the camera. Give "
                         "--password-file, or --no-password if you mean that."};
         }
         return;
     }
     int number = 0;
-    for (const auto& line : read_lines(plan.password_file)) {
+    for (const auto& line : read_lines(config.password_file)) {
         const auto login = trimmed(line);
         const auto colon = login.find(':');
         ++number;
@@ -50,13 +50,13 @@ Auth::Auth(const Config& plan) : hosts_{plan.hosts}
             continue;
         }
         if (colon == 0 || colon == login.npos || colon + 1 == login.size()) {
-            throw Error{Error::Kind::invalid, plan.password_file, ", line ", number,
+            throw Error{Error::Kind::invalid, config.password_file, ", line ", number,
                         ": Write user:password."};
         }
         logins_.push_back(digest_of(as_bytes(login)));
     }
     if (logins_.empty()) {
-        throw Error{Error::Kind::invalid, plan.password_file,
+        throw Error{Error::Kind::invalid, config.password_file,
                     " is empty. Write user:password in it."};
     }
 }

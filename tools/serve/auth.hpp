@@ -14,7 +14,7 @@ inline constexpr const char* login_challenge = R"(Basic realm="serialcam")";
 class Auth {
 public:
     /// Throws Error::Kind::invalid for a bad password file, or for a missing one beyond loopback.
-    explicit Auth(const Config& plan);
+    explicit Auth(const Config& config);
 
     [[nodiscard]] bool has_password() const { return !logins_.empty(); }
     /// `authorization` is that header, or null.

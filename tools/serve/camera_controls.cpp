@@ -87,10 +87,10 @@ JsonNodePtr parse_object(std::string_view json)
 
 std::optional<HttpError> CameraControls::access_error(const Setting& setting) const
 {
-    static const auto link = with_link_settings({{.name = "key-frame-interval"}});
-    const auto& session = *station_.session();
+    static const auto link_settings = with_link_settings({{.name = "key-frame-interval"}});
+    const auto& session = *pipeline_.session();
     if (setting.trusted_only || setting.scope == Setting::Scope::start ||
-        std::ranges::count(link, setting.name, &Setting::name) > 0) {
+        std::ranges::count(link_settings, setting.name, &Setting::name) > 0) {
         return HttpError{SOUP_STATUS_FORBIDDEN,
                          setting.name + " can be set only when the server is started."};
     }
@@ -111,12 +111,12 @@ std::optional<HttpError> CameraControls::access_error(const Setting& setting) co
 Json CameraControls::describe() const
 {
     Json all;
-    const auto* const session = station_.session();
+    const auto* const session = pipeline_.session();
     if (session == nullptr || session->info().empty()) {
         return all;
     }
-    if (const auto sizes = station_.sizes(); sizes.size() > 1) {
-        const auto present = std::ranges::find(sizes, station_.size().value_or(Format{}));
+    if (const auto sizes = pipeline_.sizes(); sizes.size() > 1) {
+        const auto present = std::ranges::find(sizes, pipeline_.size().value_or(Format{}));
         auto size = description_of(size_setting(sizes), std::int64_t{0});
         all.add("size", size.add({"value", present != sizes.end() ? present->size_name() : ""}));
     }
@@ -128,10 +128,10 @@ Json CameraControls::describe() const
     return all;
 }
 
-CameraControls::Change CameraControls::read(std::string_view json) const
+CameraControls::Change CameraControls::parse_change(std::string_view json) const
 try {
     const auto root = parse_object(json);
-    if (station_.session() == nullptr) {
+    if (pipeline_.session() == nullptr) {
         throw HttpError{SOUP_STATUS_CONFLICT, "The camera has not been found yet."};
     }
     Change change;
@@ -139,9 +139,9 @@ try {
     json_object_iter_init(&members, json_node_get_object(root.get()));
     const char* name = nullptr;
     for (JsonNode* node = nullptr; json_object_iter_next(&members, &name, &node) != FALSE;) {
-        if (std::string_view{name} == "size" && station_.has_pictures()) {
-            const auto sizes = station_.sizes();
-            if (sizes.empty() && station_.is_connected()) {
+        if (std::string_view{name} == "size" && pipeline_.has_pictures()) {
+            const auto sizes = pipeline_.sizes();
+            if (sizes.empty() && pipeline_.is_connected()) {
                 throw HttpError{SOUP_STATUS_FORBIDDEN,
                                 "This camera cannot change its size while it is served: that wears "
                                 "its flash, or is the sender's choice. See --size."};
@@ -152,9 +152,9 @@ try {
                     : std::optional{sizes.at(number_of(value_from(size_setting(sizes), node)))};
             continue;
         }
-        const auto& setting = station_.session()->settings().find(name);
-        if (auto refusal = access_error(setting)) {
-            throw std::move(*refusal);
+        const auto& setting = pipeline_.session()->settings().find(name);
+        if (auto error = access_error(setting)) {
+            throw std::move(*error);
         }
         change.values.emplace_back(&setting, value_from(setting, node));
     }
@@ -171,23 +171,23 @@ try {
     if (changes_.size() == max_queued_changes) {
         throw HttpError{too_many_requests, "Too many changes are waiting for the camera."};
     }
-    changes_.push_back(read(json));
+    changes_.push_back(parse_change(json));
     changes_.back().done = std::move(done);
     if (changes_.size() == 1) {
         apply_first_change();
     }
-} catch (const HttpError& refusal) {
-    done(refusal);
+} catch (const HttpError& error) {
+    done(error);
 }
 
 void CameraControls::apply_first_change()
 {
-    if (!station_.is_connected()) {
+    if (!pipeline_.is_connected()) {
         finish(
-            HttpError{SOUP_STATUS_CONFLICT, "The camera is not connected. " + station_.problem()});
+            HttpError{SOUP_STATUS_CONFLICT, "The camera is not connected. " + pipeline_.problem()});
         return;
     }
-    auto& session = *station_.session();
+    auto& session = *pipeline_.session();
     decltype(Change::values) before;
     std::vector<std::string> never_set;
     const auto remember = [&](const std::string& name) {
@@ -202,25 +202,25 @@ void CameraControls::apply_first_change()
             remember(setting->turns_off);
         }
     }
-    station_.take_device_refusal();
+    pipeline_.take_device_refusal();
     for (const auto& [setting, value] : changes_.front().values) {
         session.set(setting->name, value);
     }
     after_sent([this, before, never_set] {
-        if (const auto cause = station_.take_device_refusal(); !cause.empty()) {
+        if (const auto cause = pipeline_.take_device_refusal(); !cause.empty()) {
             for (const auto& [setting, value] : before) {
-                station_.session()->set(setting->name, value);
+                pipeline_.session()->set(setting->name, value);
             }
             after_sent([this, cause, never_set] {
                 for (const auto& name : never_set) {
-                    station_.session()->forget(name);
+                    pipeline_.session()->forget(name);
                 }
                 finish(HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY, cause});
             });
             return;
         }
         if (const auto& size = changes_.front().size) {
-            station_.set_size(*size);
+            pipeline_.set_size(*size);
         }
         finish(std::nullopt);
     });
@@ -228,15 +228,15 @@ void CameraControls::apply_first_change()
 
 void CameraControls::after_sent(const std::function<void()>& next)
 {
-    wait_thread_ = std::jthread{[session = station_.session(), next](const std::stop_token& stop) {
+    wait_thread_ = std::jthread{[session = pipeline_.session(), next](const std::stop_token& stop) {
         session->finish_requests(stop);
-        post(next);
+        post_to_main_loop(next);
     }};
 }
 
-void CameraControls::finish(const std::optional<HttpError>& refusal)
+void CameraControls::finish(const std::optional<HttpError>& error)
 {
-    changes_.front().done(refusal);
+    changes_.front().done(error);
     changes_.pop_front();
     if (!changes_.empty()) {
         apply_first_change();

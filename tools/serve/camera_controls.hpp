@@ -14,7 +14,7 @@ class CameraControls {
 public:
     using Callback = std::function<void(const std::optional<HttpError>&)>;
 
-    explicit CameraControls(CameraPipeline& station) : station_{station} {}
+    explicit CameraControls(CameraPipeline& pipeline) : pipeline_{pipeline} {}
 
     /// Each by its name, with its type, range, description and value.
     [[nodiscard]] Json describe() const;
@@ -32,12 +32,12 @@ private:
     /// Why a request may not touch a setting, or nothing.
     [[nodiscard]] std::optional<HttpError> access_error(const Setting& setting) const;
     /// Throws Refusal.
-    [[nodiscard]] Change read(std::string_view json) const;
+    [[nodiscard]] Change parse_change(std::string_view json) const;
     void apply_first_change();
     void after_sent(const std::function<void()>& next);
-    void finish(const std::optional<HttpError>& refusal);
+    void finish(const std::optional<HttpError>& error);
 
-    CameraPipeline& station_;
+    CameraPipeline& pipeline_;
     /// The first is with the device, so that a refusal is known to be its own.
     std::deque<Change> changes_;
     std::jthread wait_thread_;

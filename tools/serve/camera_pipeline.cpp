@@ -61,18 +61,18 @@ void CameraPipeline::start()
 void CameraPipeline::identify(const std::stop_token& stop)
 {
     Query values;
-    for (const auto& given : config_.settings) {
-        values[given.name] = given.text;
+    for (const auto& option : config_.settings) {
+        values[option.name] = option.text;
     }
     for (Listener silent_listener; !stop.stop_requested();
          steady_clock().sleep_until(steady_clock().now() + retry_pause, stop)) {
         try {
             const auto* const type =
                 &Probe{values, steady_clock(), silent_listener, stop}.identify();
-            post([this, type] { build(*type); });
+            post_to_main_loop([this, type] { build(*type); });
             return;
         } catch (const Error& error) {
-            post([this, error] { fail(error); });
+            post_to_main_loop([this, error] { fail(error); });
         } catch (const Cancelled&) {
             return;
         }
@@ -95,9 +95,9 @@ try {
     gst_bus_add_watch(bus, later, this);
 
     element_ = add_element(pipeline_.get(), type.element);
-    for (const auto& given : config_.settings) {
-        given.with_origin([&] {
-            session()->set(given.name, session()->settings().find(given.name).parse(given.text));
+    for (const auto& option : config_.settings) {
+        option.with_origin([&] {
+            session()->set(option.name, session()->settings().find(option.name).parse(option.text));
         });
     }
     if (GST_IS_BASE_SRC(element_)) {
@@ -109,7 +109,7 @@ try {
                      nullptr);
         void (*const handoff)(GstElement*, GstBuffer*, GstPad*, CameraPipeline*) =
             [](GstElement*, GstBuffer* buffer, GstPad*, CameraPipeline* self) {
-                self->receive(buffer);
+                self->handle_buffer(buffer);
             };
         g_signal_connect(sink, "handoff", G_CALLBACK(handoff), this);
         apply_caps();
@@ -201,7 +201,7 @@ std::string CameraPipeline::take_device_refusal()
     return std::exchange(device_refusal_, {});
 }
 
-void CameraPipeline::receive(GstBuffer* buffer)
+void CameraPipeline::handle_buffer(GstBuffer* buffer)
 {
     if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
         return;
@@ -220,7 +220,7 @@ void CameraPipeline::receive(GstBuffer* buffer)
         const std::lock_guard lock{mutex_};
         newest_ = frame;
     }
-    post([this, frame] {
+    post_to_main_loop([this, frame] {
         has_worked_ = true;
         percent_.reset();
         on_frame(frame);

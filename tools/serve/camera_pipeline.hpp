@@ -25,7 +25,9 @@ using FramePtr = std::shared_ptr<const Frame>;
 /// One device being served: finds out what it is, and keeps its element running.
 class CameraPipeline {
 public:
-    explicit CameraPipeline(CameraConfig plan) : config_{std::move(plan)}, size_{config_.size} {}
+    explicit CameraPipeline(CameraConfig config) : config_{std::move(config)}, size_{config_.size}
+    {
+    }
     CameraPipeline(const CameraPipeline&) = delete;
     CameraPipeline& operator=(const CameraPipeline&) = delete;
 
@@ -38,7 +40,7 @@ public:
     /// Leaves the device as it was found. The main loop must not run again.
     void stop();
 
-    [[nodiscard]] const CameraConfig& plan() const { return config_; }
+    [[nodiscard]] const CameraConfig& config() const { return config_; }
     /// These two are null until the kind of device is known.
     [[nodiscard]] GstElement* element() const { return element_; }
     [[nodiscard]] Session* session() const;
@@ -72,7 +74,7 @@ private:
     void apply_caps();
     void fail(const Error& error);
     /// On the streaming thread.
-    void receive(GstBuffer* buffer);
+    void handle_buffer(GstBuffer* buffer);
     /// On the thread that posts the message.
     void handle_sync_message(GstMessage* message);
     void handle_message(GstMessage* message);

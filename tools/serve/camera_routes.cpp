@@ -12,16 +12,16 @@ constexpr std::string_view boundary = "serialcam-picture";
 constexpr Duration camera_timeout = 9s;
 constexpr Duration picture_timeout = 180s;
 
-std::string timestamp_of(const Frame& shot)
+std::string timestamp_of(const Frame& frame)
 {
-    return concat(shot.unix_time / 1s, ".",
-                  concat(1'000'000 + shot.unix_time % 1s / 1us).substr(1));
+    return concat(frame.unix_time / 1s, ".",
+                  concat(1'000'000 + frame.unix_time % 1s / 1us).substr(1));
 }
 
-void respond_with_frame(const Request& request, const Frame& shot)
+void respond_with_frame(const Request& request, const Frame& frame)
 {
-    request.set_header("X-Timestamp", timestamp_of(shot));
-    request.answer("image/jpeg", as_text(shot.jpeg));
+    request.set_header("X-Timestamp", timestamp_of(frame));
+    request.respond("image/jpeg", as_text(frame.jpeg));
 }
 
 void send_to_all(std::vector<std::weak_ptr<StreamClient>>& clients,
@@ -42,18 +42,18 @@ bool respond_with_file(const Request& request, const std::string& name)
         const auto* const type = name.ends_with(".js")    ? "text/javascript"
                                  : name.ends_with(".css") ? "text/css"
                                                           : "text/html";
-        request.answer(concat(type, "; charset=utf-8").c_str(),
-                       {static_cast<const char*>(g_bytes_get_data(file.get(), nullptr)),
-                        g_bytes_get_size(file.get())});
+        request.respond(concat(type, "; charset=utf-8").c_str(),
+                        {static_cast<const char*>(g_bytes_get_data(file.get(), nullptr)),
+                         g_bytes_get_size(file.get())});
     }
     return file != nullptr;
 }
 
 }  // namespace
 
-CameraRoutes::CameraRoutes(CameraPipeline& station, std::vector<std::string> names,
+CameraRoutes::CameraRoutes(CameraPipeline& pipeline, std::vector<std::string> names,
                            std::function<int()> rtsp_clients)
-    : station_{station}, camera_names_{std::move(names)}, rtsp_clients_{std::move(rtsp_clients)}
+    : pipeline_{pipeline}, camera_names_{std::move(names)}, rtsp_clients_{std::move(rtsp_clients)}
 {
 }
 
@@ -65,7 +65,7 @@ void CameraRoutes::serve(const Request& request, std::string_view route)
         request.set_header("Allow", action == "settings" ? "GET, HEAD, PUT" : "GET, HEAD");
         request.respond_with_error(
             {SOUP_STATUS_METHOD_NOT_ALLOWED, "Use GET, or PUT for settings."});
-    } else if ((action == "stream" || action == "snapshot") && !station_.has_pictures()) {
+    } else if ((action == "stream" || action == "snapshot") && !pipeline_.has_pictures()) {
         request.respond_with_error(
             {SOUP_STATUS_NOT_FOUND, "This device sends no pictures over its serial line."});
     } else if (action == "stream") {
@@ -75,7 +75,7 @@ void CameraRoutes::serve(const Request& request, std::string_view route)
     } else if (action == "settings") {
         settings(request);
     } else if (action == "state") {
-        request.answer("application/json", state());
+        request.respond("application/json", state());
     } else if (action == "events") {
         event_clients_.push_back(request.stream("text/event-stream", "retry: 1000\n\n"));
         send_state();
@@ -97,12 +97,12 @@ void CameraRoutes::stream(const Request& request)
     }
 }
 
-void CameraRoutes::send_frame(const FramePtr& shot)
+void CameraRoutes::send_frame(const FramePtr& frame)
 {
     newest_part_ = std::make_shared<const std::string>(
-        concat("Content-Type: image/jpeg\r\nContent-Length: ", shot->jpeg.size(),
-               "\r\nX-Timestamp: ", timestamp_of(*shot), "\r\n\r\n", as_text(shot->jpeg), "\r\n--",
-               boundary, "\r\n"));
+        concat("Content-Type: image/jpeg\r\nContent-Length: ", frame->jpeg.size(),
+               "\r\nX-Timestamp: ", timestamp_of(*frame), "\r\n\r\n", as_text(frame->jpeg),
+               "\r\n--", boundary, "\r\n"));
     send_to_all(mjpeg_clients_, newest_part_);
     // A browser shows a part only when the next one's headers have come, and those hold a length
     // that is not known yet. So the picture goes out again, unless another follows at once.
@@ -110,14 +110,14 @@ void CameraRoutes::send_frame(const FramePtr& shot)
 
     triggered_at_ = {};
     waiting_.remove_if([&](const SnapshotRequest& pending) {
-        if (shot->exposed_at >= pending.after) {
-            respond_with_frame(pending.request, *shot);
+        if (frame->exposed_at >= pending.exposed_after) {
+            respond_with_frame(pending.request, *frame);
         }
-        return shot->exposed_at >= pending.after;
+        return frame->exposed_at >= pending.exposed_after;
     });
     if (!waiting_.empty()) {
         triggered_at_ = steady_clock().now();
-        station_.trigger();
+        pipeline_.trigger();
     }
 }
 
@@ -125,14 +125,14 @@ void CameraRoutes::snapshot(const Request& request)
 {
     const auto now = steady_clock().now();
     const bool fresh = parse_boolean(request.query("fresh")).value_or(false);
-    if (const auto shot = station_.newest(); shot && !fresh) {
-        respond_with_frame(request, *shot);
+    if (const auto frame = pipeline_.newest(); frame && !fresh) {
+        respond_with_frame(request, *frame);
         return;
     }
     // One trigger serves all who wait.
     if (triggered_at_ == Time{} || now > triggered_at_ + camera_timeout) {
         triggered_at_ = now;
-        station_.trigger();
+        pipeline_.trigger();
     }
     waiting_.emplace_back(request, fresh ? now : Time{});
     check_timeout(std::prev(waiting_.end()), 0s);
@@ -140,7 +140,7 @@ void CameraRoutes::snapshot(const Request& request)
 
 void CameraRoutes::check_timeout(std::list<SnapshotRequest>::iterator pending, Duration waited)
 {
-    if (waited == 0s || (station_.is_connected() && waited < picture_timeout)) {
+    if (waited == 0s || (pipeline_.is_connected() && waited < picture_timeout)) {
         pending->deadline.set(camera_timeout,
                               [=, this] { check_timeout(pending, waited + camera_timeout); });
         return;
@@ -148,18 +148,18 @@ void CameraRoutes::check_timeout(std::list<SnapshotRequest>::iterator pending, D
     pending->request.set_header("Retry-After", "5");
     pending->request.respond_with_error(
         {SOUP_STATUS_SERVICE_UNAVAILABLE,
-         station_.is_connected() ? concat("No picture came in ", waited / 1s, " s.")
-                                 : "The camera is not connected. " + station_.problem()});
+         pipeline_.is_connected() ? concat("No picture came in ", waited / 1s, " s.")
+                                  : "The camera is not connected. " + pipeline_.problem()});
     waiting_.erase(pending);
 }
 
 void CameraRoutes::settings(const Request& request)
 {
-    const auto reply = [this, request](const std::optional<HttpError>& refusal) {
-        if (refusal) {
-            request.respond_with_error(*refusal);
+    const auto reply = [this, request](const std::optional<HttpError>& error) {
+        if (error) {
+            request.respond_with_error(*error);
         } else {
-            request.answer("application/json", controls_.describe().text());
+            request.respond("application/json", controls_.describe().text());
         }
     };
     if (request.method() == "PUT") {
@@ -171,28 +171,29 @@ void CameraRoutes::settings(const Request& request)
 
 std::string CameraRoutes::state()
 {
-    const auto open = [](const StreamClients& clients) {
+    const auto count_open = [](const StreamClients& clients) {
         return static_cast<int>(
             std::ranges::count_if(clients, [](const auto& client) { return !client.expired(); }));
     };
-    const bool connected = station_.is_connected();
-    Json json{{{"name", station_.plan().name},
-               {"connected", connected},
-               {"problem", connected ? "" : station_.problem()},
-               {"has-pictures", station_.has_pictures()},
-               {"clients", open(mjpeg_clients_) + open(event_clients_) + rtsp_clients_()}}};
-    if (const auto shot = station_.newest()) {
+    const bool connected = pipeline_.is_connected();
+    Json json{
+        {{"name", pipeline_.config().name},
+         {"connected", connected},
+         {"problem", connected ? "" : pipeline_.problem()},
+         {"has-pictures", pipeline_.has_pictures()},
+         {"clients", count_open(mjpeg_clients_) + count_open(event_clients_) + rtsp_clients_()}}};
+    if (const auto frame = pipeline_.newest()) {
         const auto now = steady_clock().now();
-        json.add({"size", shot->format.size_name()})
-            .add({"picture", shot->number})
-            .add({"rate", shot->interval > 0s ? 1 / to_seconds(shot->interval) : 0.0})
-            .add({"age", to_seconds(now - shot->exposed_at)})
-            .add({"since-arrival", to_seconds(now - shot->arrived_at)});
+        json.add({"size", frame->format.size_name()})
+            .add({"picture", frame->number})
+            .add({"rate", frame->interval > 0s ? 1 / to_seconds(frame->interval) : 0.0})
+            .add({"age", to_seconds(now - frame->exposed_at)})
+            .add({"since-arrival", to_seconds(now - frame->arrived_at)});
     }
-    if (const auto percent = station_.percent()) {
+    if (const auto percent = pipeline_.percent()) {
         json.add({"percent", *percent});
     }
-    if (const auto* const session = station_.session()) {
+    if (const auto* const session = pipeline_.session()) {
         json.add("camera-info", Json{session->info()}).add("stats", Json{session->stats()});
     }
     return json.add("cameras", camera_names_).text();

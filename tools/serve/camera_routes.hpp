@@ -12,22 +12,25 @@ namespace serialcam::serve {
 class CameraRoutes {
 public:
     /// `names` are those of all the server's cameras. `rtsp_clients` counts this one's.
-    CameraRoutes(CameraPipeline& station, std::vector<std::string> names,
+    CameraRoutes(CameraPipeline& pipeline, std::vector<std::string> names,
                  std::function<int()> rtsp_clients);
 
     /// `leaf` is the path's last part.
     void serve(const Request& request, std::string_view route);
-    void send_frame(const FramePtr& shot);
+    void send_frame(const FramePtr& frame);
     /// Tells the pages that are open how things stand.
     void send_state();
 
 private:
     struct SnapshotRequest {
-        SnapshotRequest(Request asked, Time since) : request{std::move(asked)}, after{since} {}
+        SnapshotRequest(Request received, Time since)
+            : request{std::move(received)}, exposed_after{since}
+        {
+        }
 
         Request request;
         /// It wants a picture that was exposed after this.
-        Time after;
+        Time exposed_after;
         Timer deadline{};
     };
     using StreamClients = std::vector<std::weak_ptr<StreamClient>>;
@@ -38,10 +41,10 @@ private:
     void settings(const Request& request);
     std::string state();
 
-    CameraPipeline& station_;
+    CameraPipeline& pipeline_;
     std::vector<std::string> camera_names_;
     std::function<int()> rtsp_clients_;
-    CameraControls controls_{station_};
+    CameraControls controls_{pipeline_};
     StreamClients mjpeg_clients_;
     StreamClients event_clients_;
     std::list<SnapshotRequest> waiting_;

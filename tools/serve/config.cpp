@@ -35,18 +35,18 @@ std::pair<int, int> parse_rate(const std::string& text)
 }
 
 /// Throws unless some kind of device takes this value.
-void check_with_any_device_type(const ConfigValue& given)
+void check_with_any_device_type(const ConfigValue& option)
 {
     const auto takes_it = [&](const DeviceType* type) {
         try {
-            Settings{type->settings}.set_text(given.name, given.text);
+            Settings{type->settings}.set_text(option.name, option.text);
             return true;
         } catch (const Error&) {
             return false;
         }
     };
     if (std::ranges::none_of(device_types(), takes_it)) {
-        std::ignore = setting_named(given.name).parse(given.text);
+        std::ignore = setting_named(option.name).parse(option.text);
     }
 }
 
@@ -127,20 +127,20 @@ Format parse_size(std::string_view text)
     return {Encoding::jpeg, static_cast<int>(side(0)), static_cast<int>(side(1))};
 }
 
-void CameraConfig::take(const ConfigValue& given)
+void CameraConfig::set(const ConfigValue& option)
 {
-    if (given.name == "type") {
-        type = &device_type_named(given.text);
-    } else if (given.name == "size") {
-        size = parse_size(given.text);
-    } else if (given.name == "rate") {
-        rate = parse_rate(given.text);
+    if (option.name == "type") {
+        type = &device_type_named(option.text);
+    } else if (option.name == "size") {
+        size = parse_size(option.text);
+    } else if (option.name == "rate") {
+        rate = parse_rate(option.text);
     } else {
-        check_with_any_device_type(given);
-        if (given.name == "device") {
-            DeviceString::parse(given.text);
+        check_with_any_device_type(option);
+        if (option.name == "device") {
+            DeviceString::parse(option.text);
         }
-        settings.push_back(given);
+        settings.push_back(option);
     }
 }
 
@@ -185,30 +185,31 @@ const SettingsTable& server_options()
     return table;
 }
 
-void Config::take(const ConfigValue& given)
+void Config::set(const ConfigValue& option)
 {
-    const auto value = Settings{server_options()}.find(given.name).parse(given.text);
-    if (given.name == "port" || given.name == "rtsp-port") {
-        (given.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
-    } else if (given.name == "no-password") {
+    const auto value = Settings{server_options()}.find(option.name).parse(option.text);
+    if (option.name == "port" || option.name == "rtsp-port") {
+        (option.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
+    } else if (option.name == "no-password") {
         no_password = std::get<bool>(value);
-    } else if (given.name == "host") {
-        for (const auto& name : split(given.text, ',')) {
+    } else if (option.name == "host") {
+        for (const auto& name : split(option.text, ',')) {
             hosts.push_back(lower_case(trimmed(name)));
         }
-    } else if (trimmed(given.text).empty()) {
-        throw Error{Error::Kind::invalid, given.name,
+    } else if (trimmed(option.text).empty()) {
+        throw Error{Error::Kind::invalid, option.name,
                     " is empty. Give it a value, or leave it out."};
-    } else if (given.name == "listen") {
-        const auto bare =
-            given.text.starts_with('[') ? given.text.substr(1, given.text.size() - 2) : given.text;
+    } else if (option.name == "listen") {
+        const auto bare = option.text.starts_with('[')
+                              ? option.text.substr(1, option.text.size() - 2)
+                              : option.text;
         listen = lower_case(bare) == "localhost" ? "127.0.0.1" : bare;
         if (g_hostname_is_ip_address(listen.c_str()) == FALSE) {
-            throw not_allowed("listen", given.text,
+            throw not_allowed("listen", option.text,
                               "an address of this machine, or 0.0.0.0 for all");
         }
     } else {
-        (given.name == "certificate" ? certificate : password_file) = given.text;
+        (option.name == "certificate" ? certificate : password_file) = option.text;
     }
 }
 
@@ -238,14 +239,14 @@ Config read_config_file(const std::string& path)
     for (const auto& raw_line : read_lines(path)) {
         const auto line = trimmed(raw_line);
         const auto equals = std::min(line.find('='), line.size());
-        ConfigValue given{lower_case(trimmed(line.substr(0, equals))),
-                          unquoted_value(line.substr(std::min(equals + 1, line.size()))),
-                          concat(path, ", line ", ++number, ": ")};
-        std::ranges::replace(given.name, '_', '-');
+        ConfigValue option{lower_case(trimmed(line.substr(0, equals))),
+                           unquoted_value(line.substr(std::min(equals + 1, line.size()))),
+                           concat(path, ", line ", ++number, ": ")};
+        std::ranges::replace(option.name, '_', '-');
         if (line.empty() || line[0] == '#' || line[0] == ';') {
             continue;
         }
-        given.with_origin([&] {
+        option.with_origin([&] {
             if (g_utf8_validate(raw_line.data(), std::ssize(raw_line), nullptr) == FALSE) {
                 throw Error{Error::Kind::invalid, "This is not UTF-8. Save the file as that."};
             }
@@ -255,15 +256,15 @@ Config read_config_file(const std::string& path)
                 in_camera = name != "server";
                 if (in_camera) {
                     add_camera(config, name);
-                    headings.push_back(given.origin);
+                    headings.push_back(option.origin);
                 }
             } else if (equals == line.size()) {
                 throw Error{Error::Kind::invalid,
                             "Write name = value, or [name] to begin a camera."};
             } else if (in_camera) {
-                config.cameras.back().take(given);
+                config.cameras.back().set(option);
             } else {
-                config.take(given);
+                config.set(option);
             }
         });
     }

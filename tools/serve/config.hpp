@@ -27,7 +27,7 @@ struct CameraConfig {
     std::vector<ConfigValue> settings{};
 
     /// Takes `type`, `size`, `rate` or a property. Throws Error::Kind::invalid.
-    void take(const ConfigValue& given);
+    void set(const ConfigValue& option);
     /// The text of a property, or nothing.
     [[nodiscard]] std::string text(std::string_view property) const;
     [[nodiscard]] bool waits_for_device() const;
@@ -46,7 +46,7 @@ struct Config {
     std::vector<CameraConfig> cameras;
 
     /// Takes one of the server's own options. Throws Error::Kind::invalid.
-    void take(const ConfigValue& given);
+    void set(const ConfigValue& option);
 };
 
 /// The server's own options, as flags and as keys of a configuration file.

@@ -29,11 +29,11 @@ const std::vector<std::pair<const char*, const char*>> common_headers{
 
 /// A connection's place among those allowed, and its deadline. It lasts as long as the connection.
 struct Connection {
-    std::shared_ptr<int> bus_client;
+    std::shared_ptr<int> count_token;
     GSocket* socket;
     Timer deadline{};
 
-    void hang_up_after(Duration time)
+    void close_after(Duration time)
     {
         deadline.set(time, [this] { g_socket_shutdown(socket, TRUE, TRUE, nullptr); });
     }
@@ -60,21 +60,21 @@ std::string response_head(unsigned status, const std::string& type)
     return head;
 }
 
-std::string error_body(const HttpError& refusal)
+std::string error_body(const HttpError& error)
 {
-    return Json{{{"error", std::string{trimmed(refusal.cause)}}}}.text() + "\n";
+    return Json{{{"error", std::string{trimmed(error.cause)}}}}.text() + "\n";
 }
 
 /// Answers at once. libsoup would first wait for all of a body that we do not want.
-void reject(Ref<GIOStream> stream, const HttpError& refusal)
+void reject(Ref<GIOStream> stream, const HttpError& error)
 {
-    const auto body = error_body(refusal);
-    const auto extra_header = refusal.status == SOUP_STATUS_UNAUTHORIZED
+    const auto body = error_body(error);
+    const auto extra_header = error.status == SOUP_STATUS_UNAUTHORIZED
                                   ? concat("WWW-Authenticate: ", login_challenge, "\r\n")
-                              : refusal.status == too_many_requests ? "Retry-After: 60\r\n"
-                                                                    : "";
+                              : error.status == too_many_requests ? "Retry-After: 60\r\n"
+                                                                  : "";
     StreamClient::open(std::move(stream),
-                       concat(response_head(refusal.status, "application/json"), extra_header,
+                       concat(response_head(error.status, "application/json"), extra_header,
                               "Content-Length: ", body.size(), "\r\n\r\n", body))
         .lock()
         ->close_after(500ms);
@@ -117,7 +117,7 @@ void Request::set_header(const char* name, const std::string& value) const
                                  value.c_str());
 }
 
-void Request::answer(const char* type, std::string_view body, unsigned status) const
+void Request::respond(const char* type, std::string_view body, unsigned status) const
 {
     auto* const message = message_.get();
     for (const auto& [name, value] : common_headers) {
@@ -131,15 +131,15 @@ void Request::answer(const char* type, std::string_view body, unsigned status) c
     }
 }
 
-void Request::respond_with_error(const HttpError& refusal) const
+void Request::respond_with_error(const HttpError& error) const
 {
-    answer("application/json", error_body(refusal), refusal.status);
+    respond("application/json", error_body(error), error.status);
 }
 
 std::weak_ptr<StreamClient> Request::stream(const std::string& type, std::string_view opening) const
 {
     if (method() == "HEAD") {
-        answer(type.c_str(), {});
+        respond(type.c_str(), {});
         return {};
     }
     connection_of(message_.get()).deadline.cancel();
@@ -148,12 +148,12 @@ std::weak_ptr<StreamClient> Request::stream(const std::string& type, std::string
                               concat(response_head(SOUP_STATUS_OK, type), "\r\n", opening));
 }
 
-HttpServer::HttpServer(const Config& plan, GTlsCertificate* certificate, Auth& auth,
+HttpServer::HttpServer(const Config& config, GTlsCertificate* certificate, Auth& auth,
                        std::function<void(const Request&)> serve)
     : certificate_{certificate}, auth_{auth}, serve_{std::move(serve)}
 {
     const Ref<GSocketAddress> wanted{
-        g_inet_socket_address_new_from_string(plan.listen.c_str(), plan.port)};
+        g_inet_socket_address_new_from_string(config.listen.c_str(), config.port)};
     GSocketAddress* bound = nullptr;
     GError* failure = nullptr;
     g_socket_listener_set_backlog(G_SOCKET_LISTENER(service_.get()), max_connections);
@@ -178,7 +178,7 @@ HttpServer::HttpServer(const Config& plan, GTlsCertificate* certificate, Auth& a
     const auto on_request = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
                                gpointer self) {
         const Request request{message};
-        connection_of(message).hang_up_after(response_timeout);
+        connection_of(message).close_after(response_timeout);
         static_cast<HttpServer*>(self)->serve_(request);
         if (soup_server_message_get_status(message) == SOUP_STATUS_NONE) {
             // A client that leaves meanwhile has nothing left to resume.
@@ -194,23 +194,23 @@ HttpServer::HttpServer(const Config& plan, GTlsCertificate* certificate, Auth& a
     soup_server_add_handler(server_.get(), nullptr, on_request, this, nullptr);
 }
 
-void HttpServer::accept(GSocketConnection* connection)
+void HttpServer::accept(GSocketConnection* accepted)
 {
-    auto* const socket = g_socket_connection_get_socket(connection);
+    auto* const socket = g_socket_connection_get_socket(accepted);
     const Ref<GSocketAddress> local{g_socket_get_local_address(socket, nullptr)};
     const Ref<GSocketAddress> remote{g_socket_get_remote_address(socket, nullptr)};
     Ref<GIOStream> stream{
         certificate_ != nullptr
-            ? g_tls_server_connection_new(G_IO_STREAM(connection), certificate_, nullptr)
-            : G_IO_STREAM(g_object_ref(connection))};
+            ? g_tls_server_connection_new(G_IO_STREAM(accepted), certificate_, nullptr)
+            : G_IO_STREAM(g_object_ref(accepted))};
     // Those who are being turned away hold a seat for a moment too. Past twice the limit they get
     // no word.
     if (!local || !remote || !stream || count_token_.use_count() > 2 * max_connections) {
         return;
     }
     const bool is_full = count_token_.use_count() > max_connections;
-    auto* const visit = new Connection{count_token_, socket};
-    g_object_set_data_full(G_OBJECT(connection), connection_key, visit,
+    auto* const connection = new Connection{count_token_, socket};
+    g_object_set_data_full(G_OBJECT(accepted), connection_key, connection,
                            [](gpointer gone) { delete static_cast<Connection*>(gone); });
     if (is_full) {
         reject(std::move(stream),
@@ -218,33 +218,33 @@ void HttpServer::accept(GSocketConnection* connection)
                 concat("The server has its limit of ", max_connections, " connections.")});
         return;
     }
-    g_object_set_data(G_OBJECT(remote.get()), connection_key, visit);
+    g_object_set_data(G_OBJECT(remote.get()), connection_key, connection);
     g_socket_set_option(socket, SOL_SOCKET, SO_SNDBUF, send_buffer_size, nullptr);
     g_socket_set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1, nullptr);
     g_socket_set_keepalive(socket, TRUE);
-    visit->hang_up_after(request_timeout);
+    connection->close_after(request_timeout);
     soup_server_accept_iostream(server_.get(), stream.get(), local.get(), remote.get(), nullptr);
 }
 
 void HttpServer::check_headers(SoupServerMessage* message)
 {
     auto* const headers = soup_server_message_get_request_headers(message);
-    auto refusal = auth_.check_site(headers);
-    if (!refusal) {
-        refusal = auth_.check_login(soup_message_headers_get_one(headers, "Authorization"),
-                                    soup_server_message_get_remote_host(message));
+    auto error = auth_.check_site(headers);
+    if (!error) {
+        error = auth_.check_login(soup_message_headers_get_one(headers, "Authorization"),
+                                  soup_server_message_get_remote_host(message));
     }
-    if (!refusal && soup_message_headers_get_one(headers, "Transfer-Encoding") != nullptr) {
-        refusal = {SOUP_STATUS_LENGTH_REQUIRED, "Send the request with a Content-Length."};
+    if (!error && soup_message_headers_get_one(headers, "Transfer-Encoding") != nullptr) {
+        error = {SOUP_STATUS_LENGTH_REQUIRED, "Send the request with a Content-Length."};
     }
     if (const auto length = soup_message_headers_get_content_length(headers);
-        !refusal && (length < 0 || length > max_body_size)) {
-        refusal = {SOUP_STATUS_REQUEST_ENTITY_TOO_LARGE,
-                   concat("A request may have ", max_body_size, " bytes.")};
+        !error && (length < 0 || length > max_body_size)) {
+        error = {SOUP_STATUS_REQUEST_ENTITY_TOO_LARGE,
+                 concat("A request may have ", max_body_size, " bytes.")};
     }
-    if (refusal) {
-        soup_server_message_set_status(message, refusal->status, nullptr);
-        reject(Ref<GIOStream>{soup_server_message_steal_connection(message)}, *refusal);
+    if (error) {
+        soup_server_message_set_status(message, error->status, nullptr);
+        reject(Ref<GIOStream>{soup_server_message_steal_connection(message)}, *error);
     }
 }
 

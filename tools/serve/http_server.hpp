@@ -18,8 +18,8 @@ public:
     [[nodiscard]] std::string_view body() const;
 
     void set_header(const char* name, const std::string& value) const;
-    void answer(const char* type, std::string_view body, unsigned status = SOUP_STATUS_OK) const;
-    void respond_with_error(const HttpError& refusal) const;
+    void respond(const char* type, std::string_view body, unsigned status = SOUP_STATUS_OK) const;
+    void respond_with_error(const HttpError& error) const;
     /// Answers with a body that has no end.
     [[nodiscard]] std::weak_ptr<StreamClient> stream(const std::string& type,
                                                      std::string_view opening) const;
@@ -32,7 +32,7 @@ private:
 class HttpServer {
 public:
     /// Throws Error if the port cannot be had.
-    HttpServer(const Config& plan, GTlsCertificate* certificate, Auth& auth,
+    HttpServer(const Config& config, GTlsCertificate* certificate, Auth& auth,
                std::function<void(const Request&)> serve);
     HttpServer(const HttpServer&) = delete;
     HttpServer& operator=(const HttpServer&) = delete;
@@ -40,7 +40,7 @@ public:
     [[nodiscard]] int port() const { return port_; }
 
 private:
-    void accept(GSocketConnection* connection);
+    void accept(GSocketConnection* accepted);
     /// Before the body is read.
     void check_headers(SoupServerMessage* message);
 

@@ -26,38 +26,38 @@ Config config_from_arguments(tool::Arguments& arguments)
         setting_named("address"),
         setting_named("max-baud"),
         setting_named("wait-for-device")};
-    arguments.offer({.name = "config",
-                     .blurb = "Serve the cameras that this file lists",
-                     .type = text,
-                     .trusted_only = true});
+    arguments.add_option({.name = "config",
+                          .blurb = "Serve the cameras that this file lists",
+                          .type = text,
+                          .trusted_only = true});
     for (const auto* const table : {&server_options(), &camera_options}) {
         for (const auto& option : *table) {
-            arguments.offer(option);
+            arguments.add_option(option);
         }
     }
     arguments.add_set_option();
     arguments.parse_device({}, 0, 1);
 
     auto values = arguments.values();
-    const auto config = values.extract("config");
-    if (config.empty() != values.contains("device")) {
+    const auto file = values.extract("config");
+    if (file.empty() != values.contains("device")) {
         throw Error{Error::Kind::invalid,
                     "Usage: serialcam serve DEVICE, or serialcam serve --config FILE"};
     }
-    auto plan = config ? read_config_file(config.mapped()) : Config{};
-    if (!config) {
-        plan.cameras.push_back({.name = "camera"});
+    auto config = file ? read_config_file(file.mapped()) : Config{};
+    if (!file) {
+        config.cameras.push_back({.name = "camera"});
     }
     for (const auto& [name, value] : values) {
         if (Settings{server_options()}.has(name)) {
-            plan.take({name, value});
+            config.set({name, value});
             continue;
         }
-        for (auto& camera : plan.cameras) {
-            camera.take({name, value});
+        for (auto& camera : config.cameras) {
+            camera.set({name, value});
         }
     }
-    return plan;
+    return config;
 }
 
 }  // namespace
@@ -71,10 +71,10 @@ int main(int argc, char** argv)
         std::vector<std::string> words{argv, argv + argc};
         words.front() = "serve";
         tool::Arguments arguments{words, "DEVICE | --config FILE", tool::serve_summary};
-        auto plan = serve::config_from_arguments(arguments);
+        auto config = serve::config_from_arguments(arguments);
         gst_init(nullptr, nullptr);
         gst_plugin_serialcam_register();
-        server.emplace(std::move(plan)).run();
+        server.emplace(std::move(config)).run();
         return tool::success;
     });
     // The devices are closed. RTSP clients' threads may still be using the server.

@@ -5,7 +5,7 @@
 
 namespace serialcam::serve {
 
-void post(std::function<void()> task)
+void post_to_main_loop(std::function<void()> task)
 {
     using Task = decltype(task);
     const auto run = [](gpointer data) -> gboolean {

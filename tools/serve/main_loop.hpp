@@ -14,7 +14,7 @@ template <typename T>
 using Ref = Owned<T, g_object_unref>;
 
 /// Has the main loop call `task`, unless it ends first. Any thread may call this.
-void post(std::function<void()> task);
+void post_to_main_loop(std::function<void()> task);
 
 /// Calls a task once, unless it is set anew or destroyed first. The task may do either.
 class Timer {

@@ -17,12 +17,12 @@ bool fits_rtp(const JpegHeader& header)
            std::max(header.width, header.height) <= longest_side;
 }
 
-gst::MiniObjectPtr<GstSample> sample_of(const Frame& shot, const std::string& caps)
+gst::MiniObjectPtr<GstSample> sample_of(const Frame& frame, const std::string& caps)
 {
     const gst::CapsPtr wanted{
         gst_caps_from_string(concat(caps, ", framerate=", frame_rate, "/1").c_str())};
-    gst::Packer packer{gst::choose_output({shot.format}, wanted.get(), false, "The camera")};
-    const auto packed = packer.pack({.format = shot.format, .data = shot.jpeg});
+    gst::Packer packer{gst::choose_output({frame.format}, wanted.get(), false, "The camera")};
+    const auto packed = packer.pack({.format = frame.format, .data = frame.jpeg});
     return gst::MiniObjectPtr<GstSample>{
         gst_sample_new(packed.buffer.get(), packed.caps.get(), nullptr, nullptr)};
 }
@@ -41,26 +41,27 @@ std::string RtspFeed::description(Codec codec)
                   " name=pay0 )");
 }
 
-RtspFeed::RtspFeed(const CameraPipeline& station, Codec codec, GstElement* bin)
-    : station_{station}, codec_{codec}, source_{gst_bin_get_by_name(GST_BIN(bin), "feed")},
+RtspFeed::RtspFeed(const CameraPipeline& pipeline, Codec codec, GstElement* bin)
+    : pipeline_{pipeline}, codec_{codec}, source_{gst_bin_get_by_name(GST_BIN(bin), "feed")},
       thread_{[this](const std::stop_token& stop) { run(stop); }}
 {
 }
 
-RtspFeed::SamplePtr RtspFeed::prepare(const Frame& shot) const
+RtspFeed::SamplePtr RtspFeed::prepare(const Frame& frame) const
 {
     if (codec_ == Codec::h264) {
-        return sample_of(shot, "video/x-raw, format=I420, colorimetry=bt601");
+        return sample_of(frame, "video/x-raw, format=I420, colorimetry=bt601");
     }
-    if (fits_rtp(walk_jpeg(shot.jpeg).header.value())) {
-        return sample_of(shot, "image/jpeg");
+    if (fits_rtp(walk_jpeg(frame.jpeg).header.value())) {
+        return sample_of(frame, "image/jpeg");
     }
-    const int divisor = (std::max(shot.format.width, shot.format.height) - 1) / longest_side + 1;
+    const int divisor = (std::max(frame.format.width, frame.format.height) - 1) / longest_side + 1;
     const auto side = [divisor](int length) { return std::max(length / divisor / 8 * 8, 16); };
-    const gst::CapsPtr caps{gst_caps_from_string(
-        concat("image/jpeg, width=", side(shot.format.width), ", height=", side(shot.format.height))
-            .c_str())};
-    return SamplePtr{gst_video_convert_sample(sample_of(shot, "video/x-raw, format=I420").get(),
+    const gst::CapsPtr caps{
+        gst_caps_from_string(concat("image/jpeg, width=", side(frame.format.width),
+                                    ", height=", side(frame.format.height))
+                                 .c_str())};
+    return SamplePtr{gst_video_convert_sample(sample_of(frame, "video/x-raw, format=I420").get(),
                                               caps.get(), 10 * GST_SECOND, nullptr)};
 }
 
@@ -72,20 +73,20 @@ void RtspFeed::run(const std::stop_token& stop)
     SamplePtr sample;
     for (auto tick = clock.now(); !stop.stop_requested(); clock.sleep_until(tick, stop)) {
         tick = std::max<Time>(tick + Duration{1s} / frame_rate, clock.now());
-        if (const auto shot = station_.newest(); shot != shown) {
-            shown = shot;
+        if (const auto frame = pipeline_.newest(); frame != shown) {
+            shown = frame;
             try {
-                sample = prepare(*shot);
+                sample = prepare(*frame);
             } catch (const Error& error) {
                 g_printerr("serialcam: warning: %s\n", error.what());
             }
         }
         if (sample && GST_STATE(source) == GST_STATE_PLAYING) {
-            auto* const frame =
+            auto* const buffer =
                 gst_buffer_copy(gst_sample_get_buffer(sample.get()));  // It shares the memory.
-            frame->pts = frame->dts = GST_CLOCK_TIME_NONE;
+            buffer->pts = buffer->dts = GST_CLOCK_TIME_NONE;
             gst_app_src_set_caps(source, gst_sample_get_caps(sample.get()));
-            gst_app_src_push_buffer(source, frame);
+            gst_app_src_push_buffer(source, buffer);
         }
     }
 }

@@ -17,15 +17,15 @@ public:
     static std::string description(Codec codec);
 
     /// `bin` was made from description().
-    RtspFeed(const CameraPipeline& station, Codec codec, GstElement* bin);
+    RtspFeed(const CameraPipeline& pipeline, Codec codec, GstElement* bin);
 
 private:
     using SamplePtr = gst::MiniObjectPtr<GstSample>;
 
     void run(const std::stop_token& stop);
-    [[nodiscard]] SamplePtr prepare(const Frame& shot) const;
+    [[nodiscard]] SamplePtr prepare(const Frame& frame) const;
 
-    const CameraPipeline& station_;
+    const CameraPipeline& pipeline_;
     Codec codec_;
     gst::ObjectPtr<GstElement> source_;
     std::jthread thread_;

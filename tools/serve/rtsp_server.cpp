@@ -5,12 +5,12 @@ namespace serialcam::serve {
 namespace {
 
 constexpr unsigned max_rtsp_clients = 32;
-constexpr unsigned longest_rtsp_body = 16384;
+constexpr unsigned max_rtsp_body_size = 16384;
 
 /// The stock GstRTSPAuth looks passwords up in a hash table, and counts no failures.
 struct RtspAuth {
     GstRTSPAuth parent;
-    Auth* guard;
+    Auth* auth;
 };
 
 void free_objects(GList* list)
@@ -21,18 +21,18 @@ void free_objects(GList* list)
 /// The clients or the sessions that a filter function lists.
 using ObjectList = Owned<GList, free_objects>;
 
-bool authorize(Auth& guard, GstRTSPContext* context)
+bool authorize(Auth& auth, GstRTSPContext* context)
 {
     char* authorization = nullptr;
     gst_rtsp_message_get_header(context->request, GST_RTSP_HDR_AUTHORIZATION, &authorization, 0);
-    auto refusal = guard.check_login(authorization, gst_rtsp_connection_get_ip(context->conn));
-    if (!guard.has_password() && gst_rtsp_connection_is_tunneled(context->conn) != FALSE) {
-        refusal = {GST_RTSP_STS_FORBIDDEN,
-                   "RTSP inside HTTP is something that another site's page can speak."};
+    auto error = auth.check_login(authorization, gst_rtsp_connection_get_ip(context->conn));
+    if (!auth.has_password() && gst_rtsp_connection_is_tunneled(context->conn) != FALSE) {
+        error = {GST_RTSP_STS_FORBIDDEN,
+                 "RTSP inside HTTP is something that another site's page can speak."};
     }
-    if (refusal) {
-        const auto status = refusal->status == GST_RTSP_STS_UNAUTHORIZED ? GST_RTSP_STS_UNAUTHORIZED
-                                                                         : GST_RTSP_STS_FORBIDDEN;
+    if (error) {
+        const auto status = error->status == GST_RTSP_STS_UNAUTHORIZED ? GST_RTSP_STS_UNAUTHORIZED
+                                                                       : GST_RTSP_STS_FORBIDDEN;
         gst_rtsp_message_init_response(context->response, status, nullptr, context->request);
         if (status == GST_RTSP_STS_UNAUTHORIZED) {
             gst_rtsp_message_add_header(context->response, GST_RTSP_HDR_WWW_AUTHENTICATE,
@@ -40,10 +40,10 @@ bool authorize(Auth& guard, GstRTSPContext* context)
         }
         gst_rtsp_client_send_message(context->client, nullptr, context->response);
     }
-    return !refusal;
+    return !error;
 }
 
-gboolean check(GstRTSPAuth* auth, GstRTSPContext* context, const char* name)
+gboolean check(GstRTSPAuth* rtsp_auth, GstRTSPContext* context, const char* name)
 {
     const std::string_view what{name};
     if (what == GST_RTSP_AUTH_CHECK_CONNECT) {
@@ -51,38 +51,38 @@ gboolean check(GstRTSPAuth* auth, GstRTSPContext* context, const char* name)
         const ObjectList clients{gst_rtsp_server_client_filter(context->server, nullptr, nullptr)};
         return g_list_length(clients.get()) < max_rtsp_clients &&
                GST_RTSP_AUTH_CLASS(g_type_class_peek(GST_TYPE_RTSP_AUTH))
-                       ->check(auth, context, name) != FALSE;
+                       ->check(rtsp_auth, context, name) != FALSE;
     }
     if (what == GST_RTSP_AUTH_CHECK_URL) {
-        return authorize(*reinterpret_cast<RtspAuth*>(auth)->guard, context);
+        return authorize(*reinterpret_cast<RtspAuth*>(rtsp_auth)->auth, context);
     }
     // A client may not have the stream sent to another address.
     return what != GST_RTSP_AUTH_CHECK_TRANSPORT_CLIENT_SETTINGS;
 }
 
-Ref<GstRTSPAuth> make_auth(Auth& guard)
+Ref<GstRTSPAuth> make_auth(Auth& auth)
 {
     static const GType type = g_type_register_static_simple(
         GST_TYPE_RTSP_AUTH, "SerialcamRtspGuard", sizeof(GstRTSPAuthClass),
         [](gpointer klass, gpointer) { GST_RTSP_AUTH_CLASS(klass)->check = check; },
         sizeof(RtspAuth), nullptr, GTypeFlags{});
-    auto* const auth = static_cast<RtspAuth*>(g_object_new(type, nullptr));
-    auth->guard = &guard;
-    return Ref<GstRTSPAuth>{&auth->parent};
+    auto* const rtsp_auth = static_cast<RtspAuth*>(g_object_new(type, nullptr));
+    rtsp_auth->auth = &auth;
+    return Ref<GstRTSPAuth>{&rtsp_auth->parent};
 }
 
 }  // namespace
 
-RtspServer::RtspServer(const Config& plan, GTlsCertificate* certificate, Auth& guard)
+RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth& auth)
 {
     auto* const server = server_.get();
-    const auto auth = make_auth(guard);
-    gst_rtsp_auth_set_tls_certificate(auth.get(), certificate);
-    gst_rtsp_server_set_auth(server, auth.get());
-    gst_rtsp_server_set_address(server, plan.listen.c_str());
-    gst_rtsp_server_set_service(server, concat(plan.rtsp_port).c_str());
+    const auto rtsp_auth = make_auth(auth);
+    gst_rtsp_auth_set_tls_certificate(rtsp_auth.get(), certificate);
+    gst_rtsp_server_set_auth(server, rtsp_auth.get());
+    gst_rtsp_server_set_address(server, config.listen.c_str());
+    gst_rtsp_server_set_service(server, concat(config.rtsp_port).c_str());
     gst_rtsp_server_set_backlog(server, max_rtsp_clients);
-    gst_rtsp_server_set_content_length_limit(server, longest_rtsp_body);
+    gst_rtsp_server_set_content_length_limit(server, max_rtsp_body_size);
     // A client that waits for a camera's first picture holds up its thread.
     gst_rtsp_thread_pool_set_max_threads(
         Ref<GstRTSPThreadPool>{gst_rtsp_server_get_thread_pool(server)}.get(), max_rtsp_clients);
@@ -107,7 +107,7 @@ void RtspServer::expire_sessions()
     expiry_timer_.set(5s, [this] { expire_sessions(); });
 }
 
-void RtspServer::mount(const CameraPipeline& station, const std::string& path)
+void RtspServer::mount(const CameraPipeline& pipeline, const std::string& path)
 {
     const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
     for (const auto codec : {Codec::jpeg, Codec::h264}) {
@@ -117,25 +117,26 @@ void RtspServer::mount(const CameraPipeline& station, const std::string& path)
         // Streams are shared by their URL, and no spelling of that may get an encoder of its own.
         GST_RTSP_MEDIA_FACTORY_GET_CLASS(factory)->gen_key =
             [](GstRTSPMediaFactory*, const GstRTSPUrl*) { return g_strdup("shared"); };
-        void (*const configure)(GstRTSPMediaFactory*, GstRTSPMedia*,
-                                Mount*) = [](GstRTSPMediaFactory*, GstRTSPMedia* media,
-                                             Mount* mount) { mount->owner.begin(*mount, media); };
+        void (*const configure)(GstRTSPMediaFactory*, GstRTSPMedia*, Mount*) =
+            [](GstRTSPMediaFactory*, GstRTSPMedia* media, Mount* mount) {
+                mount->owner.start_feed(*mount, media);
+            };
         g_signal_connect(factory, "media-configure", G_CALLBACK(configure),
-                         &mounts_.emplace_back(Mount{*this, station, codec}));
+                         &mounts_.emplace_back(Mount{*this, pipeline, codec}));
         gst_rtsp_mount_points_add_factory(
             points.get(), concat(path, codec == Codec::h264 ? "/h264" : "").c_str(), factory);
     }
 }
 
-void RtspServer::begin(const Mount& mount, GstRTSPMedia* media)
+void RtspServer::start_feed(const Mount& mount, GstRTSPMedia* media)
 {
     void (*const unprepared)(GstRTSPMedia*, RtspServer*) =
         [](GstRTSPMedia* ended, RtspServer* self) { self->stop_feed(ended); };
     g_signal_connect(media, "unprepared", G_CALLBACK(unprepared), this);
     const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
     const std::lock_guard lock{mutex_};
-    streams_[media] = {&mount.station,
-                       std::make_unique<RtspFeed>(mount.station, mount.codec, bin.get())};
+    streams_[media] = {&mount.pipeline,
+                       std::make_unique<RtspFeed>(mount.pipeline, mount.codec, bin.get())};
 }
 
 void RtspServer::stop_feed(GstRTSPMedia* media)
@@ -144,7 +145,7 @@ void RtspServer::stop_feed(GstRTSPMedia* media)
     streams_.erase(media);
 }
 
-int RtspServer::clients_of(const CameraPipeline& station) const
+int RtspServer::clients_of(const CameraPipeline& pipeline) const
 {
     const Ref<GstRTSPSessionPool> pool{gst_rtsp_server_get_session_pool(server_.get())};
     const ObjectList sessions{gst_rtsp_session_pool_filter(pool.get(), nullptr, nullptr)};
@@ -156,7 +157,7 @@ int RtspServer::clients_of(const CameraPipeline& station) const
             watched ? gst_rtsp_session_media_get_media(GST_RTSP_SESSION_MEDIA(watched->data))
                     : nullptr;
         const std::lock_guard lock{mutex_};
-        count += streams_.contains(media) && streams_.at(media).first == &station ? 1 : 0;
+        count += streams_.contains(media) && streams_.at(media).first == &pipeline ? 1 : 0;
     }
     return count;
 }

@@ -13,24 +13,24 @@ namespace serialcam::serve {
 class RtspServer {
 public:
     /// Throws Error if the port cannot be had.
-    RtspServer(const Config& plan, GTlsCertificate* certificate, Auth& guard);
+    RtspServer(const Config& config, GTlsCertificate* certificate, Auth& auth);
     RtspServer(const RtspServer&) = delete;
     RtspServer& operator=(const RtspServer&) = delete;
 
     /// Serves JPEG at `path`, and H.264 at `path`/h264.
-    void mount(const CameraPipeline& station, const std::string& path);
+    void mount(const CameraPipeline& pipeline, const std::string& path);
     [[nodiscard]] int port() const { return gst_rtsp_server_get_bound_port(server_.get()); }
-    [[nodiscard]] int clients_of(const CameraPipeline& station) const;
+    [[nodiscard]] int clients_of(const CameraPipeline& pipeline) const;
 
 private:
     struct Mount {
         RtspServer& owner;
-        const CameraPipeline& station;
+        const CameraPipeline& pipeline;
         Codec codec;
     };
 
     /// These two run on the clients' threads.
-    void begin(const Mount& mount, GstRTSPMedia* media);
+    void start_feed(const Mount& mount, GstRTSPMedia* media);
     void stop_feed(GstRTSPMedia* media);
     void expire_sessions();
 

@@ -31,8 +31,8 @@ Ref<GTlsCertificate> load_certificate(const std::string& path)
 
 }  // namespace
 
-Server::Server(Config plan)
-    : config_{std::move(plan)}, certificate_{load_certificate(config_.certificate)},
+Server::Server(Config config)
+    : config_{std::move(config)}, certificate_{load_certificate(config_.certificate)},
       http_{config_, certificate_.get(), auth_, [this](const Request& request) { route(request); }},
       rtsp_{config_, certificate_.get(), auth_}
 {
@@ -41,31 +41,32 @@ Server::Server(Config plan)
     }
 }
 
-void Server::add(const CameraConfig& plan)
+void Server::add(const CameraConfig& config)
 {
     std::vector<std::string> names(config_.cameras.size());
     std::ranges::transform(config_.cameras, names.begin(), &CameraConfig::name);
-    auto& served = cameras_.emplace_back(plan);
-    auto& station = served.station;
-    served.routes.emplace(station, names, [this, &station] { return rtsp_.clients_of(station); });
-    station.on_frame = [&served](const FramePtr& shot) { served.routes->send_frame(shot); };
-    station.on_state_change = [this, &served] {
+    auto& served = cameras_.emplace_back(config);
+    auto& pipeline = served.pipeline;
+    served.routes.emplace(pipeline, names,
+                          [this, &pipeline] { return rtsp_.clients_of(pipeline); });
+    pipeline.on_frame = [&served](const FramePtr& frame) { served.routes->send_frame(frame); };
+    pipeline.on_state_change = [this, &served] {
         announce(served);
         served.routes->send_state();
     };
-    station.on_failure = [this, &station](const Error& error) {
+    pipeline.on_failure = [this, &pipeline](const Error& error) {
         failure_ = failure_.value_or(Error{
-            error.kind(), cameras_.size() > 1 ? station.plan().name + ": " : "", error.what()});
-        post([this] { g_main_loop_quit(loop_.get()); });
+            error.kind(), cameras_.size() > 1 ? pipeline.config().name + ": " : "", error.what()});
+        post_to_main_loop([this] { g_main_loop_quit(loop_.get()); });
     };
 }
 
 void Server::announce(ServedCamera& served)
 {
-    const auto& station = served.station;
-    const auto& name = station.plan().name;
+    const auto& pipeline = served.pipeline;
+    const auto& name = pipeline.config().name;
     if (served.is_announced || failure_ ||
-        (!station.is_connected() && !station.plan().waits_for_device())) {
+        (!pipeline.is_connected() && !pipeline.config().waits_for_device())) {
         return;
     }
     served.is_announced = true;
@@ -76,16 +77,16 @@ void Server::announce(ServedCamera& served)
     const auto web = concat("http", secure, "://", host, ":", http_.port(), "/",
                             cameras_.size() > 1 ? name + "/" : "");
     const auto rtsp = concat("rtsp", secure, "://", host, ":", rtsp_.port(), "/", name);
-    const auto model = station.is_connected()
-                           ? value_of<std::string>(station.session()->info(), "model")
+    const auto model = pipeline.is_connected()
+                           ? value_of<std::string>(pipeline.session()->info(), "model")
                            : "Waiting for a device";
     auto text =
-        concat(model, " on ", station.plan().text("device"), "\n  Page:        ", web, "\n");
-    if (station.has_pictures()) {
-        rtsp_.mount(station, "/" + name);
+        concat(model, " on ", pipeline.config().text("device"), "\n  Page:        ", web, "\n");
+    if (pipeline.has_pictures()) {
+        rtsp_.mount(pipeline, "/" + name);
         if (&served == &cameras_.front() &&
             std::ranges::count(config_.cameras, "camera", &CameraConfig::name) == 0) {
-            rtsp_.mount(station, "/camera");
+            rtsp_.mount(pipeline, "/camera");
         }
         text += concat("  Stream:      ", web, "stream\n  Snapshot:    ", web,
                        "snapshot\n  RTSP, JPEG:  ", rtsp, "\n  RTSP, H.264: ", rtsp, "/h264\n");
@@ -98,11 +99,11 @@ void Server::route(const Request& request)
 {
     // The first camera is also at the root.
     const auto path = request.path().substr(request.path().empty() ? 0 : 1);
-    for (auto& [station, routes, is_announced] : cameras_) {
-        const auto& name = station.plan().name;
+    for (auto& [pipeline, routes, is_announced] : cameras_) {
+        const auto& name = pipeline.config().name;
         if (lower_case(path) == name) {
             request.set_header("Location", name + "/");  // Relative, for a proxy's prefix.
-            request.answer("text/plain", {}, SOUP_STATUS_FOUND);
+            request.respond("text/plain", {}, SOUP_STATUS_FOUND);
             return;
         }
         if (lower_case(path).starts_with(name + "/")) {
@@ -123,11 +124,11 @@ void Server::run()
         g_unix_signal_add(signal, quit, loop_.get());
     }
     for (auto& served : cameras_) {
-        served.station.start();
+        served.pipeline.start();
     }
     g_main_loop_run(loop_.get());
     for (auto& served : cameras_) {
-        served.station.stop();
+        served.pipeline.stop();
     }
     if (failure_) {
         throw Error{*failure_};

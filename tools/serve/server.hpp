@@ -11,21 +11,21 @@ namespace serialcam::serve {
 class Server {
 public:
     /// Takes the ports. Throws Error.
-    explicit Server(Config plan);
+    explicit Server(Config config);
 
     /// Leaves every device as it was found. Throws the Error of one that cannot be served.
     void run();
 
 private:
     struct ServedCamera {
-        explicit ServedCamera(const CameraConfig& plan) : station{plan} {}
+        explicit ServedCamera(const CameraConfig& config) : pipeline{config} {}
 
-        CameraPipeline station;
+        CameraPipeline pipeline;
         std::optional<CameraRoutes> routes{};
         bool is_announced = false;
     };
 
-    void add(const CameraConfig& plan);
+    void add(const CameraConfig& config);
     void announce(ServedCamera& served);
     void route(const Request& request);
 
