@@ -17,8 +17,10 @@ project(
 )
 
 cpp = meson.get_compiler('cpp')
+have_simulators = get_option('simulators').allowed()
 add_project_arguments(
   '-DSERIALCAM_VERSION="@0@"'.format(meson.project_version()),
+  have_simulators ? ['-DHAVE_SIMULATORS'] : [],
   cpp.get_supported_arguments('-Wshadow', '-Wnon-virtual-dtor'),
   # GCC 12 sees overlaps and overflows in std::string and std::vector that are not there.
   cpp.get_id() == 'gcc' ? ['-Wno-restrict', '-Wno-stringop-overflow', '-Wno-array-bounds'] : [],

@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 element_sources = files(
   'arducamsrc.cpp',
-  'element_session.cpp',
   'caps.cpp',
   'clock.cpp',
   'color_balance.cpp',
   'dc190_control.cpp',
   'dc190ctl.cpp',
+  'deferred_error.cpp',
   'device.cpp',
   'downstream.cpp',
+  'element_session.cpp',
   'hotplug.cpp',
-  'deferred_error.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',
   'ov528src.cpp',

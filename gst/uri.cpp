@@ -4,7 +4,6 @@
 #include "gst/smart_pointers.hpp"
 #include "protocol/base/error.hpp"
 #include "protocol/catalog.hpp"
-#include "protocol/sim/line.hpp"
 
 #include <algorithm>
 
@@ -60,7 +59,7 @@ Query pairs_of(const DeviceType& type, std::string_view uri)
 void check_simulator(const DeviceString& device)
 {
     if (!device.options.empty()) {
-        const sim::Line untrusted{device, simulators(), steady_clock(), false};
+        check_simulator_reads_no_file(device);
     }
 }
 

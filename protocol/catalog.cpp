@@ -9,8 +9,10 @@
 #include "protocol/devices/serialjpeg/type.hpp"
 #include "protocol/link/port.hpp"
 #include "protocol/link/recorder.hpp"
-#include "protocol/replay/replay_link.hpp"
-#include "protocol/sim/sim_link.hpp"
+
+#ifdef HAVE_SIMULATORS
+#include "protocol/sim_catalog.hpp"
+#endif
 
 #include <algorithm>
 
@@ -56,37 +58,23 @@ const Setting& setting_named(std::string_view name)
     throw Error{Error::Kind::invalid, "No device has a setting '", name, "'."};
 }
 
-namespace {
-
-std::unique_ptr<sim::Replayer> stand_in_for(sim::RecordedConnection& tape)
+#ifndef HAVE_SIMULATORS
+Error no_simulators()
 {
-    for (const auto* const kind : device_types()) {
-        if (auto stand_in = kind->dialect != nullptr ? kind->dialect(tape) : nullptr) {
-            return stand_in;
-        }
-    }
-    return std::make_unique<sim::Replayer>(tape);
+    return Error{Error::Kind::invalid,
+                 "This build has no simulators, so a device cannot start with sim:. Name a real "
+                 "port, or build with -Dsimulators=enabled."};
 }
+#endif
 
-}  // namespace
-
-const sim::Models& simulators()
+void check_simulator_reads_no_file([[maybe_unused]] const DeviceString& device)
 {
-    static const auto all = [] {
-        // Users see this list, so the largest families come first.
-        auto families = device_types();
-        std::ranges::stable_sort(families, std::greater{},
-                                 [](const DeviceType* kind) { return kind->simulators.size(); });
-        sim::Models models;
-        for (const auto* const kind : families) {
-            models.insert(models.end(), kind->simulators.begin(), kind->simulators.end());
-        }
-        models.push_back({"replay", [](sim::Port& port, sim::Options& options) {
-                              return sim::make_replay(port, options, stand_in_for);
-                          }});
-        return models;
-    }();
-    return all;
+#ifdef HAVE_SIMULATORS
+    // Only a simulator knows which of its options read a file, so one is built to find out.
+    const sim::Line untrusted{device, simulators(), steady_clock(), false};
+#else
+    throw no_simulators();
+#endif
 }
 
 std::unique_ptr<Link> open_link(const LinkOptions& options, Clock& clock,
@@ -96,10 +84,12 @@ std::unique_ptr<Link> open_link(const LinkOptions& options, Clock& clock,
     std::unique_ptr<Link> link;
     if (device.kind != DeviceString::Kind::sim) {
         link = open_port(device, options, stop);
-    } else if (device.target == "replay") {
-        link = sim::open_replay(device, stand_in_for, clock);
     } else {
-        link = sim::open(device, simulators(), clock);
+#ifdef HAVE_SIMULATORS
+        link = open_simulator(device, clock);
+#else
+        throw no_simulators();
+#endif
     }
     if (!options.record.empty()) {
         link = record(std::move(link), device.name(), options.record, clock);

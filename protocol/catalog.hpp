@@ -27,8 +27,13 @@ const DeviceType& device_type_named(std::string_view name);
 /// The row of the first kind that has this setting.
 const Setting& setting_named(std::string_view name);
 
-/// Every kind's simulators, and `replay`.
-const sim::Models& simulators();
+/// For a `sim:` device that came from a URI. Throws Error::Kind::invalid if an option names a file.
+void check_simulator_reads_no_file(const DeviceString& device);
+
+#ifndef HAVE_SIMULATORS
+/// The error for any use of a simulator, in a build with `-Dsimulators=disabled`.
+Error no_simulators();
+#endif
 
 /// The LinkOpener for every kind of link.
 std::unique_ptr<Link> open_link(const LinkOptions& options, Clock& clock,

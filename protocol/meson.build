@@ -1,37 +1,47 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 protocol_deps = [gio_dep, threads_dep, turbojpeg_dep]
-layers = ['base', 'image', 'link', 'sim', 'replay', 'driver', 'session']
-devices = [
-  'devices/arducam',
-  'devices/dc190',
-  'devices/legacy',
-  'devices/ov528',
-  'devices/ptc',
-  'devices/serialjpeg',
-]
+layers = ['base', 'image', 'link', 'driver', 'session']
+devices = ['arducam', 'dc190', 'legacy', 'ov528', 'ptc', 'serialjpeg']
 
-# A folder is a library, and is compiled as one unit.
-protocol_libs = []
-foreach folder : layers + devices
-  subdir(folder)
-  protocol_libs += static_library(
-    folder.underscorify(),
-    sources,
-    include_directories: root_include,
-    dependencies: protocol_deps,
-    gnu_symbol_visibility: 'inlineshidden',
-  )
+layer_sources = []
+foreach layer : layers
+  subdir(layer)
+  layer_sources += sources
 endforeach
+
+simulator_sources = []
+foreach folder : ['sim', 'replay']
+  subdir(folder)
+  simulator_sources += sources
+endforeach
+
+driver_sources = []
+foreach device : devices
+  subdir('devices' / device)
+  driver_sources += sources
+  simulator_sources += sim_sources + replay_sources
+endforeach
+
+protocol_build = {
+  'include_directories': root_include,
+  'dependencies': protocol_deps,
+  'gnu_symbol_visibility': 'inlineshidden',
+}
+protocol_libs = [
+  static_library('layers', layer_sources, kwargs: protocol_build),
+  static_library('drivers', driver_sources, kwargs: protocol_build),
+]
+catalog_sources = ['catalog.cpp', 'probe.cpp', 'search.cpp']
+if have_simulators
+  protocol_libs += static_library('simulators', simulator_sources, kwargs: protocol_build)
+  catalog_sources += 'sim_catalog.cpp'
+endif
 
 protocol_lib = static_library(
   'serialcam-protocol',
-  'catalog.cpp',
-  'probe.cpp',
-  'search.cpp',
+  catalog_sources,
   link_with: protocol_libs,
-  include_directories: root_include,
-  dependencies: protocol_deps,
-  gnu_symbol_visibility: 'inlineshidden',
+  kwargs: protocol_build,
 )
 protocol_dep = declare_dependency(
   link_with: protocol_lib,
@@ -40,8 +50,8 @@ protocol_dep = declare_dependency(
 )
 
 custom_target(
-  'layers',
-  command: [files('../scripts/check-layers'), meson.current_source_dir(), layers],
+  'check-layers',
+  command: [files('../scripts/check-layers'), meson.project_source_root(), layers],
   capture: true,
   output: 'layers.txt',
   build_by_default: true,

@@ -26,9 +26,9 @@ public:
 
     /// Greets each kind of device in turn. Throws Error::Kind::silent if none answers.
     const DeviceType& identify();
-    /// Opens the driver for a device of this kind. `defaults` are for settings that were not given.
+    /// Opens the driver for a device of this type. `defaults` are for settings that were not given.
     ProbeResult connect(const DeviceType& type, const Query& defaults = {});
-    /// Every camera on a bus, or else the one device that shares none.
+    /// Finds every camera on an RS-485 bus. A device of a type without addresses is returned alone.
     std::vector<ProbeResult> scan_bus();
 
     /// These two are for use after connect().

@@ -149,7 +149,7 @@ private:
     {
         const bool any_rate = !channel_.controls_line() || context_.settings.number("baud") != 0;
         found_ = first_device_type([&](const DeviceType* type) {
-            // The search asks again to be sure, and a kind that has answered hears only its own.
+            // BaudSearch pings again to confirm. Send only the ping of the type that has answered.
             if (found_ != nullptr && found_ != type) {
                 return false;
             }

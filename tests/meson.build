@@ -1,4 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
+if not get_option('tests').require(have_simulators, error_message: 'The tests need -Dsimulators=enabled.').allowed()
+  subdir_done()
+endif
+
 subdir('fuzz')
 
 gtest_dep = dependency('gtest', required: get_option('tests'), include_type: 'system')

@@ -2,20 +2,27 @@
 #include "protocol/base/owned.hpp"
 #include "protocol/catalog.hpp"
 #include "protocol/link/descriptor.hpp"
-#include "protocol/sim/pty.hpp"
 #include "tools/command.hpp"
+
+#ifdef HAVE_SIMULATORS
+#include "protocol/sim/pty.hpp"
+#include "protocol/sim_catalog.hpp"
+#endif
 
 #include <cstdio>
 #include <unistd.h>
 
 namespace serialcam::tool {
+
+#ifdef HAVE_SIMULATORS
+
 namespace {
 
 void print_event(const sim::Event& event)
 {
     const auto detail =
         event.data.size() > 32 ? concat(event.data.size(), " bytes") : to_hex(event.data);
-    std::printf("%.6f %zu %s %s\n", to_seconds(event.time.time_since_epoch()), event.station,
+    std::printf("%.6f %zu %s %s\n", to_seconds(event.time.time_since_epoch()), event.device_index,
                 event.name.c_str(), detail.c_str());
     std::fflush(stdout);
 }
@@ -49,5 +56,14 @@ int simulate(Arguments& arguments, const std::stop_token& stop)
     pty.serve(stop);
     return success;
 }
+
+#else
+
+int simulate(Arguments& /*arguments*/, const std::stop_token& /*stop*/)
+{
+    throw no_simulators();
+}
+
+#endif
 
 }  // namespace serialcam::tool

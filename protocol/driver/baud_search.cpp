@@ -168,7 +168,8 @@ bool BaudSearch::try_slowly(const Device& device, const std::vector<int>& rates)
 {
     auto& channel = context_.channel;
     const auto before = channel.timing();
-    // A device that was found before is sought again soon, and neighbours must not be held up.
+    // Skip the slow pass once any device was found on this link. The session tries again soon, and
+    // other cameras on the bus must not wait.
     if (found_ || channel.bus_client().last_found().timing.is_measured()) {
         return false;
     }

@@ -18,7 +18,7 @@ public:
         std::string detail{};
         /// Follows the advice to check power and wiring.
         std::string advice{};
-        /// Sends a harmless query, and says whether the device answered within `patience`.
+        /// Sends a harmless query, and says whether the device answered within `timeout`.
         std::function<bool(Duration timeout)> ping{};
         /// Whether noise could be a piece of a picture, whose end is worth a longer wait.
         bool (*resembles_picture)(ByteView) = resembles_jpeg_scan;
@@ -39,7 +39,8 @@ private:
     bool ping(const Device& device, Duration timeout);
     /// Whether an answer at `rate` is that of the device found before, which needs no confirming.
     bool is_reconnection(int rate);
-    /// Makes sure that the answer just had was not a late one to an earlier greeting, and times it.
+    /// Checks that the last answer was not a late one to an earlier ping, and records its round
+    /// trip.
     bool confirm(const Device& device, Duration timeout, bool may_be_late);
     /// Waits for late answers, and then tries every rate as if the link were the slowest.
     bool try_slowly(const Device& device, const std::vector<int>& rates);

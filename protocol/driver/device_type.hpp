@@ -3,8 +3,6 @@
 
 #include "protocol/driver/probe_hooks.hpp"
 #include "protocol/image/picture.hpp"
-#include "protocol/replay/replayer.hpp"
-#include "protocol/sim/models.hpp"
 
 #include <set>
 
@@ -59,17 +57,13 @@ struct DeviceType {
     };
 
     ProbeHooks probe_hooks{};
-    /// Whether it is the kind that an SPI device is taken for.
+    /// Whether a probe assumes this device type for any device on SPI.
     bool is_on_spi = false;
     /// For devices that share a bus: the addresses in use at the first of `rates` that has any.
     std::set<int> (*sweep)(Context&, std::vector<int> rates) = nullptr;
     Advice (*advise)(const ProbeResult&) = [](const ProbeResult&) { return Advice{}; };
     /// The settings under which it takes one good picture of `size`, which may be empty.
     Query (*snapshot_settings)(std::string_view size) = [](std::string_view) { return Query{}; };
-
-    sim::Models simulators{};
-    /// Plays its part from a recording. Without one, it gets the plain StandIn.
-    sim::ReplayerFactory dialect = nullptr;
 };
 
 }  // namespace serialcam

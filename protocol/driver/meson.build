@@ -5,8 +5,8 @@ sources = files(
   'camera.cpp',
   'driver.cpp',
   'echo.cpp',
-  'probe_hooks.cpp',
   'ladder.cpp',
+  'probe_hooks.cpp',
   'settings.cpp',
   'speed_up.cpp',
 )

@@ -10,7 +10,7 @@ bool send_and_await(Context& context, ByteView question, Duration timeout,
     auto& channel = context.channel;
     channel.fill(channel.pending().size() + 1, 0s);
     channel.discard();
-    // A device that is already sending never falls silent, so this is a deadline.
+    // Use a deadline, because a device that is already sending may never fall silent.
     const auto deadline = channel.send(question) + timeout + channel.wire_time(longest_answer);
     while (!is_answered(channel.pending())) {
         const auto left = deadline - context.clock.now();

@@ -12,7 +12,7 @@ struct ProbeHooks {
     std::vector<int> rates{};
     /// How long after the port opens it may still be starting.
     Duration boot{};
-    /// Asks a question that changes nothing, and says whether this kind answered it.
+    /// Sends a query that changes nothing, and returns whether a device of this type answered.
     bool (*ping)(Context& context, int address, Duration timeout) = [](Context&, int, Duration) {
         return false;
     };

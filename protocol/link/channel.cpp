@@ -106,7 +106,7 @@ bool Channel::take_turn(Duration limit)
     if (!bus_client_->take_turn(deadline, stop_)) {
         return false;
     }
-    // A stop may have come while another user's picture was being waited out, turn in hand.
+    // A stop may have cancelled the drain in begin_turn(), after the turn was taken. Finish it.
     if (auto& shared = bus_client_->shared_link();
         had_turn && shared.needs_drain && shared.link &&
         !drain(3 * gap(), std::max<Duration>(deadline - clock_.now(), 3 * gap()))) {
@@ -184,7 +184,7 @@ void Channel::note_prompt_answer()
 
 std::string Channel::port_holder()
 {
-    // It is asked for an error message, so it neither waits for the turn nor fails.
+    // This is only for an error message, so it must not wait for the turn or throw.
     return bus_client_ && bus_client_->take_turn_if_free() && bus_client_->shared_link().link
                ? bus_client_->shared_link().link->port_holder()
                : "";
@@ -276,7 +276,7 @@ std::size_t Channel::gather(std::size_t missing, Duration timeout,
                             const std::function<std::size_t(Duration)>& take)
 {
     auto heard = std::max(clock_.now(), sent_until_);
-    // A device that drips bytes is never silent, so the whole has a deadline too.
+    // A device that sends very slowly never causes a timeout, so the whole read has a deadline too.
     const auto limit = heard + 2 * timeout + time_limit(missing);
     const auto pause_limit = std::min(longest_read_pause, wire_time(read_pause_bytes));
     while (missing > 0 && heard < limit) {

@@ -76,8 +76,8 @@ public:
     bool fill_lazily(Duration timeout);
     void skip(std::size_t count);
     void discard() { skip(pending().size()); }
-    /// Consumes bytes straight into their destination. Returns how many came, and tells
-    /// `on_progress` along the way.
+    /// Receives directly into `into`, and calls `on_progress` with the count so far. Returns how
+    /// many bytes came.
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                      const std::function<void(std::size_t)>& on_progress = {});
     /// Throws input away until there is `quiet`. Returns false if `limit` passes first.

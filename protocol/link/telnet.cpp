@@ -132,7 +132,8 @@ void Parser::feed(ByteView input, Received& received)
                 keep_parameter(byte);
                 state_ = State::parameters;
             } else {
-                // Any command ends them, so that a lost end marker does not swallow the stream.
+                // Any command ends the parameters, so that a lost end marker does not hide all
+                // later data.
                 command(byte, received);
             }
             break;

@@ -18,7 +18,7 @@ Bytes set_break(bool on);
 /// Serial data as it goes over the connection.
 Bytes escape(ByteView data);
 
-/// What a server has said. Whoever deals with a part clears it.
+/// What the parser has found in a server's stream. The caller clears each member that it has used.
 struct Received {
     /// From the serial port.
     Bytes data{};

@@ -3,10 +3,10 @@
 
 #include "protocol/base/error.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 namespace {
 
-Script load(Options& options)
+Script load(sim::Options& options)
 {
     const auto text = options.file("file");
     if (text.empty()) {
@@ -18,8 +18,8 @@ Script load(Options& options)
 
 }  // namespace
 
-Player::Player(Options& options, ReplayerFactory dialect)
-    : script_{load(options)}, strict_{options.flag("strict")}, make_replayer_{dialect}
+Player::Player(sim::Options& options, ReplayerFactory make_replayer)
+    : script_{load(options)}, strict_{options.flag("strict")}, make_replayer_{make_replayer}
 {
 }
 
@@ -65,10 +65,10 @@ Answer Player::ending() const
     return {};  // The recorded host met silence too, and opened the port again.
 }
 
-std::optional<Player::Response> Player::hear(std::uint8_t byte, int baud, std::size_t unread)
+std::optional<Player::Response> Player::receive(std::uint8_t byte, int baud, std::size_t unread)
 {
     if (strict_) {
-        const auto response = script_.hear(byte);
+        const auto response = script_.receive(byte);
         return response ? std::optional{response_of(*response)} : std::nullopt;
     }
     input_.push_back(byte);
@@ -89,4 +89,4 @@ std::optional<Player::Response> Player::hear(std::uint8_t byte, int baud, std::s
     return response;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

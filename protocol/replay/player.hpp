@@ -5,7 +5,7 @@
 #include "protocol/replay/script.hpp"
 #include "protocol/sim/options.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
 /// Plays the recording that `sim:replay`'s options name, a connection at a time: through a
 /// stand-in, or with `strict=true` by its script.
@@ -18,7 +18,7 @@ public:
     };
 
     /// Throws Error::Kind::invalid unless the options name a recording.
-    Player(Options& options, ReplayerFactory dialect);
+    Player(sim::Options& options, ReplayerFactory make_replayer);
 
     [[nodiscard]] bool is_strict() const { return strict_; }
     [[nodiscard]] const std::string& file() const { return script_.file(); }
@@ -26,14 +26,14 @@ public:
     /// When strict, the rate that the recorded host has by now, or 0.
     [[nodiscard]] int recorded_baud() const { return recorded_baud_; }
 
-    /// Starts the connection that entries()[at] opens.
-    Response open(std::size_t at);
-    /// Where the next connection opens, if there is one and the host is done with this one.
+    /// Starts one of the file's connections, which count from 0.
+    Response open(std::size_t connection);
+    /// The next connection, if there is one and the host is done with this one.
     [[nodiscard]] std::optional<std::size_t> next_connection() const;
-    /// Takes a byte that the host sent at `baud`, and returns a cue if that completes a command.
-    /// `unread` is how many bytes of earlier cues the host has yet to read.
-    /// Throws Error::Kind::invalid if the host cannot be followed any further.
-    std::optional<Response> hear(std::uint8_t byte, int baud, std::size_t unread);
+    /// Takes a byte that the host sent at `baud`, and returns a response if that completes a
+    /// command. `unread` is how many bytes of earlier responses the host has yet to read. Throws
+    /// Error::Kind::invalid if the recording has no answer for the host any more.
+    std::optional<Response> receive(std::uint8_t byte, int baud, std::size_t unread);
 
 private:
     Response response_of(const Script::Response& response);
@@ -53,4 +53,4 @@ private:
     bool has_run_out_ = false;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

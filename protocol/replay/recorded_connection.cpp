@@ -3,20 +3,20 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
 using recording::Entry;
 
 Answer Answer::of(ByteView bytes, Duration after, int baud)
 {
     const auto length = baud != 0 ? wire_time(bytes.size(), baud) : Duration{};
-    return {.pieces = {{after, length, {bytes.begin(), bytes.end()}}}};
+    return {.chunks = {{after, length, {bytes.begin(), bytes.end()}}}};
 }
 
 Bytes Answer::bytes() const
 {
     Bytes all;
-    for (const auto& chunk : pieces) {
+    for (const auto& chunk : chunks) {
         serialcam::append(all, chunk.bytes);
     }
     return all;
@@ -25,13 +25,13 @@ Bytes Answer::bytes() const
 Answer Answer::part(std::size_t from, std::size_t count) const
 {
     Answer part;
-    for (const auto& [after, length, bytes] : pieces) {
+    for (const auto& [after, length, bytes] : chunks) {
         const auto skipped = std::min(from, bytes.size());
         const auto taken =
             ByteView{bytes}.subspan(skipped, std::min(count, bytes.size() - skipped));
         if (!taken.empty()) {
             const auto each = length / std::ssize(bytes);
-            part.pieces.push_back({after + each * static_cast<std::int64_t>(skipped),
+            part.chunks.push_back({after + each * static_cast<std::int64_t>(skipped),
                                    each * std::ssize(taken),
                                    {taken.begin(), taken.end()}});
         }
@@ -43,8 +43,8 @@ Answer Answer::part(std::size_t from, std::size_t count) const
 
 void Answer::append(const Answer& more, Duration shift)
 {
-    for (const auto& chunk : more.pieces) {
-        pieces.emplace_back(chunk).after += shift;
+    for (const auto& chunk : more.chunks) {
+        chunks.emplace_back(chunk).after += shift;
     }
     if (more.loss && !loss) {
         loss.emplace(more.loss->first + shift, more.loss->second);
@@ -63,7 +63,7 @@ Answer answer_in(std::span<const Entry> entries, Duration time, int& baud)
         } else if (entry->kind == Entry::Kind::received) {
             // Bytes come at the line's rate, or faster where the next entry shows that they did.
             answer.append(Answer::of(entry->data, entry->time - time, baud));
-            if (auto& length = answer.pieces.back().length; entry + 1 != entries.end()) {
+            if (auto& length = answer.chunks.back().length; entry + 1 != entries.end()) {
                 length = std::min(length, entry[1].time - entry->time);
             }
         } else if (entry->kind == Entry::Kind::lost && !answer.loss) {
@@ -73,7 +73,7 @@ Answer answer_in(std::span<const Entry> entries, Duration time, int& baud)
     return answer;
 }
 
-bool Exchange::is(ByteView asked, int rate) const
+bool RecordedExchange::is(ByteView asked, int rate) const
 {
     return std::ranges::equal(question, asked) && (baud == rate || baud == 0 || rate == 0);
 }
@@ -110,10 +110,10 @@ std::optional<std::size_t> RecordedConnection::find(const Test& fits, const Test
     return std::nullopt;
 }
 
-const Exchange* RecordedConnection::recall(const Test& fits) const
+const RecordedExchange* RecordedConnection::find_answered(const Test& fits) const
 {
-    const auto is_answered = [&](const Exchange& one) {
-        return !one.answer.pieces.empty() && fits(one);
+    const auto is_answered = [&](const RecordedExchange& one) {
+        return !one.answer.chunks.empty() && fits(one);
     };
     for (auto at = next; at > 0; --at) {
         if (is_answered(exchanges[at - 1])) {
@@ -130,4 +130,4 @@ const Answer& RecordedConnection::play(std::size_t at)
     return exchanges.at(at).answer;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

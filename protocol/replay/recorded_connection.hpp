@@ -5,7 +5,7 @@
 
 #include <functional>
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
 /// Bytes from the device, as they arrived together.
 struct Chunk {
@@ -17,7 +17,7 @@ struct Chunk {
 
 /// What follows an act of the host.
 struct Answer {
-    std::vector<Chunk> pieces{};
+    std::vector<Chunk> chunks{};
     /// When the link fails, and why.
     std::optional<std::pair<Duration, std::string>> loss{};
     /// What is left of earlier answers is not sent, as when a stream is stopped.
@@ -37,7 +37,7 @@ Answer answer_in(std::span<const recording::Entry> entries, Duration time, int& 
 
 /// One write of the recorded host, and what arrived before its next. On a slow link, or where the
 /// host sent ahead, some of that answers an earlier question.
-struct Exchange {
+struct RecordedExchange {
     Bytes question{};
     Duration time{};
     /// The host's rate, or 0 if that is not known.
@@ -54,16 +54,17 @@ struct RecordedConnection {
     explicit RecordedConnection(std::span<const recording::Entry> entries);
 
     /// The first exchange from `next` on that `fits`. It looks no further than one that `stops`.
-    using Test = std::function<bool(const Exchange&)>;
+    using Test = std::function<bool(const RecordedExchange&)>;
     [[nodiscard]] std::optional<std::size_t> find(const Test& fits, const Test& stops = {}) const;
-    /// The answered exchange that `fits` and was played last, or else the first that is to come.
-    [[nodiscard]] const Exchange* recall(const Test& fits) const;
+    /// Finds an exchange that `fits` and has an answer, without playing it: the last one before
+    /// `next`, or else the first from `next` on. Null if there is none.
+    [[nodiscard]] const RecordedExchange* find_answered(const Test& fits) const;
     /// Passes over what lies before the exchange `at`, and plays that.
     const Answer& play(std::size_t at);
 
     /// What came before the first question.
     Answer opening;
-    std::vector<Exchange> exchanges;
+    std::vector<RecordedExchange> exchanges;
     std::size_t next = 0;
     /// Why the link failed in the end, if it did.
     std::optional<std::string> loss;
@@ -72,4 +73,4 @@ struct RecordedConnection {
     std::size_t entry_count = 0;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

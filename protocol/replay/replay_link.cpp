@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 namespace {
 
 using recording::Entry;
@@ -52,8 +52,8 @@ ResumePoints& resume_points()
 
 class ReplayLink final : public Link {
 public:
-    ReplayLink(Options options, ReplayerFactory dialect, Clock& clock)
-        : player_{options, dialect}, clock_{clock}
+    ReplayLink(sim::Options options, ReplayerFactory make_replayer, Clock& clock)
+        : player_{options, make_replayer}, clock_{clock}
     {
         options.check_all_used("replay");
         const auto at = resume_points().take(player_, clock_.now());
@@ -100,7 +100,7 @@ public:
         try {
             for (const auto byte : bytes) {
                 if (const auto response =
-                        player_.hear(byte, controls_line_ ? baud_ : 0, coming_.size())) {
+                        player_.receive(byte, controls_line_ ? baud_ : 0, coming_.size())) {
                     play(*response);
                 }
             }
@@ -145,7 +145,7 @@ private:
                 arrival.due = std::min(arrival.due, now);
             }
         }
-        for (const auto& [after, length, bytes] : response.answer.pieces) {
+        for (const auto& [after, length, bytes] : response.answer.chunks) {
             const auto start = std::max(now + after, coming_.empty() ? now : coming_.back().due);
             for (std::ptrdiff_t i = 0; i < std::ssize(bytes); ++i) {
                 coming_.push_back({start + length / std::ssize(bytes) * i, bytes[i]});
@@ -221,10 +221,10 @@ private:
     std::size_t limit_ = 4;
 };
 
-class ReplayDevice final : public Device {
+class ReplayDevice final : public sim::Device {
 public:
-    ReplayDevice(Port& port, Options& options, ReplayerFactory dialect)
-        : port_{port}, player_{options, dialect}
+    ReplayDevice(sim::Port& port, sim::Options& options, ReplayerFactory make_replayer)
+        : port_{port}, player_{options, make_replayer}
     {
         // A recording made over raw TCP need not tell the rate.
         port_.set_baud(options.number("baud", port_.baud(), {300, 12'000'000}));
@@ -255,7 +255,7 @@ public:
             return;
         }
         try {
-            if (const auto response = player_.hear(byte, host_baud_, port_.queued())) {
+            if (const auto response = player_.receive(byte, host_baud_, port_.queued())) {
                 play(*response);
             }
         } catch (const Error& mismatch) {
@@ -271,7 +271,7 @@ private:
         if (response.answer.interrupts) {
             port_.halt();
         }
-        for (const auto& chunk : response.answer.pieces) {
+        for (const auto& chunk : response.answer.chunks) {
             port_.send(chunk.bytes, std::max(acted_at + chunk.after - port_.idle_at(), Duration{}));
         }
         if (player_.recorded_baud() != 0) {
@@ -279,7 +279,7 @@ private:
         }
     }
 
-    Port& port_;
+    sim::Port& port_;
     Player player_;
     int host_baud_ = 0;
     bool has_mismatch_ = true;  ///< Until a program opens the port.
@@ -287,18 +287,20 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Link> open_replay(const DeviceString& device, ReplayerFactory dialect, Clock& clock)
+std::unique_ptr<Link> open_replay(const DeviceString& device, ReplayerFactory make_replayer,
+                                  Clock& clock)
 {
-    auto link = std::make_unique<ReplayLink>(Options{device.options}, dialect, clock);
+    auto link = std::make_unique<ReplayLink>(sim::Options{device.options}, make_replayer, clock);
     if (link->player().entries().front().opens_spi()) {
         return std::make_unique<SpiReplayLink>(std::move(link));
     }
     return link;
 }
 
-std::unique_ptr<Device> make_replay(Port& port, Options& options, ReplayerFactory dialect)
+std::unique_ptr<sim::Device> make_replay(sim::Port& port, sim::Options& options,
+                                         ReplayerFactory make_replayer)
 {
-    return std::make_unique<ReplayDevice>(port, options, dialect);
+    return std::make_unique<ReplayDevice>(port, options, make_replayer);
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

@@ -5,14 +5,15 @@
 #include "protocol/replay/replayer.hpp"
 #include "protocol/sim/port.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
-/// Plays `sim:replay?file=FILE` inside this process. It stands in for the whole link, so it also
-/// shows what the adapter or gateway did: rates refused, and connections lost.
-std::unique_ptr<Link> open_replay(const DeviceString& device, ReplayerFactory dialect,
+/// Replaces the whole link, so it also repeats what the adapter or gateway did: refused rates and
+/// lost connections.
+std::unique_ptr<Link> open_replay(const DeviceString& device, ReplayerFactory make_replayer,
                                   Clock& clock);
 
 /// Plays the device's part alone, on a simulated line that another program can open.
-std::unique_ptr<Device> make_replay(Port& port, Options& options, ReplayerFactory dialect);
+std::unique_ptr<sim::Device> make_replay(sim::Port& port, sim::Options& options,
+                                         ReplayerFactory make_replayer);
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

@@ -5,13 +5,13 @@
 
 #include <memory>
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
 /// Answers a host as the recorded device would, though that host may ask other questions than the
 /// recorded one did. This one knows no protocol. A device's own overrides what it knows better.
 class Replayer {
 public:
-    explicit Replayer(RecordedConnection& tape) : recorded_{tape} {}
+    explicit Replayer(RecordedConnection& recorded) : recorded_{recorded} {}
     virtual ~Replayer() = default;
     Replayer(const Replayer&) = delete;
     Replayer& operator=(const Replayer&) = delete;
@@ -34,18 +34,19 @@ public:
 
 protected:
     /// Whether an exchange brings a picture, or anything else that can be had only once.
-    [[nodiscard]] virtual bool carries_picture(const Exchange& exchange) const;
+    [[nodiscard]] virtual bool carries_picture(const RecordedExchange& exchange) const;
     /// What an older unit does with a command that it lacks.
     [[nodiscard]] virtual Answer refusal(ByteView /*command*/) const { return {}; }
 
-    [[nodiscard]] RecordedConnection& tape() const { return recorded_; }
+    [[nodiscard]] RecordedConnection& recorded() const { return recorded_; }
 
 private:
     RecordedConnection& recorded_;
 };
 
-/// Makes the stand-in for `tape`, which it may rearrange. A device's own returns null for another
-/// device's tape. One that a probe made holds unanswered greetings to other kinds too.
-using ReplayerFactory = std::unique_ptr<Replayer> (*)(RecordedConnection& tape);
+/// Makes the replayer for `recorded`, which it may rearrange. A device's factory returns null for a
+/// recording of another device. A recording of a probe also holds unanswered pings for other device
+/// types.
+using ReplayerFactory = std::unique_ptr<Replayer> (*)(RecordedConnection& recorded);
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
 using recording::Entry;
 
@@ -24,7 +24,7 @@ std::optional<std::size_t> Script::next_connection() const
     return next_ < entries_.size() && entries_[next_].opens() ? std::optional{next_} : std::nullopt;
 }
 
-std::optional<Script::Response> Script::hear(std::uint8_t byte)
+std::optional<Script::Response> Script::receive(std::uint8_t byte)
 {
     if (next_ == entries_.size()) {
         throw ended();
@@ -60,4 +60,4 @@ Script::Response Script::advance()
     return response;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

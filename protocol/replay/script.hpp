@@ -4,7 +4,7 @@
 #include "protocol/base/error.hpp"
 #include "protocol/link/recording.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::replay {
 
 /// Follows a host through a recording: checks what it sends, and tells what came next.
 class Script {
@@ -30,7 +30,7 @@ public:
     [[nodiscard]] std::optional<std::size_t> next_connection() const;
     /// Takes a byte from the host, and returns a cue if that completes a recorded write. Throws
     /// Error::Kind::invalid for any byte but the recorded one.
-    std::optional<Response> hear(std::uint8_t byte);
+    std::optional<Response> receive(std::uint8_t byte);
     /// For a host that goes on after the end.
     [[nodiscard]] Error ended() const;
 
@@ -44,4 +44,4 @@ private:
     std::size_t heard_ = 0;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::replay

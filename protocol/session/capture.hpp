@@ -38,9 +38,9 @@ public:
     [[nodiscard]] std::vector<Format> formats() const;
     /// A guess, for use until a picture has been timed.
     [[nodiscard]] Duration expected_transfer(const Format& format) const;
-    /// Live pictures wait for a plan. Stored ones come as they are.
+    /// No live picture is taken before a target is set. Stored pictures need none.
     void set_target(const Target& target);
-    /// Puts captures at a fixed rate in step with a grid that has a tick at `tick`.
+    /// At a fixed rate, makes captures start at `tick` plus whole periods.
     void align(Time tick);
     /// Pausing drops the pictures in hand, unless they were asked for.
     void set_playing(bool playing);
@@ -89,7 +89,7 @@ private:
         bool finished = false;
     } shared_;
 
-    /// The session thread's own.
+    /// Only the session's thread uses this, so it needs no lock.
     struct ThreadState {
         Context* context = nullptr;
         Camera* camera = nullptr;

@@ -271,10 +271,10 @@ void Line::power(Port& port, bool on)
     }
 }
 
-void Line::set_power(bool on, std::size_t station)
+void Line::set_power(bool on, std::size_t device_index)
 {
     auto lock = catch_up();
-    power(ports_.at(station), on);
+    power(ports_.at(device_index), on);
     lock.unlock();
     changed_.notify();
 }
@@ -293,10 +293,10 @@ bool Line::is_plugged() const
     return plugged_;
 }
 
-void Line::stimulate(std::string_view what, std::size_t station)
+void Line::stimulate(std::string_view what, std::size_t device_index)
 {
     auto lock = catch_up();
-    ports_.at(station).device_->stimulate(what);
+    ports_.at(device_index).device_->stimulate(what);
     lock.unlock();
     changed_.notify();
 }

@@ -31,12 +31,12 @@ public:
     Time next_event();
     Notifier& changed() { return changed_; }
 
-    // The world's side.
-    void set_power(bool on, std::size_t station = 0);
+    // What a test can do to the line from outside.
+    void set_power(bool on, std::size_t device_index = 0);
     /// Pulls or plugs the host's adapter.
     void set_plugged(bool plugged);
     [[nodiscard]] bool is_plugged() const;
-    void stimulate(std::string_view what, std::size_t station = 0);
+    void stimulate(std::string_view what, std::size_t device_index = 0);
     /// `observer` runs with the line locked.
     void observe(std::function<void(const Event&)> observer);
 

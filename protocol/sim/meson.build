@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
-  'test_card.cpp',
   'faults.cpp',
   'line.cpp',
   'models.cpp',
@@ -9,4 +8,5 @@ sources = files(
   'pty.cpp',
   'route.cpp',
   'sim_link.cpp',
+  'test_card.cpp',
 )

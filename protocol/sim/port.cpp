@@ -26,7 +26,7 @@ Faults& Port::faults() const
 void Port::report(std::string_view name, ByteView data) const
 {
     if (line_.observer_) {
-        line_.observer_({std::string{name}, now(), {data.begin(), data.end()}, station_});
+        line_.observer_({std::string{name}, now(), {data.begin(), data.end()}, device_index_});
     }
 }
 

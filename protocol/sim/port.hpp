@@ -16,7 +16,7 @@ struct Event {
     Time time;
     Bytes data;
     /// Which of the devices on the line.
-    std::size_t station;
+    std::size_t device_index;
 };
 
 class Line;
@@ -47,7 +47,7 @@ public:
 /// A device's end of the line.
 class Port {
 public:
-    Port(Line& line, std::size_t station) : line_{line}, station_{station} {}
+    Port(Line& line, std::size_t device_index) : line_{line}, device_index_{device_index} {}
 
     [[nodiscard]] Time now() const;
     [[nodiscard]] int baud() const { return baud_; }
@@ -88,7 +88,7 @@ private:
     void hold_back(Bytes& bytes);
 
     Line& line_;
-    std::size_t station_;
+    std::size_t device_index_;
     std::unique_ptr<Device> device_;
     int baud_ = 115200;
     bool powered_ = true;

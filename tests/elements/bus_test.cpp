@@ -33,7 +33,7 @@ public:
         for (int i = 1; i <= count_; ++i) {
             const auto& buffers = stage.buffers(concat("sink", i));
             for (const auto& seen : buffers) {
-                EXPECT_EQ(cameras->exposure_of(seen.bytes()).value().station + 1,
+                EXPECT_EQ(cameras->exposure_of(seen.bytes()).value().device_index + 1,
                           static_cast<std::size_t>(i));
             }
             counts.push_back(buffers.size());

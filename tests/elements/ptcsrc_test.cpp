@@ -304,8 +304,8 @@ TEST(PtcSrc, TwoCamerasShareAnEchoingBusOverEverySlowLink)
             "ptcsrc device=sim:cam?addresses=2 address=2 ! fakesink name=two async=false");
         ASSERT_TRUE(stage.await_buffers(2, "one")) << route << stage.errors();
         ASSERT_TRUE(stage.await_buffers(1, "two")) << route << stage.errors();
-        EXPECT_EQ(bus.exposure_of(stage.buffers("one").back().bytes()).value().station, 0U);
-        EXPECT_EQ(bus.exposure_of(stage.buffers("two").back().bytes()).value().station, 1U);
+        EXPECT_EQ(bus.exposure_of(stage.buffers("one").back().bytes()).value().device_index, 0U);
+        EXPECT_EQ(bus.exposure_of(stage.buffers("two").back().bytes()).value().device_index, 1U);
         EXPECT_EQ(stage.errors() + stage.warnings(), "") << route;
     }
 }

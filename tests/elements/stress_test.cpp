@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/sim/pty.hpp"
+#include "protocol/sim_catalog.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/stage.hpp"
 

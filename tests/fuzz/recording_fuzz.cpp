@@ -21,7 +21,7 @@ std::string written(const std::vector<recording::Entry>& entries)
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
-    std::optional<sim::Script> script;
+    std::optional<replay::Script> script;
     try {
         script.emplace(as_text({data, size}), "input");
     } catch (const Error& error) {
@@ -40,7 +40,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             played += 1 + script->open(at).entries.size();
         } else if (entries[at].kind == recording::Entry::Kind::sent) {
             for (const auto byte : entries[at].data) {
-                const auto response = script->hear(byte);
+                const auto response = script->receive(byte);
                 played += response ? 1 + response->entries.size() : 0;
             }
         }

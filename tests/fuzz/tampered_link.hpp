@@ -4,6 +4,7 @@
 #include "protocol/catalog.hpp"
 #include "protocol/link/device_string.hpp"
 #include "protocol/sim/sim_link.hpp"
+#include "protocol/sim_catalog.hpp"
 
 #include <deque>
 #include <fuzzer/FuzzedDataProvider.h>

@@ -2,6 +2,8 @@
 #include "tests/support/simulator.hpp"
 
 #include "protocol/sim/sim_link.hpp"
+#include "protocol/sim_catalog.hpp"
+#include "tests/support/expect.hpp"
 
 #include <ranges>
 

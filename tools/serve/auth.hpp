@@ -13,7 +13,8 @@ inline constexpr const char* login_challenge = R"(Basic realm="serialcam")";
 /// Decides who is let in, for HTTP and RTSP alike. Any thread may call it.
 class Auth {
 public:
-    /// Throws Error::Kind::invalid for a bad password file, or for a missing one beyond loopback.
+    /// Throws Error::Kind::invalid if the password file is bad, or if the server is to listen
+    /// beyond loopback with neither a password file nor --no-password.
     explicit Auth(const Config& config);
 
     [[nodiscard]] bool has_password() const { return !logins_.empty(); }

@@ -35,6 +35,7 @@ private:
     [[nodiscard]] Change parse_change(std::string_view json) const;
     void apply_first_change();
     void after_sent(const std::function<void()>& next);
+    /// Answers the first change, and starts the next.
     void finish(const std::optional<HttpError>& error);
 
     CameraPipeline& pipeline_;

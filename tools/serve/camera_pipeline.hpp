@@ -73,9 +73,9 @@ private:
     [[nodiscard]] std::vector<Format> offered_sizes() const;
     void apply_caps();
     void fail(const Error& error);
-    /// On the streaming thread.
+    /// Runs on the streaming thread.
     void handle_buffer(GstBuffer* buffer);
-    /// On the thread that posts the message.
+    /// Runs on the thread that posts the message, so the element waits for it.
     void handle_sync_message(GstMessage* message);
     void handle_message(GstMessage* message);
 

@@ -17,8 +17,9 @@ public:
 
     /// `leaf` is the path's last part.
     void serve(const Request& request, std::string_view route);
+    /// Sends a new picture to the clients of /stream, and to the snapshot requests that wait.
     void send_frame(const FramePtr& frame);
-    /// Tells the pages that are open how things stand.
+    /// Sends the state to the clients of /events at once, and again every 2 s.
     void send_state();
 
 private:
@@ -29,7 +30,7 @@ private:
         }
 
         Request request;
-        /// It wants a picture that was exposed after this.
+        /// With `fresh=1`, the time of the request. Else the start of the clock.
         Time exposed_after;
         Timer deadline{};
     };

@@ -34,7 +34,7 @@ std::pair<int, int> parse_rate(const std::string& text)
     return fraction;
 }
 
-/// Throws unless some kind of device takes this value.
+/// Throws unless some type of device takes this value.
 void check_with_any_device_type(const ConfigValue& option)
 {
     const auto takes_it = [&](const DeviceType* type) {

@@ -26,9 +26,9 @@ struct CameraConfig {
     /// Properties of its element.
     std::vector<ConfigValue> settings{};
 
-    /// Takes `type`, `size`, `rate` or a property. Throws Error::Kind::invalid.
+    /// Sets `type`, `size`, `rate` or a property. Throws Error::Kind::invalid.
     void set(const ConfigValue& option);
-    /// The text of a property, or nothing.
+    /// The last value given for a property, or an empty string.
     [[nodiscard]] std::string text(std::string_view property) const;
     [[nodiscard]] bool waits_for_device() const;
 };
@@ -45,7 +45,7 @@ struct Config {
     std::vector<std::string> hosts;
     std::vector<CameraConfig> cameras;
 
-    /// Takes one of the server's own options. Throws Error::Kind::invalid.
+    /// Sets one of the server's own options. Throws Error::Kind::invalid.
     void set(const ConfigValue& option);
 };
 

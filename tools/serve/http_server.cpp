@@ -65,7 +65,8 @@ std::string error_body(const HttpError& error)
     return Json{{{"error", std::string{trimmed(error.cause)}}}}.text() + "\n";
 }
 
-/// Answers at once. libsoup would first wait for all of a body that we do not want.
+/// Writes an error response directly, and closes. libsoup would first read the request's whole
+/// body.
 void reject(Ref<GIOStream> stream, const HttpError& error)
 {
     const auto body = error_body(error);
@@ -203,8 +204,8 @@ void HttpServer::accept(GSocketConnection* accepted)
         certificate_ != nullptr
             ? g_tls_server_connection_new(G_IO_STREAM(accepted), certificate_, nullptr)
             : G_IO_STREAM(g_object_ref(accepted))};
-    // Those who are being turned away hold a seat for a moment too. Past twice the limit they get
-    // no word.
+    // A connection that is being sent a 503 counts too. Above twice the connection limit, close at
+    // once without sending one.
     if (!local || !remote || !stream || count_token_.use_count() > 2 * max_connections) {
         return;
     }

@@ -20,7 +20,8 @@ public:
     void set_header(const char* name, const std::string& value) const;
     void respond(const char* type, std::string_view body, unsigned status = SOUP_STATUS_OK) const;
     void respond_with_error(const HttpError& error) const;
-    /// Answers with a body that has no end.
+    /// Takes the connection from libsoup, and starts an endless body with `opening`. For a HEAD
+    /// request it sends only the headers, and returns an empty pointer.
     [[nodiscard]] std::weak_ptr<StreamClient> stream(const std::string& type,
                                                      std::string_view opening) const;
 
@@ -31,7 +32,7 @@ private:
 /// The HTTP server's way in: TLS, the limits on connections and requests, and the guard.
 class HttpServer {
 public:
-    /// Throws Error if the port cannot be had.
+    /// Throws Error if the port cannot be opened.
     HttpServer(const Config& config, GTlsCertificate* certificate, Auth& auth,
                std::function<void(const Request&)> serve);
     HttpServer(const HttpServer&) = delete;
@@ -41,7 +42,7 @@ public:
 
 private:
     void accept(GSocketConnection* accepted);
-    /// Before the body is read.
+    /// Rejects a request that is not allowed or is too large, before its body is read.
     void check_headers(SoupServerMessage* message);
 
     GTlsCertificate* certificate_;

@@ -12,7 +12,7 @@ namespace serialcam::serve {
 /// The RTSP server. A stream is made for its first client, shared by all, and ended with its last.
 class RtspServer {
 public:
-    /// Throws Error if the port cannot be had.
+    /// Throws Error if the port cannot be opened.
     RtspServer(const Config& config, GTlsCertificate* certificate, Auth& auth);
     RtspServer(const RtspServer&) = delete;
     RtspServer& operator=(const RtspServer&) = delete;

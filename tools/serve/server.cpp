@@ -102,7 +102,7 @@ void Server::route(const Request& request)
     for (auto& [pipeline, routes, is_announced] : cameras_) {
         const auto& name = pipeline.config().name;
         if (lower_case(path) == name) {
-            request.set_header("Location", name + "/");  // Relative, for a proxy's prefix.
+            request.set_header("Location", name + "/");  // Relative, to keep a proxy's prefix.
             request.respond("text/plain", {}, SOUP_STATUS_FOUND);
             return;
         }

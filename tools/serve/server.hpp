@@ -10,7 +10,7 @@ namespace serialcam::serve {
 /// since RTSP clients' threads cannot be joined.
 class Server {
 public:
-    /// Takes the ports. Throws Error.
+    /// Opens the HTTP and RTSP ports. Throws Error.
     explicit Server(Config config);
 
     /// Leaves every device as it was found. Throws the Error of one that cannot be served.
@@ -26,6 +26,7 @@ private:
     };
 
     void add(const CameraConfig& config);
+    /// Once the camera is connected or is waited for: mounts its RTSP streams and prints its URLs.
     void announce(ServedCamera& served);
     void route(const Request& request);
 

@@ -46,7 +46,8 @@ Capabilities Connector::connect()
     answered_at_ = context_.clock.now();
 
     confirm_description();
-    // Some ports lack these queries, so they get little more time than the last one took.
+    // Some ports of the firmware never answer these queries, so the wait is only a little longer
+    // than reading the description took.
     const auto timeout = context_.channel.allow(100ms) +
                          std::min(context_.clock.now() - answered_at_, context_.timeout());
     const auto firmware = exchange_.try_ask(firmware_version, timeout).value_or(Bytes{});

@@ -25,7 +25,7 @@ Fields MegaCamera::open()
         controls_.emplace(context(), *transport_, state_);
     }
     auto capabilities = transport_->connect();
-    // What pictures have shown of this camera's sizes still holds.
+    // For the same camera as before, keep the corrections that pictures have made to its sizes.
     if (capabilities.sensor == state_.capabilities.sensor &&
         capabilities.id == state_.capabilities.id &&
         std::ranges::equal(capabilities.sizes, state_.capabilities.sizes, {}, &Size::code,

@@ -94,7 +94,7 @@ bool Exchange::await_start(Time deadline)
 
 void Exchange::track_board_state(const ParseResult& parsed)
 {
-    // Damage to a frame's header can bare one reply, but not several in a row.
+    // A damaged header can make one description look unframed. Three in a row mean SDK 1.
     if (parsed.kind == unframed_info && !is_connected_ && ++unframed_replies_ == 3) {
         throw Error{Error::Kind::wrong_device, "The board on ", channel().name(),
                     " runs Arducam Mega SDK 1 or the MSP430 or Microchip port, whose framing is "
@@ -181,7 +181,8 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Durat
     std::optional<Bytes> answer;
     for (auto deadline = start + timeout + extra_time; now() < deadline;) {
         const auto left = std::max(std::max(start, received_at_) + timeout - now(), Duration{});
-        // Answers to the repeats would pass for proof of the next command, so they are waited out.
+        // After a repeat, more answers may follow the first. They are waited for here, or they
+        // would seem to show that the next command is done.
         const auto parsed = next(answer ? channel().allow(*repeated_after) + channel().gap()
                                         : std::min(wait, left));
         if (parsed.kind == reply && parsed.type == query.reply_type) {

@@ -13,9 +13,10 @@ class Exchange {
 public:
     explicit Exchange(Context& context) : context_{context} {}
 
-    /// Starts afresh with a board in any state. Until trust(), it may restart without an error.
+    /// Starts afresh with a board in any state. Until finish_connecting(), a restart of the board
+    /// is no error.
     void begin_connecting();
-    /// `echo` is the query that shows from now on that the board is listening.
+    /// Stops any stream. From now on, an answer to `ready_query` shows that the board is listening.
     void finish_connecting(BoardQuery ready_query, bool is_esp_idf);
     /// When the board greeted, if it has not yet said that its camera is up.
     [[nodiscard]] std::optional<Time> starting_since() const { return starting_since_; }
@@ -35,17 +36,18 @@ public:
 
     /// Returns when the last byte will have left.
     Time send(ByteView command);
-    /// Repeats `query` until it is answered, or there is `patience` of silence.
+    /// Repeats `query` until it is answered. Returns nothing after `timeout` of silence.
     std::optional<Bytes> try_ask(BoardQuery query, Duration timeout);
-    /// Whether the last ask() was answered without a repeat.
+    /// Whether the last query was answered without being repeated.
     [[nodiscard]] bool was_answered_at_once() const { return answer_time_.has_value(); }
     bool attempt(BoardQuery query, Duration timeout)
     {
         return try_ask(query, timeout, 2 * timeout, 0s).has_value();
     }
-    /// ask(), for a board that is doing nothing else. The answer also times the link.
+    /// try_ask() for a board that is doing nothing else. It also records the link's round trip.
     std::optional<Bytes> try_ask_timed(BoardQuery query, Duration timeout);
-    /// Has the board carry `command` out, which may take it `busy`. Returns when it was done.
+    /// Sends `command`, which may keep the board busy for `busy`, and waits until the board answers
+    /// again. Returns the time of that answer, or throws.
     Time run(ByteView command, Duration busy = {});
     /// Tries whether the board takes a 55 among a command's parameters for a new command.
     bool detect_55_as_start();
@@ -53,10 +55,10 @@ public:
     /// Sends a command that the board answers with one picture, or with a stream of them.
     /// `longest` is how long one can keep the board busy.
     Time request_pictures(ByteView command, Encoding encoding, bool stream, Duration longest);
-    /// The next thing to arrive. It returns `nothing` now and then, so that the caller can act.
-    /// Throws Error::Kind::silent if the board has restarted.
+    /// Returns the next frame or event. It returns `incomplete` now and then, so that the caller
+    /// can report progress. Throws Error::Kind::silent if the board has restarted.
     ParseResult next(Duration timeout);
-    /// Reads what came unasked.
+    /// Consumes the bytes that have already been received. Throws if they show a restart.
     void parse_pending();
     /// Whether more pictures will come by themselves.
     [[nodiscard]] bool is_streaming() const { return state_ == State::streaming; }
@@ -76,8 +78,8 @@ private:
     ParseResult scan(bool ended);
     void track_board_state(const ParseResult& parsed);
     void note_arrival(ByteView bytes);
-    /// `interval` is the silence after which it asks again, and `flow` how long the board may go
-    /// on sending other things.
+    /// `interval` is the silence after which the query is repeated. `extra_time` is how long beyond
+    /// `timeout` the board may go on sending other things.
     std::optional<Bytes> try_ask(BoardQuery query, Duration timeout, Duration interval,
                                  Duration extra_time);
     /// Waits up to `wait` for the board to confirm.

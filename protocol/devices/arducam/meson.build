@@ -1,25 +1,29 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
-  'uart_transport.cpp',
+  'capabilities.cpp',
+  'connector.cpp',
   'controls.cpp',
   'driver.cpp',
   'exchange.cpp',
   'fifo.cpp',
-  'connector.cpp',
-  'probe_hooks.cpp',
-  'stream_selector.cpp',
   'parser.cpp',
+  'probe_hooks.cpp',
   'registers.cpp',
-  'replay/recorded_pictures.cpp',
-  'sim/spi_camera.cpp',
+  'spi_sensor.cpp',
+  'spi_transport.cpp',
+  'stream_selector.cpp',
+  'type.cpp',
+  'uart_transport.cpp',
+  'wire.cpp',
+)
+sim_sources = files(
   'sim/firmware.cpp',
   'sim/sensor.cpp',
   'sim/simulator.cpp',
-  'spi_sensor.cpp',
-  'replay/spi_replayer.cpp',
-  'spi_transport.cpp',
+  'sim/spi_camera.cpp',
+)
+replay_sources = files(
+  'replay/recorded_pictures.cpp',
   'replay/replayer.cpp',
-  'type.cpp',
-  'capabilities.cpp',
-  'wire.cpp',
+  'replay/spi_replayer.cpp',
 )

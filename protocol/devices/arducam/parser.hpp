@@ -18,7 +18,7 @@ struct ParseResult {
     };
 
     Kind kind = Kind::incomplete;
-    /// How many bytes are done with.
+    /// How many of the given bytes the caller should now drop.
     std::size_t consumed = 0;
     /// With `nothing`: how many more are worth waiting for.
     std::size_t missing = 0;

@@ -31,7 +31,8 @@ public:
 
     /// Finds the camera in any state, and leaves no other program's settings in force.
     virtual Capabilities connect() = 0;
-    /// Follows find() and reset(). Uses up the first picture, whose length can be wrong.
+    /// Follows connect() and reset(). Takes and discards the first picture, whose length can be
+    /// wrong.
     virtual void warm_up() = 0;
     virtual void reset() = 0;
 
@@ -46,9 +47,9 @@ public:
     virtual void stop_capturing() = 0;
     /// Gets ready for single pictures.
     virtual void select(const Format& format) = 0;
-    /// Throws Damage for a picture that is lost.
+    /// Throws PictureError for a picture that is lost.
     virtual FifoContents capture(const Format& format, bool back_to_back) = 0;
-    /// The last picture was good.
+    /// Call it after each good picture.
     virtual void succeeded() = 0;
     /// It was not. Returns whether the camera may now lack its settings.
     virtual bool recover(const PictureError& error) = 0;

@@ -3,8 +3,7 @@
 
 #include "protocol/devices/arducam/driver.hpp"
 #include "protocol/devices/arducam/probe_hooks.hpp"
-#include "protocol/devices/arducam/replay/replayer.hpp"
-#include "protocol/devices/arducam/sim/simulator.hpp"
+#include "protocol/devices/arducam/wire.hpp"
 
 #include <algorithm>
 #include <map>
@@ -167,10 +166,7 @@ const DeviceType& device_type()
         },
         .lacks = lacks_setting,
         .probe_hooks = probe_hooks(),
-        .is_on_spi = true,
-        .simulators = {{"arducam-5mp", sim::make_arducam_5mp},
-                       {"arducam-3mp", sim::make_arducam_3mp}},
-        .dialect = dialect};
+        .is_on_spi = true};
     return type;
 }
 

@@ -15,7 +15,7 @@ struct Parameter {
 };
 
 enum Trait : unsigned {
-    /// Doing it twice is not the same as doing it once.
+    /// Sending it twice has another effect than sending it once, so it is not resent after silence.
     not_repeatable = 1U << 0,
     /// The unit may be busy with it for seconds, before or after it replies.
     slow = 1U << 1,

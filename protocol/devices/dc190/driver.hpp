@@ -7,7 +7,15 @@
 
 namespace serialcam::dc190 {
 
-/// Keeps the settings and the unit in step, in both directions.
+/// The unit's states, which presenter.cpp tracks with the status query (opcode B7):
+/// - Standby: only B7 and the power commands (B0, B1) are sent.
+/// - Starting: B7 is repeated for up to 20 s, until the unit is ready.
+/// - Ready: any command is sent. While the picture is frozen (2C), the settings for zoom, lamp and
+///   picture mode have to wait.
+///
+/// Each exchange is one command, A0 opcode P1 P2 P3 AF, and one reply, A0 opcode P1 P2 status AF.
+/// command_table.cpp lists the commands, wire.cpp makes the bytes, and exchange.cpp sends and
+/// retries them. driver.cpp defers the settings that have to wait, and polls in idle().
 class Dc190Driver final : public Driver {
 public:
     explicit Dc190Driver(Context& context);

@@ -143,7 +143,7 @@ Reply Exchange::send_with_retries(const Command& command, const std::vector<Valu
             return reply;
         }
         if (reply.answer == Answer::silent) {
-            // It may be only the reply that was lost.
+            // The unit may have carried the command out, with only its reply lost.
             if (command.is(not_repeatable) || command.is(slow) || ++silences == most_silences) {
                 return reply;
             }

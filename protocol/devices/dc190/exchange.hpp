@@ -11,12 +11,13 @@ class Exchange {
 public:
     explicit Exchange(Context& context);
 
-    /// Whether a DC190 answers its status query, as opposed to a line that only echoes it.
+    /// Sends the status query, and finds out whether the line echoes. Returns nothing for silence,
+    /// or for an echo alone.
     std::optional<Reply> ping(Duration timeout);
-    /// Sends once.
     Reply send_once(const Command& command, const Packet& packet, Duration timeout);
-    /// Sends again after IGNORE or silence, as far as the command allows. With `outwait`, IGNORE
-    /// does not count while the unit is known to be busy.
+    /// Sends again after IGNORE or silence, as far as the command's traits allow. With
+    /// `waits_while_busy`, IGNORE does not use up a try for up to 9 s while the unit is known to be
+    /// busy.
     Reply send_with_retries(const Command& command, const std::vector<Value>& arguments = {},
                             bool waits_while_busy = false);
 
@@ -31,6 +32,7 @@ public:
 private:
     /// Call for a command that went through, at once or after IGNORE for no known reason.
     void adapt_gap(bool was_ignored);
+    /// Waits out the gap and sends `packet`. Returns the deadline for its reply.
     Time transmit(const Packet& packet, Duration timeout);
     bool receive_more(Time deadline);
 

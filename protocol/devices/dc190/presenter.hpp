@@ -11,9 +11,7 @@ namespace serialcam::dc190 {
 /// How long a lens is given to arrive.
 inline constexpr Duration travel_time = 4s;
 
-/// A presenter, and what is known of its state: whether it is on, frozen or moving a lens.
-///
-/// A unit that answers nothing at all makes a call throw Error::Kind::silent.
+/// A call throws Error::Kind::silent if the unit does not answer even the status query.
 class Presenter {
 public:
     explicit Presenter(Context& context)
@@ -21,11 +19,11 @@ public:
     {
     }
 
-    /// Sends only queries. Returns the model and its firmware.
+    /// Finds the unit, with queries only. Returns the model and its firmware.
     Fields connect();
-    /// Sends a command, unless the unit is in standby. Waits for one that is starting. One that
-    /// destroys and was queued throws, unsent, if it is no longer allowed or the unit may be
-    /// another.
+    /// Sends a command, unless the unit is in standby. If the unit is starting, waits for it first.
+    /// A queued destructive command throws, and is not sent, if it is no longer allowed or if the
+    /// unit may have been swapped since it was given.
     Reply run(const Action& action);
     /// Asks once, as a poll does.
     Reply query_once(const Command& query);

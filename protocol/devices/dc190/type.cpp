@@ -3,8 +3,6 @@
 
 #include "protocol/devices/dc190/driver.hpp"
 #include "protocol/devices/dc190/probe_hooks.hpp"
-#include "protocol/devices/dc190/replay/replayer.hpp"
-#include "protocol/devices/dc190/sim/simulator.hpp"
 
 namespace serialcam::dc190 {
 namespace {
@@ -72,9 +70,7 @@ const DeviceType& device_type()
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<Dc190Driver>(context);
                                  },
-                                 .probe_hooks = probe_hooks(),
-                                 .simulators = {{"dc190", sim::make_dc190}},
-                                 .dialect = sim::make_replayer};
+                                 .probe_hooks = probe_hooks()};
     return type;
 }
 

@@ -24,7 +24,8 @@ public:
 private:
     void search();
     [[nodiscard]] std::vector<int> rates() const;
-    /// The first greeting of a search, which is not given up lightly.
+    /// The first ping of a search. It waits longer than the others, and is repeated with the
+    /// remedies of `no_reply_ladder_`.
     bool ping_first(Duration timeout);
     [[nodiscard]] bool may_break() const;
     /// A short break, unless only a long one has worked.

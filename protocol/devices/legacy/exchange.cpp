@@ -120,9 +120,11 @@ std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration time
     for (unsigned attempt = 0; silences < silence_limit || context_.clock.now() < start + busy;
          ++attempt) {
         const auto before = heard_.size();
-        // A camera that waits for the rest of a command swallows that many.
+        // After one silence, send the query 14 times: the camera may be waiting for the rest of a
+        // command, and the longest has 14 bytes.
         transmit(Bytes(silences == 1 ? longest_command : 1, marker_query_->command[0]), timeout);
-        // Once bytes have come, a short pause shows that the mark was damaged or the fence unheard.
+        // Once bytes have come, a short pause is enough to show that the marker was damaged or that
+        // the camera missed the query.
         const auto pause =
             std::min(timeout, channel.allow(channel.gap() * (1 << std::min(attempt, 8U))));
         for (auto wait = timeout; channel.fill(1, wait); wait = pause) {
@@ -209,7 +211,8 @@ bool Exchange::ping(Duration timeout, bool completes_command)
     if (marker_query_) {
         return delimit_reply(1, timeout, {}).has_value();
     }
-    // The picture count changes if someone takes a picture, which then costs a reconnection.
+    // The picture count is the second choice of marker. It changes when someone takes a picture,
+    // and the driver then has to reconnect.
     return learn_marker(get_identity(), timeout) || learn_marker(get_picture_count(), timeout);
 }
 

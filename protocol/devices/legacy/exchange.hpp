@@ -30,10 +30,11 @@ public:
 
     /// Call before a search: the camera that it finds may be another.
     void forget();
-    /// Whether a camera answers at the channel's rate. `insist` also gets through to one that is
-    /// waiting for the rest of a command. Throws Error::Kind::wrong_device for a modem.
+    /// Whether a camera answers AT at the channel's rate. `completes_command` repeats the AT, to
+    /// get through to a camera that is waiting for the rest of a command. Throws
+    /// Error::Kind::wrong_device for a modem.
     bool ping(Duration timeout, bool completes_command);
-    /// Whether the last greeting came back as it was sent.
+    /// Whether the line echoed the last ping.
     [[nodiscard]] bool echoes() const { return echoes_; }
     /// Asks for a rate. Returns whether the camera agreed.
     bool request_baud(int baud);
@@ -45,7 +46,8 @@ public:
     Reply ask(const Request& request) { return ask(request, {}); }
     /// The data of a short reply, from the first of a few tries that has the right count.
     std::optional<Bytes> query(const Request& request);
-    /// For a reply that matters and has no sum: asks until two agree.
+    /// For an important reply that has no checksum: repeats query() until two answers are equal.
+    /// Throws damage_error() if none are.
     Bytes query_until_agreed(const Request& request);
 
     /// The error for a line that keeps damaging `what`. It asks the camera for its battery level.
@@ -63,13 +65,15 @@ private:
     void send(const Request& request);
     /// Returns false if the camera fell silent well short of the reply's end.
     bool await_reply(const Request& request, const RequestOptions& options, Duration timeout);
-    /// Whether a short silence vouches for a reply that looks whole, and saves a round trip.
+    /// Whether a short silence follows the reply. On a slow link with no recent damage, that
+    /// replaces the marker query and saves a round trip.
     bool ends_in_silence();
     /// Moves what is pending to `heard_`.
     void take_pending();
-    /// Sends fences until one is answered, and takes what came before the answer.
+    /// Sends marker queries until one is answered, and returns what came before the marker. Returns
+    /// nothing if no marker comes.
     std::optional<Reply> delimit_reply(std::size_t expected, Duration timeout, Duration busy);
-    /// Whether the mark that has just come is the last thing that the camera has to send.
+    /// Whether the marker that has just come is the last thing that the camera has to send.
     bool is_last_marker(bool is_doubtful);
 
     Context& context_;

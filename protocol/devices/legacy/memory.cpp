@@ -64,8 +64,8 @@ Picture Memory::photograph(int exposure, bool flash)
 Picture Memory::stored_picture(int number)
 {
     const auto format = *parse_picture_info(exchange_.query_until_agreed(get_picture_info(number)));
-    // The camera is left in peace for as long as a load should take. After that, fences tell a
-    // slow load from a lost acknowledgement.
+    // Send nothing for as long as a load should take. After that, marker queries show whether the
+    // load is slow or its acknowledgement was lost.
     auto load = load_picture(number);
     auto& longest = load_times_[format.width];
     if (longest > 0s) {
@@ -192,7 +192,7 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
         ++context_.counters.retries;
         if (block_reads_ != BlockReads::fail &&
             failures == (block_reads_ == BlockReads::untried ? untried_limit : working_limit)) {
-            // Once past its top, the ladder starts over.
+            // The ladder has one rung. If that was used before, climb() fails once and starts over.
             while (!block_ladder_.climb()) {
             }
             // Silence at every try is how this camera fails, not a run of restarts.

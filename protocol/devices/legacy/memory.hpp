@@ -56,7 +56,7 @@ private:
     /// What is known of command 49.
     enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
     Ladder block_ladder_;
-    /// Since the RAM was last known to hold the picture.
+    /// How many long silences there were since the RAM was last known to hold the picture.
     int possible_restarts_ = 0;
     /// The last download was all one value, as lost RAM is.
     bool was_blank_ = false;

@@ -19,7 +19,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
                               }) &&
                !channel.fill(channel.pending().size() + 1, channel.gap());
     };
-    // One byte is easily noise, so it has to come twice, with silence after it.
+    // A single byte may be noise, so the acknowledgement must come twice, with silence after it.
     if (acknowledged(timeout)) {
         channel.note_prompt_answer();
         return acknowledged(context.timeout()) || acknowledged(context.timeout());

@@ -3,8 +3,6 @@
 
 #include "protocol/devices/legacy/driver.hpp"
 #include "protocol/devices/legacy/probe_hooks.hpp"
-#include "protocol/devices/legacy/replay/replayer.hpp"
-#include "protocol/devices/legacy/sim/simulator.hpp"
 
 #include <algorithm>
 
@@ -100,9 +98,7 @@ const DeviceType& device_type()
             },
         .probe_hooks = probe_hooks(),
         .advise = advise,
-        .snapshot_settings = snapshot_settings,
-        .simulators = {{"dimera", sim::make_dimera}},
-        .dialect = sim::make_replayer};
+        .snapshot_settings = snapshot_settings};
     return type;
 }
 

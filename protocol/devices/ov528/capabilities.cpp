@@ -84,7 +84,7 @@ Capabilities Capabilities::detect(Exchange& exchange, Download& download)
         size && size->width == small_jpeg.format.width) {
         found.find(small_jpeg.format)->format = *size;
     }
-    // Only a uCAM-III knows this command, and the time is the one that it starts with.
+    // Only a uCAM-III accepts this command. The value is its default, so nothing changes.
     const auto reply = exchange.try_ask(sleep_after(sleep_timeout));
     found.has_tone = reply && !reply->error;
     found.is_ucam = found.has_tone || download.counts_from_one();

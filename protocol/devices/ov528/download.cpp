@@ -151,10 +151,12 @@ Download::Outcome Download::fetch_package(std::size_t index)
     bool has_reading = false;
     for (int count = 0, silences = 0; count < most_requests && silences < 2; ++count) {
         context_.counters.retries += count > 0 ? 1 : 0;
-        // A pause in a package is taken for a lost byte, until that has not helped twice.
+        // In the first two requests, a short pause inside a package is taken for a lost byte. Later
+        // requests wait longer, in case the link has only stalled.
         outcome =
             request_package(index, count < 2 ? context_.channel.gap() : context_.timeout() / 2);
-        // A unit that will not repeat a package gives its second reading in the next transfer.
+        // This camera will not send a package twice, so the second reading must come from the next
+        // transfer.
         if (has_reading && (outcome.kind == refusal || (outcome.kind == silence && silences > 0))) {
             can_repeat_ = false;
             return {package, index};

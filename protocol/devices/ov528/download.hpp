@@ -32,11 +32,11 @@ public:
     [[nodiscard]] bool has_met_much_damage() const;
 
 private:
-    /// What one request brought.
+    /// The result of requesting one package.
     struct Outcome {
         enum class Kind { package, damage, refusal, silence };
         Kind kind;
-        /// A unit that cannot repeat sends a later package than the one asked for.
+        /// The package that came. A camera that cannot repeat a package sends the next one instead.
         std::size_t index = 0;
     };
 
@@ -50,9 +50,11 @@ private:
     std::size_t request_length();
     /// Goes through the packages once. Returns whether it has all that are wanted.
     bool read_packages(std::size_t most);
+    /// Repeats request_package(), up to eight times, until the package is verified.
     Outcome fetch_package(std::size_t index);
+    /// Requests a package once. A silence of `pause` inside the package ends the wait.
     Outcome request_package(std::size_t index, Duration pause);
-    /// Where `package` belongs, if it can be the answer to the request for `asked`.
+    /// The index of `package` in the picture, if it can be the answer to the request for `asked`.
     [[nodiscard]] std::optional<std::size_t> index_of(const Package& package,
                                                       std::size_t asked) const;
     void store(const Package& package, std::size_t index);

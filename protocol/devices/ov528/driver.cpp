@@ -81,7 +81,7 @@ void Ov528Camera::find_camera()
     }
     std::size_t pings = 0;
     const auto ping = [&](Duration timeout) {
-        // On a second pass, the cameras that fall asleep get their due.
+        // The second pass sends more Syncs at a uCAM's rates: a sleeping uCAM may need 25.
         const bool may_sleep = std::ranges::count(ucam_rates, channel().baud()) > 0;
         const bool needs_more_syncs = may_sleep && pings >= rates.size();
         const int tries = pings++ == 0 ? most_syncs : needs_more_syncs ? usual_syncs : few_syncs;
@@ -124,7 +124,8 @@ SpeedUp::Device Ov528Camera::rate_changer()
     const auto verify = [this] {
         channel().pause(10ms);
         const auto reply = exchange_.try_ask(set_package_size(capabilities_.package_size));
-        // Bytes at the wrong rate can leave it out of step, but a NAK shows that the rate is right.
+        // A NAK also proves that the rate is right. Bytes sent at the wrong rate may have put the
+        // camera out of step, so repeat the handshake.
         if (reply && reply->error) {
             resynchronise();
         }

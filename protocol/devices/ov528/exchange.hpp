@@ -21,8 +21,9 @@ enum class SyncResult {
     woken,
 };
 
-/// Sends up to `tries` Syncs, and completes the handshake. `patience` follows the last. In a hurry,
-/// the pauses stop growing after `usual_syncs`, and are as short as the first.
+/// Sends up to `tries` Syncs, and completes the handshake. `timeout` is the wait after the last.
+/// The pause between Syncs starts at 5 ms and grows by 1 ms each time. With `shortens_pauses`, it
+/// goes back to 5 ms after `usual_syncs`.
 SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shortens_pauses = false);
 
 /// Commands and their replies.
@@ -38,9 +39,11 @@ public:
     std::optional<Reply> attempt(const Frame& command, Duration timeout);
     /// Goes on waiting for the reply to an attempt().
     std::optional<Reply> await(const Frame& command, Time deadline);
-    /// attempt(), repeated once unless it brings an ACK.
+    /// Sends `command`, and once more if it gets no ACK. Returns the last reply, which may be a
+    /// NAK, or nothing for silence.
     std::optional<Reply> try_ask(const Frame& command);
-    /// ask() for a command that must work. Throws failure().
+    /// Like try_ask(), but throws failure() unless the reply is an ACK. `purpose` goes into the
+    /// error's message, as in "will not take a picture".
     Reply ask(const Frame& command, std::string_view purpose);
     /// Sends a frame that has no reply.
     void send(const Frame& frame);

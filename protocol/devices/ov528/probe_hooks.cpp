@@ -8,7 +8,8 @@
 namespace serialcam::ov528 {
 namespace {
 
-/// A camera that is awake has answered an earlier Sync of the run, so little is waited for.
+/// The wait after the last Sync. It is short, since a camera that is awake has already answered an
+/// earlier one.
 Duration last_wait(const Context& context, Duration timeout)
 {
     return std::min(timeout, context.channel.allow(Channel::adapter_delay));

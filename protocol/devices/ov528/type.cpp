@@ -3,8 +3,6 @@
 
 #include "protocol/devices/ov528/driver.hpp"
 #include "protocol/devices/ov528/probe_hooks.hpp"
-#include "protocol/devices/ov528/replay/replayer.hpp"
-#include "protocol/devices/ov528/sim/simulator.hpp"
 
 namespace serialcam::ov528 {
 namespace {
@@ -65,11 +63,7 @@ const DeviceType& device_type()
         },
         .lacks = lacks,
         .probe_hooks = probe_hooks(),
-        .advise = advise,
-        .simulators = {{"c328", sim::make_c328},
-                       {"ucam-iii", sim::make_ucam_iii},
-                       {"grove", sim::make_grove}},
-        .dialect = make_replayer};
+        .advise = advise};
     return type;
 }
 

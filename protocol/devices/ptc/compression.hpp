@@ -21,7 +21,8 @@ public:
 
     /// A whole picture came at the present level.
     void note_picture(std::size_t bytes);
-    /// No whole picture came. Returns the error to report if the level is to blame.
+    /// Call when a capture gave no complete picture. Returns the error to report if the compression
+    /// level is the likely cause.
     std::optional<Error> diagnose(bool has_overflowed, const Format& size);
 
 private:
@@ -34,7 +35,7 @@ private:
     bool is_refused_ = false;
     std::optional<int> warned_of_;
 
-    /// What has been learnt at one size.
+    /// The results so far at one picture size.
     struct SizeHistory {
         Format size{};
         /// Every finer level is taken to overflow.

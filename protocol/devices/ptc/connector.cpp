@@ -21,7 +21,8 @@ Connector::Found Connector::connect()
     }
     SearchNotes notes;
     auto version = search(rates, notes);
-    // A banner at a rate that we were not on is missed, but then the camera was quiet for a while.
+    // A boot banner is missed if we were at another rate. So a camera that was nearly silent for
+    // over 1 s before it answered is also taken to have been booting.
     const bool was_quiet = state_.now() > started_at + 1s && !exchange.has_long_round_trip() &&
                            context.counters.bytes < bytes_before + 256 &&
                            std::ranges::count(linksprite_rates, state_.channel.baud()) == 0;

@@ -247,7 +247,8 @@ std::optional<Picture> PtcCamera::capture(bool /*back_to_back*/)
         const auto diagnosis = error.kind() == Error::Kind::damaged
                                    ? compression_.diagnose(has_overflowed, formats().front())
                                    : std::nullopt;
-        // The next call tries again, after the session has sent what a reset has undone.
+        // Error::Kind::damaged makes the session call capture() again, after it has sent any
+        // settings that a reset cleared.
         const bool has_remedy = !(diagnosis && has_overflowed) &&
                                 dynamic_cast<const LineNoise*>(&error) == nullptr &&
                                 try_remedy(error);
@@ -305,7 +306,8 @@ void PtcCamera::close()
         (!is_raised && downloader_.unfinished() > 0)) {
         return;
     }
-    // Over a long link a stop cannot wait for replies, and only leaves the camera time for them.
+    // On a slow link, waiting for replies would delay the stop too much. The commands are then sent
+    // 50 ms apart, and their replies are not read.
     const bool waits = is_raised || !exchange.has_long_round_trip();
     const auto send_command = [&](const Bytes& command, Duration needs) {
         if (waits) {

@@ -33,7 +33,7 @@ public:
     void set_compression_step(int step) override;
 
 private:
-    /// Finds the camera's rate and version, and forgets what it was told.
+    /// Finds the camera's rate and version, and assumes that it has lost its settings.
     void connect();
     void forget_settings();
     void speed_up();
@@ -46,8 +46,8 @@ private:
     /// Nothing if the picture was an old one.
     std::optional<Format> try_measure_size();
     Picture take_fresh_picture();
-    /// Answers a failure to get a picture from a camera that is there. Returns false when nothing
-    /// is left to try.
+    /// Call when a camera that still answers gave no picture. Applies the next remedy: try again,
+    /// wake, reset. Returns false if none is left, or if `error` is of another kind.
     bool try_remedy(const Error& error);
     void check_for_restart();
 

@@ -30,9 +30,9 @@ struct DriverState {
 
     /// Reads a record until two readings agree. Nothing if the camera lacks it.
     std::optional<Bytes> read_record(Record record);
-    /// Writes a record, which may be in flash, if `change` makes it differ. Returns whether it did.
-    /// A camera that cannot be read starts from what was last written, or from `otherwise`; without
-    /// either, it is refused.
+    /// Reads a record, applies `change`, and writes it back only if it differs, since it may be in
+    /// flash. Returns whether it wrote. If the record cannot be read, `change` starts from what was
+    /// last written, or else from `otherwise`. With neither, throws Error::Kind::refused.
     bool update_record(std::string_view what, Record record,
                        const std::function<void(Bytes&)>& change, const Bytes& otherwise = {});
 

@@ -17,7 +17,7 @@ constexpr std::string_view motion_event = "motion";
 
 ScanResult Exchange::scan_input(std::initializer_list<ByteView> commands, std::size_t& which)
 {
-    // Whatever ends first, or else the reply that is nearest to whole.
+    // Prefer the complete message that ends first, and otherwise the reply that has begun.
     const auto rank = [](const ScanResult& heard) {
         return std::tuple{heard.what == ScanResult::What::nothing, heard.consumed,
                           heard.missing == 0};
@@ -118,7 +118,7 @@ std::optional<Reply> Exchange::attempt(ByteView command, Duration timeout)
     read_unsolicited();
     const auto before = context_.counters.bytes.load();
     auto answer = await({command}, send(command) + timeout + channel.wire_time(longest_reply));
-    // As many bytes as were sent are an adapter's echo.
+    // Exactly as many bytes as were sent are taken for the adapter's echo, not for the camera.
     const auto came = context_.counters.bytes - before;
     turnaround_.record(command, answer || (came != 0 && came != command.size()));
     return answer ? std::optional{std::move(answer->reply)} : std::nullopt;
@@ -133,8 +133,8 @@ std::optional<std::string> Exchange::ping(Duration timeout)
     read_unsolicited();
     const auto asked_at = send(version);
     const auto deadline = asked_at + timeout + channel.wire_time(longest_reply);
-    // Some units do not answer the version query, and all tell a length. A second question within
-    // the same wait keeps a search as quick as with one.
+    // Some units do not answer the version query, but all answer the length query. Both are sent
+    // within one timeout, so that the baud search takes no longer.
     const auto spacing = 25ms + channel.wire_time(20);
     auto answer = await({version}, std::min(deadline, asked_at + spacing));
     if (!answer) {
@@ -145,7 +145,7 @@ std::optional<std::string> Exchange::ping(Duration timeout)
         answer = await({version, length}, deadline);
         if (const auto now = context_.clock.now();
             answer && answer->command_index == 0 && asks_length) {
-            // Its reply must not pass for a prompt one to the next greeting.
+            // Consume the length reply, or the next ping would take it for its own.
             await({length}, now + spacing + channel.gap() + (now - asked_at) / 4);
         }
     }
@@ -262,7 +262,7 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
     const auto deadline = context_.clock.now() + context_.timeout() + channel.time_limit(count);
 
     if (reply && reply->succeeded) {
-        // A camera starts on this at once. Replies to commands sent ahead may come before it.
+        // A camera answers a read at once, so this measures the link's round trip.
         const auto trip = context_.clock.now() - sent_at_ - channel.wire_time(trailer_size);
         channel.timing().record_trip(std::max(trip, Duration{}));
     }
@@ -295,7 +295,8 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
     } else {
         resynchronise();
     }
-    // An earlier program left detection on, and it would spoil block after block.
+    // A motion report inside the data means that an earlier program left detection on. Turn it off,
+    // or it would damage later blocks too.
     if (scan(into.first(got), {}).what == ScanResult::What::motion) {
         ask(set_motion_detection(address_, false));
     }

@@ -28,37 +28,38 @@ public:
 
     [[nodiscard]] Address address() const { return address_; }
 
-    /// Whether the link's round trip is long enough to be worth saving.
+    /// Whether a round trip takes so long that the driver should use as few as it can.
     [[nodiscard]] bool has_long_round_trip() const
     {
         return context_.channel.timing().round_trip() > 40ms;
     }
 
-    /// Asks whether a camera is there. Returns its version, or an empty text if it only shows
-    /// that it is.
+    /// Asks whether a camera is there. Returns its version, an empty text if it answers but gives
+    /// no version, or nothing if it does not answer.
     std::optional<std::string> ping(Duration timeout);
-    /// Says whether the camera answers the version query, with which it is kept in step.
+    /// Records whether the camera answers the version query. If not, ping_command() is the length
+    /// query.
     void set_tells_version(bool tells) { tells_version_ = tells; }
-    /// A question that the camera answers at once, in any state.
+    /// A query that changes nothing, and that the camera answers in any state.
     [[nodiscard]] Bytes ping_command() const;
 
     /// Sends `command` and does not wait. Returns when it will have left.
     Time send(ByteView command);
     struct Answer {
-        /// An index into the commands.
+        /// Which of the commands given to await() was answered.
         std::size_t command_index;
         Reply reply;
     };
     /// The next reply to any of `commands`, or nothing by `deadline`.
     std::optional<Answer> await(std::initializer_list<ByteView> commands, Time deadline);
 
-    /// Sends `command` once. Returns nothing if no reply comes within `patience`.
+    /// Sends `command` once. Returns nothing if no reply comes within `timeout`.
     std::optional<Reply> attempt(ByteView command, Duration timeout);
-    /// Sends `command` up to `tries` times, and wakes a camera that sleeps. Returns nothing if only
-    /// this command goes unanswered. `needs` is the camera's own time.
-    /// Throws Error::Kind::silent if the camera is gone or has restarted.
+    /// Sends `command` up to `tries` times, and wakes the camera if it is asleep. `needs` is the
+    /// time that the camera takes to carry it out. Returns nothing if the camera answers pings but
+    /// not this command. Throws Error::Kind::silent if the camera is gone or has restarted.
     std::optional<Reply> try_ask(ByteView command, Duration needs = {}, int tries = 2);
-    /// offer(), for a command that the camera must answer. Throws Unanswered.
+    /// try_ask(), for a command that the camera must answer. Throws Unanswered.
     Reply ask(ByteView command, Duration needs = {}, int tries = 4);
     /// Makes sure that no late reply is still to come, which could pass for a later one.
     void resynchronise();
@@ -87,7 +88,8 @@ public:
     void check_not_restarted();
 
 private:
-    /// Sets `which` to the command that the result is about.
+    /// Scans the pending input for a reply to any of `commands`, and records the motion reports and
+    /// banners before it. Sets `which` to the index of the command that the result is about.
     ScanResult scan_input(std::initializer_list<ByteView> commands, std::size_t& which);
     [[nodiscard]] Duration ping_timeout() const;
     std::optional<Reply> push_out_last_byte(ByteView command);

@@ -21,7 +21,8 @@ public:
     void suspend() { set_detection(false); }
     [[nodiscard]] bool is_on() const { return sent_.detecting; }
 
-    /// Posts `serialcam-motion` for a report. Returns whether one has come that is not yet taken.
+    /// Posts `serialcam-motion` if a report has come. Returns whether there has been motion since
+    /// the last take().
     bool poll();
     bool take();
 
@@ -32,7 +33,7 @@ private:
 
     DriverState& state_;
     bool has_seen_ = false;
-    /// What the camera has been told since it was found.
+    /// What has been sent to the camera since it was last connected, and whether it refused.
     struct SentState {
         bool refused = false;
         bool routed = false;

@@ -41,7 +41,8 @@ Time Power::sleep_or_wake(Time due)
 
 void Power::send_wake()
 {
-    // A VC0706 does not say that it is asleep, so a lost command would go unnoticed.
+    // This is sent with retries: a VC0706 does not report that it is asleep, so a lost command
+    // would go unnoticed.
     state_.exchange.try_ask(set_power_save(state_.address(), false), Exchange::wake_time);
     ready_at_ = state_.exchange.sent_at() + Exchange::wake_time;
     may_be_asleep_ = false;

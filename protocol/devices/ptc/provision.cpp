@@ -210,7 +210,8 @@ bool Provision::answers(Address address)
 {
     Exchange exchange{context_, address};
     for (int tries = 0; tries < 3; ++tries) {
-        // A refusal may be the work of garbage, from a rate that is nearly right.
+        // At a rate that is nearly right, the camera may refuse a garbled command. So a camera that
+        // has a version text must send it.
         const auto version = exchange.ping(context_.timeout());
         if (version && (!version->empty() || model_.firmware == "unknown")) {
             return true;

@@ -26,7 +26,8 @@ Match match(ByteView input, ByteView pattern)
     return starts_with(pattern, input) ? Match::so_far : Match::no;
 }
 
-/// Later firmware has no status byte: a length, the command's first argument again, and the rest.
+/// Replies to opcodes from 8B up have no status byte after the opcode. They have a length, the
+/// command's first argument again, and then the data.
 ScanResult read_later_reply(ByteView input, ByteView command)
 {
     constexpr std::size_t longest = 32;
@@ -84,7 +85,8 @@ ScanResult read_reply(ByteView input, ByteView command)
     return {.what = ScanResult::What::reply, .consumed = length, .reply = reply};
 }
 
-/// What starts at the first byte of `input`; nothing at all if that byte is junk.
+/// Parses the message that starts at the first byte of `input`. Returns nothing if that byte is
+/// junk.
 std::optional<ScanResult> recognise(ByteView input, ByteView command)
 {
     const auto first = input[0];

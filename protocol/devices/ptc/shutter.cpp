@@ -32,7 +32,8 @@ Reply Shutter::timed_ask(ByteView command, CommandTiming& timing, bool& was_sent
         reply = exchange.ask(command, std::max(timing.initial, timing.needs()), 2);
     }
     if (reply->succeeded) {
-        // A small excess is the link's jitter. One late reply fades away.
+        // Up to a quarter of the round trip is taken for the link's jitter. After one late reply,
+        // the estimate halves with each quick one.
         const auto trip = state_.channel.timing().round_trip();
         const auto own = state_.now() - exchange.sent_at() - trip;
         timing.measured = std::max(own > trip / 4 ? own : 0s, timing.usual() / 2);

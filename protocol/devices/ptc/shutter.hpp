@@ -50,7 +50,7 @@ private:
         [[nodiscard]] Duration usual() const { return measured.value_or(0s); }
     };
 
-    /// `is_sure` turns false if the command had to be sent again.
+    /// Exchange::ask(), which also updates `timing`. Clears `was_sent_once` if it had to retry.
     Reply timed_ask(ByteView command, CommandTiming& timing, bool& was_sent_once);
     Time freeze();
     /// Returns nothing if a command was lost, and a length of 0 if only that is missing.

@@ -10,7 +10,7 @@ namespace serialcam::ptc {
 class Sizes {
 public:
     struct Callbacks {
-        /// Takes a picture and returns its size, which is the only sure witness.
+        /// Takes a picture and returns the size in its header. No query reports the size reliably.
         std::function<Format()> measure_size;
         std::function<void()> reset;
         /// The camera has sent a banner, and has lost its settings.

@@ -3,8 +3,6 @@
 
 #include "protocol/devices/ptc/driver.hpp"
 #include "protocol/devices/ptc/probe_hooks.hpp"
-#include "protocol/devices/ptc/replay/replayer.hpp"
-#include "protocol/devices/ptc/sim/simulator.hpp"
 #include "protocol/devices/ptc/sweep.hpp"
 
 namespace serialcam::ptc {
@@ -152,9 +150,7 @@ const DeviceType& device_type()
         .lacks = lacks,
         .probe_hooks = probe_hooks(),
         .sweep = sweep_bus,
-        .advise = advise,
-        .simulators = sim::models(),
-        .dialect = make_replayer};
+        .advise = advise};
     return type;
 }
 

@@ -79,6 +79,7 @@ std::uint16_t crc_of(ByteView bytes);
 std::array<std::uint8_t, 5> data_frame(Address address);
 
 struct Reply {
+    /// True if the camera carried out the command, and false if it refused.
     bool succeeded = false;
     Bytes data{};
     /// The camera turned the command down because it is saving power.
@@ -96,7 +97,7 @@ struct MotionReport {
     std::uint8_t count = 0;
 };
 
-/// The first thing of note in a stretch of input.
+/// The first reply, motion report or boot banner that scan() found in its input.
 struct ScanResult {
     enum class What {
         nothing,  ///< Only junk or our own echo so far.

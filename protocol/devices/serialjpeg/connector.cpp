@@ -76,7 +76,7 @@ std::optional<ScanResult> Connector::connect()
                 return result;
             }
             if (result->picture.exposed_at < rate_set_at_) {
-                continue;  // Leaving its rate is what damaged it.
+                continue;  // Our own change of rate damaged it.
             }
             has_seen_too_large_ =
                 has_seen_too_large_ || result->kind == ScanResult::Kind::too_large;
@@ -105,7 +105,7 @@ void Connector::select_rate(std::size_t index)
         }
     }
     if (rate_changes_ < 2 * rates_.size()) {
-        deadline_ += now() - started_at;  // A gateway takes a round trip over it.
+        deadline_ += now() - started_at;  // On a gateway, changing the rate takes a round trip.
     }
     sample_.clear();
     rate_set_at_ = rates_.size() > 1 ? now() : Time{};

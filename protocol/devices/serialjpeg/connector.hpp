@@ -15,8 +15,8 @@ public:
         /// The rate to try first, and whether the sender has worked at it.
         int first_rate = 115200;
         bool is_known = false;
-        /// How long to wait in all on a silent line, in all if there is a sign of life, and after
-        /// a part of a picture.
+        /// How long to wait: in all on a silent line, in all once bytes have arrived, and after
+        /// each part of a picture.
         Duration timeout{};
         Duration timeout_if_active{};
         Duration timeout_after_picture{};
@@ -28,7 +28,7 @@ public:
 
     /// Leaves the channel at the rate at which it found the picture.
     std::optional<ScanResult> connect();
-    /// Why seek() found nothing.
+    /// Why connect() found no picture.
     [[nodiscard]] Error failure() const;
     /// When the request was first and last sent at this rate.
     [[nodiscard]] std::optional<Time> first_requested_at() const { return first_requested_at_; }

@@ -27,7 +27,7 @@ private:
     void find_first_picture();
     /// How long it may be until a picture starts.
     [[nodiscard]] Duration picture_timeout() const;
-    /// Returns the next find, and learns the sender's pace from it.
+    /// Returns the receiver's next result, and learns from it how often pictures come.
     std::optional<ScanResult> next_result();
     /// The backlog first.
     std::optional<ScanResult> take_result();

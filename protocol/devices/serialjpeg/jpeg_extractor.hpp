@@ -39,7 +39,6 @@ private:
     bool has_leading_zeros_ = false;
 };
 
-/// Finds JPEGs in any encoding, or in the one that is named.
 class JpegExtractor {
 public:
     /// `encoding` is "auto", "binary", "base64" or "hex".

@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
-  'sender_log.cpp',
+  'connector.cpp',
   'driver.cpp',
   'jpeg_extractor.cpp',
-  'probe_hooks.cpp',
   'length_check.cpp',
+  'probe_hooks.cpp',
   'receiver.cpp',
   'request.cpp',
   'scanner.cpp',
-  'sim/simulator.cpp',
-  'replay/replayer.cpp',
-  'connector.cpp',
+  'sender_log.cpp',
   'type.cpp',
+)
+sim_sources = files(
+  'sim/simulator.cpp',
+)
+replay_sources = files(
+  'replay/replayer.cpp',
 )

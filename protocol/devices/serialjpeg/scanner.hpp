@@ -80,7 +80,8 @@ private:
     Step pass_segment();
     Step pass_scan();
     void check_picture();
-    /// Judges a picture that has ended, by what follows it. Returns false while that is unknown.
+    /// Accepts or refuses a picture that has ended, by the bytes that follow it. Returns false
+    /// while too few of them have arrived.
     bool finish_picture(LineState line_state, std::optional<ScanResult>& result);
     std::optional<ScanResult> give_up(ScanResult::Kind kind);
 

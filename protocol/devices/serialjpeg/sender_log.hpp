@@ -13,7 +13,8 @@ public:
     explicit SenderLog(Listener& listener) : listener_{listener} {}
 
     void feed(ByteView bytes);
-    /// "Its last words: 'a', 'b'.", after a space. Empty if it has said nothing.
+    /// A sentence to append to an error: " Its last words: 'a' and 'b'." Empty if there are no
+    /// lines.
     [[nodiscard]] std::string last_lines() const;
     void clear() { lines_.clear(); }
     [[nodiscard]] bool is_arducam_mini() const { return is_arducam_mini_; }

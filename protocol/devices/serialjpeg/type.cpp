@@ -3,8 +3,6 @@
 
 #include "protocol/devices/serialjpeg/driver.hpp"
 #include "protocol/devices/serialjpeg/probe_hooks.hpp"
-#include "protocol/devices/serialjpeg/replay/replayer.hpp"
-#include "protocol/devices/serialjpeg/sim/simulator.hpp"
 
 namespace serialcam::serialjpeg {
 namespace {
@@ -42,9 +40,7 @@ const DeviceType& device_type()
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<SerialJpegCamera>(context);
                                  },
-                                 .probe_hooks = probe_hooks(),
-                                 .simulators = {{"jpeg-stream", sim::make_jpeg_stream}},
-                                 .dialect = make_replayer};
+                                 .probe_hooks = probe_hooks()};
     return type;
 }
 

@@ -7,11 +7,11 @@
 namespace serialcam::test {
 namespace {
 
-constexpr Format size{Encoding::jpeg, 160, 120};
+constexpr Format card_size{Encoding::jpeg, 160, 120};
 
 Bytes card(Chroma chroma = Chroma::half_width)
 {
-    return encode_rgb(sim::draw_card(size, {}, "").rgb, size, 90, chroma);
+    return encode_rgb(sim::draw_card(card_size, {}, "").rgb, card_size, 90, chroma);
 }
 
 TEST(JpegWalk, FindsTheFirstEndMarkerAndNotOneInsideASegment)
@@ -57,9 +57,9 @@ TEST(JpegWalk, RealCamerasPicturesPassUnchanged)
 TEST(Convert, ColoursSurviveDecodingFromEitherSubsampling)
 {
     for (const auto chroma : {Chroma::half_width, Chroma::half_size}) {
-        const Picture picture{.format = size, .data = card(chroma)};
-        Bytes y(size.pixels());
-        Bytes u(size.pixels() / 4);
+        const Picture picture{.format = card_size, .data = card(chroma)};
+        Bytes y(card_size.pixels());
+        Bytes u(card_size.pixels() / 4);
         Bytes v = u;
         convert(picture, Encoding::i420, {{{y.data(), 160}, {u.data(), 80}, {v.data(), 80}}});
         // The red bar is 208, 32, 32.
@@ -67,7 +67,7 @@ TEST(Convert, ColoursSurviveDecodingFromEitherSubsampling)
         EXPECT_NEAR(u[10 * 80 + 62], 98, 4);
         EXPECT_NEAR(v[10 * 80 + 62], 216, 4);
 
-        Bytes gray(size.pixels());
+        Bytes gray(card_size.pixels());
         convert(picture, Encoding::gray8, {{{gray.data(), 160}}});
         EXPECT_EQ(gray, y);
     }

@@ -3,6 +3,7 @@
 #include "protocol/link/device_string.hpp"
 #include "protocol/link/link.hpp"
 #include "protocol/sim/pty.hpp"
+#include "protocol/sim_catalog.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/rig.hpp"
 

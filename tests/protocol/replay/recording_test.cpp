@@ -140,7 +140,7 @@ TEST_F(Recording, AReplyFollowsTheHostsWriteHoweverLateOrSplit)
     EXPECT_EQ(clock.now() - sent_at, 250ms);
 }
 
-TEST_F(Recording, AStandInAnswersInOrderPassesOverAndKeepsItsPictures)
+TEST_F(Recording, AReplayerAnswersInOrderPassesOverAndKeepsItsPictures)
 {
     std::string picture;
     for (int i = 0; i < 600; ++i) {

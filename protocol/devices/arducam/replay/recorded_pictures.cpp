@@ -10,18 +10,18 @@ namespace {
 /// Cuts an answer into shots, from the front.
 class AnswerSplitter {
 public:
-    explicit AnswerSplitter(const sim::Answer& answer) : rest_{answer.pieces} {}
+    explicit AnswerSplitter(const replay::Answer& answer) : rest_{answer.chunks} {}
 
     [[nodiscard]] std::size_t done() const { return done_; }
     [[nodiscard]] Duration ended_at() const { return ended_at_; }
 
     RecordedPicture cut_at(std::size_t end)
     {
-        RecordedPicture shot{.size = end - done_};
+        RecordedPicture picture{.size = end - done_};
         while (done_ < end) {
             const auto& chunk = rest_.front();
             const auto count = std::min(end - done_, chunk.bytes.size() - used_);
-            shot.answer.append(sim::Answer{.pieces = {chunk}}.part(used_, count), -ended_at_);
+            picture.answer.append(replay::Answer{.chunks = {chunk}}.part(used_, count), -ended_at_);
             done_ += count;
             used_ += count;
             if (used_ == chunk.bytes.size()) {
@@ -29,23 +29,24 @@ public:
                 used_ = 0;
             }
         }
-        if (!shot.answer.pieces.empty()) {
-            shot.length = shot.answer.pieces.back().after + shot.answer.pieces.back().length;
+        if (!picture.answer.chunks.empty()) {
+            picture.length =
+                picture.answer.chunks.back().after + picture.answer.chunks.back().length;
         }
-        ended_at_ += shot.length;
-        return shot;
+        ended_at_ += picture.length;
+        return picture;
     }
 
 private:
-    std::span<const sim::Chunk> rest_;
-    /// Bytes of the first piece that are cut off, and of all.
+    std::span<const replay::Chunk> rest_;
+    /// How many bytes have been split off: from the first remaining chunk, and in all.
     std::size_t used_ = 0;
     std::size_t done_ = 0;
     Duration ended_at_{};
 };
 
-/// `waited` is how long the host let the answer run.
-void add_pictures(std::vector<RecordedPicture>& pictures, const sim::Answer& answer,
+/// `waited` is the time from the request to the recorded host's next command.
+void add_pictures(std::vector<RecordedPicture>& pictures, const replay::Answer& answer,
                   std::uint8_t selection, bool is_stream, Duration waited)
 {
     constexpr std::size_t header_length = 8;
@@ -91,13 +92,14 @@ void add_pictures(std::vector<RecordedPicture>& pictures, const sim::Answer& ans
 
 }  // namespace
 
-std::vector<RecordedPicture> pictures_in(const sim::RecordedConnection& tape)
+std::vector<RecordedPicture> pictures_in(const replay::RecordedConnection& recorded)
 {
     std::vector<RecordedPicture> pictures;
     std::uint8_t selected = 0;
-    for (std::size_t i = 0; i < tape.exchanges.size(); ++i) {
-        const auto& [question, time, baud, answer] = tape.exchanges[i];
-        const auto waited = i + 1 < tape.exchanges.size() ? tape.exchanges[i + 1].time - time : 0s;
+    for (std::size_t i = 0; i < recorded.exchanges.size(); ++i) {
+        const auto& [question, time, baud, answer] = recorded.exchanges[i];
+        const auto waited =
+            i + 1 < recorded.exchanges.size() ? recorded.exchanges[i + 1].time - time : 0s;
         if (question == take_picture()) {
             add_pictures(pictures, answer, selected, false, waited);
         } else if (const auto selection = selection_in(question)) {

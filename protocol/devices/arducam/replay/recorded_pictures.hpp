@@ -9,8 +9,8 @@ namespace serialcam::arducam {
 struct RecordedPicture {
     /// Its encoding and size, as the parameter of the command that selects them.
     std::uint8_t selection = 0;
-    /// Timed from the order, or from the end of the picture before it in a stream.
-    sim::Answer answer{};
+    /// Timed from the request, or from the end of the picture before it in a stream.
+    replay::Answer answer{};
     std::size_t size = 0;
     Duration length{};
     /// It has as many bytes as it announced.
@@ -19,7 +19,7 @@ struct RecordedPicture {
     bool is_last = false;
 };
 
-/// All that the recorded host can have had, in order.
-std::vector<RecordedPicture> pictures_in(const sim::RecordedConnection& tape);
+/// Every picture that the recorded host can have received, in order.
+std::vector<RecordedPicture> pictures_in(const replay::RecordedConnection& recorded);
 
 }  // namespace serialcam::arducam

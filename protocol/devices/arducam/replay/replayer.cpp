@@ -24,7 +24,7 @@ struct BoardProfile {
     Duration select_time{};
 };
 
-BoardProfile profile_of(const sim::RecordedConnection& tape)
+BoardProfile profile_of(const replay::RecordedConnection& recorded)
 {
     BoardProfile profile;
     std::map<Bytes, int> counts;
@@ -32,7 +32,7 @@ BoardProfile profile_of(const sim::RecordedConnection& tape)
     Parser parser;
     std::optional<Duration> selected_at;
     std::optional<Duration> asked_at;
-    for (const auto& [question, time, baud, answer] : tape.exchanges) {
+    for (const auto& [question, time, baud, answer] : recorded.exchanges) {
         if (question == take_picture() ||
             (selection_in(question) && question[1] == stream_opcode)) {
             continue;
@@ -40,7 +40,7 @@ BoardProfile profile_of(const sim::RecordedConnection& tape)
         selected_at = selection_in(question) ? time : selected_at;
         asked_at = !asked_at && question == command(sdk_version.opcode) ? time : asked_at;
         // On a slow link a reply is spread over the exchanges after its own.
-        for (const auto& chunk : answer.pieces) {
+        for (const auto& chunk : answer.chunks) {
             append(received, chunk.bytes);
             for (ParseResult next{.kind = ParseResult::Kind::reply};
                  next.kind != ParseResult::Kind::incomplete;) {
@@ -71,12 +71,12 @@ BoardProfile profile_of(const sim::RecordedConnection& tape)
 
 /// Answers queries as the recorded board did, and hands out its pictures in order, as a stream or
 /// singly. Every other command is taken in silence, as a board does.
-class BoardReplayer final : public sim::Replayer {
+class BoardReplayer final : public replay::Replayer {
 public:
-    BoardReplayer(sim::RecordedConnection& tape, BoardProfile profile)
-        : Replayer{tape}, profile_{std::move(profile)}, pictures_{pictures_in(tape)}
+    BoardReplayer(replay::RecordedConnection& recorded, BoardProfile profile)
+        : Replayer{recorded}, profile_{std::move(profile)}, pictures_{pictures_in(recorded)}
     {
-        tape.opening = {};
+        recorded.opening = {};
     }
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
@@ -91,22 +91,22 @@ public:
 
     void note_unread(std::size_t count) override { unread_ = count; }
 
-    std::optional<sim::Answer> answer(ByteView command, int baud) override
+    std::optional<replay::Answer> answer(ByteView command, int baud) override
     {
         if (command.size() < 3 || (baud != profile_.baud && baud != 0 && profile_.baud != 0)) {
-            return sim::Answer{};
+            return replay::Answer{};
         }
         if (streamed_from_) {
-            return command[1] == stop_stream()[1] ? stop() : sim::Answer{};
+            return command[1] == stop_stream()[1] ? stop() : replay::Answer{};
         }
-        if (is_exhausted() && tape().loss && has_selected_) {
+        if (is_exhausted() && recorded().loss && has_selected_) {
             return std::nullopt;
         }
         if (const auto selection = selection_in(command)) {
             selected_ = *selection;
             busy_ = profile_.select_time;
             has_selected_ = true;
-            return command[1] == stream_opcode ? play(true) : sim::Answer{};
+            return command[1] == stream_opcode ? play(true) : replay::Answer{};
         }
         if (command[1] == take_picture()[1]) {
             return play(false);
@@ -116,23 +116,23 @@ public:
                 return reply(query.reply_type, profile_.replies[query.reply_type], {});
             }
         }
-        return sim::Answer{};
+        return replay::Answer{};
     }
 
     [[nodiscard]] bool is_exhausted() const override { return next_ == pictures_.size(); }
 
 private:
-    sim::Answer reply(std::uint8_t type, ByteView payload, Bytes bytes)
+    replay::Answer reply(std::uint8_t type, ByteView payload, Bytes bytes)
     {
         append(bytes,
                Bytes{0xFF, 0xAA, type, byte_of(payload.size()), byte_of(payload.size(), 1), 0, 0});
         append(bytes, payload);
         append(bytes, Bytes{0xFF, 0xBB});
-        return sim::Answer::of(bytes, std::max(profile_.answer_time, std::exchange(busy_, {})),
-                               profile_.baud);
+        return replay::Answer::of(bytes, std::max(profile_.answer_time, std::exchange(busy_, {})),
+                                  profile_.baud);
     }
 
-    std::optional<sim::Answer> play(bool is_stream)
+    std::optional<replay::Answer> play(bool is_stream)
     {
         busy_ = {};
         while (next_ < pictures_.size() && pictures_[next_].selection != selected_) {
@@ -144,7 +144,7 @@ private:
         if (is_stream) {
             streamed_from_ = next_;
         }
-        sim::Answer answer;
+        replay::Answer answer;
         Duration start{};
         for (bool goes_on = true; goes_on;) {
             const auto& picture = pictures_[next_++];
@@ -156,8 +156,8 @@ private:
         return answer;
     }
 
-    /// Takes back the pictures that the host has not read, so that it gets them when it next asks.
-    sim::Answer stop()
+    /// Ends the stream. Pictures that the host has not read are kept for its next request.
+    replay::Answer stop()
     {
         const auto first = *std::exchange(streamed_from_, std::nullopt);
         for (auto unread = unread_; next_ > first + 1; --next_) {
@@ -186,24 +186,25 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> dialect(sim::RecordedConnection& tape)
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded)
 {
-    if (auto replayer = make_spi_replayer(tape)) {
+    if (auto replayer = make_spi_replayer(recorded)) {
         return replayer;
     }
-    const auto is_ping = [](const sim::Exchange& one) {
+    const auto is_ping = [](const replay::RecordedExchange& one) {
         return one.question == command(camera_info.opcode);
     };
-    // A driver reads the description twice. A probe greets other kinds of device with it too.
-    if (std::ranges::count_if(tape.exchanges, is_ping) < 2) {
+    // A driver asks for the description at least twice. A probe also sends that query to other
+    // kinds of device, so the answer is checked too.
+    if (std::ranges::count_if(recorded.exchanges, is_ping) < 2) {
         return nullptr;
     }
-    auto profile = profile_of(tape);
+    auto profile = profile_of(recorded);
     const auto description = profile.replies.find(camera_info.reply_type);
     if (description == profile.replies.end() || !Capabilities::parse(description->second)) {
         return nullptr;
     }
-    return std::make_unique<BoardReplayer>(tape, std::move(profile));
+    return std::make_unique<BoardReplayer>(recorded, std::move(profile));
 }
 
 }  // namespace serialcam::arducam

@@ -5,10 +5,10 @@
 
 namespace serialcam::arducam {
 
-/// The sim::Dialect of a board, and of the camera on SPI.
-std::unique_ptr<sim::Replayer> dialect(sim::RecordedConnection& tape);
+/// The replay::ReplayerFactory for both. Null if the recording is of another device.
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded);
 
-/// Null unless the tape is of an SPI device.
-std::unique_ptr<sim::Replayer> make_spi_replayer(sim::RecordedConnection& tape);
+/// Null unless the recorded connection is of an SPI device.
+std::unique_ptr<replay::Replayer> make_spi_replayer(replay::RecordedConnection& recorded);
 
 }  // namespace serialcam::arducam

@@ -8,38 +8,38 @@
 namespace serialcam::arducam {
 namespace {
 
-bool has_command(const sim::Exchange& exchange, int command)
+bool has_command(const replay::RecordedExchange& exchange, int command)
 {
     return exchange.question[0] == command;
 }
 
-/// Takes every write, and answers reads from the tape, whatever the clock and however often the
-/// host looks at the status.
-class SpiReplayer final : public sim::Replayer {
+/// Accepts every write, and answers reads from the recording, whatever the clock rate and however
+/// often the host polls the status.
+class SpiReplayer final : public replay::Replayer {
 public:
-    explicit SpiReplayer(sim::RecordedConnection& tape) : Replayer{tape}
+    explicit SpiReplayer(replay::RecordedConnection& recorded) : Replayer{recorded}
     {
-        std::vector<sim::Exchange> kept;
+        std::vector<replay::RecordedExchange> kept;
         std::uint8_t written = 0;
-        for (auto& exchange : tape.exchanges) {
+        for (auto& exchange : recorded.exchanges) {
             exchange.baud = 0;
-            auto& pieces = exchange.answer.pieces;
+            auto& chunks = exchange.answer.chunks;
             if (has_command(exchange, reg::writing | reg::scratch)) {
                 written = exchange.question.back();
-            } else if (has_command(exchange, reg::scratch) && !pieces.empty()) {
-                pieces.back().bytes.back() ^= written;  // What is left is the wires' error.
+            } else if (has_command(exchange, reg::scratch) && !chunks.empty()) {
+                chunks.back().bytes.back() ^= written;  // Keeps only the bits that were wrong.
             }
             // A run of looks becomes its last, which takes as long as the run did.
             if (has_command(exchange, reg::status) && !kept.empty() &&
                 has_command(kept.back(), reg::status)) {
-                sim::Answer last;
+                replay::Answer last;
                 last.append(exchange.answer, exchange.time - kept.back().time);
                 kept.back().answer = std::move(last);
             } else {
                 kept.push_back(std::move(exchange));
             }
         }
-        tape.exchanges = std::move(kept);
+        recorded.exchanges = std::move(kept);
     }
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
@@ -48,44 +48,44 @@ public:
         return input.size() < length ? 0 : length;
     }
 
-    std::optional<sim::Answer> answer(ByteView command, int /*baud*/) override
+    std::optional<replay::Answer> answer(ByteView command, int /*baud*/) override
     {
         const bool is_write = command.size() == 2;
         const auto status = std::exchange(status_, std::nullopt);
-        if (command[0] == reg::status && status && tape().next < tape().exchanges.size()) {
-            return sim::Answer::of(*(status_ = status), {}, 0);
+        if (command[0] == reg::status && status && recorded().next < recorded().exchanges.size()) {
+            return replay::Answer::of(*(status_ = status), {}, 0);
         }
-        if (tape().next == tape().exchanges.size()) {
-            return is_write ? std::optional{sim::Answer{}} : std::nullopt;
+        if (recorded().next == recorded().exchanges.size()) {
+            return is_write ? std::optional{replay::Answer{}} : std::nullopt;
         }
-        const bool is_due = has_command(tape().exchanges[tape().next], command[0]);
+        const bool is_due = has_command(recorded().exchanges[recorded().next], command[0]);
         if (is_write) {
             scratch_ = command[0] == (reg::writing | reg::scratch) ? command[1] : scratch_;
-            return is_due ? tape().play(tape().next) : sim::Answer{};
+            return is_due ? recorded().play(recorded().next) : replay::Answer{};
         }
         if (command[0] == reg::scratch) {
-            auto answer = is_due ? tape().play(tape().next) : refusal(command);
-            if (!answer.pieces.empty()) {
-                answer.pieces.back().bytes.back() ^= scratch_;
+            auto answer = is_due ? recorded().play(recorded().next) : refusal(command);
+            if (!answer.chunks.empty()) {
+                answer.chunks.back().bytes.back() ^= scratch_;
             }
             return answer;
         }
         auto answer = Replayer::answer(command, 0);
-        if (command[0] == reg::status && answer && !answer->pieces.empty()) {
+        if (command[0] == reg::status && answer && !answer->chunks.empty()) {
             status_ = answer->bytes();
         }
         return answer;
     }
 
 protected:
-    [[nodiscard]] bool carries_picture(const sim::Exchange& exchange) const override
+    [[nodiscard]] bool carries_picture(const replay::RecordedExchange& exchange) const override
     {
         return has_command(exchange, reg::burst);
     }
 
-    [[nodiscard]] sim::Answer refusal(ByteView /*command*/) const override
+    [[nodiscard]] replay::Answer refusal(ByteView /*command*/) const override
     {
-        return sim::Answer::of(Bytes{0, 0}, {}, 0);
+        return replay::Answer::of(Bytes{0, 0}, {}, 0);
     }
 
 private:
@@ -96,9 +96,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> make_spi_replayer(sim::RecordedConnection& tape)
+std::unique_ptr<replay::Replayer> make_spi_replayer(replay::RecordedConnection& recorded)
 {
-    return tape.is_spi ? std::make_unique<SpiReplayer>(tape) : nullptr;
+    return recorded.is_spi ? std::make_unique<SpiReplayer>(recorded) : nullptr;
 }
 
 }  // namespace serialcam::arducam

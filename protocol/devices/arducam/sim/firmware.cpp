@@ -3,7 +3,7 @@
 
 #include "protocol/base/text.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 
 ArducamFirmware::ArducamFirmware(Options& options, int sdk)
     : kind_{static_cast<Kind>(
@@ -104,4 +104,4 @@ std::optional<Bytes> ArducamFirmware::answer(std::uint8_t opcode, const std::str
     return std::nullopt;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::arducam

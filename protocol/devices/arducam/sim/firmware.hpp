@@ -3,7 +3,7 @@
 
 #include "protocol/sim/options.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 
 /// How one of the vendor's ports of the firmware differs from the others, and what it says.
 class ArducamFirmware {
@@ -51,4 +51,4 @@ private:
     std::string held_;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::arducam

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 namespace {
 
 using Registers = ArducamSensor::Registers;
@@ -249,4 +249,4 @@ Bytes ArducamSensor::draw(const Registers& registers, bool settled, Duration age
                          700 + registers.size.pixels() / pixels_a_byte.at(registers.quality % 3));
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::arducam

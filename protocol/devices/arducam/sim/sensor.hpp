@@ -4,7 +4,7 @@
 #include "protocol/sim/faults.hpp"
 #include "protocol/sim/test_card.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 
 /// The camera module of a simulated Arducam Mega, on a board or on SPI.
 class ArducamSensor {
@@ -83,4 +83,4 @@ private:
     std::optional<std::pair<Registers, Bytes>> last_;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::arducam

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 namespace {
 
 using Registers = ArducamSensor::Registers;
@@ -44,14 +44,14 @@ public:
             return;
         }
         state_.in_bootloader = state_.busy = true;
-        say(firmware_.boot_text());
+        send(firmware_.boot_text());
         port_.after(2s, [this] {
             state_.in_bootloader = false;
-            say(firmware_.banner());
+            send(firmware_.banner());
             if (has_camera_) {
                 port_.after(1500ms, [this] {
                     state_.sensor.start(port_.now(), delays_);
-                    say(firmware_.camera_is_up());
+                    send(firmware_.camera_is_up());
                     resume_after({});
                 });
             }
@@ -94,7 +94,7 @@ private:
                sensor_.exposure_time(state_.sensor);
     }
 
-    void say(ByteView bytes)
+    void send(ByteView bytes)
     {
         if (!bytes.empty()) {
             port_.send(bytes);
@@ -235,7 +235,7 @@ private:
             resume_after(500ms);
         } else if (const auto answer =
                        firmware_.answer(opcode, sensor_.description(firmware_.is_zephyr()))) {
-            say(*answer);
+            send(*answer);
             resume_after({});
         } else {
             set(opcode, parameter);
@@ -271,8 +271,8 @@ private:
     {
         if (std::exchange(state_.streaming, false)) {
             port_.report("stream-off");
-            say(firmware_.trailer());
-            say(firmware_.stream_off());
+            send(firmware_.trailer());
+            send(firmware_.stream_off());
         }
         state_.cached_format = state_.sensor.format = 1;
         state_.cached_code = sdk_ == 3 ? 3 : 1;
@@ -344,8 +344,6 @@ std::unique_ptr<Device> make_arducam(int megapixels, Port& port, Options& option
     return std::make_unique<ArducamBoard>(megapixels, port, options);
 }
 
-}  // namespace
-
 std::unique_ptr<Device> make_arducam_5mp(Port& port, Options& options)
 {
     return make_arducam(5, port, options);
@@ -356,4 +354,11 @@ std::unique_ptr<Device> make_arducam_3mp(Port& port, Options& options)
     return make_arducam(3, port, options);
 }
 
-}  // namespace serialcam::sim
+}  // namespace
+
+Models models()
+{
+    return {{"arducam-5mp", make_arducam_5mp}, {"arducam-3mp", make_arducam_3mp}};
+}
+
+}  // namespace serialcam::sim::arducam

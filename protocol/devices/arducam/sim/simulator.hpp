@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "protocol/sim/port.hpp"
+#include "protocol/sim/models.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 
-std::unique_ptr<Device> make_arducam_5mp(Port& port, Options& options);
-std::unique_ptr<Device> make_arducam_3mp(Port& port, Options& options);
+Models models();
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::arducam

@@ -7,7 +7,7 @@
 #include <array>
 #include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::sim::arducam {
 namespace {
 
 class ArducamSpiCamera final : public Device {
@@ -243,4 +243,4 @@ std::unique_ptr<Device> make_arducam_spi_camera(int megapixels, Port& port, Opti
     return std::make_unique<ArducamSpiCamera>(megapixels, port, options);
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::arducam

@@ -3,8 +3,9 @@
 
 #include "protocol/replay/replayer.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::dc190 {
 
-std::unique_ptr<Replayer> make_replayer(RecordedConnection& tape);
+/// Returns null if `recorded` is not a connection to a DC190.
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded);
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::dc190

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-namespace serialcam::sim {
+namespace serialcam::sim::dc190 {
 
 /// A motor that takes time to get where it is sent.
 class Lens {
@@ -36,4 +36,4 @@ private:
     Time arrives_at_;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::dc190

@@ -3,12 +3,13 @@
 
 #include "protocol/base/text.hpp"
 #include "protocol/devices/dc190/sim/lens.hpp"
+#include "protocol/driver/settings.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-namespace serialcam::sim {
+namespace serialcam::sim::dc190 {
 namespace {
 
 constexpr std::uint8_t ack = 0;
@@ -341,11 +342,16 @@ private:
     State preset_;
 };
 
-}  // namespace
-
 std::unique_ptr<Device> make_dc190(Port& port, Options& options)
 {
     return std::make_unique<Dc190>(port, options);
 }
 
-}  // namespace serialcam::sim
+}  // namespace
+
+Models models()
+{
+    return {{"dc190", make_dc190}};
+}
+
+}  // namespace serialcam::sim::dc190

@@ -8,12 +8,12 @@
 #include <numeric>
 #include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::legacy {
 
 std::optional<RowRead> RowRead::of(ByteView command)
 {
     if ((command[0] != 0x15 && command[0] != 0x49) ||
-        command.size() != dimera_command_length(command[0])) {
+        command.size() != sim::legacy::dimera_command_length(command[0])) {
         return std::nullopt;
     }
     return RowRead{static_cast<int>(little_endian(command.subspan(1, 2))),
@@ -23,7 +23,7 @@ std::optional<RowRead> RowRead::of(ByteView command)
 
 std::optional<ByteView> RowRead::rows_in(ByteView reply) const
 {
-    return legacy::data_of({.size = count * width + 1, .summed = true}, reply);
+    return data_of({.size = count * width + 1, .summed = true}, reply);
 }
 
 bool is_snap(const Transaction& transaction)
@@ -78,7 +78,7 @@ bool RecordedRam::ends_within(const RowRead& row_read) const
 
 std::optional<Bytes> RecordedRam::reply_to(const RowRead& row_read) const
 {
-    Bytes reply{legacy::acknowledgement};
+    Bytes reply{acknowledgement};
     for (int i = 0; i < row_read.count; ++i) {
         const auto row = rows_.find(row_read.first + i);
         if (row == rows_.end() || row->second.size() != row_read.width) {
@@ -90,4 +90,4 @@ std::optional<Bytes> RecordedRam::reply_to(const RowRead& row_read) const
     return reply;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::legacy

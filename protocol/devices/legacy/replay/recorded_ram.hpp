@@ -3,7 +3,7 @@
 
 #include "protocol/devices/legacy/replay/recorded_transactions.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::legacy {
 
 /// What a command to read a Dimera's RAM asks for. Rows count as the camera counts them.
 struct RowRead {
@@ -36,4 +36,4 @@ private:
     bool is_lost_ = false;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::legacy

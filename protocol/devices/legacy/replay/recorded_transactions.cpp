@@ -5,8 +5,9 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::legacy {
 namespace {
 
 constexpr auto to_the_end = std::numeric_limits<std::size_t>::max();
@@ -14,15 +15,15 @@ constexpr std::uint8_t loopback = 0x4D;
 /// The last byte of its answer, which a camera may hold back until its next reply.
 constexpr std::uint8_t loopback_tail = 0xFE;
 
-bool is_ping(const Exchange& exchange)
+bool is_ping(const replay::RecordedExchange& exchange)
 {
-    return starts_with(exchange.question, legacy::modem_check().command);
+    return starts_with(exchange.question, modem_check().command);
 }
 
 /// What the camera sent, without an adapter's echo.
-std::vector<Exchange> without_echo(std::vector<Exchange> exchanges)
+std::vector<replay::RecordedExchange> without_echo(std::vector<replay::RecordedExchange> exchanges)
 {
-    const bool echoes = std::ranges::any_of(exchanges, [](const Exchange& one) {
+    const bool echoes = std::ranges::any_of(exchanges, [](const replay::RecordedExchange& one) {
         return is_ping(one) && find(one.answer.bytes(), one.question);
     });
     for (auto& one : exchanges) {
@@ -36,19 +37,20 @@ std::vector<Exchange> without_echo(std::vector<Exchange> exchanges)
     return exchanges;
 }
 
-/// The query that the recorded host used for a fence, unless that was command 4D.
-std::optional<legacy::MarkerQuery> marker_query_of(const std::vector<Exchange>& exchanges)
+/// The marker query that the recorded host used. Nothing if that was command 4D.
+std::optional<MarkerQuery> marker_query_of(const std::vector<replay::RecordedExchange>& exchanges)
 {
-    if (std::ranges::any_of(exchanges,
-                            [](const Exchange& one) { return one.question[0] == loopback; })) {
+    if (std::ranges::any_of(exchanges, [](const replay::RecordedExchange& one) {
+            return one.question[0] == loopback;
+        })) {
         return std::nullopt;
     }
-    for (const auto& request : {legacy::get_identity(), legacy::get_picture_count()}) {
+    for (const auto& request : {get_identity(), get_picture_count()}) {
         Bytes heard;
         for (const auto& one : exchanges) {
             append(heard, one.is(request.command, 0) ? one.answer.bytes() : Bytes{});
         }
-        if (auto marker_query = legacy::MarkerQuery::learn(request, heard)) {
+        if (auto marker_query = MarkerQuery::learn(request, heard)) {
             return marker_query;
         }
     }
@@ -62,19 +64,21 @@ void send_excess_at_once(Transaction& transaction)
         transaction.command.size() == 7 && transaction.command[1] >= 0x80 ? 6146U : 1538U;
     std::size_t count = 0;
     Duration end{};
-    for (auto& chunk : transaction.reply.pieces) {
+    for (auto& chunk : transaction.reply.chunks) {
         chunk.after = transaction.opcode() == 0x21 && count >= whole ? end : chunk.after;
         count += chunk.bytes.size();
         end = chunk.after + chunk.length;
     }
 }
 
-/// Of one command, and the fences after it, each of whose answers starts with `head`.
-Transaction transaction_of(std::span<const Exchange> run, ByteView head, std::uint8_t tail)
+/// Makes a transaction of one command and the marker queries after it. Their answers start with
+/// `head` and end with `tail`.
+Transaction transaction_of(std::span<const replay::RecordedExchange> run, ByteView head,
+                           std::uint8_t tail)
 {
     Transaction transaction{run[0].question, run[0].baud};
     transaction.command.resize(is_ping(run[0]) ? 3 : transaction.command.size());
-    Answer heard;
+    replay::Answer heard;
     for (const auto& one : run) {
         heard.append(one.answer, one.time - run[0].time);
     }
@@ -83,8 +87,7 @@ Transaction transaction_of(std::span<const Exchange> run, ByteView head, std::ui
     const auto marker =
         run.size() > 1 ? find(ByteView{bytes}.subspan(before_query), head) : std::nullopt;
     const auto end = marker ? before_query + *marker : bytes.size();
-    const std::size_t start =
-        end > 0 && bytes[0] == tail && tail != legacy::acknowledgement ? 1 : 0;
+    const std::size_t start = end > 0 && bytes[0] == tail && tail != acknowledgement ? 1 : 0;
     transaction.reply = heard.part(start, end - start);
     // A single fence with no answer shows only that the recording stopped there.
     if (marker || run.size() > 2) {
@@ -97,13 +100,13 @@ Transaction transaction_of(std::span<const Exchange> run, ByteView head, std::ui
     return transaction;
 }
 
-Duration usual_trip(const std::vector<Exchange>& exchanges)
+Duration usual_trip(const std::vector<replay::RecordedExchange>& exchanges)
 {
     std::vector<Duration> trips{};
     for (const auto& one : exchanges) {
         if ((one.question.size() == 1 || one.question[0] == loopback) &&
-            !one.answer.pieces.empty()) {
-            trips.push_back(one.answer.pieces[0].after);
+            !one.answer.chunks.empty()) {
+            trips.push_back(one.answer.chunks[0].after);
         }
     }
     std::ranges::sort(trips);
@@ -114,18 +117,18 @@ Duration usual_trip(const std::vector<Exchange>& exchanges)
 
 bool Transaction::is_alive() const
 {
-    return is_marker_answered.value_or(std::ranges::count(reply.bytes(), legacy::acknowledgement) >
-                                       0);
+    return is_marker_answered.value_or(std::ranges::count(reply.bytes(), acknowledgement) > 0);
 }
 
-Transactions::Transactions(const RecordedConnection& tape)
+Transactions::Transactions(const replay::RecordedConnection& recorded)
 {
-    auto exchanges = without_echo(tape.exchanges);
-    std::erase_if(exchanges, [](const Exchange& one) { return one.question.empty(); });
+    auto exchanges = without_echo(recorded.exchanges);
+    std::erase_if(exchanges,
+                  [](const replay::RecordedExchange& one) { return one.question.empty(); });
     trip = usual_trip(exchanges);
     const auto marker_query = marker_query_of(exchanges);
-    const auto is_marker_query = [&](const Exchange& one) {
-        // A camera with no identity is asked for it before the picture count takes its place.
+    const auto is_marker_query = [&](const replay::RecordedExchange& one) {
+        // 35 always counts: the host tries it first, even on a camera where it then uses 55.
         return marker_query ? one.question[0] == marker_query->command[0] || one.question[0] == 0x35
                             : one.question[0] == loopback && one.question.size() == 7;
     };
@@ -138,16 +141,16 @@ Transactions::Transactions(const RecordedConnection& tape)
             // Its first three arguments tell one exchange's fences from another's.
             auto head = run.back().question;
             head.resize(4);
-            head[0] = legacy::acknowledgement;
+            head[0] = acknowledgement;
             all.push_back(transaction_of(run, head, loopback_tail));
         }
         first = end;
     }
     // The recorded host asked until it had a good answer.
     for (const auto& transaction : all) {
-        for (const auto& request : {legacy::get_identity(), legacy::get_picture_count()}) {
+        for (const auto& request : {get_identity(), get_picture_count()}) {
             if (transaction.command == request.command &&
-                legacy::data_of(request, transaction.reply.bytes())) {
+                data_of(request, transaction.reply.bytes())) {
                 markers[transaction.opcode()] = transaction.reply.bytes();
             }
         }
@@ -157,4 +160,4 @@ Transactions::Transactions(const RecordedConnection& tape)
     }
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::legacy

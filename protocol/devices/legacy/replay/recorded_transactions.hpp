@@ -5,15 +5,15 @@
 
 #include <map>
 
-namespace serialcam::sim {
+namespace serialcam::legacy {
 
 /// A command in a Dimera's recording and all that came in reply, less the fences that followed it.
 /// A fence is command 4D in older recordings, and a query with a known answer in newer ones.
 struct Transaction {
     Bytes command{};
     int baud = 0;
-    Answer reply{};
-    /// Whether any fence after it was answered. Nothing if too few were sent to tell.
+    replay::Answer reply{};
+    /// Whether any marker query after it was answered. Nothing if too few were sent to tell.
     std::optional<bool> is_marker_answered{};
 
     [[nodiscard]] std::uint8_t opcode() const { return command.front(); }
@@ -22,7 +22,7 @@ struct Transaction {
 };
 
 struct Transactions {
-    explicit Transactions(const RecordedConnection& tape);
+    explicit Transactions(const replay::RecordedConnection& recorded);
 
     std::vector<Transaction> all;
     /// The answers to the queries that can serve as fences, which must never vary.
@@ -31,4 +31,4 @@ struct Transactions {
     Duration trip{};
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::legacy

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::legacy {
 namespace {
 
 bool is_picture_command(const Transaction& transaction)
@@ -16,25 +16,30 @@ bool is_picture_command(const Transaction& transaction)
            transaction.opcode() == 0x21 || transaction.opcode() == 0x61;
 }
 
-/// Plays viewfinder pictures in order whatever the exposure asked for, serves RAM in any blocks,
-/// and answers whichever fence the host uses. Damage and outages come where they were recorded.
-class DimeraReplayer final : public Replayer {
+/// Plays viewfinder pictures in order, whatever exposure the host asks for. Serves the RAM in
+/// blocks of any size, and answers either marker query. Damage and outages come where they were
+/// recorded.
+class DimeraReplayer final : public replay::Replayer {
 public:
-    explicit DimeraReplayer(RecordedConnection& tape) : Replayer{tape}, transactions_{tape} {}
+    explicit DimeraReplayer(replay::RecordedConnection& recorded)
+        : Replayer{recorded}, transactions_{recorded}
+    {
+    }
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
     {
-        const auto length = std::max<std::size_t>(dimera_command_length(input[0]), 1);
+        const auto length = std::max<std::size_t>(sim::legacy::dimera_command_length(input[0]), 1);
         return input.size() >= length ? length : 0;
     }
 
-    std::optional<Answer> answer(ByteView command, int baud) override
+    std::optional<replay::Answer> answer(ByteView command, int baud) override
     {
         if (command[0] == 'A') {
             return ping(baud);
         }
         if (!is_listening_) {
-            return has_ping_ahead() || !tape().loss ? std::optional{Answer{}} : std::nullopt;
+            return has_ping_ahead() || !recorded().loss ? std::optional{replay::Answer{}}
+                                                        : std::nullopt;
         }
         if (const auto marker = transactions_.markers.find(command[0]);
             marker != transactions_.markers.end()) {
@@ -47,7 +52,8 @@ public:
         case 0x21:
             return view(command);
         case 0x29:
-            return next_ < all().size() && all()[next_].opcode() == 0x29 ? play(next_) : Answer{};
+            return next_ < all().size() && all()[next_].opcode() == 0x29 ? play(next_)
+                                                                         : replay::Answer{};
         case 0x19:
         case 0x2D:
             return snap();
@@ -78,28 +84,29 @@ private:
                    : std::nullopt;
     }
 
-    /// The reply to the last turn that `fits`, on which the recorded host settled.
-    [[nodiscard]] std::optional<Answer> recall(const Test& fits) const
+    /// The reply to the last answered transaction that `fits`: the one that the recorded host
+    /// accepted.
+    [[nodiscard]] std::optional<replay::Answer> find_answered(const Test& fits) const
     {
         const auto found =
             std::find_if(all().rbegin(), all().rend(), [&](const Transaction& transaction) {
                 return fits(transaction) && transaction.is_alive() &&
-                       !transaction.reply.pieces.empty();
+                       !transaction.reply.chunks.empty();
             });
-        return found != all().rend() ? std::optional{Answer{.pieces = found->reply.pieces}}
+        return found != all().rend() ? std::optional{replay::Answer{.chunks = found->reply.chunks}}
                                      : std::nullopt;
     }
 
-    Answer play(std::size_t at)
+    replay::Answer play(std::size_t at)
     {
         next_ = at + 1;
         is_listening_ = all()[at].is_marker_answered != false;
         return all()[at].reply;
     }
 
-    [[nodiscard]] Answer made_up(ByteView bytes, int baud) const
+    [[nodiscard]] replay::Answer made_up(ByteView bytes, int baud) const
     {
-        return Answer::of(bytes, transactions_.trip, baud != 0 ? baud : legacy::reset_baud);
+        return replay::Answer::of(bytes, transactions_.trip, baud != 0 ? baud : reset_baud);
     }
 
     static bool is_answered_ping(const Transaction& transaction)
@@ -108,7 +115,7 @@ private:
     }
     [[nodiscard]] bool has_ping_ahead() const { return ahead(is_answered_ping).has_value(); }
 
-    std::optional<Answer> ping(int baud)
+    std::optional<replay::Answer> ping(int baud)
     {
         const auto fits = [baud](const Transaction& transaction) {
             return is_answered_ping(transaction) &&
@@ -120,11 +127,11 @@ private:
             return std::nullopt;
         }
         return is_listening_ && std::ranges::any_of(all(), fits)
-                   ? made_up(Bytes{legacy::acknowledgement}, baud)
-                   : Answer{};
+                   ? made_up(Bytes{acknowledgement}, baud)
+                   : replay::Answer{};
     }
 
-    std::optional<Answer> query(ByteView command, int baud)
+    std::optional<replay::Answer> query(ByteView command, int baud)
     {
         const auto fits = [&](const Transaction& transaction) {
             return std::ranges::equal(transaction.command, command) &&
@@ -136,16 +143,17 @@ private:
         if (const auto at = ahead(fits, [&](const Transaction& transaction) {
                 return !is_of_picture && is_picture_command(transaction);
             })) {
-            // A host may ask more often than the recorded one, which asked again after an outage.
-            if (ahead(fits, is_answered_ping) || !recall(fits)) {
+            // Do not skip ahead past a reconnection if a known answer will do. This host may only
+            // be asking more often than the recorded one did.
+            if (ahead(fits, is_answered_ping) || !find_answered(fits)) {
                 return play(*at);
             }
         }
-        auto known = recall(fits);
-        return known || is_of_picture ? known : Answer{};
+        auto known = find_answered(fits);
+        return known || is_of_picture ? known : replay::Answer{};
     }
 
-    std::optional<Answer> view(ByteView command)
+    std::optional<replay::Answer> view(ByteView command)
     {
         const auto fits = [&](const Transaction& transaction) {
             return transaction.opcode() == 0x21 && transaction.command.back() == command.back();
@@ -153,17 +161,18 @@ private:
         if (const auto at = ahead(fits, is_snap)) {
             return play(*at);
         }
-        // The host meters for longer than the recorded one did.
-        return ahead(is_snap) ? recall(fits).value_or(Answer{}) : std::optional<Answer>{};
+        // This host measures the light for longer than the recorded one did, so repeat a picture.
+        return ahead(is_snap) ? find_answered(fits).value_or(replay::Answer{})
+                              : std::optional<replay::Answer>{};
     }
 
-    std::optional<Answer> snap()
+    std::optional<replay::Answer> snap()
     {
         // Until its picture has been read, a host that asks again gets the same one.
         if (ram_.is_whole() && !is_read_) {
             return filled_;
         }
-        std::optional<Answer> answer;
+        std::optional<replay::Answer> answer;
         for (auto at = ahead(is_snap); at; at = ram_.is_whole() ? std::nullopt : ahead(is_snap)) {
             answer = filled_ = play(*at);
             ram_ = {};
@@ -173,7 +182,7 @@ private:
         return answer;
     }
 
-    std::optional<Answer> load(ByteView command)
+    std::optional<replay::Answer> load(ByteView command)
     {
         const auto fits = [&](const Transaction& transaction) {
             return std::ranges::equal(transaction.command, command);
@@ -185,10 +194,10 @@ private:
             }
         }
         const auto at = ahead(fits);
-        return at ? play(*at) : recall(fits);
+        return at ? play(*at) : find_answered(fits);
     }
 
-    std::optional<Answer> read(const RowRead& wanted, int baud)
+    std::optional<replay::Answer> read(const RowRead& wanted, int baud)
     {
         // Up to the next picture: the recorded host may have loaded this one again.
         const auto is_other = [](const Transaction& transaction) {
@@ -223,22 +232,23 @@ private:
     bool is_listening_ = false;
     RecordedRam ram_;
     /// The reply to the command that took the picture in RAM, and whether that has been read.
-    Answer filled_;
+    replay::Answer filled_;
     bool is_read_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Replayer> make_replayer(RecordedConnection& tape)
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded)
 {
-    // A probe greets any device, but only a camera that has answered is asked its version.
-    const auto has = [&](const legacy::Request& request) {
-        return std::ranges::any_of(tape.exchanges,
-                                   [&](const Exchange& one) { return one.is(request.command, 0); });
+    // A probe pings any device, but only a Dimera is then sent the version query or the line test.
+    const auto has = [&](const Request& request) {
+        return std::ranges::any_of(recorded.exchanges, [&](const replay::RecordedExchange& one) {
+            return one.is(request.command, 0);
+        });
     };
-    return has(legacy::modem_check()) && (has(legacy::get_version()) || has(legacy::line_test()))
-               ? std::make_unique<DimeraReplayer>(tape)
+    return has(modem_check()) && (has(get_version()) || has(line_test()))
+               ? std::make_unique<DimeraReplayer>(recorded)
                : nullptr;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::legacy

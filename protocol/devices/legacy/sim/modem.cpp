@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/legacy/sim/simulator.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::legacy {
 namespace {
 
 class Modem final : public Device {
@@ -28,4 +28,4 @@ std::unique_ptr<Device> make_modem(Port& port)
     return std::make_unique<Modem>(port);
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::legacy

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace serialcam::sim {
+namespace serialcam::sim::legacy {
 namespace {
 
 using Response = std::array<std::uint8_t, 256>;
@@ -141,4 +141,4 @@ Bytes DimeraSensor::grey(const FrameSpec& frame, int zoom, int row, int column) 
     return codes;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::legacy

@@ -4,7 +4,7 @@
 #include "protocol/sim/options.hpp"
 #include "protocol/sim/test_card.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::legacy {
 
 /// What a Dimera sees: the test card or a JPEG file, in a light that the exposure has to suit.
 class DimeraSensor {
@@ -36,4 +36,4 @@ private:
     std::optional<Scene> file_;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::legacy

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace serialcam::sim {
+namespace serialcam::sim::legacy {
 namespace {
 
 constexpr int ram_rows = 504;
@@ -322,6 +322,14 @@ private:
     int ram_width_ = 0;
 };
 
+std::unique_ptr<Device> make_dimera(Port& port, Options& options)
+{
+    if (options.flag("modem")) {
+        return make_modem(port);
+    }
+    return std::make_unique<Dimera>(port, options);
+}
+
 }  // namespace
 
 std::size_t dimera_command_length(std::uint8_t opcode)
@@ -334,12 +342,9 @@ std::size_t dimera_command_length(std::uint8_t opcode)
     return found == lengths.end() ? 0 : found->second;
 }
 
-std::unique_ptr<Device> make_dimera(Port& port, Options& options)
+Models models()
 {
-    if (options.flag("modem")) {
-        return make_modem(port);
-    }
-    return std::make_unique<Dimera>(port, options);
+    return {{"dimera", make_dimera}};
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::legacy

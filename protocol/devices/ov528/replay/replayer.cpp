@@ -15,14 +15,14 @@ bool is_like(ByteView bytes, const Frame& like, std::size_t values)
            starts_with(bytes, ByteView{like}.first(like.size() - values));
 }
 
-bool takes_snapshot(const sim::Exchange& exchange)
+bool takes_snapshot(const replay::RecordedExchange& exchange)
 {
     return is_like(exchange.question, take_snapshot(Encoding::jpeg), 4);
 }
 
-class Ov528Replayer final : public sim::Replayer {
+class Ov528Replayer final : public replay::Replayer {
 public:
-    explicit Ov528Replayer(sim::RecordedConnection& tape) : Replayer{tape} {}
+    explicit Ov528Replayer(replay::RecordedConnection& recorded) : Replayer{recorded} {}
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override
     {
@@ -32,7 +32,7 @@ public:
         return Replayer::command_length(input);
     }
 
-    std::optional<sim::Answer> answer(ByteView command, int baud) override
+    std::optional<replay::Answer> answer(ByteView command, int baud) override
     {
         const bool is_fetching = is_like(command, end_packages(), 2) ||
                                  is_like(command, acknowledge_raw(), 0) ||
@@ -40,21 +40,26 @@ public:
         if (!is_fetching) {
             return Replayer::answer(command, baud);
         }
-        // A host that asks once more than the recorded one must not be given the next picture's.
-        const auto fits = [&](const sim::Exchange& one) { return one.is(command, baud); };
-        if (const auto at = tape().find(fits, takes_snapshot)) {
-            return tape().play(*at);
+        // Search only within the current picture. A host that repeats a request more often than the
+        // recorded one did must not get a package of the next picture.
+        const auto fits = [&](const replay::RecordedExchange& one) {
+            return one.is(command, baud);
+        };
+        if (const auto at = recorded().find(fits, takes_snapshot)) {
+            return recorded().play(*at);
         }
-        for (auto at = tape().next; at > 0 && !takes_snapshot(tape().exchanges[at - 1]); --at) {
-            if (fits(tape().exchanges[at - 1]) && tape().next < tape().exchanges.size()) {
-                return tape().play(at - 1);
+        for (auto at = recorded().next; at > 0 && !takes_snapshot(recorded().exchanges[at - 1]);
+             --at) {
+            if (fits(recorded().exchanges[at - 1]) &&
+                recorded().next < recorded().exchanges.size()) {
+                return recorded().play(at - 1);
             }
         }
-        return tape().find(takes_snapshot) ? std::optional{sim::Answer{}} : std::nullopt;
+        return recorded().find(takes_snapshot) ? std::optional{replay::Answer{}} : std::nullopt;
     }
 
 protected:
-    [[nodiscard]] bool carries_picture(const sim::Exchange& exchange) const override
+    [[nodiscard]] bool carries_picture(const replay::RecordedExchange& exchange) const override
     {
         return takes_snapshot(exchange);
     }
@@ -62,13 +67,14 @@ protected:
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape)
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded)
 {
-    // A probe sends Syncs to any kind of device, and goes on only with this one.
-    const bool is_ours = std::ranges::any_of(tape.exchanges, [](const sim::Exchange& one) {
-        return is_like(one.question, set_package_size(0), 3);
-    });
-    return is_ours ? std::make_unique<Ov528Replayer>(tape) : nullptr;
+    // A probe sends Syncs to any device, but only an OV528 camera is sent a package size.
+    const bool is_ours =
+        std::ranges::any_of(recorded.exchanges, [](const replay::RecordedExchange& one) {
+            return is_like(one.question, set_package_size(0), 3);
+        });
+    return is_ours ? std::make_unique<Ov528Replayer>(recorded) : nullptr;
 }
 
 }  // namespace serialcam::ov528

@@ -5,6 +5,7 @@
 
 namespace serialcam::ov528 {
 
-std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape);
+/// Returns null if `recorded` is not a connection to an OV528 camera.
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded);
 
 }  // namespace serialcam::ov528

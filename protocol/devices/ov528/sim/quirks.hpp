@@ -3,7 +3,7 @@
 
 #include "protocol/sim/options.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ov528 {
 
 /// The ways in which a simulated OV528 camera departs from a typical one.
 struct Ov528Quirks {
@@ -44,4 +44,4 @@ struct Ov528Quirks {
     bool ignores_unknown;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ov528

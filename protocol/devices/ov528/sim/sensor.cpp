@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::sim::ov528 {
 
 Ov528Sensor::Ov528Sensor(Options& options, Ov528Model model)
     : model_{model}, small_height_{options.number(
@@ -65,4 +65,4 @@ Bytes Ov528Sensor::expose(const ImageSettings& image, Duration time, bool is_set
     return pixels;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ov528

@@ -4,7 +4,7 @@
 #include "protocol/sim/options.hpp"
 #include "protocol/sim/test_card.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ov528 {
 
 enum class Ov528Model { c328, ucam_iii, grove };
 
@@ -36,4 +36,4 @@ private:
     int count_ = 0;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ov528

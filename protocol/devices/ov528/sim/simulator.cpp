@@ -8,7 +8,7 @@
 #include <numeric>
 #include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::sim::ov528 {
 namespace {
 
 using Recovery = Ov528Quirks::Recovery;
@@ -319,8 +319,6 @@ private:
     } state_;
 };
 
-}  // namespace
-
 std::unique_ptr<Device> make_c328(Port& port, Options& options)
 {
     return std::make_unique<Ov528Module>(Ov528Model::c328, port, options);
@@ -336,4 +334,11 @@ std::unique_ptr<Device> make_grove(Port& port, Options& options)
     return std::make_unique<Ov528Module>(Ov528Model::grove, port, options);
 }
 
-}  // namespace serialcam::sim
+}  // namespace
+
+Models models()
+{
+    return {{"c328", make_c328}, {"ucam-iii", make_ucam_iii}, {"grove", make_grove}};
+}
+
+}  // namespace serialcam::sim::ov528

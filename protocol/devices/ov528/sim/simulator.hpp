@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "protocol/sim/port.hpp"
+#include "protocol/sim/models.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ov528 {
 
-std::unique_ptr<Device> make_c328(Port& port, Options& options);
-std::unique_ptr<Device> make_ucam_iii(Port& port, Options& options);
-std::unique_ptr<Device> make_grove(Port& port, Options& options);
+Models models();
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ov528

@@ -12,7 +12,7 @@
 namespace serialcam::ptc {
 namespace {
 
-using sim::Answer;
+using replay::Answer;
 
 /// One camera of a recording. It follows its transcript while the host does, and otherwise answers
 /// from what the transcript shows of the camera and its pictures.
@@ -32,12 +32,12 @@ public:
         if (has_failed()) {
             return std::nullopt;
         }
-        if (kind == Kind::greeting ||
+        if (kind == Kind::ping ||
             (kind == Kind::length && follows_version_query && !is_next(command))) {
-            return greet(command, baud);
+            return ping(command, baud);
         }
-        if (kind == Kind::length && is_next(command) && entries_[next_].kind == Kind::greeting) {
-            return greet(command, baud);
+        if (kind == Kind::length && is_next(command) && entries_[next_].kind == Kind::ping) {
+            return ping(command, baud);
         }
         rate_ = command[2] == code::port || command[2] == code::restart ? 0 : baud;
         if (kind == Kind::freeze) {
@@ -49,7 +49,8 @@ public:
         if (const auto at = find_before_picture(command)) {
             return play(*at);
         }
-        return kind == Kind::length ? length(command) : recall(command).value_or(refusal(command));
+        return kind == Kind::length ? length(command)
+                                    : recorded_reply(command).value_or(refusal(command));
     }
 
     [[nodiscard]] bool is_exhausted() const { return !next_whole() && !has_undelivered_picture(); }
@@ -83,7 +84,7 @@ private:
     /// Whether the recorded camera has said its last, and then failed.
     [[nodiscard]] bool has_failed() const
     {
-        return !find_entry([](const Entry& entry) { return !entry.answer.pieces.empty(); }) &&
+        return !find_entry([](const Entry& entry) { return !entry.answer.chunks.empty(); }) &&
                (is_silent_ || (ends_in_loss_ && next_ == entries_.size()));
     }
 
@@ -91,7 +92,7 @@ private:
     [[nodiscard]] std::optional<std::size_t> find_before_picture(ByteView command) const
     {
         const auto fits = [&](const Entry& entry) {
-            return std::ranges::equal(entry.command, command) && entry.kind != Kind::greeting;
+            return std::ranges::equal(entry.command, command) && entry.kind != Kind::ping;
         };
         const auto at = find_entry([&](const Entry& entry) {
             return fits(entry) || entry.kind == Kind::freeze || entry.kind == Kind::read;
@@ -102,12 +103,14 @@ private:
     Answer play(std::size_t at)
     {
         next_ = at + 1;
-        is_silent_ = entries_[at].answer.pieces.empty();
+        is_silent_ = entries_[at].answer.chunks.empty();
         return entries_[at].answer;
     }
 
-    /// The good reply to a command like this that came last, or else the first that is to come.
-    [[nodiscard]] std::optional<Answer> recall(const std::function<bool(const Entry&)>& fits) const
+    /// The latest successful reply among the past entries that `fits` accepts, or else the first
+    /// among those to come.
+    [[nodiscard]] std::optional<Answer>
+    recorded_reply(const std::function<bool(const Entry&)>& fits) const
     {
         std::optional<Answer> found;
         for (std::size_t at = 0; at < entries_.size() && (at < next_ || !found); ++at) {
@@ -118,17 +121,18 @@ private:
         return found;
     }
 
-    [[nodiscard]] std::optional<Answer> recall(ByteView command) const
+    [[nodiscard]] std::optional<Answer> recorded_reply(ByteView command) const
     {
-        return recall(
+        return recorded_reply(
             [&](const Entry& entry) { return std::ranges::equal(entry.command, command); });
     }
 
     /// How long the link and the camera take over a quick question.
     [[nodiscard]] Duration delay() const
     {
-        const auto known = recall([](const Entry& entry) { return entry.kind == Kind::length; });
-        return known ? known->pieces.front().after : 0s;
+        const auto known =
+            recorded_reply([](const Entry& entry) { return entry.kind == Kind::length; });
+        return known ? known->chunks.front().after : 0s;
     }
 
     [[nodiscard]] Answer refusal(ByteView command) const
@@ -141,7 +145,7 @@ private:
                                 delay(), 0);
     }
 
-    Answer greet(ByteView command, int baud)
+    Answer ping(ByteView command, int baud)
     {
         const auto coming =
             find_entry([](const Entry& entry) { return entry.success.has_value(); });
@@ -154,15 +158,15 @@ private:
         }
         const bool is_version = command[2] == code::version;
         if (is_version && is_next(get_length(Address{command[1]})) &&
-            entries_[next_].kind == Kind::greeting && recall(command)) {
+            entries_[next_].kind == Kind::ping && recorded_reply(command)) {
             ++next_;
-            return greet(command, baud);
+            return ping(command, baud);
         }
         if (is_version) {
-            is_silent_ = is_silent_ && !recall(command);
-            return recall(command).value_or(Answer{});
+            is_silent_ = is_silent_ && !recorded_reply(command);
+            return recorded_reply(command).value_or(Answer{});
         }
-        const bool tells_version = recall(get_version(Address{command[1]})).has_value();
+        const bool tells_version = recorded_reply(get_version(Address{command[1]})).has_value();
         return is_silent_ && tells_version ? Answer{} : length(command, false);
     }
 
@@ -194,8 +198,9 @@ private:
 
     std::optional<Answer> freeze(ByteView command)
     {
-        if (auto again = recall(command); again && repeat_count_ < repeat_limit &&
-                                          (has_undelivered_picture() || ends_with_repeat())) {
+        if (auto again = recorded_reply(command);
+            again && repeat_count_ < repeat_limit &&
+            (has_undelivered_picture() || ends_with_repeat())) {
             enter(current_);
             return again;
         }
@@ -219,7 +224,7 @@ private:
                 enter(entries_[*at].exposure);
             }
         }
-        const auto recorded = recall([&](const Entry& entry) {
+        const auto recorded = recorded_reply([&](const Entry& entry) {
             return entry.exposure == current_ && std::ranges::equal(entry.command, command) &&
                    big_endian(ByteView{entry.success->bytes()}.subspan(5).first(
                        std::min<std::size_t>(4, entry.success->bytes().size() - 5))) ==
@@ -311,10 +316,11 @@ private:
     std::set<const Entry*> played_;
 };
 
-class PtcReplayer final : public sim::Replayer {
+class PtcReplayer final : public replay::Replayer {
 public:
-    PtcReplayer(sim::RecordedConnection& tape, std::map<std::uint8_t, CameraReplayer> cameras)
-        : Replayer{tape}, cameras_{std::move(cameras)}
+    PtcReplayer(replay::RecordedConnection& recorded,
+                std::map<std::uint8_t, CameraReplayer> cameras)
+        : Replayer{recorded}, cameras_{std::move(cameras)}
     {
     }
 
@@ -348,13 +354,13 @@ private:
 
 }  // namespace
 
-std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape)
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded)
 {
     std::map<std::uint8_t, CameraReplayer> cameras;
-    for (auto& [address, transcript] : transcripts_in(tape)) {
-        cameras.try_emplace(address, std::move(transcript), tape.loss.has_value());
+    for (auto& [address, transcript] : transcripts_in(recorded)) {
+        cameras.try_emplace(address, std::move(transcript), recorded.loss.has_value());
     }
-    return cameras.empty() ? nullptr : std::make_unique<PtcReplayer>(tape, std::move(cameras));
+    return cameras.empty() ? nullptr : std::make_unique<PtcReplayer>(recorded, std::move(cameras));
 }
 
 }  // namespace serialcam::ptc

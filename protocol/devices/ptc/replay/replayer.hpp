@@ -5,7 +5,7 @@
 
 namespace serialcam::ptc {
 
-/// Plays the PTC cameras of a recording. Returns null if none has answered in it.
-std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape);
+/// Returns null if no PTC camera answered in `recorded`.
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded);
 
 }  // namespace serialcam::ptc

@@ -30,7 +30,7 @@ void move_answer_bytes(Entry& from, std::size_t count, Entry* to)
     if (to != nullptr) {
         to->answer.append(from.answer.part(0, count), from.time - to->time);
     }
-    from.answer.pieces = from.answer.part(count, SIZE_MAX).pieces;
+    from.answer.chunks = from.answer.part(count, SIZE_MAX).chunks;
 }
 
 /// The turn among `waiting`, whose last is the present one, that a reply belongs to.
@@ -41,7 +41,7 @@ Entry* owner_of(ByteView bytes, const std::vector<Entry*>& waiting)
         // Replies come in order, but a greeting that a wrong rate garbled gets none.
         if (opens_reply(bytes, entry->command) &&
             waiting.back()->time < entry->time + latest_reply &&
-            (owner == nullptr || entry->kind == Kind::greeting)) {
+            (owner == nullptr || entry->kind == Kind::ping)) {
             owner = entry;
         }
     }
@@ -68,7 +68,7 @@ void give_replies_to_their_commands(std::vector<Entry>& entries)
             if (owner != nullptr && heard.what == ScanResult::What::nothing &&
                 following != entries.end() && following->command[2] != code::version) {
                 // The next command was sent in the middle of this reply.
-                sim::Answer rest;
+                replay::Answer rest;
                 rest.append(entry->answer, entry->time - following->time);
                 rest.append(following->answer);
                 following->answer = rest;
@@ -134,18 +134,17 @@ void thin_out_searches(std::vector<Entry>& entries)
     int rate = answered != entries.rend() ? answered->baud : 0;
     std::vector<Entry> kept;
     for (auto& entry : std::views::reverse(entries)) {
-        if (entry.kind != Kind::greeting && entry.success) {
+        if (entry.kind != Kind::ping && entry.success) {
             rate = entry.baud;
         }
-        if (entry.kind != Kind::greeting || entry.baud == rate || entry.answer.loss) {
+        if (entry.kind != Kind::ping || entry.baud == rate || entry.answer.loss) {
             kept.push_back(std::move(entry));
         }
     }
     entries.clear();
     int allowed = silences_kept / 2;
     for (auto& entry : std::views::reverse(kept)) {
-        const bool is_silence =
-            entry.kind == Kind::greeting && !entry.success && !entry.answer.loss;
+        const bool is_silence = entry.kind == Kind::ping && !entry.success && !entry.answer.loss;
         allowed = is_silence ? allowed - 1 : silences_kept;
         if (allowed >= 0) {
             entries.push_back(std::move(entry));
@@ -167,7 +166,7 @@ Entry::Kind kind_of(ByteView command)
 {
     switch (command[2]) {
     case code::version:
-        return Kind::greeting;
+        return Kind::ping;
     case code::frame_control:
         return command.size() == 5 && command[4] == 0 ? Kind::freeze : Kind::other;
     case code::frame_length:
@@ -194,9 +193,10 @@ bool Exposure::has(std::size_t start, std::size_t count) const
                                                        std::optional<std::uint8_t>{}) == 0));
 }
 
-Transcript::Transcript(const sim::RecordedConnection& tape, std::uint8_t address) : exposures(1)
+Transcript::Transcript(const replay::RecordedConnection& recorded, std::uint8_t address)
+    : exposures(1)
 {
-    for (const auto& [question, time, baud, answer] : tape.exchanges) {
+    for (const auto& [question, time, baud, answer] : recorded.exchanges) {
         if (const auto length = command_length(question); length >= 4) {
             const auto command = ByteView{question}.first(length);
             auto kind = kind_of(command);
@@ -205,7 +205,7 @@ Transcript::Transcript(const sim::RecordedConnection& tape, std::uint8_t address
                 entries.back().command[2] == code::version &&
                 Time{time} < entries.back().time + 80ms &&
                 entries.back().answer.bytes().size() <= 4) {
-                kind = Kind::greeting;
+                kind = Kind::ping;
             }
             entries.push_back({{command.begin(), command.end()}, kind, Time{time}, baud, answer});
         } else if (!entries.empty() && entries.back().baud == baud) {
@@ -226,12 +226,12 @@ Transcript::Transcript(const sim::RecordedConnection& tape, std::uint8_t address
     thin_out_searches(entries);
 }
 
-std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection& tape)
+std::map<std::uint8_t, Transcript> transcripts_in(const replay::RecordedConnection& recorded)
 {
     // Only an address that a reply names is worth a transcript; a sweep asks them all.
     std::set<std::uint8_t> asked;
     std::set<std::uint8_t> heard;
-    for (const auto& exchange : tape.exchanges) {
+    for (const auto& exchange : recorded.exchanges) {
         if (command_length(exchange.question) >= 4) {
             asked.insert(exchange.question[1]);
         }
@@ -247,7 +247,7 @@ std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection&
         if (!heard.contains(address)) {
             continue;
         }
-        if (Transcript transcript{tape, address}; transcript.is_present) {
+        if (Transcript transcript{recorded, address}; transcript.is_present) {
             transcripts.emplace(address, std::move(transcript));
         }
     }

@@ -10,17 +10,17 @@ namespace serialcam::ptc {
 
 /// One recorded command, with its own answer.
 struct Entry {
-    enum class Kind { greeting, freeze, length, read, other };
+    enum class Kind { ping, freeze, length, read, other };
 
     Bytes command{};
     Kind kind = Kind::other;
     Time time{};
     int baud = 0;
-    /// All that came, with any damage, and what the camera said unasked.
-    sim::Answer answer{};
+    /// Everything that was received, including damaged bytes and what the camera sent unasked.
+    replay::Answer answer{};
     /// The reply alone, if it came and reported success.
-    std::optional<sim::Answer> success{};
-    /// How many freezes there have been, up to and with this turn.
+    std::optional<replay::Answer> success{};
+    /// The index in Transcript::exposures: the number of freezes up to and including this entry.
     std::size_t exposure = 0;
     /// Of a read: whether its data came with the right count.
     bool is_intact = false;
@@ -39,7 +39,7 @@ struct Exposure {
 
 /// What one camera of a recording was asked, and what it answered.
 struct Transcript {
-    Transcript(const sim::RecordedConnection& tape, std::uint8_t address);
+    Transcript(const replay::RecordedConnection& recorded, std::uint8_t address);
 
     std::vector<Entry> entries;
     /// The first is for the time before any freeze.
@@ -48,8 +48,8 @@ struct Transcript {
     bool is_present = false;
 };
 
-/// Those of the cameras that answered, by their addresses.
-std::map<std::uint8_t, Transcript> transcripts_in(const sim::RecordedConnection& tape);
+/// The transcripts of the cameras that answered, by address.
+std::map<std::uint8_t, Transcript> transcripts_in(const replay::RecordedConnection& recorded);
 
 /// The length of the command that `input` starts with: 1 for junk, and 0 while more is needed.
 std::size_t command_length(ByteView input);

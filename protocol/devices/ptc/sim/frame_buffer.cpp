@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 namespace {
 
 using Stuck = PtcTraits::Stuck;
@@ -146,4 +146,4 @@ void PtcFrameBuffer::read(ByteView arguments, ByteView inserted)
     callbacks_.reply({0x32, 0, 0}, traits_.own_time(delay * 10us));
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

@@ -5,7 +5,7 @@
 #include "protocol/image/picture.hpp"
 #include "protocol/sim/port.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 
 /// A simulated PTC camera's frame buffer, and the three commands that work on it.
 class PtcFrameBuffer {
@@ -54,4 +54,4 @@ private:
     } state_;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/sim/later_firmware.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 namespace {
 
 PtcSensor::Window window_in(ByteView fields)
@@ -88,4 +88,4 @@ std::optional<Bytes> PtcLaterFirmware::run(std::uint8_t opcode, ByteView data,
     return std::nullopt;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

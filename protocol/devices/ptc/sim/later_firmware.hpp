@@ -4,7 +4,7 @@
 #include "protocol/devices/ptc/sim/sensor.hpp"
 #include "protocol/sim/port.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 
 /// The commands that later Putal and Spinel firmware adds. All that they set is taken to be in
 /// flash, but for the choice of grey.
@@ -35,4 +35,4 @@ private:
                                   Bytes{128, 128, 128, 128, 128, 0, 0, 0, 128, 0}};
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 namespace {
 
 struct Mode {
@@ -168,4 +168,4 @@ Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled,
     return jpeg;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

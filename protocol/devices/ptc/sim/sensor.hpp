@@ -4,7 +4,7 @@
 #include "protocol/devices/ptc/sim/traits.hpp"
 #include "protocol/sim/test_card.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 
 /// The picture-making half of a simulated PTC camera.
 class PtcSensor {
@@ -49,4 +49,4 @@ private:
     int count_ = 0;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 namespace {
 
 using enum PtcVariant;
@@ -368,4 +368,4 @@ Models models()
             {"spinel-3mp", make_ptc<spinel>}};
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

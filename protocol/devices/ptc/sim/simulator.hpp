@@ -3,8 +3,8 @@
 
 #include "protocol/sim/models.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 
 Models models();
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

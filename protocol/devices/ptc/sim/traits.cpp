@@ -3,7 +3,7 @@
 
 #include <map>
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 
 PtcTraits::PtcTraits(PtcVariant model, Options& options) : variant{model}
 {
@@ -80,4 +80,4 @@ int PtcTraits::rate_of(ByteView code)
     return found == rates.end() ? 0 : found->second;
 }
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

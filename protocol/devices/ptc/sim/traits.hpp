@@ -4,7 +4,7 @@
 #include "protocol/image/picture.hpp"
 #include "protocol/sim/options.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::ptc {
 
 enum class PtcVariant { vc0706, ptc06, ptc1m3, linksprite, spinel };
 
@@ -68,4 +68,4 @@ struct PtcTraits {
     int stuck_after;
 };
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::ptc

@@ -3,18 +3,19 @@
 
 namespace serialcam::serialjpeg {
 
-std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape)
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded)
 {
-    // Requests and their pictures suit the plain stand-in. But a host that only listens never
-    // shows that it wants more than there is, so the tape itself has to end.
-    if (!tape.exchanges.empty() || tape.opening.pieces.empty()) {
+    // A recording with requests needs only the plain Replayer. But a host that only listens never
+    // asks for more than was recorded, so its replay ends with a lost link 1 s after the last byte.
+    if (!recorded.exchanges.empty() || recorded.opening.chunks.empty()) {
         return nullptr;
     }
-    if (!tape.opening.loss) {
-        const auto& last = tape.opening.pieces.back();
-        tape.opening.loss.emplace(last.after + last.length + 1s, "the recording host closed it.");
+    if (!recorded.opening.loss) {
+        const auto& last = recorded.opening.chunks.back();
+        recorded.opening.loss.emplace(last.after + last.length + 1s,
+                                      "the recording host closed it.");
     }
-    return std::make_unique<sim::Replayer>(tape);
+    return std::make_unique<replay::Replayer>(recorded);
 }
 
 }  // namespace serialcam::serialjpeg

@@ -5,6 +5,6 @@
 
 namespace serialcam::serialjpeg {
 
-std::unique_ptr<sim::Replayer> make_replayer(sim::RecordedConnection& tape);
+std::unique_ptr<replay::Replayer> make_replayer(replay::RecordedConnection& recorded);
 
 }  // namespace serialcam::serialjpeg

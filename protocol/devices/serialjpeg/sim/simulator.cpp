@@ -7,7 +7,7 @@
 
 #include <glib.h>
 
-namespace serialcam::sim {
+namespace serialcam::sim::serialjpeg {
 namespace {
 
 std::string word_of(std::size_t number)
@@ -261,11 +261,16 @@ private:
     bool is_ready_ = false;
 };
 
-}  // namespace
-
 std::unique_ptr<Device> make_jpeg_stream(Port& port, Options& options)
 {
     return std::make_unique<JpegBoard>(port, options);
 }
 
-}  // namespace serialcam::sim
+}  // namespace
+
+Models models()
+{
+    return {{"jpeg-stream", make_jpeg_stream}};
+}
+
+}  // namespace serialcam::sim::serialjpeg

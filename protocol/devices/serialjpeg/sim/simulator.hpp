@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "protocol/sim/port.hpp"
+#include "protocol/sim/models.hpp"
 
-namespace serialcam::sim {
+namespace serialcam::sim::serialjpeg {
 
-std::unique_ptr<Device> make_jpeg_stream(Port& port, Options& options);
+Models models();
 
-}  // namespace serialcam::sim
+}  // namespace serialcam::sim::serialjpeg

@@ -73,7 +73,7 @@ TEST(ArducamBoards, AStreamThatBringsNothingGivesWayToSinglePictures)
     EXPECT_EQ(rig.context.remedies.text(), "no-picture: single-pictures");
 }
 
-TEST(ArducamBoards, EachGreetingShowsARestartAndAMissingCamera)
+TEST(ArducamBoards, EachBannerShowsARestartAndAMissingCamera)
 {
     for (const auto& board : std::span{boards}.first(5)) {
         SCOPED_TRACE(board);

@@ -145,7 +145,7 @@ TEST(Dc190Driver, SettingsKeptInStandbyJoinLaterOnesInTableOrder)
               (Packets{"B1 01 00 00", "C1 03 00 00", "13 02 00 00", "2C 01 00 00"}));
 }
 
-TEST(Dc190Driver, ZoomWaitsForTheThaw)
+TEST(Dc190Driver, ZoomWaitsUntilUnfrozen)
 {
     Dc190Fixture fixture;
     fixture.press("freeze");
@@ -184,7 +184,7 @@ TEST(Dc190Driver, PowerOffNeedsNoReplyAndKeepsLaterSettings)
     }
 }
 
-TEST(Dc190Driver, ASettingThatIsMisquotedIsSentAgain)
+TEST(Dc190Driver, ASettingWhoseReplyHasOtherValuesIsSentAgain)
 {
     // Damage to the rest of a reply is silence or IGNORE, which take longer.
     Dc190Fixture fixture{"flip=60"};
@@ -211,7 +211,7 @@ TEST(Dc190Driver, IgnoreIsTriedFourTimesAndNakOnce)
     EXPECT_EQ(fixture.rig.settings.number("volume"), 8);
 }
 
-TEST(Dc190Driver, IgnoreIsOutwaitedDuringAutofocusAndWhileALensMoves)
+TEST(Dc190Driver, IgnoreIsNotCountedDuringAutofocusAndWhileALensMoves)
 {
     Dc190Fixture fixture{"autofocus=8000&one-move=1"};
     fixture.run("autofocus");

@@ -20,22 +20,22 @@ Captured capture_from(const std::string& device, const std::string& values, std:
 {
     Rig rig{legacy::device_type(), "dimera", values};
     rig.settings.set("device", device);
-    Captured take;
-    for (bool is_open = false; take.pictures.size() < count && take.losses < 3;) {
+    Captured captured;
+    for (bool is_open = false; captured.pictures.size() < count && captured.losses < 3;) {
         try {
             if (!std::exchange(is_open, true)) {
                 rig.open();
                 rig.camera().configure(rig.camera().formats().back());
             }
-            take.pictures.push_back(rig.camera().capture(true).value().data);
+            captured.pictures.push_back(rig.camera().capture(true).value().data);
         } catch (const Error& error) {
             EXPECT_FALSE(error.is_permanent()) << error.what();
-            take.losses += error.kind() == Error::Kind::damaged ? 0 : 1;
+            captured.losses += error.kind() == Error::Kind::damaged ? 0 : 1;
             is_open = error.kind() == Error::Kind::damaged;
         }
     }
-    take.retries = rig.context.counters.retries;
-    return take;
+    captured.retries = rig.context.counters.retries;
+    return captured;
 }
 
 TEST(LegacyReplay, GivesTheRecordedPicturesWithTheRecordedDamage)

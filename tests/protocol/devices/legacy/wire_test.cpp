@@ -124,7 +124,7 @@ TEST(LegacyWire, AnySplitOfAStreamGivesTheSameReply)
     });
 }
 
-TEST(LegacyWire, AMarkIsLearntOnlyFromTwoWholeAnswersRunning)
+TEST(LegacyWire, AMarkerIsLearntOnlyFromTwoWholeAnswersRunning)
 {
     EXPECT_FALSE(MarkerQuery::learn(get_identity(), hex("21 00 10 02 21 00 10 02 11")));
     EXPECT_FALSE(MarkerQuery::learn(get_identity(), hex("21 00 10 02 11 07 21 00 10 02 11 07")));

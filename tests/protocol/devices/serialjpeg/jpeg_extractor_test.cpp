@@ -70,7 +70,7 @@ Texts pictures_in(const std::string& stream, std::size_t stride = 100,
     return pictures;
 }
 
-TEST(JpegFinder, FindsEveryFramingInOneStreamHoweverItIsSplit)
+TEST(JpegExtractor, FindsEveryFramingInOneStreamHoweverItIsSplit)
 {
     const auto spaced = [](const std::string& jpeg) { return to_hex(as_bytes(jpeg)); };
     const std::vector<std::function<std::string(const std::string&)>> framings{
@@ -112,7 +112,7 @@ TEST(JpegFinder, FindsEveryFramingInOneStreamHoweverItIsSplit)
     EXPECT_EQ(pictures_in(stream, 100, "hex").size(), 4U);
 }
 
-TEST(JpegFinder, APictureCutAnywhereCostsOnlyItself)
+TEST(JpegExtractor, APictureCutAnywhereCostsOnlyItself)
 {
     const Texts others{with_thumbnail(card(2)), card(3)};
     for (const auto& victim : {card(1), with_thumbnail(card(1))}) {
@@ -127,7 +127,7 @@ TEST(JpegFinder, APictureCutAnywhereCostsOnlyItself)
     }
 }
 
-TEST(JpegFinder, AnAnnouncedLengthCatchesALostByteThatStillDecodes)
+TEST(JpegExtractor, AnAnnouncedLengthCatchesALostByteThatStillDecodes)
 {
     const auto good = card(1);
     const auto victim = card(2);
@@ -151,7 +151,7 @@ TEST(JpegFinder, AnAnnouncedLengthCatchesALostByteThatStillDecodes)
     EXPECT_GT(decodable, 0);
 }
 
-TEST(JpegFinder, AFirstPictureThatHasLostAFewBytesIsDropped)
+TEST(JpegExtractor, AFirstPictureThatHasLostAFewBytesIsDropped)
 {
     const auto good = card(1);
     const auto whole = number32(good.size()) + good;
@@ -163,7 +163,7 @@ TEST(JpegFinder, AFirstPictureThatHasLostAFewBytesIsDropped)
     }
 }
 
-TEST(JpegFinder, APartOfALengthIsNotTakenForIt)
+TEST(JpegExtractor, APartOfALengthIsNotTakenForIt)
 {
     // The middle two bytes, read the other way round, are 2304.
     EXPECT_EQ(LengthCheck::excess_of(hex("AA 55 01 09 00 00"), 2304), 1);
@@ -171,7 +171,7 @@ TEST(JpegFinder, APartOfALengthIsNotTakenForIt)
     EXPECT_EQ(LengthCheck::excess_of(as_bytes("frame 7, 2305 bytes\n"), 2304), 1);
 }
 
-TEST(JpegFinder, LengthsThatCountPaddingOrAHeaderCostNothing)
+TEST(JpegExtractor, LengthsThatCountPaddingOrAHeaderCostNothing)
 {
     std::mt19937 random{1};
     std::array<std::string, 3> streams;
@@ -187,7 +187,7 @@ TEST(JpegFinder, LengthsThatCountPaddingOrAHeaderCostNothing)
     }
 }
 
-TEST(JpegFinder, EndlessJunkAndStartMarkersTakeBoundedMemory)
+TEST(JpegExtractor, EndlessJunkAndStartMarkersTakeBoundedMemory)
 {
     const auto jpeg = card(1);
     std::mt19937 random{1};
@@ -212,7 +212,7 @@ TEST(JpegFinder, EndlessJunkAndStartMarkersTakeBoundedMemory)
     }
 }
 
-TEST(JpegFinder, APictureThatNeverEndsIsGivenUpAtTheLimit)
+TEST(JpegExtractor, APictureThatNeverEndsIsGivenUpAtTheLimit)
 {
     JpegExtractor extractor{"binary"};
     extractor.feed({as_bytes(card(1).substr(0, 700))});
