@@ -1,27 +1,30 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The picture and the camera's state, which the server pushes through /events.
+//
+// Shows the camera's state, which the server pushes through /events, and fetches each new picture.
+// Also runs the "Take a picture" button, and has controls.js reload the settings.
 
-import { address, loadControls } from "./controls.js";
+import { urlOf, loadControls } from "./controls.js";
 
 const byId = (id) => document.getElementById(id);
 const seconds = () => performance.now() / 1000;
 
 let state = null;
-let heardAt = seconds();
+let stateReceivedAt = seconds();
 let events = null;
 let isReachable = true;
-/** The picture on show, whether another is being fetched, and the last minute's counts of damage. */
-let shown = null;
+/** The number of the picture that the page shows. */
+let shownPicture = null;
 let isFetching = false;
-let counts = [];
+/** The `stats` of the last minute, to tell how many pictures were lost in that time. */
+let recentStats = [];
 
-function say(id, text) {
+function setText(id, text) {
   if (byId(id).textContent !== text) {
     byId(id).textContent = text;
   }
 }
 
-function span(time) {
+function formatDuration(time) {
   if (time < 90) {
     return `${time.toFixed(time < 10 ? 1 : 0)} s`;
   }
@@ -29,12 +32,12 @@ function span(time) {
 }
 
 async function fetchPicture() {
-  if (isFetching || !state.picture || state.picture === shown) {
+  if (isFetching || !state.picture || state.picture === shownPicture) {
     return;
   }
   isFetching = true;
   const { picture, name } = state;
-  const response = await fetch(address("snapshot")).catch(() => null);
+  const response = await fetch(urlOf("snapshot")).catch(() => null);
   const jpeg = response && response.ok && (await response.blob().catch(() => null));
   isFetching = false;
   if (jpeg) {
@@ -44,28 +47,28 @@ async function fetchPicture() {
     image.src = save.href = URL.createObjectURL(jpeg);
     save.download = `${name}-${taken.toLocaleString("sv").replace(/\D/g, "-")}.jpg`;
     image.hidden = save.hidden = false;
-    shown = picture;
-    draw();
+    shownPicture = picture;
+    render();
     fetchPicture();
   }
 }
 
-function health() {
+function healthText() {
   if (!state.connected) {
     return state.problem;
   }
-  const [before, now] = [counts[0].stats, state.stats];
+  const [before, now] = [recentStats[0].stats, state.stats];
   const [dropped, retries] = [now.damaged - before.damaged, now.retries - before.retries];
   const { baud } = state["camera-info"];
-  const pace = state.rate >= 1.5 ? `${Math.round(state.rate)} pictures a second` : `a picture every ${span(1 / state.rate)}`;
+  const rateText = state.rate >= 1.5 ? `${Math.round(state.rate)} pictures a second` : `a picture every ${formatDuration(1 / state.rate)}`;
   const sentences = [];
   if (dropped > 0) {
     sentences.push(`The line is noisy: ${dropped} ${dropped > 1 ? "pictures were" : "picture was"} lost in the last minute. Check the cable and the power.`);
   } else {
-    sentences.push(retries > 0 ? "The line makes some errors, and all were mended." : "The line is clean.");
+    sentences.push(retries > 0 ? "The line has some errors, but retries corrected them all." : "The line is clean.");
   }
   if (state.rate) {
-    sentences.push(baud ? `At ${baud.toLocaleString("en")} baud it brings ${pace}.` : `It brings ${pace}.`);
+    sentences.push(baud ? `At ${baud.toLocaleString("en")} baud, the camera sends ${rateText}.` : `The camera sends ${rateText}.`);
   }
   if (now.reconnects > 0) {
     sentences.push(`The device has been lost and found ${now.reconnects > 1 ? `${now.reconnects} times` : "once"}.`);
@@ -73,21 +76,21 @@ function health() {
   return sentences.join(" ");
 }
 
-function draw() {
+function render() {
   const isLive = isReachable && state.connected;
   const wasFound = Boolean(state["camera-info"] && state["camera-info"].model);
-  const trouble = !isReachable ? "Server unreachable" : wasFound ? "Camera lost" : "Looking for the camera";
-  const waited = seconds() - heardAt;
+  const problem = !isReachable ? "Server unreachable" : wasFound ? "Camera lost" : "Looking for the camera";
+  const stateAge = seconds() - stateReceivedAt;
   document.body.classList.toggle("lost", !isLive);
-  say("status", isLive ? "Live" : trouble);
-  say("health", isReachable ? health() : "The page comes back by itself when the server does.");
-  say("notice", isLive ? "Waiting for the first picture" : `${trouble}. Waiting for it to come back.`);
-  byId("notice").hidden = isLive && shown !== null;
-  say("age", state.picture ? `${state.size.replace("x", " × ")}, taken ${span(state.age + waited)} ago` : "");
-  // The camera tells its progress only in a long transfer. Otherwise the last one's time is the guide.
-  const guess = state.rate < 2 && byId("take").hidden ? 100 * (state["since-arrival"] + waited) * state.rate : 0;
-  const told = state.percent + 100 * Math.min(waited, 0.5) * (state.rate || 0);
-  byId("progress").value = isLive ? Math.min(state.percent === undefined ? guess : told, 100) : 0;
+  setText("status", isLive ? "Live" : problem);
+  setText("health", isReachable ? healthText() : "The page comes back by itself when the server does.");
+  setText("notice", isLive ? "Waiting for the first picture" : `${problem}. Waiting for it to come back.`);
+  byId("notice").hidden = isLive && shownPicture !== null;
+  setText("age", state.picture ? `${state.size.replace("x", " × ")}, taken ${formatDuration(state.age + stateAge)} ago` : "");
+  // The server reports `percent` only in a long transfer. Otherwise, estimate it from the picture rate.
+  const estimated = state.rate < 2 && byId("take").hidden ? 100 * (state["since-arrival"] + stateAge) * state.rate : 0;
+  const reported = state.percent + 100 * Math.min(stateAge, 0.5) * (state.rate || 0);
+  byId("progress").value = isLive ? Math.min(state.percent === undefined ? estimated : reported, 100) : 0;
 }
 
 function listCameras() {
@@ -101,19 +104,19 @@ function listCameras() {
   }));
 }
 
-function hear(event) {
+function onState(event) {
   const last = isReachable ? state : null;
   state = JSON.parse(event.data);
-  heardAt = seconds();
+  stateReceivedAt = seconds();
   isReachable = true;
-  counts = counts.filter((past) => last && past.at > heardAt - 60);
+  recentStats = recentStats.filter((past) => last && past.at > stateReceivedAt - 60);
   if (state.stats) {
-    counts.push({ at: heardAt, stats: state.stats });
+    recentStats.push({ at: stateReceivedAt, stats: state.stats });
   }
   const { model, firmware, device } = state["camera-info"] || {};
   document.title = `${model || state.name} · serialcam`;
-  say("model", model || "serialcam");
-  say("device", [device, firmware].filter(Boolean).join(" · "));
+  setText("model", model || "serialcam");
+  setText("device", [device, firmware].filter(Boolean).join(" · "));
   byId("view").hidden = !state["has-pictures"];
   document.body.classList.toggle("pictureless", !state["has-pictures"]);
   if (!last && state.cameras.length > 1) {
@@ -123,31 +126,32 @@ function hear(event) {
     loadControls();
   }
   fetchPicture();
-  draw();
+  render();
 }
 
-function listen() {
+function openEvents() {
   if (events) {
     events.close();
   }
-  events = new EventSource(address("events"));
-  events.onmessage = hear;
+  events = new EventSource(urlOf("events"));
+  events.onmessage = onState;
   events.onerror = () => { isReachable = false; };
 }
 
 byId("take").addEventListener("click", async ({ target }) => {
   target.disabled = true;
-  await fetch(address("snapshot?fresh=1")).catch(() => null);
+  await fetch(urlOf("snapshot?fresh=1")).catch(() => null);
   target.disabled = false;
 });
 
-listen();
-setInterval(() => state && draw(), 100);
-// The server speaks every 2 s. Controls change at the device too, and in other people's pages.
+openEvents();
+setInterval(() => state && render(), 100);
+// The server sends its state every 2 s, so 6 s of silence means that the connection is lost.
+// Settings are polled, since they can also be changed at the device or from another page.
 setInterval(() => {
-  if (seconds() - heardAt > 6) {
+  if (seconds() - stateReceivedAt > 6) {
     isReachable = false;
-    listen();
+    openEvents();
   } else if (!document.hidden) {
     loadControls();
   }
