@@ -10,9 +10,9 @@ project(
     'warning_level=3',
     'optimization=2',
     'debug=false',
-    # Most of a file's compile time goes on the standard headers, so each target is one unit.
+    # Most of a file's compile time goes on the standard headers, so many files make one unit.
     'unity=on',
-    'unity_size=100',
+    'unity_size=48',
   ],
 )
 

@@ -19,7 +19,7 @@ endif
 
 # Nearly all of the tests' time is spent in the product, so they are built the quick way.
 test_build = {
-  'override_options': ['optimization=0'],
+  'override_options': ['optimization=0', 'unity_size=22'],
   'cpp_args': [
     '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
     '-DBUILD_ROOT="@0@"'.format(meson.project_build_root()),

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <gst/video/colorbalance.h>
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 std::string pipeline(const std::string& properties = {}, const std::string& caps = "image/jpeg")
@@ -259,4 +259,4 @@ TEST(ArducamSrc, OnSpiItKeepsTimeAndComesBackWithItsSettings)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

@@ -2,7 +2,7 @@
 #include "tests/support/dc190.hpp"
 #include "tests/support/stage.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::dc190_tests {
 namespace {
 
 class QueuedActions : public testing::Test {
@@ -160,4 +160,4 @@ TEST(Dc190OverSlowRoutes, SettingsArriveBeforeEos)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::dc190_tests

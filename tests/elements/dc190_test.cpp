@@ -8,7 +8,7 @@
 #include <random>
 #include <thread>
 
-namespace serialcam::test {
+namespace serialcam::test::dc190_tests {
 namespace {
 
 constexpr const char* video = "video/x-raw,format=GRAY8,width=16,height=16,framerate=30/1";
@@ -381,4 +381,4 @@ TEST_F(Dc190Ctl, WithoutReconnectALossIsAnError)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::dc190_tests

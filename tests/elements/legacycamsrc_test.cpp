@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 /// Plays `legacycamsrc PROPERTIES ! fakesink`. A coarse batch keeps the clock's steps few.
@@ -285,4 +285,4 @@ TEST(LegacyStored, ATriggerFetchesOnePicture)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::ov528_tests {
 namespace {
 
 TEST(Ov528Src, FormatAndSizeFollowTheCapsWhilePlaying)
@@ -89,4 +89,4 @@ TEST(Ov528Src, ResetKeepsTheSettingsAndARefusedOneOnlyWarns)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ov528_tests

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <gst/video/colorbalance.h>
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 std::ptrdiff_t times_sent(Simulator& camera, const std::string& start)
@@ -311,4 +311,4 @@ TEST(PtcSrc, TwoCamerasShareAnEchoingBusOverEverySlowLink)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::serialjpeg_tests {
 namespace {
 
 TEST(SerialJpegSrc, EveryPictureIsPushedAndTheCapsFollowItsSize)
@@ -84,4 +84,4 @@ TEST(SerialJpegSrc, ASlowRateAsksOnceForEachPicture)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::serialjpeg_tests

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 /// Records an MP4, and returns the mean red, green and blue of its first picture.
@@ -103,4 +103,4 @@ TEST(ArducamPipelines, SpidevIsProbedRecordedLockedAndLeftAloneByOtherElements)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

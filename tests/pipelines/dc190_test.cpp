@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-namespace serialcam::test {
+namespace serialcam::test::dc190_tests {
 namespace {
 
 Outcome tool(const PtySimulator& unit, const std::string& words)
@@ -111,4 +111,4 @@ TEST(Dc190OverGateway, ARelatedModelOnASlowRouteIsWarnedOfAndStillWorks)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::dc190_tests

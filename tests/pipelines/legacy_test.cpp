@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/gateway.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 TEST(LegacyOverPty, SavesStoredPicturesInColourAndThenShowsTheViewfinder)
@@ -49,4 +49,4 @@ TEST(LegacyOverGateway, PicturesCrossASlowRouteAndAnAdapterThatEchoes)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

@@ -1,44 +1,26 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# Each group is compiled as one unit.
-groups = {
-  'shared': [
-    'command_test.cpp',
-    'examples_test.cpp',
-    'film_test.cpp',
-    'gateway_test.cpp',
-    'host_test.cpp',
-    'manual_test.cpp',
-    'player_test.cpp',
-    'provider_test.cpp',
-    'replay_test.cpp',
-    'report_test.cpp',
-    'rtsp_test.cpp',
-    'stock_elements_test.cpp',
-  ],
-  'arducam': [
-    'arducam_test.cpp',
-  ],
-  'dc190': [
-    'dc190_test.cpp',
-  ],
-  'legacy': [
-    'legacy_test.cpp',
-  ],
-  'ov528': [
-    'ov528_test.cpp',
-  ],
-  'serialjpeg': [
-    'serialjpeg_test.cpp',
-  ],
-  'ptc': [
-    'ptc_test.cpp',
-  ],
-}
-deps = [support_dep]
-libs = []
-foreach name, sources : groups
-  libs += static_library(name, sources, dependencies: deps, kwargs: test_build)
-endforeach
-pipelines_tests = executable('pipelines-tests', link_whole: libs, dependencies: [deps, gtest_main_dep])
+pipelines_tests = executable(
+  'pipelines-tests',
+  'arducam_test.cpp',
+  'command_test.cpp',
+  'dc190_test.cpp',
+  'examples_test.cpp',
+  'film_test.cpp',
+  'gateway_test.cpp',
+  'host_test.cpp',
+  'legacy_test.cpp',
+  'manual_test.cpp',
+  'ov528_test.cpp',
+  'player_test.cpp',
+  'provider_test.cpp',
+  'ptc_test.cpp',
+  'replay_test.cpp',
+  'report_test.cpp',
+  'rtsp_test.cpp',
+  'serialjpeg_test.cpp',
+  'stock_elements_test.cpp',
+  dependencies: [support_dep, gtest_main_dep],
+  kwargs: test_build,
+)
 # These keep real time and mostly sleep, so they are cut into more parts.
 test_programs += [['pipelines', pipelines_tests, 6]]

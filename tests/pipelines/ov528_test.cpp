@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/gateway.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ov528_tests {
 namespace {
 
 TEST(Ov528OverPty, AProbesPipelineAndASnapshotGiveTheCamerasOwnJpeg)
@@ -36,4 +36,4 @@ TEST(Ov528OverPty, WorksBehindEitherKindOfGateway)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ov528_tests

@@ -4,7 +4,7 @@
 #include <csignal>
 #include <filesystem>
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 TEST(PtcOverPty, RealCamerasJpegsAreSavedByteForByte)
@@ -132,4 +132,4 @@ TEST(PtcOverPty, GstDebugShowsTheBytes)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

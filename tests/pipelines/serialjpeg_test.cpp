@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/gateway.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::serialjpeg_tests {
 namespace {
 
 TEST(SerialJpegOverPty, AnArducamMiniIsNamedUnaskedAndThePipelineThatIsPrintedWorks)
@@ -33,4 +33,4 @@ TEST(SerialJpegOverPty, WorksBehindEitherKindOfGateway)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::serialjpeg_tests

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 const std::vector<std::string> boards{"board=arduino", "board=esp32",         "board=esp-idf",
@@ -276,4 +276,4 @@ TEST(ArducamBoards, AnyMixOfQuirksGivesPlainExactPictures)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

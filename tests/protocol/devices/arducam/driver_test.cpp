@@ -6,7 +6,7 @@
 
 #include <glib.h>
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 /// The commands since the last call, without the queries that pace them.
@@ -240,4 +240,4 @@ TEST(ArducamDriver, ClosingEndsAStreamQuickly)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

@@ -3,7 +3,7 @@
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 constexpr Format small{Encoding::jpeg, 128, 128};
@@ -83,4 +83,4 @@ TEST(ArducamFaults, ABoardThatReallySendsMegabytesIsStoppedOrGivenUpOn)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

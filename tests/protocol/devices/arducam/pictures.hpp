@@ -4,7 +4,7 @@
 #include "protocol/image/codec.hpp"
 #include "tests/support/rig.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 
 inline constexpr Format tiny{Encoding::jpeg, 96, 96};
 inline constexpr Format qvga{Encoding::jpeg, 320, 240};
@@ -44,4 +44,4 @@ inline testing::AssertionResult is_plain(const Picture& picture)
     return testing::AssertionResult{white > 185} << "white is " << white;
 }
 
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

@@ -3,7 +3,7 @@
 #include "tests/protocol/devices/arducam/pictures.hpp"
 #include "tests/support/process.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 /// Takes a picture for each letter: `s` in a stream and `o` by itself. `-` sends a setting.
@@ -82,4 +82,4 @@ TEST(ArducamReplay, ARecordedFailureFailsAlike)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

@@ -9,7 +9,7 @@
 #include <fstream>
 #include <glib.h>
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 const std::string on_spi = "arducam-5mp?bus=spi&";
@@ -284,4 +284,4 @@ TEST(ArducamSpi, APathThatIsNoSpiDeviceSaysWhy)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

@@ -7,7 +7,7 @@
 
 #include <array>
 
-namespace serialcam::test {
+namespace serialcam::test::arducam_tests {
 namespace {
 
 using namespace arducam;
@@ -150,4 +150,4 @@ TEST(ArducamWire, AnEightBitBoardPrintsItsLargestGainAsMinusOne)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::arducam_tests

@@ -4,7 +4,7 @@
 #include "tests/support/dc190.hpp"
 #include "tests/support/rig.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::dc190_tests {
 namespace {
 
 /// A rig with an open DC190, whose greeting is forgotten.
@@ -305,4 +305,4 @@ TEST(Dc190Driver, UnderFaultsAValueIsExactOrReportedLost)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::dc190_tests

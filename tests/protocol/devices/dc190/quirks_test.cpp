@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <random>
 
-namespace serialcam::test {
+namespace serialcam::test::dc190_tests {
 namespace {
 
 Fields order(Rig& rig, std::string_view line)
@@ -153,4 +153,4 @@ TEST(Dc190Replay, OrdersGetTheirAnswersHoweverTheHostPolls)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::dc190_tests

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <set>
 
-namespace serialcam::test {
+namespace serialcam::test::dc190_tests {
 namespace {
 
 using namespace dc190;
@@ -300,4 +300,4 @@ TEST(Dc190Wire, EveryZoomIsReadAfterAnyStrayMarks)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::dc190_tests

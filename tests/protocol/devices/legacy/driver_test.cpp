@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 using namespace legacy;
@@ -261,4 +261,4 @@ TEST(LegacyDriver, FillsTheLine)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

@@ -4,7 +4,7 @@
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 using namespace legacy;
@@ -92,4 +92,4 @@ TEST(LegacyFaults, BabbleInMidDownloadIsGivenUpQuickly)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

@@ -8,7 +8,7 @@
 #include <glib.h>
 #include <random>
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 using namespace legacy;
@@ -226,4 +226,4 @@ TEST(LegacyQuirks, AnyMixOfQuirksGivesExactPictures)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

@@ -6,7 +6,7 @@
 
 #include <utility>
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 struct Captured {
@@ -82,4 +82,4 @@ TEST(LegacyReplay, ServesAHostThatAsksInOtherWays)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace serialcam::test {
+namespace serialcam::test::legacy_tests {
 namespace {
 
 using namespace legacy;
@@ -174,4 +174,4 @@ TEST(LegacyExposure, SettlesOnLinearAndLogarithmicSensors)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::legacy_tests

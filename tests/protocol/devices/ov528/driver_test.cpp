@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::ov528_tests {
 namespace {
 
 constexpr Format qvga{Encoding::jpeg, 320, 240};
@@ -276,4 +276,4 @@ TEST(Ov528, AnAbsurdLengthIsRefused)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ov528_tests

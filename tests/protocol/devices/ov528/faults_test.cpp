@@ -3,7 +3,7 @@
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ov528_tests {
 namespace {
 
 std::string any_ov528()
@@ -106,4 +106,4 @@ TEST(Ov528Faults, AVeryNoisyLineGetsSmallerPackages)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ov528_tests

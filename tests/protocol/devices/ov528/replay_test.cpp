@@ -2,7 +2,7 @@
 #include "protocol/devices/ov528/type.hpp"
 #include "tests/support/retake.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ov528_tests {
 namespace {
 
 TEST(Ov528Replay, GivesWhatWasRecordedDamageAndAll)
@@ -18,4 +18,4 @@ TEST(Ov528Replay, GivesWhatWasRecordedDamageAndAll)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ov528_tests

@@ -3,7 +3,7 @@
 
 #include "tests/support/expect.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ov528_tests {
 namespace {
 
 using namespace ov528;
@@ -75,4 +75,4 @@ TEST(Ov528Wire, APackageWithAnyByteLostOrBitFlippedIsRefused)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ov528_tests

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 TEST(PtcDriver, FindsEveryRateAndTheModel)
@@ -308,4 +308,4 @@ TEST(PtcSpeedUp, StaysFastOnALineThatIsNoisyAtAnyRate)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

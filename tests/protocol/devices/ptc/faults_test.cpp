@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <random>
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 TEST(PtcFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
@@ -93,4 +93,4 @@ TEST(PtcFaults, AnyMixOfQuirksGivesFreshExactPicturesOrNamesItsCause)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

@@ -3,7 +3,7 @@
 #include "protocol/devices/ptc/type.hpp"
 #include "tests/support/rig.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 using ptc::Change;
@@ -152,4 +152,4 @@ TEST(Provision, ACameraThatMissedTheWriteIsReportedWhereItIs)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 
 struct Ptc {
     explicit Ptc(const std::string& model, std::string_view values = {})
@@ -72,4 +72,4 @@ inline Format jpeg_of(int width, int height)
     return {Encoding::jpeg, width, height};
 }
 
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

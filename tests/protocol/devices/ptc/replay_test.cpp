@@ -3,7 +3,7 @@
 #include "tests/protocol/devices/ptc/ptc.hpp"
 #include "tests/support/process.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 struct PtcReplay : testing::Test {
@@ -106,4 +106,4 @@ TEST_F(PtcReplay, AHostThatReadsEverythingTwiceGetsThePictures)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

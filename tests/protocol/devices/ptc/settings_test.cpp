@@ -2,7 +2,7 @@
 #include "protocol/image/codec.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 /// The luma of a picture.
@@ -147,4 +147,4 @@ TEST(PtcSettings, TheLightSensorIsReportedWhenItChanges)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

@@ -3,7 +3,7 @@
 #include "protocol/probe.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 class PtcOverSlowLinks : public testing::TestWithParam<std::string> {};
@@ -91,4 +91,4 @@ TEST(PtcLineShare, IsKeptOnAShortWire)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

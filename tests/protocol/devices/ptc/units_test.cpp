@@ -3,7 +3,7 @@
 
 #include <glib.h>
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 TEST(PtcUnits, ALinkSprite2MPIsFoundAtItsOwnRatesAndTakesEverySize)
@@ -268,4 +268,4 @@ TEST(PtcCrc, OneThatDisagreesWithTwoEqualReadingsIsDropped)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

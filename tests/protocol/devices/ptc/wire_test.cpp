@@ -2,7 +2,7 @@
 #include "protocol/devices/ptc/wire.hpp"
 #include "tests/support/expect.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::ptc_tests {
 namespace {
 
 using namespace ptc;
@@ -157,4 +157,4 @@ TEST(PtcWire, JunkEchoesAndOtherAddressesArePassedOver)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::ptc_tests

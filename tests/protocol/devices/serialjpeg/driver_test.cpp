@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-namespace serialcam::test {
+namespace serialcam::test::serialjpeg_tests {
 namespace {
 
 struct Sender {
@@ -215,4 +215,4 @@ TEST(SerialJpegFaults, AnyMixOfQuirksAndFaultsEndsInAnExactPictureOrAReportedLos
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::serialjpeg_tests

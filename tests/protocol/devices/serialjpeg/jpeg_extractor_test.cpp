@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <random>
 
-namespace serialcam::test {
+namespace serialcam::test::serialjpeg_tests {
 namespace {
 
 using namespace serialjpeg;
@@ -238,4 +238,4 @@ TEST(JpegRequest, TakesTheEscapesOfC)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::serialjpeg_tests

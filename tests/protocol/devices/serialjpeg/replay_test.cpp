@@ -2,7 +2,7 @@
 #include "protocol/devices/serialjpeg/type.hpp"
 #include "tests/support/retake.hpp"
 
-namespace serialcam::test {
+namespace serialcam::test::serialjpeg_tests {
 namespace {
 
 TEST(SerialJpegReplay, GivesWhatWasRecordedDamageAndAll)
@@ -22,4 +22,4 @@ TEST(SerialJpegReplay, GivesWhatWasRecordedDamageAndAll)
 }
 
 }  // namespace
-}  // namespace serialcam::test
+}  // namespace serialcam::test::serialjpeg_tests
