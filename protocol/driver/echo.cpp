@@ -13,9 +13,9 @@ std::optional<Bytes> wait_for_echo(Context& context, ByteView sent, Time deadlin
             channel.skip(*at + sent.size());
             return earlier;
         }
-        // Noise keeps the line from falling silent, so this is a deadline.
+        // Use a deadline, because on a noisy line a timeout for silence would never end.
         const auto left = deadline - context.clock.now();
-        if (left <= 0s || !channel.fill(channel.pending().size() + 1, left)) {
+        if (left <= 0s || !channel.fill_more(left)) {
             return std::nullopt;
         }
     }

@@ -8,13 +8,13 @@ bool send_and_await(Context& context, ByteView question, Duration timeout,
 {
     constexpr std::size_t longest_answer = 64;
     auto& channel = context.channel;
-    channel.fill(channel.pending().size() + 1, 0s);
+    channel.fill_arrived();
     channel.discard();
     // Use a deadline, because a device that is already sending may never fall silent.
     const auto deadline = channel.send(question) + timeout + channel.wire_time(longest_answer);
     while (!is_answered(channel.pending())) {
         const auto left = deadline - context.clock.now();
-        if (left < 0s || !channel.fill(channel.pending().size() + 1, left)) {
+        if (left < 0s || !channel.fill_more(left)) {
             return false;
         }
     }

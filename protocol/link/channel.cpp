@@ -304,11 +304,11 @@ bool Channel::fill(std::size_t count, Duration timeout)
 
 bool Channel::fill_lazily(Duration timeout)
 {
-    if (!fill(pending().size() + 1, timeout)) {
+    if (!fill_more(timeout)) {
         return false;
     }
     pause(std::min<Duration>(timeout / 2, 10ms));
-    fill(pending().size() + 1, 0s);
+    fill_arrived();
     return true;
 }
 
@@ -361,9 +361,9 @@ bool Channel::listen(Time until, const std::stop_token& woken)
             const auto timeout =
                 last_look ? 0s : std::clamp<Duration>(until - clock_.now(), 0s, 1h);
             if (receive_pending(timeout, notified) > 0) {
-                // A message must not be split between two listeners.
-                while (bus_client_->is_shared() && pending().size() < 256 &&
-                       fill(pending().size() + 1, gap())) {
+                // Read to the end of the message, or the next client to listen would get its second
+                // half.
+                while (bus_client_->is_shared() && pending().size() < 256 && fill_more(gap())) {
                 }
                 return true;
             }

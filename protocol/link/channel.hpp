@@ -72,7 +72,11 @@ public:
     [[nodiscard]] ByteView pending() const { return ByteView{buffer_}.subspan(consumed_); }
     /// Returns whether at least `count` bytes are now pending.
     bool fill(std::size_t count, Duration timeout);
-    /// Returns whether any more came. It may return a little late, so as to wake less often.
+    /// Waits for at least one more byte than is pending. Returns whether it came.
+    bool fill_more(Duration timeout) { return fill(pending().size() + 1, timeout); }
+    /// Adds the bytes that have already arrived to pending(), without waiting.
+    void fill_arrived() { fill_more(0s); }
+    /// Like fill_more(), but it may return up to 10 ms late, so that the thread wakes less often.
     bool fill_lazily(Duration timeout);
     void skip(std::size_t count);
     void discard() { skip(pending().size()); }

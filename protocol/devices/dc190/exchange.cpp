@@ -66,7 +66,7 @@ bool Exchange::receive_more(Time deadline)
     // Noise keeps the line from falling silent, so this is a deadline.
     auto& channel = context_.channel;
     const auto left = deadline - context_.clock.now();
-    return left > 0s && channel.fill(channel.pending().size() + 1, left);
+    return left > 0s && channel.fill_more(left);
 }
 
 void Exchange::adapt_gap(bool was_ignored)

@@ -85,7 +85,7 @@ bool Exchange::ends_in_silence()
 {
     auto& channel = context_.channel;
     return clean_replies_needed_ == 0 && channel.timing().round_trip() > channel.gap() &&
-           !channel.fill(channel.pending().size() + 1, channel.gap());
+           !channel.fill_more(channel.gap());
 }
 
 void Exchange::take_pending()

@@ -17,7 +17,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
                                   return heard.size() <= at_command.size() + 2 &&
                                          ends_with(heard, Bytes{acknowledgement});
                               }) &&
-               !channel.fill(channel.pending().size() + 1, channel.gap());
+               !channel.fill_more(channel.gap());
     };
     // A single byte may be noise, so the acknowledgement must come twice, with silence after it.
     if (acknowledged(timeout)) {

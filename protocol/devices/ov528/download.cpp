@@ -208,7 +208,7 @@ Download::Outcome Download::request_package(std::size_t index, Duration pause)
                 return {Outcome::Kind::package, *place};
             }
         } else if (heard.size() < sizeof(Frame)) {
-            if (!channel.fill(heard.size() + 1, context_.timeout())) {
+            if (!channel.fill_more(context_.timeout())) {
                 break;
             }
         } else if (!channel.fill(std::max(package_length(heard), heard.size() + 1), pause) &&

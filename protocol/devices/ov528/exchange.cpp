@@ -13,7 +13,7 @@ constexpr Duration slowest_command = 700ms;
 
 void discard_arrived(Channel& channel)
 {
-    channel.fill(channel.pending().size() + 1, 0s);
+    channel.fill_arrived();
     channel.discard();
 }
 
@@ -30,7 +30,7 @@ std::optional<Reply> await_reply(Context& context, const Frame& command, Time de
         }
         const auto left = deadline - context.clock.now();
         if (left < 0s || channel.pending().size() > 8 * largest_package ||
-            !channel.fill(channel.pending().size() + 1, left)) {
+            !channel.fill_more(left)) {
             return std::nullopt;
         }
         deadline = std::clamp(context.clock.now() + frame_time, deadline, limit);

@@ -98,13 +98,11 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
             return std::nullopt;
         }
         const auto left = deadline - std::max(context_.clock.now(), sent_at_);
-        const auto more = channel.pending().size() + 1;
-        if (heard.missing == 1 && !channel.fill(more, 3 * channel.gap())) {
-            const auto reply = push_out_last_byte(std::data(commands)[which]);
+        const bool lacks_last_byte = heard.missing == 1;
+        if (!channel.fill_more(lacks_last_byte ? 3 * channel.gap() : std::max(left, Duration{}))) {
+            const auto reply =
+                lacks_last_byte ? push_out_last_byte(std::data(commands)[which]) : std::nullopt;
             return reply ? std::optional{Answer{which, *reply}} : std::nullopt;
-        }
-        if (!channel.fill(more, std::max(left, Duration{}))) {
-            return std::nullopt;
         }
         is_last_look = left < 0s;
     }
@@ -114,7 +112,7 @@ std::optional<Reply> Exchange::attempt(ByteView command, Duration timeout)
 {
     auto& channel = context_.channel;
     turnaround_.wait(command);
-    channel.fill(channel.pending().size() + 1, 0s);
+    channel.fill_arrived();
     read_unsolicited();
     const auto before = context_.counters.bytes.load();
     auto answer = await({command}, send(command) + timeout + channel.wire_time(longest_reply));
@@ -129,7 +127,7 @@ std::optional<std::string> Exchange::ping(Duration timeout)
     auto& channel = context_.channel;
     const auto version = get_version(address_);
     const auto length = get_length(address_);
-    channel.fill(channel.pending().size() + 1, 0s);
+    channel.fill_arrived();
     read_unsolicited();
     const auto asked_at = send(version);
     const auto deadline = asked_at + timeout + channel.wire_time(longest_reply);
@@ -310,7 +308,7 @@ bool Exchange::await_banner(Time deadline)
 {
     auto& channel = context_.channel;
     for (read_unsolicited(); !banner_ && context_.clock.now() < deadline; read_unsolicited()) {
-        channel.fill(channel.pending().size() + 1, deadline - context_.clock.now());
+        channel.fill_more(deadline - context_.clock.now());
     }
     drain_input(longest_reply);
     return take_banner();

@@ -164,7 +164,7 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
     const auto trip = channel.timing().round_trip();
     const auto freeze_command = ptc::freeze(state_.address());
     const auto length_query = length_command();
-    channel.fill(channel.pending().size() + 1, 0s);
+    channel.fill_arrived();
     exchange.read_unsolicited();
 
     // A Putal camera is deaf while it works and while it replies.

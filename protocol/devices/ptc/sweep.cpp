@@ -26,8 +26,7 @@ Address to_address(int address)
 /// Adds what arrives to `heard`, until the line has been silent for `quiet`.
 void gather(Channel& channel, Duration quiet, Bytes& heard)
 {
-    while (channel.pending().size() < longest_answer &&
-           channel.fill(channel.pending().size() + 1, quiet)) {
+    while (channel.pending().size() < longest_answer && channel.fill_more(quiet)) {
     }
     append(heard, channel.pending());
     channel.discard();
