@@ -21,4 +21,17 @@ std::optional<Bytes> wait_for_echo(Context& context, ByteView sent, Time deadlin
     }
 }
 
+void skip_echo(Channel& channel, ByteView sent)
+{
+    if (starts_with(channel.pending(), sent)) {
+        channel.skip(sent.size());
+    }
+}
+
+ByteView after_echo(ByteView heard, ByteView sent)
+{
+    const auto at = find(heard, sent);
+    return at ? heard.subspan(*at + sent.size()) : heard;
+}
+
 }  // namespace serialcam

@@ -69,16 +69,14 @@ void Stopwatch::sent(ByteView bytes, Time finished)
 {
     constexpr std::size_t longest_echo = 1024;
     asked_at_ = asked_at_.value_or(finished);
-    if (!reading_ && echo_.size() < longest_echo) {
-        append(echo_, bytes);
+    if (!reading_ && echo_.expected() < longest_echo) {
+        echo_.note_sent(bytes);
     }
 }
 
 void Stopwatch::received(ByteView bytes, Time began)
 {
-    const auto [unechoed, answer] = std::ranges::mismatch(echo_, bytes);
-    echo_.erase(echo_.begin(), unechoed);
-    if (answer == bytes.end()) {
+    if (echo_.count_echo(bytes) == bytes.size()) {
         return;
     }
     has_heard_ = true;

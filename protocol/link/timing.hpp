@@ -3,6 +3,7 @@
 
 #include "protocol/base/bytes.hpp"
 #include "protocol/base/clock.hpp"
+#include "protocol/link/echo_filter.hpp"
 
 namespace serialcam {
 
@@ -53,7 +54,7 @@ public:
     [[nodiscard]] bool has_heard() const { return has_heard_; }
 
 private:
-    Bytes echo_;
+    EchoFilter echo_;
     std::optional<Time> asked_at_;
     std::optional<Duration> reading_;
     bool has_heard_ = false;

@@ -56,20 +56,18 @@ Time Exchange::send(ByteView command)
     const auto sent = channel().send(command);
     // A link whose delay varies could bring two commands together.
     ready_at_ = sent + spacing_ + channel().timing().longest_pause(now());
-    if (echo_filter_.size() > read_size) {
+    if (echo_filter_.expected() > read_size) {
         echo_filter_.clear();
     }
-    append(echo_filter_, command);
+    echo_filter_.note_sent(command);
     return sent;
 }
 
 void Exchange::note_arrival(ByteView bytes)
 {
-    const auto [unechoed, others] = std::ranges::mismatch(echo_filter_, bytes);
-    const auto count = static_cast<std::size_t>(others - bytes.begin());
+    const auto count = echo_filter_.count_echo(bytes);
     echoed_ += count;
     has_echo_ = has_echo_ || echoed_ >= 3;
-    echo_filter_.erase(echo_filter_.begin(), unechoed);
     if (count < bytes.size()) {
         echoed_ = 0;
         echo_filter_.clear();

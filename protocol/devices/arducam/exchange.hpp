@@ -4,6 +4,7 @@
 #include "protocol/devices/arducam/parser.hpp"
 #include "protocol/devices/arducam/wire.hpp"
 #include "protocol/driver/driver.hpp"
+#include "protocol/link/echo_filter.hpp"
 
 namespace serialcam::arducam {
 
@@ -105,8 +106,7 @@ private:
     /// Of the last ask(): when it was answered, and how long that took if it was asked only once.
     Time answered_at_;
     std::optional<Duration> answer_time_;
-    /// What was sent, and may yet come back.
-    Bytes echo_filter_;
+    EchoFilter echo_filter_;
     std::size_t echoed_ = 0;
     bool has_echo_ = false;
     Traffic traffic_;

@@ -2,6 +2,7 @@
 #include "protocol/devices/dc190/probe_hooks.hpp"
 
 #include "protocol/devices/dc190/wire.hpp"
+#include "protocol/driver/echo.hpp"
 
 namespace serialcam::dc190 {
 namespace {
@@ -11,10 +12,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
     // The system status is the one query that a unit answers in standby.
     const auto status = encode(find_command("get-system"));
     const auto has_reply = [&](ByteView heard) {
-        // The first copy of the question may be an adapter's echo.
-        if (const auto echo = find(heard, status)) {
-            heard = heard.subspan(*echo + status.size());
-        }
+        heard = after_echo(heard, status);
         const auto at = find(heard, ByteView{status}.first(2));
         return at && *at + 5 < heard.size() && heard[*at + 5] == status.back();
     };

@@ -2,6 +2,7 @@
 #include "protocol/devices/ov528/download.hpp"
 
 #include "protocol/driver/camera.hpp"
+#include "protocol/driver/echo.hpp"
 
 #include <algorithm>
 
@@ -179,9 +180,7 @@ Download::Outcome Download::request_package(std::size_t index, Duration pause)
     channel.discard();
     channel.send(question);
     for (std::size_t passed = 0; passed + channel.pending().size() < 8 * largest_package;) {
-        if (starts_with(channel.pending(), question)) {
-            channel.skip(question.size());  // An adapter's echo.
-        }
+        skip_echo(channel, question);
         const auto heard = channel.pending();
         if (const auto reply =
                 find_reply(heard.first(std::min(heard.size(), sizeof(Frame))), question);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/exchange.hpp"
 
+#include "protocol/driver/echo.hpp"
+
 #include <algorithm>
 #include <tuple>
 #include <utility>
@@ -165,9 +167,7 @@ std::optional<Reply> Exchange::push_out_last_byte(ByteView command)
     channel.discard();
     channel.send(query);
     const bool is_heard = channel.fill(query.size(), ping_timeout());
-    if (starts_with(channel.pending(), query)) {
-        channel.skip(query.size());  // An adapter's echo.
-    }
+    skip_echo(channel, query);
     const Bytes next_reply{whole[0], query[1], query[2]};
     std::optional<Reply> reply;
     if (is_heard && channel.fill(1 + next_reply.size(), ping_timeout()) &&
