@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/arducam/connector.hpp"
 
+#include "protocol/driver/agreement.hpp"
+
 #include <algorithm>
 #include <array>
 #include <ranges>
@@ -197,13 +199,14 @@ void Connector::stop_stream_at_each_rate()
 
 void Connector::confirm_description()
 {
-    // Nothing but a second reading shows a flipped digit.
+    // The description has no checksum, so only a second reading shows a changed digit.
+    Agreement<Bytes> description{description_};
     for (int tries = 0; tries < 6; ++tries) {
         // A stream with a long exposure may have begun its next picture since the last answer.
         const auto again = exchange_.try_ask_timed(
             camera_info, context_.timeout() + (tries == 0 ? longest_exposure : 0s));
-        if (again && std::exchange(description_, *again) == *again &&
-            Capabilities::parse(description_)) {
+        if (again && description.add(*again) && Capabilities::parse(*again)) {
+            description_ = *again;
             return;
         }
     }

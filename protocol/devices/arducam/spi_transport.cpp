@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/arducam/spi_transport.hpp"
 
+#include "protocol/driver/agreement.hpp"
+
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -81,10 +83,11 @@ Capabilities SpiTransport::identify()
         registers_.await(sensor_idle, {});
         return value;
     };
-    // Nothing but a second reading shows a flipped bit.
-    auto id = read(reg::id);
-    for (int tries = 0; tries < 4 && std::exchange(id, read(reg::id)) != id; ++tries) {
+    // SPI has no checksum, so only a second reading shows a flipped bit.
+    Agreement<std::uint8_t> readings{read(reg::id)};
+    for (int tries = 0; tries < 4 && !readings.add(read(reg::id)); ++tries) {
     }
+    const auto id = readings.latest();
     auto capabilities = Capabilities::of_sensor(id);
     if (!capabilities) {
         throw Error{Error::Kind::wrong_device,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/legacy/exchange.hpp"
 
+#include "protocol/driver/agreement.hpp"
 #include "protocol/driver/echo.hpp"
 #include "protocol/driver/probe_hooks.hpp"
 
@@ -286,15 +287,13 @@ std::optional<Bytes> Exchange::query(const Request& request)
 
 Bytes Exchange::query_until_agreed(const Request& request)
 {
-    std::vector<Bytes> seen;
+    Agreement<Bytes> answer{Agreement<Bytes>::Rule::any_two};
     for (int tries = 0, failures = 0; tries < confirm_tries && failures < 3; ++tries) {
         auto data = query(request);
         if (!data) {
             ++failures;
-        } else if (std::ranges::count(seen, *data) > 0) {
-            return std::move(*data);
-        } else {
-            seen.push_back(std::move(*data));
+        } else if (answer.add(std::move(*data))) {
+            return answer.latest();
         }
     }
     throw damage_error(concat("its answer to command ", to_hex(request.command)));

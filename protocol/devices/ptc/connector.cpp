@@ -2,6 +2,7 @@
 #include "protocol/devices/ptc/connector.hpp"
 
 #include "protocol/devices/ptc/sweep.hpp"
+#include "protocol/driver/agreement.hpp"
 #include "protocol/driver/probe_hooks.hpp"
 
 #include <algorithm>
@@ -108,31 +109,30 @@ bool Connector::try_blind_reset()
 
 std::string Connector::confirm_version(std::string first)
 {
-    // Nothing but a second reading shows a damaged text. A refusal may be the work of the garbage
-    // that the wrong rates left in the camera's input.
+    // The version has no checksum, so only a second reading shows damage. A refusal is not final
+    // either: pings at wrong rates may have left garbage in the camera's input.
+    Agreement<std::string> version{std::move(first)};
     const auto& known = state_.evidence.version;
     const auto blank_limit = [&] {
-        return !first.empty() ? 4 : !has_found_ ? 2 : known.empty() ? 1 : 4;
+        return !version.latest().empty() ? 4 : !has_found_ ? 2 : known.empty() ? 1 : 4;
     };
     for (int tries = 0, blanks = 0; tries < 8 && blanks < blank_limit(); ++tries) {
         const auto reply =
             state_.exchange.attempt(get_version(state_.address()), state_.context.timeout());
-        auto text = reply ? printable(reply->data) : "";
+        const auto text = reply ? printable(reply->data) : "";
         if (text.empty()) {
             ++blanks;
-        } else if (text == first) {
+        } else if (version.add(text)) {
             return text;
-        } else {
-            first = std::move(text);
         }
     }
-    for (int tries = 0; tries < 3 && first.empty(); ++tries) {
+    for (int tries = 0; tries < 3 && version.latest().empty(); ++tries) {
         if (state_.exchange.ping(state_.context.timeout())) {
-            return first;
+            return version.latest();
         }
     }
-    if (has_found_ && !first.empty() && first == known) {
-        return first;
+    if (has_found_ && !version.latest().empty() && version.latest() == known) {
+        return version.latest();
     }
     throw Error{Error::Kind::silent, "The camera on ", state_.channel.name(),
                 " answers only now and then. Check the cable and the power supply."};

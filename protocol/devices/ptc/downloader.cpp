@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/downloader.hpp"
 
+#include "protocol/driver/agreement.hpp"
 #include "protocol/driver/camera.hpp"
 #include "protocol/image/jpeg.hpp"
 
@@ -99,11 +100,13 @@ bool Downloader::repair(Bytes& jpeg, const Format& largest)
         }
         is_repaired = crc_of(jpeg) == frozen.crc;
     }
-    // Every byte has now been read twice alike. That leaves two readings of the CRC to compare.
+    // Two readings of every byte now agree. If two readings of the CRC also agree, and it still
+    // does not match, this camera computes it in another way.
+    Agreement<decltype(frozen.crc)> crc{frozen.crc};
     for (int tries = 0; !is_repaired && frozen.length == length && tries < 4; ++tries) {
-        const auto last = std::exchange(frozen, shutter_.query_length(largest));
+        frozen = shutter_.query_length(largest);
         is_repaired = crc_of(jpeg) == frozen.crc;
-        if (!is_repaired && frozen.length == length && frozen.crc == last.crc) {
+        if (!is_repaired && frozen.length == length && crc.add(frozen.crc)) {
             state_.context.listener.log(
                 "the camera's CRC disagrees with two equal readings, and is no longer used");
             state_.context.remedies.note("wrong-crc", "do without");

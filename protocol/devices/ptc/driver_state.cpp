@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/driver_state.hpp"
 
+#include "protocol/driver/agreement.hpp"
+
 namespace serialcam::ptc {
 
 std::optional<Error> refusal_of(const std::function<void()>& step)
@@ -75,17 +77,15 @@ void DriverState::require_extended_commands(std::string_view what) const
 std::optional<Bytes> DriverState::read_record(Record record)
 {
     // A flipped bit in what is read would be written back to flash.
-    std::optional<Bytes> last;
+    Agreement<std::optional<Bytes>> fields;
     for (int tries = 0; tries < 6; ++tries) {
         const auto reply = exchange.try_ask(get_record(address(), record));
         if (!reply) {
             return std::nullopt;
         }
-        auto fields = fields_of(record, *reply);
-        if (tries > 0 && fields == last) {
-            return fields;
+        if (fields.add(fields_of(record, *reply))) {
+            return fields.latest();
         }
-        last = std::move(fields);
     }
     throw damaged("keeps sending damaged replies");
 }
