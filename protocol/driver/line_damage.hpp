@@ -9,27 +9,49 @@ namespace serialcam {
 /// and two flipped bits can keep its sum, so on some lines one good reading proves too little.
 class LineDamage {
 public:
-    enum class Fate { intact, too_short, too_long, wrong_sum };
+    enum class Outcome {
+        intact,
+        too_short,
+        too_long,
+        wrong_sum,
+        /// It passed every check of the link, and only a second reading or its content showed the
+        /// damage.
+        changed,
+    };
 
-    void record(Fate outcome, std::size_t size)
+    /// Classifies a reading that failed its check, by its length.
+    static Outcome outcome_of_failure(std::size_t received, std::size_t expected)
     {
-        clean_bytes_ = outcome == Fate::intact ? clean_bytes_ + size : 0;
-        lost_ = lost_ || outcome == Fate::too_short;
-        added_ = added_ || outcome == Fate::too_long;
-        wrong_sums_ += outcome == Fate::wrong_sum ? 1 : 0;
+        if (received == expected) {
+            return Outcome::wrong_sum;
+        }
+        return received < expected ? Outcome::too_short : Outcome::too_long;
+    }
+
+    void record(Outcome outcome, std::size_t size)
+    {
+        clean_bytes_ = outcome == Outcome::intact ? clean_bytes_ + size : 0;
+        lost_ = lost_ || outcome == Outcome::too_short;
+        added_ = added_ || outcome == Outcome::too_long;
+        wrong_sums_ += outcome == Outcome::wrong_sum ? 1 : 0;
+        changed_ = changed_ || outcome == Outcome::changed;
         if (clean_bytes_ > forget_after) {
             *this = {};
         }
     }
 
-    /// Whether blocks should be read twice.
-    [[nodiscard]] bool can_hide() const { return (lost_ && added_) || wrong_sums_ >= 3; }
+    /// Whether the usual checks prove too little, so that blocks should be read twice.
+    [[nodiscard]] bool can_hide() const
+    {
+        return (lost_ && added_) || wrong_sums_ >= 3 || changed_;
+    }
 
 private:
     static constexpr std::size_t forget_after = 256 * 1024;
 
     bool lost_ = false;
     bool added_ = false;
+    bool changed_ = false;
     int wrong_sums_ = 0;
     std::size_t clean_bytes_ = 0;
 };

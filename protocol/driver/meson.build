@@ -6,6 +6,7 @@ sources = files(
   'driver.cpp',
   'echo.cpp',
   'ladder.cpp',
+  'line_quality.cpp',
   'probe_hooks.cpp',
   'settings.cpp',
   'speed_up.cpp',

@@ -45,8 +45,7 @@ Memory::Memory(Context& context, Exchange& exchange, SpeedUp& speed_up)
     : context_{context}, exchange_{exchange}, speed_up_{speed_up},
       block_ladder_{context, "failed-block", {{.name = "by-rows", .remedy = [this] {
                                                    block_reads_ = BlockReads::fail;
-                                                   sizer_ = {};
-                                                   damage_ = {};
+                                                   line_quality_.forget_damage();
                                                }}}}
 {
 }
@@ -179,11 +178,10 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
         // Each block costs its command, a fence, and two turns of the line.
         const std::size_t overhead = 30 + channel.allow(4ms) / channel.wire_time(1);
         const std::size_t timely = longest_block / channel.wire_time(1);
-        const auto size = std::min({sizer_.next(overhead), largest_block, timely});
+        const auto size = std::min({line_quality_.block_size(overhead), largest_block, timely});
         const int count = std::clamp(static_cast<int>(size) / width, 1, limit);
         auto rows = verified([&] { return read_block(width, first, count, on_progress); });
-        sizer_.record(static_cast<std::size_t>(count) * width, rows.has_value());
-        speed_up_.record(static_cast<std::size_t>(count) * width, rows.has_value());
+        line_quality_.record_block(static_cast<std::size_t>(count) * width, rows.has_value());
         if (rows) {
             block_reads_ = block_reads_ == BlockReads::untried ? BlockReads::work : block_reads_;
             block_ladder_.succeeded();
@@ -227,13 +225,12 @@ std::optional<Bytes> Memory::read(const Request& request, const Exchange::Reques
     const auto reply = exchange_.ask(request, options);
     possible_restarts_ += reply.may_have_restarted ? 1 : 0;
     if (const auto data = data_of(request, reply.bytes)) {
-        damage_.record(LineDamage::Fate::intact, data->size());
+        line_quality_.record_reading(LineDamage::Outcome::intact, data->size());
         return Bytes{data->begin(), data->end()};
     }
     if (reply.has_exact_length && !reply.may_have_restarted) {
-        using enum LineDamage::Fate;
-        const auto excess = std::ssize(reply.bytes) - static_cast<std::ptrdiff_t>(1 + request.size);
-        damage_.record(excess == 0 ? wrong_sum : (excess < 0 ? too_short : too_long), request.size);
+        line_quality_.record_reading(
+            LineDamage::outcome_of_failure(reply.bytes.size(), 1 + request.size), request.size);
     }
     return std::nullopt;
 }
@@ -241,7 +238,7 @@ std::optional<Bytes> Memory::read(const Request& request, const Exchange::Reques
 std::optional<Bytes> Memory::verified(const std::function<std::optional<Bytes>()>& reading)
 {
     auto first = reading();
-    if (!first || !damage_.can_hide()) {
+    if (!first || !line_quality_.can_hide_damage()) {
         return first;
     }
     for (int tries = 0; tries < 3; ++tries) {

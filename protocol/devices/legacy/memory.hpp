@@ -2,11 +2,9 @@
 #pragma once
 
 #include "protocol/devices/legacy/exchange.hpp"
-#include "protocol/driver/block_sizer.hpp"
 #include "protocol/driver/camera.hpp"
 #include "protocol/driver/ladder.hpp"
-#include "protocol/driver/line_damage.hpp"
-#include "protocol/driver/speed_up.hpp"
+#include "protocol/driver/line_quality.hpp"
 
 namespace serialcam::legacy {
 
@@ -52,8 +50,8 @@ private:
     Context& context_;
     Exchange& exchange_;
     SpeedUp& speed_up_;
-    BlockSizer sizer_;
-    /// What is known of command 49.
+    LineQuality line_quality_{speed_up_};
+    /// Whether command 49, which reads several rows at once, works on this camera.
     enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
     Ladder block_ladder_;
     /// How many long silences there were since the RAM was last known to hold the picture.
@@ -64,7 +62,6 @@ private:
     std::map<int, Duration> load_times_;
     /// How long the RAM last took to fill.
     Duration fill_time_{};
-    LineDamage damage_;
 };
 
 }  // namespace serialcam::legacy

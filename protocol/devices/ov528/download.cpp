@@ -254,21 +254,21 @@ void Download::store(const Package& package, std::size_t index)
     if (!is_known && (index == 0 || parts_[index].is_verified)) {
         parts_.assign((length_ + part_size_ - 1) / part_size_, {});
     }
-    parts_[index] = {{package.data.begin(), package.data.end()}, is_known || !damage_.can_hide()};
+    parts_[index] = {{package.data.begin(), package.data.end()},
+                     is_known || !line_quality_.can_hide_damage()};
 }
 
 bool Download::has_met_much_damage() const
 {
-    return std::ranges::count_if(fates_, [](const auto& outcome) { return !outcome.second; }) >=
-           most_requests;
+    return line_quality_.damaged_since_report() >= most_requests;
 }
 
 void Download::record_reading(std::size_t received, std::size_t expected, bool is_intact)
 {
-    using enum LineDamage::Fate;
-    fates_.emplace_back(received, is_intact);
-    const auto harm = received < expected ? too_short : received > expected ? too_long : wrong_sum;
-    damage_.record(is_intact ? intact : harm, received);
+    line_quality_.record_reading(is_intact ? LineDamage::Outcome::intact
+                                           : LineDamage::outcome_of_failure(received, expected),
+                                 received);
+    line_quality_.record_block(received, is_intact);
 }
 
 }  // namespace serialcam::ov528

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "protocol/devices/ov528/exchange.hpp"
-#include "protocol/driver/line_damage.hpp"
+#include "protocol/driver/line_quality.hpp"
 
 #include <utility>
 
@@ -26,9 +26,9 @@ public:
     /// Whether it has failed to hand over a snapshot, since forget_denial().
     [[nodiscard]] bool has_snapshot_failed() const { return has_snapshot_failed_; }
     void clear_snapshot_failure() { has_snapshot_failed_ = false; }
-    /// The size of each block since the last call, and whether it came intact.
-    std::vector<std::pair<std::size_t, bool>> take_fates() { return std::exchange(fates_, {}); }
-    /// Whether those were damaged often enough to blame the line.
+    /// Tells `speed_up` which packages arrived intact since the last call.
+    void report_to(SpeedUp& speed_up) { line_quality_.report_to(speed_up); }
+    /// Whether so many packages were damaged since report_to() that the line is the likely cause.
     [[nodiscard]] bool has_met_much_damage() const;
 
 private:
@@ -62,9 +62,8 @@ private:
 
     Context& context_;
     Exchange& exchange_;
-    LineDamage damage_;
-    std::vector<std::pair<std::size_t, bool>> fates_;
-    /// What ends the transfer that is under way.
+    LineQuality line_quality_;
+    /// The command that ends the transfer that is under way.
     std::optional<Frame> end_command_;
     /// False once the camera has failed to send a good package a second time.
     bool can_repeat_ = true;

@@ -214,9 +214,7 @@ std::optional<Picture> Ov528Camera::capture(bool /*back_to_back*/)
 {
     wake_if_asleep();
     // A rate can change only between transfers.
-    for (const auto& [size, intact] : download_.take_fates()) {
-        speed_up_->record(size, intact);
-    }
+    download_.report_to(*speed_up_);
     baud_ = channel().baud();
     Picture picture;
     try {

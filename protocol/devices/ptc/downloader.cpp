@@ -36,13 +36,13 @@ Format Downloader::read_size(std::size_t length)
 Bytes Downloader::peek(std::size_t start, std::size_t count)
 {
     Bytes bytes(count + Exchange::trailer_size);
-    std::optional outcome{LineDamage::Fate::too_short};
-    for (int tries = 0; tries < 4 && outcome && outcome != LineDamage::Fate::intact; ++tries) {
+    std::optional outcome{LineDamage::Outcome::too_short};
+    for (int tries = 0; tries < 4 && outcome && outcome != LineDamage::Outcome::intact; ++tries) {
         unfinished_ = bytes.size();
         outcome = state_.exchange.read(start, bytes, [](std::size_t) {});
         unfinished_ = 0;
     }
-    bytes.resize(outcome == LineDamage::Fate::intact ? count : 0);
+    bytes.resize(outcome == LineDamage::Outcome::intact ? count : 0);
     return bytes;
 }
 
@@ -126,12 +126,14 @@ std::size_t Downloader::overhead() const
 
 std::size_t Downloader::block_size() const
 {
-    // A read cannot be called off. Whoever comes next waits for its end, and so does a stop that
-    // has to put the baud rate back. Over a long link, fewer reads are worth more of that.
-    const bool has_long_round_trip = state_.exchange.has_long_round_trip();
+    // A read cannot be cancelled, so its duration is limited: the next program must wait for its
+    // end, and so must a stop that restores the baud rate. A slow link gets longer reads, to save
+    // round trips.
+    const bool is_slow_link = state_.exchange.has_long_round_trip();
     const Duration longest =
-        speed_up_.is_raised() ? (has_long_round_trip ? 2s : 1s) : (has_long_round_trip ? 14s : 4s);
-    return std::min<std::size_t>(sizer_.next(overhead()), longest / state_.channel.wire_time(1)) /
+        speed_up_.is_raised() ? (is_slow_link ? 2s : 1s) : (is_slow_link ? 14s : 4s);
+    return std::min<std::size_t>(line_quality_.block_size(overhead()),
+                                 longest / state_.channel.wire_time(1)) /
            alignment * alignment;
 }
 
@@ -146,8 +148,7 @@ Bytes Downloader::read(std::size_t from, std::size_t count, std::size_t length, 
         const auto good = read_block(
             from + start, std::span{bytes}.subspan(start, size + Exchange::trailer_size), length,
             twice, [&](std::size_t got) { progress.at(std::min(start + got, count - 1)); });
-        sizer_.record(size, good == size);
-        speed_up_.record(size, good == size);
+        line_quality_.record_block(size, good == size);
         start += good;
         failures = good > 0 ? 0 : failures + 1;
         if (good < size) {
@@ -170,7 +171,7 @@ std::size_t Downloader::read_block(std::size_t start, std::span<std::uint8_t> in
         return 0;
     }
     if (!twice && state_.context.settings.text("verify") != "reread" &&
-        (has_crc_ || !line_quality_.can_hide())) {
+        (has_crc_ || !line_quality_.can_hide_damage())) {
         return size;
     }
     Bytes again(into.size());
@@ -190,13 +191,13 @@ bool Downloader::read_once(std::size_t start, std::span<std::uint8_t> into, std:
     const auto outcome = exchange.read(start, into, on_progress);
     unfinished_ = 0;
     if (outcome) {
-        line_quality_.record(*outcome, into.size());
+        line_quality_.record_reading(*outcome, into.size());
     }
     // The silence may have been a restart whose banner was lost, and the buffer another picture.
     if (!outcome && big_endian(exchange.ask(get_length(state_.address()), 1s).data) != length) {
         throw state_.damaged("dropped its picture part-way");
     }
-    return outcome == LineDamage::Fate::intact;
+    return outcome == LineDamage::Outcome::intact;
 }
 
 }  // namespace serialcam::ptc

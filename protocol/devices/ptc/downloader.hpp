@@ -2,8 +2,7 @@
 #pragma once
 
 #include "protocol/devices/ptc/shutter.hpp"
-#include "protocol/driver/block_sizer.hpp"
-#include "protocol/driver/speed_up.hpp"
+#include "protocol/driver/line_quality.hpp"
 
 namespace serialcam::ptc {
 
@@ -61,9 +60,8 @@ private:
     DriverState& state_;
     Shutter& shutter_;
     SpeedUp& speed_up_;
-    BlockSizer sizer_;
+    LineQuality line_quality_{speed_up_};
     std::size_t unfinished_ = 0;
-    LineDamage line_quality_;
     /// Whether the picture being read has a CRC to be checked against.
     bool has_crc_ = false;
 };

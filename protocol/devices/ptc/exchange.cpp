@@ -250,8 +250,9 @@ Reply Exchange::ask(ByteView command, Duration needs, int tries)
         to_hex(command.first(4)), ". Switch it off and on. If it is only slow, raise timeout."};
 }
 
-std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std::uint8_t> into,
-                                               const std::function<void(std::size_t)>& on_progress)
+std::optional<LineDamage::Outcome>
+Exchange::read(std::size_t start, std::span<std::uint8_t> into,
+               const std::function<void(std::size_t)>& on_progress)
 {
     auto& channel = context_.channel;
     const auto count = into.size() - trailer_size;
@@ -273,10 +274,10 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
         // The trailer in its exact place proves the count. Its last byte may be held back.
         if (got + 1 >= into.size() && starts_with(trailer, into.first(got).subspan(count))) {
             turnaround_.note_reply();
-            return LineDamage::Fate::intact;
+            return LineDamage::Outcome::intact;
         }
         if (ends_with(into.first(got), trailer)) {
-            return LineDamage::Fate::too_short;
+            return LineDamage::Outcome::too_short;
         }
         if (got < into.size() && !channel.fill(1, context_.timeout())) {
             break;
@@ -301,7 +302,7 @@ std::optional<LineDamage::Fate> Exchange::read(std::size_t start, std::span<std:
     if (!overran && !ended) {
         return std::nullopt;
     }
-    return overran ? LineDamage::Fate::too_long : LineDamage::Fate::too_short;
+    return overran ? LineDamage::Outcome::too_long : LineDamage::Outcome::too_short;
 }
 
 bool Exchange::await_banner(Time deadline)

@@ -72,8 +72,8 @@ public:
 
     /// Reads the frame buffer from `start`. The last `trailer_size` bytes of `into` are scratch.
     /// Returns nothing if the block did not come, or broke off, though the camera still answers.
-    std::optional<LineDamage::Fate> read(std::size_t start, std::span<std::uint8_t> into,
-                                         const std::function<void(std::size_t)>& on_progress);
+    std::optional<LineDamage::Outcome> read(std::size_t start, std::span<std::uint8_t> into,
+                                            const std::function<void(std::size_t)>& on_progress);
 
     /// Takes note of what the camera has said unasked.
     void read_unsolicited();

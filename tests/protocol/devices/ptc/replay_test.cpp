@@ -84,7 +84,7 @@ TEST_F(PtcReplay, AHostThatReadsOtherBlocksGetsThePicturesAndTheDamage)
         Bytes picture;
         for (Bytes block(32 + 5); picture.size() < length;) {
             if (exchange.read(picture.size(), block, [](std::size_t) {}) ==
-                LineDamage::Fate::intact) {
+                LineDamage::Outcome::intact) {
                 append(picture, ByteView{block}.first(32));
             } else {
                 ASSERT_LT(++damaged, 100);
