@@ -173,9 +173,9 @@ bool Connector::drain_late_answers()
         if (!exchange_.attempt(query, LinkTiming::slowest_trip)) {
             return false;
         }
-        // The late answers have stopped the watch, so it is run once more.
+        // The late answers have stopped the stopwatch, so the round trip is timed once more.
         context_.channel.stopwatch().restart();
-        return exchange_.attempt(query, LinkTiming::slowest_trip);
+        return exchange_.attempt(query, LinkTiming::slowest_trip).has_value();
     });
 }
 

@@ -41,9 +41,10 @@ public:
     std::optional<Bytes> try_ask(BoardQuery query, Duration timeout);
     /// Whether the last query was answered without being repeated.
     [[nodiscard]] bool was_answered_at_once() const { return answer_time_.has_value(); }
-    bool attempt(BoardQuery query, Duration timeout)
+    /// Sends `query` once. Returns nothing if no answer comes within `timeout`.
+    std::optional<Bytes> attempt(BoardQuery query, Duration timeout)
     {
-        return try_ask(query, timeout, 2 * timeout, 0s).has_value();
+        return try_ask(query, timeout, 2 * timeout, 0s);
     }
     /// try_ask() for a board that is doing nothing else. It also records the link's round trip.
     std::optional<Bytes> try_ask_timed(BoardQuery query, Duration timeout);

@@ -152,9 +152,11 @@ std::optional<Reply> Exchange::try_ask(const Frame& command)
 
 Reply Exchange::ask(const Frame& command, std::string_view purpose)
 {
-    if (const auto reply = try_ask(command); !reply || reply->error) {
+    const auto reply = try_ask(command);
+    if (!reply || reply->error) {
         throw failure(reply, purpose);
     }
+    return *reply;
 }
 
 void Exchange::send(const Frame& frame)
