@@ -164,20 +164,6 @@ int run_main(const std::function<int()>& work)
     }
 }
 
-std::string text_of(const Field& field)
-{
-    const auto spell = []<typename T>(const T& value) -> std::string {
-        if constexpr (std::is_same_v<T, bool>) {
-            return value ? "true" : "false";
-        } else if constexpr (std::is_same_v<T, std::string>) {
-            return value;
-        } else {
-            return std::to_string(value);
-        }
-    };
-    return std::visit(spell, field.value);
-}
-
 void WarningPrinter::warn(const Error& error)
 {
     has_warned_ = true;

@@ -68,9 +68,6 @@ private:
 /// Runs a program's work, prints what it throws, and returns the exit code.
 int run_main(const std::function<int()>& work);
 
-/// A field's value, for people.
-std::string text_of(const Field& field);
-
 inline constexpr const char* serve_summary = "Serve a camera to browsers and over RTSP";
 
 /// Subcommands. `stop` is requested on Ctrl-C or SIGTERM.

@@ -63,19 +63,8 @@ void list(bool markdown)
 
 void print(const Fields& fields)
 {
-    for (const auto& [name, value] : fields) {
-        const auto text = std::visit(
-            []<typename T>(const T& one) {
-                if constexpr (std::is_same_v<T, bool>) {
-                    return std::string{one ? "true" : "false"};
-                } else if constexpr (std::is_same_v<T, std::string>) {
-                    return one;
-                } else {
-                    return std::to_string(one);
-                }
-            },
-            value);
-        std::printf("%s: %s\n", name.c_str(), text.c_str());
+    for (const auto& field : fields) {
+        std::printf("%s: %s\n", field.name.c_str(), text_of(field).c_str());
     }
 }
 

@@ -28,6 +28,9 @@ T value_of(const Fields& fields, std::string_view name)
     return T{};
 }
 
+/// A field's value, for people.
+std::string text_of(const Field& field);
+
 enum class Direction { sent, received };
 
 /// Hears what happens on a link. Calls come from the link's thread, with no lock held.

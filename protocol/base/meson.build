@@ -2,6 +2,7 @@
 sources = files(
   'bytes.cpp',
   'clock.cpp',
+  'listener.cpp',
   'saved_text.cpp',
   'text.cpp',
 )
