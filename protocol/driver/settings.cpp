@@ -111,26 +111,29 @@ std::string Setting::to_text(const Value& value) const
     }
 }
 
-Settings::Settings(const SettingsTable& table) : table_{table}
+const Setting& find_setting(const SettingsTable& table, std::string_view name)
 {
-    for (const auto& setting : table) {
-        entries_.push_back({setting.initial_value(), std::nullopt});
-    }
-}
-
-std::size_t Settings::index(std::string_view name) const
-{
-    for (std::size_t i = 0; i < table_.size(); ++i) {
-        if (table_[i].name == name) {
-            return i;
-        }
+    if (const auto found = std::ranges::find(table, name, &Setting::name); found != table.end()) {
+        return *found;
     }
     throw Error{Error::Kind::invalid,
                 "There is no setting '",
                 name,
                 "'. Choose from ",
-                listing_of(table_, [](const Setting& setting) { return setting.name; }),
+                listing_of(table, [](const Setting& setting) { return setting.name; }),
                 "."};
+}
+
+Settings::Settings(const SettingsTable& table) : table_{table}
+{
+    for (const auto& setting : table) {
+        entries_.push_back({setting.initial_value()});
+    }
+}
+
+std::size_t Settings::index(std::string_view name) const
+{
+    return &find(name) - table_.data();
 }
 
 bool Settings::has(std::string_view name) const
@@ -140,7 +143,7 @@ bool Settings::has(std::string_view name) const
 
 const Setting& Settings::find(std::string_view name) const
 {
-    return table_[index(name)];
+    return find_setting(table_, name);
 }
 
 void Settings::set(std::string_view name, Value value)

@@ -60,6 +60,9 @@ struct Setting {
 
 using SettingsTable = std::vector<Setting>;
 
+/// Throws Error::Kind::invalid, with the known names.
+const Setting& find_setting(const SettingsTable& table, std::string_view name);
+
 /// The values of a table's settings. Any thread may use it.
 class Settings {
 public:

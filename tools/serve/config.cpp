@@ -187,7 +187,7 @@ const SettingsTable& server_options()
 
 void Config::set(const ConfigValue& option)
 {
-    const auto value = Settings{server_options()}.find(option.name).parse(option.text);
+    const auto value = find_setting(server_options(), option.name).parse(option.text);
     if (option.name == "port" || option.name == "rtsp-port") {
         (option.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
     } else if (option.name == "no-password") {
