@@ -12,7 +12,7 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
     }
     SettingsTable table{
         {.name = "max-baud",
-         .blurb = "Ceiling for a temporary speed-up of the line (0 = never change the rate)",
+         .blurb = "Highest baud rate to switch to while running (0 = never change the rate)",
          .range = {0, 12'000'000},
          .scope = Setting::Scope::start},
         {.name = "capture-mode",
@@ -29,7 +29,7 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
     };
     if (features.rate_control) {
         table.push_back({.name = "rate-control",
-                         .blurb = "At a fixed rate, steer compression so that fresh pictures "
+                         .blurb = "At a fixed rate, adjust compression so that fresh pictures "
                                   "arrive at that rate",
                          .type = Setting::Type::boolean,
                          .scope = Setting::Scope::live});

@@ -38,7 +38,7 @@ SettingsTable own_settings()
          .initial = 1000,
          .scope = live},
         {.name = "command-gap",
-         .blurb = "Milliseconds of rest between a reply and the next command",
+         .blurb = "Milliseconds to wait between a reply and the next command",
          .range = {0, 2000},
          .initial = 100,
          .scope = live},

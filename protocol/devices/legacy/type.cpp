@@ -27,7 +27,7 @@ SettingsTable own_settings()
          .range = {0, 65535},
          .scope = start},
         {.name = "auto-exposure",
-         .blurb = "Steer the exposure toward a mid-grey picture",
+         .blurb = "Adjust the exposure toward a mid-grey picture",
          .type = boolean,
          .initial = true,
          .scope = live},

@@ -10,7 +10,7 @@ namespace {
 Setting tone_setting(const char* name, const char* what)
 {
     return {.name = name,
-            .blurb = concat(what, " step, on a uCAM-III"),
+            .blurb = concat(what, " (uCAM-III only)"),
             .range = {-2, 2},
             .controllable = true};
 }
@@ -18,9 +18,9 @@ Setting tone_setting(const char* name, const char* what)
 SettingsTable own_settings()
 {
     return {
-        tone_setting("contrast", "Contrast"),
-        tone_setting("brightness", "Brightness"),
-        tone_setting("ev", "Exposure compensation"),
+        tone_setting("contrast", "Contrast, from lower to higher"),
+        tone_setting("brightness", "Brightness, from darker to lighter"),
+        tone_setting("ev", "Exposure compensation, from darker to lighter"),
         {.name = "mains-frequency",
          .blurb = "The frequency at which the lighting flickers",
          .type = Setting::Type::choice,

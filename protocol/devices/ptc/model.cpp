@@ -82,7 +82,7 @@ Product infer(const Evidence& evidence)
 
 std::vector<Choice> model_choices()
 {
-    std::vector<Choice> choices{{"auto", "Go by what the camera says and does"}};
+    std::vector<Choice> choices{{"auto", "Detect it from the camera's version and pictures"}};
     for (const auto& product : products) {
         choices.push_back({std::string{product.choice}, std::string{product.sold_as}});
     }

@@ -36,7 +36,7 @@ SettingsTable own_settings()
          .range = {0, 255},
          .initial = 3},
         {.name = "motion-detection",
-         .blurb = "Post serialcam-motion when the camera sees motion",
+         .blurb = "Report the motion that the camera sees, as serialcam-motion messages",
          .type = boolean},
     };
     const auto overlay = overlay_settings();
@@ -63,7 +63,9 @@ SettingsTable own_settings()
          {.name = "color-mode",
           .blurb = "Colour or grey pictures",
           .type = choice,
-          .choices = {{"auto", "As the light suggests"}, {"color", "Colour"}, {"gray", "Grey"}}},
+          .choices = {{"auto", "Chosen by the camera, from the light level"},
+                      {"color", "Colour"},
+                      {"gray", "Grey"}}},
          {.name = "power-save",
           .blurb = "Let the camera sleep between slow or triggered pictures",
           .type = boolean,

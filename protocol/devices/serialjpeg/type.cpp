@@ -12,10 +12,10 @@ SettingsTable all_settings()
     auto table = with_camera_settings(
         {},
         {{.name = "encoding",
-          .blurb = "How the sender writes its JPEGs",
+          .blurb = "How the sender encodes its JPEGs",
           .type = Setting::Type::choice,
-          .choices = {{"auto", "Any of the others"},
-                      {"binary", "As they are"},
+          .choices = {{"auto", "Detect the encoding"},
+                      {"binary", "Plain JPEG bytes"},
                       {"base64", "Base64, whole or in lines, also inside JSON"},
                       {"hex", "Hex text, with or without spaces"}},
           .scope = Setting::Scope::start},
