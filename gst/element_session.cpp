@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/element_session.hpp"
 
+#include "gst/bus_error.hpp"
 #include "protocol/catalog.hpp"
+
+#include <algorithm>
 
 #define GST_CAT_DEFAULT serialcam_debug
 
@@ -11,34 +14,6 @@ namespace {
 GQuark element_session_key()
 {
     return g_quark_from_static_string("serialcam-attachment");
-}
-
-std::pair<GQuark, int> code_of(Error::Kind kind)
-{
-    using enum Error::Kind;
-    switch (kind) {
-    case invalid:
-    case refused:
-        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS};
-    case not_found:
-        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND};
-    case permission:
-        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_AUTHORIZED};
-    case busy:
-        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_BUSY};
-    case link:
-    case silent:
-        return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ};
-    case wrong_device:
-        return {GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE};
-    case damaged:
-        return {GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE};
-    case format:
-        return {GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT};
-    case internal:
-        break;
-    }
-    return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED};
 }
 
 struct FieldSetter {
@@ -65,10 +40,8 @@ std::optional<Error> failure_of(const std::function<void()>& step)
     try {
         step();
         return std::nullopt;
-    } catch (const Error& error) {
-        return error;
     } catch (const std::exception& error) {
-        return Error{Error::Kind::internal, error.what()};
+        return as_error(error);
     }
 }
 
@@ -99,7 +72,7 @@ bool ElementSession::guard(const std::function<void()>& step)
 {
     const auto error = failure_of(step);
     if (error) {
-        post(GST_MESSAGE_ERROR, *error);
+        post_error(element_, GST_MESSAGE_ERROR, *error, debug_details());
     }
     return !error;
 }
@@ -111,13 +84,6 @@ bool ElementSession::guard_stream(const std::function<void()>& step)
         ElementSession::failed(*error);
     }
     return !error;
-}
-
-void ElementSession::post(GstMessageType type, const Error& error)
-{
-    const auto [domain, code] = code_of(error.kind());
-    gst_element_message_full(element_, type, domain, code, g_utf8_make_valid(error.what(), -1),
-                             nullptr, __FILE__, "post", __LINE__);
 }
 
 void ElementSession::notice(std::string_view name, const Fields& fields)
@@ -133,17 +99,30 @@ void ElementSession::notice(std::string_view name, const Fields& fields)
 
 void ElementSession::warn(const Error& error)
 {
-    post(GST_MESSAGE_WARNING, error);
+    post_error(element_, GST_MESSAGE_WARNING, error, debug_details());
 }
 
 void ElementSession::failed(const Error& error)
 {
     const ObjectPtr<GstPad> pad{gst_element_get_static_pad(element_, "src")};
+    const auto details = debug_details();
     const std::lock_guard lock{mutex_};
     if (!deferred_error_) {
-        deferred_error_.emplace(pad.get(), session_.clock(),
-                                [this, error] { post(GST_MESSAGE_ERROR, error); });
+        deferred_error_.emplace(pad.get(), session_.clock(), [element = element_, error, details] {
+            post_error(element, GST_MESSAGE_ERROR, error, details);
+        });
     }
+}
+
+Fields ElementSession::debug_details() const
+{
+    // Before the device has answered, there is no camera-info to name it.
+    auto details = session_.info();
+    if (details.empty()) {
+        details.push_back({"device", session_.settings().text("device")});
+    }
+    std::ranges::copy(session_.stats(), std::back_inserter(details));
+    return details;
 }
 
 void ElementSession::end_stream()

@@ -39,11 +39,12 @@ public:
     void trace(Direction direction, ByteView bytes) override;
 
 private:
-    void post(GstMessageType type, const Error& error);
+    /// `camera-info` and `stats` as they are now, for the debug text of an error.
+    [[nodiscard]] Fields debug_details() const;
 
     GstElement* element_;
     Session session_;
-    std::mutex mutex_;  ///< Guards `last_word_`.
+    std::mutex mutex_;  ///< Guards `deferred_error_`.
     std::optional<DeferredError> deferred_error_;
 };
 

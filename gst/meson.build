@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 element_sources = files(
   'arducamsrc.cpp',
+  'bus_error.cpp',
   'caps.cpp',
   'clock.cpp',
   'color_balance.cpp',

@@ -143,7 +143,7 @@ std::vector<ProbeResult> Probe::scan_bus()
             if (addresses.size() == 1 || error.kind() == Error::Kind::link) {
                 throw;
             }
-            context_.listener.warn(Error{error.kind(), "Address ", address,
+            context_.listener.warn(Error{error.origin(), "Address ", address,
                                          " answers, but cannot be used. ", error.what()});
         }
     }

@@ -32,6 +32,17 @@ subdir('protocol')
 subdir('elements')
 subdir('pipelines')
 subdir('bench')
+# The tests in Python share the server's harness, and the board and the browser in support/.
+python_test = {
+  'env': {
+    'SERIALCAM_BUILD': meson.project_build_root(),
+    'PYTHONPATH': '@0@/serve:@0@/support'.format(meson.current_source_dir()),
+  },
+  'timeout': 1800,
+  'depends': [plugin, serialcam, server, examples],
+}
+python = find_program('/usr/bin/python3')
+subdir('programs')
 if is_variable('serve_page')
   subdir('serve')
 endif

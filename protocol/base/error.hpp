@@ -3,6 +3,7 @@
 
 #include "protocol/base/text.hpp"
 
+#include <source_location>
 #include <stdexcept>
 
 namespace serialcam {
@@ -24,29 +25,44 @@ public:
         internal,      ///< A library or the system failed.
     };
 
+    /// A kind, and the line of source code that names it. Callers just write the Kind.
+    struct Origin {
+        Origin(Kind kind_of_error, std::source_location where = std::source_location::current())
+            : kind{kind_of_error}, place{where}
+        {
+        }
+
+        Kind kind;
+        std::source_location place;
+    };
+
+    /// The message is `parts`, joined. To add words to an error, pass its origin().
     template <typename... Parts>
-    explicit Error(Kind kind, const Parts&... parts)
-        : std::runtime_error{concat(parts...)}, kind_{kind}
+    explicit Error(Origin origin, const Parts&... parts)
+        : std::runtime_error{concat(parts...)}, origin_{origin}
     {
     }
 
-    [[nodiscard]] Kind kind() const { return kind_; }
+    [[nodiscard]] Kind kind() const { return origin_.kind; }
+    [[nodiscard]] const Origin& origin() const { return origin_; }
 
     /// Whether trying again is pointless.
     [[nodiscard]] bool is_permanent() const
     {
-        return kind_ == Kind::invalid || kind_ == Kind::refused || kind_ == Kind::format ||
-               kind_ == Kind::internal;
+        return kind() == Kind::invalid || kind() == Kind::refused || kind() == Kind::format ||
+               kind() == Kind::internal;
     }
 
 private:
-    Kind kind_;
+    Origin origin_;
 };
 
 /// For a value that the user gave to a setting or an option.
-inline Error not_allowed(std::string_view name, std::string_view value, std::string_view allowed)
+inline Error not_allowed(std::string_view name, std::string_view value, std::string_view allowed,
+                         std::source_location place = std::source_location::current())
 {
-    return Error{Error::Kind::invalid, name, " cannot be '", value, "'. It takes ", allowed, "."};
+    return Error{
+        {Error::Kind::invalid, place}, name, " cannot be '", value, "'. It takes ", allowed, "."};
 }
 
 /// Unwinds a driver whose wait was called off. Not a failure, so not an Error.

@@ -112,7 +112,7 @@ private:
             if (words.empty() || words.size() > 200 || printable(as_bytes(words)) != words) {
                 throw;
             }
-            throw Error{error.kind(), error.what(), " It said: ", words};
+            throw Error{error.origin(), error.what(), " It said: ", words};
         }
         if (answer) {
             round_trip_ = clock_.now() - asked_at;

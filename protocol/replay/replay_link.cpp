@@ -161,10 +161,10 @@ private:
     {
         fails_at_ = time;
         if (player_.next_connection()) {
-            failure_.emplace(Error::Kind::link, "As recorded in ", player_.file(), ": ", reason);
+            failure_ = Error{Error::Kind::link, "As recorded in ", player_.file(), ": ", reason};
         } else {
-            failure_.emplace(Error::Kind::invalid, "The recording ", player_.file(),
-                             " has ended, with the link lost: ", reason);
+            failure_ = Error{Error::Kind::invalid, "The recording ", player_.file(),
+                             " has ended, with the link lost: ", reason};
         }
     }
 

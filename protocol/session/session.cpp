@@ -32,7 +32,7 @@ Error with_port_holder(Channel& channel, const Error& error)
     const auto port_holder = may_be_why ? channel.port_holder() : "";
     return std::string_view{error.what()}.find(port_holder) != std::string_view::npos
                ? error
-               : Error{error.kind(), error.what(), " ", port_holder};
+               : Error{error.origin(), error.what(), " ", port_holder};
 }
 
 }  // namespace
@@ -209,7 +209,7 @@ void Session::run(Job& job, const std::stop_token& stop)
     } catch (const Error& error) {
         failure = error;
     } catch (const std::exception& error) {
-        failure.emplace(Error::Kind::internal, context_.channel.name(), ": ", error.what());
+        failure = Error{Error::Kind::internal, context_.channel.name(), ": ", error.what()};
     }
     {
         const std::lock_guard lock{mutex_};
@@ -348,11 +348,11 @@ void Session::recover(Job& job, const Error& error)
                                                   {"reason", std::string{error.what()}}});
     }
     if (before != State::lost) {
-        context_.listener.warn(Error{error.kind(), error.what(), " Waiting for the device."});
+        context_.listener.warn(Error{error.origin(), error.what(), " Waiting for the device."});
     }
     const auto limit = settings_.number("reconnect-timeout");
     if (limit > 0 && clock().now() - lost_at_ >= std::chrono::seconds{limit}) {
-        throw Error{error.kind(), "Gave up after ", limit, " s. ", error.what()};
+        throw Error{error.origin(), "Gave up after ", limit, " s. ", error.what()};
     }
     // Opening a port resets some devices, so the first try keeps a link that still works.
     if (before != State::connected || error.kind() == Error::Kind::link) {

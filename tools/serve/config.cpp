@@ -111,7 +111,7 @@ void ConfigValue::with_origin(const std::function<void()>& use) const
     try {
         use();
     } catch (const Error& error) {
-        throw Error{error.kind(), origin, error.what()};
+        throw Error{error.origin(), origin, error.what()};
     }
 }
 

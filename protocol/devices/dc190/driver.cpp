@@ -113,7 +113,7 @@ void Dc190Driver::commit()
         if (!deferred.reported) {
             deferred.reported = true;
             const auto why = presenter_.error_for(deferred.action, {.answer = Answer::standby});
-            context().listener.warn(Error{why.kind(), why.what(), " It is kept until then."});
+            context().listener.warn(Error{why.origin(), why.what(), " It is kept until then."});
         }
     }
     // Resting here, and not before the next command, lets that one carry the newest value.

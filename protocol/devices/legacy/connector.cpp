@@ -98,7 +98,7 @@ void Connector::search()
         if (error.kind() != Error::Kind::silent || !exchange_.echoes()) {
             throw;
         }
-        throw Error{error.kind(), error.what(),
+        throw Error{error.origin(), error.what(),
                     " The port echoes what it is sent: unless the adapter does that, it answers "
                     "like a modem."};
     }

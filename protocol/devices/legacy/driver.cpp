@@ -210,7 +210,7 @@ Error DimeraCamera::with_resume_hint(const Error& error) const
     if (is_live(mode_) || next_picture_ >= picture_count_.value_or(0)) {
         return error;
     }
-    return Error{error.kind(), error.what(),
+    return Error{error.origin(), error.what(),
                  " To resume the download, set first-picture=", next_picture_, "."};
 }
 

@@ -76,7 +76,7 @@ void Compression::set_step(int step, const Format& size)
             sent_level_ != level ? refusal_of([&] { send(level); }) : std::nullopt) {
         is_refused_ = true;
         state_.context.listener.warn(
-            Error{refusal->kind(), "rate-control cannot work. ", refusal->what()});
+            Error{refusal->origin(), "rate-control cannot work. ", refusal->what()});
     }
 }
 

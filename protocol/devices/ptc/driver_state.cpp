@@ -52,9 +52,9 @@ bool DriverState::try_set(ByteView command, Duration needs)
     return false;
 }
 
-Error DriverState::refusal(std::string_view what) const
+Error DriverState::refusal(std::string_view what, std::source_location place) const
 {
-    return Error{Error::Kind::refused,
+    return Error{{Error::Kind::refused, place},
                  concat("The camera on ", channel.name(), " (", model.firmware, ") does not take ",
                         what, ". Leave it unset.")};
 }
@@ -118,9 +118,9 @@ bool DriverState::update_record(std::string_view what, Record record,
     throw refusal(what);
 }
 
-Error DriverState::damaged(std::string_view what) const
+Error DriverState::damaged(std::string_view what, std::source_location place) const
 {
-    return Error{Error::Kind::damaged,
+    return Error{{Error::Kind::damaged, place},
                  concat("The camera on ", channel.name(), " ", what,
                         ". Check the cable and the power supply, or try a lower baud rate.")};
 }

@@ -24,8 +24,10 @@ struct DriverState {
     bool try_set(ByteView command, Duration needs = {});
     /// Throws Error::Kind::refused, naming `what`, unless the camera takes `command`.
     void set(std::string_view what, ByteView command, Duration needs = {});
-    [[nodiscard]] Error refusal(std::string_view what) const;
-    /// Throws Error::Kind::refused on a VGA chip, whose refusal of `what` would look like consent.
+    [[nodiscard]] Error refusal(std::string_view what,
+                                std::source_location place = std::source_location::current()) const;
+    /// Throws Error::Kind::refused, naming `what`, unless the camera is a megapixel model or has
+    /// later firmware. A VGA chip's refusal of such a command would look like success.
     void require_extended_commands(std::string_view what) const;
 
     /// Reads a record until two readings agree. Nothing if the camera lacks it.
@@ -36,9 +38,10 @@ struct DriverState {
     bool update_record(std::string_view what, Record record,
                        const std::function<void(Bytes&)>& change, const Bytes& otherwise = {});
 
-    /// Pictures are poor, or of the old kind, for this long from now.
+    /// Keeps the next capture waiting for `time`, while pictures are poor or have the old settings.
     void delay_next_picture(Duration time) { settled_at = std::max(settled_at, now() + time); }
-    [[nodiscard]] Error damaged(std::string_view what) const;
+    [[nodiscard]] Error damaged(std::string_view what,
+                                std::source_location place = std::source_location::current()) const;
 
     Context& context;
     Channel& channel;
