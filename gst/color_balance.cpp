@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/color_balance.hpp"
 
+#include "gst/guarded.hpp"
 #include "protocol/base/text.hpp"
 
 #include <algorithm>
@@ -50,8 +51,8 @@ GList* make_channels(GstColorBalance* balance)
         const auto* const spec = G_PARAM_SPEC_INT(found);
         channel->min_value = spec->minimum;
         channel->max_value = spec->maximum;
-        g_signal_connect(balance, concat("notify::", property).c_str(), G_CALLBACK(announce_value),
-                         channel);
+        g_signal_connect(balance, concat("notify::", property).c_str(),
+                         G_CALLBACK(guarded<announce_value>), channel);
         channels = g_list_append(channels, channel);
     }
     return channels;
@@ -73,9 +74,9 @@ const GList* list_channels(GstColorBalance* balance)
 void init_color_balance(gpointer table, gpointer /*data*/)
 {
     auto* const balance = static_cast<GstColorBalanceInterface*>(table);
-    balance->list_channels = list_channels;
-    balance->get_value = get_value;
-    balance->set_value = set_value;
+    balance->list_channels = guarded<list_channels>;
+    balance->get_value = guarded<get_value>;
+    balance->set_value = guarded<set_value>;
     balance->get_balance_type = [](GstColorBalance*) { return GST_COLOR_BALANCE_HARDWARE; };
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/dc190_control.hpp"
 #include "gst/elements.hpp"
+#include "gst/guarded.hpp"
 #include "gst/properties.hpp"
 #include "protocol/devices/dc190/type.hpp"
 
@@ -106,11 +107,11 @@ GstStructure* query(GstElement* element, const char* line)
 void init_class(gpointer type_class, gpointer /*data*/)
 {
     parent_class = g_type_class_peek_parent(type_class);
-    G_OBJECT_CLASS(type_class)->finalize = finalize;
+    G_OBJECT_CLASS(type_class)->finalize = guarded<finalize>;
     install_device(G_OBJECT_CLASS(type_class), dc190::device_type());
 
     auto* const element_class = GST_ELEMENT_CLASS(type_class);
-    element_class->change_state = change_state;
+    element_class->change_state = guarded<change_state>;
     gst_element_class_set_static_metadata(
         element_class, "Lumens DC190 control", "Generic/Hardware",
         "Controls a Lumens DC190 presenter over RS-232, and passes its video through", authors);
@@ -121,20 +122,20 @@ void init_class(gpointer type_class, gpointer /*data*/)
 
     // With no transform function, the base class passes every buffer through.
     auto* const base = GST_BASE_TRANSFORM_CLASS(type_class);
-    base->start = start;
-    base->stop = stop;
+    base->start = guarded<start>;
+    base->stop = guarded<stop>;
     base->before_transform = before_transform;
-    base->submit_input_buffer = submit_input_buffer;
-    base->sink_event = sink_event;
-    base->src_event = src_event;
+    base->submit_input_buffer = guarded<submit_input_buffer>;
+    base->sink_event = guarded<sink_event>;
+    base->src_event = guarded<src_event>;
 
     const auto add_signal = [type_class](const char* name, GCallback handler, GType result) {
         g_signal_new_class_handler(name, G_TYPE_FROM_CLASS(type_class),
                                    static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
                                    handler, nullptr, nullptr, nullptr, result, 1, G_TYPE_STRING);
     };
-    add_signal("command", G_CALLBACK(command), G_TYPE_BOOLEAN);
-    add_signal("query", G_CALLBACK(query), GST_TYPE_STRUCTURE);
+    add_signal("command", G_CALLBACK(guarded<command>), G_TYPE_BOOLEAN);
+    add_signal("query", G_CALLBACK(guarded<query>), GST_TYPE_STRUCTURE);
 }
 
 void init_instance(GTypeInstance* instance, gpointer /*type_class*/)

@@ -3,6 +3,7 @@
 
 #include "gst/caps.hpp"
 #include "gst/element_session.hpp"
+#include "gst/guarded.hpp"
 
 namespace serialcam::gst {
 namespace {
@@ -54,8 +55,8 @@ GstElement* create_element(GstDevice* device, const char* name)
 GType device_type()
 {
     const auto class_init = [](gpointer klass, gpointer /*data*/) {
-        GST_DEVICE_CLASS(klass)->create_element = create_element;
-        GST_DEVICE_CLASS(klass)->reconfigure_element = reconfigure_element;
+        GST_DEVICE_CLASS(klass)->create_element = guarded<create_element>;
+        GST_DEVICE_CLASS(klass)->reconfigure_element = guarded<reconfigure_element>;
     };
     static const GType type =
         g_type_register_static_simple(GST_TYPE_DEVICE, "GstSerialcamDevice", sizeof(GstDeviceClass),

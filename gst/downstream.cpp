@@ -15,10 +15,10 @@ std::vector<ObjectPtr<GstPad>> links_within(GstPad* pad)
     std::vector<ObjectPtr<GstPad>> pads;
     if (const Owned<GstIterator, gst_iterator_free> links{gst_pad_iterate_internal_links(pad)};
         links) {
-        const auto keep = [](const GValue* link, gpointer to) {
-            static_cast<decltype(pads)*>(to)->emplace_back(GST_PAD(g_value_dup_object(link)));
-        };
-        gst_iterator_foreach(links.get(), keep, &pads);
+        for (GValue link{}; gst_iterator_next(links.get(), &link) == GST_ITERATOR_OK;
+             g_value_unset(&link)) {
+            pads.emplace_back(GST_PAD(g_value_dup_object(&link)));
+        }
     }
     return pads;
 }

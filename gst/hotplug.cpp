@@ -3,6 +3,7 @@
 
 #ifdef HAVE_GUDEV
 
+#include "gst/guarded.hpp"
 #include "protocol/base/owned.hpp"
 
 #include <gudev/gudev.h>
@@ -62,7 +63,8 @@ Hotplug::Hotplug(std::function<void(const PortEvent&)> report)
     g_main_context_push_thread_default(context);
     state_->client.reset(g_udev_client_new(subsystems));
     g_main_context_pop_thread_default(context);
-    g_signal_connect(state_->client.get(), "uevent", G_CALLBACK(State::on_event), state_.get());
+    g_signal_connect(state_->client.get(), "uevent", G_CALLBACK(guarded<State::on_event>),
+                     state_.get());
     state_->thread = std::jthread{[context](const std::stop_token& stop) {
         const std::stop_callback on_stop{stop, [context] { g_main_context_wakeup(context); }};
         while (!stop.stop_requested()) {

@@ -11,6 +11,7 @@ element_sources = files(
   'device.cpp',
   'downstream.cpp',
   'element_session.cpp',
+  'guarded.cpp',
   'hotplug.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/elements.hpp"
+#include "gst/guarded.hpp"
 
 #include <initializer_list>
 
@@ -26,5 +27,5 @@ gboolean plugin_init(GstPlugin* plugin)
 #define PACKAGE "gst-serialcam"
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, serialcam,
-                  "Serial cameras as video sources", plugin_init, SERIALCAM_VERSION, "LGPL",
-                  PACKAGE, SERIALCAM_ORIGIN)
+                  "Serial cameras as video sources", serialcam::gst::guarded<plugin_init>,
+                  SERIALCAM_VERSION, "LGPL", PACKAGE, SERIALCAM_ORIGIN)

@@ -2,6 +2,7 @@
 #include "gst/properties.hpp"
 
 #include "gst/element_session.hpp"
+#include "gst/guarded.hpp"
 
 #include <deque>
 
@@ -151,8 +152,8 @@ void install_action(GType owner, const ActionType& action)
 void install_device(GObjectClass* element_class, const DeviceType& type)
 {
     const auto owner = G_TYPE_FROM_CLASS(element_class);
-    element_class->set_property = set_property;
-    element_class->get_property = get_property;
+    element_class->set_property = guarded<set_property>;
+    element_class->get_property = guarded<get_property>;
     g_object_class_install_property(
         element_class, camera_info_id,
         g_param_spec_boxed("camera-info", "camera-info",

@@ -2,6 +2,7 @@
 #include "gst/device.hpp"
 #include "gst/element_session.hpp"
 #include "gst/elements.hpp"
+#include "gst/guarded.hpp"
 #include "gst/hotplug.hpp"
 
 #include <filesystem>
@@ -170,7 +171,7 @@ GList* probe(GstDeviceProvider* provider)
     return devices;
 }
 
-gboolean start(GstDeviceProvider* provider)
+gboolean start_monitor(GstDeviceProvider* provider)
 {
     g_object_set_qdata_full(
         G_OBJECT(provider), monitor_key(), std::make_unique<PortMonitor>(provider).release(),
@@ -180,7 +181,7 @@ gboolean start(GstDeviceProvider* provider)
     return TRUE;
 }
 
-void stop(GstDeviceProvider* provider)
+void stop_monitor(GstDeviceProvider* provider)
 {
     g_object_set_qdata(G_OBJECT(provider), monitor_key(), nullptr);
 }
@@ -188,9 +189,9 @@ void stop(GstDeviceProvider* provider)
 void class_init(gpointer klass, gpointer /*data*/)
 {
     auto* const provider_class = GST_DEVICE_PROVIDER_CLASS(klass);
-    provider_class->probe = probe;
-    provider_class->start = start;
-    provider_class->stop = stop;
+    provider_class->probe = guarded<probe>;
+    provider_class->start = guarded<start_monitor>;
+    provider_class->stop = guarded<stop_monitor>;
     gst_device_provider_class_set_static_metadata(
         provider_class, "Serial camera device provider", "Source/Control/Video",
         "Lists the serial cameras on ports named in GST_SERIALCAM_PORTS or tagged by udev",

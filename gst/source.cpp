@@ -2,6 +2,7 @@
 #include "gst/source.hpp"
 
 #include "gst/elements.hpp"
+#include "gst/guarded.hpp"
 #include "gst/properties.hpp"
 #include "gst/stream.hpp"
 #include "gst/uri.hpp"
@@ -181,29 +182,30 @@ void init_uri_handler(gpointer interface, gpointer /*data*/)
     auto& handler = *static_cast<GstURIHandlerInterface*>(interface);
     handler.get_type = [](GType) { return GST_URI_SRC; };
     handler.get_protocols = get_protocols;
-    handler.get_uri = get_uri;
-    handler.set_uri = set_uri;
+    handler.get_uri = guarded<get_uri>;
+    handler.set_uri = guarded<set_uri>;
 }
 
 void init_base_class(gpointer type_class, gpointer /*data*/)
 {
     parent_class = g_type_class_peek_parent(type_class);
-    G_OBJECT_CLASS(type_class)->finalize = finalize;
-    GST_ELEMENT_CLASS(type_class)->change_state = change_state;
+    G_OBJECT_CLASS(type_class)->finalize = guarded<finalize>;
+    GST_ELEMENT_CLASS(type_class)->change_state = guarded<change_state>;
     auto* const base = GST_BASE_SRC_CLASS(type_class);
-    base->start = start;
-    base->stop = stop;
-    base->unlock = unlock;
-    base->unlock_stop = unlock_stop;
-    base->get_caps = get_caps;
-    base->negotiate = negotiate;
+    base->start = guarded<start>;
+    base->stop = guarded<stop>;
+    base->unlock = guarded<unlock>;
+    base->unlock_stop = guarded<unlock_stop>;
+    base->get_caps = guarded<get_caps>;
+    base->negotiate = guarded<negotiate>;
     base->decide_allocation = decide_allocation;
-    base->event = handle_event;
-    base->query = handle_query;
-    GST_PUSH_SRC_CLASS(type_class)->create = create;
+    base->event = guarded<handle_event>;
+    base->query = guarded<handle_query>;
+    GST_PUSH_SRC_CLASS(type_class)->create = guarded<create>;
     g_signal_new_class_handler("trigger", G_TYPE_FROM_CLASS(type_class),
                                static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
-                               G_CALLBACK(trigger), nullptr, nullptr, nullptr, G_TYPE_NONE, 0);
+                               G_CALLBACK(guarded<trigger>), nullptr, nullptr, nullptr, G_TYPE_NONE,
+                               0);
 }
 
 GType base_type()
@@ -253,7 +255,7 @@ bool register_source(GstPlugin* plugin, const SourceDescription& description)
 {
     GTypeInfo info{};
     info.class_size = sizeof(SourceClass);
-    info.class_init = init_class;
+    info.class_init = guarded<init_class>;
     info.class_data = &description;
     info.instance_size = sizeof(Source);
     info.instance_init = init_instance;

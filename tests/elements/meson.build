@@ -7,6 +7,7 @@ elements_tests = executable(
   'dc190_actions_test.cpp',
   'dc190_test.cpp',
   'glib_tsan.cpp',
+  'guarded_test.cpp',
   'legacycamsrc_test.cpp',
   'main.cpp',
   'ov528src_test.cpp',

@@ -84,11 +84,11 @@ try {
     pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(gst_pipeline_new(nullptr))));
     auto* const bus = GST_ELEMENT_BUS(pipeline_.get());
     const auto at_once = [](GstBus*, GstMessage* message, gpointer self) {
-        static_cast<CameraPipeline*>(self)->handle_sync_message(message);
+        run_guarded([&] { static_cast<CameraPipeline*>(self)->handle_sync_message(message); });
         return GST_BUS_PASS;
     };
     const auto later = [](GstBus*, GstMessage* message, gpointer self) -> gboolean {
-        static_cast<CameraPipeline*>(self)->handle_message(message);
+        run_guarded([&] { static_cast<CameraPipeline*>(self)->handle_message(message); });
         return G_SOURCE_CONTINUE;
     };
     gst_bus_set_sync_handler(bus, at_once, this, nullptr);

@@ -167,14 +167,17 @@ HttpServer::HttpServer(const Config& config, GTlsCertificate* certificate, Auth&
     port_ = g_inet_socket_address_get_port(G_INET_SOCKET_ADDRESS(Ref<GSocketAddress>{bound}.get()));
 
     gboolean (*const incoming)(GSocketService*, GSocketConnection*, GObject*, HttpServer*) =
-        [](GSocketService*, GSocketConnection* connection, GObject*, HttpServer* self) -> gboolean {
-        self->accept(connection);
+        [](GSocketService*, GSocketConnection* accepted, GObject*, HttpServer* self) -> gboolean {
+        run_guarded([&] { self->accept(accepted); });
         return TRUE;
     };
     g_signal_connect(service_.get(), "incoming", G_CALLBACK(incoming), this);
     const auto on_headers = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
                                gpointer self) {
-        static_cast<HttpServer*>(self)->check_headers(message);
+        // An exception must not let the request in. libsoup calls no handler once it has a status.
+        if (!run_guarded([&] { static_cast<HttpServer*>(self)->check_headers(message); })) {
+            soup_server_message_set_status(message, SOUP_STATUS_INTERNAL_SERVER_ERROR, nullptr);
+        }
     };
     const auto on_request = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
                                gpointer self) {

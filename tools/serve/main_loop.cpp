@@ -1,15 +1,31 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/main_loop.hpp"
 
+#include "gst/guarded.hpp"
+
 #include <utility>
 
 namespace serialcam::serve {
+namespace {
+
+bool run_step(const std::function<void()>& step)
+{
+    step();
+    return true;
+}
+
+}  // namespace
+
+bool run_guarded(const std::function<void()>& step)
+{
+    return gst::guarded<run_step>(step);
+}
 
 void post_to_main_loop(std::function<void()> task)
 {
     using Task = decltype(task);
     const auto run = [](gpointer data) -> gboolean {
-        (*static_cast<Task*>(data))();
+        run_guarded(*static_cast<Task*>(data));
         return G_SOURCE_REMOVE;
     };
     g_idle_add_full(G_PRIORITY_DEFAULT, run, new Task{std::move(task)},
@@ -23,7 +39,7 @@ void Timer::set(Duration delay, std::function<void()> task)
     const auto run = [](gpointer data) -> gboolean {
         auto& timer = *static_cast<Timer*>(data);
         timer.source_ = 0;
-        std::exchange(timer.task_, {})();
+        run_guarded(std::exchange(timer.task_, {}));
         return G_SOURCE_REMOVE;
     };
     source_ = g_timeout_add(to_milliseconds(delay), run, this);

@@ -13,10 +13,15 @@ namespace serialcam::serve {
 template <typename T>
 using Ref = Owned<T, g_object_unref>;
 
-/// Has the main loop call `task`, unless it ends first. Any thread may call this.
+/// Runs `step` in a callback from C, which no exception may reach. If `step` throws, this logs a
+/// CRITICAL and returns false. Any thread may call this.
+bool run_guarded(const std::function<void()>& step);
+
+/// Has the main loop call `task`, unless the loop ends first. Any thread may call this.
 void post_to_main_loop(std::function<void()> task);
 
-/// Calls a task once, unless it is set anew or destroyed first. The task may do either.
+/// Calls a task once after a delay. Setting the timer again or destroying it cancels the task. The
+/// task itself may do either.
 class Timer {
 public:
     Timer() = default;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/rtsp_server.hpp"
 
+#include "gst/guarded.hpp"
+
 namespace serialcam::serve {
 namespace {
 
@@ -63,8 +65,8 @@ gboolean check(GstRTSPAuth* rtsp_auth, GstRTSPContext* context, const char* name
 Ref<GstRTSPAuth> make_auth(Auth& auth)
 {
     static const GType type = g_type_register_static_simple(
-        GST_TYPE_RTSP_AUTH, "SerialcamRtspGuard", sizeof(GstRTSPAuthClass),
-        [](gpointer klass, gpointer) { GST_RTSP_AUTH_CLASS(klass)->check = check; },
+        GST_TYPE_RTSP_AUTH, "SerialcamRtspAuth", sizeof(GstRTSPAuthClass),
+        [](gpointer klass, gpointer) { GST_RTSP_AUTH_CLASS(klass)->check = gst::guarded<check>; },
         sizeof(RtspAuth), nullptr, GTypeFlags{});
     auto* const rtsp_auth = static_cast<RtspAuth*>(g_object_new(type, nullptr));
     rtsp_auth->auth = &auth;
