@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/dc190_control.hpp"
 
+#include "gst/handlers.hpp"
 #include "protocol/devices/dc190/command.hpp"
 #include "protocol/devices/dc190/type.hpp"
 
@@ -82,7 +83,7 @@ void Dc190Control::set_flushing(bool flushing)
 
 void Dc190Control::set_connected(bool connected)
 {
-    session_thread_ = connected ? std::this_thread::get_id() : std::thread::id{};
+    is_connected_ = connected;
     notifier_.notify();
 }
 
@@ -125,9 +126,9 @@ StructurePtr Dc190Control::query(std::string_view line)
     if (!action) {
         return nullptr;
     }
-    if (!is_connected() || session_thread_ == std::this_thread::get_id()) {
+    if (!is_connected() || is_awaited_handler(GST_OBJECT(element()))) {
         warn(Error{Error::Kind::invalid, "Cannot wait for '", dc190::describe(*action), "' ",
-                   is_connected() ? "in a handler that runs on the link's own thread"
+                   is_connected() ? "in a handler that holds up the link's own thread"
                                   : "while the DC190 is not connected",
                    ". Use the command signal, and read the result from the bus."});
         return nullptr;

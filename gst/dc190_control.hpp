@@ -32,13 +32,12 @@ private:
     std::optional<Action> parse(std::string_view line);
     void zoom_by(double notches);
     void set_connected(bool connected);
-    [[nodiscard]] bool is_connected() const { return session_thread_ != std::thread::id{}; }
+    [[nodiscard]] bool is_connected() const { return is_connected_; }
 
     Job job_;
     std::atomic<bool> has_failed_ = false;
-    /// Set only while the unit is connected.
-    std::atomic<std::thread::id> session_thread_;
-    /// Rings for a result, and when the unit is lost.
+    std::atomic<bool> is_connected_ = false;
+    /// Wakes query() when a result comes or the connection changes.
     Notifier notifier_;
     std::mutex mutex_;  ///< Guards `flush_`.
     std::stop_source flush_;

@@ -2,6 +2,7 @@
 #include "gst/dc190_control.hpp"
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"
+#include "gst/handlers.hpp"
 #include "gst/properties.hpp"
 #include "protocol/devices/dc190/type.hpp"
 
@@ -31,7 +32,9 @@ void finalize(GObject* object)
 
 GstStateChangeReturn change_state(GstElement* element, GstStateChange transition)
 {
-    // Stopping takes the stream lock, which a waiting EOS holds.
+    release_waiting_thread();
+    // Stopping needs the stream lock, which EOS holds while it waits for queued commands. Flushing
+    // ends that wait.
     if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
         control_of(element).set_flushing(true);
     }

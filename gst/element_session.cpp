@@ -2,6 +2,7 @@
 #include "gst/element_session.hpp"
 
 #include "gst/bus_error.hpp"
+#include "gst/handlers.hpp"
 #include "protocol/catalog.hpp"
 
 #include <algorithm>
@@ -79,11 +80,27 @@ bool ElementSession::guard(const std::function<void()>& step)
 
 bool ElementSession::guard_stream(const std::function<void()>& step)
 {
+    streaming_thread_ = std::this_thread::get_id();
     const auto error = failure_of(step);
+    streaming_thread_ = std::thread::id{};
     if (error) {
         ElementSession::failed(*error);
     }
     return !error;
+}
+
+bool ElementSession::is_streaming_thread() const
+{
+    return streaming_thread_ == std::this_thread::get_id();
+}
+
+void ElementSession::tell_application(const std::function<void(GstElement*)>& send)
+{
+    if (Session::is_session_thread() || is_streaming_thread()) {
+        run_handlers(GST_OBJECT(element_), [send, element = element_] { send(element); });
+    } else {
+        send(element_);
+    }
 }
 
 void ElementSession::notice(std::string_view name, const Fields& fields)
@@ -91,15 +108,19 @@ void ElementSession::notice(std::string_view name, const Fields& fields)
     if (name == "connected") {
         changed("camera-info");
     }
-    auto structure = to_structure(concat("serialcam-", name), fields);
-    GST_INFO_OBJECT(element_, "%" GST_PTR_FORMAT, static_cast<void*>(structure.get()));
-    gst_element_post_message(element_,
-                             gst_message_new_element(GST_OBJECT(element_), structure.release()));
+    tell_application([title = concat("serialcam-", name), fields](GstElement* element) {
+        auto structure = to_structure(title, fields);
+        GST_INFO_OBJECT(element, "%" GST_PTR_FORMAT, static_cast<void*>(structure.get()));
+        gst_element_post_message(element,
+                                 gst_message_new_element(GST_OBJECT(element), structure.release()));
+    });
 }
 
 void ElementSession::warn(const Error& error)
 {
-    post_error(element_, GST_MESSAGE_WARNING, error, debug_details());
+    tell_application([error, details = debug_details()](GstElement* element) {
+        post_error(element, GST_MESSAGE_WARNING, error, details);
+    });
 }
 
 void ElementSession::failed(const Error& error)
@@ -109,7 +130,9 @@ void ElementSession::failed(const Error& error)
     const std::lock_guard lock{mutex_};
     if (!deferred_error_) {
         deferred_error_.emplace(pad.get(), session_.clock(), [element = element_, error, details] {
-            post_error(element, GST_MESSAGE_ERROR, error, details);
+            // Any thread may come here, also the streaming thread of a sink.
+            run_handlers(GST_OBJECT(element),
+                         [=] { post_error(element, GST_MESSAGE_ERROR, error, details); });
         });
     }
 }
@@ -133,7 +156,9 @@ void ElementSession::end_stream()
 
 void ElementSession::changed(std::string_view setting)
 {
-    g_object_notify(G_OBJECT(element_), std::string{setting}.c_str());
+    tell_application([name = std::string{setting}](GstElement* element) {
+        g_object_notify(G_OBJECT(element), name.c_str());
+    });
 }
 
 void ElementSession::log(std::string_view text)

@@ -38,12 +38,20 @@ public:
     void log(std::string_view text) override;
     void trace(Direction direction, ByteView bytes) override;
 
+protected:
+    /// Runs `send`, which reaches the application's handlers. The link's thread and the streaming
+    /// thread leave that to run_handlers(). `send` must own all that it uses.
+    void tell_application(const std::function<void(GstElement*)>& send);
+    /// Whether the caller is inside guard_stream().
+    [[nodiscard]] bool is_streaming_thread() const;
+
 private:
     /// `camera-info` and `stats` as they are now, for the debug text of an error.
     [[nodiscard]] Fields debug_details() const;
 
     GstElement* element_;
     Session session_;
+    std::atomic<std::thread::id> streaming_thread_;
     std::mutex mutex_;  ///< Guards `deferred_error_`.
     std::optional<DeferredError> deferred_error_;
 };

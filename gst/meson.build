@@ -12,6 +12,7 @@ element_sources = files(
   'downstream.cpp',
   'element_session.cpp',
   'guarded.cpp',
+  'handlers.cpp',
   'hotplug.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',

@@ -3,6 +3,7 @@
 
 #include "gst/element_session.hpp"
 #include "gst/guarded.hpp"
+#include "gst/handlers.hpp"
 
 #include <deque>
 

@@ -3,6 +3,7 @@
 #include "gst/element_session.hpp"
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"
+#include "gst/handlers.hpp"
 #include "gst/hotplug.hpp"
 
 #include <filesystem>
@@ -120,10 +121,18 @@ public:
     }
 
 private:
+    /// Adds a device to the provider's list, or removes it. That posts a message.
+    void announce(void (*change)(GstDeviceProvider*, GstDevice*), GstDevice* device)
+    {
+        const std::shared_ptr<GstDevice> kept{GST_DEVICE(gst_object_ref(device)), gst_object_unref};
+        run_handlers(GST_OBJECT(provider_),
+                     [change, provider = provider_, kept] { change(provider, kept.get()); });
+    }
+
     void begin(const std::string& identity, const std::string& port)
     {
         probes_.try_emplace(identity, provider_, port, [this](GstDevice* device) {
-            gst_device_provider_device_add(provider_, device);
+            announce(gst_device_provider_device_add, device);
         });
     }
 
@@ -134,7 +143,7 @@ private:
         if (known != probes_.end() && (!event.present || known->second.found_nothing())) {
             known->second.cancel();
             if (auto* const device = known->second.device()) {
-                gst_device_provider_device_remove(provider_, device);
+                announce(gst_device_provider_device_remove, device);
             }
             probes_.erase(known);
         }
@@ -183,6 +192,7 @@ gboolean start_monitor(GstDeviceProvider* provider)
 
 void stop_monitor(GstDeviceProvider* provider)
 {
+    release_waiting_thread();
     g_object_set_qdata(G_OBJECT(provider), monitor_key(), nullptr);
 }
 

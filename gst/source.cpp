@@ -3,6 +3,7 @@
 
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"
+#include "gst/handlers.hpp"
 #include "gst/properties.hpp"
 #include "gst/stream.hpp"
 #include "gst/uri.hpp"
@@ -39,6 +40,7 @@ void finalize(GObject* object)
 
 GstStateChangeReturn change_state(GstElement* element, GstStateChange transition)
 {
+    release_waiting_thread();
     auto& stream = stream_of(element);
     if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
         const auto& session = stream.session();

@@ -46,7 +46,10 @@ void Stream::stop()
 {
     capture_.stop();
     end_stream();
-    run_.reset();
+    // A handler of a pad's event or caps can stop the element from inside create().
+    if (!is_streaming_thread()) {
+        run_.reset();
+    }
     reported_latency_ = Duration{};
 }
 
@@ -267,7 +270,9 @@ void Stream::report_latency()
     const auto latency =
         period() > 0s ? std::min(run_->latency.get(), period()) : run_->latency.get();
     if (reported_latency_.exchange(latency) != latency && gst_base_src_is_live(source_) != FALSE) {
-        gst_element_post_message(element(), gst_message_new_latency(GST_OBJECT(source_)));
+        tell_application([](GstElement* source) {
+            gst_element_post_message(source, gst_message_new_latency(GST_OBJECT(source)));
+        });
     }
 }
 

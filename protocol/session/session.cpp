@@ -9,7 +9,9 @@ namespace {
 constexpr Duration retry_pause = 200ms;
 constexpr std::string_view restarted = "the device has restarted since it was given";
 
-/// Runs a step that the device may turn down without harm to the rest.
+thread_local bool runs_a_session = false;
+
+/// Runs `step`. If the device refuses it, that is only a warning, and the session goes on.
 template <typename Step>
 void warn_if_refused(Listener& listener, Step step)
 {
@@ -138,6 +140,11 @@ void Session::finish_requests(const std::stop_token& stop)
     }
 }
 
+bool Session::is_session_thread()
+{
+    return runs_a_session;
+}
+
 Fields Session::info() const
 {
     const std::lock_guard lock{mutex_};
@@ -153,7 +160,7 @@ Fields Session::stats() const
     const double share = end > connected_at_ ? to_seconds(Duration{counts.useful_ns}) /
                                                    to_seconds(end - connected_at_)
                                              : 0.0;
-    return {{"connected", state_ == State::connected},
+    return {{"connected", is_present_},
             {"pictures", counts.pictures.load()},
             {"repeats", counts.repeats.load()},
             {"damaged", counts.damaged.load()},
@@ -191,6 +198,7 @@ void Session::enter(State state)
 
 void Session::run(Job& job, const std::stop_token& stop)
 {
+    runs_a_session = true;
     context_.channel.cancel_on(stop);
     std::unique_ptr<Driver> driver;
     std::optional<Error> failure;

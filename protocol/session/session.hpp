@@ -48,6 +48,8 @@ public:
     /// Ends the thread's idle wait, so that the job is asked again.
     void wake() { work_.notify(); }
 
+    /// Whether the caller runs on the thread of any session.
+    [[nodiscard]] static bool is_session_thread();
     [[nodiscard]] const DeviceType& type() const { return type_; }
     [[nodiscard]] Clock& clock() const { return context_.clock; }
     [[nodiscard]] const Settings& settings() const { return settings_; }
