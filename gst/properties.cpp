@@ -113,7 +113,7 @@ void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec)
         g_value_take_boxed(value, to_structure(spec->name, fields).release());
     } else {
         const auto& setting = session.type().settings[id - first_setting_id];
-        to_gvalue(setting, session.settings().get(setting.name), value);
+        to_gvalue(setting, session.settings().newest(setting.name), value);
     }
 }
 

@@ -93,9 +93,9 @@ std::vector<Assignment> parse_uri(const DeviceType& type, std::string_view uri)
 
 std::string make_uri(const DeviceType& type, const Settings& settings)
 {
-    const auto device = DeviceString::parse(settings.text("device"));
+    const auto device = DeviceString::parse(std::get<std::string>(settings.newest("device")));
     Query pairs;
-    Query clashing;  // In the query, these options would be taken for settings.
+    Query clashing;  // Simulator options that have the name of a setting.
     for (const auto& option : device.options) {
         (has_setting(type, option.first) ? clashing : pairs).insert(option);
     }

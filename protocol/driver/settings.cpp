@@ -175,7 +175,32 @@ bool Settings::observe(std::string_view name, Value value)
     return before != entries_[i].current;
 }
 
+void Settings::pin()
+{
+    const std::lock_guard lock{mutex_};
+    for (std::size_t i = 0; i < table_.size(); ++i) {
+        if (table_[i].scope == Setting::Scope::start) {
+            entries_[i].pinned = entries_[i].current;
+        }
+    }
+}
+
+void Settings::unpin()
+{
+    const std::lock_guard lock{mutex_};
+    for (auto& entry : entries_) {
+        entry.pinned.reset();
+    }
+}
+
 Value Settings::get(std::string_view name) const
+{
+    const auto i = index(name);
+    const std::lock_guard lock{mutex_};
+    return entries_[i].pinned.value_or(entries_[i].current);
+}
+
+Value Settings::newest(std::string_view name) const
 {
     const auto i = index(name);
     const std::lock_guard lock{mutex_};

@@ -80,8 +80,15 @@ public:
     /// Records what the device itself reports. Returns whether get() changes.
     bool observe(std::string_view name, Value value);
 
-    /// The newest of what the user set and what the device reported.
+    /// From pin() to unpin(), settings of Scope::start keep the values that they had at pin(). A
+    /// reconnection then opens the same device in the same way, whatever was set meanwhile.
+    void pin();
+    void unpin();
+
+    /// The value in force: the pinned one, or else newest().
     [[nodiscard]] Value get(std::string_view name) const;
+    /// The newest of what the user set and what the device reported.
+    [[nodiscard]] Value newest(std::string_view name) const;
     /// What the user set, if anything.
     [[nodiscard]] std::optional<Value> wanted(std::string_view name) const;
 
@@ -93,7 +100,8 @@ public:
 private:
     struct Entry {
         Value current;
-        std::optional<Value> wanted;
+        std::optional<Value> wanted{};
+        std::optional<Value> pinned{};
     };
 
     [[nodiscard]] std::size_t index(std::string_view name) const;

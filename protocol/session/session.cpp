@@ -51,6 +51,7 @@ Session::~Session()
 
 void Session::start(Job& job)
 {
+    settings_.pin();
     auto& counts = context_.counters;
     counts.pictures = counts.repeats = counts.damaged = counts.retries = 0;
     counts.reconnects = counts.bytes = 0;
@@ -97,6 +98,7 @@ void Session::stop()
     work_.notify();
     thread_.join();
     drop_destructive("the element stopped first");
+    settings_.unpin();
     {
         const std::lock_guard lock{mutex_};
         requests_.clear();
