@@ -2,6 +2,7 @@
 #include "gst/deferred_error.hpp"
 
 #include "gst/downstream.hpp"
+#include "gst/guarded.hpp"
 
 #include <atomic>
 #include <utility>
@@ -9,8 +10,9 @@
 namespace serialcam::gst {
 namespace {
 
-/// EOS stops at a mixer or muxer whose other inputs go on.
-constexpr Duration patience = 5s;
+/// EOS stops at a mixer or muxer whose other inputs go on. So the error waits only this long after
+/// the last of the element's buffers has moved.
+constexpr Duration idle_limit = 5s;
 
 ObjectPtr<GstBus> pipeline_bus(GstPad* pad)
 {
@@ -29,8 +31,35 @@ struct DeferredError::State {
     static State& of(gpointer handle) { return **static_cast<Handle*>(handle); }
     static void release(gpointer handle) { delete static_cast<Handle*>(handle); }
 
-    /// Returns only once it is said, so that no caller's EOS overtakes it.
-    void say()
+    static void on_pipeline_eos(GstBus* /*bus*/, GstMessage* /*message*/, gpointer handle)
+    {
+        of(handle).post_once();
+    }
+
+    static GstPadProbeReturn on_event(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer handle)
+    {
+        if (GST_EVENT_TYPE(info->data) == GST_EVENT_EOS) {
+            of(handle).close_end();
+        }
+        return GST_PAD_PROBE_OK;
+    }
+
+    static GstPadProbeReturn on_buffer(GstPad* /*pad*/, GstPadProbeInfo* /*info*/, gpointer handle)
+    {
+        auto& state = of(handle);
+        state.moved_at = state.clock->now();
+        return GST_PAD_PROBE_OK;
+    }
+
+    void close_end()
+    {
+        if (--open_ends == 0) {
+            post_once();
+        }
+    }
+
+    /// A second caller waits until the error is posted, so that its EOS cannot come first.
+    void post_once()
     {
         const std::lock_guard lock{mutex};
         if (const auto once = std::exchange(post, {})) {
@@ -41,43 +70,56 @@ struct DeferredError::State {
     std::recursive_mutex mutex;  ///< Guards `post`.
     std::function<void()> post;
     std::atomic<std::size_t> open_ends;
+    Clock* clock = nullptr;
+    std::atomic<Time> moved_at;
 };
 
 DeferredError::DeferredError(GstPad* pad, Clock& clock, std::function<void()> post)
     : state_{std::make_shared<State>()}
 {
     state_->post = std::move(post);
+    state_->clock = &clock;
+    state_->moved_at = clock.now();
     Downstream downstream{pad};
     state_->open_ends = downstream.ends.size();
     if (downstream.ends.empty() || gst_pad_has_current_caps(pad) == FALSE) {
-        state_->say();  // There is no film to close.
+        state_->post_once();  // There is no film to close.
         return;
     }
     bus_ = downstream.has_splitter ? pipeline_bus(pad) : nullptr;
     if (bus_) {
         // This signal comes before the message is queued.
-        void (*const on_eos)(GstBus*, GstMessage*, gpointer) =
-            [](GstBus*, GstMessage*, gpointer state) { State::of(state).say(); };
         gst_bus_enable_sync_message_emission(bus_.get());
         bus_handler_ = g_signal_connect_data(
-            bus_.get(), "sync-message::eos", G_CALLBACK(on_eos), new State::Handle{state_},
-            [](gpointer state, GClosure*) { State::release(state); }, GConnectFlags{});
+            bus_.get(), "sync-message::eos", G_CALLBACK(guarded<State::on_pipeline_eos>),
+            new State::Handle{state_}, [](gpointer state, GClosure*) { State::release(state); },
+            GConnectFlags{});
         downstream.ends.clear();
     }
-    const auto on_event = [](GstPad*, GstPadProbeInfo* info, gpointer state) {
-        if (GST_EVENT_TYPE(info->data) == GST_EVENT_EOS && --State::of(state).open_ends == 0) {
-            State::of(state).say();
+    // filesink writes its last bytes while it handles EOS, and drops them if it is stopped just
+    // then. Any other sink gets its EOS after the error, so that an appsink's reader sees why.
+    std::erase_if(downstream.ends, [this](const ObjectPtr<GstPad>& end) {
+        ObjectPtr<GstElement> sink{gst_pad_get_parent_element(end.get())};
+        if (!sink || !is_file_sink(sink.get())) {
+            return false;
         }
-        return GST_PAD_PROBE_OK;
+        file_sinks_.emplace_back(std::move(sink), [state = state_] { state->close_end(); });
+        return true;
+    });
+    const auto watch = [this](auto& pads, GstPadProbeType type, GstPadProbeCallback callback) {
+        for (auto& each : pads) {
+            const auto probe = gst_pad_add_probe(each.get(), type, callback,
+                                                 new State::Handle{state_}, State::release);
+            probes_.emplace_back(std::move(each), probe);
+        }
     };
-    for (auto& end : downstream.ends) {
-        const auto probe = gst_pad_add_probe(end.get(), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
-                                             on_event, new State::Handle{state_}, State::release);
-        probes_.emplace_back(std::move(end), probe);
-    }
+    watch(downstream.ends, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, guarded<State::on_event>);
+    watch(downstream.own_pads, GST_PAD_PROBE_TYPE_BUFFER, guarded<State::on_buffer>);
     timer_ = std::jthread{[&clock, state = state_](const std::stop_token& stop) {
-        clock.sleep_until(clock.now() + patience, stop);
-        state->say();
+        while (!stop.stop_requested() && clock.now() < state->moved_at.load() + idle_limit) {
+            clock.sleep_until(state->moved_at.load() + idle_limit, stop);
+        }
+        state->post_once();
     }};
 }
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "gst/smart_pointers.hpp"
+#include "gst/eos_watch.hpp"
 #include "protocol/base/clock.hpp"
 
 #include <functional>
+#include <list>
 #include <thread>
 #include <vector>
 
@@ -28,6 +29,7 @@ private:
 
     std::shared_ptr<State> state_;
     std::vector<std::pair<ObjectPtr<GstPad>, gulong>> probes_;
+    std::list<EosWatch> file_sinks_;
     ObjectPtr<GstBus> bus_;
     gulong bus_handler_ = 0;
     std::jthread timer_;

@@ -11,6 +11,7 @@ element_sources = files(
   'device.cpp',
   'downstream.cpp',
   'element_session.cpp',
+  'eos_watch.cpp',
   'guarded.cpp',
   'handlers.cpp',
   'hotplug.cpp',

@@ -10,7 +10,6 @@ namespace serialcam::test {
 namespace {
 
 const std::string h264 = " ! videoconvert ! x264enc tune=zerolatency ! ";
-const std::string failing = "outage=60000&after=2500' reconnect=false timeout=100";
 
 int frames_in(const std::string& file)
 {
@@ -29,25 +28,47 @@ std::string readme_line(const std::string& device)
                   text.substr(from, text.find("\n```", from) - from));
 }
 
-class GivingUp : public testing::TestWithParam<std::string> {};
+/// A pipeline's start, in which the device loses its power at `milliseconds`.
+struct Failing {
+    std::string before;
+    int milliseconds;
+    std::string after;
+};
+
+class GivingUp : public testing::TestWithParam<Failing> {};
 INSTANTIATE_TEST_SUITE_P(
     Films, GivingUp,
-    testing::Values("ptcsrc device='sim:ptc06?size=160x120&" + failing,
-                    "ptcsrc device='sim:ptc06?size=160x120&" + failing + " ! queue",
-                    "legacycamsrc device='sim:dimera?" + failing,
-                    "arducamsrc device='sim:arducam-5mp?outage=60000&after=7000' reconnect=false "
-                    "! video/x-raw,format=I420,width=96",
-                    "videotestsrc is-live=true ! dc190ctl device='sim:dc190?" + failing));
+    testing::Values(
+        Failing{"ptcsrc device=sim:ptc06?size=160x120&", 2500, " timeout=100"},
+        Failing{"ptcsrc device=sim:ptc06?size=160x120&", 2500, " timeout=100 ! queue"},
+        Failing{"legacycamsrc device=sim:dimera?", 2500, " timeout=100"},
+        Failing{"arducamsrc device=sim:arducam-5mp?", 7000, " ! video/x-raw,format=I420,width=96"},
+        Failing{"videotestsrc is-live=true ! dc190ctl device=sim:dc190?", 2500, " timeout=100"},
+        // The encoder is still at work long after the camera has gone.
+        Failing{"ptcsrc device=sim:ptc06?size=160x120&", 2500,
+                " timeout=100 ! queue ! identity sleep-time=1500000"}));
 
 TEST_P(GivingUp, TheFilmPlaysAndTheCauseIsPrinted)
 {
     const Folder folder;
-    const auto outcome =
-        run("gst-launch-1.0 " + GetParam() + h264 + "queue ! mp4mux ! filesink location=film.mp4",
-            folder.path());
+    Outcome outcome{};
+    int pictures = 0;
+    // The outage comes by the clock. On a busy machine that can be before the second picture.
+    for (int slower = 1; pictures < 2 && slower <= 16; slower *= 4) {
+        outcome = run(concat("gst-launch-1.0 ", GetParam().before,
+                             "outage=600000&after=", GetParam().milliseconds * slower,
+                             " reconnect=false", GetParam().after, " ! tee name=pictures", h264,
+                             "queue ! mp4mux ! filesink location=film.mp4 "
+                             "pictures. ! multifilesink async=false location=%d.raw"),
+                      folder.path());
+        while (std::filesystem::exists(folder / concat(pictures, ".raw"))) {
+            ++pictures;
+        }
+    }
     EXPECT_EQ(outcome.status, 1) << outcome.output;
     EXPECT_TRUE(contains(outcome.output, "stopped answering"));
-    EXPECT_GE(frames_in(folder / "film.mp4"), 2);
+    EXPECT_GE(pictures, 2);
+    EXPECT_EQ(frames_in(folder / "film.mp4"), pictures);
 }
 
 TEST(Films, AnApplicationHearsTheCauseAndNotEosAndItsLastSegmentPlays)
