@@ -3,6 +3,7 @@
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"
 #include "gst/handlers.hpp"
+#include "gst/plugin.hpp"
 #include "gst/properties.hpp"
 #include "protocol/devices/dc190/type.hpp"
 
@@ -153,8 +154,9 @@ void init_instance(GTypeInstance* instance, gpointer /*type_class*/)
 bool register_dc190ctl(GstPlugin* plugin)
 {
     const auto type = g_type_register_static_simple(
-        GST_TYPE_BASE_TRANSFORM, "GstDc190Ctl", sizeof(GstBaseTransformClass),
-        presenter::init_class, sizeof(presenter::Dc190Ctl), presenter::init_instance, GTypeFlags{});
+        GST_TYPE_BASE_TRANSFORM, unused_type_name("GstDc190Ctl").c_str(),
+        sizeof(GstBaseTransformClass), guarded<presenter::init_class>, sizeof(presenter::Dc190Ctl),
+        guarded<presenter::init_instance>, GTypeFlags{});
     return gst_element_register(plugin, "dc190ctl", GST_RANK_NONE, type) != FALSE;
 }
 

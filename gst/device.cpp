@@ -4,6 +4,7 @@
 #include "gst/caps.hpp"
 #include "gst/element_session.hpp"
 #include "gst/guarded.hpp"
+#include "gst/plugin.hpp"
 
 namespace serialcam::gst {
 namespace {
@@ -58,9 +59,9 @@ GType device_type()
         GST_DEVICE_CLASS(klass)->create_element = guarded<create_element>;
         GST_DEVICE_CLASS(klass)->reconfigure_element = guarded<reconfigure_element>;
     };
-    static const GType type =
-        g_type_register_static_simple(GST_TYPE_DEVICE, "GstSerialcamDevice", sizeof(GstDeviceClass),
-                                      class_init, sizeof(GstDevice), nullptr, GTypeFlags{});
+    static const GType type = g_type_register_static_simple(
+        GST_TYPE_DEVICE, unused_type_name("GstSerialcamDevice").c_str(), sizeof(GstDeviceClass),
+        class_init, sizeof(GstDevice), nullptr, GTypeFlags{});
     return type;
 }
 

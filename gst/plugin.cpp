@@ -1,10 +1,20 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/plugin.hpp"
+
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"
 
 #include <initializer_list>
 
 GST_DEBUG_CATEGORY(serialcam_debug);
+
+std::string serialcam::gst::unused_type_name(std::string name)
+{
+    while (g_type_from_name(name.c_str()) != 0) {
+        name += "Copy";
+    }
+    return name;
+}
 
 namespace {
 

@@ -5,6 +5,7 @@
 #include "gst/guarded.hpp"
 #include "gst/handlers.hpp"
 #include "gst/hotplug.hpp"
+#include "gst/plugin.hpp"
 
 #include <filesystem>
 #include <thread>
@@ -213,8 +214,9 @@ void class_init(gpointer klass, gpointer /*data*/)
 bool register_provider(GstPlugin* plugin)
 {
     static const GType type = g_type_register_static_simple(
-        GST_TYPE_DEVICE_PROVIDER, "GstSerialcamDeviceProvider", sizeof(GstDeviceProviderClass),
-        class_init, sizeof(GstDeviceProvider), nullptr, GTypeFlags{});
+        GST_TYPE_DEVICE_PROVIDER, unused_type_name("GstSerialcamDeviceProvider").c_str(),
+        sizeof(GstDeviceProviderClass), class_init, sizeof(GstDeviceProvider), nullptr,
+        GTypeFlags{});
     return gst_device_provider_register(plugin, "serialcamdeviceprovider", GST_RANK_SECONDARY,
                                         type) != FALSE;
 }

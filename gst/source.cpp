@@ -4,6 +4,7 @@
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"
 #include "gst/handlers.hpp"
+#include "gst/plugin.hpp"
 #include "gst/properties.hpp"
 #include "gst/stream.hpp"
 #include "gst/uri.hpp"
@@ -214,8 +215,8 @@ GType base_type()
 {
     static const GType type = [] {
         const auto made = g_type_register_static_simple(
-            GST_TYPE_PUSH_SRC, "GstSerialcamSrc", sizeof(SourceClass), init_base_class,
-            sizeof(Source), nullptr, G_TYPE_FLAG_ABSTRACT);
+            GST_TYPE_PUSH_SRC, unused_type_name("GstSerialcamSrc").c_str(), sizeof(SourceClass),
+            init_base_class, sizeof(Source), nullptr, G_TYPE_FLAG_ABSTRACT);
         const GInterfaceInfo uri_handler{init_uri_handler, nullptr, nullptr};
         g_type_add_interface_static(made, GST_TYPE_URI_HANDLER, &uri_handler);
         gst_type_mark_as_plugin_api(made, GstPluginAPIFlags{});
@@ -260,9 +261,9 @@ bool register_source(GstPlugin* plugin, const SourceDescription& description)
     info.class_init = guarded<init_class>;
     info.class_data = &description;
     info.instance_size = sizeof(Source);
-    info.instance_init = init_instance;
-    const auto type =
-        g_type_register_static(base_type(), description.type_name, &info, GTypeFlags{});
+    info.instance_init = guarded<init_instance>;
+    const auto type = g_type_register_static(
+        base_type(), unused_type_name(description.type_name).c_str(), &info, GTypeFlags{});
     if (description.add_interfaces != nullptr) {
         description.add_interfaces(type);
     }
