@@ -97,6 +97,9 @@ const char* sampling_of(const JpegHeader& header)
     if (header.components == 1) {
         return "GRAYSCALE";
     }
+    if (header.is_rgb) {
+        return "RGB";
+    }
     switch (header.across * 10 + header.down) {
     case 11:
         return "YCbCr-4:4:4";
@@ -181,7 +184,11 @@ CapsPtr with_header(const GstCaps* caps, const JpegHeader& header)
 {
     CapsPtr full{gst_caps_copy(caps)};
     gst_caps_set_simple(full.get(), "sof-marker", G_TYPE_INT, header.sof, "colorspace",
-                        G_TYPE_STRING, header.components == 1 ? "GRAY" : "sYUV", nullptr);
+                        G_TYPE_STRING,
+                        header.components == 1 ? "GRAY"
+                        : header.is_rgb        ? "sRGB"
+                                               : "sYUV",
+                        nullptr);
     if (const char* const sampling = sampling_of(header)) {
         gst_caps_set_simple(full.get(), "sampling", G_TYPE_STRING, sampling, nullptr);
     }

@@ -3,6 +3,7 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/base/owned.hpp"
+#include "protocol/image/jpeg.hpp"
 #include "protocol/image/scan.hpp"
 
 #include <algorithm>
@@ -33,19 +34,45 @@ void check_decoded(const Handle& decoder, int result)
     }
 }
 
-/// Returns the subsampling.
-int read_header(const Handle& decoder, ByteView jpeg, const Format& size)
+JpegHeader header_of(ByteView jpeg, const Format& size)
+{
+    const auto header = walk_jpeg(jpeg).header;
+    if (!header || header->width != size.width || header->height != size.height) {
+        throw Error{Error::Kind::damaged, "The JPEG is not ", size.size_name(), "."};
+    }
+    return *header;
+}
+
+/// The subsampling of a JPEG that libjpeg-turbo can hand over as planes of luma and chroma.
+std::optional<int> planar_subsampling(const Handle& decoder, ByteView jpeg)
 {
     int width = 0;
     int height = 0;
-    int subsampling = 0;
-    int colourspace = 0;
-    check_decoded(decoder, tjDecompressHeader3(decoder.get(), jpeg.data(), jpeg.size(), &width,
-                                               &height, &subsampling, &colourspace));
-    if (width != size.width || height != size.height || subsampling < 0) {
-        throw Error{Error::Kind::damaged, "The JPEG is not ", size.size_name(), "."};
+    int subsampling = -1;
+    int colourspace = -1;
+    tjDecompressHeader3(decoder.get(), jpeg.data(), jpeg.size(), &width, &height, &subsampling,
+                        &colourspace);
+    const bool has_planes = colourspace == TJCS_YCbCr || colourspace == TJCS_GRAY;
+    return has_planes && subsampling >= 0 ? std::optional{subsampling} : std::nullopt;
+}
+
+void decode(ByteView jpeg, const Format& size, int layout, Plane to)
+{
+    header_of(jpeg, size);
+    const auto decoder = checked(tjInitDecompress());
+    check_decoded(decoder, tjDecompress2(decoder.get(), jpeg.data(), jpeg.size(), to.data,
+                                         size.width, to.stride, size.height, layout, 0));
+}
+
+void rgb_to_i420(const Bytes& rgb, const Format& size, const Planes& to)
+{
+    const auto encoder = checked(tjInitCompress());
+    std::array planes{to[0].data, to[1].data, to[2].data};
+    std::array strides{to[0].stride, to[1].stride, to[2].stride};
+    if (tjEncodeYUVPlanes(encoder.get(), rgb.data(), size.width, 0, size.height, TJPF_RGB,
+                          planes.data(), strides.data(), TJSAMP_420, 0) != 0) {
+        throw Error{Error::Kind::internal, "libjpeg-turbo: ", tjGetErrorStr2(encoder.get())};
     }
-    return subsampling;
 }
 
 /// Averages a chroma plane of any JPEG subsampling to half the picture's size.
@@ -88,15 +115,18 @@ bool decodes_cleanly(ByteView jpeg, const Format& size)
     if (verdict == ScanVerdict::damaged) {
         return false;
     }
-    const auto decoder = checked(tjInitDecompress());
-    if (verdict == ScanVerdict::whole) {
-        std::array<int, 4> header{};
-        return tjDecompressHeader3(decoder.get(), jpeg.data(), jpeg.size(), &header[0], &header[1],
-                                   &header[2], &header[3]) == 0;
+    // tjDecompressHeader3() also fails for some rare but legal sampling factors. So if it fails,
+    // decide by decoding.
+    if (std::array<int, 4> header{};
+        verdict == ScanVerdict::whole &&
+        tjDecompressHeader3(checked(tjInitDecompress()).get(), jpeg.data(), jpeg.size(), &header[0],
+                            &header[1], &header[2], &header[3]) == 0) {
+        return true;
     }
     // At an eighth of the size every code is still read, and little else is done.
     const int width = (size.width + 7) / 8;
     const int height = (size.height + 7) / 8;
+    const auto decoder = checked(tjInitDecompress());
     Bytes small(static_cast<std::size_t>(width) * height);
     return tjDecompress2(decoder.get(), jpeg.data(), jpeg.size(), small.data(), width, 0, height,
                          TJPF_GRAY, TJFLAG_STOPONWARNING) == 0;
@@ -104,16 +134,27 @@ bool decodes_cleanly(ByteView jpeg, const Format& size)
 
 void decode_gray(ByteView jpeg, const Format& size, Plane to)
 {
-    const auto decoder = checked(tjInitDecompress());
-    read_header(decoder, jpeg, size);
-    check_decoded(decoder, tjDecompress2(decoder.get(), jpeg.data(), jpeg.size(), to.data,
-                                         size.width, to.stride, size.height, TJPF_GRAY, 0));
+    decode(jpeg, size, TJPF_GRAY, to);
+}
+
+Bytes decode_rgb(ByteView jpeg, const Format& size)
+{
+    header_of(jpeg, size);  // Before memory is set aside.
+    Bytes rgb(size.pixels() * 3);
+    decode(jpeg, size, TJPF_RGB, {rgb.data(), size.width * 3});
+    return rgb;
 }
 
 void decode_i420(ByteView jpeg, const Format& size, const Planes& to)
 {
     const auto decoder = checked(tjInitDecompress());
-    const int subsampling = read_header(decoder, jpeg, size);
+    const auto planar =
+        header_of(jpeg, size).has_usual_sampling ? planar_subsampling(decoder, jpeg) : std::nullopt;
+    if (!planar) {
+        rgb_to_i420(decode_rgb(jpeg, size), size, to);
+        return;
+    }
+    const int subsampling = *planar;
     const int chroma_layout = subsampling == TJSAMP_GRAY ? TJSAMP_420 : subsampling;
     const int stride = tjPlaneWidth(1, size.width, chroma_layout);
     Bytes u(static_cast<std::size_t>(stride) * tjPlaneHeight(1, size.height, chroma_layout), 128);

@@ -19,6 +19,8 @@ bool decodes_cleanly(ByteView jpeg, const Format& size);
 
 /// Decodes the luma alone. These throw Error::Kind::damaged, also if the JPEG is of another size.
 void decode_gray(ByteView jpeg, const Format& size, Plane to);
+/// Three bytes a pixel.
+Bytes decode_rgb(ByteView jpeg, const Format& size);
 /// Full range, as JPEG is.
 void decode_i420(ByteView jpeg, const Format& size, const Planes& to);
 

@@ -3,12 +3,14 @@
 
 #include "protocol/image/codec.hpp"
 
+#include <utility>
+
 namespace serialcam {
 namespace {
 
-constexpr std::uint8_t start_of_image = 0xD8;
-constexpr std::uint8_t end_of_image = 0xD9;
-constexpr std::uint8_t start_of_scan = 0xDA;
+using jpeg_marker::end_of_image;
+using jpeg_marker::start_of_image;
+using jpeg_marker::start_of_scan;
 
 bool is_frame_header(std::uint8_t marker)
 {
@@ -26,12 +28,23 @@ std::optional<JpegHeader> read_frame_header(std::uint8_t marker, ByteView body)
     if (body.size() < 9) {
         return std::nullopt;
     }
-    const JpegHeader header{.width = static_cast<int>(big_endian(body.subspan(3, 2))),
-                            .height = static_cast<int>(big_endian(body.subspan(1, 2))),
-                            .sof = marker - 0xC0,
-                            .components = body[5],
-                            .across = body[7] >> 4,
-                            .down = body[7] & 15};
+    JpegHeader header{.width = static_cast<int>(big_endian(body.subspan(3, 2))),
+                      .height = static_cast<int>(big_endian(body.subspan(1, 2))),
+                      .sof = marker - 0xC0,
+                      .components = body[5],
+                      .across = body[7] >> 4,
+                      .down = body[7] & 15};
+    if (header.components == 3 && body.size() >= 15) {
+        const auto chroma = body[10];
+        const auto ratio = [&](int luma, int of_chroma) {
+            return chroma == body[13] && of_chroma != 0 && luma % of_chroma == 0 ? luma / of_chroma
+                                                                                 : 0;
+        };
+        header.across = ratio(header.across, chroma >> 4);
+        header.down = ratio(header.down, chroma & 15);
+        header.has_usual_sampling = chroma == 0x11 && body[13] == 0x11;
+        header.is_rgb = body[6] == 'R' && body[9] == 'G' && body[12] == 'B';
+    }
     return header.width > 0 && header.height > 0 ? std::optional{header} : std::nullopt;
 }
 
@@ -81,6 +94,29 @@ JpegWalk walk_jpeg(ByteView bytes)
         }
     }
     return walk;
+}
+
+std::vector<JpegSegment> segments_of(ByteView jpeg)
+{
+    std::vector<JpegSegment> segments;
+    bool is_padded = false;
+    for (auto rest = jpeg.subspan(std::min<std::size_t>(jpeg.size(), 2)); rest.size() >= 4;) {
+        if (rest[1] == 0xFF) {
+            is_padded = true;
+            rest = rest.subspan(1);
+            continue;
+        }
+        const std::size_t length = big_endian(rest.subspan(2, 2));
+        if (length < 2 || length + 2 > rest.size()) {
+            break;
+        }
+        segments.push_back({rest[1], rest.subspan(4, length - 2), std::exchange(is_padded, false)});
+        if (rest[1] == start_of_scan) {
+            break;
+        }
+        rest = rest.subspan(2 + length);
+    }
+    return segments;
 }
 
 std::optional<JpegHeader> trim_and_check_jpeg(Bytes& bytes)

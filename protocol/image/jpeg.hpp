@@ -5,6 +5,17 @@
 
 namespace serialcam {
 
+/// The byte after FF that opens a segment.
+namespace jpeg_marker {
+inline constexpr std::uint8_t baseline_frame = 0xC0;
+inline constexpr std::uint8_t huffman_tables = 0xC4;
+inline constexpr std::uint8_t start_of_image = 0xD8;
+inline constexpr std::uint8_t end_of_image = 0xD9;
+inline constexpr std::uint8_t start_of_scan = 0xDA;
+inline constexpr std::uint8_t quantisation_tables = 0xDB;
+inline constexpr std::uint8_t adobe = 0xEE;
+}  // namespace jpeg_marker
+
 struct JpegHeader {
     int width = 0;
     int height = 0;
@@ -14,6 +25,10 @@ struct JpegHeader {
     /// Luma samples to a chroma sample, across and down.
     int across = 1;
     int down = 1;
+    /// Whether each chroma component has the sampling factors 1x1. FFmpeg writes 1x2.
+    bool has_usual_sampling = true;
+    /// Whether its components are named R, G and B.
+    bool is_rgb = false;
 
     [[nodiscard]] Format format() const { return {Encoding::jpeg, width, height}; }
     bool operator==(const JpegHeader&) const = default;
@@ -29,6 +44,17 @@ struct JpegWalk {
 /// Follows the markers forward from the start marker at byte 0. Frame buffers hold the ends of
 /// older pictures, so searching back from the end would find the wrong one.
 JpegWalk walk_jpeg(ByteView bytes);
+
+struct JpegSegment {
+    std::uint8_t marker;
+    /// What follows its length.
+    ByteView body;
+    /// Whether FF bytes fill a space before it.
+    bool is_padded;
+};
+
+/// The segments of a JPEG's header. The last is the first scan's, unless the header is damaged.
+std::vector<JpegSegment> segments_of(ByteView jpeg);
 
 /// How many of `bytes` belong to a scan's data. A marker follows if two or more are left.
 std::size_t scan_length(ByteView bytes);

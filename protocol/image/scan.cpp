@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/image/scan.hpp"
 
+#include "protocol/image/jpeg.hpp"
+
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -257,20 +259,9 @@ bool Layout::read_mcus(const std::vector<Block>& mcu, std::size_t count, ByteVie
 ScanVerdict check_scan(ByteView jpeg)
 {
     Layout layout;
-    for (auto rest = jpeg.subspan(std::min<std::size_t>(jpeg.size(), 2)); rest.size() >= 4;) {
-        if (rest[1] == 0xFF) {
-            rest = rest.subspan(1);
-            continue;
-        }
-        const std::size_t length = big_endian(rest.subspan(2, 2));
-        if (length < 2 || length + 2 > rest.size()) {
-            break;
-        }
-        const auto marker = rest[1];
-        const auto body = rest.subspan(4, length - 2);
-        rest = rest.subspan(2 + length);
-        if (marker == 0xDA) {
-            return layout.check(body, rest);
+    for (const auto& [marker, body, is_padded] : segments_of(jpeg)) {
+        if (marker == jpeg_marker::start_of_scan) {
+            return layout.check(body, {body.data() + body.size(), jpeg.data() + jpeg.size()});
         }
         if (!layout.read(marker, body)) {
             break;
