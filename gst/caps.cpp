@@ -92,6 +92,17 @@ void choose_colour(GstStructure* structure, const GstStructure* offer)
     }
 }
 
+/// Whether downstream's first choice is I420 in limited range. A videoconvert in between takes
+/// GRAY8 too, but would only change the label of its levels.
+bool asks_for_limited_range(const GstCaps* wanted)
+{
+    const CapsPtr limited{
+        gst_caps_from_string("video/x-raw, format=I420, colorimetry={bt601, bt709}")};
+    return gst_caps_get_size(wanted) > 0 &&
+           gst_structure_is_subset(gst_caps_get_structure(wanted, 0),
+                                   gst_caps_get_structure(limited.get(), 0)) != FALSE;
+}
+
 const char* sampling_of(const JpegHeader& header)
 {
     if (header.components == 1) {
@@ -147,11 +158,16 @@ Output choose_output(const std::vector<Format>& formats, GstCaps* wanted, bool f
                      const std::string& device)
 {
     for (const auto& format : formats) {
+        const auto takes = [&](Encoding encoding) {
+            return gst_caps_can_intersect(wanted, make_caps(encoding, format).get()) != FALSE;
+        };
         for (const auto encoding : outputs_of(format.encoding)) {
             const auto offer = make_caps(encoding, format);
             CapsPtr caps{gst_caps_intersect_full(wanted, offer.get(), GST_CAPS_INTERSECT_FIRST)};
             if (gst_caps_is_empty(caps.get()) != FALSE ||
-                (for_player && encoding == Encoding::bayer)) {
+                (for_player && encoding == Encoding::bayer) ||
+                (encoding == Encoding::gray8 && asks_for_limited_range(wanted) &&
+                 takes(Encoding::i420))) {
                 continue;
             }
             caps.reset(gst_caps_make_writable(gst_caps_truncate(caps.release())));

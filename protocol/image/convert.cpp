@@ -45,6 +45,16 @@ void write_chroma(const Bytes& rgb, const Format& size, Plane blue_plane, Plane 
     }
 }
 
+void write_grey_as_i420(const Bytes& grey, const Format& size, const Planes& to)
+{
+    for (std::ptrdiff_t y = 0; y < size.height; ++y) {
+        std::copy_n(&grey[y * size.width], size.width, to[0].data + y * to[0].stride);
+        for (const auto& chroma : {to[1], to[2]}) {
+            std::fill_n(chroma.data + y / 2 * chroma.stride, (size.width + 1) / 2, 128);
+        }
+    }
+}
+
 }  // namespace
 
 std::vector<Encoding> outputs_of(Encoding own)
@@ -54,7 +64,7 @@ std::vector<Encoding> outputs_of(Encoding own)
     case jpeg:
         return {jpeg, i420, gray8};
     case gray8:
-        return {gray8, jpeg};
+        return {gray8, jpeg, i420};
     case bayer:
         return {bayer, i420, jpeg, gray8};
     default:
@@ -70,6 +80,8 @@ void convert(const Picture& picture, Encoding to, const Planes& planes)
         if (to == Encoding::i420) {
             write_chroma(rgb, picture.format, planes[1], planes[2]);
         }
+    } else if (picture.format.encoding == Encoding::gray8) {
+        write_grey_as_i420(picture.data, picture.format, planes);
     } else if (to == Encoding::i420) {
         decode_i420(picture.data, picture.format, planes);
     } else {
