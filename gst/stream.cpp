@@ -148,7 +148,7 @@ BufferPtr Stream::next_live(const std::stop_token& woken)
     const auto earliest = run_->last_pts ? *run_->last_pts + 1ns : Duration{};
     const bool fixed = run_->packer->output().has_fixed_rate();
     while (auto captured = capture_.take()) {
-        const auto exposed_at = time.of(captured->picture.exposed_at);
+        const auto exposed_at = time.of(captured->picture.exposed_at) + captured->paused;
         accept(std::move(*captured), exposed_at);
         if (!fixed && run_->newest) {
             return emit(std::max(exposed_at, earliest), run_->newest->cycle);

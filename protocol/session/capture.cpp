@@ -12,14 +12,24 @@ constexpr std::size_t queue_size = 2;
 constexpr int damage_limit = 5;
 /// A camera that answers, but is lost this often before its first picture, has never worked.
 constexpr int early_loss_limit = 3;
+/// Every pipeline passes through PAUSED as it starts. A shorter stay than this does not count as a
+/// pause, so that a picture that the driver received while connecting is not dropped.
+constexpr Duration shortest_first_pause = 500ms;
+constexpr std::size_t pauses_kept = 64;
 
 }  // namespace
 
 void Capture::start()
 {
     thread_ = {};
-    thread_.live = session_.type().is_live(session_.settings());
+    const bool is_live = session_.type().is_live(session_.settings());
+    thread_.live = is_live;
     session_.start(*this);
+    const auto now = session_.clock().now();
+    const std::lock_guard lock{mutex_};
+    if (is_live && !shared_.playing) {
+        shared_.pauses.push_back({now});
+    }
 }
 
 void Capture::stop()
@@ -62,13 +72,24 @@ void Capture::align(Time tick)
 
 void Capture::set_playing(bool playing)
 {
+    const auto now = session_.clock().now();
     {
         const std::lock_guard lock{mutex_};
-        shared_.playing = playing;
+        if (std::exchange(shared_.playing, playing) == playing) {
+            return;
+        }
+        auto& pauses = shared_.pauses;
         if (!playing) {
-            ++shared_.pauses;
+            pauses.push_back({now});
             shared_.tick.reset();
             std::erase_if(shared_.queue, [](const CapturedPicture& one) { return !one.triggered; });
+        } else if (!pauses.empty()) {
+            pauses.back().until = now;
+            const bool is_first = !std::exchange(shared_.has_played, true);
+            if (pauses.size() > pauses_kept ||
+                (is_first && now < pauses.back().from + shortest_first_pause)) {
+                pauses.pop_front();
+            }
         }
     }
     session_.wake();
@@ -101,6 +122,12 @@ std::optional<CapturedPicture> Capture::take()
     const bool was_full = shared_.queue.size() == queue_size;
     auto captured = std::move(shared_.queue.front());
     shared_.queue.pop_front();
+    const auto exposed_at = captured.picture.exposed_at;
+    for (const auto& [from, until] : shared_.pauses) {
+        if (until != never && until > exposed_at) {
+            captured.paused += until - std::max(from, exposed_at);
+        }
+    }
     lock.unlock();
     if (was_full) {
         session_.wake();
@@ -166,7 +193,7 @@ std::optional<Capture::NextCapture> Capture::next_capture()
     if (mode == "continuous" || motion) {
         shared_.triggers = motion ? std::max(shared_.triggers, 1) : 0;
     }
-    NextCapture next{*target, shared_.triggers > 0, Time{}, shared_.pauses};
+    NextCapture next{*target, shared_.triggers > 0, Time{}};
     if (shared_.finished || shared_.queue.size() >= queue_size ||
         (mode != "continuous" && !next.triggered)) {
         next.due = never;
@@ -270,7 +297,8 @@ void Capture::deliver(CapturedPicture captured, const NextCapture& next)
         const std::lock_guard lock{mutex_};
         if (next.triggered) {
             --shared_.triggers;
-        } else if (thread_.live && shared_.pauses != next.pauses) {
+        } else if (!shared_.pauses.empty() &&
+                   captured.picture.exposed_at < shared_.pauses.back().until) {
             return;
         }
         if (!shared_.tick && shared_.target == next.target) {

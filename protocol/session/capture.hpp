@@ -14,6 +14,9 @@ struct CapturedPicture {
     Duration transfer{};
     /// How long the camera was busy with it.
     Duration cycle{};
+    /// How much of the time since the exposure the pipeline was paused. Running time does not
+    /// advance in a pause.
+    Duration paused{};
     bool after_loss = false;
     bool triggered = false;
 };
@@ -64,7 +67,12 @@ private:
         Target target;
         bool triggered;
         Time due;
-        int pauses;
+    };
+
+    struct Pause {
+        Time from;
+        /// `never` while it lasts.
+        Time until = never;
     };
 
     std::optional<NextCapture> next_capture();
@@ -84,7 +92,9 @@ private:
         std::optional<Time> tick;
         std::deque<CapturedPicture> queue;
         int triggers = 0;
-        int pauses = 0;
+        /// The latest few, oldest first.
+        std::deque<Pause> pauses;
+        bool has_played = false;
         bool playing = false;
         bool finished = false;
     } shared_;

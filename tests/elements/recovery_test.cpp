@@ -77,6 +77,44 @@ TEST_P(Recovery, FromAPulledAdapter)
     EXPECT_EQ(stage.count(GST_MESSAGE_WARNING), losses);
 }
 
+TEST_P(Recovery, WhatIsReadAtTheStartChangesOnlyAtTheNextStart)
+{
+    auto& other = stage.simulate(GetParam().model, "other");
+    play();
+    ASSERT_TRUE(stage.await_buffers(1));
+    stage.set("device", "sim:other");
+    stage.set("baud", "300");
+    stage.set("record", "/no/such/folder/wire.txt");
+    char* shown = nullptr;
+    g_object_get(stage.element(), "device", &shown, nullptr);
+    EXPECT_STREQ(gst::StringPtr{shown}.get(), "sim:other");
+
+    survive([&](bool present) { camera.line().set_plugged(present); }, 500ms, 0s);
+    EXPECT_EQ(stage.read("camera-info", "device"), "sim:cam");
+    EXPECT_TRUE(other.commands().empty());
+
+    stage.set_state(GST_STATE_NULL);
+    stage.set("baud", "0");
+    stage.set("record", "");
+    stage.set_state(GST_STATE_PLAYING);
+    ASSERT_TRUE(stage.await_buffers(1));
+    EXPECT_EQ(stage.read("camera-info", "device"), "sim:other");
+}
+
+TEST_P(Recovery, AfterALongStayInPausedTheFirstPictureIsNewAndHasItsTime)
+{
+    stage.build(concat(GetParam().element, " name=src device=sim:cam ! ", GetParam().caps,
+                       " ! fakesink name=sink"));
+    stage.set_state(GST_STATE_PAUSED);
+    stage.run_for(12s);
+    stage.set_state(GST_STATE_PLAYING);
+    ASSERT_TRUE(stage.await_buffers(2));
+    for (const auto& seen : stage.buffers()) {
+        const auto exposure = camera.exposure_of(seen.bytes()).value();
+        EXPECT_LT(std::chrono::abs(seen.pts() - stage.running_time_of(exposure.time)), 150ms);
+    }
+}
+
 TEST_P(Recovery, FromLostPower)
 {
     play();

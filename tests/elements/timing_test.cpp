@@ -169,6 +169,24 @@ TEST(Timing, APauseTakesNoPicturesAndLeavesNoGap)
     }
 }
 
+TEST(Timing, ATriggeredPictureKeepsItsTimeThroughAPause)
+{
+    Stage stage;
+    stage.simulate("ptc06?size=320x240");
+    stage.play(
+        "ptcsrc name=src device=sim:cam capture-mode=trigger ! fakesink name=sink async=false");
+    stage.run_for(10s);
+    const auto triggered_at = stage.running_time();
+    g_signal_emit_by_name(stage.element(), "trigger");
+    stage.run_for(500ms);
+    stage.set_state(GST_STATE_PAUSED);
+    stage.run_for(6s);
+    stage.set_state(GST_STATE_PLAYING);
+    stage.run_for(3s);
+    ASSERT_EQ(stage.buffers().size(), 1U);
+    EXPECT_LT(std::chrono::abs(stage.buffers()[0].pts() - triggered_at), 100ms);
+}
+
 TEST(Timing, StoppingInATransferIsQuickAndARestartWorks)
 {
     for (const std::string model : {"vc0706", "ptc06"}) {
