@@ -6,5 +6,6 @@ set -eu
 file=${1:?usage: record-jpeg.sh FILE SOURCE...}
 shift
 
-exec gst-launch-1.0 -e "$@" ! queue ! image/jpeg ! matroskamux \
+# matroskamux stops at a change of size. keepsize hides one from it, and leaves the JPEGs as they are.
+exec gst-launch-1.0 -e "$@" ! queue ! image/jpeg ! keepsize ! matroskamux \
     ! filesink buffer-mode=unbuffered o-sync=true location="$file"

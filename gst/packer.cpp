@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/packer.hpp"
 
+#include "gst/buffers.hpp"
 #include "protocol/base/error.hpp"
 #include "protocol/image/convert.hpp"
 
 namespace serialcam::gst {
-namespace {
-
-BufferPtr wrapped(Bytes bytes)
-{
-    auto* const owner = new Bytes{std::move(bytes)};
-    return BufferPtr{gst_buffer_new_wrapped_full(
-        GstMemoryFlags{}, owner->data(), owner->size(), 0, owner->size(), owner,
-        [](gpointer data) { delete static_cast<Bytes*>(data); })};
-}
-
-}  // namespace
 
 Packer::~Packer()
 {

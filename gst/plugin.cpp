@@ -26,7 +26,7 @@ gboolean plugin_init(GstPlugin* plugin)
     bool registered = true;
     for (const auto add :
          {register_ptcsrc, register_arducamsrc, register_legacycamsrc, register_ov528src,
-          register_serialjpegsrc, register_dc190ctl, register_provider}) {
+          register_serialjpegsrc, register_dc190ctl, register_keepsize, register_provider}) {
         registered = add(plugin) && registered;
     }
     return registered;

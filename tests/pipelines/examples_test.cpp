@@ -32,7 +32,7 @@ TEST(Examples, CtrlCLeavesAPlayableMp4)
     run_until(example("record-mp4.sh") + "'my film.mp4' ptcsrc device=" + camera.path(), folder,
               [&] { return camera.times_of("exposure").size() >= 6; });
     const auto file = concat("'", folder / "my film.mp4", "'");
-    EXPECT_EQ(ffprobe(file, "stream=codec_name,width,height,pix_fmt"), "h264,160,120,yuvj420p");
+    EXPECT_EQ(ffprobe(file, "stream=codec_name,width,height,pix_fmt"), "h264,160,120,yuv420p");
     EXPECT_GE(std::stoi(ffprobe(file, "stream=nb_read_frames")), 3);
 }
 

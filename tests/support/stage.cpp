@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/stage.hpp"
 
+#include "gst/buffers.hpp"
 #include "tests/support/idle.hpp"
 
 #include <gst/check/gsttestclock.h>
@@ -10,9 +11,7 @@ namespace serialcam::test {
 
 Bytes Seen::bytes() const
 {
-    Bytes data(gst_buffer_get_size(buffer.get()));
-    gst_buffer_extract(buffer.get(), 0, data.data(), data.size());
-    return data;
+    return gst::bytes_of(buffer.get());
 }
 
 testing::AssertionResult Seen::is(const std::string& description) const
