@@ -132,6 +132,11 @@ Duration Output::time_of(std::uint64_t count) const
     return Duration{gst_util_uint64_scale(count, GST_SECOND * rate_denominator, rate_numerator)};
 }
 
+std::uint64_t Output::count_in(Duration time) const
+{
+    return gst_util_uint64_scale(time.count(), rate_numerator, GST_SECOND * rate_denominator);
+}
+
 CapsPtr template_caps(const std::vector<Encoding>& own)
 {
     CapsPtr caps{gst_caps_new_empty()};

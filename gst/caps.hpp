@@ -17,8 +17,14 @@ struct Output {
     CapsPtr caps;
 
     [[nodiscard]] bool has_fixed_rate() const { return rate_numerator != 0; }
+    [[nodiscard]] bool has_rate_of(const Output& other) const
+    {
+        return rate_numerator == other.rate_numerator && rate_denominator == other.rate_denominator;
+    }
     /// How long `count` pictures last at a fixed rate, with no error that adds up.
     [[nodiscard]] Duration time_of(std::uint64_t count) const;
+    /// How many whole pictures fit into `time` at a fixed rate.
+    [[nodiscard]] std::uint64_t count_in(Duration time) const;
 };
 
 /// What a kind of camera with these own encodings may offer, at any size.

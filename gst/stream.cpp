@@ -12,6 +12,9 @@ namespace {
 /// that restarts when its port opens takes 4 s.
 constexpr Duration time_to_answer = 6s;
 
+/// Far enough apart for any container to give two pictures two times.
+constexpr Duration least_spacing = 20ms;
+
 void add_wall_clock(GstBuffer* buffer, Duration age)
 {
     const CapsPtr unix_time{gst_caps_new_empty_simple("timestamp/x-unix")};
@@ -143,26 +146,48 @@ BufferPtr Stream::next_live(const std::stop_token& woken)
     }
     RunningTime time{element(), session().clock()};
     gst_object_sync_values(GST_OBJECT(source_), std::max(time.now(), Duration{}).count());
-    negotiate(formats);
+    // When the camera changes its size, the pictures from before the change go out first.
+    const bool has_earlier =
+        run_->packer && capture_.next_format() == run_->packer->output().source;
+    negotiate(has_earlier ? run_->negotiated_for : formats);
 
-    const auto earliest = run_->last_pts ? *run_->last_pts + 1ns : Duration{};
     const bool fixed = run_->packer->output().has_fixed_rate();
+    const bool had_frame = run_->newest.has_value();
     while (auto captured = capture_.take()) {
         const auto exposed_at = time.of(captured->picture.exposed_at) + captured->paused;
         accept(std::move(*captured), exposed_at);
         if (!fixed && run_->newest) {
-            return emit(std::max(exposed_at, earliest), run_->newest->cycle);
+            auto buffer = emit(std::max(exposed_at, run_->earliest_pts), run_->newest->cycle);
+            // A picture from just before PLAYING gets PTS 0. The next must not get the same time.
+            run_->earliest_pts = std::max(run_->earliest_pts, exposed_at < 0s ? least_spacing : 0s);
+            return buffer;
         }
     }
     if (!run_->newest) {
         wait_for_notification(woken);
         return {};
     }
-    if (!run_->grid) {
-        const auto wait = std::min(run_->latency.get(), period());
-        run_->grid = {std::max({run_->newest->exposed_at, time.now() - wait, earliest})};
+    if (!had_frame) {
+        place_on_grid(time.now());
     }
     return next_on_grid(time, woken);
+}
+
+void Stream::place_on_grid(Duration now)
+{
+    auto& run = *run_;
+    const auto wait = std::min(run.latency.get(), period());
+    const auto due = std::max({run.newest->exposed_at, now - wait, run.earliest_pts});
+    if (!run.grid) {
+        run.grid = {due};
+        return;
+    }
+    auto& [origin, index] = *run.grid;
+    const auto& output = run.packer->output();
+    if (due >= origin + output.time_of(index + 1)) {
+        index = output.count_in(due - origin);
+        run.discont = true;
+    }
 }
 
 BufferPtr Stream::next_on_grid(RunningTime& time, const std::stop_token& woken)
@@ -211,15 +236,41 @@ void Stream::negotiate(const std::vector<Format>& formats)
         run.packer->output().source == output.source) {
         return;
     }
-    if (!run.packer || run.packer->output().source != output.source) {
+    if (run.count > 0) {
+        warn_if_resizing_breaks_mp4(run.packer->output().source, output.source);
+    }
+    // A new size or format leaves the grid as it is. The last picture fills it until the next one
+    // comes, unless downstream asked for the change and no longer takes that picture.
+    if (!run.packer || !run.packer->output().has_rate_of(output)) {
+        run.grid.reset();
+    }
+    if (!run.grid || (run.newest && gst_caps_can_intersect(
+                                        wanted.get(), run.newest->packed.caps.get()) == FALSE)) {
+        run.newest.reset();
+    }
+    // Keep the latency while the last picture is repeated. With a lower one, the next tick would
+    // stop waiting before the first picture of the new size has come.
+    if (!run.newest && (!run.packer || run.packer->output().source != output.source)) {
         run.latency.guess(capture_.expected_transfer(output.source));
     }
-    run.newest.reset();
-    run.grid.reset();
     run.packer.emplace(std::move(output));
     report_latency();
     capture_.set_target({run.packer->output().source, period()});
-    announce();
+    if (!run.newest) {
+        announce();
+    }
+}
+
+void Stream::warn_if_resizing_breaks_mp4(const Format& from, const Format& to)
+{
+    // An MP4 muxer accepts the new size without an error, and writes a file that does not play.
+    const Downstream downstream{source_->srcpad};
+    if (from.size_name() != to.size_name() && downstream.has_mp4_muxer && !downstream.has_scaler) {
+        warn(Error{Error::Kind::format,
+                   concat("The pictures from ", value_of<std::string>(session().info(), "device"),
+                          " change from ", from.size_name(), " to ", to.size_name(),
+                          ", which can spoil an MP4 file. Put keepsize before the encoder.")});
+    }
 }
 
 void Stream::announce()
@@ -338,7 +389,7 @@ BufferPtr Stream::emit(Duration pts, Duration duration)
     buffer->duration = duration.count();
     buffer->offset = run.count++;
     buffer->offset_end = run.count;
-    run.last_pts = pts;
+    run.earliest_pts = pts + 1ns;
     if (!fresh) {
         GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_GAP);
     } else if (std::exchange(run.discont, false)) {

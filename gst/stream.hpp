@@ -52,7 +52,8 @@ private:
         Latency latency;
         std::optional<Frame> newest;
         std::optional<Grid> grid;
-        std::optional<Duration> last_pts;
+        /// Just after the last buffer's PTS.
+        Duration earliest_pts{};
         std::uint64_t count = 0;
         bool discont = false;
         bool for_player = false;
@@ -62,6 +63,9 @@ private:
 
     BufferPtr next_live(const std::stop_token& woken);
     BufferPtr next_stored(const std::stop_token& woken);
+    /// Call it for a frame that has no earlier one to repeat. It starts the grid, or skips the
+    /// ticks that had no picture.
+    void place_on_grid(Duration now);
     BufferPtr next_on_grid(RunningTime& time, const std::stop_token& woken);
     void wait_for_notification(const std::stop_token& woken);
     void throw_if_failed();
@@ -73,6 +77,7 @@ private:
     void accept(CapturedPicture captured, Duration exposed_at);
     BufferPtr emit(Duration pts, Duration duration);
     void send_caps(GstCaps* caps);
+    void warn_if_resizing_breaks_mp4(const Format& from, const Format& to);
     void send_before_buffer(GstEvent* event);
     void ask_for_key_frame(Duration pts);
     void report_latency();

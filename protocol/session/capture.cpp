@@ -141,6 +141,13 @@ bool Capture::is_empty() const
     return shared_.queue.empty();
 }
 
+std::optional<Format> Capture::next_format() const
+{
+    const std::lock_guard lock{mutex_};
+    return shared_.queue.empty() ? std::nullopt
+                                 : std::optional{shared_.queue.front().picture.format};
+}
+
 bool Capture::is_finished() const
 {
     const std::lock_guard lock{mutex_};

@@ -52,6 +52,8 @@ public:
 
     std::optional<CapturedPicture> take();
     [[nodiscard]] bool is_empty() const;
+    /// The format of the picture that take() would return.
+    [[nodiscard]] std::optional<Format> next_format() const;
     /// Whether the last stored picture has been taken.
     [[nodiscard]] bool is_finished() const;
     /// Rings for a picture, new formats, the end, and a change of set_playing().

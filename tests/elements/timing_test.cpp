@@ -22,6 +22,13 @@ void expect_grid(const std::deque<Seen>& buffers, int numerator, int denominator
     }
 }
 
+int width_of(const Seen& seen)
+{
+    int width = 0;
+    gst_structure_get_int(gst_caps_get_structure(seen.caps.get(), 0), "width", &width);
+    return width;
+}
+
 Duration reported_latency(Stage& stage)
 {
     const gst::MiniObjectPtr<GstQuery> query{gst_query_new_latency()};
@@ -94,6 +101,43 @@ TEST(Timing, ASlowCameraIsRepeatedOnAnExactGridWithoutCopies)
         EXPECT_GE(stage.stat("pictures"), 4U);
         EXPECT_EQ(stage.stat("pictures") + stage.stat("repeats"), buffers.size());
     }
+}
+
+TEST(Timing, TheGridOutlastsTheCamerasChangeOfSize)
+{
+    for (const std::string type : {"image/jpeg", "video/x-raw"}) {
+        for (const int rate : {1, 10}) {
+            Stage stage;
+            stage.simulate("jpeg-stream?resize-every=4");
+            stage.play(concat("serialjpegsrc device=sim:cam baud=115200 ! ", type,
+                              ",framerate=", rate, "/1 ! fakesink name=sink sync=true"));
+            ASSERT_TRUE(stage.await_buffers(12 * rate));
+            expect_grid(stage.buffers(), rate, 1);
+            const auto is_small = [](const Seen& seen) -> bool { return width_of(seen) == 160; };
+            EXPECT_TRUE(std::ranges::any_of(stage.buffers(), is_small));
+            EXPECT_FALSE(std::ranges::all_of(stage.buffers(), is_small));
+            EXPECT_EQ(stage.errors() + stage.warnings(), "");
+        }
+    }
+}
+
+TEST(Timing, ASizeThatThePipelineAsksForStartsOnATickOfTheSameGrid)
+{
+    Stage stage;
+    auto& camera = stage.simulate("ptc06?size=160x120");
+    stage.play("ptcsrc device=sim:cam ! capsfilter name=filter caps=image/jpeg,framerate=2/1 "
+               "! fakesink name=sink sync=true");
+    ASSERT_TRUE(stage.await_buffers(3));
+    stage.set("caps", "image/jpeg,framerate=2/1,width=320", "filter");
+    ASSERT_TRUE(stage.await_buffers(6));
+    const auto& buffers = stage.buffers();
+    EXPECT_EQ(width_of(buffers.back()), 320);
+    for (const auto& seen : buffers) {
+        EXPECT_EQ((seen.pts() - buffers[0].pts()) % 500ms, 0s);
+        const auto exposure = camera.exposure_of(seen.bytes()).value();
+        EXPECT_GT(seen.pts() + 500ms, stage.running_time_of(exposure.time));
+    }
+    EXPECT_EQ(stage.errors() + stage.warnings(), "");
 }
 
 TEST(Timing, AFastCameraTakesOnePictureATick)
