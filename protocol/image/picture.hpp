@@ -27,6 +27,8 @@ struct Picture {
     Time exposed_at{};
     /// Its size on the line, where that is not the size of `data`.
     std::size_t wire_bytes = 0;
+    /// The driver has dropped pictures before this one, since their times were not known.
+    bool follows_gap = false;
 };
 
 }  // namespace serialcam

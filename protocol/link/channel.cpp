@@ -51,6 +51,7 @@ void Channel::open(const LinkOptions& options)
     }
     baud_ = 0;
     opened_at_ = sent_until_ = clock_.now();
+    backlog_.restart(opened_at_);
     discard();
     begin_turn();
 }
@@ -139,6 +140,7 @@ void Channel::set_baud(int baud)
         }
     });
     bus_client_->shared_link().baud = baud_ = baud;
+    backlog_.restart(clock_.now());
     if (is_change) {
         // What has come so far came at the old rate, and must not pass for proof of the new one.
         receive_pending(0s, stop_);
@@ -178,7 +180,14 @@ Duration Channel::gap() const
 void Channel::note_prompt_answer()
 {
     if (const auto trip = std::exchange(since_last_send_, {}).reading()) {
-        timing_.record_trip(*trip);
+        record_trip(*trip);
+    }
+}
+
+void Channel::record_trip(Duration trip)
+{
+    if (!has_read_backlog_since(clock_.now() - trip)) {
+        timing_.record_trip(trip);
     }
 }
 
@@ -206,6 +215,7 @@ Time Channel::send(ByteView bytes)
     with_link([&](Link& link) {
         listener_.trace(Direction::sent, bytes);
         sent_until_ = std::max(clock_.now(), sent_until_) + wire_time(bytes.size());
+        backlog_.restart(clock_.now());
         since_last_send_ = {};
         since_last_send_.sent(bytes, sent_until_);
         stopwatch_.sent(bytes, sent_until_);
@@ -239,6 +249,7 @@ std::size_t Channel::receive(std::span<std::uint8_t> into, Duration timeout,
     check_cancelled();
     const auto asked_at = clock_.now();
     const auto count = with_link([&](Link& link) { return link.read(into, timeout, stop); });
+    backlog_.note_read(clock_.now(), timeout, count, allow(adapter_delay));
     if (count > 0) {
         time_arrival(into.first(count), asked_at);
         counters_.bytes += count;
@@ -253,8 +264,9 @@ void Channel::time_arrival(ByteView bytes, Time awaited_from)
 {
     const auto now = clock_.now();
     const auto length = wire_time(bytes.size());
-    // After a pause of the device's own, bytes come one by one. After the link's, all at once.
-    if (now > awaited_from + 2ms) {
+    // Measure how long the link holds bytes back. After a pause of the device, bytes come one by
+    // one. After a pause of the link, many come at once.
+    if (now > awaited_from + 2ms && !has_read_backlog_since(awaited_from)) {
         timing_.record_burst(std::min(length, now - std::max(received_at_, sent_until_)), now);
     }
     received_at_ = now;
@@ -280,7 +292,11 @@ std::size_t Channel::gather(std::size_t missing, Duration timeout,
     const auto limit = heard + 2 * timeout + time_limit(missing);
     const auto pause_limit = std::min(longest_read_pause, wire_time(read_pause_bytes));
     while (missing > 0 && heard < limit) {
-        const auto count = take(std::max(heard + timeout - clock_.now(), Duration{}));
+        const auto left = std::max(heard + timeout - clock_.now(), Duration{});
+        const auto count = take(std::min(left, BacklogWatch::longest_read));
+        if (count == 0 && left > BacklogWatch::longest_read) {
+            continue;
+        }
         if (count == 0) {
             break;
         }

@@ -48,14 +48,23 @@ public:
     [[nodiscard]] Duration gap() const;
     /// How long to wait for the answer of a device that needs `own_time` on a short wire.
     [[nodiscard]] Duration allow(Duration own_time) const { return own_time + timing_.allowance(); }
-    /// Keeps the timing up to date. Call it when the last send() has had its answer, if the device
-    /// answers that at once, and nothing else was on its way.
+    /// Records the round trip of the last send(). Call it when the reply has come, but only if the
+    /// device answers that command at once and no other reply was outstanding.
     void note_prompt_answer();
+    /// Records a round trip that the driver has timed. It is ignored if this process was held up
+    /// meanwhile, because it then does not measure the link.
+    void record_trip(Duration trip);
     [[nodiscard]] LinkTiming& timing() { return timing_; }
     [[nodiscard]] const LinkTiming& timing() const { return timing_; }
-    /// For a search. It runs across any number of sends, until it is set anew.
+    /// Whether bytes that were read at `time` or later may have waited long; see BacklogWatch.
+    [[nodiscard]] bool has_read_backlog_since(Time time) const
+    {
+        return backlog_.read_at() >= time;
+    }
+    /// For BaudSearch and the probe. send() does not reset it, so it can time a ping of several
+    /// commands.
     [[nodiscard]] Stopwatch& stopwatch() { return stopwatch_; }
-    /// See Link::rival().
+    /// See Link::port_holder().
     std::string port_holder();
     void send_break(Duration length);
 
@@ -127,6 +136,7 @@ private:
     Time sent_until_;
     Time received_at_;
     LinkTiming timing_;
+    BacklogWatch backlog_;
     Stopwatch stopwatch_;
     Stopwatch since_last_send_;
     Bytes buffer_;

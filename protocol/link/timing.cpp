@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace serialcam {
 namespace {
@@ -11,6 +12,8 @@ namespace {
 constexpr Duration usual_trip = 30ms;
 constexpr Duration usual_burst = 17ms;
 constexpr Duration burst_half_life = 20s;
+/// A busy machine can keep a thread waiting, but hardly for this long.
+constexpr Duration shortest_hold_up = 500ms;
 
 }  // namespace
 
@@ -56,6 +59,23 @@ Duration LinkTiming::allowance() const
 Duration LinkTiming::longest_pause(Time now) const
 {
     return std::max((burst(now) - usual_burst) * 3 / 2, std::min(4 * deviation_, allowance()));
+}
+
+void BacklogWatch::note_read(Time now, Duration timeout, std::size_t count, Duration gap)
+{
+    const auto hold_up = now - std::exchange(last_read_at_, now) - timeout;
+    const bool is_held_up = hold_up > shortest_hold_up;
+    if (is_held_up) {
+        over_at_ = now + hold_up;
+    }
+    is_behind_ = is_held_up || (is_behind_ && now < over_at_ && (was_full_ || now <= quiet_at_));
+    was_full_ = is_full(count);
+    if (is_held_up || was_full_) {
+        quiet_at_ = now + gap;
+    }
+    if (is_behind_) {
+        read_at_ = now;
+    }
 }
 
 void Stopwatch::restart()

@@ -39,6 +39,37 @@ private:
     Time burst_at_;
 };
 
+/// Notices when the host has not looked at the link for long, as when its process was stopped.
+/// The bytes that it then finds are a backlog: nobody knows when they came.
+class BacklogWatch {
+public:
+    /// A hold-up is seen only when a read lasts far longer than its timeout. So a driver that takes
+    /// timestamps from the arrival of bytes must wait in reads of at most this length.
+    static constexpr Duration longest_read = 200ms;
+
+    /// Call it when nothing that came before `now` matters, as after sending a command.
+    void restart(Time now) { last_read_at_ = now; }
+    /// A read that was allowed `timeout` has brought `count` bytes. The rest of a backlog follows
+    /// within `gap`.
+    void note_read(Time now, Duration timeout, std::size_t count, Duration gap);
+
+    /// When a backlog was last read.
+    [[nodiscard]] Time read_at() const { return read_at_; }
+
+    /// Whether a read brought as much as the kernel hands over at once, so that more may wait.
+    static bool is_full(std::size_t count) { return count >= 4000; }
+
+private:
+    Time last_read_at_;
+    Time read_at_;
+    bool is_behind_ = false;
+    bool was_full_ = false;
+    /// The backlog is over if no full read has come by this time.
+    Time quiet_at_;
+    /// It is over at this time in any case, since a fast USB board fills every read.
+    Time over_at_;
+};
+
 /// Times the first answer to what the host sends. An adapter's echo is no answer.
 class Stopwatch {
 public:

@@ -290,9 +290,12 @@ void Capture::take_picture(const NextCapture& next)
     thread_.context->counters.useful_ns += thread_.context->channel.wire_time(bytes).count();
 
     const auto transfer = now - picture->exposed_at;
+    thread_.after_loss = thread_.after_loss || picture->follows_gap;
     deliver({.picture = std::move(*picture),
              .transfer = transfer,
-             .cycle = thread_.cycle,
+             // A picture that the driver received in an earlier call, as at a change of size, has
+             // a cycle of nearly 0. Its transfer time is the better duration.
+             .cycle = thread_.cycle < transfer / 2 ? transfer : thread_.cycle,
              .after_loss = std::exchange(thread_.after_loss, false),
              .triggered = next.triggered},
             next);

@@ -29,7 +29,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         context.open_link();
         camera.open();
         camera.configure(is_raw ? camera.formats().back() : camera.formats().at(2));
-        auto [format, bytes, time, wire_bytes] = camera.capture(false).value();
+        auto picture = camera.capture(false).value();
+        const auto& format = picture.format;
+        auto& bytes = picture.data;
         if (format.encoding == Encoding::jpeg) {
             require(trim_and_check_jpeg(bytes).value().format() == format, "a JPEG has its size");
         } else {

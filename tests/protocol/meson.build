@@ -31,6 +31,7 @@ protocol_tests = executable(
   'devices/serialjpeg/jpeg_extractor_test.cpp',
   'devices/serialjpeg/replay_test.cpp',
   'driver/ladder_test.cpp',
+  'hold_up_test.cpp',
   'image/bayer_test.cpp',
   'image/image_test.cpp',
   'image/scan_test.cpp',

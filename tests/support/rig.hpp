@@ -5,6 +5,8 @@
 #include "tests/support/expect.hpp"
 #include "tests/support/simulator.hpp"
 
+#include <utility>
+
 namespace serialcam::test {
 
 /// Time for a test with one thread: sleeping moves it on.
@@ -16,10 +18,21 @@ public:
         if (!stop.stop_requested()) {
             now_ = std::max(now_, deadline);
         }
+        if (now_ >= held_up_at_) {
+            now_ = std::max(now_, std::exchange(held_up_at_, never) + hold_up_);
+        }
+    }
+    /// The sleep that passes `time` ends `length` later, as if the process had been stopped.
+    void hold_up(Time time, Duration length)
+    {
+        held_up_at_ = time;
+        hold_up_ = length;
     }
 
 private:
     Time now_{1000s};
+    Time held_up_at_ = never;
+    Duration hold_up_{};
 };
 
 /// A driver and a simulator, with no threads and in virtual time.

@@ -93,7 +93,8 @@ std::optional<Picture> MegaCamera::capture(bool back_to_back)
         const auto contents = transport_->capture(*format_, back_to_back);
         Picture picture{.format = *format_,
                         .data = unpack(channel(), *format_, contents.fifo),
-                        .exposed_at = contents.exposed_at};
+                        .exposed_at = contents.exposed_at,
+                        .follows_gap = contents.follows_gap};
         transport_->succeeded();
         sdk3_sizes_in_a_row_ = 0;
         state_.exposure = controls_->exposure_time();

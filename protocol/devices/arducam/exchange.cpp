@@ -159,7 +159,7 @@ std::optional<Bytes> Exchange::try_ask_timed(BoardQuery query, Duration timeout)
 {
     auto answer = try_ask(query, timeout);
     if (answer && answer_time_) {
-        channel().timing().record_trip(*answer_time_);
+        channel().record_trip(*answer_time_);
     }
     return answer;
 }

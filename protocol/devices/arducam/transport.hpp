@@ -19,6 +19,8 @@ struct DriverState {
 struct FifoContents {
     ByteView fifo{};
     Time exposed_at{};
+    /// The same as Picture::follows_gap.
+    bool follows_gap = false;
 };
 
 /// One of the two ways to an Arducam Mega: through a board, or straight over SPI.

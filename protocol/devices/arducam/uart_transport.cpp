@@ -168,19 +168,32 @@ FifoContents UartTransport::capture(const Format& format, bool back_to_back)
     if (is_requested) {
         exchange_.stop_capturing();
         request_pictures(format, back_to_back && is_worth_streaming(format));
+        caught_up_at_ = now();
         timeout += streamed_ ? setup_time : 0s;
     }
     const auto begun_at = std::exchange(begun_at_, std::nullopt);
     const auto length = await(header, timeout, now() + timeout + transfer_time(format)).length;
 
-    // The exposure lies between the board's beginning on the picture and its announcing it.
-    const auto announced_at = std::max(arrival(), begun_at.value_or(Time{}));
-    if (begun_at) {
+    // The exposure is taken to be halfway between when the board began the picture and when its
+    // header arrived.
+    auto announced_at = std::max(arrival(), begun_at.value_or(Time{}));
+    const auto was_held_up = [this] { return channel().has_read_backlog_since(caught_up_at_); };
+    if (was_held_up() && !is_requested) {
+        // The host was held up, so the age of the waiting pictures is unknown. Restart the stream.
+        exchange_.stop_capturing();
+        auto contents = capture(format, back_to_back);
+        contents.follows_gap = true;
+        return contents;
+    }
+    if (was_held_up()) {
+        announced_at = *begun_at + 2 * exposure_to_header_;
+    } else if (begun_at) {
         const auto& timing = channel().timing();
         const bool lacks_trip = !is_requested && timing.allowance() > 0s;
         exposure_to_header_ =
             (announced_at - *begun_at + (lacks_trip ? timing.round_trip() : 0s)) / 2;
     }
+    caught_up_at_ = was_held_up() ? caught_up_at_ : now();
     check_announced(format, length);
     Progress progress{context(), length};
     const auto deadline = now() + 2 * context().timeout() + channel().time_limit(length) +
@@ -188,7 +201,7 @@ FifoContents UartTransport::capture(const Format& format, bool back_to_back)
     const auto fifo = await(picture, context().timeout(), deadline, &progress).payload;
     begun_at_ = arrival();
     progress.at(length);
-    if (back_to_back && begun_at) {
+    if (back_to_back && begun_at && !was_held_up()) {
         stream_selector_.record({.streamed = streamed_,
                                  .whole = *begun_at_ - *begun_at,
                                  .transfer = *begun_at_ - announced_at - channel().gap(),

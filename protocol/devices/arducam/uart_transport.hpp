@@ -60,9 +60,11 @@ private:
     std::optional<Format> selected_;
     /// How long the board last took to select a format.
     Duration selecting_time_{};
-    /// When the board began on the next picture, if that is known.
+    /// When the board began to take the next picture, if that is known.
     std::optional<Time> begun_at_;
-    /// From an exposure to its picture's header.
+    /// When the host was last known to be reading the board's bytes as they came.
+    Time caught_up_at_;
+    /// The estimated time from an exposure to its picture's header.
     Duration exposure_to_header_{};
     /// Whether the board takes any 55 for the start of a command, once that has been tried.
     std::optional<bool> takes_55_as_start_;

@@ -263,7 +263,7 @@ Exchange::read(std::size_t start, std::span<std::uint8_t> into,
     if (reply && reply->succeeded) {
         // A camera answers a read at once, so this measures the link's round trip.
         const auto trip = context_.clock.now() - sent_at_ - channel.wire_time(trailer_size);
-        channel.timing().record_trip(std::max(trip, Duration{}));
+        channel.record_trip(std::max(trip, Duration{}));
     }
 
     std::size_t got = 0;

@@ -131,7 +131,7 @@ void Connector::send_request()
         ++rate_changes_;
     }
     --requests_left_;
-    requested_at_ = channel.send(options_.request);
+    requested_at_ = receiver_.send_request(options_.request);
     first_requested_at_ = first_requested_at_.value_or(requested_at_);
     // The first rate also waits for the banner of a board that is starting.
     const bool waits_long = index_ == 0 || stays || may_answer_late_ || has_received_text_ ||

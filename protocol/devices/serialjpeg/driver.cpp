@@ -143,7 +143,17 @@ void SerialJpegCamera::send_request()
         idle(limit, {});
     }
     was_damaged_ = false;
-    requested_at_ = channel().send(request_);
+    // Bytes that arrived before the request are no answer to it, so they are read first.
+    do {
+        idle(now(), {});
+    } while (receiver_.is_behind() && now() < limit);
+    requested_at_ = receiver_.send_request(request_);
+}
+
+bool SerialJpegCamera::rejects(const ScanResult& result, Time fresh_from)
+{
+    has_dropped_backlog_ = has_dropped_backlog_ || result.is_backlog;
+    return result.is_backlog || result.picture.exposed_at < fresh_from;
 }
 
 ScanResult SerialJpegCamera::await(Time fresh_from)
@@ -162,10 +172,11 @@ ScanResult SerialJpegCamera::await(Time fresh_from)
     for (;;) {
         while (auto result = take_result()) {
             auto& time = result->picture.exposed_at;
-            if (time < fresh_from) {
+            if (has_requested && result->is_backlog && time > requested_at_) {
+                time = requested_at_;  // It was read late, but the request gives its time.
+            } else if (rejects(*result, fresh_from)) {
                 continue;
-            }
-            if (has_requested && time >= requested_at_ - channel().gap()) {
+            } else if (has_requested && time >= requested_at_ - channel().gap()) {
                 answer_time_ = std::max(time - requested_at_, answer_time_ / 2);
                 time = requested_at_;
             }
@@ -220,8 +231,7 @@ std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
     if (!has_delivered_ && now() > returned_at_ + stale_after && queued_.size() > 1) {
         queued_.erase(queued_.begin(), queued_.end() - 1);
     }
-    std::erase_if(queued_,
-                  [this](const ScanResult& one) { return one.picture.exposed_at < fresh_from_; });
+    std::erase_if(queued_, [this](const ScanResult& one) { return rejects(one, fresh_from_); });
     auto result = queued_.empty() ? await(fresh_from_) : take_result().value();
     returned_at_ = now();
     was_damaged_ = result.kind != ScanResult::Kind::picture;
@@ -234,6 +244,7 @@ std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
                     receiver_.sender_log().last_lines()};
     }
     has_delivered_ = true;
+    result.picture.follows_gap = std::exchange(has_dropped_backlog_, false);
     const bool was_assumed = std::exchange(is_size_assumed_, false);
     const auto size = result.picture.format;
     if (std::exchange(formats_.front(), size) != size && !was_assumed) {

@@ -33,6 +33,8 @@ private:
     std::optional<ScanResult> take_result();
     void note_picture(Time began_at);
     void send_request();
+    /// Whether a result is older than `fresh_from`, or of unknown age.
+    bool rejects(const ScanResult& result, Time fresh_from);
     /// Waits for a picture that starts at `fresh_from` or later, or for its loss.
     ScanResult await(Time fresh_from);
 
@@ -48,6 +50,7 @@ private:
     /// A picture that waits for the caps to change.
     std::optional<Picture> resized_;
     bool has_delivered_ = false;
+    bool has_dropped_backlog_ = false;
     bool is_size_assumed_ = false;
     Time returned_at_;
     Time fresh_from_;

@@ -130,7 +130,7 @@ void JpegExtractor::feed(const Chunk& chunk)
             base64_.decode(chunk.bytes, decoded_);
         }
         auto& bytes = decoded_[alignment++ % decoded_.size()];
-        scanner.feed({bytes, chunk.first, chunk.last});
+        scanner.feed({bytes, chunk.first, chunk.last, chunk.is_backlog});
         bytes.clear();
     }
 }

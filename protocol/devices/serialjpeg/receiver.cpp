@@ -25,9 +25,16 @@ bool Receiver::try_baud(int baud)
     return is_possible;
 }
 
+Time Receiver::send_request(ByteView request)
+{
+    requested_at_ = context_.clock.now();
+    return context_.channel.send(request);
+}
+
 ByteView Receiver::receive(Time until, const std::stop_token& woken)
 {
     auto& channel = context_.channel;
+    const auto began_at = context_.clock.now();
     const auto paused_at = received_at_ + channel.gap();
     const auto stopped_at = std::max(received_at_ + context_.timeout(), paused_at);
     if (channel.pending().size() == seen_) {
@@ -35,7 +42,7 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
         const auto change_at = line_state_ == LineState::receiving ? paused_at
                                : line_state_ == LineState::paused  ? stopped_at
                                                                    : never;
-        const auto end = std::min(until, change_at);
+        const auto end = std::min({until, change_at, began_at + BacklogWatch::longest_read});
         if (woken.stop_possible()) {
             channel.listen(end, woken);
         } else {
@@ -51,12 +58,18 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
                                          : line_state_;
         return {};
     }
-    extractor_.feed({bytes, std::max(now - channel.wire_time(bytes.size()), received_at_), now});
+    // The first byte's time is estimated from the baud rate. A USB board is faster than its nominal
+    // rate, so the estimate must not be before the last read or the request.
+    const auto first =
+        std::max({now - channel.wire_time(bytes.size()), received_at_, requested_at_});
+    const bool is_backlog = channel.has_read_backlog_since(began_at);
+    extractor_.feed({bytes, is_backlog ? now : first, now, is_backlog});
     sender_log_.feed(bytes);
     line_state_ = LineState::receiving;
     received_at_ = now;
-    // A USB board outruns its nominal rate, and is read at once.
-    is_behind_ = bytes.size() >= 4000;
+    // A full read means that more is waiting (a fast USB board or a backlog), so read again at
+    // once.
+    is_behind_ = BacklogWatch::is_full(bytes.size());
     next_read_at_ =
         now + (is_behind_ ? 0s : std::min(longest_batch_wait, channel.wire_time(batch_bytes)));
     if (peeks_) {

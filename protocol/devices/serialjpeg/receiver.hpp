@@ -18,6 +18,9 @@ public:
     ByteView receive(Time until, const std::stop_token& woken = {});
     /// Call it after each receive(), until it returns nothing.
     std::optional<ScanResult> next() { return extractor_.next(line_state_); }
+    /// Sends `request`, and returns when its last byte will have left. Receive what is waiting
+    /// first: all later bytes are dated from the request on.
+    Time send_request(ByteView request);
     /// Returns false if the adapter lacks the rate.
     bool try_baud(int baud);
 
@@ -38,6 +41,7 @@ private:
     LineState line_state_ = LineState::stopped;
     bool is_behind_ = false;
     Time received_at_;
+    Time requested_at_;
     Time next_read_at_;
 };
 

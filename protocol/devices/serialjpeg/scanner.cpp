@@ -58,8 +58,8 @@ void Scanner::feed(const Chunk& chunk)
 {
     drop_old_bytes();
     if (as_text(chunk.bytes).find('\xD8') != std::string_view::npos) {
-        chunk_times_.push_back(
-            {base_ + buffer_.size(), chunk.bytes.size(), chunk.first, chunk.last});
+        chunk_times_.push_back({base_ + buffer_.size(), chunk.bytes.size(), chunk.first, chunk.last,
+                                chunk.is_backlog});
     }
     append(buffer_, chunk.bytes);
 }
@@ -80,13 +80,16 @@ void Scanner::drop_old_bytes()
     }
 }
 
-Time Scanner::time_of(std::size_t position) const
+ScanResult Scanner::make_result(ScanResult::Kind kind) const
 {
-    // The start marker's second byte is always in a mark.
-    const auto& mark =
-        *std::prev(std::ranges::upper_bound(chunk_times_, position + 1, {}, &ChunkTime::from));
-    const auto before = static_cast<std::int64_t>(position - std::min(position, mark.from));
-    return mark.first + (mark.last - mark.first) / static_cast<std::int64_t>(mark.size) * before;
+    // There is always such a chunk, because feed() records each one that holds a byte D8.
+    const auto& chunk =
+        *std::prev(std::ranges::upper_bound(chunk_times_, start_ + 1, {}, &ChunkTime::from));
+    const auto before = static_cast<std::int64_t>(start_ - std::min(start_, chunk.from));
+    const auto each = (chunk.last - chunk.first) / static_cast<std::int64_t>(chunk.size);
+    return {.kind = kind,
+            .picture = {.exposed_at = chunk.first + each * before},
+            .is_backlog = chunk.is_backlog};
 }
 
 void Scanner::clear()
@@ -136,7 +139,7 @@ std::optional<ScanResult> Scanner::give_up(ScanResult::Kind kind)
     if (!was_in_picture) {
         return std::nullopt;
     }
-    return ScanResult{.kind = kind, .picture = {.exposed_at = time_of(start_)}};
+    return make_result(kind);
 }
 
 Scanner::Step Scanner::seek()
@@ -239,8 +242,9 @@ void Scanner::check_picture()
     const auto header_start =
         std::max({previous_end_, base_, start_ - std::min(start_, header_size)});
     const auto header = from(header_start).first(start_ - header_start);
-    ended_ = {.picture = {.data = {bytes.begin(), bytes.end()}, .exposed_at = time_of(start_)},
-              .header = {header.begin(), header.end()}};
+    ended_ = make_result(ScanResult::Kind::damaged);
+    ended_.picture.data.assign(bytes.begin(), bytes.end());
+    ended_.header.assign(header.begin(), header.end());
     previous_end_ = at_;
     const auto claimed = walk_jpeg(bytes).header;
     if (claimed && claimed->format().pixels() <= most_pixels &&

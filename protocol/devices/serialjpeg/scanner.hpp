@@ -14,6 +14,8 @@ struct Chunk {
     ByteView bytes;
     Time first{};
     Time last{};
+    /// They waited unread for long, so the times above only say when they were read.
+    bool is_backlog = false;
 };
 
 enum class LineState {
@@ -31,7 +33,9 @@ struct ScanResult {
     Kind kind = Kind::damaged;
     /// Its time is that of its first byte.
     Picture picture{};
-    /// The last few bytes before it.
+    /// That byte was in a backlog, so the picture may be much older than its time says.
+    bool is_backlog = false;
+    /// Up to 96 bytes that came before the JPEG, in which the sender may have announced its length.
     Bytes header{};
     /// "binary", "base64" or "hex"
     std::string_view encoding{};
@@ -68,11 +72,13 @@ private:
         std::size_t size;
         Time first;
         Time last;
+        bool is_backlog;
     };
 
     /// Positions count from the first byte ever fed.
     [[nodiscard]] ByteView from(std::size_t position) const;
-    [[nodiscard]] Time time_of(std::size_t position) const;
+    /// A result with the time of the current picture's first byte.
+    [[nodiscard]] ScanResult make_result(ScanResult::Kind kind) const;
     void drop_old_bytes();
 
     Step seek();
