@@ -14,6 +14,7 @@ bool register_ov528src(GstPlugin* plugin);
 bool register_serialjpegsrc(GstPlugin* plugin);
 bool register_dc190ctl(GstPlugin* plugin);
 bool register_keepsize(GstPlugin* plugin);
+bool register_jpegforrtp(GstPlugin* plugin);
 bool register_provider(GstPlugin* plugin);
 
 }  // namespace serialcam::gst

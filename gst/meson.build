@@ -16,6 +16,7 @@ element_sources = files(
   'guarded.cpp',
   'handlers.cpp',
   'hotplug.cpp',
+  'jpegforrtp.cpp',
   'keepsize.cpp',
   'latency.cpp',
   'legacycamsrc.cpp',

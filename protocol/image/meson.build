@@ -4,5 +4,6 @@ sources = files(
   'codec.cpp',
   'convert.cpp',
   'jpeg.cpp',
+  'rtp_jpeg.cpp',
   'scan.cpp',
 )

@@ -6,6 +6,7 @@ elements_tests = executable(
   'caps_test.cpp',
   'dc190_actions_test.cpp',
   'dc190_test.cpp',
+  'filters_test.cpp',
   'glib_tsan.cpp',
   'guarded_test.cpp',
   'legacycamsrc_test.cpp',

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/image/jpeg.hpp"
+#include "protocol/image/rtp_jpeg.hpp"
 #include "tests/fuzz/require.hpp"
 
 using namespace serialcam;
@@ -9,6 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 {
     Bytes bytes{data, data + size};
     resembles_jpeg_scan(bytes);
+    fits_rtp(bytes);
     const auto walk = walk_jpeg(bytes);
     if (walk.length) {
         require(walk.header && *walk.length <= size, "a whole JPEG has a header and fits");

@@ -7,15 +7,6 @@ namespace serialcam::serve {
 namespace {
 
 constexpr int frame_rate = 20;
-/// RTP gives a JPEG's sides in one byte each, in eights.
-constexpr int longest_side = 2040;
-
-bool fits_rtp(const JpegHeader& header)
-{
-    return header.sof == 0 && header.components == 3 && header.across == 2 && header.down <= 2 &&
-           header.width % 8 == 0 && header.height % 8 == 0 &&
-           std::max(header.width, header.height) <= longest_side;
-}
 
 gst::MiniObjectPtr<GstSample> sample_of(const Frame& frame, const std::string& caps)
 {
@@ -34,7 +25,7 @@ std::string RtspFeed::description(Codec codec)
     return concat("( appsrc name=feed is-live=true format=time do-timestamp=true max-bytes=0 "
                   "max-buffers=2 leaky-type=downstream ! ",
                   codec == Codec::jpeg
-                      ? "rtpjpegpay"
+                      ? "jpegforrtp ! rtpjpegpay"
                       : concat("videoscale ! video/x-raw,width=[2,8192,2],height=[2,8192,2] ! "
                                "x264enc tune=zerolatency speed-preset=veryfast key-int-max=",
                                frame_rate, " ! rtph264pay config-interval=-1"),
@@ -49,20 +40,8 @@ RtspFeed::RtspFeed(const CameraPipeline& pipeline, Codec codec, GstElement* bin)
 
 RtspFeed::SamplePtr RtspFeed::prepare(const Frame& frame) const
 {
-    if (codec_ == Codec::h264) {
-        return sample_of(frame, "video/x-raw, format=I420, colorimetry=bt601");
-    }
-    if (fits_rtp(walk_jpeg(frame.jpeg).header.value())) {
-        return sample_of(frame, "image/jpeg");
-    }
-    const int divisor = (std::max(frame.format.width, frame.format.height) - 1) / longest_side + 1;
-    const auto side = [divisor](int length) { return std::max(length / divisor / 8 * 8, 16); };
-    const gst::CapsPtr caps{
-        gst_caps_from_string(concat("image/jpeg, width=", side(frame.format.width),
-                                    ", height=", side(frame.format.height))
-                                 .c_str())};
-    return SamplePtr{gst_video_convert_sample(sample_of(frame, "video/x-raw, format=I420").get(),
-                                              caps.get(), 10 * GST_SECOND, nullptr)};
+    return sample_of(frame, codec_ == Codec::h264 ? "video/x-raw, format=I420, colorimetry=bt601"
+                                                  : "image/jpeg");
 }
 
 void RtspFeed::run(const std::stop_token& stop)
