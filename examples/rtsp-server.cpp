@@ -19,10 +19,12 @@ namespace {
 std::string camera_tail(bool h264, int rate)
 {
     const auto framerate = ",framerate=" + std::to_string(rate) + "/1";
-    const auto encoding = h264 ? "! videoconvert ! video/x-raw,format=I420" + framerate +
-                                     " ! x264enc tune=zerolatency speed-preset=veryfast"
-                                     " key-int-max=40 ! video/x-h264,stream-format=byte-stream"
-                               : "! queue ! image/jpeg" + framerate;
+    const auto encoding = h264 ? "! videoconvert ! video/x-raw,format=I420,colorimetry=bt601" +
+                                     framerate +
+                                     " ! keepsize ! x264enc tune=zerolatency threads=1"
+                                     " speed-preset=veryfast key-int-max=40"
+                                     " ! video/x-h264,stream-format=byte-stream"
+                               : "! queue ! image/jpeg" + framerate + " ! jpegforrtp";
     return encoding + " ! fakesink name=tap signal-handoffs=true sync=true async=false";
 }
 
@@ -71,6 +73,7 @@ gboolean expire_sessions(gpointer server)
 
 struct Run {
     GMainLoop* loop;
+    GstElement* camera;
     int status = 0;
 };
 
@@ -78,7 +81,9 @@ gboolean on_message(GstBus* /*bus*/, GstMessage* message, gpointer data)
 {
     auto& run = *static_cast<Run*>(data);
     g_autoptr(GError) error = nullptr;
-    if (message->type == GST_MESSAGE_WARNING) {
+    if (message->type == GST_MESSAGE_LATENCY) {
+        gst_bin_recalculate_latency(GST_BIN(run.camera));
+    } else if (message->type == GST_MESSAGE_WARNING) {
         gst_message_parse_warning(message, &error, nullptr);
     } else if (message->type == GST_MESSAGE_ERROR) {
         gst_message_parse_error(message, &error, nullptr);
@@ -145,8 +150,10 @@ int main(int argc, char** argv)
     g_autoptr(GstElement) tap = gst_bin_get_by_name(GST_BIN(camera), "tap");
 
     GstRTSPMediaFactory* const factory = gst_rtsp_media_factory_new();
-    const auto client = std::string{"( "} + client_feed +
-                        (h264 ? "rtph264pay config-interval=-1" : "rtpjpegpay") + " name=pay0 )";
+    // Leave config-interval alone: it puts the parameter sets between the slices of a key frame,
+    // which garbles it in FFmpeg. As a byte stream, x264 sends them before each key frame itself.
+    const auto client =
+        std::string{"( "} + client_feed + (h264 ? "rtph264pay" : "rtpjpegpay") + " name=pay0 )";
     gst_rtsp_media_factory_set_launch(factory, client.c_str());
     g_signal_connect(factory, "media-configure", G_CALLBACK(add_client), tap);
 
@@ -164,7 +171,7 @@ int main(int argc, char** argv)
     g_timeout_add_seconds(10, expire_sessions, server);
 
     g_autoptr(GMainLoop) loop = g_main_loop_new(nullptr, FALSE);
-    Run run{loop};
+    Run run{loop, camera};
     g_autoptr(GstBus) bus = gst_element_get_bus(camera);
     gst_bus_add_watch(bus, on_message, &run);
     g_unix_signal_add(SIGINT, quit, loop);

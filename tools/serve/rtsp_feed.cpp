@@ -27,8 +27,10 @@ std::string RtspFeed::description(Codec codec)
                   codec == Codec::jpeg
                       ? "jpegforrtp ! rtpjpegpay"
                       : concat("videoscale ! video/x-raw,width=[2,8192,2],height=[2,8192,2] ! "
-                               "x264enc tune=zerolatency speed-preset=veryfast key-int-max=",
-                               frame_rate, " ! rtph264pay config-interval=-1"),
+                               "x264enc tune=zerolatency threads=1 speed-preset=veryfast "
+                               "key-int-max=",
+                               frame_rate,
+                               " ! video/x-h264,stream-format=byte-stream ! rtph264pay"),
                   " name=pay0 )");
 }
 
