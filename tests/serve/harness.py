@@ -2,6 +2,7 @@
 """The built server and simulators, as processes, and a plain HTTP client."""
 
 import base64
+import contextlib
 import http.client
 import json
 import os
@@ -110,6 +111,15 @@ class Server(Program):
 
     def proc(self, name):
         return Path(f"/proc/{self.process.pid}/{name}")
+
+
+def read_threads(pid, name):
+    """The text of the /proc file `name` of each thread. Leaves out a thread that just ended."""
+    texts = []
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            texts.append((thread / name).read_text())
+    return texts
 
 
 def next_part(stream):

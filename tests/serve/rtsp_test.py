@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """RTSP, through real players."""
 
-from harness import SMALL, Case, Program, eventually, main, probe
+from harness import SMALL, Case, Program, eventually, main, probe, read_threads
 
 
 class Streams(Case):
@@ -10,8 +10,7 @@ class Streams(Case):
         url = f"rtsp://127.0.0.1:{server.rtsp_port}/camera"
 
         def threads():
-            names = [task.read_text() for task in server.proc("task").glob("*/comm")]
-            return names.count("feed:src\n")
+            return read_threads(server.process.pid, "comm").count("feed:src\n")
 
         self.assertEqual(threads(), 0)
         players = []
