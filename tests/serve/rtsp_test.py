@@ -32,6 +32,21 @@ class Streams(Case):
         eventually(lambda: threads() == 0)
         self.assertEqual(probe(url + "/h264"), "h264,160,120")
 
+    def test_a_client_that_joins_gets_a_key_frame_at_once(self):
+        server = self.serve(SMALL)
+        url = f"rtsp://127.0.0.1:{server.rtsp_port}/camera/h264"
+        client = f"gst-launch-1.0 -v rtspsrc location={url} protocols=tcp latency=0 ! rtph264depay"
+        words = f"{client} ! video/x-h264,alignment=au ! fakesink silent=false".split()
+        waits = []
+        for _ in range(6):
+            player = Program(*words)
+            self.addCleanup(player.stop)
+            eventually(lambda: player.output().count("chain") > 21)
+            frames = [line for line in player.output().splitlines() if "chain" in line]
+            waits.append(["delta-unit" in frame for frame in frames].index(False))
+        # Without the request, one comes every 20 frames.
+        self.assertLessEqual(sum(waits), 12, waits)
+
     def test_a_grey_picture_is_made_fit_for_rtp(self):
         server = self.serve("sim:dimera")
         url = f"rtsp://127.0.0.1:{server.rtsp_port}/camera"

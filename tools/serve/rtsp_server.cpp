@@ -73,6 +73,35 @@ Ref<GstRTSPAuth> make_auth(Auth& auth)
     return Ref<GstRTSPAuth>{&rtsp_auth->parent};
 }
 
+/// A factory whose clients all share one stream. The stock factory shares a stream only among
+/// clients with the same URL, so each new query string would start another encoder.
+GstRTSPMediaFactory* make_single_stream_factory()
+{
+    const auto class_init = [](gpointer klass, gpointer /*data*/) {
+        GST_RTSP_MEDIA_FACTORY_CLASS(klass)->gen_key = [](GstRTSPMediaFactory*, const GstRTSPUrl*) {
+            return g_strdup("shared");
+        };
+    };
+    static const GType type = g_type_register_static_simple(
+        GST_TYPE_RTSP_MEDIA_FACTORY, "SerialcamRtspMediaFactory", sizeof(GstRTSPMediaFactoryClass),
+        class_init, sizeof(GstRTSPMediaFactory), nullptr, GTypeFlags{});
+    return GST_RTSP_MEDIA_FACTORY(g_object_new(type, "shared", TRUE, nullptr));
+}
+
+/// A client that joins a running H.264 stream cannot decode it until the next key frame.
+void request_key_frame(GstRTSPClient* /*client*/, GstRTSPContext* context)
+{
+    const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(context->media)};
+    const gst::ObjectPtr<GstElement> payloader{gst_bin_get_by_name(GST_BIN(bin.get()), "pay0")};
+    gst_element_send_event(
+        payloader.get(), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+}
+
+void watch_client(GstRTSPServer* /*server*/, GstRTSPClient* client)
+{
+    g_signal_connect(client, "play-request", G_CALLBACK(request_key_frame), nullptr);
+}
+
 }  // namespace
 
 RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth& auth)
@@ -85,7 +114,9 @@ RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth&
     gst_rtsp_server_set_service(server, concat(config.rtsp_port).c_str());
     gst_rtsp_server_set_backlog(server, max_rtsp_clients);
     gst_rtsp_server_set_content_length_limit(server, max_rtsp_body_size);
-    // A client that waits for a camera's first picture holds up its thread.
+    g_signal_connect(server, "client-connected", G_CALLBACK(watch_client), nullptr);
+    // One thread for each client, since a client that waits for the first picture blocks its
+    // thread.
     gst_rtsp_thread_pool_set_max_threads(
         Ref<GstRTSPThreadPool>{gst_rtsp_server_get_thread_pool(server)}.get(), max_rtsp_clients);
     gst_rtsp_session_pool_set_max_sessions(
@@ -113,15 +144,11 @@ void RtspServer::mount(const CameraPipeline& pipeline, const std::string& path)
 {
     const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
     for (const auto codec : {Codec::jpeg, Codec::h264}) {
-        auto* const factory = gst_rtsp_media_factory_new();
+        auto* const factory = make_single_stream_factory();
         gst_rtsp_media_factory_set_launch(factory, RtspFeed::description(codec).c_str());
-        gst_rtsp_media_factory_set_shared(factory, TRUE);
-        // Streams are shared by their URL, and no spelling of that may get an encoder of its own.
-        GST_RTSP_MEDIA_FACTORY_GET_CLASS(factory)->gen_key =
-            [](GstRTSPMediaFactory*, const GstRTSPUrl*) { return g_strdup("shared"); };
         void (*const configure)(GstRTSPMediaFactory*, GstRTSPMedia*, Mount*) =
             [](GstRTSPMediaFactory*, GstRTSPMedia* media, Mount* mount) {
-                mount->owner.start_feed(*mount, media);
+                run_guarded([&] { mount->owner.start_feed(*mount, media); });
             };
         g_signal_connect(factory, "media-configure", G_CALLBACK(configure),
                          &mounts_.emplace_back(Mount{*this, pipeline, codec}));
