@@ -12,6 +12,9 @@ struct Schedule {
     std::string model;
     std::string faults;
     std::string caps = "image/jpeg";
+    /// Where damage can pass unseen: how many pictures in 100 may be wrong. The few before the
+    /// driver has seen any damage come on top.
+    std::optional<int> wrong_percent{};
 };
 
 /// Faults that disturb timing and state, but change no byte of a picture.
@@ -33,6 +36,10 @@ INSTANTIATE_TEST_SUITE_P(
                  "image/jpeg,width=96"},
         Schedule{"arducam_added", "arducamsrc", "arducam-3mp?sdk=2", "&add=20000&cut=50" + upsets,
                  "image/jpeg,width=96"},
+        Schedule{"arducam_spi_lost", "arducamsrc", "arducam-5mp?bus=spi", "&lose=40000",
+                 "image/jpeg,width=320,height=240", 1},
+        Schedule{"arducam_spi_added", "arducamsrc", "arducam-5mp?bus=spi", "&add=40000",
+                 "image/jpeg,width=320,height=240", 15},
         Schedule{"ov528_lost", "ov528src", "ucam-iii?snapshot-time=0", "&lose=5000" + upsets,
                  "image/jpeg,width=160"},
         Schedule{"ov528_lost_and_added", "ov528src", "c328?quirks=none",
@@ -78,7 +85,8 @@ TEST_P(Soak, EveryPicturePushedIsOneThatWasTaken)
                 concat(pushed, " pushed, ", wrong, " wrong, ", stage.stat("damaged"), " dropped, ",
                        stage.stat("retries"), " retries, ", stage.stat("reconnects"), " reconnects")
                     .c_str());
-    EXPECT_EQ(wrong, 0);
+    const auto percent = GetParam().wrong_percent;
+    EXPECT_LE(wrong, percent ? 3 + pushed * *percent / 100 : 0);
     EXPECT_GT(stage.stat("damaged") + stage.stat("retries"), 0U);
     EXPECT_EQ(stage.errors(), "");
 }

@@ -10,7 +10,8 @@ namespace serialcam::arducam {
 /// Why a picture was lost.
 class PictureError : public Error {
 public:
-    enum class Cause { garbled, missing, wrong_length, wrong_size };
+    /// A `doubtful` picture decodes, and may be good.
+    enum class Cause { garbled, doubtful, missing, wrong_length, wrong_size };
 
     PictureError(Cause why, const std::string& message) : Error{Kind::damaged, message}, cause{why}
     {

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
+  'burst_check.cpp',
   'capabilities.cpp',
   'connector.cpp',
   'controls.cpp',

@@ -183,19 +183,22 @@ Error Registers::timeout_error(std::string_view symptom)
                  ", though its wires are good. Check its power supply, and switch it off and on."};
 }
 
-ByteView Registers::read_fifo(std::size_t length, Bytes& space)
+Registers::Fifo Registers::read_fifo(std::size_t length, std::size_t tail_length, Bytes& space)
 {
     auto& channel = context_.channel;
     Progress progress{context_, length};
     // The first burst begins with a dummy byte.
     space.resize(1 + length);
     const auto fits_in_time = static_cast<std::size_t>(longest_burst / channel.wire_time(1));
+    Fifo fifo{ByteView{space}.subspan(1)};
     for (std::span rest{space}; !rest.empty();) {
+        const auto wanted = rest.size() > tail_length + 1 ? rest.size() - tail_length : rest.size();
         const auto count =
-            std::min({rest.size(), channel.message_limit() - 1, largest_burst, fits_in_time});
+            std::min({wanted, channel.message_limit() - 1, largest_burst, fits_in_time});
         try {
             channel.transfer({&reg::burst, 1}, rest.first(count));
             rest = rest.subspan(count);
+            fifo.burst_ends.push_back(length - rest.size() - 1);
         } catch (const Error& error) {
             if (error.kind() != Error::Kind::refused || channel.message_limit() > count) {
                 throw;
@@ -203,7 +206,7 @@ ByteView Registers::read_fifo(std::size_t length, Bytes& space)
         }
         progress.at(length - std::min(rest.size(), length));
     }
-    return ByteView{space}.subspan(1);
+    return fifo;
 }
 
 }  // namespace serialcam::arducam

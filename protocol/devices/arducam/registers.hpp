@@ -81,8 +81,14 @@ public:
     /// For a wait that ran out. It throws for itself if the wires are to blame.
     [[nodiscard]] Error timeout_error(std::string_view symptom);
 
-    /// Reads the camera's buffer from its start. The result is a part of `space`.
-    ByteView read_fifo(std::size_t length, Bytes& space);
+    struct Fifo {
+        ByteView bytes{};
+        /// The offset in `bytes` of each burst's last byte.
+        std::vector<std::size_t> burst_ends{};
+    };
+    /// Reads the camera's buffer from its start, into `space`. A new burst begins `tail_length`
+    /// bytes before the end.
+    Fifo read_fifo(std::size_t length, std::size_t tail_length, Bytes& space);
 
 private:
     bool scratch_keeps(std::uint8_t pattern);

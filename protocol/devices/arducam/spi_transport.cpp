@@ -21,6 +21,9 @@ constexpr Duration waking_time = 500ms;
 /// A shorter rest than this, and the waking after it, is not worth a sleep.
 constexpr Duration idle_before_sleep = 300ms;
 
+/// Two reads of the status are never further apart than this, unless the host is held up.
+constexpr Duration longest_poll_pause = 50ms;
+
 constexpr std::string_view never_done = "never finishes a picture";
 
 }  // namespace
@@ -212,7 +215,8 @@ std::optional<Time> SpiTransport::finish_capture()
     }
     const auto took = now() - start;
     if (*too_early > start) {
-        capture_length_ = took;
+        // The host may have been held up since it last saw the camera busy.
+        capture_length_ = std::min<Duration>(took, *too_early - start + longest_poll_pause);
         busy_for_.push_back(*too_early - start);
     } else {
         capture_length_ = capture_length_ > 0s ? std::min(capture_length_, took) : took;
@@ -258,19 +262,29 @@ FifoContents SpiTransport::capture(const Format& format, bool back_to_back)
     const auto length = read_length();
     check_marker();
     check_length(channel(), format, length);
-    const auto fifo = registers_.read_fifo(length, fifo_);
-    // A wire that came loose meanwhile gives raw pixels as good as any.
+    const bool is_jpeg = format.encoding == Encoding::jpeg;
+    const auto fifo = registers_.read_fifo(length, is_jpeg ? burst_check_.tail_length() : 0, fifo_);
+    // Raw pixels have no check of their own, so only this shows a wire that came loose meanwhile.
     check_marker();
     if (back_to_back) {
         start_capture();  // It runs while this picture is checked and passed on.
     }
     used_at_ = now();
-    return {fifo, exposed_at};
+    if (is_jpeg && burst_check_.finds_loss(fifo.bytes, fifo.burst_ends)) {
+        unpack(channel(), format, fifo.bytes);  // It throws if the damage is certain.
+        throw PictureError{PictureError::Cause::doubtful,
+                           channel().name() +
+                               " sent a JPEG that seems to have lost a byte. Check the camera's "
+                               "wires, or set a slower clock with baud."};
+    }
+    return {fifo.bytes, exposed_at};
 }
 
 void SpiTransport::succeeded()
 {
-    // Wires that spoil every second or third picture are bad too.
+    burst_check_.note_good(fifo_.size());
+    // Wait for three good pictures, or wires that damage every second or third would never get a
+    // slower clock.
     if (++good_in_a_row_ >= 3) {
         bad_picture_.succeeded();
     }
@@ -278,9 +292,16 @@ void SpiTransport::succeeded()
 
 bool SpiTransport::recover(const PictureError& error)
 {
-    // Wires spoil a JPEG within. One that lacks its end was cut short by the camera.
+    if (error.cause == PictureError::Cause::doubtful) {
+        burst_check_.note_good(fifo_.size());
+        return false;
+    }
+    // Bad wires damage the inside of a JPEG. One with no end marker was cut short by the camera.
     suspects_wires_ = error.cause == PictureError::Cause::garbled &&
                       serialcam::find(fifo_, Bytes{0xFF, 0xD9}).has_value();
+    if (suspects_wires_) {
+        burst_check_.note_damaged();
+    }
     has_lost_settings_ = registers_.test_wires();
     if (!has_lost_settings_) {
         bad_picture_.climb();

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "protocol/devices/arducam/burst_check.hpp"
 #include "protocol/devices/arducam/spi_sensor.hpp"
 #include "protocol/driver/ladder.hpp"
 
@@ -48,6 +49,7 @@ private:
 
     Registers registers_;
     SpiSensor sensor_;
+    BurstCheck burst_check_;
     Ladder bad_picture_;
     Ladder no_picture_;
     bool suspects_wires_ = false;

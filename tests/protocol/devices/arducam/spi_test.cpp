@@ -175,6 +175,28 @@ TEST(ArducamSpi, TheClockComesDownUntilTheWiresBearIt)
     }
 }
 
+TEST(ArducamSpi, OnceTheWiresHaveSpoiltAPictureALostByteIsCaught)
+{
+    Rig rig{arducam::device_type(), on_spi + "lose=40000"};
+    rig.configure(qvga);
+    int wrong = 0;
+    for (int i = 0; i < 200; ++i) {
+        wrong += rig.simulator.exposure_of(capture_with_retries(rig).data) ? 0 : 1;
+        rig.simulator.forget(100);
+    }
+    EXPECT_LE(wrong, 3);
+}
+
+TEST(ArducamSpi, GoodWiresLoseNoPictureToThatCheck)
+{
+    Rig rig{arducam::device_type(), on_spi};
+    rig.configure(qvga);
+    for (int i = 0; i < 400; ++i) {
+        ASSERT_TRUE(rig.simulator.exposure_of(capture(rig, true).data));
+        rig.simulator.forget(100);
+    }
+}
+
 TEST(ArducamSpi, ALooseWireOrALossOfPowerPassesNoPictureOn)
 {
     Rig rig{arducam::device_type(), on_spi, "baud=4000000"};
