@@ -31,6 +31,8 @@ INSTANTIATE_TEST_SUITE_P(
                  "&lose=10000&add=10000" + upsets},
         Schedule{"ptc_reread", "ptcsrc verify=reread", "ptc06?size=160x120",
                  "&lose=10000&add=10000&flip=5000&motion=30" + upsets},
+        Schedule{"ptc_flipped", "ptcsrc", "ptc06?size=160x120", "&flip=10000" + upsets,
+                 "image/jpeg", 0},
         Schedule{"ptc_crc", "ptcsrc", "ptc1m3?size=320x240&crc=right", "&flip=100000" + upsets},
         Schedule{"arducam_lost", "arducamsrc", "arducam-5mp?sdk=3", "&lose=20000&cut=50" + upsets,
                  "image/jpeg,width=96"},

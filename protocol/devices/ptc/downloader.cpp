@@ -52,7 +52,12 @@ Picture Downloader::download(FrozenPicture frozen, const Format& largest)
     Bytes first_reading;
     for (int attempt = 0;; ++attempt) {
         has_crc_ = frozen.crc.has_value();
-        auto jpeg = read(0, frozen.length, frozen.length, false);
+        // The first reading was damaged although its byte counts were right. Without a CRC, only
+        // reading each block twice can catch that in the second.
+        auto jpeg = read(0, frozen.length, frozen.length, attempt > 0 && !has_crc_);
+        if (attempt > 0 && !starts_with(jpeg, first_reading)) {
+            line_quality_.record_reading(LineDamage::Outcome::changed, jpeg.size());
+        }
         const bool is_right = !frozen.crc || crc_of(jpeg) == frozen.crc || repair(jpeg, largest);
         if (const auto header = is_right ? trim_and_check_jpeg(jpeg) : std::nullopt) {
             return {.format = header->format(), .data = std::move(jpeg), .exposed_at = exposed_at};
@@ -151,11 +156,16 @@ Bytes Downloader::read(std::size_t from, std::size_t count, std::size_t length, 
         line_quality_.record_block(size, good == size);
         start += good;
         failures = good > 0 ? 0 : failures + 1;
+        has_disagreed_ = has_disagreed_ && good == 0;
         if (good < size) {
             ++state_.context.counters.retries;
         }
         if (failures == failure_limit) {
-            throw state_.damaged("keeps sending damaged data");
+            const auto error = state_.damaged("keeps sending damaged data");
+            if (std::exchange(has_disagreed_, false)) {
+                throw LineNoise{error};
+            }
+            throw Error{error};
         }
     }
     progress.at(count);
@@ -180,7 +190,12 @@ std::size_t Downloader::read_block(std::size_t start, std::span<std::uint8_t> in
     }
     const auto block = into.first(size);
     const std::size_t same = std::ranges::mismatch(block, again).in1 - block.begin();
-    return same == size ? size : same / alignment * alignment;
+    if (same == size) {
+        return size;
+    }
+    line_quality_.record_reading(LineDamage::Outcome::changed, size);
+    has_disagreed_ = true;
+    return same / alignment * alignment;
 }
 
 bool Downloader::read_once(std::size_t start, std::span<std::uint8_t> into, std::size_t length,
@@ -193,8 +208,12 @@ bool Downloader::read_once(std::size_t start, std::span<std::uint8_t> into, std:
     if (outcome) {
         line_quality_.record_reading(*outcome, into.size());
     }
-    // The silence may have been a restart whose banner was lost, and the buffer another picture.
-    if (!outcome && big_endian(exchange.ask(get_length(state_.address()), 1s).data) != length) {
+    // The camera may have restarted unnoticed and lost the picture, so check its length. Noise can
+    // damage the length too, so it must be wrong twice.
+    const auto has_other_length = [&] {
+        return big_endian(exchange.ask(get_length(state_.address()), 1s).data) != length;
+    };
+    if (!outcome && has_other_length() && has_other_length()) {
         throw state_.damaged("dropped its picture part-way");
     }
     return outcome == LineDamage::Outcome::intact;

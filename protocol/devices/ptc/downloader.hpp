@@ -62,6 +62,8 @@ private:
     SpeedUp& speed_up_;
     LineQuality line_quality_{speed_up_};
     std::size_t unfinished_ = 0;
+    /// Whether two readings of a block have differed since the last progress.
+    bool has_disagreed_ = false;
     /// Whether the picture being read has a CRC to be checked against.
     bool has_crc_ = false;
 };

@@ -19,8 +19,8 @@ SettingsTable own_settings()
         {.name = "verify",
          .blurb = "How picture data is checked, beyond the CRC that only later firmware gives",
          .type = choice,
-         .choices = {{"auto", "Check counts and decoding; read twice only on a line that both "
-                              "loses and adds bytes"},
+         .choices = {{"auto", "Check counts and decoding; read twice only while the line "
+                              "is seen to do damage that the counts miss"},
                      {"reread", "Always read every block until two readings agree"}},
          .scope = Setting::Scope::live},
         {.name = "compression",

@@ -34,6 +34,35 @@ TEST(PtcFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
     EXPECT_GT(exact, 15);
 }
 
+TEST(PtcFaults, FlippedBitsStartTheSecondReadingAndKeepItGoing)
+{
+    for (int seed = 1; seed <= 4; ++seed) {
+        Rig rig{ptc::device_type(), concat("ptc06?size=160x120&flip=10000&seed=", seed)};
+        rig.open();
+        // Far more than the 256 KB after which a clean line is trusted again.
+        for (int count = 0, since_retry = 0; since_retry < 120; ++count) {
+            ASSERT_LT(count, 200) << "No picture failed to decode.";
+            const auto picture = rig.camera().capture(true).value();
+            if (rig.context.counters.retries > 0 && since_retry++ > 0) {
+                ASSERT_TRUE(rig.simulator.exposure_of(picture.data)) << seed << ", " << count;
+            }
+        }
+    }
+}
+
+TEST(PtcFaults, ABrokenPictureOnACleanLineStartsNoSecondReading)
+{
+    Ptc ptc{"ptc06?size=160x120&stuck=garbage&stuck-after=3"};
+    ptc.rig.open();
+    for (int i = 0; i < 5; ++i) {
+        ptc.fresh();
+    }
+    ASSERT_GT(ptc.rig.context.counters.retries, 0U);
+    const std::uint64_t before = ptc.rig.context.counters.bytes;
+    const auto size = ptc.capture().data.size();
+    EXPECT_LT(ptc.rig.context.counters.bytes - before, size * 5 / 4);
+}
+
 TEST(PtcFaults, AnyMixOfQuirksGivesFreshExactPicturesOrNamesItsCause)
 {
     const int mixes = g_getenv("SERIALCAM_LONG") != nullptr ? 3000 : 120;

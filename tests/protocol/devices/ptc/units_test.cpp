@@ -168,18 +168,21 @@ TEST(PtcUnits, ABadStateIsEndedByOneReset)
 
 TEST(PtcUnits, ANoisyLineIsNoReasonToReset)
 {
-    Ptc ptc{"ptc06?size=160x120&flip=600"};
-    ptc.rig.open();
+    // A second reading mends nearly every picture on the first line, and not on the second.
     int lost = 0;
-    for (int i = 0; i < 30; ++i) {
-        try {
-            ptc.rig.camera().capture(true);
-        } catch (const Error&) {
-            ++lost;
+    for (const auto* const noise : {"flip=600", "flip=100"}) {
+        Ptc ptc{concat("ptc06?size=160x120&", noise)};
+        ptc.rig.open();
+        for (int i = 0; i < 30; ++i) {
+            try {
+                ptc.rig.camera().capture(true);
+            } catch (const Error&) {
+                ++lost;
+            }
         }
+        EXPECT_EQ(ptc.count("reset"), 0U) << noise;
     }
     EXPECT_GT(lost, 5);
-    EXPECT_EQ(ptc.count("reset"), 0U);
 }
 
 TEST(PtcUnits, AUnitThatWasLeftHungIsReset)
