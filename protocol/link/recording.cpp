@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <glib.h>
+#include <utility>
 
 namespace serialcam::recording {
 namespace {
@@ -77,13 +78,20 @@ bool parse_detail(Detail detail, std::string_view text, Entry& entry)
         entry.baud = static_cast<int>(parse_digits(text, 9).value_or(0));
         return entry.baud > 0;
     case Detail::bytes:
-        while (!text.empty()) {
-            const auto pair = take_word(text);
-            if (pair.size() != 2 || !g_ascii_isxdigit(pair[0]) || !g_ascii_isxdigit(pair[1])) {
+        // Nearly all of a file is hex bytes, so this loop must be fast.
+        entry.data.reserve((text.size() + 1) / 3);
+        for (std::size_t at = 0; at < text.size(); ++at) {
+            if (g_ascii_isspace(text[at])) {
+                continue;
+            }
+            const auto pair = text.substr(at, 3);
+            if (pair.size() < 2 || !g_ascii_isxdigit(pair[0]) || !g_ascii_isxdigit(pair[1]) ||
+                (pair.size() == 3 && !g_ascii_isspace(pair[2]))) {
                 return false;
             }
-            entry.data.push_back(
-                byte_of(g_ascii_xdigit_value(pair[0]) * 16 + g_ascii_xdigit_value(pair[1])));
+            const auto value = [](char digit) { return digit % 16 + digit / 64 * 9; };
+            entry.data.push_back(byte_of(value(pair[0]) * 16 + value(pair[1])));
+            at += 2;
         }
         break;
     }
@@ -123,48 +131,68 @@ std::string to_line(const Entry& entry)
                   "\n");
 }
 
-std::vector<Entry> parse(std::string_view saved, const std::string& file)
+void Parser::resume(std::size_t first, std::size_t opening)
 {
-    auto plain = as_plain_text(saved);
-    std::ranges::replace(plain, '\t', ' ');
-    std::string_view text = plain;
-    std::size_t number = 1;
-    auto first = take(text, '\n');
-    for (; !text.empty() && (first.empty() || first.starts_with('#')); ++number) {
-        first = take(text, '\n');
-    }
-    check_first_line(first, file);
+    next_line_ = first;
+    first_wanted_ = opening;
+    has_version_ = true;
+}
+
+std::vector<Entry> Parser::read(std::string lines)
+{
+    std::ranges::replace(lines, '\t', ' ');
     std::vector<Entry> entries;
-    for (++number; !text.empty(); ++number) {
-        auto line = take(text, '\n');
-        if (line.empty() || line.starts_with('#')) {
+    for (std::string_view text = lines; !text.empty(); ++next_line_) {
+        const auto line = take(text, '\n');
+        if (line.empty() || line.starts_with('#') || next_line_ < first_wanted_) {
             continue;
         }
-        const auto expect = [&](bool holds, std::string_view otherwise) {
-            if (!holds) {
-                throw Error{Error::Kind::invalid,
-                            file,
-                            " is damaged at line ",
-                            number,
-                            ": ",
-                            otherwise,
-                            ". Mend that line, or cut the file off before it."};
-            }
-        };
-        const auto time = parse_time(take_word(line));
-        expect(time.has_value(), "it does not start with a time");
-        expect(entries.empty() || *time >= entries.back().time, "its time goes back");
-        const auto* const word = std::ranges::find(words, lower_case(take_word(line)), &Word::name);
-        expect(word != words.end(), "no known event follows the time");
-        Entry entry{
-            .time = *time, .kind = static_cast<Entry::Kind>(word - words.begin()), .line = number};
-        expect(parse_detail(word->detail, line, entry), "what follows the event does not fit it");
-        expect(!entries.empty() || entry.opens(), "the first event must be 'open'");
-        entries.push_back(std::move(entry));
+        if (std::exchange(has_version_, true)) {
+            entries.push_back(read_entry(line, next_line_));
+        } else {
+            check_first_line(line, file_);
+        }
     }
-    if (entries.empty()) {
-        throw Error{Error::Kind::invalid, file, " has nothing recorded in it. Record again."};
+    return entries;
+}
+
+Entry Parser::read_entry(std::string_view line, std::size_t number)
+{
+    const auto expect = [&](bool holds, std::string_view otherwise) {
+        if (!holds) {
+            throw Error{Error::Kind::invalid,
+                        concat(file_, " is damaged at line ", number, ": ", otherwise,
+                               ". Mend that line, or cut the file off before it.")};
+        }
+    };
+    const auto time = parse_time(take_word(line));
+    expect(time.has_value(), "it does not start with a time");
+    expect(*time >= last_time_.value_or(*time), "its time goes back");
+    const auto* const word = std::ranges::find(words, lower_case(take_word(line)), &Word::name);
+    expect(word != words.end(), "no known event follows the time");
+    Entry entry{
+        .time = *time, .kind = static_cast<Entry::Kind>(word - words.begin()), .line = number};
+    expect(parse_detail(word->detail, line, entry), "what follows the event does not fit it");
+    expect(last_time_ || entry.opens(), "the first event must be 'open'");
+    last_time_ = time;
+    return entry;
+}
+
+void Parser::finish() const
+{
+    if (!has_version_) {
+        check_first_line({}, file_);
     }
+    if (!last_time_) {
+        throw Error{Error::Kind::invalid, file_, " has nothing recorded in it. Record again."};
+    }
+}
+
+std::vector<Entry> parse(std::string_view saved, const std::string& file)
+{
+    Parser parser{file};
+    auto entries = parser.read(as_plain_text(saved));
+    parser.finish();
     return entries;
 }
 

@@ -44,8 +44,33 @@ struct Entry {
 std::string first_line();
 std::string to_line(const Entry& entry);
 
-/// The first entry opens the link, and times never go back. Throws Error::Kind::invalid, naming
-/// `file`.
+/// Reads a recording a part at a time. The first entry opens the link, and times never go back.
+/// Throws Error::Kind::invalid, naming the file.
+class Parser {
+public:
+    explicit Parser(std::string file) : file_{std::move(file)} {}
+
+    /// Prepares to start in the middle of the file. The next text begins with line `first`. Lines
+    /// before line `opening`, which opens the link, are skipped.
+    void resume(std::size_t first, std::size_t opening);
+    /// `lines` are the next whole lines, as as_plain_text() gives them.
+    std::vector<Entry> read(std::string lines);
+    /// Call it at the end of the file.
+    void finish() const;
+
+    [[nodiscard]] std::size_t next_line() const { return next_line_; }
+
+private:
+    Entry read_entry(std::string_view line, std::size_t number);
+
+    std::string file_;
+    std::size_t next_line_ = 1;
+    std::size_t first_wanted_ = 1;
+    bool has_version_ = false;
+    std::optional<Duration> last_time_;
+};
+
+/// Parses a whole file that is in memory. `file` is its name, for messages.
 std::vector<Entry> parse(std::string_view saved, const std::string& file);
 
 }  // namespace serialcam::recording

@@ -3,55 +3,52 @@
 
 #include "protocol/base/error.hpp"
 
+#include <utility>
+
 namespace serialcam::replay {
-namespace {
 
-Script load(sim::Options& options)
+Player::Player(RecordingFile file, bool is_strict, ReplayerFactory make_replayer)
+    : file_{std::move(file)}, make_replayer_{make_replayer}
 {
-    const auto text = options.file("file");
-    if (text.empty()) {
-        throw Error{Error::Kind::invalid,
-                    "sim:replay needs a recording. Write sim:replay?file=FILE."};
+    if (is_strict) {
+        std::vector<recording::Entry> entries;
+        file_.read(file_.connections().front(), [&](recording::Entry entry) {
+            entries.push_back(std::move(entry));
+            return true;
+        });
+        script_.emplace(std::move(entries), file_.path());
     }
-    return {as_text(text), options.text("file")};
-}
-
-}  // namespace
-
-Player::Player(sim::Options& options, ReplayerFactory make_replayer)
-    : script_{load(options)}, strict_{options.flag("strict")}, make_replayer_{make_replayer}
-{
 }
 
 Player::Response Player::response_of(const Script::Response& response)
 {
-    // With the entry after them, which shows by when their last bytes had come.
-    const auto* const last = std::to_address(entries().end());
+    // Include the later entries: the next one shows by when the last bytes of this response had
+    // come.
+    const auto* const last = std::to_address(script_->entries().end());
     const std::span rest{response.entries.data(), last};
     return {answer_in(rest, response.time, recorded_baud_), response.sent};
 }
 
-Player::Response Player::open(std::size_t at)
+Player::Response Player::open(std::size_t connection)
 {
-    if (strict_) {
-        return response_of(script_.open(at));
+    connection_ = connection;
+    const auto& position = file_.connections().at(connection);
+    if (script_) {
+        return response_of(script_->open(position.first_entry));
     }
     replayer_.reset();
-    recorded_.emplace(std::span{entries()}.subspan(at));
+    recorded_.emplace(file_, position);
     replayer_ = make_replayer_(*recorded_);
-    end_ = at + recorded_->entry_count;
     input_.clear();
     has_run_out_ = false;
-    return {recorded_->opening};
+    return {std::exchange(recorded_->opening, {})};
 }
 
 std::optional<std::size_t> Player::next_connection() const
 {
-    if (strict_) {
-        return script_.next_connection();
-    }
-    const bool is_done = replayer_ && (has_run_out_ || replayer_->is_exhausted());
-    return is_done && end_ < entries().size() ? std::optional{end_} : std::nullopt;
+    const bool is_done = script_ ? script_->next_connection() > 0U
+                                 : replayer_ && (has_run_out_ || replayer_->is_exhausted());
+    return is_done && !is_last() ? std::optional{connection_ + 1} : std::nullopt;
 }
 
 Answer Player::ending() const
@@ -59,16 +56,16 @@ Answer Player::ending() const
     if (recorded_->loss) {
         return {.loss = std::pair{Duration{}, *recorded_->loss}};
     }
-    if (end_ == entries().size()) {
-        throw script_.ended();
+    if (is_last()) {
+        throw end_of_recording(file_.path());
     }
     return {};  // The recorded host met silence too, and opened the port again.
 }
 
 std::optional<Player::Response> Player::receive(std::uint8_t byte, int baud, std::size_t unread)
 {
-    if (strict_) {
-        const auto response = script_.receive(byte);
+    if (script_) {
+        const auto response = script_->receive(byte);
         return response ? std::optional{response_of(*response)} : std::nullopt;
     }
     input_.push_back(byte);
@@ -82,8 +79,8 @@ std::optional<Player::Response> Player::receive(std::uint8_t byte, int baud, std
         if (!response) {
             response.emplace();
         }
-        response->answer.append(answer ? *answer : ending());
         response->answer.interrupts = response->answer.interrupts || (answer && answer->interrupts);
+        response->answer.append(answer ? std::move(*answer) : ending());
         response->sent = length;
     }
     return response;

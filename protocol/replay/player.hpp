@@ -3,7 +3,6 @@
 
 #include "protocol/replay/replayer.hpp"
 #include "protocol/replay/script.hpp"
-#include "protocol/sim/options.hpp"
 
 namespace serialcam::replay {
 
@@ -17,12 +16,10 @@ public:
         std::size_t sent = 0;
     };
 
-    /// Throws Error::Kind::invalid unless the options name a recording.
-    Player(sim::Options& options, ReplayerFactory make_replayer);
+    Player(RecordingFile file, bool is_strict, ReplayerFactory make_replayer);
 
-    [[nodiscard]] bool is_strict() const { return strict_; }
-    [[nodiscard]] const std::string& file() const { return script_.file(); }
-    [[nodiscard]] const std::vector<recording::Entry>& entries() const { return script_.entries(); }
+    [[nodiscard]] bool is_strict() const { return script_.has_value(); }
+    [[nodiscard]] const RecordingFile& file() const { return file_; }
     /// When strict, the rate that the recorded host has by now, or 0.
     [[nodiscard]] int recorded_baud() const { return recorded_baud_; }
 
@@ -37,18 +34,19 @@ public:
 
 private:
     Response response_of(const Script::Response& response);
+    [[nodiscard]] bool is_last() const { return connection_ + 1 == file_.connections().size(); }
     /// For a host that wants more than this connection holds.
     [[nodiscard]] Answer ending() const;
 
-    Script script_;
-    bool strict_;
+    RecordingFile file_;
+    std::size_t connection_ = 0;
+
+    std::optional<Script> script_;
     int recorded_baud_ = 0;
 
     ReplayerFactory make_replayer_;
     std::optional<RecordedConnection> recorded_;
     std::unique_ptr<Replayer> replayer_;
-    /// The entry after this connection's last.
-    std::size_t end_ = 0;
     Bytes input_;
     bool has_run_out_ = false;
 };

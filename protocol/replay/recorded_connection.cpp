@@ -7,6 +7,28 @@ namespace serialcam::replay {
 
 using recording::Entry;
 
+namespace {
+
+/// Adds the first of `entries` to the answer to a command sent at `time`. `baud` is updated if the
+/// entry changes the rate.
+void add_entry(Answer& answer, std::span<const Entry> entries, Duration time, int& baud)
+{
+    const auto& entry = entries[0];
+    if (entry.kind == Entry::Kind::baud) {
+        baud = entry.baud;
+    } else if (entry.kind == Entry::Kind::received) {
+        // Bytes come at the line's rate, or faster where the next entry shows that they did.
+        answer.append(Answer::of(entry.data, entry.time - time, baud));
+        if (auto& length = answer.chunks.back().length; entries.size() > 1) {
+            length = std::min(length, entries[1].time - entry.time);
+        }
+    } else if (entry.kind == Entry::Kind::lost && !answer.loss) {
+        answer.loss.emplace(entry.time - time, as_text(entry.data));
+    }
+}
+
+}  // namespace
+
 Answer Answer::of(ByteView bytes, Duration after, int baud)
 {
     const auto length = baud != 0 ? wire_time(bytes.size(), baud) : Duration{};
@@ -15,7 +37,12 @@ Answer Answer::of(ByteView bytes, Duration after, int baud)
 
 Bytes Answer::bytes() const
 {
+    std::size_t size = 0;
+    for (const auto& chunk : chunks) {
+        size += chunk.bytes.size();
+    }
     Bytes all;
+    all.reserve(size);
     for (const auto& chunk : chunks) {
         serialcam::append(all, chunk.bytes);
     }
@@ -41,10 +68,10 @@ Answer Answer::part(std::size_t from, std::size_t count) const
     return part;
 }
 
-void Answer::append(const Answer& more, Duration shift)
+void Answer::append(Answer more, Duration shift)
 {
-    for (const auto& chunk : more.chunks) {
-        chunks.emplace_back(chunk).after += shift;
+    for (auto& chunk : more.chunks) {
+        chunks.emplace_back(std::move(chunk)).after += shift;
     }
     if (more.loss && !loss) {
         loss.emplace(more.loss->first + shift, more.loss->second);
@@ -54,21 +81,9 @@ void Answer::append(const Answer& more, Duration shift)
 Answer answer_in(std::span<const Entry> entries, Duration time, int& baud)
 {
     Answer answer;
-    for (auto entry = entries.begin(); entry != entries.end(); ++entry) {
-        if (entry->opens() || entry->kind == Entry::Kind::sent) {
-            break;
-        }
-        if (entry->kind == Entry::Kind::baud) {
-            baud = entry->baud;
-        } else if (entry->kind == Entry::Kind::received) {
-            // Bytes come at the line's rate, or faster where the next entry shows that they did.
-            answer.append(Answer::of(entry->data, entry->time - time, baud));
-            if (auto& length = answer.chunks.back().length; entry + 1 != entries.end()) {
-                length = std::min(length, entry[1].time - entry->time);
-            }
-        } else if (entry->kind == Entry::Kind::lost && !answer.loss) {
-            answer.loss.emplace(entry->time - time, as_text(entry->data));
-        }
+    for (; !entries.empty() && !entries[0].opens() && entries[0].kind != Entry::Kind::sent;
+         entries = entries.subspan(1)) {
+        add_entry(answer, entries, time, baud);
     }
     return answer;
 }
@@ -78,23 +93,39 @@ bool RecordedExchange::is(ByteView asked, int rate) const
     return std::ranges::equal(question, asked) && (baud == rate || baud == 0 || rate == 0);
 }
 
-RecordedConnection::RecordedConnection(std::span<const Entry> entries)
-    : is_spi{entries[0].opens_spi()}
+RecordedConnection::RecordedConnection(const RecordingFile& file,
+                                       const RecordingFile::Connection& connection)
 {
     int baud = 0;
-    opening = answer_in(entries.subspan(1), entries[0].time, baud);
-    for (entry_count = 1; entry_count < entries.size() && !entries[entry_count].opens();
-         ++entry_count) {
-        const auto& entry = entries[entry_count];
-        if (entry.kind == Entry::Kind::sent) {
-            // Behind a gateway that sets the rate, the host's idea of it has no effect.
-            exchanges.push_back(
-                {entry.data, entry.time, entries[0].kind == Entry::Kind::open ? baud : 0});
-            exchanges.back().answer = answer_in(entries.subspan(entry_count + 1), entry.time, baud);
-        } else if (entry.kind == Entry::Kind::lost && !loss) {
-            loss = as_text(entry.data);
+    Duration acted_at{};
+    // An entry's answer is worked out with the next one, which shows by when its bytes had come.
+    std::vector<Entry> pair;
+    const auto add_to_answer = [&] {
+        auto& answer = exchanges.empty() ? opening : exchanges.back().answer;
+        add_entry(answer, pair, acted_at, baud);
+        pair.erase(pair.begin());
+    };
+    file.read(connection, [&](Entry entry) {
+        const bool is_first = pair.empty();
+        const auto kind = entry.kind;
+        const bool opens = entry.opens();
+        pair.push_back(std::move(entry));
+        if (is_first) {
+            is_spi = pair[0].opens_spi();
+            acted_at = pair[0].time;
+            return true;
         }
-    }
+        add_to_answer();
+        if (kind == Entry::Kind::sent) {
+            acted_at = pair[0].time;
+            // Behind a gateway that sets the rate, the host's idea of it has no effect.
+            exchanges.push_back({pair[0].data, acted_at, connection.controls_line ? baud : 0});
+        } else if (kind == Entry::Kind::lost && !loss) {
+            loss = as_text(pair[0].data);
+        }
+        return !opens;
+    });
+    add_to_answer();
 }
 
 std::optional<std::size_t> RecordedConnection::find(const Test& fits, const Test& stops) const

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "protocol/link/recording.hpp"
+#include "protocol/replay/recording_file.hpp"
 
 #include <functional>
 
@@ -29,7 +29,7 @@ struct Answer {
     /// `count` bytes from byte `from` on, at the times at which they came.
     [[nodiscard]] Answer part(std::size_t from, std::size_t count) const;
     /// Adds `more`, moved by `shift`.
-    void append(const Answer& more, Duration shift = {});
+    void append(Answer more, Duration shift = {});
 };
 
 /// The answer that `entries` hold, to an act at `time`. `baud` follows their changes of rate.
@@ -50,8 +50,7 @@ struct RecordedExchange {
 
 /// One connection of a recording, and how far it has been played.
 struct RecordedConnection {
-    /// Takes the connection that the first of `entries` opens.
-    explicit RecordedConnection(std::span<const recording::Entry> entries);
+    RecordedConnection(const RecordingFile& file, const RecordingFile::Connection& connection);
 
     /// The first exchange from `next` on that `fits`. It looks no further than one that `stops`.
     using Test = std::function<bool(const RecordedExchange&)>;
@@ -69,8 +68,6 @@ struct RecordedConnection {
     /// Why the link failed in the end, if it did.
     std::optional<std::string> loss;
     bool is_spi = false;
-    /// How many of the entries it took.
-    std::size_t entry_count = 0;
 };
 
 }  // namespace serialcam::replay

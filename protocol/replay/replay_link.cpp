@@ -3,6 +3,7 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/link/spi.hpp"
+#include "protocol/replay/arrivals.hpp"
 #include "protocol/replay/player.hpp"
 
 #include <algorithm>
@@ -10,38 +11,57 @@
 namespace serialcam::replay {
 namespace {
 
-using recording::Entry;
-
-/// A pipeline that has its last buffer asks for more until it is stopped, at a point that differs
-/// from run to run. So a departure is silence at first, and an error only if the host persists.
+/// A command that the recording cannot answer gets silence for this long, and only then an error. A
+/// pipeline that has its last buffer keeps asking for pictures until it is stopped, and that must
+/// not fail.
 constexpr Duration mismatch_delay = 500ms;
 /// A link that is opened within this time of the last one's closing is a reconnection.
 constexpr Duration reconnection_limit = 5s;
 
+std::string recording_in(sim::Options& options)
+{
+    auto path = options.path("file");
+    if (path.empty()) {
+        throw Error{Error::Kind::invalid,
+                    "sim:replay needs a recording. Write sim:replay?file=FILE."};
+    }
+    return path;
+}
+
+/// A connection of a recording.
+struct Position {
+    RecordingFile file;
+    std::size_t connection = 0;
+};
+
 /// Where the replay of each file goes on if the host reconnects.
 class ResumePoints {
 public:
-    void save(const std::string& file, std::size_t at, Time now)
+    void save(const Position& position, Time now)
     {
         const std::lock_guard lock{mutex_};
-        points_[file] = {at, now};
+        points_.insert_or_assign(position.file.path(), std::pair{position, now});
     }
 
-    std::size_t take(const Player& player, Time now)
+    /// Returns the file's first connection if no recent position is saved.
+    Position take(const std::string& path, Time now)
     {
-        const std::lock_guard lock{mutex_};
-        const auto point = points_.extract(player.file());
-        if (!point) {
-            return 0;
+        std::unique_lock lock{mutex_};
+        const auto point = points_.extract(path);
+        lock.unlock();
+        if (point) {
+            const auto& [position, left_at] = point.mapped();
+            if (now >= left_at && now - left_at < reconnection_limit &&
+                !position.file.has_changed()) {
+                return position;
+            }
         }
-        const auto [at, left_at] = point.mapped();
-        const bool fits = at < player.entries().size() && player.entries()[at].opens();
-        return fits && now >= left_at && now - left_at < reconnection_limit ? at : 0;
+        return {RecordingFile{path}};
     }
 
 private:
     std::mutex mutex_;
-    std::map<std::string, std::pair<std::size_t, Time>> points_;
+    std::map<std::string, std::pair<Position, Time>> points_;
 };
 
 ResumePoints& resume_points()
@@ -52,19 +72,18 @@ ResumePoints& resume_points()
 
 class ReplayLink final : public Link {
 public:
-    ReplayLink(sim::Options options, ReplayerFactory make_replayer, Clock& clock)
-        : player_{options, make_replayer}, clock_{clock}
+    ReplayLink(const Position& position, bool is_strict, ReplayerFactory make_replayer,
+               Clock& clock)
+        : player_{position.file, is_strict, make_replayer}, clock_{clock},
+          controls_line_{position.file.connections().at(position.connection).controls_line}
     {
-        options.check_all_used("replay");
-        const auto at = resume_points().take(player_, clock_.now());
-        controls_line_ = player_.entries()[at].kind == Entry::Kind::open;
-        play(player_.open(at));
+        play(player_.open(position.connection));
     }
 
     ~ReplayLink() override
     {
-        if (const auto at = player_.next_connection(); at && !has_mismatch_) {
-            resume_points().save(player_.file(), *at, clock_.now());
+        if (const auto next = player_.next_connection(); next && !has_mismatch_) {
+            resume_points().save({player_.file(), *next}, clock_.now());
         }
     }
 
@@ -74,19 +93,14 @@ public:
         const auto deadline = clock_.now() + timeout;
         for (;;) {
             const auto now = clock_.now();
-            std::size_t count = 0;
-            for (; count < into.size() && !coming_.empty() && coming_.front().due <= now; ++count) {
-                into[count] = coming_.front().byte;
-                coming_.pop_front();
-            }
+            const auto count = arrivals_.take(into, now);
             if (count == 0) {
                 check_not_failed();
             }
             if (count > 0 || now >= deadline || stop.stop_requested()) {
                 return count;
             }
-            const auto next = coming_.empty() ? never : coming_.front().due;
-            clock_.sleep_until(std::min({deadline, next, fails_at_}), stop);
+            clock_.sleep_until(std::min({deadline, arrivals_.next_due(), fails_at_}), stop);
         }
     }
 
@@ -99,9 +113,9 @@ public:
         }
         try {
             for (const auto byte : bytes) {
-                if (const auto response =
-                        player_.receive(byte, controls_line_ ? baud_ : 0, coming_.size())) {
-                    play(*response);
+                if (auto response =
+                        player_.receive(byte, controls_line_ ? baud_ : 0, arrivals_.size())) {
+                    play(std::move(*response));
                 }
             }
         } catch (const Error& mismatch) {
@@ -115,10 +129,8 @@ public:
 
     void set_baud(int baud) override
     {
-        if (std::ranges::any_of(player_.entries(), [baud](const Entry& entry) {
-                return entry.kind == Entry::Kind::baud_refused && entry.baud == baud;
-            })) {
-            throw Error{Error::Kind::refused, "The port in ", player_.file(),
+        if (player_.file().refuses(baud)) {
+            throw Error{Error::Kind::refused, "The port in ", player_.file().path(),
                         " cannot run at ",    baud,           " baud."};
         }
         baud_ = baud;
@@ -127,33 +139,23 @@ public:
     void set_break(bool /*on*/) override {}
 
     [[nodiscard]] const Player& player() const { return player_; }
+    [[nodiscard]] bool has_unread() const { return arrivals_.size() > 0; }
 
 private:
-    struct Arrival {
-        Time due;
-        std::uint8_t byte;
-    };
-
-    void play(const Player::Response& response)
+    void play(Player::Response response)
     {
         const auto now = clock_.now();
         if (response.answer.interrupts) {
-            std::erase_if(coming_, [now](const Arrival& arrival) { return arrival.due > now; });
+            arrivals_.drop_later_than(now);
         } else if (player_.is_strict()) {
-            // The recorded host had these before it acted.
-            for (auto& arrival : coming_) {
-                arrival.due = std::min(arrival.due, now);
-            }
+            arrivals_.make_due_by(now);  // The recorded host had these before it acted.
         }
-        for (const auto& [after, length, bytes] : response.answer.chunks) {
-            const auto start = std::max(now + after, coming_.empty() ? now : coming_.back().due);
-            for (std::ptrdiff_t i = 0; i < std::ssize(bytes); ++i) {
-                coming_.push_back({start + length / std::ssize(bytes) * i, bytes[i]});
-            }
+        for (auto& chunk : response.answer.chunks) {
+            const auto start = std::max(now + chunk.after, arrivals_.last_due().value_or(now));
+            arrivals_.add(std::move(chunk.bytes), start, chunk.length);
         }
         if (const auto& loss = response.answer.loss; loss && !failure_) {
-            lose(loss->second,
-                 std::max(now + loss->first, coming_.empty() ? now : coming_.back().due));
+            lose(loss->second, std::max(now + loss->first, arrivals_.last_due().value_or(now)));
         }
     }
 
@@ -161,9 +163,10 @@ private:
     {
         fails_at_ = time;
         if (player_.next_connection()) {
-            failure_ = Error{Error::Kind::link, "As recorded in ", player_.file(), ": ", reason};
+            failure_ =
+                Error{Error::Kind::link, "As recorded in ", player_.file().path(), ": ", reason};
         } else {
-            failure_ = Error{Error::Kind::invalid, "The recording ", player_.file(),
+            failure_ = Error{Error::Kind::invalid, "The recording ", player_.file().path(),
                              " has ended, with the link lost: ", reason};
         }
     }
@@ -177,9 +180,9 @@ private:
 
     Player player_;
     Clock& clock_;
-    bool controls_line_ = true;
+    bool controls_line_;
     int baud_ = 0;
-    std::deque<Arrival> coming_;
+    Arrivals arrivals_;
     std::optional<Error> failure_;
     Time fails_at_ = never;
     bool has_mismatch_ = false;
@@ -189,27 +192,28 @@ private:
 class SpiReplayLink final : public SpiLink {
 public:
     explicit SpiReplayLink(std::unique_ptr<ReplayLink> link)
-        : SpiLink{"The camera in " + link->player().file()}, link_{std::move(link)}
+        : SpiLink{"The camera in " + link->player().file().path()}, link_{std::move(link)}
     {
-        // The host then reads in the same pieces as the recorded one.
-        for (const auto& entry : link_->player().entries()) {
-            if (entry.kind == Entry::Kind::received) {
-                limit_ = std::max(limit_, 1 + entry.data.size());
-            }
-        }
     }
 
-    [[nodiscard]] std::size_t message_limit() const override { return limit_; }
+    /// With this limit, the host splits its reads as the recorded host did.
+    [[nodiscard]] std::size_t message_limit() const override
+    {
+        return std::max<std::size_t>(1 + link_->player().file().longest_arrival(), 4);
+    }
 
     void transfer(ByteView command, std::span<std::uint8_t> reply,
                   const std::stop_token& stop) override
     {
         constexpr Duration longest_delay = 20s;
-        link_->write(command, stop);
+        // A host may read a recorded burst in two.
+        if (!link_->has_unread()) {
+            link_->write(command, stop);
+        }
         while (!reply.empty() && !stop.stop_requested()) {
             const auto count = link_->read(reply, longest_delay, stop);
             if (count == 0 && !stop.stop_requested()) {
-                throw Error{Error::Kind::invalid,   "The recording ", link_->player().file(),
+                throw Error{Error::Kind::invalid,   "The recording ", link_->player().file().path(),
                             " lacks the reply to ", to_hex(command),  ". Record again."};
             }
             reply = reply.subspan(count);
@@ -218,13 +222,13 @@ public:
 
 private:
     std::unique_ptr<ReplayLink> link_;
-    std::size_t limit_ = 4;
 };
 
 class ReplayDevice final : public sim::Device {
 public:
     ReplayDevice(sim::Port& port, sim::Options& options, ReplayerFactory make_replayer)
-        : port_{port}, player_{options, make_replayer}
+        : port_{port},
+          player_{RecordingFile{recording_in(options)}, options.flag("strict"), make_replayer}
     {
         // A recording made over raw TCP need not tell the rate.
         port_.set_baud(options.number("baud", port_.baud(), {300, 12'000'000}));
@@ -232,7 +236,7 @@ public:
 
     void power_on(bool /*warm*/) override {}
 
-    [[nodiscard]] bool is_spi() const override { return player_.entries().front().opens_spi(); }
+    [[nodiscard]] bool is_spi() const override { return player_.file().is_spi(); }
 
     void on_host_baud(int baud) override
     {
@@ -290,8 +294,13 @@ private:
 std::unique_ptr<Link> open_replay(const DeviceString& device, ReplayerFactory make_replayer,
                                   Clock& clock)
 {
-    auto link = std::make_unique<ReplayLink>(sim::Options{device.options}, make_replayer, clock);
-    if (link->player().entries().front().opens_spi()) {
+    sim::Options options{device.options};
+    const auto path = recording_in(options);
+    const bool is_strict = options.flag("strict");
+    options.check_all_used("replay");
+    auto link = std::make_unique<ReplayLink>(resume_points().take(path, clock.now()), is_strict,
+                                             make_replayer, clock);
+    if (link->player().file().is_spi()) {
         return std::make_unique<SpiReplayLink>(std::move(link));
     }
     return link;

@@ -7,8 +7,8 @@ namespace serialcam::replay {
 
 using recording::Entry;
 
-Script::Script(std::string_view text, std::string file)
-    : file_{std::move(file)}, entries_{recording::parse(text, file_)}
+Script::Script(std::vector<Entry> entries, std::string file)
+    : file_{std::move(file)}, entries_{std::move(entries)}
 {
 }
 
@@ -27,7 +27,7 @@ std::optional<std::size_t> Script::next_connection() const
 std::optional<Script::Response> Script::receive(std::uint8_t byte)
 {
     if (next_ == entries_.size()) {
-        throw ended();
+        throw end_of_recording(file_);
     }
     const auto& entry = entries_[next_];
     if (entry.opens() || entry.data[heard_] != byte) {
@@ -42,9 +42,9 @@ std::optional<Script::Response> Script::receive(std::uint8_t byte)
     return ++heard_ == entry.data.size() ? std::optional{advance()} : std::nullopt;
 }
 
-Error Script::ended() const
+Error end_of_recording(const std::string& file)
 {
-    return Error{Error::Kind::invalid, "The recording ", file_,
+    return Error{Error::Kind::invalid, "The recording ", file,
                  " has ended, and the host asks for more. Stop sooner, as with num-buffers."};
 }
 

@@ -18,21 +18,18 @@ public:
         std::span<const recording::Entry> entries{};
     };
 
-    /// Throws Error::Kind::invalid unless `text` is a recording. `file` is for messages.
-    Script(std::string_view text, std::string file);
+    /// `file` is for messages.
+    Script(std::vector<recording::Entry> entries, std::string file);
 
-    [[nodiscard]] const std::string& file() const { return file_; }
     [[nodiscard]] const std::vector<recording::Entry>& entries() const { return entries_; }
 
     /// Starts the connection that entries()[at] opens.
     Response open(std::size_t at);
     /// Where the next connection opens, if there is one and the host has done its part in this one.
     [[nodiscard]] std::optional<std::size_t> next_connection() const;
-    /// Takes a byte from the host, and returns a cue if that completes a recorded write. Throws
-    /// Error::Kind::invalid for any byte but the recorded one.
+    /// Takes a byte from the host, and returns a response if that completes a recorded write.
+    /// Throws Error::Kind::invalid for any byte but the recorded one.
     std::optional<Response> receive(std::uint8_t byte);
-    /// For a host that goes on after the end.
-    [[nodiscard]] Error ended() const;
 
 private:
     Response advance();
@@ -43,5 +40,8 @@ private:
     std::size_t next_ = 0;
     std::size_t heard_ = 0;
 };
+
+/// For a host that goes on after the end of the recording in `file`.
+Error end_of_recording(const std::string& file);
 
 }  // namespace serialcam::replay

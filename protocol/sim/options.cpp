@@ -7,8 +7,18 @@
 #include <algorithm>
 #include <glib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 namespace serialcam::sim {
+namespace {
+
+Error unusable(const std::string& path)
+{
+    return Error{Error::Kind::invalid, "The simulator cannot use '", path,
+                 "': it must be a readable file of 1 byte to 256 MB."};
+}
+
+}  // namespace
 
 Options::Options(Query query, bool trusted)
     : query_{std::move(query)}, trusted_{trusted},
@@ -65,9 +75,9 @@ Duration Options::milliseconds(const std::string& key, Duration otherwise)
     return std::chrono::milliseconds{number(key, static_cast<int>(to_milliseconds(otherwise)))};
 }
 
-Bytes Options::file(const std::string& key)
+std::string Options::path(const std::string& key)
 {
-    const auto path = text(key);
+    auto path = text(key);
     if (path.empty()) {
         return {};
     }
@@ -77,13 +87,20 @@ Bytes Options::file(const std::string& key)
     }
     // A pipe or a device could block, or never end.
     struct stat status{};
+    if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0 ||
+        status.st_size > 256 << 20 || access(path.c_str(), R_OK) != 0) {
+        throw unusable(path);
+    }
+    return path;
+}
+
+Bytes Options::file(const std::string& key)
+{
+    const auto name = path(key);
     char* contents = nullptr;
     gsize length = 0;
-    if (stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0 ||
-        status.st_size > 256 << 20 ||
-        g_file_get_contents(path.c_str(), &contents, &length, nullptr) == FALSE) {
-        throw Error{Error::Kind::invalid, "The simulator cannot use '", path,
-                    "': it must be a readable file of 1 byte to 256 MB."};
+    if (!name.empty() && g_file_get_contents(name.c_str(), &contents, &length, nullptr) == FALSE) {
+        throw unusable(name);
     }
     const Owned<char, g_free> owner{contents};
     return {contents, contents + length};

@@ -27,6 +27,8 @@ public:
     /// Whether `quirks=all` is given. A typical unit has no quirk, so a quirk's option takes its
     /// default from this: `flag("slow-resume", all_quirks())`.
     [[nodiscard]] bool all_quirks() const { return all_quirks_; }
+    /// The path that `key` gives, which is that of a readable file, or nothing.
+    std::string path(const std::string& key);
     /// The contents of the file that `key` names, or nothing.
     Bytes file(const std::string& key);
 

@@ -23,7 +23,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 {
     std::optional<replay::Script> script;
     try {
-        script.emplace(as_text({data, size}), "input");
+        script.emplace(recording::parse(as_text({data, size}), "input"), "input");
     } catch (const Error& error) {
         require(error.kind() == Error::Kind::invalid, "a bad file is the user's to mend");
         return 0;

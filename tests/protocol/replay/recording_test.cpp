@@ -185,6 +185,32 @@ TEST_F(Recording, AFileThatWasMailedOrEditedPlaysAsTheCleanOneDoes)
     EXPECT_TRUE(contains(error_of([&] { replay(); }).what(), "damaged at line 7"));
 }
 
+TEST_F(Recording, ALongFileKeepsItsLinesHoweverItWasSaved)
+{
+    // The file is read in blocks. The shift moves each kind of letter across the end of one.
+    constexpr int count = 5000;
+    for (const auto* const encoding : {"UTF-8", "UTF-16LE", "UTF-16BE"}) {
+        for (std::size_t shift = 0; shift < 18; ++shift) {
+            auto text = concat("serialcam-recording 1\r\n0 open port", std::string(shift, ' '));
+            for (int i = 0; i < count; ++i) {
+                text += "\r\n0\xC2\xA0received 76";
+            }
+            const auto save = [&] {
+                gsize size = 0;
+                const Owned<char, g_free> saved{
+                    g_convert(text.c_str(), -1, encoding, "UTF-8", nullptr, &size, nullptr)};
+                std::ofstream{file} << std::string_view{saved.get(), size};
+            };
+            options = "&strict=true";
+            save();
+            ASSERT_EQ(listen(*replay()), Bytes(count, 0x76)) << encoding << shift;
+            text += "\r\nrubbish";
+            save();
+            EXPECT_TRUE(contains(error_of([&] { replay(); }).what(), concat("line ", count + 3)));
+        }
+    }
+}
+
 TEST_F(Recording, AHostThatDepartsOrGoesOnIsToldSo)
 {
     options = "&strict=true";

@@ -76,7 +76,9 @@ public:
     BoardReplayer(replay::RecordedConnection& recorded, BoardProfile profile)
         : Replayer{recorded}, profile_{std::move(profile)}, pictures_{pictures_in(recorded)}
     {
+        // The recording may be large, and `pictures_` now holds all of it that is needed.
         recorded.opening = {};
+        recorded.exchanges = std::vector<replay::RecordedExchange>{};
     }
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override

@@ -19,9 +19,10 @@ class SpiReplayer final : public replay::Replayer {
 public:
     explicit SpiReplayer(replay::RecordedConnection& recorded) : Replayer{recorded}
     {
-        std::vector<replay::RecordedExchange> kept;
+        auto& all = recorded.exchanges;
+        std::size_t kept = 0;
         std::uint8_t written = 0;
-        for (auto& exchange : recorded.exchanges) {
+        for (auto& exchange : all) {
             exchange.baud = 0;
             auto& chunks = exchange.answer.chunks;
             if (has_command(exchange, reg::writing | reg::scratch)) {
@@ -29,17 +30,17 @@ public:
             } else if (has_command(exchange, reg::scratch) && !chunks.empty()) {
                 chunks.back().bytes.back() ^= written;  // Keeps only the bits that were wrong.
             }
-            // A run of looks becomes its last, which takes as long as the run did.
-            if (has_command(exchange, reg::status) && !kept.empty() &&
-                has_command(kept.back(), reg::status)) {
+            // Status reads in a row are merged into the last, which takes as long as they all did.
+            if (has_command(exchange, reg::status) && kept > 0 &&
+                has_command(all[kept - 1], reg::status)) {
                 replay::Answer last;
-                last.append(exchange.answer, exchange.time - kept.back().time);
-                kept.back().answer = std::move(last);
+                last.append(exchange.answer, exchange.time - all[kept - 1].time);
+                all[kept - 1].answer = std::move(last);
             } else {
-                kept.push_back(std::move(exchange));
+                std::swap(all[kept++], exchange);
             }
         }
-        recorded.exchanges = std::move(kept);
+        all.resize(kept);
     }
 
     [[nodiscard]] std::size_t command_length(ByteView input) const override

@@ -120,9 +120,9 @@ bool Transaction::is_alive() const
     return is_marker_answered.value_or(std::ranges::count(reply.bytes(), acknowledgement) > 0);
 }
 
-Transactions::Transactions(const replay::RecordedConnection& recorded)
+Transactions::Transactions(replay::RecordedConnection& recorded)
 {
-    auto exchanges = without_echo(recorded.exchanges);
+    auto exchanges = without_echo(std::exchange(recorded.exchanges, {}));
     std::erase_if(exchanges,
                   [](const replay::RecordedExchange& one) { return one.question.empty(); });
     trip = usual_trip(exchanges);

@@ -22,7 +22,8 @@ struct Transaction {
 };
 
 struct Transactions {
-    explicit Transactions(const replay::RecordedConnection& recorded);
+    /// Takes the exchanges out of `recorded`, which may be large.
+    explicit Transactions(replay::RecordedConnection& recorded);
 
     std::vector<Transaction> all;
     /// The answers to the queries that can serve as fences, which must never vary.

@@ -193,7 +193,9 @@ private:
         const auto& last = exposures_[current_];
         const auto earlier = std::span{exposures_}.first(current_);
         return last.is_whole() && !next_whole() &&
-               std::ranges::count(earlier, last.bytes, &Exposure::bytes) > 0;
+               std::ranges::any_of(earlier, [&](const Exposure& one) {
+                   return one.bytes == last.bytes && one.is_known == last.is_known;
+               });
     }
 
     std::optional<Answer> freeze(ByteView command)
@@ -280,7 +282,7 @@ private:
         const auto frame = data_frame(Address{command[1]});
         Bytes bytes{frame.begin(), frame.end()};
         for (auto at = block.start; at < block.start + block.count; ++at) {
-            bytes.push_back(at < exposure.bytes.size() ? exposure.bytes[at].value_or(0) : 0);
+            bytes.push_back(at < exposure.bytes.size() ? exposure.bytes[at] : 0);
         }
         if (damaged) {
             // As many bytes too few or too many as came then; a flipped frame costs one.

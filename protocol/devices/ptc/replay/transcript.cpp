@@ -120,6 +120,8 @@ void note_outcome(Entry& entry, Exposure& exposure)
         starts_with(frame, block.subspan(count, std::min(block.size() - count, frame_size)));
     if (entry.is_intact) {
         exposure.bytes.resize(std::max(exposure.bytes.size(), start + count));
+        exposure.is_known.resize(exposure.bytes.size());
+        std::fill_n(exposure.is_known.begin() + static_cast<std::ptrdiff_t>(start), count, true);
         std::ranges::copy(block.first(count),
                           exposure.bytes.begin() + static_cast<std::ptrdiff_t>(start));
     }
@@ -187,10 +189,11 @@ bool Exposure::has(std::size_t start, std::size_t count) const
 {
     // Past the picture's end, any bytes will do.
     const auto end = std::min(start + count, length);
-    return length > 0 &&
-           (start >= end ||
-            (end <= bytes.size() && std::ranges::count(std::span{bytes}.first(end).subspan(start),
-                                                       std::optional<std::uint8_t>{}) == 0));
+    const auto at = [this](std::size_t index) {
+        return is_known.begin() + static_cast<std::ptrdiff_t>(index);
+    };
+    return length > 0 && (start >= end || (end <= is_known.size() &&
+                                           std::find(at(start), at(end), false) == at(end)));
 }
 
 Transcript::Transcript(const replay::RecordedConnection& recorded, std::uint8_t address)

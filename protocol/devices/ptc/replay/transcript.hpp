@@ -29,8 +29,9 @@ struct Entry {
 /// A frozen picture, as far as the recorded host read it.
 struct Exposure {
     std::size_t length = 0;
-    /// The last good reading of each byte.
-    std::vector<std::optional<std::uint8_t>> bytes{};
+    /// The last good reading of each byte, and whether it has had one. If not, it is 0.
+    Bytes bytes{};
+    std::vector<bool> is_known{};
     bool was_read = false;
 
     [[nodiscard]] bool has(std::size_t start, std::size_t count) const;
