@@ -62,6 +62,96 @@ GParamSpec* make_spec(GType owner, const Setting& setting)
     return g_param_spec_string(name, name, blurb, std::get<std::string>(initial).c_str(), flags);
 }
 
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/)
+{
+    auto& element_session = ElementSession::of(object);
+    element_session.guard([&] {
+        const auto& setting = element_session.session().type().settings.at(id - first_setting_id);
+        element_session.session().set(setting.name, from_gvalue(setting, value));
+    });
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec)
+{
+    auto& session = ElementSession::of(object).session();
+    if (id < first_setting_id) {
+        const auto fields = id == stats_id ? session.stats() : session.info();
+        g_value_take_boxed(value, to_structure(spec->name, fields).release());
+    } else {
+        const auto& setting = session.type().settings[id - first_setting_id];
+        to_gvalue(setting, session.settings().newest(setting.name), value);
+    }
+}
+
+void run_action(GClosure* closure, GValue* /*result*/, guint /*count*/, const GValue* values,
+                gpointer /*hint*/, gpointer /*data*/)
+{
+    const auto& type = *static_cast<const ActionType*>(closure->data);
+    auto& element_session = ElementSession::of(g_value_get_object(values));
+    Action action{.name = type.name};
+    try {
+        for (const auto& parameter : type.parameters) {
+            parameter.check(action.arguments.emplace_back(from_gvalue(parameter, ++values)));
+        }
+        element_session.session().request(std::move(action));
+    } catch (const Error& error) {
+        element_session.warn(error);
+    }
+}
+
+void install_action(GType owner, const ActionType& action)
+{
+    std::vector<GType> parameters;
+    for (const auto& parameter : action.parameters) {
+        const Owned<GParamSpec, g_param_spec_unref> spec{
+            g_param_spec_ref_sink(make_spec(owner, parameter))};
+        parameters.push_back(spec->value_type);
+    }
+    auto* const closure = g_closure_new_simple(sizeof(GClosure), const_cast<ActionType*>(&action));
+    g_closure_set_marshal(closure, guarded<run_action>);
+    g_signal_newv(action.name.c_str(), owner,
+                  static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION), closure, nullptr,
+                  nullptr, nullptr, G_TYPE_NONE, parameters.size(), parameters.data());
+}
+
+void wait_until_sent(GstElement* element)
+{
+    release_waiting_thread();
+    ElementSession::of(element).session().finish_requests({});
+}
+
+gboolean is_property_set(GstElement* element, const char* name)
+{
+    const auto& settings = ElementSession::of(element).session().settings();
+    return name != nullptr && settings.has(name) && settings.wanted(name).has_value();
+}
+
+void unset_property(GstElement* element, const char* name)
+{
+    auto& element_session = ElementSession::of(element);
+    try {
+        element_session.session().forget(name != nullptr ? name : "");
+    } catch (const Error& error) {
+        element_session.warn(error);
+    }
+}
+
+/// The action signals that every device's element has.
+void install_common_signals(GType owner)
+{
+    const auto flags = static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION);
+    g_signal_new_class_handler("wait-until-sent", owner, flags,
+                               G_CALLBACK(guarded<wait_until_sent>), nullptr, nullptr, nullptr,
+                               G_TYPE_NONE, 0);
+    g_signal_new_class_handler("is-property-set", owner, flags,
+                               G_CALLBACK(guarded<is_property_set>), nullptr, nullptr, nullptr,
+                               G_TYPE_BOOLEAN, 1, G_TYPE_STRING);
+    g_signal_new_class_handler("unset-property", owner, flags, G_CALLBACK(guarded<unset_property>),
+                               nullptr, nullptr, nullptr, G_TYPE_NONE, 1, G_TYPE_STRING);
+}
+
+}  // namespace
+
 Value from_gvalue(const Setting& setting, const GValue* value)
 {
     switch (setting.type) {
@@ -96,60 +186,6 @@ void to_gvalue(const Setting& setting, const Value& from, GValue* value)
     }
 }
 
-void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/)
-{
-    auto& attachment = ElementSession::of(object);
-    attachment.guard([&] {
-        const auto& setting = attachment.session().type().settings.at(id - first_setting_id);
-        attachment.session().set(setting.name, from_gvalue(setting, value));
-    });
-}
-
-void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec)
-{
-    auto& session = ElementSession::of(object).session();
-    if (id < first_setting_id) {
-        const auto fields = id == stats_id ? session.stats() : session.info();
-        g_value_take_boxed(value, to_structure(spec->name, fields).release());
-    } else {
-        const auto& setting = session.type().settings[id - first_setting_id];
-        to_gvalue(setting, session.settings().newest(setting.name), value);
-    }
-}
-
-void run_action(GClosure* closure, GValue* /*result*/, guint /*count*/, const GValue* values,
-                gpointer /*hint*/, gpointer /*data*/)
-{
-    const auto& type = *static_cast<const ActionType*>(closure->data);
-    auto& attachment = ElementSession::of(g_value_get_object(values));
-    Action action{.name = type.name};
-    try {
-        for (const auto& parameter : type.parameters) {
-            parameter.check(action.arguments.emplace_back(from_gvalue(parameter, ++values)));
-        }
-        attachment.session().request(std::move(action));
-    } catch (const Error& error) {
-        attachment.warn(error);
-    }
-}
-
-void install_action(GType owner, const ActionType& action)
-{
-    std::vector<GType> parameters;
-    for (const auto& parameter : action.parameters) {
-        const Owned<GParamSpec, g_param_spec_unref> spec{
-            g_param_spec_ref_sink(make_spec(owner, parameter))};
-        parameters.push_back(spec->value_type);
-    }
-    auto* const closure = g_closure_new_simple(sizeof(GClosure), const_cast<ActionType*>(&action));
-    g_closure_set_marshal(closure, run_action);
-    g_signal_newv(action.name.c_str(), owner,
-                  static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION), closure, nullptr,
-                  nullptr, nullptr, G_TYPE_NONE, parameters.size(), parameters.data());
-}
-
-}  // namespace
-
 void install_device(GObjectClass* element_class, const DeviceType& type)
 {
     const auto owner = G_TYPE_FROM_CLASS(element_class);
@@ -172,6 +208,7 @@ void install_device(GObjectClass* element_class, const DeviceType& type)
     for (const auto& action : type.actions) {
         install_action(owner, action);
     }
+    install_common_signals(owner);
 }
 
 }  // namespace serialcam::gst

@@ -11,4 +11,8 @@ namespace serialcam::gst {
 /// and a signal for each action. Its instances must each make an Attachment.
 void install_device(GObjectClass* element_class, const DeviceType& type);
 
+/// Convert between a setting's value and a GValue that has the type of the setting's property.
+Value from_gvalue(const Setting& setting, const GValue* value);
+void to_gvalue(const Setting& setting, const Value& from, GValue* value);
+
 }  // namespace serialcam::gst

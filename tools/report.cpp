@@ -28,8 +28,10 @@ public:
         for (const auto& field : result.info) {
             note("  " + field.name, text_of(field));
         }
-        if (auto& settings = probe.context().settings; settings.has("store-size")) {
-            settings.set("store-size", false);
+        for (const auto& setting : result.type->settings) {
+            if (setting.stores_size) {
+                probe.context().settings.set(setting.name, false);
+            }
         }
         if (result.formats.empty()) {
             run_step("Reading its state", [&] { return watch(probe); });

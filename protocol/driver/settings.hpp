@@ -42,10 +42,17 @@ struct Setting {
     bool controllable = false;
     /// Touches files or can destroy data, so a URI may not set it.
     bool trusted_only = false;
-    /// May write the device's flash, which wears. The server and the report leave it alone.
+    /// May write the device's flash, which wears. Neither an HTTP request nor
+    /// `serialcam report` may set it.
     bool writes_flash = false;
-    /// A boolean setting that setting this one makes false.
+    /// Marks the boolean that lets a change of picture size write the flash.
+    bool stores_size = false;
+    /// With `stores_size`: the `camera-info` field that says whether a unit can still change its
+    /// size when the setting is false.
+    std::string live_size_field{};
+    /// The name of a boolean setting that becomes false whenever this one is set.
     std::string turns_off{};
+    /// For the driver's own use: the command that sends the setting, and its argument bytes.
     int opcode = 0;
     Bytes (*encode)(const Setting&, const Value&) = nullptr;
 

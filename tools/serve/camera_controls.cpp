@@ -85,25 +85,25 @@ JsonNodePtr parse_object(std::string_view json)
 
 }  // namespace
 
-std::optional<HttpError> CameraControls::access_error(const Setting& setting) const
+std::optional<HttpError> CameraControls::access_error(const Setting& setting,
+                                                      const Fields& info) const
 {
     static const auto link_settings = with_link_settings({{.name = "key-frame-interval"}});
-    const auto& session = *pipeline_.session();
     if (setting.trusted_only || setting.scope == Setting::Scope::start ||
         std::ranges::count(link_settings, setting.name, &Setting::name) > 0) {
         return HttpError{SOUP_STATUS_FORBIDDEN,
                          setting.name + " can be set only when the server is started."};
     }
-    if (setting.writes_flash || setting.name == "store-size") {
+    if (setting.writes_flash) {
         return HttpError{
             SOUP_STATUS_FORBIDDEN,
             setting.name +
                 " wears the camera's flash, so it can be set only when the server is started."};
     }
-    if (session.type().lacks(session.info(), setting)) {
-        return HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY,
-                         concat("This ", value_of<std::string>(session.info(), "model"), " has no ",
-                                setting.name, ".")};
+    if (pipeline_.element()->type().lacks(info, setting)) {
+        return HttpError{
+            SOUP_STATUS_UNPROCESSABLE_ENTITY,
+            concat("This ", value_of<std::string>(info, "model"), " has no ", setting.name, ".")};
     }
     return std::nullopt;
 }
@@ -111,8 +111,9 @@ std::optional<HttpError> CameraControls::access_error(const Setting& setting) co
 Json CameraControls::describe() const
 {
     Json all;
-    const auto* const session = pipeline_.session();
-    if (session == nullptr || session->info().empty()) {
+    const auto* const element = pipeline_.element();
+    const auto info = element != nullptr ? element->info() : Fields{};
+    if (info.empty()) {
         return all;
     }
     if (const auto sizes = pipeline_.sizes(); sizes.size() > 1) {
@@ -120,9 +121,9 @@ Json CameraControls::describe() const
         auto size = description_of(size_setting(sizes), std::int64_t{0});
         all.add("size", size.add({"value", present != sizes.end() ? present->size_name() : ""}));
     }
-    for (const auto& setting : session->settings().table()) {
-        if (!access_error(setting)) {
-            all.add(setting.name, description_of(setting, session->settings().get(setting.name)));
+    for (const auto& setting : element->type().settings) {
+        if (!access_error(setting, info)) {
+            all.add(setting.name, description_of(setting, element->get(setting)));
         }
     }
     return all;
@@ -131,7 +132,8 @@ Json CameraControls::describe() const
 CameraControls::Change CameraControls::parse_change(std::string_view json) const
 try {
     const auto root = parse_object(json);
-    if (pipeline_.session() == nullptr) {
+    const auto* const element = pipeline_.element();
+    if (element == nullptr) {
         throw HttpError{SOUP_STATUS_CONFLICT, "The camera has not been found yet."};
     }
     Change change;
@@ -152,8 +154,8 @@ try {
                     : std::optional{sizes.at(number_of(value_from(size_setting(sizes), node)))};
             continue;
         }
-        const auto& setting = pipeline_.session()->settings().find(name);
-        if (auto error = access_error(setting)) {
+        const auto& setting = element->setting(name);
+        if (auto error = access_error(setting, element->info())) {
             throw std::move(*error);
         }
         change.values.emplace_back(&setting, value_from(setting, node));
@@ -187,33 +189,33 @@ void CameraControls::apply_first_change()
             HttpError{SOUP_STATUS_CONFLICT, "The camera is not connected. " + pipeline_.problem()});
         return;
     }
-    auto& session = *pipeline_.session();
+    const auto& element = *pipeline_.element();
     decltype(Change::values) before;
-    std::vector<std::string> never_set;
-    const auto remember = [&](const std::string& name) {
-        before.emplace_back(&session.settings().find(name), session.settings().get(name));
-        if (!session.settings().wanted(name)) {
-            never_set.push_back(name);
+    std::vector<const Setting*> never_set;
+    const auto remember = [&](const Setting& setting) {
+        before.emplace_back(&setting, element.get(setting));
+        if (!element.is_set(setting)) {
+            never_set.push_back(&setting);
         }
     };
     for (const auto& [setting, value] : changes_.front().values) {
-        remember(setting->name);
+        remember(*setting);
         if (!setting->turns_off.empty()) {
-            remember(setting->turns_off);
+            remember(element.setting(setting->turns_off));
         }
     }
-    pipeline_.take_device_refusal();
+    pipeline_.take_device_refusal();  // Discards any from before this change.
     for (const auto& [setting, value] : changes_.front().values) {
-        session.set(setting->name, value);
+        element.set(*setting, value);
     }
     after_sent([this, before, never_set] {
         if (const auto cause = pipeline_.take_device_refusal(); !cause.empty()) {
             for (const auto& [setting, value] : before) {
-                pipeline_.session()->set(setting->name, value);
+                pipeline_.element()->set(*setting, value);
             }
             after_sent([this, cause, never_set] {
-                for (const auto& name : never_set) {
-                    pipeline_.session()->forget(name);
+                for (const auto* const setting : never_set) {
+                    pipeline_.element()->unset(*setting);
                 }
                 finish(HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY, cause});
             });
@@ -228,8 +230,8 @@ void CameraControls::apply_first_change()
 
 void CameraControls::after_sent(const std::function<void()>& next)
 {
-    wait_thread_ = std::jthread{[session = pipeline_.session(), next](const std::stop_token& stop) {
-        session->finish_requests(stop);
+    wait_thread_ = std::jthread{[element = pipeline_.element(), next] {
+        element->wait_until_sent();
         post_to_main_loop(next);
     }};
 }

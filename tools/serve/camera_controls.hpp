@@ -29,11 +29,13 @@ private:
         Callback done;
     };
 
-    /// Why a request may not touch a setting, or nothing.
-    [[nodiscard]] std::optional<HttpError> access_error(const Setting& setting) const;
-    /// Throws Refusal.
+    /// Why a request may not change `setting`, or nothing. `info` is the `camera-info`.
+    [[nodiscard]] std::optional<HttpError> access_error(const Setting& setting,
+                                                        const Fields& info) const;
+    /// Throws HttpError.
     [[nodiscard]] Change parse_change(std::string_view json) const;
     void apply_first_change();
+    /// Runs `next` on the main loop, once the element has sent the device all that was set.
     void after_sent(const std::function<void()>& next);
     /// Answers the first change, and starts the next.
     void finish(const std::optional<HttpError>& error);

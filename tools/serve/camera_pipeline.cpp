@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/camera_pipeline.hpp"
 
+#include "gst/buffers.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "protocol/probe.hpp"
 
 #include <algorithm>
 #include <cstdio>
+#include <gst/app/gstappsink.h>
 #include <gst/base/gstbasesrc.h>
+#include <utility>
 
 namespace serialcam::serve {
 namespace {
@@ -32,11 +35,21 @@ Owned<GError, g_error_free> error_in(GstMessage* message)
     return Owned<GError, g_error_free>{error};
 }
 
-/// False only for a unit that says so.
-bool has_live_size(const Fields& info)
+/// The setting that lets a change of size write the camera's flash, or null.
+const Setting* size_storage_switch(const DeviceElement& element)
 {
-    return std::ranges::count(info, "has-live-size", &Field::name) == 0 ||
-           value_of<bool>(info, "has-live-size");
+    const auto& table = element.type().settings;
+    const auto found = std::ranges::find_if(table, &Setting::stores_size);
+    return found != table.end() ? &*found : nullptr;
+}
+
+/// False only once the camera has answered, and can change its size only by writing its flash.
+bool has_live_size(const DeviceElement& element)
+{
+    const auto* const stores_size = size_storage_switch(element);
+    const auto info = element.info();
+    return stores_size == nullptr || info.empty() ||
+           value_of<bool>(info, stores_size->live_size_field);
 }
 
 }  // namespace
@@ -94,40 +107,52 @@ try {
     gst_bus_set_sync_handler(bus, at_once, this, nullptr);
     gst_bus_add_watch(bus, later, this);
 
-    element_ = add_element(pipeline_.get(), type.element);
+    auto* const source = add_element(pipeline_.get(), type.element);
+    element_ = std::make_unique<DeviceElement>(source, type);
     for (const auto& option : config_.settings) {
         option.with_origin([&] {
-            session()->set(option.name, session()->settings().find(option.name).parse(option.text));
+            const auto& setting = element_->setting(option.name);
+            element_->set(setting, setting.parse(option.text));
         });
     }
-    if (GST_IS_BASE_SRC(element_)) {
+    if (GST_IS_BASE_SRC(source)) {
         caps_filter_ = add_element(pipeline_.get(), "capsfilter");
-        auto* const sink = add_element(pipeline_.get(), "fakesink");
+        auto* const sink = add_sink();
         // Pictures of the old size may be on their way when the size changes.
         gst_util_set_object_arg(G_OBJECT(caps_filter_), "caps-change-mode", "delayed");
-        g_object_set(sink, "async", FALSE, "signal-handoffs", TRUE, "enable-last-sample", FALSE,
-                     nullptr);
-        void (*const handoff)(GstElement*, GstBuffer*, GstPad*, CameraPipeline*) =
-            [](GstElement*, GstBuffer* buffer, GstPad*, CameraPipeline* self) {
-                self->handle_buffer(buffer);
-            };
-        g_signal_connect(sink, "handoff", G_CALLBACK(handoff), this);
         apply_caps();
-        gst_element_link_many(element_, caps_filter_, sink, nullptr);
+        gst_element_link_many(source, caps_filter_, sink, nullptr);
     }
     gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
 } catch (const Error& error) {
     on_failure(error);
 }
 
-Session* CameraPipeline::session() const
+GstElement* CameraPipeline::add_sink()
 {
-    return element_ != nullptr ? &gst::ElementSession::of(element_).session() : nullptr;
+    // Made from the library's type, so that HTTP works without the plugins of gst-plugins-base.
+    auto* const sink = GST_ELEMENT(g_object_new(GST_TYPE_APP_SINK, "sync", FALSE, "async", FALSE,
+                                                "enable-last-sample", FALSE, nullptr));
+    const auto on_sample = [](GstAppSink* from, gpointer self) {
+        const gst::MiniObjectPtr<GstSample> sample{gst_app_sink_pull_sample(from)};
+        if (sample) {
+            run_guarded([&] {
+                static_cast<CameraPipeline*>(self)->handle_buffer(
+                    gst_sample_get_buffer(sample.get()));
+            });
+        }
+        return GST_FLOW_OK;
+    };
+    GstAppSinkCallbacks callbacks{};
+    callbacks.new_sample = on_sample;
+    gst_app_sink_set_callbacks(GST_APP_SINK(sink), &callbacks, this, nullptr);
+    gst_bin_add(GST_BIN(pipeline_.get()), sink);
+    return sink;
 }
 
 bool CameraPipeline::is_connected() const
 {
-    return element_ != nullptr && value_of<bool>(session()->stats(), "connected");
+    return element_ != nullptr && value_of<bool>(element_->stats(), "connected");
 }
 
 FramePtr CameraPipeline::newest() const
@@ -142,7 +167,8 @@ std::vector<Format> CameraPipeline::offered_sizes() const
     if (caps_filter_ == nullptr) {
         return sizes;
     }
-    const gst::CapsPtr offer{gst_pad_query_caps(GST_BASE_SRC_PAD(element_), nullptr)};
+    const gst::CapsPtr offer{
+        gst_pad_query_caps(GST_BASE_SRC_PAD(element_->gst_element()), nullptr)};
     for (guint i = 0; i < gst_caps_get_size(offer.get()); ++i) {
         const auto* const structure = gst_caps_get_structure(offer.get(), i);
         if (Format size; gst_structure_has_name(structure, "image/jpeg") != FALSE &&
@@ -157,7 +183,7 @@ std::vector<Format> CameraPipeline::offered_sizes() const
 std::vector<Format> CameraPipeline::sizes() const
 {
     auto sizes = offered_sizes();
-    if (!sizes.empty() && !has_live_size(session()->info())) {
+    if (!sizes.empty() && !has_live_size(*element_)) {
         sizes.clear();
     }
     std::ranges::sort(sizes, {}, &Format::pixels);
@@ -172,8 +198,8 @@ std::optional<Format> CameraPipeline::size() const
 
 void CameraPipeline::set_size(const Format& size)
 {
-    if (session()->settings().has("store-size")) {
-        session()->set("store-size", false);
+    if (const auto* const stores_size = size_storage_switch(*element_)) {
+        element_->set(*stores_size, false);
     }
     size_ = size;
     apply_caps();
@@ -191,7 +217,7 @@ void CameraPipeline::apply_caps()
 void CameraPipeline::trigger()
 {
     if (caps_filter_ != nullptr) {
-        g_signal_emit_by_name(element_, "trigger");
+        g_signal_emit_by_name(element_->gst_element(), "trigger");
     }
 }
 
@@ -206,8 +232,7 @@ void CameraPipeline::handle_buffer(GstBuffer* buffer)
     if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
         return;
     }
-    Bytes jpeg(gst_buffer_get_size(buffer));
-    gst_buffer_extract(buffer, 0, jpeg.data(), jpeg.size());
+    auto jpeg = gst::bytes_of(buffer);
     const auto format = walk_jpeg(jpeg).header.value().format();
     const Duration unix_time{gst_buffer_get_reference_timestamp_meta(buffer, nullptr)->timestamp};
     const auto now = steady_clock().now();
@@ -238,11 +263,11 @@ void CameraPipeline::handle_sync_message(GstMessage* message)
             device_refusal_ = device_refusal_.empty() ? error->message : device_refusal_;
         }
     } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
-        // This comes before the size is chosen, which should not outlast the server if it need not.
-        const auto& settings = session()->settings();
-        if (settings.has("store-size") && !settings.wanted("store-size") &&
-            has_live_size(session()->info())) {
-            session()->set("store-size", false);
+        // The element has not set the size yet. Unless the user said otherwise, keep that size out
+        // of the flash, on a camera that can change size without writing it.
+        const auto* const stores_size = size_storage_switch(*element_);
+        if (stores_size != nullptr && !element_->is_set(*stores_size) && has_live_size(*element_)) {
+            element_->set(*stores_size, false);
         }
     }
 }

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "gst/element_session.hpp"
+#include "gst/smart_pointers.hpp"
 #include "tools/serve/config.hpp"
+#include "tools/serve/device_element.hpp"
 #include "tools/serve/main_loop.hpp"
+
+#include <thread>
 
 namespace serialcam::serve {
 
@@ -41,10 +44,9 @@ public:
     void stop();
 
     [[nodiscard]] const CameraConfig& config() const { return config_; }
-    /// These two are null until the kind of device is known.
-    [[nodiscard]] GstElement* element() const { return element_; }
-    [[nodiscard]] Session* session() const;
-    /// True as long as that is not known.
+    /// Null until the type of device is known.
+    [[nodiscard]] const DeviceElement* element() const { return element_.get(); }
+    /// False for a device that sends no pictures. True while the type is not known.
     [[nodiscard]] bool has_pictures() const
     {
         return element_ == nullptr || caps_filter_ != nullptr;
@@ -67,9 +69,11 @@ public:
     std::string take_device_refusal();
 
 private:
+    /// Runs on `probe_thread_`, and tries until a device answers.
     void identify(const std::stop_token& stop);
-    void build(const DeviceType& kind);
-    /// The one that the camera has by itself comes first.
+    void build(const DeviceType& type);
+    GstElement* add_sink();
+    /// The JPEG sizes in the source's caps. The one that the camera has by itself comes first.
     [[nodiscard]] std::vector<Format> offered_sizes() const;
     void apply_caps();
     void fail(const Error& error);
@@ -82,7 +86,7 @@ private:
     CameraConfig config_;
     std::optional<Format> size_;
     gst::ObjectPtr<GstElement> pipeline_;
-    GstElement* element_ = nullptr;
+    std::unique_ptr<DeviceElement> element_;
     GstElement* caps_filter_ = nullptr;
     std::string problem_;
     std::optional<int> percent_;

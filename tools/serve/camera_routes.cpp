@@ -193,8 +193,8 @@ std::string CameraRoutes::state()
     if (const auto percent = pipeline_.percent()) {
         json.add({"percent", *percent});
     }
-    if (const auto* const session = pipeline_.session()) {
-        json.add("camera-info", Json{session->info()}).add("stats", Json{session->stats()});
+    if (const auto* const element = pipeline_.element()) {
+        json.add("camera-info", Json{element->info()}).add("stats", Json{element->stats()});
     }
     return json.add("cameras", camera_names_).text();
 }

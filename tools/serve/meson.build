@@ -29,6 +29,7 @@ server = executable(
   'camera_pipeline.cpp',
   'camera_routes.cpp',
   'config.cpp',
+  'device_element.cpp',
   'http_server.cpp',
   'json.cpp',
   'main.cpp',

@@ -78,7 +78,7 @@ void Server::announce(ServedCamera& served)
                             cameras_.size() > 1 ? name + "/" : "");
     const auto rtsp = concat("rtsp", secure, "://", host, ":", rtsp_.port(), "/", name);
     const auto model = pipeline.is_connected()
-                           ? value_of<std::string>(pipeline.session()->info(), "model")
+                           ? value_of<std::string>(pipeline.element()->info(), "model")
                            : "Waiting for a device";
     auto text =
         concat(model, " on ", pipeline.config().text("device"), "\n  Page:        ", web, "\n");
