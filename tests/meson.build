@@ -45,6 +45,7 @@ python = find_program('/usr/bin/python3')
 subdir('programs')
 if is_variable('serve_page')
   subdir('serve')
+  subdir('players')
 endif
 
 foreach program : test_programs
