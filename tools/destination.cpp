@@ -9,7 +9,9 @@
 #include <fcntl.h>
 #include <filesystem>
 #include <glib.h>
+#include <linux/fs.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 namespace serialcam::tool {
@@ -54,10 +56,14 @@ public:
 
     [[nodiscard]] bool rename_to(const std::string& path, bool overwrite) const
     {
-        // A file system without the flag, such as NFS, has hard links instead.
-        return renameat2(AT_FDCWD, name_.c_str(), AT_FDCWD, path.c_str(),
-                         overwrite ? 0 : RENAME_NOREPLACE) == 0 ||
-               (errno == EINVAL && link(name_.c_str(), path.c_str()) == 0);
+        if (overwrite) {
+            return std::rename(name_.c_str(), path.c_str()) == 0;
+        }
+        // musl has no renameat2() before 1.2.6, so this is the system call. An old kernel or a file
+        // system such as NFS lacks RENAME_NOREPLACE. link() does not replace a file either.
+        return syscall(SYS_renameat2, AT_FDCWD, name_.c_str(), AT_FDCWD, path.c_str(),
+                       RENAME_NOREPLACE) == 0 ||
+               ((errno == EINVAL || errno == ENOSYS) && link(name_.c_str(), path.c_str()) == 0);
     }
 
 private:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <asm/ioctls.h>  // musl's <sys/ioctl.h> lacks TCGETS2.
 #include <asm/termbits.h>
 #include <sys/ioctl.h>
 

@@ -122,10 +122,15 @@ TEST(Memory, InUseIsTheSameAfterManyPictures)
     const char* const asked = g_getenv("SERIALCAM_MEMORY_PICTURES");
     const auto total = parse_integer(asked != nullptr ? asked : "500").value();
     const auto in_use = [] {
+#ifdef __GLIBC__
         return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
+#else
+        return 0.0;
+#endif
     };
     if (in_use() == 0) {
-        GTEST_SKIP() << "A sanitizer has replaced malloc.";
+        GTEST_SKIP()
+            << "This needs glibc's malloc, which a sanitizer or another C library replaces.";
     }
 
     Stage stage;

@@ -72,7 +72,8 @@ JsonNodePtr parse_object(std::string_view json)
     const bool is_shallow = std::ranges::count(json, '[') + std::ranges::count(json, '{') < 256;
     const Ref<JsonParser> parser{json_parser_new()};
     JsonNodePtr root{is_shallow && !json.empty() &&
-                             json_parser_load_from_data(parser.get(), json.data(), std::ssize(json),
+                             json_parser_load_from_data(parser.get(), json.data(),
+                                                        static_cast<gssize>(json.size()),
                                                         nullptr) != FALSE
                          ? json_parser_steal_root(parser.get())
                          : nullptr};
