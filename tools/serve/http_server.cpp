@@ -39,8 +39,12 @@ struct Connection {
     }
 };
 
-/// libsoup hands back the address that it was given, so the visit is found through that.
-constexpr const char* connection_key = "serialcam-visit";
+/// The Connection is also stored on the remote address object. libsoup gives us that same object
+/// for a message, but not the GSocketConnection.
+constexpr const char* connection_key = "serialcam-connection";
+
+/// While a message waits for its response, it has the SoupServer that paused it under this key.
+constexpr const char* paused_by_key = "serialcam-paused-by";
 
 Connection& connection_of(SoupServerMessage* message)
 {
@@ -127,8 +131,8 @@ void Request::respond(const char* type, std::string_view body, unsigned status) 
     soup_server_message_set_status(message, status,
                                    status == too_many_requests ? "Too Many Requests" : nullptr);
     soup_server_message_set_response(message, type, SOUP_MEMORY_COPY, body.data(), body.size());
-    if (g_object_steal_data(G_OBJECT(message), "serialcam-paused") != nullptr) {
-        soup_server_message_unpause(message);
+    if (auto* const server = g_object_steal_data(G_OBJECT(message), paused_by_key)) {
+        soup_server_unpause_message(SOUP_SERVER(server), message);
     }
 }
 
@@ -179,19 +183,20 @@ HttpServer::HttpServer(const Config& config, GTlsCertificate* certificate, Auth&
             soup_server_message_set_status(message, SOUP_STATUS_INTERNAL_SERVER_ERROR, nullptr);
         }
     };
-    const auto on_request = [](SoupServer*, SoupServerMessage* message, const char*, GHashTable*,
-                               gpointer self) {
+    const auto on_request = [](SoupServer* server, SoupServerMessage* message, const char*,
+                               GHashTable*, gpointer self) {
         const Request request{message};
         connection_of(message).close_after(response_timeout);
-        static_cast<HttpServer*>(self)->serve_(request);
-        if (soup_server_message_get_status(message) == SOUP_STATUS_NONE) {
-            // A client that leaves meanwhile has nothing left to resume.
-            void (*const gone)(GObject*) = [](GObject* finished) {
-                g_object_set_data(finished, "serialcam-paused", nullptr);
+        if (!run_guarded([&] { static_cast<HttpServer*>(self)->serve_(request); })) {
+            soup_server_message_set_status(message, SOUP_STATUS_INTERNAL_SERVER_ERROR, nullptr);
+        } else if (soup_server_message_get_status(message) == SOUP_STATUS_NONE) {
+            // The response comes later. If the client leaves first, respond() must not unpause.
+            void (*const on_finished)(GObject*) = [](GObject* finished) {
+                g_object_set_data(finished, paused_by_key, nullptr);
             };
-            g_object_set_data(G_OBJECT(message), "serialcam-paused", message);
-            g_signal_connect(message, "finished", G_CALLBACK(gone), nullptr);
-            soup_server_message_pause(message);
+            g_object_set_data(G_OBJECT(message), paused_by_key, server);
+            g_signal_connect(message, "finished", G_CALLBACK(on_finished), nullptr);
+            soup_server_pause_message(server, message);
         }
     };
     soup_server_add_early_handler(server_.get(), nullptr, on_headers, this, nullptr);

@@ -2,7 +2,7 @@
 # A program of its own, which `serialcam serve` runs, so that nothing else needs these libraries.
 serve_deps = []
 foreach name, version : {
-  'libsoup-3.0': '>= 3.2',
+  'libsoup-3.0': '>= 3.0',
   'json-glib-1.0': '>= 1.6',
   'gstreamer-app-1.0': gst_version,
   'gstreamer-rtsp-1.0': gst_version,
@@ -38,6 +38,13 @@ server = executable(
   'rtsp_server.cpp',
   'server.cpp',
   'stream_client.cpp',
+  # Any API newer than the oldest supported library gets a warning, which -Dwerror=true refuses.
+  cpp_args: [
+    '-DSOUP_VERSION_MIN_REQUIRED=SOUP_VERSION_3_0',
+    '-DSOUP_VERSION_MAX_ALLOWED=SOUP_VERSION_3_0',
+    '-DGLIB_VERSION_MIN_REQUIRED=GLIB_VERSION_2_70',
+    '-DGLIB_VERSION_MAX_ALLOWED=GLIB_VERSION_2_70',
+  ],
   link_with: command_lib,
   link_whole: serve_page,
   dependencies: [elements_dep, serve_deps],
