@@ -56,14 +56,13 @@ elif plugin_dir == ''
   plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 endif
 
-# The plugin brings its own C++ runtime and unwinder, and shows nothing but its entry points. Bound
-# to the host's, it can get half of libgcc_s and half of libunwind, by the order in which a program
-# loaded them, and the first exception then kills that program.
+# The plugin exports only its entry points, so that a static C++ runtime stays private to it.
+runtime_args = get_option('static-cpp-runtime') ? ['-static-libgcc', '-static-libstdc++'] : []
 exports = meson.current_source_dir() / 'exports.map'
 plugin = shared_module(
   'gstserialcam',
   link_whole: elements_lib,
-  link_args: ['-static-libgcc', '-static-libstdc++', '-Wl,--version-script=' + exports],
+  link_args: [runtime_args, '-Wl,--version-script=' + exports],
   link_depends: exports,
   dependencies: element_deps,
   install: true,
