@@ -2,6 +2,7 @@
 #include "protocol/base/text.hpp"
 
 #include <charconv>
+#include <memory>
 
 namespace serialcam {
 
@@ -60,8 +61,8 @@ std::optional<std::int64_t> parse_integer(std::string_view text)
         text.remove_prefix(1);
     }
     std::int64_t value = 0;
-    const auto* const end = text.data() + text.size();
-    const auto [stop, error] = std::from_chars(text.data(), end, value, base);
+    const auto* const end = std::to_address(text.end());
+    const auto [stop, error] = std::from_chars(std::to_address(text.begin()), end, value, base);
     return error == std::errc{} && stop == end ? std::optional{value} : std::nullopt;
 }
 

@@ -43,7 +43,10 @@ void Pty::follow_opens()
     while (::read(opens_.get(), &event, sizeof event) == sizeof event) {
         if ((event.mask & IN_OPEN) != 0 && users_++ == 0) {
             line_.host_opened();
-        } else if ((event.mask & IN_CLOSE) != 0 && users_ > 0 && --users_ == 0) {
+        } else if ((event.mask & IN_CLOSE) != 0 && users_ > 1) {
+            --users_;
+        } else if ((event.mask & IN_CLOSE) != 0 && users_ == 1) {
+            users_ = 0;
             line_.host_closed();
             // The last close of a real port does this, even for a program that was killed.
             ioctl(slave_.get(), TIOCNXCL, 0);

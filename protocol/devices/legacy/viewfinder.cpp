@@ -17,7 +17,7 @@ constexpr int working_resend_tries = 24;
 bool resembles(ByteView again, ByteView damaged)
 {
     const auto size = std::min(again.size(), damaged.size());
-    const auto matches = [size](auto one, auto other) {
+    const auto matches = [size](const auto& one, const auto& other) {
         return std::inner_product(one, one + static_cast<std::ptrdiff_t>(size), other,
                                   std::size_t{0}, std::plus{}, std::equal_to{});
     };

@@ -104,10 +104,10 @@ std::optional<Error> Compression::diagnose(bool has_overflowed, const Format& si
     if (!has_overflowed && !is_likely) {
         return std::nullopt;
     }
-    const Error error{Error::Kind::damaged,
-                      concat(state_.title(), " gives no whole picture at compression=", level, ": ",
-                             has_overflowed ? "it overflows" : "it is likely to overflow",
-                             " the camera's 64 KB buffer. Raise compression.")};
+    Error error{Error::Kind::damaged,
+                concat(state_.title(), " gives no whole picture at compression=", level, ": ",
+                       has_overflowed ? "it overflows" : "it is likely to overflow",
+                       " the camera's 64 KB buffer. Raise compression.")};
     if (!is_rate_controlled_ && has_overflowed && std::exchange(warned_of_, level) != level) {
         state_.context.listener.warn(error);
     }
