@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Registers arducamsrc, the source for the Arducam Mega. source.cpp has the element's code.
+
 #include "gst/color_balance.hpp"
 #include "gst/elements.hpp"
 #include "gst/source.hpp"

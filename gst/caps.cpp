@@ -9,7 +9,7 @@
 namespace serialcam::gst {
 namespace {
 
-/// Where downstream insists on a rate but leaves a choice.
+/// Frames per second, if downstream needs a fixed rate but allows a range.
 constexpr int usual_rate = 10;
 
 struct EncodingNames {
@@ -23,7 +23,8 @@ EncodingNames names_of(Encoding encoding)
     case Encoding::jpeg:
         return {"JPEG", "image/jpeg, parsed=true"};
     case Encoding::i420:
-        // JPEG's own colour, described in full; the same with less said; and limited range.
+        // The colorimetries are JPEG's full range, the same without transfer function and
+        // primaries, and two of limited range.
         return {"I420", "video/x-raw, format=I420, chroma-site=jpeg, "
                         "colorimetry=(string){1:4:7:1, 1:4:0:0, bt601, bt709}"};
     case Encoding::gray8:

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The caps of the sources: makes them from a camera's formats, and chooses the format and frame
+// rate that downstream accepts.
+
 #pragma once
 
 #include "gst/smart_pointers.hpp"
@@ -27,15 +31,15 @@ struct Output {
     [[nodiscard]] std::uint64_t count_in(Duration time) const;
 };
 
-/// What a kind of camera with these own encodings may offer, at any size.
+/// The pad template's caps for a device type whose cameras make the encodings in `own`.
 CapsPtr template_caps(const std::vector<Encoding>& own);
 
 /// What a unit with these formats offers, in order of preference.
 CapsPtr offered_caps(const std::vector<Format>& formats);
 
-/// Picks the first offer that `wanted` allows, at a free rate where it can.
-/// A player claims to take anything, and has no decoder for a mosaic.
-/// Throws Error::Kind::format, listing the offer.
+/// Picks the first offer that `wanted` allows, with framerate=0/1 if that is allowed. With
+/// `for_player` it skips Bayer, since a player accepts any caps but cannot decode that. Throws
+/// Error::Kind::format, listing the offer.
 Output choose_output(const std::vector<Format>& formats, GstCaps* wanted, bool for_player,
                      const std::string& device);
 

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Connects the protocol core's Clock to GStreamer's clocks, and converts a camera's times to
+// running time.
+
 #pragma once
 
 #include "gst/smart_pointers.hpp"
@@ -35,7 +39,8 @@ public:
 private:
     ClockAdapter pipeline_;
     Time base_;
-    /// The two clocks may drift apart, so this holds only for a moment.
+    /// Running time 0 on the local clock. The two clocks may drift apart, so do not keep a
+    /// RunningTime for long.
     Time local_base_;
 };
 

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Implements GstColorBalance for a source, with those of the properties `brightness`, `contrast`,
+// `saturation` and `hue` that it has.
+
 #pragma once
 
 #include <gst/gst.h>
 
 namespace serialcam::gst {
 
-/// Offers an element's `brightness`, `contrast`, `saturation` and `hue`, as far as it has them,
-/// through GstColorBalance.
 void add_color_balance(GType type);
 
 }  // namespace serialcam::gst

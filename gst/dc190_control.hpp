@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The C++ state of the dc190ctl element: its session with the DC190, the `command` and `query`
+// signals, and control by mouse wheel and keys.
+
 #pragma once
 
 #include "gst/element_session.hpp"
 
 namespace serialcam::gst {
 
-/// What dc190ctl does beyond passing buffers on. Any thread may call it.
+/// Any thread may call it.
 class Dc190Control final : public ElementSession {
 public:
     explicit Dc190Control(GstElement* element);
@@ -15,14 +19,14 @@ public:
     /// Waits for the commands asked for so far, unless the element is flushing.
     void finish();
     void set_flushing(bool flushing);
-    /// Whether the element has given the unit up, and is to end the stream.
+    /// Whether the session has failed for good, so that the element must end the stream.
     [[nodiscard]] bool has_failed() const { return has_failed_; }
 
     /// Queues "NAME VALUE...". Warns, and returns false, if it must not be sent.
     bool command(std::string_view line);
-    /// The same, but waits for the result. Nothing if there will be none.
+    /// Like command(), but waits for the result. Returns null if there will be none.
     StructurePtr query(std::string_view line);
-    /// Returns whether the event was one for the presenter.
+    /// Turns a key or wheel event into a command. Returns whether it used the event.
     bool navigate(GstEvent* event);
 
     void notice(std::string_view name, const Fields& fields) override;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The dc190ctl element, which passes video through unchanged while it controls a Lumens DC190. This
+// file has the GObject and GstBaseTransform parts; dc190_control.cpp does the work.
+
 #include "gst/dc190_control.hpp"
 #include "gst/elements.hpp"
 #include "gst/guarded.hpp"

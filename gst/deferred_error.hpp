@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Holds an element's error back while its EOS goes downstream. Applications stop at an error, and a
+// muxer that is stopped before its EOS leaves a file with no index.
+
 #pragma once
 
 #include "gst/eos_watch.hpp"
@@ -11,13 +15,11 @@
 
 namespace serialcam::gst {
 
-/// Holds an element's error back while its EOS goes downstream. Applications stop at an error, and
-/// a muxer that is stopped before its EOS leaves a file with no index. The error still comes before
-/// the pipeline's EOS, which would pass for success.
+/// The error still comes before the pipeline's EOS, which an application would take for success.
 class DeferredError {
 public:
-    /// `post` is called once, on any thread: when EOS from `pad` has reached every sink, after a
-    /// few seconds if it does not, or on destruction.
+    /// `post` is called once, on any thread: when EOS from `pad` has reached every sink, when
+    /// nothing from `pad` has moved for a few seconds, or on destruction.
     DeferredError(GstPad* pad, Clock& clock, std::function<void()> post);
     ~DeferredError();
     DeferredError(const DeferredError&) = delete;

@@ -9,10 +9,11 @@
 namespace serialcam::gst {
 namespace {
 
-/// Opens the fields that hold a property which the unit's element needs.
+/// A field named `serialcam.needs-NAME` holds a value for the element's property NAME.
 constexpr std::string_view needs_prefix = "serialcam.needs-";
 
-/// All that makes an element is in the device's properties, so the type adds no members.
+/// The GstDevice's properties hold all that is needed to make an element, so our subclass has no
+/// members of its own.
 StructurePtr properties_of(GstDevice* device)
 {
     return StructurePtr{gst_device_get_properties(device)};
@@ -82,7 +83,7 @@ GstDevice* make_device(const std::string& port, const ProbeResult& result)
     const auto properties = to_structure("serialcam-properties", fields);
     const auto name = concat(value_of<std::string>(result.info, "model"), " on ",
                              DeviceString::parse(port).name());
-    // A presenter's element passes on whatever it is given, and is no source.
+    // A device with no formats is a DC190. Its element is no source, and passes any video through.
     const bool is_camera = !result.formats.empty();
     const auto caps = is_camera ? offered_caps(result.formats) : CapsPtr{gst_caps_new_any()};
     return GST_DEVICE(g_object_new(device_type(), "display-name",

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The GstDevice that the device provider lists for each unit that it finds. It can create and
+// configure that unit's element.
+
 #pragma once
 
 #include "gst/smart_pointers.hpp"

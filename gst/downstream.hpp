@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds out which elements the data from a source pad passes through, inside bins too.
+
 #pragma once
 
 #include "gst/smart_pointers.hpp"
@@ -7,7 +10,6 @@
 
 namespace serialcam::gst {
 
-/// What the data that leaves a pad passes through, inside bins too.
 struct Downstream {
     explicit Downstream(GstPad* source_pad);
 

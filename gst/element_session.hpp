@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Joins an element to its device: owns the Session, and turns what that reports into bus messages,
+// property notifications and debug output.
+
 #pragma once
 
 #include "gst/clock.hpp"
@@ -11,19 +15,17 @@ namespace serialcam::gst {
 
 StructurePtr to_structure(const std::string& name, const Fields& fields);
 
-/// Joins an element to its device: owns the session, and turns what that reports into bus
-/// messages, notifications and debug output.
 class ElementSession : public Listener {
 public:
     ElementSession(GstElement* element, const DeviceType& type);
 
-    /// The attachment that was made for `element`.
+    /// The ElementSession that was made for `element`.
     static ElementSession& of(gpointer element);
 
     [[nodiscard]] GstElement* element() const { return element_; }
     [[nodiscard]] Session& session() { return session_; }
 
-    /// Runs `step`, where C calls C++. Posts what it throws as an error, and then returns false.
+    /// Runs `step`. If that throws, posts the error on the bus and returns false.
     bool guard(const std::function<void()>& step);
     /// guard() for the streaming thread, which reports what it throws as failed() does.
     bool guard_stream(const std::function<void()>& step);
@@ -32,7 +34,7 @@ public:
 
     void notice(std::string_view name, const Fields& fields) override;
     void warn(const Error& error) override;
-    /// The element is to send EOS next. The error waits for that to close any recording.
+    /// The caller sends EOS next. The error is posted when that EOS has closed any recording.
     void failed(const Error& error) override;
     void changed(std::string_view setting) override;
     void log(std::string_view text) override;

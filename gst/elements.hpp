@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The functions that register each element and the device provider. plugin.cpp calls them.
+
 #pragma once
 
 #include <gst/gst.h>

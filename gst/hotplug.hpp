@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Asks udev for serial and SPI ports, and watches them come and go, for the device provider. In a
+// build without GUdev it finds no ports.
+
 #pragma once
 
 #include <functional>
@@ -6,14 +10,13 @@
 #include <string>
 #include <vector>
 
-/// What udev knows of serial ports. Built without GUdev, it knows nothing.
 namespace serialcam::gst {
 
 /// The ports that a udev rule has marked as ours.
 std::vector<std::string> tagged_ports();
 
 struct PortEvent {
-    /// Otherwise it has gone.
+    /// False if the port was removed.
     bool present;
     /// The kernel's name for it: /dev/ttyUSB0.
     std::string node;

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int run_length = 8;
 
-/// A JPEG's size follows the scene, and a block may have to be read again.
+/// The margin is needed because a JPEG's size follows the scene, and a block may be read again.
 Duration with_margin(Duration transfer)
 {
     return transfer * 3 / 2 + 100ms;

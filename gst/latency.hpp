@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Estimates the latency that a source reports: the time from an exposure until its picture has
+// arrived.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"
 
 namespace serialcam::gst {
 
-/// How long after its exposure a picture can be counted on. It rises at once and falls slowly,
-/// since each change makes the whole pipeline adjust.
+/// The estimate rises at once and falls slowly, since each change makes the whole pipeline adjust.
 class Latency {
 public:
     [[nodiscard]] Duration get() const { return value_; }
@@ -17,7 +20,8 @@ public:
 private:
     Duration value_{};
     bool measured_ = false;
-    /// The run of transfers that needed less than half.
+    /// The latest transfers in a row that needed less than half the latency: their count, and the
+    /// longest.
     int short_count_ = 0;
     Duration longest_short_{};
 };

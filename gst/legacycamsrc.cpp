@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Registers legacycamsrc, the source for the Dimera 3500. source.cpp has the element's code.
+
 #include "gst/elements.hpp"
 #include "gst/source.hpp"
 #include "protocol/devices/legacy/type.hpp"

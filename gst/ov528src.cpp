@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Registers ov528src, the source for C328, uCAM and Grove cameras. source.cpp has the element's
+// code.
+
 #include "gst/color_balance.hpp"
 #include "gst/elements.hpp"
 #include "gst/source.hpp"

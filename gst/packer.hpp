@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Turns a driver's pictures into GstBuffers of the negotiated caps, and converts them if needed.
+
 #pragma once
 
 #include "gst/caps.hpp"
@@ -7,7 +10,6 @@
 
 namespace serialcam::gst {
 
-/// Turns pictures into buffers of one negotiated output.
 class Packer {
 public:
     struct Packed {
@@ -30,7 +32,7 @@ private:
 
     Output output_;
     GstVideoInfo layout_{};
-    /// Our own, since a fixed-rate stream holds on to its newest picture.
+    /// Not downstream's pool, since a stream at a fixed rate keeps its newest buffer to repeat it.
     ObjectPtr<GstBufferPool> pool_;
 };
 

@@ -12,7 +12,7 @@ namespace {
 
 enum PropertyId : guint { camera_info_id = 1, stats_id, first_setting_id };
 
-/// "capture-mode" of GstPtcSrc is a GstPtcSrcCaptureMode.
+/// Registers the enum type of a choice: GstPtcSrcCaptureMode for "capture-mode" of GstPtcSrc.
 GType enum_type(GType owner, const Setting& setting)
 {
     std::string name = g_type_name(owner);
@@ -23,7 +23,8 @@ GType enum_type(GType owner, const Setting& setting)
     if (const auto known = g_type_from_name(name.c_str()); known != 0) {
         return known;
     }
-    // GObject keeps the pointer. Class initialisation is under its lock.
+    // GObject keeps a pointer to the values, so they must live for ever. No mutex is needed, since
+    // GObject holds its own lock while a class is initialised.
     static std::deque<std::vector<GEnumValue>> tables;
     auto& values = tables.emplace_back();
     for (const auto& choice : setting.choices) {

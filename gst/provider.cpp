@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The device provider, which lists cameras for GstDeviceMonitor. It probes only the ports that
+// GST_SERIALCAM_PORTS names or that udev has tagged, and follows hot-plug events.
+
 #include "gst/device.hpp"
 #include "gst/element_session.hpp"
 #include "gst/elements.hpp"
@@ -20,7 +24,8 @@ using DevicePtr = ObjectPtr<GstDevice>;
 /// The device strings in GST_SERIALCAM_PORTS.
 std::vector<std::string> named_ports()
 {
-    // A comma before a digit is within a simulator's addresses, and a colon parts only paths.
+    // Split at spaces, semicolons, commas and colons. But a comma before a digit belongs to a
+    // simulator's `addresses`, and a colon separates only if a path follows it.
     const char* const value = g_getenv("GST_SERIALCAM_PORTS");
     const Owned<char*, g_strfreev> words{g_regex_split_simple(R"([\s;]+|,(?!\d)|:(?=/[^/]))",
                                                               value != nullptr ? value : "",
@@ -30,7 +35,7 @@ std::vector<std::string> named_ports()
     return ports;
 }
 
-/// The same for every name of one port. For a serial port, that is the kernel's name.
+/// A key that is equal for all names of one port. For a serial port, it is the kernel's name.
 std::string identity_of(const std::string& port)
 {
     try {
@@ -72,7 +77,7 @@ DevicePtr probe_port(GstDeviceProvider* provider, const std::string& port,
     return {};
 }
 
-/// Looks at one port on a thread of its own, since a silent port takes seconds.
+/// Probes one port on a thread of its own, since a silent port takes seconds.
 class PortProbe {
 public:
     /// `done` is called on that thread, once the port is closed again.
@@ -105,10 +110,10 @@ private:
     std::jthread thread_;
 };
 
-/// Keeps a started provider's list true.
+/// Keeps the device list of a started provider up to date.
 class PortMonitor {
 public:
-    /// Returns once the ports that are there now have been looked at.
+    /// Returns once the ports that are there now have been probed.
     explicit PortMonitor(GstDeviceProvider* provider) : provider_{provider}
     {
         const std::lock_guard lock{mutex_};
@@ -156,7 +161,7 @@ private:
     }
 
     GstDeviceProvider* provider_;
-    std::mutex mutex_;  ///< Guards `looks_`. The looks' own threads never take it.
+    std::mutex mutex_;  ///< Guards `probes_`. The probes' own threads never take it.
     std::map<std::string, PortProbe> probes_;
     std::optional<Hotplug> hotplug_;  ///< Last, so that it stops first.
 };

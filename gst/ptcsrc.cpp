@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Registers ptcsrc, the source for VC0706 and Putal PTC cameras. source.cpp has the element's code.
+
 #include "gst/color_balance.hpp"
 #include "gst/elements.hpp"
 #include "gst/source.hpp"

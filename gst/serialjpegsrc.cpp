@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Registers serialjpegsrc, the source for boards that send plain JPEGs. source.cpp has the
+// element's code.
+
 #include "gst/elements.hpp"
 #include "gst/source.hpp"
 #include "protocol/devices/serialjpeg/type.hpp"

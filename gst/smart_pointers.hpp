@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Smart pointers for GStreamer and GLib objects.
+
 #pragma once
 
 #include "protocol/base/owned.hpp"

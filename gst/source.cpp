@@ -86,7 +86,7 @@ GstCaps* get_caps(GstBaseSrc* source, GstCaps* filter)
                              : caps.release();
 }
 
-/// The camera may not have answered yet, so the work is left to create(), which can be woken.
+/// The camera may not have answered yet, so create() negotiates: unlock() can interrupt its wait.
 gboolean negotiate(GstBaseSrc* source)
 {
     stream_of(source).renegotiate();
@@ -102,7 +102,7 @@ GstPadProbeReturn drop_early_allocation(GstPad* pad, GstPadProbeInfo* info, gpoi
                : GST_PAD_PROBE_OK;
 }
 
-/// Buffers wrap the picture or come from the Packer's pool.
+/// Uses no pool from downstream: buffers wrap the picture, or come from the Packer's own pool.
 gboolean decide_allocation(GstBaseSrc* /*source*/, GstQuery* query)
 {
     while (gst_query_get_n_allocation_pools(query) > 0) {
@@ -132,7 +132,8 @@ gboolean handle_query(GstBaseSrc* source, GstQuery* query)
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer)
 {
-    // With our own error, EOS closes a recording properly, and brings no second, vaguer error.
+    // After an error, which guard_stream() posts, return EOS so that a recording is closed
+    // properly. GST_FLOW_ERROR would also make the base class post a second, vaguer error.
     auto flow = GST_FLOW_EOS;
     stream_of(source).guard_stream([&] { flow = stream_of(source).create(buffer); });
     return flow;
@@ -267,7 +268,7 @@ bool register_source(GstPlugin* plugin, const SourceDescription& description)
     if (description.add_interfaces != nullptr) {
         description.add_interfaces(type);
     }
-    // URIs find an element of any rank. With a rank, autovideosrc would try the default port.
+    // With a rank above NONE, autovideosrc would open the default port. URIs work at any rank.
     return gst_element_register(plugin, description.element_name, GST_RANK_NONE, type) != FALSE;
 }
 

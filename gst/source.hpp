@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The GstPushSrc base class of all the camera sources, with its URI handler and `trigger` signal.
+// It connects GStreamer's virtual functions to a Stream, which does the work.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
@@ -8,14 +12,14 @@
 
 namespace serialcam::gst {
 
-/// All that tells one source element from another.
+/// What differs between the source elements.
 struct SourceDescription {
     const char* element_name;
     const char* type_name;
     const char* long_name;
     const char* description;
     const DeviceType& device;
-    /// The encodings that units of this kind make by themselves.
+    /// The encodings that cameras of this type send, before any conversion.
     std::vector<Encoding> encodings;
     /// Adds what only this element implements, before its class is made.
     void (*add_interfaces)(GType type) = nullptr;

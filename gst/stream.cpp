@@ -8,8 +8,8 @@
 namespace serialcam::gst {
 namespace {
 
-/// Reported until the camera answers, so that a mixer does not start without its caps. An Arduino
-/// that restarts when its port opens takes 4 s.
+/// The latency that is reported until the camera answers, so that a mixer does not start without
+/// this source's caps. An Arduino that restarts when its port opens takes 4 s.
 constexpr Duration time_to_answer = 6s;
 
 /// Far enough apart for any container to give two pictures two times.
@@ -124,14 +124,14 @@ BufferPtr Stream::next_stored(const std::stop_token& woken)
     if (!run_->newest) {
         return {};
     }
-    // Stored pictures have no times of their own. Left free, each lasts a second.
+    // Stored pictures have no times of their own. Without a fixed rate, each lasts a second.
     const auto& output = run_->packer->output();
     const auto time_of = [&](std::uint64_t count) -> Duration {
         return output.has_fixed_rate() ? output.time_of(count) : std::chrono::seconds{count};
     };
     auto pts = time_of(run_->count);
     if (run_->for_player && GST_STATE(source_) == GST_STATE_PLAYING) {
-        // A player drops what comes late, and a picture takes far longer to come than it lasts.
+        // A player drops late buffers, and a download takes far longer than a picture is shown.
         pts = std::max(pts, RunningTime{element(), session().clock()}.now());
     }
     return emit(pts, time_of(run_->count + 1) - time_of(run_->count));
@@ -275,7 +275,8 @@ void Stream::warn_if_resizing_breaks_mp4(const Format& from, const Format& to)
 
 void Stream::announce()
 {
-    // A JPEG's caps are completed by its header, and muxers do not take a change.
+    // Hold JPEG caps back until the first picture's header completes them, since muxers do not
+    // accept a change of caps.
     const auto& output = run_->packer->output();
     const bool opens_player = run_->for_player && !run_->sent_caps;
     if (output.encoding != Encoding::jpeg || opens_player) {

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Stream, the work of a source's streaming thread. It negotiates caps, takes pictures from Capture
+// and gives them timestamps. At a fixed frame rate it pushes one buffer for each tick of a grid of
+// times, and repeats the last picture if no new one has come.
+
 #pragma once
 
 #include "gst/element_session.hpp"
@@ -10,7 +15,6 @@
 
 namespace serialcam::gst {
 
-/// A source's state, and the work of its streaming thread: negotiation, timestamps and pacing.
 class Stream final : public ElementSession {
 public:
     Stream(GstBaseSrc* source, const DeviceType& type);
@@ -31,6 +35,7 @@ public:
     void failed(const Error& error) override;
 
 private:
+    /// A picture that is ready to push. It is `fresh` until it has been pushed once.
     struct Frame {
         Packer::Packed packed;
         /// In running time.
@@ -39,12 +44,13 @@ private:
         bool fresh = true;
     };
 
+    /// At a fixed rate, the next buffer's PTS is `origin` plus `index` periods.
     struct Grid {
         Duration origin;
         std::uint64_t index = 0;
     };
 
-    /// The streaming thread's own; it is made anew for each run.
+    /// The state from start() to stop(). Only the streaming thread uses it in between.
     struct Run {
         std::vector<Format> negotiated_for;
         std::optional<Packer> packer;
@@ -73,7 +79,7 @@ private:
     void negotiate(const std::vector<Format>& formats);
     /// Tells downstream what is known of the output before its first picture.
     void announce();
-    /// Makes `delivery` the newest shot, unless it is of an earlier format.
+    /// Makes `captured` the newest frame, unless it is of an earlier format.
     void accept(CapturedPicture captured, Duration exposed_at);
     BufferPtr emit(Duration pts, Duration duration);
     void send_caps(GstCaps* caps);

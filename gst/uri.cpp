@@ -55,7 +55,6 @@ Query pairs_of(const DeviceType& type, std::string_view uri)
     return pairs;
 }
 
-/// Only a simulator knows which of its options read a file, so one is built to find out.
 void check_simulator(const DeviceString& device)
 {
     if (!device.options.empty()) {
@@ -85,7 +84,8 @@ std::vector<Assignment> parse_uri(const DeviceType& type, std::string_view uri)
     }
     check_simulator(device);
     assignments.push_back({&known.find("device"), device.name() + query_text(device.options)});
-    // A switch that the URI names outlasts a value that would turn it off.
+    // Set first the values that turn an automatic mode off. If the URI also names that mode, its
+    // own value then comes later and stays.
     std::ranges::stable_partition(
         assignments, [](const Assignment& each) { return !each.setting->turns_off.empty(); });
     return assignments;

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Converts between an element's URI, such as ptc:///dev/ttyUSB0?baud=38400, and its settings.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
