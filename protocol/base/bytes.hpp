@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The types for raw bytes, and functions that read numbers from them, search them and print them.
+
 #pragma once
 
 #include <cstddef>
@@ -31,7 +34,7 @@ bool starts_with(ByteView bytes, ByteView prefix);
 bool ends_with(ByteView bytes, ByteView suffix);
 std::optional<std::size_t> find(ByteView bytes, ByteView pattern);
 
-/// "56 00 11 00"
+/// Formats bytes as "56 00 11 00".
 std::string to_hex(ByteView bytes);
 
 /// Text from a device, made safe to show: anything but printable ASCII is left out.

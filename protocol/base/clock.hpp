@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Time for the protocol core: the Clock that every wait goes through, the Notifier that ends a wait
+// early, and the time that bytes take on a serial line.
+
 #pragma once
 
 #include <chrono>
@@ -14,7 +18,7 @@ using Time = std::chrono::time_point<std::chrono::steady_clock, Duration>;
 
 inline constexpr Time never = Time::max();
 
-/// Every wait goes through a Clock, so that tests can replace time.
+/// An interface, so that tests can replace time.
 class Clock {
 public:
     virtual ~Clock() = default;
@@ -25,8 +29,8 @@ public:
 
 Clock& steady_clock();
 
-/// Wakes sleepers. Call listen(), check the condition, then sleep on the token: a ring that
-/// comes in between is not missed.
+/// Wakes threads that sleep on a Clock. Call Notifier::token(), check the condition, and then
+/// sleep on the token. In this order, a notify() between the check and the sleep is not missed.
 class Notifier {
 public:
     [[nodiscard]] std::stop_token token() const;

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The one error type of the project, and the exception that ends a cancelled wait.
+
 #pragma once
 
 #include "protocol/base/text.hpp"
@@ -8,7 +11,8 @@
 
 namespace serialcam {
 
-/// The one error type. Its message names the device, the cause and the next step.
+/// Its message names the device, the cause and the next step. Its kind decides between a warning,
+/// a reconnection and the end of the stream.
 class Error : public std::runtime_error {
 public:
     enum class Kind {
@@ -65,7 +69,7 @@ inline Error not_allowed(std::string_view name, std::string_view value, std::str
         {Error::Kind::invalid, place}, name, " cannot be '", value, "'. It takes ", allowed, "."};
 }
 
-/// Unwinds a driver whose wait was called off. Not a failure, so not an Error.
+/// Thrown by a wait when the element stops. It is no failure, so it is not an Error.
 class Cancelled : public std::exception {};
 
 }  // namespace serialcam

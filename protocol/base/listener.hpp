@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// How the protocol core reports to its user, which is an element or a command: the Listener
+// interface for messages, warnings and logs, and the counters behind the `stats` property.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
@@ -9,7 +13,7 @@
 
 namespace serialcam {
 
-/// A named fact, bound for a GstStructure or for JSON.
+/// A named value, which becomes a field of a GstStructure or of a JSON object.
 struct Field {
     std::string name;
     std::variant<bool, int, std::uint64_t, double, std::string> value;
@@ -33,7 +37,7 @@ std::string text_of(const Field& field);
 
 enum class Direction { sent, received };
 
-/// Hears what happens on a link. Calls come from the link's thread, with no lock held.
+/// Receives the reports of one link. Calls come from the link's thread, with no lock held.
 class Listener {
 public:
     virtual ~Listener() = default;
@@ -43,7 +47,7 @@ public:
     virtual void warn(const Error& /*error*/) {}
     /// The session has given up.
     virtual void failed(const Error& /*error*/) {}
-    /// A setting changed other than by the user's setting it.
+    /// A setting has a new value that the user did not set.
     virtual void changed(std::string_view /*setting*/) {}
     virtual void log(std::string_view /*text*/) {}
     virtual void trace(Direction /*direction*/, ByteView /*bytes*/) {}
@@ -54,8 +58,8 @@ struct Counters {
     std::atomic<std::uint64_t> pictures;    ///< Fresh pictures delivered.
     std::atomic<std::uint64_t> repeats;     ///< Pictures repeated to keep a fixed rate.
     std::atomic<std::uint64_t> damaged;     ///< Pictures given up on.
-    std::atomic<std::uint64_t> retries;     ///< Commands and blocks sent for again.
-    std::atomic<std::uint64_t> reconnects;  ///< Losses recovered from.
+    std::atomic<std::uint64_t> retries;     ///< Repeated commands and block reads.
+    std::atomic<std::uint64_t> reconnects;  ///< Connections after the first one.
     std::atomic<std::uint64_t> bytes;       ///< Everything received.
     std::atomic<std::int64_t> useful_ns;    ///< Line time that carried good pictures or commands.
 };

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A smart pointer for objects of C libraries, which calls the library's own release function.
+
 #pragma once
 
 #include <memory>
@@ -14,7 +17,7 @@ struct Releaser {
     }
 };
 
-/// Owns something from a C library: `Owned<char, g_free>`.
+/// For example, `Owned<char, g_free>`.
 template <typename T, auto release>
 using Owned = std::unique_ptr<T, Releaser<release>>;
 

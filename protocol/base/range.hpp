@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A range of integers that includes both ends, for the limits of settings and options.
+
 #pragma once
 
 #include <cstdint>

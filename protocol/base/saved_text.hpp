@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Reads text files that a person may have saved in an editor or sent by e-mail, such as wire
+// recordings and the server's configuration, whatever their encoding and line ends.
+
 #pragma once
 
 #include <fstream>

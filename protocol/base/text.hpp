@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Functions for strings: building messages, splitting text, and parsing numbers and booleans.
+
 #pragma once
 
 #include <cstdint>
@@ -26,7 +29,7 @@ std::string concat(const Parts&... parts)
     return text;
 }
 
-/// "a, b or c"
+/// Joins `items` as "a, b or c".
 std::string listing(const std::vector<std::string>& items, std::string_view last_word = "or");
 
 /// The listing of `name(item)` for each item.
@@ -45,10 +48,10 @@ std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);
 
-/// A whole decimal or 0x-prefixed number, or nothing.
+/// Parses a decimal or 0x-prefixed integer. Returns nothing for any other text.
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
-/// true, yes, on and 1, their opposites, or nothing.
+/// Parses true, yes, on and 1, and their opposites. Returns nothing for any other text.
 std::optional<bool> parse_boolean(std::string_view text);
 
 }  // namespace serialcam

@@ -13,7 +13,7 @@ namespace {
 using Colour = std::array<double, 3>;
 using Curve = std::array<double, 256>;
 
-/// A display's, by which levels stand for light.
+/// The gamma that converts between pixel levels and linear light.
 constexpr double display_gamma = 2.2;
 
 /// The grey level that a channel's codes stand for in sunlight: a straight line from its black to
@@ -66,8 +66,8 @@ std::vector<Colour> well_lit_cells(ByteView mosaic, const Format& size,
     return cells;
 }
 
-/// The gains that make the nearly grey parts of the scene grey on average. Strong colours have no
-/// say, so a red wall stays red.
+/// The gains that make the nearly grey parts of the scene grey on average. Strong colours are left
+/// out, so a red wall stays red. More than `quorum` cells must be nearly grey.
 Colour white_balance(const std::vector<Colour>& cells, std::size_t quorum)
 {
     Colour gains{1, 1, 1};
@@ -97,8 +97,8 @@ std::uint8_t tone(double light)
     return byte_of(std::lround(255 * std::pow(std::min(light, 1.0), 1 / display_gamma)));
 }
 
-/// A gain below 1 leaves what the sensor clipped at `ceiling`, short of white, which would tint
-/// the highlights. There the channel follows green.
+/// With a gain below 1, a channel that the sensor clipped ends at `ceiling`, below white, which
+/// would tint the highlights. Near `ceiling`, this raises the channel to the level of green.
 void correct_highlights(Bytes& rgb, int channel, int ceiling)
 {
     // Gradually, or a sky near the ceiling would come out in blotches.
@@ -170,7 +170,7 @@ public:
 private:
     std::ptrdiff_t step_;
     std::ptrdiff_t down_;
-    /// At each pixel, the neighbours' colour less its own, in quarters.
+    /// At each pixel, four times the difference between the neighbours' colour and its own.
     std::vector<std::int16_t> differences_;
 };
 

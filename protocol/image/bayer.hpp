@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Turns the Dimera's raw Bayer mosaic into an RGB picture.
+
 #pragma once
 
 #include "protocol/image/picture.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Decodes and encodes JPEGs with libjpeg-turbo.
+
 #pragma once
 
 #include "protocol/image/picture.hpp"

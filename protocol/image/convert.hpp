@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Converts a camera's pictures to the other encodings that a source offers: I420, GRAY8 and JPEG.
+
 #pragma once
 
 #include "protocol/image/codec.hpp"
 
 namespace serialcam {
 
-/// What a source offers for a camera's own encoding: that first, then colour before grey.
+/// The encodings that a source offers for a camera's `own`: that one first, and then the others in
+/// order of preference.
 std::vector<Encoding> outputs_of(Encoding own);
 
 /// Writes `picture` as I420 or GRAY8, which must be among its outputs and not its own encoding.

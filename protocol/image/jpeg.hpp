@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Reads the structure of a JPEG without decoding it: its markers, its header and its end. Drivers
+// use it to cut a picture out of a frame buffer and to check it.
+
 #pragma once
 
 #include "protocol/image/picture.hpp"
@@ -22,7 +26,7 @@ struct JpegHeader {
     /// n of the SOFn marker: 0 is baseline.
     int sof = 0;
     int components = 0;
-    /// Luma samples to a chroma sample, across and down.
+    /// Luma samples to a chroma sample, across and down. 0 where that is not one whole number.
     int across = 1;
     int down = 1;
     /// Whether each chroma component has the sampling factors 1x1. FFmpeg writes 1x2.

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Picture and Format: what a camera driver returns, with its encoding, size and exposure time.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"

@@ -10,8 +10,8 @@
 namespace serialcam {
 namespace {
 
-/// Encoders fill up to a word with zeros. Other bytes may be the data of a block that damage has
-/// put out of step, so fewer of them are forgiven, and only at the very end.
+/// The padding allowed after the last block. Encoders pad to a word with zeros. Other bytes may be
+/// picture data that damage has shifted, so fewer are allowed, and only at the end of the scan.
 constexpr std::size_t most_zeros = 8;
 constexpr std::size_t most_other_bytes = 3;
 /// Zero bytes decode as one coefficient over and over, which no scene gives this many times.
@@ -57,7 +57,8 @@ public:
     }
 
 private:
-    /// More than a block can take, so that the end is looked for only between blocks.
+    /// Zero bytes after the data. One block cannot read more, so the end is checked only between
+    /// blocks.
     static constexpr std::size_t overshoot = 64 * 4 + 8;
 
     Bytes bytes_;
@@ -185,11 +186,12 @@ private:
         const Huffman* dc;
         const Huffman* ac;
     };
+    /// Reads `count` minimum coded units (MCUs), each of which has the blocks in `mcu`.
     [[nodiscard]] bool read_mcus(const std::vector<Block>& mcu, std::size_t count,
                                  ByteView data) const;
 
     ByteView frame_;
-    /// Four for means, then four for the other coefficients.
+    /// Four DC tables, then four AC tables.
     std::array<Huffman, 8> tables_;
     unsigned quantisers_ = 0;
     std::size_t interval_ = 0;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds line damage in a JPEG by reading every Huffman code of its scan, which is the compressed
+// picture data. The check is stricter than libjpeg's.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"

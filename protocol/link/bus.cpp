@@ -11,9 +11,9 @@
 namespace serialcam {
 
 struct Bus {
-    std::mutex mutex;  ///< Guards all but `wire`, which the turn guards.
+    std::mutex mutex;  ///< Guards all but `shared_link`, which the turn guards.
     std::vector<BusClient*> clients;
-    /// The first has the turn.
+    /// The clients that want the turn. The first one has it.
     std::vector<BusClient*> queue;
     BusClient::LastFound last_found;
     BusClient::SharedLink shared_link;
@@ -23,7 +23,7 @@ namespace {
 
 constexpr std::size_t events_limit = 256;
 
-/// The same for every name of one port; empty for a link that is never shared.
+/// A key that is equal for all names of one port. Empty for a link that is never shared.
 std::string identity(const LinkOptions& options)
 {
     const auto device = DeviceString::parse(options.device);
@@ -67,7 +67,7 @@ BusClient::~BusClient()
 {
     std::unique_lock lock{bus_->mutex};
     std::erase(bus_->clients, this);
-    // A user that is leaving may still have the turn, and is then the one to close the link.
+    // Another client that is being destroyed may still have the turn. That one closes the link.
     const bool last = bus_->clients.empty() && (has_turn_ || bus_->queue.empty());
     if (last && !has_turn_) {
         bus_->queue.push_back(this);
@@ -77,7 +77,8 @@ BusClient::~BusClient()
         bus_->queue.erase(bus_->queue.begin());
     }
     if (last) {
-        // Closing can take a while. A newcomer waits in the queue, not for the lock.
+        // Closing can be slow, so unlock for it. A new client then waits in the queue, where it can
+        // be cancelled.
         lock.unlock();
         bus_->shared_link.link.reset();
         lock.lock();
@@ -142,7 +143,7 @@ void BusClient::release_turn()
     }
     const std::lock_guard lock{bus_->mutex};
     std::erase(bus_->queue, this);
-    // With nobody waiting, any idle user may take over the listening.
+    // If no client is waiting, wake them all, so that an idle one starts to read the line.
     for (auto* const bus_client : bus_->clients) {
         if (bus_client != this && (bus_->queue.empty() || bus_->queue.front() == bus_client)) {
             bus_client->notifier_.notify();

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Lets several devices share one port, as on RS-485. Clients in one process that name the same
+// port, each with its own address, share the link. They take turns in the order in which they
+// asked.
+
 #pragma once
 
 #include "protocol/link/link.hpp"
@@ -8,24 +13,24 @@ namespace serialcam {
 
 struct Bus;
 
-/// One user's place on a link. Users in one process that name the same port, each with an address
-/// of its own, share the link and take turns in the order they asked. Any other user has a link to
-/// itself, and always finds the turn free.
+/// One Channel's access to a link. A client without an address has a link of its own, and never has
+/// to wait for its turn.
 class BusClient {
 public:
-    /// What the user whose turn it is may touch.
+    /// Only the client that has the turn may use this.
     struct SharedLink {
         std::unique_ptr<Link> link;
-        /// Counts the links that have been opened, so that a user notices a new one.
+        /// Counts the links that have been opened, so that a client notices when another has
+        /// reopened the port.
         int generation = 0;
         int baud = 0;
-        /// The last user left part-way, and its device may still be sending.
+        /// A client left in the middle of an exchange, and its device may still be sending.
         bool needs_drain = false;
     };
 
     /// Throws Error::Kind::busy if the address is taken.
     BusClient(const LinkOptions& options, Clock& clock);
-    /// The last to leave closes the link.
+    /// The last client of a bus closes the link.
     ~BusClient();
     BusClient(const BusClient&) = delete;
     BusClient& operator=(const BusClient&) = delete;
@@ -39,17 +44,19 @@ public:
     /// Takes or keeps the turn only if nobody else wants it.
     bool take_turn_if_free();
     void release_turn();
-    /// Rings when the turn changes hands or is wanted, and for mail.
+    /// Is notified when the turn passes on, when another client asks for it, and when events
+    /// arrive.
     Notifier& notifier() { return notifier_; }
 
-    /// Hands bytes to the user at `address`, or to all the others.
+    /// Queues `bytes` as events for the client at `address`, or for all other clients. It is for a
+    /// message, such as a motion report, that one client has read from another client's device.
     void pass_on(std::optional<int> address, ByteView bytes);
     [[nodiscard]] bool has_events() const;
     Bytes take_events();
 
-    /// How a device on this link was last found.
+    /// The baud rate and timing at which any client last found its device on this link.
     struct LastFound {
-        /// 0 if none has been, or behind a gateway.
+        /// 0 if no device has been found yet, or if the rate of a gateway is not known.
         int baud = 0;
         LinkTiming timing{};
     };

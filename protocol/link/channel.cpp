@@ -11,13 +11,14 @@
 namespace serialcam {
 namespace {
 
-/// Waking for every few bytes would cost most of a stream's CPU time, so a long read sleeps while
-/// the kernel gathers them. The limit keeps well inside the kernel's 4 KB buffer.
+/// Waking for every few bytes would cost most of a stream's CPU time, so a long read pauses while
+/// the kernel collects bytes. 2048 bytes stay well inside the kernel's 4 KB buffer.
 constexpr Duration longest_read_pause = 50ms;
 constexpr std::size_t read_pause_bytes = 2048;
 
 constexpr int slowest_baud = 9600;
-/// More than the longest read that a user who left the bus can have asked for.
+/// How long to wait for the rest of a reply to a client that has left the bus. It is longer than
+/// any read that a driver asks for.
 constexpr Duration longest_leftover = 15s;
 
 }  // namespace
@@ -302,7 +303,8 @@ std::size_t Channel::gather(std::size_t missing, Duration timeout,
         }
         missing -= std::min(count, missing);
         heard = std::max(clock_.now(), sent_until_);
-        // USB devices and some gateways outrun their nominal rate; those are read at once.
+        // USB devices and some gateways are faster than their nominal rate. Read those without a
+        // pause.
         const auto read_pause = std::min(pause_limit, wire_time(missing) * 9 / 10);
         if (baud_ != 0 && read_pause > 1ms && wire_time(count) < pause_limit * 3 / 2) {
             pause(read_pause);
@@ -364,7 +366,8 @@ bool Channel::drain(Duration quiet, Duration limit)
 
 bool Channel::listen(Time until, const std::stop_token& woken)
 {
-    // One idle user listens for a whole bus, and steps aside when another has work to do.
+    // One idle client reads the line for the whole bus, and gives up the turn when another wants
+    // it.
     const std::stop_callback on_woken{woken, [this] { bus_client_->notifier().notify(); }};
     for (;;) {
         const auto notified = bus_client_->notifier().token();

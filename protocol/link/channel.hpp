@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Channel, through which a driver sends and receives. It adds to a Link a receive buffer, timeouts
+// that follow the baud rate and the link's delay, a trace, and turns on a shared bus.
+
 #pragma once
 
 #include "protocol/base/listener.hpp"
@@ -9,16 +13,14 @@
 
 namespace serialcam {
 
-/// A link as a driver sees it: buffered, traced, and timed by the baud rate.
-///
-/// `patience` is the silence that a call puts up with, counted from the last byte sent or
+/// A `timeout` is the longest silence that a call accepts, counted from the last byte sent or
 /// received. Every wait throws Cancelled once the token given to cancel_on() is stopped.
 ///
 /// On a shared bus, any call that needs the link first waits for the turn, and keeps it until
 /// yield().
 class Channel {
 public:
-    /// How long a USB adapter may sit on received bytes, with a margin.
+    /// How long a USB adapter may hold received bytes before it passes them on, with a margin.
     static constexpr Duration adapter_delay = 20ms;
 
     Channel(LinkOpener opener, Clock& clock, Listener& listener, Counters& counters);
@@ -31,22 +33,24 @@ public:
     [[nodiscard]] const std::string& name() const { return name_; }
     void cancel_on(std::stop_token stop) { stop_ = std::move(stop); }
 
-    /// False over raw TCP: the rate is then the gateway's affair, and there is no break.
+    /// False over raw TCP, where the gateway sets the baud rate and no break can be sent.
     [[nodiscard]] bool controls_line() const { return controls_line_; }
-    /// Waits for what was sent to leave. Where the line is not ours, it only informs the timing.
+    /// Waits until all sent bytes have left, and then changes the rate. Over raw TCP, the rate is
+    /// only used to calculate timeouts.
     void set_baud(int baud);
-    /// set_baud(), with false for a rate that the adapter lacks.
+    /// Like set_baud(), but returns false for a rate that the adapter does not support.
     bool try_baud(int baud);
     /// 0 behind a gateway whose rate the user has not given.
     [[nodiscard]] int known_baud() const { return baud_; }
-    /// The rate that waits are worked out from.
+    /// The rate from which timeouts are calculated.
     [[nodiscard]] int baud() const { return baud_ != 0 ? baud_ : 115200; }
     [[nodiscard]] Duration wire_time(std::size_t bytes) const;
-    /// The most that `bytes` may take to arrive from a device that does not fall silent.
+    /// The limit for receiving `bytes` in total, for a device that sends slowly but never pauses
+    /// long enough for a timeout.
     [[nodiscard]] Duration time_limit(std::size_t bytes) const;
     /// The pause after which a device that was sending can be taken to have stopped.
     [[nodiscard]] Duration gap() const;
-    /// How long to wait for the answer of a device that needs `own_time` on a short wire.
+    /// The timeout for a device that needs `own_time` to answer: that time plus the link's delay.
     [[nodiscard]] Duration allow(Duration own_time) const { return own_time + timing_.allowance(); }
     /// Records the round trip of the last send(). Call it when the reply has come, but only if the
     /// device answers that command at once and no other reply was outstanding.
@@ -68,7 +72,7 @@ public:
     std::string port_holder();
     void send_break(Duration length);
 
-    /// Writes in one piece. Returns when the last byte will have left.
+    /// Writes in one piece. Returns the time at which the last byte will have left.
     Time send(ByteView bytes);
 
     /// On SPI, transfer() takes the place of sending and receiving, and the baud rate is the clock.
@@ -93,12 +97,13 @@ public:
     /// many bytes came.
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                      const std::function<void(std::size_t)>& on_progress = {});
-    /// Throws input away until there is `quiet`. Returns false if `limit` passes first.
+    /// Discards input until the line has been silent for `quiet`. Returns false if `limit` passes
+    /// first.
     bool drain(Duration quiet, Duration limit);
     /// Waits for more bytes than are pending, until `until` or `woken`. Returns whether any came.
     bool listen(Time until, const std::stop_token& woken);
 
-    /// Lets others have the bus.
+    /// Gives up the turn on a shared bus.
     void yield();
     /// Returns whether the turn came within `limit`.
     bool take_turn(Duration limit);
@@ -108,7 +113,8 @@ public:
     void pause_until(Time time);
 
 private:
-    /// Runs `use` on the link, in turn. A link that breaks is closed for all who share it.
+    /// Waits for the turn, and runs `use` on the link. A link that breaks is closed for all
+    /// clients.
     template <typename Use>
     auto with_link(Use use);
     void begin_turn();

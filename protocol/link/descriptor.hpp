@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Wrappers for POSIX I/O: a file descriptor that closes itself, and a poll() that can be cancelled.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"
@@ -10,7 +13,6 @@
 
 namespace serialcam {
 
-/// Owns a file descriptor.
 class Descriptor {
 public:
     explicit Descriptor(int fd = -1) : fd_{fd} {}
@@ -29,7 +31,7 @@ private:
     int fd_;
 };
 
-/// A poll() that can be called off.
+/// Waits for descriptors until a timeout or a stop request.
 class Poller {
 public:
     Poller();

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Parses the `device` property: a serial port, tcp://HOST:PORT, rfc2217://HOST:PORT, spi://PATH or
+// sim:MODEL?key=value.
+
 #pragma once
 
 #include <map>
@@ -12,7 +16,6 @@ using Query = std::map<std::string, std::string>;
 /// Reads `key=value&...`, undoing percent-encoding. Keys become lower case.
 Query parse_query(std::string_view text);
 
-/// The `device` property, taken apart.
 struct DeviceString {
     enum class Kind { serial, tcp, rfc2217, sim, spi };
 
@@ -22,7 +25,8 @@ struct DeviceString {
     int port = 0;
     Query options{};
 
-    /// Forgives case, surrounding spaces and a missing /dev/. Throws Error::Kind::invalid.
+    /// Accepts a scheme in any case, surrounding spaces and a missing /dev/. Throws
+    /// Error::Kind::invalid.
     static DeviceString parse(std::string_view text);
 
     /// The plain spelling, for messages. It leaves out a simulator's options.

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Link, the interface of everything that carries bytes to a device: a serial port, a gateway, SPI
+// or a simulator. Drivers use it through a Channel.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
@@ -8,7 +12,7 @@
 
 namespace serialcam {
 
-/// Bytes in and out. A link that breaks throws Error::Kind::link.
+/// Any call throws Error::Kind::link if the link breaks.
 class Link {
 public:
     Link() = default;
@@ -16,20 +20,22 @@ public:
     Link(const Link&) = delete;
     Link& operator=(const Link&) = delete;
 
-    /// Returns as soon as there are bytes; with none after `timeout`, or when `stop` is requested.
+    /// Returns the count as soon as there are bytes. Returns 0 after `timeout`, or when `stop` is
+    /// requested.
     virtual std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                              const std::stop_token& stop) = 0;
     /// Hands `bytes` over in one piece.
     virtual void write(ByteView bytes, const std::stop_token& stop) = 0;
 
-    /// False over raw TCP, where the two calls below do nothing.
+    /// False over raw TCP, where set_baud() and set_break() do nothing.
     [[nodiscard]] virtual bool controls_line() const { return true; }
     /// For a link that confirms a change of rate: how long the last one took.
     [[nodiscard]] virtual std::optional<Duration> round_trip() const { return std::nullopt; }
     /// Throws Error::Kind::refused for a rate that the adapter lacks.
     virtual void set_baud(int baud) = 0;
     virtual void set_break(bool on) = 0;
-    /// For a device that does not answer: who else may be taking its bytes, and how to stop them.
+    /// For the error message when a device does not answer: which other program has the port open,
+    /// and how to stop it. Empty if none is known.
     [[nodiscard]] virtual std::string port_holder() const { return {}; }
 
     /// The most bytes in one transfer(). 0 on any link but SPI.
@@ -54,8 +60,7 @@ struct LinkOptions {
     std::string record{};
 };
 
-/// Opens whatever kind of link the device string names. The catalog has the one that knows them
-/// all.
+/// Opens the link that `options.device` names. open_link() in catalog.hpp can open every kind.
 using LinkOpener = std::unique_ptr<Link> (*)(const LinkOptions& options, Clock& clock,
                                              const std::stop_token& stop);
 

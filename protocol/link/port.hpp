@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Chooses and opens the real link that a device string names: serial, SPI, TCP or RFC 2217.
+
 #pragma once
 
 #include "protocol/link/device_string.hpp"
@@ -6,7 +9,7 @@
 
 namespace serialcam {
 
-/// Opens a link that leads out of this process: any but a simulator's.
+/// `device` must not be a simulator.
 std::unique_ptr<Link> open_port(const DeviceString& device, const LinkOptions& options,
                                 const std::stop_token& stop);
 

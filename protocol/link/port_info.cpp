@@ -29,7 +29,8 @@ std::vector<std::string> matching(const std::string& pattern)
     return paths;
 }
 
-/// The start of a file, or nothing. Anyone may make a lock file, and a pipe would block.
+/// The first 4096 bytes of a file, or nothing. It never blocks, since any user could put a pipe in
+/// the place of a lock file.
 std::string head_of(const std::string& path)
 {
     std::string text(4096, '\0');
@@ -63,7 +64,7 @@ std::string describe(std::int64_t process)
     return concat(program.empty() ? "another program" : program, " (process ", process, ")");
 }
 
-/// The other processes that have `port` open, but for the one that serves a pseudo-terminal.
+/// The other processes that have `port` open, except the one on a pseudo-terminal's master side.
 std::vector<std::int64_t> holders(const std::filesystem::path& port)
 {
     std::vector<std::int64_t> found;
@@ -129,7 +130,8 @@ bool lacks_uart(const std::string& path)
 
 bool has_fine_divisor(const std::string& path)
 {
-    // These call themselves 16550s. Since Linux 6.5 the driver is two devices further up.
+    // These drivers report their UART as a 16550. Since Linux 6.5, the link to the driver is two
+    // folders further up.
     constexpr std::array drivers{"omap8250",    "dw-apb-uart", "mt6577-uart",
                                  "exar_serial", "8250_lpss",   "8250_mid"};
     return std::ranges::any_of(std::array{"device/driver", "device/../../driver"}, [&](auto link) {
@@ -143,7 +145,7 @@ std::string lock_holder(const std::string& path)
     std::ranges::replace(below_dev, '/', '_');
     for (const auto& name : {below_dev, std::filesystem::path{path}.filename().string()}) {
         for (const auto* const folder : {"/run/lock", "/var/lock"}) {
-            // The number is in decimal, or in an old program's four bytes.
+            // The process ID is decimal text, or four binary bytes if an old program wrote it.
             const auto file = concat(folder, "/LCK..", name);
             const auto text = head_of(file);
             const auto digits =

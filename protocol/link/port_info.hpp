@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Looks up this machine's serial ports in /dev, /proc, /sys and lock files: which exist, who may
+// open them, and who is using them. Most of it is for error messages.
+
 #pragma once
 
 #include <string>
 
-/// What /dev, /proc, /sys and lock files tell of this machine's serial ports.
 namespace serialcam::port_info {
 
 /// A sentence that lists the ports.
@@ -15,7 +18,7 @@ std::string group_of(const std::string& path);
 /// The kernel makes /dev/ttyS0 to 3 whether or not there is hardware behind them.
 bool lacks_uart(const std::string& path);
 
-/// Whether its driver reaches rates between those that a 16550's whole divisors give.
+/// Whether the port's driver has a fractional divisor, and so reaches rates that a 16550 cannot.
 bool has_fine_divisor(const std::string& path);
 
 /// Names the running process whose UUCP lock file holds the port. Empty if there is none.

@@ -18,7 +18,7 @@ namespace {
 using recording::Entry;
 using Kind = Entry::Kind;
 
-/// How far a recording has got.
+/// What is needed to continue a recording after a reconnection.
 struct RecordingState {
     Time began;
     Duration length{};
@@ -126,16 +126,16 @@ public:
     {
         try {
             note(clock_.now(), Kind::close);
-        } catch (const Error&) {
-            // A recording plays without its last line.
+        } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
+            // The "close" line is not needed for a replay.
         }
     }
 
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                      const std::stop_token& stop) override
     {
-        // Bytes are dated as early as they can have come. Dated by when a busy host got round to
-        // them, they would play back with pauses that the driver never saw.
+        // Give bytes the earliest time at which they can have come. A busy host reads them late,
+        // and with that time a replay would have pauses that the device never made.
         auto came_at = last_read_at_;
         std::size_t count = 0;
         record_failure_of([&] {
@@ -210,7 +210,7 @@ private:
         file_.add(time, {.kind = kind, .data = {data.begin(), data.end()}});
     }
 
-    /// Notes the failure of a call to the link, which may be one that asks for `baud`.
+    /// Runs `call`, and records its failure if it throws. `baud` is the rate that it sets, if any.
     template <typename Call>
     void record_failure_of(Call call, int baud = 0)
     {

@@ -33,7 +33,7 @@ constexpr std::array<Word, 10> words{{{"open", Detail::text},
                                       {"lost", Detail::text},
                                       {"close", Detail::none}}};
 
-/// Cuts off what comes before `separator`.
+/// Removes the part before `separator` from `text`, and returns it.
 std::string_view take(std::string_view& text, char separator)
 {
     const auto part = text.substr(0, text.find(separator));

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The file format of wire recordings, as docs/development/wire-recordings.md describes it: turns
+// entries into lines of text and back. Nothing here does I/O. Files of every earlier version must
+// stay readable.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
 #include "protocol/base/clock.hpp"
 
-/// The text form of what passed over a link, as docs/development/wire-recordings.md describes it.
-/// Nothing here does I/O. Files of every earlier version must stay readable.
 namespace serialcam::recording {
 
 inline constexpr int version = 1;
@@ -36,7 +39,7 @@ struct Entry {
     std::size_t line = 0;
 
     [[nodiscard]] bool opens() const { return kind == Kind::open || kind == Kind::open_fixed; }
-    /// Then each `sent` is a transaction's command, and the `received` after it is its reply.
+    /// On SPI, each `sent` is a transaction's command, and the `received` after it is its reply.
     [[nodiscard]] bool opens_spi() const { return opens() && as_text(data).starts_with(spi_mark); }
 };
 

@@ -13,7 +13,8 @@ namespace serialcam {
 namespace {
 
 constexpr Duration answer_limit = 3s;
-/// Of serial data that comes while an answer is awaited, as much is kept as a local port would.
+/// The most serial data that is kept while waiting for the gateway's answer. A local port keeps
+/// about as much.
 constexpr std::size_t backlog_limit = 65536;
 
 class Rfc2217Link final : public Link {
@@ -63,13 +64,14 @@ public:
 
     void set_baud(int baud) override
     {
-        // Some gateways pass over a rate that they lack in silence, but still tell the present one.
+        // Some gateways ignore a rate that they do not support. A request for rate 0 then makes
+        // them report the rate that they have.
         if (!send_and_wait(telnet::set_baud(baud), received_.baud) && !stop_.stop_requested() &&
             !send_and_wait(telnet::set_baud(0), received_.baud) && !stop_.stop_requested()) {
             throw Error{Error::Kind::link, "Lost ", name_,
                         ": the gateway does not confirm the baud rate. Check the network."};
         }
-        // A round trip's worth of bytes came at the old rate, and must not pass for the new one's.
+        // The bytes so far came at the old rate, and must not be taken as a reply at the new one.
         received_.data.clear();
         if (received_.baud && !stop_.stop_requested() && !is_near_rate(baud, *received_.baud)) {
             throw Error{Error::Kind::refused, name_, " cannot run at ", baud, " baud."};
@@ -97,7 +99,8 @@ private:
         }
     }
 
-    /// Returns whether `answer`, a part of `heard_`, came.
+    /// Sends `request`, and waits until the parser fills in `answer`, which is a member of
+    /// `received_`. Returns whether it did.
     template <typename Answer>
     bool send_and_wait(const Bytes& request, std::optional<Answer>& answer)
     {

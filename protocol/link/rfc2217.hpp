@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Link for rfc2217://HOST:PORT: a network gateway that lets the client set the baud rate and
+// send a break. telnet.hpp encodes and parses its bytes.
+
 #pragma once
 
 #include "protocol/link/link.hpp"

@@ -79,7 +79,7 @@ Descriptor open_locked(const std::string& path)
     return fd;
 }
 
-/// The Bnnn constant where there is one, since only those show through plain termios.
+/// The Bnnn constant if there is one, since a program that uses plain termios can read only those.
 tcflag_t speed_flag(int baud)
 {
     constexpr std::array<std::pair<int, tcflag_t>, 8> standard{{{9600, B9600},
@@ -130,8 +130,9 @@ public:
             control(TIOCSRS485, &*original_rs485_);
         }
         set_low_latency(had_low_latency_);
-        // The device may still be sending, now or at the next open. With echo it would hear its own
-        // bytes as commands, and an XOFF among them would block close(). A login needs them back.
+        // Leave echo and XON/XOFF off, since the device may still be sending. With echo it would
+        // get its own bytes as commands, and an XOFF among them would block close(). Only a port
+        // with a login prompt needs them on again.
         constexpr tcflag_t echo = ECHO | ECHONL;
         constexpr tcflag_t flow = IXON | IXOFF;
         if (is_used_ &&
@@ -147,7 +148,7 @@ public:
     /// Pseudo-terminals and some adapters have no such lines, which does no harm.
     void set_lines(std::optional<bool> dtr, std::optional<bool> rts)
     {
-        // Together where they can be: an ESP32 board resets while the two differ.
+        // Change both lines in one call if possible, since an ESP32 board resets while they differ.
         int lowered = (dtr == false ? TIOCM_DTR : 0) | (rts == false ? TIOCM_RTS : 0);
         int raised = (dtr != false ? TIOCM_DTR : 0) | (rts == true ? TIOCM_RTS : 0);
         control(TIOCMBIC, &lowered);
@@ -248,8 +249,9 @@ private:
         return ioctl(fd_.get(), request, argument);
     }
 
-    /// A 16550's driver reports the rate that was asked for, and runs at the nearest that a whole
-    /// divisor of its clock gives. So does an FTDI adapter's.
+    /// The rate at which the port really runs. The drivers of a 16550 and of an FTDI adapter report
+    /// the rate that was asked for, but run at the nearest that a whole divisor of their clock
+    /// gives.
     int true_rate(int reported)
     {
         serial_struct serial{};
@@ -321,7 +323,8 @@ std::string port_identity(const std::string& path)
 {
     struct stat status{};
     if (stat(path.c_str(), &status) != 0 && errno == ENOENT) {
-        // Were it to appear before the open, its other users would find it busy for good.
+        // Fail now. If the port appeared before the open, this client would share no bus with the
+        // port's other clients, and they would always find it busy.
         throw missing(path);
     }
     return S_ISCHR(status.st_mode) ? concat(status.st_rdev) : path;

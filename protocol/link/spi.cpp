@@ -105,7 +105,7 @@ public:
                   const std::stop_token& /*stop*/) override
     {
         if (!mode_) {
-            // The polarity of chip select is the device tree's to say.
+            // Keep the polarity of chip select, which the device tree sets.
             mode_ = byte_of(original_mode_ & SPI_CS_HIGH);
             if (ioctl(fd_.get(), SPI_IOC_WR_MODE, &*mode_) != 0) {
                 throw failure();
@@ -180,7 +180,7 @@ bool names_spi(const DeviceString& device)
     if (device.kind != DeviceString::Kind::serial) {
         return device.kind == DeviceString::Kind::spi;
     }
-    // Link by link, since the last may dangle.
+    // Follow symbolic links one at a time, since the last one may point to a missing node.
     std::filesystem::path path = device.target;
     for (int depth = 0; depth < 40; ++depth) {
         std::error_code is_no_link;

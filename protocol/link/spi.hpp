@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Link for a device on SPI: the base class that real, simulated and replayed SPI links share,
+// and the link to a Linux spidev node.
+
 #pragma once
 
 #include "protocol/link/device_string.hpp"
@@ -6,8 +10,8 @@
 
 namespace serialcam {
 
-/// A link of transactions. It refuses a serial device's calls, so that no driver for one can put
-/// a byte on the bus. Its baud rate is its clock, in Hz.
+/// A link that has only transfer(). read(), write() and set_break() throw, so that a serial
+/// device's driver cannot put a byte on the bus. Its baud rate is the SPI clock, in Hz.
 class SpiLink : public Link {
 public:
     explicit SpiLink(std::string name) : name_{std::move(name)} {}
@@ -19,7 +23,7 @@ public:
     void set_baud(int baud) final { clock_rate_ = baud; }
 
 protected:
-    /// What spidev takes unless its `bufsiz` is changed.
+    /// The longest message that spidev takes, unless its `bufsiz` parameter is changed.
     static constexpr std::size_t usual_limit = 4096;
 
     [[nodiscard]] const std::string& name() const { return name_; }

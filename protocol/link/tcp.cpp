@@ -15,10 +15,11 @@ namespace {
 
 using Connection = Owned<GSocketConnection, g_object_unref>;
 
-/// For each of a host's addresses, and for the lookup and all of them together.
+/// Time limits for connecting: for each of a host's addresses, and in total with the name lookup.
 constexpr std::chrono::seconds address_limit = 3s;
 constexpr Duration connect_limit = 10s;
-/// A gateway that loses power says nothing, so the kernel is to give it up after this long.
+/// A gateway that loses power does not close the connection, so the kernel drops it after this long
+/// without an acknowledgement.
 constexpr Duration dead_after = 10s;
 
 Error unreachable(const DeviceString& device, const GError& error)

@@ -160,7 +160,7 @@ void Parser::command(std::uint8_t byte, Received& received)
 
 void Parser::negotiate(std::uint8_t option, Received& received)
 {
-    // Answering a refusal, or an answer to our greeting, could go back and forth for ever.
+    // Never answer a refusal, or a reply to initial_negotiation(). Both sides could loop for ever.
     if (option == com_port) {
         if (verb_ == please_do || verb_ == do_not) {
             received.controls_port = verb_ == please_do;
@@ -174,7 +174,7 @@ void Parser::negotiate(std::uint8_t option, Received& received)
 
 void Parser::keep_parameter(std::uint8_t byte)
 {
-    // Only rates are of interest, and one byte more shows that this is something else.
+    // Only the baud report is used. One byte beyond its size is enough to rule it out.
     if (parameters_.size() <= baud_report_size) {
         parameters_.push_back(byte);
     }

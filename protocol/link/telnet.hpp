@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Encodes and parses the client's side of Telnet (RFC 854) with its serial port option (RFC 2217).
+// Nothing here does I/O.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
 
-/// The client's side of Telnet (RFC 854) with its serial port option (RFC 2217). Nothing here does
-/// I/O.
 namespace serialcam::telnet {
 
 /// Asks for a binary stream both ways, and offers the serial port option.
@@ -22,7 +24,7 @@ Bytes escape(ByteView data);
 struct Received {
     /// From the serial port.
     Bytes data{};
-    /// What we owe the server in reply.
+    /// The bytes that the caller must send to the server in reply.
     Bytes answers{};
     /// Whether it takes the serial port option, once it has said.
     std::optional<bool> controls_port{};
@@ -32,7 +34,8 @@ struct Received {
     bool operator==(const Received&) const = default;
 };
 
-/// Takes a server's stream apart, wherever the pieces are cut. It expects that greeting() was sent.
+/// Parses a server's stream, which may be split at any byte. It expects that initial_negotiation()
+/// was sent.
 class Parser {
 public:
     void feed(ByteView input, Received& received);

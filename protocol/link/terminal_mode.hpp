@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The kernel's structure for a terminal's settings that takes any baud rate, and its two ioctls.
+
 #pragma once
 
 #include <asm/ioctls.h>  // musl's <sys/ioctl.h> lacks TCGETS2.
@@ -7,7 +10,7 @@
 
 namespace serialcam {
 
-// A terminal's settings, with any baud rate. On PowerPC the plain structure has that already.
+// PowerPC has no termios2, since its plain termios takes any baud rate.
 #ifdef __powerpc__
 using TerminalMode = termios;
 inline constexpr unsigned long get_terminal_mode = TCGETS;

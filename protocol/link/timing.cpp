@@ -8,7 +8,7 @@
 namespace serialcam {
 namespace {
 
-/// What a USB adapter does to any link, and the drivers' own constants allow for.
+/// The delays of a USB adapter. The drivers' own timeouts already include these.
 constexpr Duration usual_trip = 30ms;
 constexpr Duration usual_burst = 17ms;
 constexpr Duration burst_half_life = 20s;
@@ -26,7 +26,8 @@ void LinkTiming::assume_slowest()
 
 void LinkTiming::record_trip(Duration trip)
 {
-    // As TCP does (RFC 6298). But a first answer may have waited for the device to start.
+    // Smooth as TCP does (RFC 6298). The first trip may include the device's boot time, so a much
+    // shorter second one replaces it.
     if (trips_ == 0 || (trips_ == 1 && trip < mean_ / 4)) {
         mean_ = trip;
         deviation_ = trip / 8;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Measures a link for Channel: its round trip and its pauses, from which timeouts are derived, and
+// the times at which this process was too slow to read it.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
@@ -7,8 +11,7 @@
 
 namespace serialcam {
 
-/// What a link adds to a device's own time. Every wait is derived from it. On a short wire it
-/// adds nothing.
+/// The delay that a link adds to a device's own time. It is zero for a local serial port.
 class LinkTiming {
 public:
     /// A round trip of 1 s, with jitter and a gateway that packs bytes.
@@ -16,7 +19,7 @@ public:
 
     /// Allows for the slowest link, until the next record_trip().
     void assume_slowest();
-    /// From a quick question's last byte to its answer's first.
+    /// `trip` runs from the last byte of a command that is answered at once to the reply's first.
     void record_trip(Duration trip);
     /// The link held bytes back for this long, and then handed them over together.
     void record_burst(Duration held, Time now);
@@ -73,13 +76,13 @@ private:
 /// Times the first answer to what the host sends. An adapter's echo is no answer.
 class Stopwatch {
 public:
-    /// Times the next question, and still knows what it has heard.
+    /// Times the next command. has_heard() keeps its value.
     void restart();
     void sent(ByteView bytes, Time finished);
     /// `began` is when the first of `bytes` can have arrived.
     void received(ByteView bytes, Time began);
 
-    /// From the first question. Nothing until an answer has begun.
+    /// The time from the end of the first command to its answer. Nothing until an answer has begun.
     [[nodiscard]] std::optional<Duration> reading() const { return reading_; }
     /// Whether anything but echo has come, even before the first question.
     [[nodiscard]] bool has_heard() const { return has_heard_; }
