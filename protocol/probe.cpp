@@ -82,7 +82,8 @@ const DeviceType& Probe::identify()
 ProbeResult Probe::connect(const DeviceType& type, const Query& defaults)
 {
     close_driver();
-    // Opened under the link's settings alone, which have no address to share a bus by.
+    // Open the link before the device's settings exist. They have an address, with which the link
+    // would be shared as a bus.
     context_.open_link();
     settings_.emplace(type.settings);
     values_.insert(defaults.begin(), defaults.end());
@@ -114,7 +115,8 @@ ProbeResult Probe::connect(const DeviceType& type, const Query& defaults)
 
 std::vector<ProbeResult> Probe::scan_bus()
 {
-    // The sweep has every byte value in it, so the other kinds are ruled out first.
+    // The sweep of all addresses sends every byte value, which other device types could take for
+    // commands. So rule those out first.
     const auto& shared =
         *first_device_type([](const DeviceType* type) { return type->sweep != nullptr; });
     auto rates = shared.probe_hooks.rates;
@@ -139,7 +141,7 @@ std::vector<ProbeResult> Probe::scan_bus()
         try {
             results.push_back(connect(shared));
         } catch (const Error& error) {
-            // One sick camera should not hide the rest.
+            // One faulty camera should not hide the rest.
             if (addresses.size() == 1 || error.kind() == Error::Kind::link) {
                 throw;
             }

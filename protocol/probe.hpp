@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Probe, which finds out which device is on a port and opens its driver, without a Session. The
+// `serialcam` command and the device provider use it.
+
 #pragma once
 
 #include "protocol/catalog.hpp"
@@ -12,19 +16,19 @@ namespace serialcam {
 /// Every size that the unit makes, once each and smallest first.
 std::vector<std::string> sizes_of(const ProbeResult& result);
 
-/// Finds out what is on a port, and then lends its driver. The port is opened once, since opening
-/// resets an Arduino, and is not shared. All of it happens on the caller's thread.
+/// The port is opened only once, since opening resets an Arduino, and it is not shared. All work
+/// happens on the caller's thread.
 class Probe {
 public:
-    /// `values` are settings by name, with `device` among them. Those of one kind of device only
-    /// are checked once the kind is known.
+    /// `values` are settings by name, with `device` among them. Those that only some device types
+    /// have are checked once the type is known.
     Probe(Query values, Clock& clock, Listener& listener, const std::stop_token& stop);
     /// Leaves the device as it was found.
     ~Probe();
     Probe(const Probe&) = delete;
     Probe& operator=(const Probe&) = delete;
 
-    /// Greets each kind of device in turn. Throws Error::Kind::silent if none answers.
+    /// Pings each device type in turn. Throws Error::Kind::silent if none answers.
     const DeviceType& identify();
     /// Opens the driver for a device of this type. `defaults` are for settings that were not given.
     ProbeResult connect(const DeviceType& type, const Query& defaults = {});

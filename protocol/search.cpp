@@ -11,7 +11,7 @@
 namespace serialcam {
 namespace {
 
-/// A search for any kind of device, but for its greeting.
+/// The rates and the longest boot time of all device types together. The caller adds the ping.
 BaudSearch::Device any_device(int address)
 {
     BaudSearch::Device device{.advice =
@@ -28,7 +28,7 @@ BaudSearch::Device any_device(int address)
     return device;
 }
 
-/// The first kind that has this way of being looked for, and is found by it.
+/// The first device type that has this hook and is found by it, or null.
 const DeviceType* first_to_answer(bool (*ProbeHooks::*hook)(Context&), Context& context)
 {
     return first_device_type([&](const DeviceType* type) {
@@ -36,7 +36,7 @@ const DeviceType* first_to_answer(bool (*ProbeHooks::*hook)(Context&), Context& 
     });
 }
 
-/// Unless `values` have an address, asks a lone unit for its own, and adds that.
+/// Unless `values` have an address, asks the only unit on the line for its address, and adds that.
 const DeviceType* at_another_address(Context& context, Query& values)
 {
     const int given = context.settings.number("baud");
@@ -76,9 +76,9 @@ public:
     }
 
 private:
-    /// More than a banner, or an adapter's echo of one round of greetings.
+    /// More bytes than a boot banner, or than an adapter's echo of one round of pings.
     static constexpr std::uint64_t unexpected_bytes = 300;
-    /// Ends the search through the rates, because a kind that speaks by itself has been heard.
+    /// Is thrown to leave the BaudSearch when a device that sends without being asked is found.
     struct SenderFound {};
 
     bool listen()
@@ -112,7 +112,8 @@ private:
         }
     }
 
-    /// A sender that pauses between pictures may have been quiet while it was listened for.
+    /// Listens once more if many bytes have come since the last ping. A board that pauses between
+    /// pictures may have been silent the first time.
     void listen_after_unexpected_bytes()
     {
         const auto before = std::exchange(bytes_at_last_ping_, context_.counters.bytes.load());
@@ -139,7 +140,7 @@ private:
         }
         if (!channel_.stopwatch().has_heard()) {
             bytes_at_last_ping_ =
-                context_.counters.bytes;  // So long an echo would pass for a sender.
+                context_.counters.bytes;  // Do not count the long echo of the wake-up.
         }
         channel_.set_baud(rate);
         return false;
@@ -168,7 +169,7 @@ private:
     int address_;
     const DeviceType* found_ = nullptr;
     std::set<int> tried_;
-    /// The bytes that had come by the last greeting.
+    /// How many bytes had come by the last ping.
     std::uint64_t bytes_at_last_ping_ = 0;
     bool listens_again_ = false;
     bool has_woken_ = false;

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The probe's search of a serial line: it runs the ProbeHooks of all device types, at each baud
+// rate, in an order that is safe for all of them.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
 
 namespace serialcam {
 
-/// Looks for every kind on an open serial line, in an order that is safe for them all, and leaves
-/// the channel at the rate of the one that it finds. It adds to `values` the settings that this
-/// unit needs. Throws if there is none.
+/// Returns the type of the device on the open line, and leaves the channel at its rate. It adds to
+/// `values` the settings that this unit needs. Throws if no device is found.
 const DeviceType& search_line(Context& context, Query& values, int address);
 
 }  // namespace serialcam

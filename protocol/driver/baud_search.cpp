@@ -8,11 +8,14 @@ namespace serialcam {
 namespace {
 
 constexpr Duration quick_timeout = 80ms;
-/// Two answers this quick cannot both be late ones, which come a patience apart.
+/// Two answers in a row within this time cannot both be late answers to earlier pings, because
+/// those were sent a whole timeout apart.
 constexpr Duration prompt_answer = 40ms;
-/// Longer than any read of ours, which a restarted program may meet the rest of.
+/// How long to wait for noise to end. It is longer than any read of our drivers, since the noise
+/// may be the rest of a read by a program that was just restarted.
 constexpr Duration noise_limit = 6s;
-/// For bytes that look like a picture: another program may have asked for a whole one.
+/// The same limit for bytes that look like a picture: another program may have asked for a whole
+/// one.
 constexpr Duration leftover_limit = 60s;
 constexpr Duration sample_time = 600ms;
 
@@ -26,7 +29,8 @@ std::vector<int> BaudSearch::candidates(const Device& device) const
     }
     auto rates = device.rates;
     auto& bus_client = context_.channel.bus_client();
-    // Neighbours on a bus should not wait while a dead device is sought at every rate.
+    // On a shared bus, start from the known rate. Other cameras must not wait while a dead device
+    // is pinged at every rate.
     if (const int start = given == 0 && bus_client.is_shared() ? found_.value_or(0) : given;
         start != 0) {
         // A killed process may have left the device at any rate that it was allowed to use.
@@ -98,7 +102,8 @@ bool BaudSearch::ping(const Device& device, Duration timeout)
 
 bool BaudSearch::is_reconnection(int rate)
 {
-    // If it is lost again at once, the link may have become slower, and is measured anew.
+    // If the device was lost again within 10 s with nothing useful done, the link may have become
+    // slower. Return false, so that it is measured again.
     const auto now = context_.clock.now();
     const auto last = std::exchange(reconnected_at_, now);
     const bool is_known = rate == found_ && context_.channel.timing().is_measured();
@@ -197,14 +202,15 @@ void BaudSearch::find(const Device& device)
     noise_time_ = {};
     has_heard_ = false;
     channel.stopwatch() = {};
-    // Quick passes find a healthy device at once. Only a sign of life is worth a slow one.
+    // Quick passes find a healthy device at once. A slow pass follows only if some bytes have come.
     bool has_tried_slowly = false;
     for (int pass = 0;; ++pass) {
         const bool booted = context_.clock.now() >= channel.opened_at() + device.boot;
         const bool is_last = booted && (pass > 0 || found_);
         auto order = rates;
         if (is_last && !found_ && !has_tried_slowly) {
-            // A late answer then meets a rate at least as high as its own, and makes some bytes.
+            // Go from the lowest rate up. A late answer is then received at a rate at least as high
+            // as its own, and so gives some bytes, which leads to the slow pass.
             std::ranges::sort(order);
         }
         if (try_rates(device, order)) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds the baud rate at which a device answers, by pinging it at each rate. Drivers use it to
+// connect, and the probe uses it to look for any device.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
@@ -6,11 +10,11 @@
 
 namespace serialcam {
 
-/// Finds the rate at which a device answers. It remembers the rate, so keep it with the driver.
+/// It remembers the rate and tries that first next time, so keep it as long as the driver.
 class BaudSearch {
 public:
     struct Device {
-        /// The rates that this kind of device uses, the likeliest first.
+        /// The rates that this device type uses, the likeliest first.
         std::vector<int> rates{};
         /// How long after the port opens the device may still be starting.
         Duration boot{};
@@ -26,15 +30,15 @@ public:
 
     explicit BaudSearch(Context& context) : context_{context} {}
 
-    /// Leaves the channel at the device's rate. It honours `baud`, and outlasts a transfer that
-    /// an earlier program left running. It also takes the link's first measure. Throws
-    /// Error::Kind::silent or wrong_device.
+    /// Leaves the channel at the device's rate, and measures the link's round trip. It obeys the
+    /// `baud` setting, and waits for the end of a transfer that an earlier program left running.
+    /// Throws Error::Kind::silent or wrong_device.
     void find(const Device& device);
 
 private:
     [[nodiscard]] std::vector<int> candidates(const Device& device) const;
     [[nodiscard]] Duration timeout_at(int rate, std::size_t choices) const;
-    /// Greets at each rate once. Returns whether the device is found.
+    /// Pings at each rate once. Returns whether the device is found.
     bool try_rates(const Device& device, const std::vector<int>& rates);
     bool ping(const Device& device, Duration timeout);
     /// Whether an answer at `rate` is that of the device found before, which needs no confirming.
@@ -51,11 +55,12 @@ private:
     std::optional<int> found_;
     std::optional<Time> reconnected_at_;
     std::int64_t useful_at_reconnection_ = 0;
-    /// The rest is of one find(): the time spent on noise, and whether the last pass met any.
+    /// The rest is the state of one find(): the time spent on noise, whether the last pass over the
+    /// rates met noise, and whether anything but echo has come.
     Duration noise_time_{};
     bool met_noise_ = false;
     bool has_heard_ = false;
-    /// Until then, a greeting that was given up on may still be answered.
+    /// Until this time, a ping that has timed out may still be answered.
     Time late_until_;
 };
 

@@ -33,7 +33,8 @@ void BlockSizer::record(std::size_t size, bool intact)
         bytes_ += static_cast<double>(size) / 2;
         errors_ += 1;
     }
-    // Forget the past by halves. Errors fade faster, so that a mended line is soon trusted.
+    // Halve the totals, so that old blocks count less. On a good line the errors shrink faster, so
+    // that large blocks soon return.
     if (errors_ > 16) {
         bytes_ /= 2;
         errors_ /= 2;

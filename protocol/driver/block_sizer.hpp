@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Chooses how many bytes of a picture to read at once: many on a clean line, fewer as errors
+// appear.
+
 #pragma once
 
 #include <cstddef>
 
 namespace serialcam {
 
-/// Chooses how much to read at once: much on a clean line, less as errors appear.
 class BlockSizer {
 public:
     /// `overhead` is what one more read costs, in byte times.

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Camera, the interface of every driver that takes pictures, and what those drivers share: the
+// common camera settings, progress messages, and a check of a JPEG's length.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
@@ -6,7 +10,6 @@
 
 namespace serialcam {
 
-/// The one interface of all cameras.
 class Camera : public Driver {
 public:
     using Driver::Driver;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// DeviceType, through which the elements, the command and the probe know one family of devices: its
+// name, settings, actions, driver and probe hooks. Each devices/NAME/type.cpp fills one in.
+
 #pragma once
 
 #include "protocol/driver/probe_hooks.hpp"
@@ -31,7 +35,7 @@ struct ProbeResult {
     bool controls_line = true;
 };
 
-/// What the owner of a unit should know beyond its Finding.
+/// Hints that `serialcam probe` prints with a ProbeResult.
 struct Advice {
     /// Sizes that other settings give, and how to get them.
     std::vector<Format> other_formats{};
@@ -40,7 +44,6 @@ struct Advice {
     std::string faster{};
 };
 
-/// All that the rest of the project knows of a kind of device.
 struct DeviceType {
     /// "ptc": also the URI scheme.
     std::string name{};

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Driver, the interface that each device's protocol code implements, and Context, which holds all
+// that a driver may use. It also has the settings that every device has.
+
 #pragma once
 
 #include "protocol/driver/remedies.hpp"
@@ -9,7 +13,7 @@
 
 namespace serialcam {
 
-/// All that a driver may use. It outlives the driver, and lasts through reconnections.
+/// It outlives the driver, and lasts through reconnections.
 struct Context {
     Context(LinkOpener opener, Clock& time_source, Settings& values, Listener& observer);
 
@@ -31,14 +35,15 @@ struct Context {
 struct Action {
     std::string name{};
     std::vector<Value> arguments{};
-    /// Hears the outcome, on the session's thread, from a driver whose actions have one. An action
-    /// that is dropped unsent has no fields.
+    /// Receives the result, on the session's thread, from a driver whose actions have one. It gets
+    /// no fields if the action is dropped without being sent.
     std::function<void(const Fields&)> on_result{};
-    /// How the user put it, for messages. Left out, it is the name.
+    /// The action as the user wrote it, for messages. If it is empty, `name` is used.
     std::string wording{};
-    /// It cannot be undone, so it goes to the device that was there when it was given, or nowhere.
+    /// The action cannot be undone. It is sent only to the unit that was connected when it was
+    /// given, and is dropped if that unit is lost.
     bool destroys = false;
-    /// When a session took it.
+    /// When Session::request() queued it.
     std::optional<Time> given_at{};
 };
 
@@ -67,7 +72,7 @@ public:
     /// Leaves the device as it was found, quickly. It may follow a cancelled exchange.
     virtual void close() {}
 
-    /// close(), which then cannot be cancelled and only logs its errors.
+    /// Calls close() so that it cannot be cancelled, and logs its errors instead of throwing them.
     void close_quietly();
 
     /// Whether the device has forgotten its settings since the last call.

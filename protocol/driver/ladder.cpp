@@ -13,8 +13,8 @@ Ladder::Ladder(Context& context, std::string failure, std::vector<Rung> rungs)
 bool Ladder::climb()
 {
     while (tried_ < rungs_.size()) {
-        // A bare retry costs nothing, so it comes first even when a stronger cure is known. After
-        // the top, the rungs that were passed over get their turn.
+        // A plain retry costs nothing, so it always comes first. Then start at the rung that helped
+        // last time, and after the top one, wrap round to those that were skipped.
         const std::size_t bare = rungs_.front().remedy ? 0 : 1;
         const auto turn = tried_++;
         const auto first = std::max(successful_rung_.value_or(0), bare) - bare;

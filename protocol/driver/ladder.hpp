@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Recovery in steps: each time the same failure comes again, a Ladder applies a stronger remedy,
+// such as a retry, then a wake-up, then a reset. The driver supplies the remedies, called rungs.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
 
 namespace serialcam {
 
-/// Meets a failure that comes again with something stronger each time. A driver has one for each
-/// kind of failure, and keeps it for the run:
+/// A driver has one Ladder for each kind of failure, and keeps it for the run:
 ///
 ///     while (!try_it()) {
 ///         if (!ladder.climb()) {
@@ -22,8 +25,8 @@ public:
     struct Rung {
         /// "reset": for the log and `stats`.
         std::string name{};
-        /// Left out, the rung is only to try again. It may throw: Error::Kind::link has the session
-        /// open the port again, and the next climb goes on above.
+        /// If it is empty, the rung is a plain retry. It may throw Error::Kind::link to make the
+        /// session reopen the port. The next climb() then continues with the rung above.
         std::function<void()> remedy{};
         /// Whether it is worth trying now. Left out, it always is.
         std::function<bool()> applies{};

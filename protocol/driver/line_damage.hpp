@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Remembers how the line has damaged blocks lately, to decide whether blocks must be read twice.
+// One lost and one added byte keep a block's length, and two flipped bits can keep its checksum, so
+// on some lines a block that passes its checks can still be wrong.
+
 #pragma once
 
 #include <cstddef>
 
 namespace serialcam {
 
-/// The kinds of damage that a line has done lately. A lost and an added byte keep a block's count,
-/// and two flipped bits can keep its sum, so on some lines one good reading proves too little.
 class LineDamage {
 public:
     enum class Outcome {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The functions that each device type gives to the probe, so that the probe can recognise it
+// without opening its driver. search.cpp calls them.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
@@ -6,7 +10,6 @@
 
 namespace serialcam {
 
-/// How a probe tells one kind of device from the others.
 struct ProbeHooks {
     /// The rates that it may start at, in the order to try them.
     std::vector<int> rates{};
@@ -16,17 +19,17 @@ struct ProbeHooks {
     bool (*ping)(Context& context, int address, Duration timeout) = [](Context&, int, Duration) {
         return false;
     };
-    /// For a kind that a search through the rates must not be let loose on: looks for it first.
-    /// What the kinds before it heard is still pending.
+    /// For a device type that the search through the rates would miss or disturb: looks for it
+    /// first. What the hooks of earlier types received is still pending.
     bool (*before_search)(Context& context) = nullptr;
-    /// For a kind that speaks by itself, and may take any byte for a command: listens for it before
-    /// anything is sent. It adds to the `settings` given those that this unit needs.
+    /// For a device type that sends without being asked, and may take any byte for a command:
+    /// listens for it before anything is sent. It adds to `settings` those that this unit needs.
     bool (*listen)(Context& context, Query& settings) = nullptr;
-    /// For a kind that takes many bytes to wake, and then keeps their rate: sends them, once a
-    /// round of the rates has found no other kind. Only then is it greeted.
+    /// For a device type that needs many bytes to wake, and then keeps their baud rate: sends them,
+    /// after one pass over the rates has found no other type. It is not pinged before that.
     bool (*wake)(Context& context) = nullptr;
-    /// For a kind with addresses, when nothing has answered: asks a lone unit for its own, and
-    /// leaves the channel at the one of `rates` at which it told.
+    /// For a device type with addresses, when nothing has answered: asks the only unit on the line
+    /// for its address. It leaves the channel at the one of `rates` at which the unit answered.
     std::optional<int> (*query_address)(Context& context, const std::vector<int>& rates) = nullptr;
 };
 
@@ -34,7 +37,7 @@ struct ProbeHooks {
 bool send_and_await(Context& context, ByteView question, Duration timeout,
                     const std::function<bool(ByteView)>& is_answered);
 
-/// Goes to `rate`, unless that is a gateway's affair. Returns false if the adapter lacks it.
+/// Sets `rate`, unless a gateway controls the rate. Returns false if the adapter lacks it.
 bool try_probe_rate(Channel& channel, int rate);
 
 }  // namespace serialcam

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Records which Ladder rung has helped this unit with each failure, for the `stats` property.
+
 #pragma once
 
 #include "protocol/base/text.hpp"
@@ -8,7 +11,7 @@
 
 namespace serialcam {
 
-/// What has helped this unit with each failure, for `stats`. Any thread may use it.
+/// Any thread may use it.
 class Remedies {
 public:
     void note(const std::string& failure, const std::string& remedy)
@@ -23,7 +26,7 @@ public:
         remedies_.clear();
     }
 
-    /// "no-reply: wake, stale-picture: pause"
+    /// For example, "no-reply: wake, stale-picture: pause".
     [[nodiscard]] std::string text() const
     {
         const std::lock_guard lock{mutex_};

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Setting describes one row of a device's settings table, from which properties, URIs, the command
+// line, the server's controls and the docs are made. Settings holds the values of one table.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
@@ -15,18 +19,19 @@ using Value = std::variant<bool, std::int64_t, std::string>;
 /// A boolean, a number or a choice's index, as a number.
 std::int64_t number_of(const Value& value);
 
-/// A named value. Its index is public as the enum's number, so add new ones at the end.
+/// One value of a choice setting. Its index is the number of the property's enum value, which
+/// programs may rely on, so add new ones at the end.
 struct Choice {
     std::string name{};
     std::string blurb{};
+    /// The code that the device uses for it.
     int wire = 0;
 };
 
-/// One row of a device's table. Properties, URIs, the command line and the docs come from it.
 struct Setting {
     enum class Type { boolean, integer, colour, choice, text };
     enum class Scope {
-        start,   ///< Read once, when the device is opened.
+        start,   ///< Read once, when the session starts.
         live,    ///< Read by the host whenever it needs the value.
         device,  ///< Sent to the device through Driver::apply(), and only if the user set it.
     };
@@ -57,7 +62,7 @@ struct Setting {
     Bytes (*encode)(const Setting&, const Value&) = nullptr;
 
     [[nodiscard]] Value initial_value() const;
-    /// "-4 to 4", "auto, sunny or office"
+    /// The allowed values, for a message: "-4 to 4", or "auto, sunny or office".
     [[nodiscard]] std::string allowed() const;
     /// Throws Error::Kind::invalid, with the allowed values.
     void check(const Value& value) const;
@@ -82,7 +87,7 @@ public:
 
     void set(std::string_view name, Value value);
     void set_text(std::string_view name, std::string_view text);
-    /// Keeps the value, but no longer as one that the user set.
+    /// Keeps the value, but makes wanted() return nothing, as if the user had never set it.
     void forget(std::string_view name);
     /// Records what the device itself reports. Returns whether get() changes.
     bool observe(std::string_view name, Value value);

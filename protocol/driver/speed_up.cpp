@@ -8,7 +8,7 @@
 namespace serialcam {
 namespace {
 
-/// This many damaged blocks within so many bytes condemn a rate.
+/// A rate is given up after `error_limit` damaged blocks within `window` bytes.
 constexpr int error_limit = 6;
 constexpr std::size_t window = 64 * 1024;
 
@@ -42,7 +42,8 @@ void SpeedUp::move_to_fastest()
         if (rate == channel.baud()) {
             return;
         }
-        // Lowered first, so that a rate that loses the device is not tried again.
+        // Lower the ceiling first: if move_to() loses the device and throws, this rate is not tried
+        // again.
         const int ceiling = std::exchange(ceiling_, std::max(rate - 1, initial_baud_));
         if (move_to(rate)) {
             ceiling_ = ceiling;
@@ -56,14 +57,14 @@ bool SpeedUp::move_to(int baud)
     auto& channel = context_.channel;
     const int from = channel.baud();
     bytes_ = errors_ = 0;
-    // A device must not be sent where the adapter cannot follow.
+    // Check that the adapter has the rate before the device is switched to it.
     const bool possible = channel.try_baud(baud);
     channel.set_baud(from);
     if (!possible) {
         return false;
     }
     baud_ = std::max(from, baud);
-    // The device may have switched even though its agreement was lost.
+    // Ignore what request() returns: the device may have switched although its reply was lost.
     for (int attempt = 0; attempt < (baud < from ? 3 : 1); ++attempt) {
         channel.set_baud(from);
         device_.request(baud);
@@ -111,7 +112,8 @@ void SpeedUp::record(std::size_t size, bool intact)
         ceiling_ = baud - 1;
         context_.listener.log(concat("too many errors at ", baud, " baud"));
     } else {
-        // The line is noisy at any rate, so slowing down bought nothing.
+        // The initial rate has errors too, so slowing down did not help. Return to the fastest rate
+        // that had at most four times as many.
         is_final_ = true;
         for (const auto& [rate, at_that_rate] : bytes_per_error_) {
             if (at_that_rate * 4 >= bytes_per_error) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Implements `max-baud`: raises the baud rate above the one that the device starts at, lowers it
+// again if errors persist, and restores it at the end.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
@@ -7,13 +11,13 @@
 
 namespace serialcam {
 
-/// Runs the line faster than the device starts at, up to `max-baud`, for as long as that works.
 class SpeedUp {
 public:
     struct Device {
         /// The rates that the device can be switched to, ascending.
         std::vector<int> rates{};
-        /// Asks for a rate, at the present one. Returns whether the device agreed.
+        /// Sends the command for a new rate, at the present rate. Returns whether the device
+        /// agreed.
         std::function<bool(int baud)> request{};
         /// Makes an exchange at the channel's rate. Returns whether it was faultless.
         std::function<bool()> verify{};
@@ -23,11 +27,12 @@ public:
 
     /// Call whenever the device has just been found, at the channel's rate.
     void raise();
-    /// Call between exchanges with the fate of each block. Steps down when errors persist.
+    /// Call between exchanges, for each block. It lowers the rate when errors persist.
     void record(std::size_t size, bool intact);
     /// Goes back to the rate that the device started at, and warns if it cannot.
     void restore();
-    /// Follows a device that has gone back by itself, as on a reset.
+    /// Sets the channel to the initial rate, for a device that has returned to it, as after a
+    /// reset.
     void follow_reset();
 
     [[nodiscard]] bool is_raised() const { return baud_ > initial_baud_; }
@@ -46,8 +51,9 @@ private:
     int ceiling_;
     std::size_t bytes_ = 0;
     int errors_ = 0;
-    /// Bytes an error at each rate that was left for its errors.
+    /// For each rate that was given up because of errors: how many bytes came per error.
     std::map<int, std::size_t> bytes_per_error_;
+    /// The initial rate had errors too, so the rate is not lowered any more.
     bool is_final_ = false;
 };
 

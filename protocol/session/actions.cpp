@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// How a session takes one-off actions, and when it gives them up.
+//
+// The part of Session that queues one-off actions, and drops those that must no longer be sent.
 
 #include "protocol/session/session.hpp"
 

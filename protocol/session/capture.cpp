@@ -205,7 +205,8 @@ std::optional<Capture::NextCapture> Capture::next_capture()
         (mode != "continuous" && !next.triggered)) {
         next.due = never;
     } else if (!next.triggered && target->period > 0s && shared_.tick) {
-        // The first tick after the last start. A start can fall a little before its own tick.
+        // The next capture is due at the first tick after the last one started. The margin is for a
+        // capture that started a little before its own tick.
         const auto since =
             thread_.started_at + std::min<Duration>(target->period / 8, 50ms) - *shared_.tick;
         const auto ticks = since / target->period + (since < 0s ? 0 : 1);

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Capture, the Job of a camera's session. It takes pictures on the session's thread when they are
+// due, and queues at most two of them for the streaming thread.
+
 #pragma once
 
 #include "protocol/driver/camera.hpp"
@@ -7,7 +11,7 @@
 
 namespace serialcam {
 
-/// A picture on its way from the capture thread to whoever uses it.
+/// A picture in the queue, with its timing.
 struct CapturedPicture {
     Picture picture{};
     /// From the exposure to the last byte.
@@ -21,12 +25,11 @@ struct CapturedPicture {
     bool triggered = false;
 };
 
-/// A camera session's job: takes pictures when they are due, at most two ahead of their user.
 class Capture final : public Job {
 public:
     struct Target {
         Format format{};
-        /// Zero leaves the rate free.
+        /// The time between pictures. Zero means as fast as the camera can.
         Duration period{};
         bool operator==(const Target&) const = default;
     };
@@ -45,7 +48,7 @@ public:
     void set_target(const Target& target);
     /// At a fixed rate, makes captures start at `tick` plus whole periods.
     void align(Time tick);
-    /// Pausing drops the pictures in hand, unless they were asked for.
+    /// A picture that was exposed before the end of a pause is dropped, unless it was triggered.
     void set_playing(bool playing);
     [[nodiscard]] bool is_playing() const;
     void trigger();
@@ -56,7 +59,7 @@ public:
     [[nodiscard]] std::optional<Format> next_format() const;
     /// Whether the last stored picture has been taken.
     [[nodiscard]] bool is_finished() const;
-    /// Rings for a picture, new formats, the end, and a change of set_playing().
+    /// Is notified of a new picture, new formats, the last stored picture, and set_playing().
     Notifier& notifier() { return notifier_; }
 
     void connected(Context& context, Driver& driver) override;
@@ -64,7 +67,7 @@ public:
     bool should_reconnect(const Error& loss) override;
 
 private:
-    /// What one step works from.
+    /// The picture that step() is to take next, and when.
     struct NextCapture {
         Target target;
         bool triggered;
@@ -110,7 +113,8 @@ private:
         std::optional<RateControl> rate_control;
         Time started_at;
         Duration cycle{};
-        /// What the camera did after the last picture, and would else have done before the next.
+        /// The time spent in Camera::rest() since the last picture. Rate control counts it, because
+        /// without a rest that work would be part of the next capture.
         Duration rest_time{};
         int damaged_in_a_row = 0;
         int early_losses = 0;

@@ -7,7 +7,7 @@
 namespace serialcam {
 namespace {
 
-/// The rest of the period is kept for pictures that vary in size.
+/// Both are below 1, to leave time for pictures that vary in size.
 constexpr double too_high_load = 0.97;
 constexpr double safe_load = 0.94;
 

@@ -1,25 +1,28 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Implements `rate-control`: finds the best compression step at which a picture still arrives
+// within the frame period.
+
 #pragma once
 
 #include <vector>
 
 namespace serialcam {
 
-/// Finds the finest compression step at which a picture fits into its period.
 class RateControl {
 public:
     explicit RateControl(int steps) : cost_(steps), step_{steps / 2} {}
 
     [[nodiscard]] int step() const { return step_; }
-    /// `load` is the time that a picture at step() took, over the period.
+    /// `load` is the time that a picture at step() took, divided by the period.
     void record(double load);
 
 private:
-    /// What each step costs against the others, learnt from changes of step; 0 until tried. It
-    /// keeps the control from trying again, in the same scene, a step that did not fit.
+    /// The relative time that a picture takes at each step, or 0 until the step is tried. With it,
+    /// a step that was too slow is not tried again in the same scene.
     std::vector<double> cost_;
     int step_;
-    /// The last load over its step's cost: how busy the scene is.
+    /// The last load divided by its step's cost. It grows with the detail in the scene.
     double scene_ = 1;
 };
 

@@ -25,7 +25,8 @@ void warn_if_refused(Listener& listener, Step step)
     }
 }
 
-/// Another program on the port takes some of the bytes, which looks like any other fault.
+/// Adds to `error` the name of another program that has the port open. Such a program takes some of
+/// the bytes, which looks like a silent or faulty device.
 Error with_port_holder(Channel& channel, const Error& error)
 {
     using enum Error::Kind;
@@ -287,7 +288,8 @@ void Session::serve(Job& job, Driver& driver, const std::stop_token& stop)
 void Session::serve_requests(Driver& driver)
 {
     std::unique_lock lock{mutex_};
-    // What is asked for meanwhile waits a round, so that a stream of settings starves nothing.
+    // Serve only the requests that are queued now, so that a stream of new ones cannot block the
+    // job.
     auto count = requests_.size();
     if (count == 0) {
         return;
@@ -348,7 +350,8 @@ void Session::recover(Job& job, const Error& error)
     drop_destructive("the device was lost first, and another may take its place");
     drop_expired();
     if (before == State::connected) {
-        // A device that answers, but has sent only damage since its last loss, has not come back.
+        // `reconnect-timeout` keeps running for a device that answers, but has sent only damaged
+        // data since its last loss.
         const auto useful = context_.counters.useful_ns.load();
         if (std::exchange(useful_when_lost_, useful) != useful ||
             error.kind() != Error::Kind::damaged) {

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Session, the thread that owns a link and its driver. It connects and reconnects, sends settings
+// and actions in the order in which they were given, and runs a Job in between. No other thread
+// waits for the line or does I/O.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
@@ -16,15 +21,13 @@ public:
     virtual void connected(Context& /*context*/, Driver& /*driver*/) {}
     /// Does one piece of work, if any is due, and returns when the next will be.
     virtual Time step() { return never; }
-    /// Hears of the device's loss, and says whether reconnecting is worth it.
+    /// Is called when the device is lost. Returns whether the session should reconnect.
     virtual bool should_reconnect(const Error& /*loss*/) { return true; }
 };
 
-/// The thread that owns a link. It connects and reconnects, and sends settings and actions in the
-/// order they were asked for. No other thread waits for the line, or does I/O.
 class Session {
 public:
-    /// How long an action waits for a device that is away, or for the session to start.
+    /// How long an action waits for a lost device, or for the session to start.
     static constexpr std::chrono::seconds action_timeout{10};
 
     Session(const DeviceType& type, LinkOpener opener, Clock& clock, Listener& listener);
@@ -41,7 +44,7 @@ public:
     void set(std::string_view name, const Value& value);
     /// Stops sending a value again whenever the device has restarted.
     void forget(std::string_view name) { settings_.forget(name); }
-    /// Queues an action. Warns, and returns false, if it destroys and no device is connected.
+    /// Queues an action. Warns and returns false if it cannot be undone and no device is connected.
     bool request(Action action);
     /// Waits until every request is done, the device is lost, or `stop` is requested.
     void finish_requests(const std::stop_token& stop);
@@ -61,11 +64,12 @@ public:
 
 private:
     enum class State { stopped, opening, connected, lost, failed };
-    /// Settings that were set together. Rows sort in table order.
+    /// Settings that were set together. The keys point into the settings table, so they sort in its
+    /// order.
     using Batch = std::map<const Setting*, Value>;
     struct QueuedAction {
         Action action;
-        /// The `device` setting and time_away(), when it was given.
+        /// The `device` setting and time_disconnected(), when the action was given.
         std::string device;
         Duration disconnected_for;
     };
@@ -76,13 +80,14 @@ private:
     [[noreturn]] void serve(Job& job, Driver& driver, const std::stop_token& stop);
     void serve_requests(Driver& driver);
     void queue_all_settings();
-    /// Takes the actions that `is_stale` picks from the queue, with a warning that ends in `why`.
-    /// It is called under the lock.
+    /// Removes the actions that `is_stale` picks from the queue, each with a warning that includes
+    /// `why`. `is_stale` is called with the lock held.
     void drop_actions(std::string_view why,
                       const std::function<bool(const QueuedAction&)>& is_stale);
     void drop_destructive(std::string_view why);
     void drop_expired();
-    /// Grows while the session is stopped or the device is lost. Call it under the lock.
+    /// The total time for which the session was stopped or the device was lost. Call it with the
+    /// lock held.
     [[nodiscard]] Duration time_disconnected(Time now) const;
     void recover(Job& job, const Error& error);
     void enter(State state);
@@ -98,7 +103,8 @@ private:
     State state_ = State::stopped;
     Time entered_at_;
     Duration disconnected_before_{};
-    /// Unlike State::connected, true for those who hear the notice "connected".
+    /// Becomes true just before State::connected, so that a handler of the "connected" message
+    /// finds it in stats(), and can already request an action that cannot be undone.
     bool is_present_ = false;
     std::deque<Request> requests_;
     bool serving_ = false;
@@ -108,10 +114,10 @@ private:
     Time connected_at_ = never;
     Time stopped_at_ = never;
 
-    /// The starting thread's own: what `device` was at the last start.
+    /// The `device` setting at the last start. Only start() uses it.
     std::optional<std::string> last_device_;
 
-    // The thread's own.
+    // Once the session's thread runs, only that thread uses these two.
     Time lost_at_;
     std::int64_t useful_when_lost_ = 0;
 
