@@ -15,7 +15,7 @@ struct SizeCodes {
     int height;
     int sdk2_code;
     int sdk2_bit;
-    /// Also the bit.
+    /// In SDK 3, a size's code is also its bit in the mask of supported sizes.
     int sdk3_code;
 };
 
@@ -37,14 +37,14 @@ constexpr std::array<SizeCodes, 15> size_codes{{{320, 240, 0x1, 1, 0x3},
 
 struct Sensor {
     const char* name;
-    /// The sizes, by SDK 3's bits.
+    /// The supported sizes, with SDK 3's bit numbers.
     int mask;
     int effects;
     Range exposure;
     Range gain;
 };
 
-/// By id, from the first 5MP on.
+/// In the order of their ids, from 0x81.
 constexpr std::array<Sensor, 7> sensors{{{"5MP", 11579, 63, {1, 30000}, {1, 1023}},
                                          {"3MP", 7483, 319, {1, 30000}, {1, largest_stepped_gain}},
                                          {"5MP", 11579, 63, {1, 0xFFFF}, {1, 0xFFFF}},
@@ -53,7 +53,8 @@ constexpr std::array<Sensor, 7> sensors{{{"5MP", 11579, 63, {1, 30000}, {1, 1023
                                          {"3MP", 8191, 319, {1, 10000}, {0, 240}},
                                          {"2MP", 2047, 319, {1, 10000}, {0, 240}}}};
 
-/// `sdk` tells how the mask is numbered, and `coding` how the sizes are.
+/// `sdk` is the SDK whose bit numbers `mask` uses, and `coding` the SDK whose size codes the camera
+/// takes.
 std::vector<Size> sizes_in(std::int64_t mask, int sdk, int coding)
 {
     std::vector<Size> sizes;
@@ -68,7 +69,8 @@ std::vector<Size> sizes_in(std::int64_t mask, int sdk, int coding)
     return sizes;
 }
 
-/// Keys lose their case and their spaces, in which the ports differ.
+/// Splits the description into its `key:value` lines. Keys are put in lower case and lose their
+/// spaces, because the firmware's ports spell them differently.
 std::map<std::string, std::string> entries_of(ByteView description)
 {
     std::map<std::string, std::string> entries;
@@ -105,22 +107,25 @@ std::optional<Capabilities> Capabilities::parse(ByteView description, ByteView s
     if (capabilities.sizes.empty()) {
         return std::nullopt;
     }
-    // SDK 3 no longer names the shorter sensor, but gives it a gain range of its own.
+    // The 2592x1936 sensor is called 5MP_2 in SDK 2. SDK 3 calls it 5MP, and only its largest gain
+    // of 65535 tells it apart.
     if (capabilities.sensor == "5MP_2" ||
         (capabilities.sensor == "5MP" && capabilities.gain.max == 0xFFFF)) {
         capabilities.sizes.back().format = other_5mp_size(capabilities.sizes.back().format);
     }
-    // The first 3MP sensor claims the 5MP's range. Only since v2.0.12 does the second not.
+    // The first 3MP sensor is described with gains up to 1023, but has only 31. Before SDK v2.0.12
+    // (2024) the second 3MP sensor is described in the same way, so the limit is then unknown.
     if (capabilities.sensor == "3MP" && capabilities.gain.max == 1023) {
         const bool tells_apart =
             sdk == 3 || (sdk_reply.size() > 3 && sdk_reply[0] >= 24 && sdk_reply[3] >= 12);
         capabilities.gain.max = tells_apart ? largest_stepped_gain : capabilities.gain.max;
         capabilities.gain_max_is_uncertain = !tells_apart;
     }
-    // Only the newer sensors list 160x120.
+    // Only the SDK 3 sensors list 160x120, which is bit 2.
     capabilities.is_sdk3_sensor = sdk == 3 && (mask & 4) != 0;
     capabilities.has_console = find(description, as_bytes("\r\r\n")).has_value();
-    // The STM32 port alone has SDK 3, no console, and a version that is as long as it declares.
+    // Only the STM32 port has these commands. It is the only one with SDK 3, no console, and a
+    // version reply of exactly 6 bytes.
     capabilities.has_rotate_and_freeze =
         sdk == 3 && !capabilities.has_console && sdk_reply.size() == 6;
     capabilities.sdk_date = date_of(sdk_reply);

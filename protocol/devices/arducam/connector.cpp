@@ -12,24 +12,28 @@ namespace serialcam::arducam {
 namespace {
 
 constexpr std::array rates{115200, 921600};
-// Each with a margin.
+// A starting board spends 2 s in its bootloader, and then 1.5 s on its camera. Each has a margin
+// here.
 constexpr Duration bootloader_time = 2300ms;
 constexpr Duration camera_time = 1700ms;
-/// Of the ESP-IDF port, which runs at the higher rate.
+/// How long the ESP-IDF port, which runs at 921600 baud, may take to answer.
 constexpr Duration slowest_answer = 150ms;
-/// Fewer bytes of text may be chance, and fewer of anything else the frames around replies.
+/// Fewer printable bytes than this may be noise that looks like text by chance.
 constexpr std::size_t least_text = 8;
+/// Fewer binary bytes than this may be only the framing of replies, and not a stream.
 constexpr std::size_t least_stream = 100;
+/// More bytes than this during a failed search suggest that the board sent a picture.
 constexpr std::size_t least_frame = 1000;
 
-/// In both raw formats, every other byte is mostly close to the one two pixels on.
+/// Whether `bytes` could be part of a JPEG or of a raw picture. In RGB565 and YUY2, every second
+/// byte is mostly close in value to the byte two pixels later.
 bool resembles_picture(ByteView bytes)
 {
     std::array<std::size_t, 2> close{};
     for (std::size_t i = 4; i < bytes.size(); ++i) {
         close.at(i % 2) += std::abs(bytes[i] - bytes[i - 4]) <= 16 ? 1 : 0;
     }
-    // So is text, and a line that is stuck.
+    // Text and a stuck line pass that test too, so the bytes must differ and not all be ASCII.
     const bool varied =
         !bytes.empty() && std::ranges::max(bytes) > std::max<int>(std::ranges::min(bytes), '~');
     return (varied && std::ranges::max(close) > bytes.size() / 4) || resembles_jpeg_scan(bytes);
@@ -84,7 +88,8 @@ void Connector::search()
 
 bool Connector::find_slow_stream()
 {
-    // Between its pictures, a stream with a long exposure is deaf for longer than a search lasts.
+    // A streaming board reads no command during an exposure, which can last longer than the whole
+    // baud search.
     auto& channel = context_.channel;
     const bool is_ours_to_set = channel.controls_line() && context_.settings.number("baud") == 0;
     for (const int rate : std::views::reverse(rates)) {
@@ -104,14 +109,15 @@ bool Connector::find_slow_stream()
 bool Connector::ping(Duration timeout)
 {
     auto& channel = context_.channel;
-    // A board greets only once, so after a try at each rate the likelier one is kept until then.
+    // A starting board sends its banner only once. So after one ping at each rate, stay at the
+    // likelier rate until the bootloader has had time to finish.
     const bool stays_at_rate = ++pings_ > rates.size() && channel.baud() == likely_baud_;
     if (channel.baud() == rates.back()) {
         timeout = std::max(timeout, slowest_answer);
     }
     for (;;) {
         exchange_.take_traffic();
-        // What a board says as it starts is no answer, and must not be timed as one.
+        // The text of a starting board is no answer, and must not be timed as a round trip.
         channel.stopwatch().restart();
         const auto description = exchange_.try_ask(camera_info, timeout);
         const auto traffic = exchange_.take_traffic();
@@ -131,7 +137,7 @@ bool Connector::ping(Duration timeout)
             stop_stream_at_each_rate();
             return false;
         } else {
-            // Text is a boot ROM's, at the very rate at which the greeting will follow.
+            // Readable text comes from a boot ROM, and the banner will follow at the same rate.
             if (traffic.bytes > 0 && !text_since_) {
                 text_since_ = now;
             }
@@ -146,7 +152,7 @@ bool Connector::ping(Duration timeout)
 void Connector::await_camera()
 {
     const auto deadline = *exchange_.starting_since() + camera_time + context_.timeout();
-    // The news of its start may have been damaged, so it is asked once more.
+    // The message that the camera is up may have been damaged, so try a query before giving up.
     if (!exchange_.await_start(deadline) && !exchange_.try_ask(camera_info, context_.timeout())) {
         throw Error{Error::Kind::silent, "The board on ", context_.channel.name(),
                     " starts, but cannot reach its camera. Check the camera's power, its SPI "
@@ -159,15 +165,15 @@ bool Connector::stop_stream_and_ping()
     auto& channel = context_.channel;
     exchange_.send(stop_stream());
     channel.drain(channel.allow(150ms) + channel.gap(), 2 * LinkTiming::slowest_trip);
-    // It may be in the middle of a long exposure.
+    // The board may be in a long exposure, and then answers all the repeated queries late.
     late_until_ = never;
     return exchange_.try_ask(camera_info, longest_exposure + context_.timeout()).has_value();
 }
 
 bool Connector::drain_late_answers()
 {
-    // Answers keep their order, so the one to another question comes after them all. If that
-    // question is lost, the wait for it does as well.
+    // Answers keep their order, so the answer to a different query comes after all the late ones.
+    // If that query is lost, its timeout is long enough for them to arrive.
     late_until_ = {};
     return std::ranges::any_of(std::array{sdk_version, camera_info}, [this](BoardQuery query) {
         if (!exchange_.attempt(query, LinkTiming::slowest_trip)) {
@@ -181,7 +187,7 @@ bool Connector::drain_late_answers()
 
 void Connector::stop_stream_at_each_rate()
 {
-    // The search waits for noise to end, which a stream heard at the wrong rate never does.
+    // BaudSearch waits for noise to end, but a stream received at the wrong rate never ends.
     auto& channel = context_.channel;
     if (!channel.controls_line() || context_.settings.number("baud") != 0) {
         exchange_.send(stop_stream());

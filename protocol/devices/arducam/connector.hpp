@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Connects to a board on a serial line: finds its baud rate, waits for it if it is starting, stops
+// a stream that was left running, and reads the camera's description.
+
 #pragma once
 
 #include "protocol/devices/arducam/capabilities.hpp"
@@ -7,7 +11,6 @@
 
 namespace serialcam::arducam {
 
-/// Finds a board that may be starting, or streaming at either rate, and leaves it listening.
 class Connector {
 public:
     Connector(Context& context, Exchange& exchange)
@@ -21,14 +24,17 @@ public:
 
 private:
     void search();
-    /// Returns whether a stream was found, and stopped.
+    /// Looks for a board that is streaming with a long exposure. Returns whether one was found and
+    /// stopped.
     bool find_slow_stream();
     bool ping(Duration timeout);
     void stop_stream_at_each_rate();
-    /// Stops a stream that was left running, and greets the quiet board.
+    /// Stops a stream that was left running. Returns whether the board then answers.
     bool stop_stream_and_ping();
-    /// For an answer that may be a late one to an earlier question.
+    /// Reads the answers to earlier queries that may still be on their way, so that none is taken
+    /// for the answer to a later one. Returns whether the board still answers.
     bool drain_late_answers();
+    /// After the board's banner, waits for its message that the camera is up. Throws if it fails.
     void await_camera();
     void confirm_description();
 
@@ -38,9 +44,10 @@ private:
     int likely_baud_ = 115200;
     std::size_t pings_ = 0;
     Bytes description_;
+    /// When text first arrived that was no answer, such as a boot ROM's.
     std::optional<Time> text_since_;
     Time answered_at_;
-    /// Until then, a question that was given up on or repeated may still be answered.
+    /// Until this time, a query that timed out or was repeated may still be answered.
     Time late_until_;
 };
 

@@ -55,7 +55,7 @@ void Controls::observe(std::string_view name, const Value& value)
 
 void Controls::set_automatic()
 {
-    // The firmware has one switch for both, so the one that was changed takes the other along.
+    // The firmware has one switch for automatic exposure and gain, so changing either changes both.
     const auto& settings = context_.settings;
     const bool exposure = settings.flag("auto-exposure");
     const bool gain = settings.flag("auto-gain");
@@ -67,7 +67,8 @@ void Controls::set_automatic()
         transport_.send(settings.find("auto-exposure"), automatic_);
         transport_.send(settings.find("auto-gain"), automatic_);
         sent_values_.automatic = automatic_;
-        // The STM32 port runs on from that command into the one for white balance.
+        // The STM32 port also applies command 0A (automatic exposure) to the white balance, so the
+        // white balance is set again.
         if (const bool white = settings.flag("auto-white-balance");
             capabilities_.sdk != 0 && white != automatic_) {
             transport_.send(settings.find("auto-white-balance"), white);
@@ -82,7 +83,8 @@ void Controls::set_level(const Setting& setting, std::int64_t level, Range range
                       level, ".");
     }
     auto sent = level;
-    // One above, one below, two above, and so on.
+    // A value whose bytes would end the command early is replaced by the nearest that can be sent:
+    // one above, one below, two above, and so on.
     for (int turn = 1;
          !range.contains(sent) || !transport_.can_carry(setting.encode(setting, sent)); ++turn) {
         if (turn > 0x400) {
@@ -102,7 +104,7 @@ void Controls::set_level(const Setting& setting, std::int64_t level, Range range
             largest_stepped_gain,
             ", and this SDK does not tell which it is. If the pictures are wrong, lower gain."));
     }
-    // The sensor may take it at once, and then be slow with the command's last bytes.
+    // A long exposure may take effect at once, and then slows down the rest of this command.
     state_.exposure = std::max(state_.exposure, exposure_time());
     transport_.send(setting, sent);
 }
@@ -164,7 +166,8 @@ void Controls::set_extra(const Setting& setting, bool on)
         }
         return;
     }
-    // A board ignores a command that it lacks, and its owner may have added this one.
+    // Only a warning: a board ignores a command that it lacks, and its owner may have added this
+    // one to the firmware.
     if (on && !capabilities_.has_rotate_and_freeze) {
         context_.listener.warn(refusal("is sent ", setting.name,
                                        ", but of the vendor's ports only the STM32's acts on it. "

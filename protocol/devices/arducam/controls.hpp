@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Checks each setting against the camera's capabilities and passes it to the transport. It also
+// handles settings that depend on each other, such as automatic exposure and gain, and the actions
+// `autofocus` and `write-register`.
+
 #pragma once
 
 #include "protocol/devices/arducam/transport.hpp"
 
 namespace serialcam::arducam {
 
-/// Sends settings, within what the unit can do. Throws Error::Kind::refused for the rest.
+/// A setting or a value that the camera lacks throws Error::Kind::refused.
 class Controls {
 public:
     Controls(Context& context, Transport& transport, DriverState& state)
@@ -13,10 +18,10 @@ public:
     {
     }
 
-    /// The camera is back at its defaults, or may be.
+    /// Forgets what was sent. Call it when the camera may be back at its defaults.
     void forget() { sent_values_ = {}; }
     void apply(const Setting& setting, const Value& value);
-    /// Sends a quality unless it is in force.
+    /// Sends the JPEG quality, unless the camera already has it.
     void set_quality(std::int64_t quality);
     void focus_once();
     void write_register(std::int64_t address, std::int64_t value);
@@ -31,15 +36,16 @@ private:
     void set_effect(const Setting& setting, std::int64_t effect);
     void set_focus(const Setting& setting, const Value& value);
     void set_focus_position(const Setting& setting, const Value& value);
-    /// Rotation, freezing and saving power.
+    /// For `rotate-180`, `power-save` and the two `freeze-` settings.
     void set_extra(const Setting& setting, bool on);
+    /// Records that the driver itself changed a setting, and tells the listener.
     void observe(std::string_view name, const Value& value);
 
     Context& context_;
     Transport& transport_;
     DriverState& state_;
     const Capabilities& capabilities_;
-    /// What the two automatic controls last agreed on.
+    /// The common value of `auto-exposure` and `auto-gain`, which are switched together.
     bool automatic_ = true;
     bool has_warned_of_gain_ = false;
 

@@ -9,7 +9,7 @@
 namespace serialcam::arducam {
 namespace {
 
-/// Pictures are green until then.
+/// Pictures are green for this long after the sensor starts or is reset.
 constexpr Duration white_balance_time = 500ms;
 
 }  // namespace
@@ -120,14 +120,15 @@ void MegaCamera::learn_from(const PictureError& error)
     if (state_.capabilities.sdk != 2 || (!error.size && !error.length)) {
         return;
     }
-    // SDK 2 takes a sensor that it does not know for the first 5MP, and passes the codes on.
+    // SDK 2 takes an SDK 3 sensor for the first 5MP and sends it SDK 2's size codes, which mean
+    // other sizes to that sensor.
     const auto meant = size_of_sdk3_code(entry.code);
     const bool fits = error.size
                           ? error.size->size_name() == meant.size_name()
                           : holds_raw(*error.length, meant) && format_->encoding != Encoding::jpeg;
     sdk3_sizes_in_a_row_ = fits ? sdk3_sizes_in_a_row_ + 1 : 0;
-    // Once can be a size that was left over. A far larger one keeps the board too long to ask
-    // again.
+    // One such picture may have a size that was left from before, so wait for a second. But one
+    // with over 16 times the pixels takes the board too long to try again.
     if (sdk3_sizes_in_a_row_ >= (meant.pixels() > 16 * format_->pixels() ? 1 : 2)) {
         throw Error{Error::Kind::format,
                     concat("The camera on ", channel().name(), " makes ", meant.size_name(),
@@ -146,7 +147,7 @@ void MegaCamera::lose_settings()
 void MegaCamera::rest()
 {
     transport_->stop_capturing();
-    // Selecting is slow, so it is done before a trigger or a tick needs it.
+    // Selecting a format is slow, so it is done now, and not when the next picture is due.
     if (format_) {
         transport_->select(*format_);
     }

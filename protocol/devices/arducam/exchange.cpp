@@ -13,16 +13,17 @@ using enum ParseResult::Kind;
 
 /// The firmware's 5 ms between noticing a command and emptying its input, with a margin.
 constexpr Duration reading_time = 12ms;
-/// The ESP-IDF port gathers its input in turns of 20 ms. If a query is gathered with a slow command
-/// and then repeated, the port loses its place in the buffer, and is deaf for 5 s.
+/// The time between commands for the ESP-IDF port, which reads its input every 20 ms. If it reads a
+/// slow command and a query together, and the query is then repeated, it ignores all input for 5 s.
 constexpr Duration gathering_time = 90ms;
+/// The silence after which a query is repeated: usually, and at most for a slow command.
 constexpr Duration usual_interval = 100ms;
 constexpr Duration longest_interval = 300ms;
 /// A streaming board reads no command while it takes the next picture.
 constexpr Duration stopping_time = 250ms;
-/// So many bytes are waited for at a time.
+/// The most bytes to wait for in one read.
 constexpr std::size_t read_size = 2048;
-/// A stop may take no longer, with the port's closing.
+/// How long close() waits for a stream to stop. It is short, because the pipeline waits too.
 constexpr Duration closing_time = 150ms;
 
 }  // namespace
@@ -46,7 +47,7 @@ void Exchange::finish_connecting(BoardQuery ready_query, bool is_esp_idf)
     spacing_ = is_esp_idf ? gathering_time : reading_time;
     ready_query_ = ready_query;
     is_connected_ = true;
-    longest_busy_ = longest_exposure;  // Another program may have left it streaming with any.
+    longest_busy_ = longest_exposure;  // A stream that was left running may have any exposure.
     end_stream();
 }
 
@@ -168,7 +169,7 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Durat
                                        Duration extra_time)
 {
     if (is_connected_) {
-        // What has come before the query leaves is no answer to it, and would prove nothing.
+        // Bytes that arrived before the query was sent are no answer to it, so they are dropped.
         channel().pause_until(ready_at_);
         receive(1, 0s);
     }
@@ -197,7 +198,8 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Durat
                 break;
             }
             repeated_after = wait;
-            // The STM32 port overruns its memory with 20 bytes that arrive while it is busy.
+            // Repeat less and less often: the STM32 port overruns its buffer if 20 bytes arrive
+            // while it is busy.
             wait *= is_connected_ && received_at_ < start ? 2 : 1;
             send(command(query.opcode));
         }
@@ -206,7 +208,7 @@ std::optional<Bytes> Exchange::try_ask(BoardQuery query, Duration timeout, Durat
     if (answer && !repeated_after) {
         answer_time_ =
             std::max(answered_at_ - start - channel().wire_time(answer->size() + 8), Duration{});
-        // The trailer's last byte must not pass for the next question's answer.
+        // Read the trailer's last byte now, or it would be timed as the next query's answer.
         channel().fill(1, channel().gap());
         ready_at_ = now();
     }
@@ -238,7 +240,7 @@ bool Exchange::is_sending() const
 Error Exchange::no_reply() const
 {
     if (is_sending()) {
-        // As a broken link, so that the port is opened again, which restarts most boards.
+        // Error::Kind::link has the session open the port again, which restarts most boards.
         return Error{Error::Kind::link, "The board on ", channel().name(),
                      " keeps sending and does not answer. Reset it, and check the camera's power "
                      "and wiring."};
@@ -289,10 +291,11 @@ void Exchange::end_stream()
     const auto wait = state_ == State::listening ? 0s : channel().allow(stopping_time);
     state_ = State::maybe_streaming;
     stop_confirmed_ = false;
-    // Not every board confirms, and one that is not streaming never does. Those are told twice.
+    // Some boards do not confirm a stop, and one that is not streaming never does. Without a
+    // confirmation, the stop is sent twice.
     for (int round = 1;; ++round) {
         request_stop(round == 1 ? wait : 0s);
-        // No command is read during a capture.
+        // The board reads no command during a capture, so its answer may be that much later.
         const auto busy = stop_confirmed_ ? 0s : longest_busy_;
         if (try_ask(ready_query_, busy + context_.timeout(),
                     std::clamp(busy / 8, usual_interval, longest_interval),

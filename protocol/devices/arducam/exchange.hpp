@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Sends commands to an Arducam Mega's board and reads its replies, and keeps track of whether the
+// board is listening, taking a picture or streaming.
+
 #pragma once
 
 #include "protocol/devices/arducam/parser.hpp"
@@ -8,8 +12,8 @@
 
 namespace serialcam::arducam {
 
-/// Takes turns with a firmware that acknowledges no command, and that throws away a command which
-/// arrives before it has read the last.
+/// The firmware acknowledges no command, and discards one that arrives before it has read the last.
+/// So commands are spaced apart, and the answer to a query that follows shows that one is done.
 class Exchange {
 public:
     explicit Exchange(Context& context) : context_{context} {}
@@ -19,15 +23,16 @@ public:
     void begin_connecting();
     /// Stops any stream. From now on, an answer to `ready_query` shows that the board is listening.
     void finish_connecting(BoardQuery ready_query, bool is_esp_idf);
-    /// When the board greeted, if it has not yet said that its camera is up.
+    /// When the board sent its banner, if it has not yet reported that its camera is up.
     [[nodiscard]] std::optional<Time> starting_since() const { return starting_since_; }
 
-    /// When it said so, if that was in this connection or just before it.
+    /// When the board reported that its camera is up, if that was in this connection and is recent.
     [[nodiscard]] std::optional<Time> started_at() const { return started_at_; }
-    /// Sends nothing, and returns whether it says so by `deadline`.
+    /// Sends nothing, and returns whether the board reports by `deadline` that its camera is up.
     bool await_start(Time deadline);
 
-    /// What has arrived since the last call, other than echo.
+    /// How many bytes have arrived since the last take_traffic(), apart from an adapter's echo, and
+    /// how many of them were text. Text is counted only while connecting.
     struct Traffic {
         std::size_t bytes = 0;
         std::size_t text = 0;
@@ -35,7 +40,7 @@ public:
     Traffic take_traffic();
     [[nodiscard]] bool has_echo() const { return has_echo_; }
 
-    /// Returns when the last byte will have left.
+    /// Returns the time at which the last byte will have been sent.
     Time send(ByteView command);
     /// Repeats `query` until it is answered. Returns nothing after `timeout` of silence.
     std::optional<Bytes> try_ask(BoardQuery query, Duration timeout);
@@ -51,7 +56,7 @@ public:
     /// Sends `command`, which may keep the board busy for `busy`, and waits until the board answers
     /// again. Returns the time of that answer, or throws.
     Time run(ByteView command, Duration busy = {});
-    /// Tries whether the board takes a 55 among a command's parameters for a new command.
+    /// Tests whether the board takes a byte 55 among the parameters for the start of a new command.
     bool detect_55_as_start();
 
     /// Sends a command that the board answers with one picture, or with a stream of them.
@@ -64,12 +69,12 @@ public:
     void parse_pending();
     /// Whether more pictures will come by themselves.
     [[nodiscard]] bool is_streaming() const { return state_ == State::streaming; }
-    /// Gives up on what the board is sending.
+    /// Marks a stream as unusable, so that it is stopped before the next picture.
     void abandon_stream();
 
-    /// Stops a stream, or outlasts a picture, and leaves the board listening.
+    /// Stops a stream, or waits for the end of a single picture, and leaves the board listening.
     void stop_capturing();
-    /// Tells a streaming board to stop, and hardly waits.
+    /// Tells a streaming board to stop, and waits at most 150 ms for it to confirm.
     void close();
 
 private:
@@ -84,7 +89,7 @@ private:
     /// `timeout` the board may go on sending other things.
     std::optional<Bytes> try_ask(BoardQuery query, Duration timeout, Duration interval,
                                  Duration extra_time);
-    /// Waits up to `wait` for the board to confirm.
+    /// Sends the command to stop a stream, and waits up to `wait` for the board to confirm.
     void request_stop(Duration wait);
     void end_stream();
     [[nodiscard]] bool is_sending() const;
@@ -97,14 +102,15 @@ private:
     State state_ = State::listening;
     BoardQuery ready_query_ = camera_info;
     bool is_connected_ = false;
-    /// The board may not have read the last command before then.
+    /// The next command must not be sent before this time, or the board may discard it.
     Time ready_at_;
     Duration spacing_{};
     Time received_at_;
+    /// How long one picture can keep the board from reading commands.
     Duration longest_busy_{};
     std::optional<Time> starting_since_;
     std::optional<Time> started_at_;
-    /// Of the last ask(): when it was answered, and how long that took if it was asked only once.
+    /// When the last query was answered, and how long that took if it was sent only once.
     Time answered_at_;
     std::optional<Duration> answer_time_;
     EchoFilter echo_filter_;

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Checks the contents of the camera's picture buffer (its FIFO), and takes the picture out of them.
+// It is the same for a board and for SPI.
+
 #pragma once
 
 #include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/link/channel.hpp"
 
-/// Makes pictures of what the camera's buffer holds, whichever way that came.
 namespace serialcam::arducam {
 
 /// Why a picture was lost.
@@ -18,20 +21,23 @@ public:
     }
 
     Cause cause;
-    /// What came in its place, where that is known.
+    /// The size or the length that arrived in place of the expected one, if that is known.
     std::optional<Format> size{};
     std::optional<std::size_t> length{};
 };
 
-/// What a raw picture may have behind its pixels.
+/// The most bytes that may follow the pixels of a raw picture.
 inline constexpr std::size_t raw_padding = 4096;
 
+/// Whether `length` bytes are right for a raw picture of `format`'s size.
 bool holds_raw(std::size_t length, const Format& format);
 
-/// Throws Damage unless a picture of `format` can be so long. Call it before setting memory aside.
+/// Throws PictureError unless a picture of `format` can be `length` bytes long. Call it before
+/// setting memory aside.
 void check_length(const Channel& channel, const Format& format, std::size_t length);
 
-/// The picture alone, checked, and in the host's byte order. Throws Damage.
+/// Returns the checked picture without the bytes around it, with RGB565 in the host's byte order.
+/// Throws PictureError.
 Bytes unpack(const Channel& channel, const Format& format, ByteView fifo);
 
 }  // namespace serialcam::arducam

@@ -15,7 +15,7 @@ constexpr std::string_view trailer = "\xFF\xBB";
 /// One frame ending and the next beginning, which no JPEG holds.
 constexpr std::string_view frame_boundary = "\xFF\xBB\xFF\xAA";
 constexpr std::string_view info_title = "ReportCameraInfo";
-/// Two ESP32 sketches greet in bare lines.
+/// Two ESP32 sketches send their start-up messages as plain lines, with no frame.
 constexpr std::string_view unframed_banner = "Hello esp";
 constexpr std::string_view unframed_start = "Mega start!";
 
@@ -23,7 +23,8 @@ constexpr std::size_t header_size = 7;
 constexpr std::uint8_t picture_type = 1;
 constexpr std::uint8_t last_type = 8;
 constexpr std::size_t longest_reply = 1024;
-/// A console adds a CR to each line, and may put text that it held back in front.
+/// How much longer than declared a reply may be. The ESP-IDF port's console adds a CR to each line,
+/// and may put text that it held back in front.
 constexpr std::size_t longest_excess = 32;
 /// More junk than this is a picture whose header was damaged.
 constexpr std::size_t junk_limit = 64;
@@ -38,10 +39,11 @@ bool may_start_with(ByteView bytes, std::string_view text)
     return text.starts_with(as_text(bytes).substr(0, text.size()));
 }
 
-/// A reply counts from its trailer's first byte, as some adapters hold the last byte back.
+/// A reply counts as complete at its trailer's first byte, as some adapters hold the last one back.
 ParseResult match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
 {
-    // A console holds back a text with no end of line, so that the trailer overtakes it.
+    // The ESP-IDF port's console holds back `streamoff`, which has no end of line, so that the
+    // trailer comes first.
     const bool is_held = type == stream_off_type && bytes[header_size] == 0xFF;
     const auto declared = header_size + (is_held ? 0 : length);
     // Newer SDKs send a byte more than they declare for the version, and a console sends several.
@@ -53,11 +55,12 @@ ParseResult match_reply(ByteView bytes, std::uint8_t type, std::size_t length)
         return wait_for(end + 1, bytes);
     }
     if (bytes[end] != 0xFF || (end > declared && bytes[end - 1] != '\n')) {
-        // Past the first letter, so that a damaged description is not taken for SDK 1's.
+        // Skip the payload's first letter too, or a damaged description would be taken for the
+        // unframed one of SDK 1.
         return {.consumed = header_size + 1};
     }
     const auto payload = bytes.first(end).subspan(header_size);
-    // The Renesas port sends both of its first messages as greetings.
+    // The Renesas port sends both start-up messages with the banner's type, so the text decides.
     const bool has_started = type == banner_type && as_text(payload).starts_with(unframed_start);
     return {.kind = reply,
             .consumed = end + 1,
@@ -145,8 +148,8 @@ ParseResult Parser::scan_picture(ByteView bytes, bool ended)
 {
     const auto length = *length_;
     const auto frame = bytes.first(std::min(bytes.size(), length + trailer.size()));
-    // Counting out a length that is too long would cost the next pictures too. Raw pixels can
-    // hold any bytes, so there only the count tells.
+    // If the announced length is too long, waiting for all of it would lose the next pictures too,
+    // so look for the next frame. Raw pixels can hold any bytes, so this works only for a JPEG.
     if (pictures_ == Encoding::jpeg && find(frame.subspan(searched_), as_bytes(frame_boundary))) {
         return drop_picture(lost);
     }

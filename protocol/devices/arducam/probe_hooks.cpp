@@ -10,7 +10,8 @@ namespace {
 
 bool answers_ping(Context& context, int /*address*/, Duration timeout)
 {
-    // Every firmware has these words, whatever its framing, and even in the middle of a stream.
+    // Every version of the firmware answers with these words, whatever its framing, and even in the
+    // middle of a stream.
     const auto question = command(camera_info.opcode);
     const bool answered = send_and_await(context, question, timeout, [](ByteView received) {
         return find(received, as_bytes("ReportCameraInfo")) ||
@@ -24,7 +25,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
 
 bool answers_while_streaming(Context& context)
 {
-    // A search waits for silence, which a board that was left streaming never gives.
+    // The probe's baud search waits for silence, which never comes from a streaming board.
     return context.channel.pending().size() > 64 &&
            std::ranges::any_of(probe_hooks().rates, [&](int rate) {
                return try_probe_rate(context.channel, rate) &&

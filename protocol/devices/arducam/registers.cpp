@@ -13,7 +13,7 @@ namespace {
 constexpr int usual_clock = 8'000'000;
 constexpr int slowest_clock = 500'000;
 constexpr std::uint8_t scratch_marker = 0x5A;
-/// A transaction cannot be called off, so none may take longer.
+/// An SPI transfer cannot be cancelled, so none may take longer than this.
 constexpr Duration longest_burst = 70ms;
 constexpr std::size_t largest_burst = 4095;
 
@@ -60,7 +60,8 @@ bool Registers::scratch_keeps(std::uint8_t pattern)
 
 bool Registers::scratch_keeps_all()
 {
-    // Every value, in an order in which most bits change. A slow clock gets fewer.
+    // Steps of 0x55 reach all 256 values, and change many bits each time. Below 256 kHz, fewer
+    // values are tried, to save time.
     const int count = std::clamp(context_.channel.baud() / 1000, 16, 256);
     for (int i = 0; i < count; ++i) {
         if (!scratch_keeps(byte_of(0x55 + i * 0x55))) {

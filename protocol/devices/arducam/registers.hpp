@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Arducam Mega's registers on SPI: their addresses, reading and writing them, waiting for the
+// status, reading the picture buffer, and testing the wires to find a clock rate that works.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
 
 namespace serialcam::arducam {
 
-/// The camera's registers on SPI.
 namespace reg {
 
 inline constexpr std::uint8_t scratch = 0x00;
@@ -13,7 +16,7 @@ inline constexpr std::uint8_t power = 0x02;
 inline constexpr std::uint8_t fifo_control = 0x04;
 inline constexpr std::uint8_t reset = 0x07;
 inline constexpr std::uint8_t sensor_address = 0x0A;
-/// A sensor's register: two bytes of address, and a value whose low byte sets the write off.
+/// These reach a register of the sensor itself. Writing `value_low` starts the write.
 inline constexpr std::uint8_t address_high = 0x0B;
 inline constexpr std::uint8_t address_low = 0x0C;
 inline constexpr std::uint8_t value_low = 0x0D;
@@ -23,7 +26,7 @@ inline constexpr std::uint8_t size = 0x21;
 inline constexpr std::uint8_t power_mode = 0x28;
 inline constexpr std::uint8_t focus = 0x29;
 inline constexpr std::uint8_t automatic = 0x30;
-/// The first of two, and of three. The high byte comes first.
+/// Gain takes two registers and exposure three, the high byte first.
 inline constexpr std::uint8_t gain = 0x31;
 inline constexpr std::uint8_t exposure = 0x33;
 inline constexpr std::uint8_t burst = 0x3C;
@@ -35,7 +38,7 @@ inline constexpr std::uint8_t status = 0x44;
 inline constexpr std::uint8_t length = 0x45;
 inline constexpr std::uint8_t version = 0x49;
 
-/// Added to a register's number.
+/// Added to a register's address to write it.
 inline constexpr std::uint8_t writing = 0x80;
 
 }  // namespace reg
@@ -49,20 +52,20 @@ inline constexpr Status sensor_idle{0x03, 0x02};
 inline constexpr Status picture_done{0x04, 0x04};
 inline constexpr Status automatic_done{0x08, 0x00};
 
-/// Reads and writes registers, at a clock that the wires have been shown to bear.
 class Registers {
 public:
     explicit Registers(Context& context) : context_{context} {}
 
-    /// Sets the clock: the user's, or the one that it was lowered to.
+    /// Sets the SPI clock: the user's or 8 MHz, or the rate that it has been lowered to.
     void apply_clock();
-    /// Tests the wires, and lowers the clock until they pass. Returns whether it did. Throws
-    /// Error::Kind::silent, with the likeliest cause, if they pass at none.
+    /// Tests the wires, and halves the clock until they pass. Returns whether the clock was
+    /// lowered. Throws Error::Kind::silent, with the likeliest cause, if they fail at every rate.
     bool test_wires();
     [[nodiscard]] bool can_slow_down() const;
     /// Halves the clock, and warns.
     void slow_down();
-    /// Leaves a mark in the scratch register, which a loss of power wipes. prove() does so too.
+    /// Writes a known value to the scratch register. A loss of power wipes it, which has_marker()
+    /// then shows. test_wires() writes it too.
     void write_marker();
     [[nodiscard]] bool has_marker();
 
@@ -71,14 +74,15 @@ public:
     /// Writes, and waits for the sensor, which may take `busy`.
     void set(std::uint8_t address, std::uint8_t value, Duration busy = {});
 
-    /// Sleeps between looks at the status. Returns the time of the last look that was too early,
-    /// which is `Time{}` if none was; or nothing at `deadline`.
+    /// Reads the status until it is `wanted`. Returns the time of the last read at which it was
+    /// not, or `Time{}` if the first read succeeded. Returns nothing at `deadline`.
     std::optional<Time> poll(Status wanted, Time deadline);
-    /// poll() for `busy` and the timeout. Throws Error::Kind::silent.
+    /// Polls for up to `busy` plus the timeout, and then throws Error::Kind::silent.
     void await(Status wanted, Duration busy);
     /// For closing: no wait goes on past `time`.
     void give_up_at(Time time) { last_deadline_ = time; }
-    /// For a wait that ran out. It throws for itself if the wires are to blame.
+    /// The error for a wait that timed out. It tests the wires first, and throws if they are at
+    /// fault.
     [[nodiscard]] Error timeout_error(std::string_view symptom);
 
     struct Fifo {

@@ -9,7 +9,8 @@
 namespace serialcam::arducam {
 namespace {
 
-/// The first 3MP sensor's gain register has doubling bits above a fraction in sixteenths.
+/// The first 3MP sensor's code for a gain from 1 to 31. Each of the high four bits doubles the
+/// gain, and the low four add sixteenths.
 std::uint8_t stepped_gain(std::int64_t gain)
 {
     constexpr std::array<std::uint8_t, 8> lowest{0x00, 0x10, 0x18, 0x30, 0x34, 0x38, 0x3B, 0x3F};
@@ -43,7 +44,7 @@ void SpiSensor::send(const Setting& setting, const Value& value, Duration busy)
         write_register(0x3603, number >> 4);
         write_register(0x3602, byte_of(number << 4));
     } else {
-        // The value is coded as the board's command has it.
+        // The register takes the same value as the parameter of a board's command.
         registers_.set(plain.at(name), parameters_of(setting.encode(setting, value))[0], busy);
     }
 }
@@ -95,7 +96,7 @@ void SpiSensor::set_asleep(bool asleep, Duration busy)
     if (capabilities.is_sdk3_sensor) {
         registers_.set(reg::power_mode, asleep ? 1 : 0, busy);
     } else if (capabilities.id == second_5mp || capabilities.id == second_3mp) {
-        // These reach their standby register through a window: page, address, value.
+        // These sensors' standby register, D000107E, is written indirectly: page, address, value.
         write_register(0x0028, 0xD000, true);
         write_register(0x002A, 0x107E, true);
         write_register(0x0F12, asleep ? 1 : 0, true);

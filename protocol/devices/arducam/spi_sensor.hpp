@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Makes the SPI register writes for each setting, for the picture's format, and for sleep. They
+// differ between sensors.
+
 #pragma once
 
 #include "protocol/devices/arducam/registers.hpp"
@@ -6,7 +10,6 @@
 
 namespace serialcam::arducam {
 
-/// The register writes behind each setting, on each sensor.
 class SpiSensor {
 public:
     SpiSensor(Registers& registers, const DriverState& state) : registers_{registers}, state_{state}
@@ -16,7 +19,8 @@ public:
     /// `busy` is how long each write may take the sensor.
     void send(const Setting& setting, const Value& value, Duration busy);
     void prepare_focus(Duration busy);
-    /// Leaves out what the sensor already has.
+    /// Sets the encoding and the size. `has_encoding` and `has_size` say which the sensor has
+    /// already.
     void select(Encoding encoding, std::uint8_t code, bool has_encoding, bool has_size,
                 Duration busy);
     void write_register(std::int64_t address, std::int64_t value, bool is_wide = false);
@@ -24,7 +28,7 @@ public:
 
 private:
     void send_automatic(int which, bool on, Duration busy);
-    /// Into `count` registers from `first` on.
+    /// Writes `level` to `count` registers from `first` on, the high byte first.
     void send_level(std::uint8_t first, int count, std::int64_t level, Duration busy);
 
     Registers& registers_;

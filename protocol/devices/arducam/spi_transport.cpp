@@ -13,12 +13,13 @@ namespace {
 constexpr std::uint8_t clear_done = 0x01;
 constexpr std::uint8_t begin_capture = 0x02;
 constexpr std::uint8_t reset_all = 0x40;
-/// Every sensor's address on the module's own bus.
+/// The sensor's address on the I2C bus inside the camera.
 constexpr std::uint8_t sensor_on_i2c = 0x78;
 
-/// For a sensor to wake, and to find its exposure and white balance again.
+/// How long a sensor needs to wake, and to find its exposure and white balance again.
 constexpr Duration waking_time = 500ms;
-/// A shorter rest than this, and the waking after it, is not worth a sleep.
+/// With `power-save`, the sensor sleeps after this long unused, if it can then sleep at least as
+/// long.
 constexpr Duration idle_before_sleep = 300ms;
 
 /// Two reads of the status are never further apart than this, unless the host is held up.
@@ -53,7 +54,7 @@ std::vector<Ladder::Rung> SpiTransport::remedies()
                                        has_lost_settings_ = true;
                                    },
                                .applies = [this] { return good_in_a_row_ == 0; }};
-    // Each halves the clock.
+    // Each `slower` halves the clock, so four go from 8 MHz down to 500 kHz.
     return {{.name = "retry"}, slower, slower, slower, slower, restart};
 }
 
@@ -236,7 +237,8 @@ std::size_t SpiTransport::read_length()
 
 void SpiTransport::check_marker()
 {
-    // One bad reading is the wires'. The picture's own checks tell whether they did it harm.
+    // One wrong reading may be noise on the wires. The picture's own checks show whether the noise
+    // damaged it too.
     for (int tries = 0; tries < 3; ++tries) {
         if (registers_.has_marker()) {
             return;
@@ -307,7 +309,7 @@ bool SpiTransport::recover(const PictureError& error)
         bad_picture_.climb();
     }
     good_in_a_row_ = 0;
-    // Wires that spoil what is read may have spoilt what was written.
+    // Wires that damage what is read may also have damaged the settings that were written.
     const bool must_resend = has_lost_settings_ || error.cause == PictureError::Cause::wrong_size;
     if (must_resend) {
         stop_capturing();

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Transport for a camera that is wired to the host's SPI bus. connect() resets the camera and
+// identifies its sensor. The class also starts captures, reads the picture buffer, recovers from
+// bad wires, and lets the sensor sleep.
+
 #pragma once
 
 #include "protocol/devices/arducam/burst_check.hpp"
@@ -9,7 +14,6 @@
 
 namespace serialcam::arducam {
 
-/// Straight to the camera's registers.
 class SpiTransport final : public Transport {
 public:
     SpiTransport(Context& context, DriverState& state);
@@ -40,7 +44,8 @@ private:
     void set_asleep(bool asleep);
     void wake();
     void start_capture();
-    /// These return the middle of the capture. If it does not end, the second throws.
+    /// These wait for the capture to end, and return the time of its middle. If it does not end,
+    /// the first returns nothing and the second throws.
     std::optional<Time> finish_capture();
     Time await_capture();
     std::size_t read_length();
@@ -59,7 +64,8 @@ private:
     std::optional<Format> selected_;
     /// When the capture that is under way began.
     std::optional<Time> capturing_since_;
-    /// For the last few captures, a time after which each was not yet done.
+    /// For each of the last 8 captures, how long it was known to be busy. Polling starts after the
+    /// shortest of these times.
     std::deque<Duration> busy_for_;
     Duration capture_length_{};
     Bytes fifo_;

@@ -12,11 +12,12 @@ void StreamSelector::record(const Sample& sample)
     auto& own = stream_ ? stream_cost_ : single_cost_;
     if (stream_cost_ || single_cost_) {
         own = cost;
-        // One sample is rough, so the stream has the benefit of the doubt.
+        // One sample is not exact, so single pictures win only if they take at least 20% less time.
         stream_ = *single_cost_ > 0.8 * *stream_cost_;
         return;
     }
-    // One slow picture may be a stall of the link, or of this machine.
+    // One slow picture may be a stall of the link or of the host. The other mode is tried after
+    // three in a row, or when they have lost 1.5 s.
     const bool is_slow = sample.transfer > sample.on_the_wire * 3 / 2;
     slow_ = is_slow ? slow_ + 1 : 0;
     lost_ = is_slow ? lost_ + sample.transfer - sample.on_the_wire : 0s;

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Chooses how a board is asked for pictures, as a stream or one at a time, by their measured speed.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"
@@ -7,20 +10,21 @@
 
 namespace serialcam::arducam {
 
-/// Chooses between a stream and single pictures by their measured speed. A way that keeps the line
-/// full is kept; one that does not is compared with the other, and the faster wins.
+/// The first mode is kept while it keeps the line full. If it does not, the other is measured once,
+/// and the faster of the two is kept.
 class StreamSelector {
 public:
     struct Sample {
         bool streamed = false;
-        /// From the board's beginning on the picture, and from its header, to its last byte.
+        /// The time to the picture's last byte: from when the board began to take it, and from its
+        /// header.
         Duration whole{};
         Duration transfer{};
         /// What its bytes take at the baud rate.
         Duration on_the_wire{};
     };
 
-    /// `expects_slow_stream` has single pictures tried first.
+    /// With `expects_slow_stream`, single pictures are tried first.
     explicit StreamSelector(bool expects_slow_stream = false) : stream_{!expects_slow_stream} {}
 
     [[nodiscard]] bool favours_stream() const { return stream_; }
@@ -31,7 +35,7 @@ private:
     /// Time lost by the slow pictures that have come in a row.
     Duration lost_{};
     int slow_ = 0;
-    /// The time that each way took, in multiples of the time on the wire.
+    /// The time that a picture took in each mode, in multiples of its time on the wire.
     std::optional<double> stream_cost_;
     std::optional<double> single_cost_;
 };

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The interface between the driver and the two connections that an Arducam Mega can have: a board
+// on a serial line (UartTransport), or SPI (SpiTransport). DriverState, which they share with the
+// driver, is here too.
+
 #pragma once
 
 #include "protocol/devices/arducam/fifo.hpp"
@@ -6,7 +11,7 @@
 
 namespace serialcam::arducam {
 
-/// What the driver and its way to the camera both know.
+/// What the driver, its controls and its transport all need to know about the camera.
 struct DriverState {
     Capabilities capabilities{};
     /// The latest time at which the sensor can have started, or been reset.
@@ -15,7 +20,7 @@ struct DriverState {
     Duration exposure{};
 };
 
-/// The camera's buffer after one capture. The bytes last until the next call to the way.
+/// The camera's buffer after one capture. The bytes are valid until the transport is next called.
 struct FifoContents {
     ByteView fifo{};
     Time exposed_at{};
@@ -23,7 +28,6 @@ struct FifoContents {
     bool follows_gap = false;
 };
 
-/// One of the two ways to an Arducam Mega: through a board, or straight over SPI.
 class Transport {
 public:
     Transport(Context& context, DriverState& state) : context_{context}, state_{state} {}
@@ -38,29 +42,30 @@ public:
     virtual void warm_up() = 0;
     virtual void reset() = 0;
 
-    /// These return once the camera has done it.
+    /// These three return once the camera has carried out the command.
     virtual void send(const Setting& setting, const Value& value) = 0;
     virtual void prepare_focus() = 0;
     virtual void write_register(std::int64_t address, std::int64_t value) = 0;
     /// Whether the camera would get all of a command's parameters.
     virtual bool can_carry(ByteView /*command*/) { return true; }
 
-    /// Stops taking pictures.
+    /// Stops a stream, or waits for the end of a capture that is under way.
     virtual void stop_capturing() = 0;
-    /// Gets ready for single pictures.
+    /// Sets the encoding and the size of single pictures.
     virtual void select(const Format& format) = 0;
     /// Throws PictureError for a picture that is lost.
     virtual FifoContents capture(const Format& format, bool back_to_back) = 0;
     /// Call it after each good picture.
     virtual void succeeded() = 0;
-    /// It was not. Returns whether the camera may now lack its settings.
+    /// Call it after each lost picture, to apply a remedy. Returns whether the camera may have lost
+    /// its settings.
     virtual bool recover(const PictureError& error) = 0;
 
     virtual void idle(Time until, const std::stop_token& woken) = 0;
     virtual void close() = 0;
 
 protected:
-    /// For the sensor to start, or to change its size.
+    /// The most that the sensor needs to start, or to change its size.
     static constexpr Duration setup_time = 1500ms;
     static constexpr Duration focus_time = 3s;
 

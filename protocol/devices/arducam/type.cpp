@@ -38,7 +38,8 @@ Setting toggle(const char* name, const char* blurb, int opcode)
     return setting;
 }
 
-/// An automatic control comes before the value that it would override.
+/// Settings are applied in this order, so an automatic control comes before the manual value that
+/// it would override.
 SettingsTable own_settings()
 {
     using enum Setting::Type;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Arducam Mega's entry in the catalog of devices: its settings table, actions, driver and probe
+// hooks.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"

@@ -11,9 +11,10 @@ namespace {
 
 using enum ParseResult::Kind;
 
-/// Twice what the slowest port takes for a byte of a stream, at any baud rate.
+/// Twice the time that the slowest port of the firmware takes for a byte of a stream, at any baud
+/// rate.
 constexpr Duration slowest_streamed_byte = 250us;
-/// Enough of a JPEG to hold its size.
+/// The first 800 bytes of a JPEG include its width and height.
 constexpr std::size_t jpeg_head = 800;
 
 }  // namespace
@@ -34,7 +35,8 @@ Capabilities UartTransport::connect()
 {
     auto capabilities = connector_.connect();
     const auto& known = state().capabilities;
-    // A board that comes back has our own settings or none, and they are all sent again.
+    // A board that reconnects has our own settings or none, and they are all sent again. So it is
+    // reset only if it has lost three pictures in a row.
     const bool is_ours =
         capabilities.sensor == known.sensor && capabilities.firmware == known.firmware;
     if (const auto started_at = exchange_.started_at()) {
@@ -55,7 +57,8 @@ Capabilities UartTransport::connect()
 
 void UartTransport::warm_up()
 {
-    // Selecting takes a picture, which the board keeps.
+    // Selecting a format takes a picture and does not send it. The size must not be 320x240, since
+    // the firmware may assume that it has that size already.
     const auto& sizes = state().capabilities.sizes;
     const bool skip_first = sizes.size() > 1 && sizes[0].format == usual_size;
     selected_.reset();
@@ -64,7 +67,8 @@ void UartTransport::warm_up()
 
 void UartTransport::reset()
 {
-    // Before v2.0.10 a reset leaves the firmware's idea of the size, which a stop makes known.
+    // Before SDK v2.0.10, the firmware remembers its last size through a reset. Stopping the stream
+    // first sets that size to a known one, 320x240.
     exchange_.run(stop_stream(), state().exposure);
     reset_sensor(state().exposure);
 }
@@ -107,7 +111,8 @@ void UartTransport::select(const Format& format)
     if (selected_ == format) {
         return;
     }
-    // After a stop the firmware assumes the usual size, and would not pass that one on.
+    // After a stop, the firmware assumes 320x240 and would not send that size to the sensor. So
+    // another size is selected first.
     if (!selected_ && format.size_name() == usual_size.size_name() &&
         state().capabilities.sizes.size() > 1) {
         warm_up();
@@ -124,7 +129,7 @@ void UartTransport::select(const Format& format)
 
 Duration UartTransport::capture_time(const Format& format) const
 {
-    // Selecting takes a picture too, so it shows a camera that is slower than most.
+    // Selecting a format takes a picture too, so its time shows a camera that is slower than most.
     return sensor_time(format) + std::max<Duration>(selecting_time_ - 500ms, 0s);
 }
 
@@ -274,7 +279,7 @@ bool UartTransport::recover(const PictureError& error)
     if (error.cause == wrong_length && format_.encoding == Encoding::jpeg && !error.size) {
         return false;
     }
-    // The board may have restarted unheard.
+    // The board may have restarted without our noticing, so the format is selected again.
     selected_.reset();
     auto* const entry = state().capabilities.find_size(format_);
     if (error.size && streamed_ && entry != nullptr) {

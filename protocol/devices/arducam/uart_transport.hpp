@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Transport for a camera behind a board (a microcontroller) on a serial line. It resets the
+// camera, sends settings, requests single pictures or a stream, estimates when each picture was
+// exposed, and recovers when none comes.
+
 #pragma once
 
 #include "protocol/devices/arducam/connector.hpp"
@@ -8,7 +13,8 @@
 
 namespace serialcam::arducam {
 
-/// Through a microcontroller that runs any port of the vendor's firmware, SDK 2 or 3.
+/// The board may run any port of the vendor's firmware (its version for one kind of
+/// microcontroller), with SDK 2 or 3.
 class UartTransport final : public Transport {
 public:
     UartTransport(Context& context, DriverState& state);
@@ -42,7 +48,7 @@ private:
     ParseResult await(ParseResult::Kind wanted, Duration timeout, Time deadline,
                       Progress* progress = nullptr);
     void check_announced(const Format& format, std::size_t length);
-    /// When the last byte that is done with arrived.
+    /// Estimates when the last consumed byte arrived.
     [[nodiscard]] Time arrival() const;
 
     Exchange exchange_;
@@ -54,9 +60,9 @@ private:
     bool streamed_ = false;
     bool has_streamed_ = false;
     bool stream_is_broken_ = false;
-    /// Pictures lost in a row, other than to the line.
+    /// Pictures lost in a row, not counting those garbled on the line.
     int failures_ = 0;
-    /// What single pictures come as. Nothing if the firmware and the sensor may disagree.
+    /// The format of single pictures. Nothing if the firmware and the sensor may disagree about it.
     std::optional<Format> selected_;
     /// How long the board last took to select a format.
     Duration selecting_time_{};

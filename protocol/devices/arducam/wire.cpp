@@ -21,7 +21,8 @@ Bytes command(int opcode, ByteView parameters)
 
 bool ends_early(ByteView command)
 {
-    // The firmware stores the byte that stops it, so the last parameter may be anything.
+    // The firmware stops reading at the first AA but keeps that byte, so the last parameter may be
+    // AA.
     return std::ranges::count(command.first(command.size() - 2), last_byte) > 0;
 }
 
@@ -86,7 +87,7 @@ Bytes write_register(std::int64_t address, std::int64_t value)
 
 Bytes reset()
 {
-    // The firmware goes on to take the parameter as a JPEG quality; 1 is the default.
+    // After the reset, the firmware also takes the parameter for a JPEG quality; 1 is the default.
     return command(0xFF, Bytes{1});
 }
 

@@ -7,7 +7,7 @@
 namespace serialcam::arducam {
 namespace {
 
-/// Cuts an answer into shots, from the front.
+/// Splits a recorded answer into pictures, from the front.
 class AnswerSplitter {
 public:
     explicit AnswerSplitter(const replay::Answer& answer) : rest_{answer.chunks} {}
@@ -50,7 +50,7 @@ void add_pictures(std::vector<RecordedPicture>& pictures, const replay::Answer& 
                   std::uint8_t selection, bool is_stream, Duration waited)
 {
     constexpr std::size_t header_length = 8;
-    /// More than stray replies can be.
+    /// This many bytes before a header are a damaged picture. Fewer may be stray replies.
     constexpr std::size_t least_picture = 64;
     constexpr std::size_t absurd_length = 4'000'000;
     constexpr Duration least_timeout = 300ms;
@@ -83,7 +83,8 @@ void add_pictures(std::vector<RecordedPicture>& pictures, const replay::Answer& 
             }
         }
     }
-    // The rest of a stream is damage only if the host had cause to stop it.
+    // A stream's unfinished last picture counts as damage only if it made the host stop the stream,
+    // by a timeout or an absurd length.
     add(bytes.size()).is_last = true;
     if (is_stream && waited - splitter.ended_at() < least_timeout && announced < absurd_length) {
         pictures.pop_back();

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Splits the wire recording of an Arducam Mega's board into its pictures, so that a replay can send
+// them singly or as a stream.
+
 #pragma once
 
 #include "protocol/replay/recorded_connection.hpp"
 
 namespace serialcam::arducam {
 
-/// One picture of a recording, or what came in its place, however it was asked for.
+/// One picture of a recording, or the damaged bytes that came in its place.
 struct RecordedPicture {
     /// Its encoding and size, as the parameter of the command that selects them.
     std::uint8_t selection = 0;
@@ -15,7 +19,7 @@ struct RecordedPicture {
     Duration length{};
     /// It has as many bytes as it announced.
     bool is_whole = false;
-    /// The recorded host gave up on the board after it.
+    /// No whole picture followed it, so a replayed stream ends here.
     bool is_last = false;
 };
 

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The part of replayer.hpp that replays a board on a serial line.
+
 #include "protocol/devices/arducam/replay/replayer.hpp"
 
 #include "protocol/devices/arducam/capabilities.hpp"
@@ -164,7 +167,8 @@ private:
         const auto first = *std::exchange(streamed_from_, std::nullopt);
         for (auto unread = unread_; next_ > first + 1; --next_) {
             const auto& picture = pictures_[next_ - 1];
-            // A host may do without a picture's last byte, and stops at the start of some damage.
+            // A whole picture counts as read even without its last byte, and a damaged one as soon
+            // as its 8-byte header is read.
             if (unread == 0 || (picture.is_whole ? unread <= 1 : unread + 8 <= picture.size)) {
                 break;
             }
@@ -182,7 +186,7 @@ private:
     std::size_t unread_ = 0;
     std::uint8_t selected_ = 0;
     bool has_selected_ = false;
-    /// The next answer waits for the board.
+    /// The delay of the next answer, while the board selects a format.
     Duration busy_{};
 };
 

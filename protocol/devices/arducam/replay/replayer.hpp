@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Replays a wire recording of an Arducam Mega: of a board in replayer.cpp, and of the camera on SPI
+// in spi_replayer.cpp.
+
 #pragma once
 
 #include "protocol/replay/replayer.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Replays a wire recording of an Arducam Mega on SPI.
+
 #include "protocol/devices/arducam/registers.hpp"
 #include "protocol/devices/arducam/replay/replayer.hpp"
 
@@ -91,7 +94,7 @@ protected:
 
 private:
     std::uint8_t scratch_ = 0;
-    /// The answer to the last command, if that was a look at the status.
+    /// The answer to the last command, if that was a read of the status.
     std::optional<Bytes> status_;
 };
 

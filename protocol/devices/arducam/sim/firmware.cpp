@@ -96,7 +96,7 @@ std::optional<Bytes> ArducamFirmware::answer(std::uint8_t opcode, const std::str
         return frame(3, Bytes{23, 3, 3, 2}, "\r\n");
     }
     if (opcode == 0x40 && sdk_ > 1) {
-        // Only the sketches send the version's second byte.
+        // Only the Arduino sketches send the version's second byte, which their length leaves out.
         const std::size_t extra = kind_ == Kind::arduino || kind_ == Kind::esp32 ? 1 : 0;
         const auto version = sdk_ == 3 ? Bytes{25, 2, 28, 0, 3} : Bytes{24, 6, 18, 10, 2};
         return frame(5, ByteView{version}.first(4 + extra), "\r\n", extra);

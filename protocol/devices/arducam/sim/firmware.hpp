@@ -1,17 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The vendor's firmware has a version (a "port") for each of Arduino, ESP32, ESP-IDF, STM32,
+// Renesas and Zephyr. This is how they differ in a simulated board: their baud rates, framing,
+// messages and faults.
+
 #pragma once
 
 #include "protocol/sim/options.hpp"
 
 namespace serialcam::sim::arducam {
 
-/// How one of the vendor's ports of the firmware differs from the others, and what it says.
 class ArducamFirmware {
 public:
     ArducamFirmware(Options& options, int sdk);
 
     [[nodiscard]] int usual_baud() const;
-    /// The frame around a picture. `tag` is left out by SDK 1.
+    /// The header of a picture's frame. SDK 1 leaves out `tag`.
     [[nodiscard]] Bytes picture_opening(bool streamed, int format, std::size_t length,
                                         int tag) const;
     [[nodiscard]] Bytes trailer() const { return {marker(), 0xBB}; }
@@ -21,17 +25,18 @@ public:
     Bytes banner();
     Bytes camera_is_up();
     Bytes stream_off();
-    /// Nothing if `opcode` is no query of this port's.
+    /// Nothing if `opcode` is not a query that this firmware answers.
     std::optional<Bytes> answer(std::uint8_t opcode, const std::string& description);
 
     [[nodiscard]] bool is_zephyr() const { return zephyr_; }
     [[nodiscard]] bool is_stm32() const { return kind_ == Kind::stm32; }
-    /// It loses what arrives while it carries a command out.
+    /// Whether it loses the bytes that arrive while it carries out a command.
     [[nodiscard]] bool is_deaf_while_busy() const { return kind_ == Kind::renesas; }
     [[nodiscard]] bool takes_55_as_start() const { return is_stm32() || kind_ == Kind::renesas; }
-    /// Input that is less than this apart is read together, which the port does not survive.
+    /// Commands that are less than this apart are read together, which the simulator reports as an
+    /// overrun.
     [[nodiscard]] Duration gathering_time() const { return kind_ == Kind::esp_idf ? 60ms : 0ms; }
-    /// After each block of a stream.
+    /// The pause after each 200-byte block of a stream.
     [[nodiscard]] Duration block_pause() const { return block_pause_; }
 
 private:
@@ -47,7 +52,7 @@ private:
     int sdk_;
     bool zephyr_;
     Duration block_pause_;
-    /// What a console keeps until the end of its line.
+    /// Text that the ESP-IDF port's console holds back until the end of its line.
     std::string held_;
 };
 

@@ -12,7 +12,7 @@ using Registers = ArducamSensor::Registers;
 using Tint = std::array<double, 3>;
 using Sizes = std::vector<std::pair<int, int>>;
 
-/// By code.
+/// The sizes, indexed by their code in `sdk`.
 const Sizes& sizes_of(int sdk)
 {
     static const Sizes before{{160, 120},  {320, 240},   {640, 480},   {800, 600},   {1280, 720},
@@ -118,7 +118,7 @@ Bytes to_raw(const Scene& scene, bool rgb565)
             even = !even;
         }
     }
-    // Pixels can look like the end of one frame and the start of the next.
+    // Real pixels can look like the end of one frame and the start of the next, so these always do.
     std::ranges::copy(Bytes{0xFF, 0xBB, 0xFF, 0xAA}, raw.end() - 8);
     return raw;
 }
@@ -158,7 +158,7 @@ int ArducamSensor::mask(int id, int sdk)
 
 std::string ArducamSensor::description(bool zephyr) const
 {
-    // An SDK takes a sensor that it does not know for the first.
+    // An SDK takes a sensor that it does not know for the first 5MP (0x81).
     const int id = id_ < 0x81 || id_ > (sdk_ == 3 ? 0x87 : 0x84) ? 0x81 : id_;
     const int megapixels = id == 0x87 ? 2 : (id % 2 == 1 ? 5 : 3);
     const bool five = megapixels == 5;
@@ -182,7 +182,8 @@ std::string ArducamSensor::description(bool zephyr) const
 
 std::optional<Format> ArducamSensor::size(int code) const
 {
-    // SDK 3 translates for the older sensors. SDK 2 swaps two bits, but every sensor has both.
+    // SDK 3 translates its codes for the older sensors. SDK 2's mask swaps bits 10 and 12, which
+    // does not matter here, as every sensor has both sizes.
     const int numbering = id_ >= 0x85 ? 3 : sdk_;
     if (code > 15 || (mask(id_, numbering) >> code & 1) == 0) {
         return std::nullopt;

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The image sensor of a simulated Arducam Mega, behind a board or on SPI. It draws the test card
+// with the settings applied, and fills the picture buffer. It also has each sensor's sizes, and the
+// text with which a board describes it.
+
 #pragma once
 
 #include "protocol/sim/faults.hpp"
@@ -6,7 +11,6 @@
 
 namespace serialcam::sim::arducam {
 
-/// The camera module of a simulated Arducam Mega, on a board or on SPI.
 class ArducamSensor {
 public:
     /// What a reset forgets. The values are as the host sent them.
@@ -26,7 +30,7 @@ public:
         int exposure = 1000;
         int gain = 16;
         int rotation = 0;
-        /// Pictures are green until then.
+        /// Pictures are green until this time, when the white balance has settled.
         Time settled_at{};
         bool has_taken_one = true;
 
@@ -41,7 +45,7 @@ public:
 
     struct Fifo {
         Bytes bytes;
-        /// As the camera tells it.
+        /// The length that the camera reports, which a fault can make wrong.
         std::size_t length = 0;
     };
 
@@ -49,21 +53,22 @@ public:
     ArducamSensor(Options& options, int megapixels, int sdk, Time now);
 
     [[nodiscard]] int id() const { return id_; }
-    /// With the settings of an earlier program.
+    /// The registers as an earlier program left them.
     [[nodiscard]] const Registers& leftover_registers() const { return leftover_; }
     /// What a manual exposure adds to a picture's time.
     [[nodiscard]] Duration exposure_time(const Registers& registers) const;
-    /// The text that the board sends for 0F.
+    /// The text that the board sends for command 0F.
     [[nodiscard]] std::string description(bool zephyr) const;
     /// Nothing for a code that this sensor lacks.
     [[nodiscard]] std::optional<Format> size(int code) const;
-    /// A JPEG, or two bytes a pixel. The scene moves from when the sensor settles.
+    /// Returns a JPEG, or a raw picture of two bytes a pixel. The test card's movement is timed
+    /// from `registers.settled_at`.
     Bytes expose(const Registers& registers, Time now);
     /// The picture as the camera's buffer holds it, with its faults.
     Fifo fill_fifo(const Bytes& picture, Registers& registers, Faults& faults) const;
 
 private:
-    /// Of the sensor that `id` names, as `sdk` numbers sizes.
+    /// The mask of the sizes that sensor `id` has, with the bit numbers of `sdk`.
     [[nodiscard]] static int mask(int id, int sdk);
     Bytes draw(const Registers& registers, bool settled, Duration age);
 

@@ -14,7 +14,7 @@ namespace {
 using Registers = ArducamSensor::Registers;
 
 constexpr std::size_t input_buffer = 64;
-/// What the STM32 port's buffer holds behind the command in hand.
+/// How many more bytes the STM32 port's buffer holds while it carries out a command.
 constexpr std::size_t stm32_spare_input = 16;
 constexpr std::size_t picture_header = 8;
 constexpr std::size_t stream_block = 200;
@@ -116,7 +116,8 @@ private:
 
     void read_command()
     {
-        // Bytes past the first AA keep what earlier commands left there.
+        // The command is copied only up to its first AA. The rest of `state_.command` keeps the
+        // bytes of earlier commands.
         Bytes received{0x55};
         for (std::size_t i = 0; i < state_.input.size() && received.back() != 0xAA; ++i) {
             if (state_.input[i] == 0x55 && firmware_.takes_55_as_start()) {
@@ -171,7 +172,8 @@ private:
         return end + 2 >= state_.frame.size() ? state_.frame.size() : end;
     }
 
-    /// A picture is queued whole, so that it is one reply to the faults. A command breaks it up.
+    /// A picture is queued whole, so that the simulated faults treat it as one reply. When a
+    /// command arrives, the picture is interrupted at the end of the current block.
     void break_at_next_block()
     {
         const auto size = state_.frame.size();
@@ -209,7 +211,8 @@ private:
             state_.streaming && needs_marker_ && !starts_with(fifo.bytes, Bytes{0xFF, 0xD8});
         state_.sent = is_skipped ? state_.frame.size() : 0;
         if (is_skipped) {
-            // The loop still goes through the blocks, and reads a byte for each.
+            // The firmware still loops over the skipped picture's blocks, and reads one input byte
+            // for each. So any input before the next 55 is dropped.
             state_.input.erase(state_.input.begin(), std::ranges::find(state_.input, 0x55));
         }
     }
@@ -243,7 +246,8 @@ private:
         }
     }
 
-    /// The firmware passes on only what differs from its belief, and then takes a picture.
+    /// The firmware sends the sensor only what differs from its cached format and size, and then
+    /// takes a picture that it does not send.
     void select(int format, int code)
     {
         if (std::exchange(state_.cached_format, format) != format) {
@@ -329,7 +333,7 @@ private:
         int cached_format = -1;
         int cached_code = -1;
         bool streaming = false;
-        /// The picture in hand, framed.
+        /// The picture that is being sent, with its header and trailer.
         Bytes frame;
         std::size_t sent = 0;
         bool sending_whole = false;

@@ -59,7 +59,7 @@ public:
         } else if (out.size() > 2) {
             out[2] = read(command);
         }
-        // The clock is the host's, so a byte lost or added only moves the rest along.
+        // The host drives the clock, so a lost or added byte shifts the rest and keeps the length.
         out = port_.faults().damage(out, rate);
         out.resize(bytes.size());
         if (stuck_miso_ != 0 || !has_camera_) {
@@ -201,7 +201,8 @@ private:
         }
         const auto length = picture_time_ + sensor_.exposure_time(state_.sensor);
         const auto middle = port_.now() + length / 2;
-        // Drawn now, while the host sleeps, so that a real clock does not see the drawing.
+        // The picture is drawn now, while the host waits anyway, so that on a real clock the
+        // drawing adds no delay.
         auto picture = sensor_.expose(state_.sensor, middle);
         state_.fifo = sensor_.fill_fifo(picture, state_.sensor, port_.faults());
         state_.sent = 0;
@@ -216,7 +217,8 @@ private:
     bool delays_;
     Duration picture_time_;
     bool has_camera_;
-    /// Each is the index of its option's value.
+    /// Indexes into the values of the options `miso` (good, low, high) and `hang` (never, idle,
+    /// picture).
     std::size_t stuck_miso_;
     std::size_t hang_;
     bool left_asleep_;
