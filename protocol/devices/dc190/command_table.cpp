@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The table of every DC190 command, which commands() in command.hpp returns.
+
 #include "protocol/devices/dc190/command.hpp"
 
 namespace serialcam::dc190 {
@@ -21,7 +24,7 @@ Parameter two_bytes(const char* name, int most)
     return {{.name = name, .range = {0, most}}, 0, 2};
 }
 
-/// `names` have the codes from `first` on.
+/// A choice among `names`, which are separated by spaces. Their codes count up from `first`.
 Parameter one_of(const char* name, std::string_view names, int at = 0, int first = 0)
 {
     Parameter parameter{{.name = name, .type = Setting::Type::choice}, at};

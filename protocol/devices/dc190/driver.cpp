@@ -46,7 +46,7 @@ Reply Dc190Driver::run(const Action& action)
         if (!error.is_permanent()) {
             report(reply);
         } else if (action.on_result) {
-            action.on_result({});  // It was refused unsent.
+            action.on_result({});  // The command was refused before it was sent.
         }
         throw;
     }
@@ -116,7 +116,8 @@ void Dc190Driver::commit()
             context().listener.warn(Error{why.origin(), why.what(), " It is kept until then."});
         }
     }
-    // Resting here, and not before the next command, lets that one carry the newest value.
+    // Wait out the gap here and not before the next command, so that the next command carries the
+    // newest value.
     channel().pause_until(presenter_.next_send_at());
 }
 
@@ -132,7 +133,8 @@ void Dc190Driver::perform(const Action& action)
 
 void Dc190Driver::observe(const std::string& name, const Value& value)
 {
-    // A value that the user has set since is newer than anything that the unit can say.
+    // If the user has set a value that is not sent yet, do not overwrite it with the unit's old
+    // one.
     const auto wanted = settings().wanted(name);
     const auto sent = applied_.find(name);
     const bool superseded = wanted && (sent == applied_.end() || sent->second.value != *wanted);
@@ -147,7 +149,7 @@ void Dc190Driver::update_settings(const Command& query, const Reply& reply)
         const auto& name = result.type.name;
         const auto value = decode(result, reply);
         const auto sent = applied_.find(name);
-        // A setting reads as it was set while its lens is on the way there.
+        // While a lens moves to the position that was set, the setting keeps that target.
         const bool on_its_way = reply.lens_moving() && sent != applied_.end() &&
                                 find_command(name).is(controllable) &&
                                 now() < sent->second.at + channel().allow(travel_time);
@@ -183,7 +185,8 @@ void Dc190Driver::idle(Time until, const std::stop_token& woken)
     if (now() < due) {
         Driver::idle(std::min(until, due), woken);
     }
-    // Commands come first, but an endless ramp must not hide the unit's buttons.
+    // Commands come before polls. But poll once a second even under a constant stream of commands,
+    // so that presses of the unit's buttons are noticed.
     if (now() < due || (woken.stop_requested() && now() < polled_at_ + busy_poll_interval)) {
         return;
     }

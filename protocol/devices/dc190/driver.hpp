@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The driver for the Lumens DC190 presenter, a document camera. It only controls the unit, and
+// takes no pictures. It sends the settings, and polls so that they follow the unit's own buttons.
+
 #pragma once
 
 #include "protocol/devices/dc190/presenter.hpp"
@@ -21,10 +25,11 @@ public:
     explicit Dc190Driver(Context& context);
 
     Fields open() override;
-    /// A setting that the unit is in no state for is held back until it is.
+    /// A setting that the unit cannot take now, in standby or while frozen, is deferred until it
+    /// can.
     void apply(const Setting& setting, const Value& value) override;
     void commit() override;
-    /// Takes what parse_action() made.
+    /// `action` must come from parse_action().
     void perform(const Action& action) override;
     void idle(Time until, const std::stop_token& woken) override;
     void close() override;
@@ -39,11 +44,13 @@ private:
         bool reported = false;
     };
 
-    /// Returns whether the setting is dealt with, as opposed to held back.
+    /// Returns false if the setting has to be deferred. One that fails causes a warning, and is
+    /// dropped.
     bool try_setting(const Action& action);
-    /// Sends what is no longer barred: all of it, or what the table has `before` a row.
+    /// Sends the deferred settings that are no longer blocked. With `before`, sends only those that
+    /// come before that command in the table.
     void send_deferred(const Command* before = nullptr);
-    /// Runs a command, and reports its result even if the unit is lost over it.
+    /// Runs a command, and reports its result even if the unit stops answering.
     Reply run(const Action& action);
     void poll(const Command& query);
     void update_settings(const Command& query, const Reply& reply);
@@ -57,7 +64,7 @@ private:
     Time polled_at_;
     /// The last value that the session gave for each setting.
     std::map<std::string, Sent> applied_;
-    /// Rows sort in table order.
+    /// The keys point into the command table, so the settings are sorted in table order.
     std::map<const Command*, Deferred> deferred_;
 };
 

@@ -20,7 +20,7 @@ constexpr Duration slow_time = 9s;
 /// is the late reply to an earlier one. Zeros may only mean that the unit repeats nothing.
 bool has_wrong_values(const Reply& reply, const Command& command, const Packet& packet)
 {
-    // The manual's reply has no place for a P2 that may be left out.
+    // In the manual, the reply does not repeat an optional P2, so a 0 there is not compared.
     const auto& last = command.parameters.back();
     const std::size_t width = last.at == 1 && last.type.initial && reply.data[1] == 0 ? 1 : 2;
     const auto repeated = little_endian(ByteView{reply.data}.first(width));
@@ -55,7 +55,8 @@ Time Exchange::transmit(const Packet& packet, Duration timeout)
 {
     auto& channel = context_.channel;
     channel.pause_until(next_send_at());
-    // What came meanwhile is noise, or a late reply that would pass for this command's.
+    // Discard what came meanwhile: noise, or a late reply that could be mistaken for this
+    // command's.
     channel.drain(0s, channel.gap());
     active_at_ = channel.send(packet);
     return active_at_ + channel.wire_time(packet_size) + timeout;
@@ -63,7 +64,7 @@ Time Exchange::transmit(const Packet& packet, Duration timeout)
 
 bool Exchange::receive_more(Time deadline)
 {
-    // Noise keeps the line from falling silent, so this is a deadline.
+    // Wait until a fixed deadline and not for silence, since a noisy line is never silent.
     auto& channel = context_.channel;
     const auto left = deadline - context_.clock.now();
     return left > 0s && channel.fill_more(left);
@@ -104,8 +105,8 @@ std::optional<Reply> Exchange::ping(Duration timeout)
     echoes_ = false;
     auto reply = send_once(status, encode(status), timeout);
     if (reply == Reply{.answer = Answer::ack}) {
-        // A unit in standby may answer with the very bytes of the query, but only an echo brings
-        // back a status with its top bit set.
+        // A unit in standby may answer with the same six bytes as the query, just as an echo does.
+        // So ask again with P3 = 80: no status has that bit, and only an echo brings it back.
         auto marked = encode(status);
         marked[4] = 0x80;
         echoes_ = wait_for_echo(context_, marked, transmit(marked, timeout)).has_value();

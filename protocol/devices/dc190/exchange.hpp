@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Sends one command at a time to a DC190 and waits for its reply. It keeps a gap between commands,
+// and resends after IGNORE or silence where that is safe.
+
 #pragma once
 
 #include "protocol/devices/dc190/wire.hpp"
@@ -6,7 +10,7 @@
 
 namespace serialcam::dc190 {
 
-/// One command and its reply at a time, with a rest between.
+/// Silence is not an error here: it comes back as a Reply with Answer::silent.
 class Exchange {
 public:
     explicit Exchange(Context& context);
@@ -21,7 +25,7 @@ public:
     Reply send_with_retries(const Command& command, const std::vector<Value>& arguments = {},
                             bool waits_while_busy = false);
 
-    /// When the next command may go.
+    /// The earliest time at which the next command may be sent.
     [[nodiscard]] Time next_send_at() const;
     /// Whether a slow command may still be running.
     [[nodiscard]] bool is_busy() const { return context_.clock.now() < busy_until_; }
@@ -30,7 +34,8 @@ public:
     [[nodiscard]] Time silent_at() const { return silent_at_; }
 
 private:
-    /// Call for a command that went through, at once or after IGNORE for no known reason.
+    /// Call when a command succeeds. `was_ignored` says that it first got IGNORE for no known
+    /// reason. Two such commands in a row lengthen the gap.
     void adapt_gap(bool was_ignored);
     /// Waits out the gap and sends `packet`. Returns the deadline for its reply.
     Time transmit(const Packet& packet, Duration timeout);
@@ -41,7 +46,7 @@ private:
     Time active_at_;
     Time busy_until_;
     Time silent_at_;
-    /// For a unit that needs a longer rest than the usual `command-gap`.
+    /// Lengthens the gap for a unit that needs more than the default `command-gap`.
     Ladder gap_ladder_;
     Duration least_gap_{};
 };

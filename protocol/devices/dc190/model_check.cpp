@@ -55,7 +55,7 @@ void ModelCheck::check(const Command& command, const Reply& reply)
         const auto code_in = [&](const Reply& one) {
             return little_endian(ByteView{one.data}.subspan(result.at, result.width));
         };
-        // No lens goes that far: all ones stand for a position that is not known.
+        // FFFF is no real position: it means that the position is not known.
         if (code_in(reply) == 0xFFFF) {
             continue;
         }

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Warns, once for each connection, if the unit gives answers that no DC190 would give. Related
+// models use the same packets with other codes and ranges, and no query names the model.
+
 #pragma once
 
 #include "protocol/devices/dc190/exchange.hpp"
 
 namespace serialcam::dc190 {
 
-/// Related models have the DC190's packets, with other codes and ranges, and no query names the
-/// model. This warns, once a connection, of a unit whose answers no DC190 would give.
 class ModelCheck {
 public:
     ModelCheck(Context& context, Exchange& exchange) : context_{context}, exchange_{exchange} {}

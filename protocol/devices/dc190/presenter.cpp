@@ -78,7 +78,8 @@ Reply Presenter::check_power(std::string_view doing)
     auto reply = exchange_.send_with_retries(status_query());
     update_state(status_query(), reply);
     if (was_awake && !is_awake()) {
-        // Much follows from this, and one flipped bit could be all there is to it.
+        // Ask again, since one flipped bit could look like standby or a restart, and a restart
+        // makes the driver resend every setting.
         reply = exchange_.send_with_retries(status_query());
         update_state(status_query(), reply);
         restarted_ = restarted_ || (power_ == Power::starting && !exchange_.is_busy());
@@ -125,7 +126,8 @@ bool Presenter::is_frozen()
 {
     if (is_awake() && frozen_ != false) {
         query_once(*query_for("freeze"));
-        // A unit that will not say is not asked before every command.
+        // If the unit gives no answer, assume that it is not frozen, so as not to ask before every
+        // command.
         frozen_ = frozen_.value_or(false);
     }
     return frozen_ == true;
@@ -149,7 +151,7 @@ void Presenter::check_still_wanted(const Action& action)
 {
     context_.channel.pause_until(next_send_at());
     check_allowed(action, context_.settings.flag("allow-destructive"));
-    // A cable can be moved to another unit with no more sign than one missing reply.
+    // If the cable is moved to another unit, one missing reply may be the only sign.
     if (std::max(exchange_.silent_at(), starting_at_) > action.given_at) {
         throw Error{Error::Kind::refused,
                     concat("'", describe(action), "' was not sent to ", context_.channel.name(),
@@ -161,9 +163,9 @@ void Presenter::check_still_wanted(const Action& action)
 Reply Presenter::send(const Action& action)
 {
     const auto& command = find_command(action.name);
-    // Waiting out a lens that we started would hold up the command that stops it.
+    // Do not wait for a lens that we started, since that would delay the command that stops it.
     const bool waits_while_busy = pending_stops_.empty();
-    // Owed from before it is sent, since the element may stop before the reply comes.
+    // Note the stop command before sending, since the element may stop before the reply comes.
     const bool starts =
         !command.stopped_by.empty() && pending_stops_.insert(command.stopped_by).second;
     auto reply = exchange_.send_with_retries(command, action.arguments, waits_while_busy);
@@ -287,7 +289,7 @@ void Presenter::stop_lenses()
 {
     for (const auto& stop : std::exchange(pending_stops_, {})) {
         const auto& command = find_command(stop);
-        // On a slow link the reply would hold up the element's stop.
+        // On a slow link, waiting for the reply would delay the element's stop.
         if (context_.channel.timing().round_trip() > 60ms) {
             exchange_.send_once(command, encode(command), {});
         } else {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Runs commands on a DC190, and tracks its state: whether it is on, frozen or moving a lens. Both
+// the driver and `serialcam dc190` use it.
+
 #pragma once
 
 #include "protocol/devices/dc190/model_check.hpp"
@@ -25,22 +29,22 @@ public:
     /// A queued destructive command throws, and is not sent, if it is no longer allowed or if the
     /// unit may have been swapped since it was given.
     Reply run(const Action& action);
-    /// Asks once, as a poll does.
+    /// Sends a query for a poll. Only the status query is retried.
     Reply query_once(const Command& query);
     /// Why `reply` is not a success, and what to do about it.
     [[nodiscard]] Error error_for(const Action& action, const Reply& reply) const;
     /// Stops any lens that was started moving.
     void stop_lenses();
 
-    /// As last heard.
+    /// Whether the unit was on and ready when it last reported its state.
     [[nodiscard]] bool is_awake() const { return power_ == Power::ready; }
-    /// Whether, as last heard, the unit is in no state for `command`.
+    /// Whether the unit's last known state (standby, starting or frozen) rules `command` out.
     [[nodiscard]] bool is_blocked(const Command& command) const;
-    /// Asks, unless the picture is known not to be.
+    /// Whether the picture is frozen. Asks the unit, unless the picture is known not to be frozen.
     bool is_frozen();
     /// Asks whether a setting has its value already. False if the unit cannot tell.
     bool has_value_already(const Action& action);
-    /// Whether the unit has started afresh since the last call, unasked.
+    /// Whether the unit has restarted without our command since the last call.
     bool take_restarted();
     [[nodiscard]] Time next_send_at() const { return exchange_.next_send_at(); }
 

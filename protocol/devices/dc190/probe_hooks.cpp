@@ -19,7 +19,8 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
     if (send_and_await(context, status, timeout, has_reply)) {
         return true;
     }
-    // "Not ready, and off" has the bytes of the question. Only a line that echoes returns blanks.
+    // The reply "not ready, and off" has the same bytes as the query, and so looks like an echo. To
+    // tell them apart, send six zeros: only a line that echoes returns those.
     const Packet blanks{};
     return find(context.channel.pending(), status) &&
            !send_and_await(context, blanks, context.timeout(),

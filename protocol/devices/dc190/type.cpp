@@ -7,7 +7,8 @@
 namespace serialcam::dc190 {
 namespace {
 
-/// A command's first value is the setting of the same name; any other is one that the host keeps.
+/// A command's first parameter becomes a setting with the command's name. Each further one becomes
+/// a setting such as `focus-speed`, which the host keeps and sends along with the first.
 void add_settings(SettingsTable& table, const Command& command)
 {
     auto& setting = table.emplace_back(command.parameters.front().type);

@@ -17,7 +17,7 @@ ByteView bytes_of(const Parameter& result, const Reply& reply)
 
 std::optional<Reply> read_packet(ByteView packet, const Command& command)
 {
-    // The manual has Auto Erase answer with the opcode before its own.
+    // The manual shows the reply to Auto Erase (14) with opcode 13, so accept both.
     const bool ours = packet[1] == command.opcode || (command.opcode == 0x14 && packet[1] == 0x13);
     if (packet[0] != start_mark || packet[5] != end_mark || !ours) {
         return std::nullopt;
@@ -35,7 +35,8 @@ std::optional<Reply> read_packet(ByteView packet, const Command& command)
     reply.focus_moving = (status & 0x10) != 0;
     reply.zoom_moving = (status & 0x20) != 0;
     reply.iris_moving = (status & 0x40) != 0;
-    // A torn packet and the head of the next can pass for one, with a start mark as high byte.
+    // A cut-off packet and the start of the next can look like one packet. A two-byte result then
+    // has the start mark as its high byte.
     if (reply.done() && (width == 3 || (width == 2 && packet[3] == start_mark))) {
         return std::nullopt;
     }
@@ -61,7 +62,7 @@ Packet encode(const Command& command, const std::vector<Value>& arguments)
 
 ScanResult scan(ByteView bytes, const Command& command)
 {
-    // Both marks also occur inside packets, so a mismatch moves on by one byte only.
+    // A0 and AF also occur as data, so after a mismatch move on by only one byte.
     std::size_t at = 0;
     for (; at + packet_size <= bytes.size(); ++at) {
         if (const auto reply = read_packet(bytes.subspan(at, packet_size), command)) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The DC190's protocol as bytes: encodes a command as a six-byte packet, finds its reply, and
+// decodes the results. Nothing here does I/O.
+
 #pragma once
 
 #include "protocol/devices/dc190/command.hpp"
@@ -26,7 +30,7 @@ struct Reply {
     bool focus_moving = false;
     bool zoom_moving = false;
     bool iris_moving = false;
-    /// P1, P2 and the status, in whose place a version has its third letter.
+    /// P1, P2 and the status. A version reply has its third character in place of the status.
     std::array<std::uint8_t, 3> data{};
 
     [[nodiscard]] bool done() const { return answer == Answer::ack; }
@@ -35,7 +39,7 @@ struct Reply {
 };
 
 struct ScanResult {
-    /// The bytes that need no second look, the reply's among them.
+    /// How many bytes can be discarded, including the reply.
     std::size_t consumed = 0;
     std::optional<Reply> reply{};
 };
@@ -43,16 +47,16 @@ struct ScanResult {
 /// Finds the first reply to `command` in `bytes`, whatever else is around it.
 ScanResult scan(ByteView bytes, const Command& command);
 
-/// One of a reply's results. Nothing if it is not a value that the manual allows.
+/// Decodes one result of a reply. Returns nothing for a value that the manual does not allow.
 std::optional<Value> decode(const Parameter& result, const Reply& reply);
 
 /// The command's results by name. One that the manual does not allow is given as its number.
 Fields results_of(const Command& command, const Reply& reply);
 
-/// The moving-lens bits.
+/// Whether the zoom, the focus and the iris are moving, as named fields.
 Fields lenses_of(const Reply& reply);
 
-/// The command, the answer, the moving-lens bits and the results.
+/// The fields of a result message: the command, its status, lenses_of() and results_of().
 Fields report_of(const Command& command, const Reply& reply);
 
 }  // namespace serialcam::dc190

@@ -22,7 +22,7 @@ const Command* table_row_of(ByteView packet)
     return row != commands().end() ? &*row : nullptr;
 }
 
-/// Anything but a query.
+/// Whether `packet` is a change: a setting or an action, and not a query.
 bool is_change(ByteView packet)
 {
     const auto* const row = table_row_of(packet);

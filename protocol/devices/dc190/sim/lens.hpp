@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A motor of the simulated DC190 (zoom, focus or iris), which takes time to reach its position.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"
@@ -7,7 +10,6 @@
 
 namespace serialcam::sim::dc190 {
 
-/// A motor that takes time to get where it is sent.
 class Lens {
 public:
     explicit Lens(int position) : from_{position}, to_{position} {}

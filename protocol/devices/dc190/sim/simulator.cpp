@@ -25,7 +25,7 @@ const std::map<int, Range> stored_ranges{
     {0xA7, {0, 2}},  {0xA9, {0, 3}}, {0xAB, {0, 1}},  {0xB2, {0, 1}},  {0xB3, {0, 1}},
     {0xB4, {0, 3}},  {0xB6, {0, 2}}, {0xC1, {0, 3}},  {0xD6, {0, 16}}, {0x08, {0, 0}}};
 
-/// The queries that tell a stored P1, and whose.
+/// The opcode of each query that returns a stored P1, and that of the command that stored it.
 const std::map<int, int> stored_queries{{0x50, 0xC1}, {0x51, 0xA7}, {0x62, 0x18}, {0x78, 0x2C},
                                         {0x87, 0x36}, {0x88, 0x37}, {0xD7, 0xD6}};
 
@@ -157,7 +157,7 @@ private:
                (one_move_ && opcode == 0x13 && state_.zoom.moving(now()));
     }
 
-    /// Answers a query, if it is one.
+    /// Fills `data` with the answer to a query. Returns false if `opcode` is not a query.
     bool answer_query(std::uint8_t opcode, Data& data)
     {
         const auto set_data = [&data](int low, int high = 0, int third = 0) {
@@ -327,7 +327,7 @@ private:
     Time deaf_until_;
     Time ready_at_;
 
-    /// What a loss of power forgets.
+    /// The state that is lost when the power goes off.
     struct State {
         std::map<int, std::uint8_t> stored{{0xC1, 1}, {0xD6, 8}};
         Lens zoom{0};
