@@ -26,7 +26,7 @@ Connector::Connector(Context& context, Exchange& exchange, SpeedUp& speed_up)
 
 bool Connector::may_break() const
 {
-    // A break would take the camera away from any other rate that the user says it is at.
+    // A break resets the camera to 115200 baud, so send none if the user has given another rate.
     const int given = context_.settings.number("baud");
     return context_.channel.controls_line() && (given == 0 || given == reset_baud);
 }
@@ -60,8 +60,8 @@ std::vector<int> Connector::rates() const
 
 bool Connector::ping_first(Duration timeout)
 {
-    // Bytes at a wrong rate can be any command to the camera, so the likeliest rate gets every
-    // chance before the others are tried: even the slowest link's answer is waited for.
+    // The camera can take bytes at a wrong rate for any command. So before other rates are tried,
+    // wait at the likeliest rate for as long as the slowest link would need.
     auto& channel = context_.channel;
     if (!std::exchange(has_pinged_, true) && !channel.timing().is_measured()) {
         timeout = std::max(timeout, LinkTiming::slowest_trip);
@@ -107,7 +107,8 @@ void Connector::search()
 
 void Connector::connect()
 {
-    // The two rates above 115200 are unproven. A break brings back a camera lost at one of them.
+    // The two rates above 115200 are not known to work. If the camera is lost at one of them, the
+    // break of the next search brings it back.
     for (int tries = 0;; ++tries) {
         search();
         try {

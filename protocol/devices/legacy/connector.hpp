@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Connects to a Dimera in whatever state it was left: sends a break, searches the baud rates, and
+// raises the rate if the user allows. On closing, it puts the rate back.
+
 #pragma once
 
 #include "protocol/devices/legacy/exchange.hpp"
@@ -8,10 +12,9 @@
 
 namespace serialcam::legacy {
 
-/// As long as libgphoto2's, with a margin. Whether less will do for a real camera is not known.
+/// libgphoto2's break of 250 ms, with a margin. Whether a real camera accepts less is not known.
 inline constexpr Duration long_break = 300ms;
 
-/// Gets a camera's attention, in whatever state it was left, and leaves it at its first rate.
 class Connector {
 public:
     Connector(Context& context, Exchange& exchange, SpeedUp& speed_up);

@@ -11,8 +11,9 @@ namespace serialcam::legacy {
 namespace {
 
 constexpr int view_tries = 4;
-/// Enough to cross the whole range of exposures.
+/// The most viewfinder pictures before a photograph: enough to cross the whole range of exposures.
 constexpr int metering_limit = 11;
+/// After this many viewfinder pictures within `view_tolerance`, the metering accepts the exposure.
 constexpr int near_limit = 4;
 
 std::vector<Format> formats_of(Mode mode)
@@ -113,7 +114,7 @@ void DimeraCamera::apply(const Setting& setting, const Value& value)
 {
     if (setting.name == "exposure") {
         exposure_ = to_units(number_of(value));
-        // Auto-exposure may have reported a last value of its own since this one was set.
+        // Auto-exposure may have overwritten the property since the user set it, so restore it.
         if (context().settings.observe(setting.name, value)) {
             context().listener.changed(setting.name);
         }
@@ -133,7 +134,7 @@ std::optional<Picture> DimeraCamera::capture(bool /*back_to_back*/)
 
 void DimeraCamera::set_exposure(int exposure)
 {
-    // The user may have taken over while the picture was on its way.
+    // The user may have turned auto-exposure off while the picture was on its way.
     if (settings().flag("auto-exposure")) {
         exposure_ = exposure;
         if (context().settings.observe("exposure", exposure * exposure_unit / 1us)) {
@@ -177,7 +178,7 @@ Picture DimeraCamera::photograph()
          ++tries) {
         const int exposure = std::max(exposure_ / still_factor, 1);
         if (const auto picture = viewfinder_.take({.size = small_view}, exposure)) {
-            // Four bits may never show a plain scene as near enough.
+            // With four-bit pixels, a plain scene may never come within `still_tolerance`.
             near += next_exposure(exposure, picture->data) == exposure ? 1 : 0;
             const int next = next_exposure(exposure, picture->data,
                                            near < near_limit ? still_tolerance : view_tolerance);

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The driver for the Relisys Dimera 3500, also sold as the Mustek VDC-3500 and the Trust DC-3500.
+// It delivers viewfinder pictures, photographs, stored pictures or their thumbnails.
+
 #pragma once
 
 #include "protocol/devices/legacy/connector.hpp"
@@ -20,7 +24,20 @@ constexpr bool is_live(Mode mode)
     return mode == Mode::viewfinder || mode == Mode::still;
 }
 
-/// Relisys Dimera 3500, Mustek VDC-3500 and Trust DC-3500.
+/// The driver has two states. It is disconnected until open() has found the camera with a break and
+/// AT (41 54 0D), in connector.cpp. It is then connected, and idle between pictures, until the
+/// camera stops answering. The `mode` setting is fixed for the run, and decides what makes one
+/// picture (opcodes are in hex):
+/// - viewfinder: 21 takes a small grey picture and sends it (viewfinder.cpp). Its brightness sets
+///   the next exposure (exposure.cpp).
+/// - still: with auto-exposure, some viewfinder pictures measure the light. Then 19, or 2D with
+///   flash, takes a photograph into RAM, and 49 or 15 reads its rows (memory.cpp).
+/// - stored: 71 gives the size, 59 loads the picture into RAM, and 49 or 15 reads its rows
+///   (memory.cpp).
+/// - thumbnails: 61 sends one thumbnail (memory.cpp).
+///
+/// wire.cpp makes the bytes. exchange.cpp sends them, and finds the end of each reply with a marker
+/// query (35, or else 55).
 class DimeraCamera final : public Camera {
 public:
     explicit DimeraCamera(Context& context);
@@ -46,7 +63,7 @@ private:
     Picture photograph();
     void set_exposure(int exposure);
     std::optional<Picture> next_stored();
-    /// `error`, with the number to resume from if a download is under way.
+    /// Adds the number of the picture to resume from to `error`, if a download is under way.
     [[nodiscard]] Error with_resume_hint(const Error& error) const;
 
     Mode mode_;
@@ -58,7 +75,7 @@ private:
     Memory memory_;
     Viewfinder viewfinder_;
 
-    /// That of this mode's pictures, in exposure_unit.
+    /// The exposure of the next picture, in exposure_unit.
     int exposure_;
     int warned_zoom_ = 0;
     bool has_flash_ = true;

@@ -12,13 +12,13 @@ namespace serialcam::legacy {
 namespace {
 
 constexpr std::size_t longest_command = 14;
-/// More than this in answer to a greeting is the rest of a picture, or noise.
+/// More bytes than this in answer to a ping are the rest of a picture, or noise.
 constexpr std::size_t longest_ping_reply = 96;
 constexpr int learn_tries = 12;
 constexpr int clean_replies_for_trust = 64;
 constexpr int query_tries = 3;
 constexpr int confirm_tries = 12;
-/// More than twice the reply and so many bytes is babble.
+/// The wait for a marker is given up after twice the reply's length plus this many bytes.
 constexpr std::size_t excess_limit = 4096;
 constexpr std::size_t progress_step = 2048;
 constexpr Duration trial_timeout = 150ms;
@@ -37,7 +37,7 @@ Time Exchange::transmit(ByteView bytes, Duration timeout)
 void Exchange::send(const Request& request)
 {
     auto& channel = context_.channel;
-    // Within a chain, a stray byte is the evidence against the reply before.
+    // In a chain of requests, keep any stray byte: it shows that the previous reply was too long.
     if (!in_chain_) {
         channel.listen(Time{}, {});
         channel.discard();
@@ -64,7 +64,8 @@ bool Exchange::await_reply(const Request& request, const RequestOptions& options
         channel.pending()[0] == marker_query_->marker.back()) {
         channel.skip(1);
     }
-    // Silence near the end most likely means lost bytes, which no waiting brings back.
+    // Wait the full timeout only for most of the reply. Silence in the last few bytes most likely
+    // means that bytes were lost, and waiting will not bring them back.
     const auto whole = 1 + request.size;
     const auto most = whole - std::min(request.size, 8 + request.size / 128);
     while (channel.pending().size() < most) {
@@ -76,7 +77,8 @@ bool Exchange::await_reply(const Request& request, const RequestOptions& options
         }
     }
     if (channel.fill(whole, channel.gap()) && !data_of(request, channel.pending().first(whole))) {
-        // It may be longer than it should, and the camera is deaf until it has finished.
+        // The reply may be too long. Wait for the rest, since the camera cannot receive while it
+        // sends.
         channel.fill(whole + 64, channel.gap());
     }
     return true;
@@ -113,7 +115,8 @@ std::optional<Reply> Exchange::delimit_reply(std::size_t expected, Duration time
     in_chain_ = false;
     take_pending();
     const auto before_query = heard_.size();
-    // A camera that has restarted hears nothing at another rate, so there it is sought sooner.
+    // A camera that has restarted is at 115200 baud. At any other rate, give up sooner so that the
+    // search for it can start.
     const int silence_limit = channel.baud() == reset_baud ? 3 : 2;
     int silences = 0;
     bool was_silent = false;
@@ -249,7 +252,7 @@ bool Exchange::request_baud(int baud)
     in_chain_ = false;
     const auto request = set_baud(baud);
     send(request);
-    // No fence: the camera changes its rate as soon as it has agreed.
+    // Send no marker query, since the camera changes its rate as soon as it has agreed.
     return await_reply(request, {}, context_.timeout()) &&
            data_of(request, context_.channel.pending());
 }

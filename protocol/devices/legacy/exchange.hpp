@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Sends requests to a Dimera and collects their replies. A reply has no length or end mark, so a
+// marker query (see wire.hpp) finds its end, and keeps host and camera in step after damage.
+
 #pragma once
 
 #include "protocol/devices/legacy/wire.hpp"
@@ -9,26 +13,28 @@ namespace serialcam::legacy {
 struct Reply {
     /// Everything that came in answer, whole or not.
     Bytes bytes{};
-    /// Whether `bytes` is known to hold no piece of a damaged fence.
+    /// Whether the first marker query was answered, so that `bytes` holds no piece of a damaged
+    /// marker.
     bool has_exact_length = false;
-    /// The camera fell silent for long enough to have restarted, and lost its RAM.
+    /// The camera was silent for so long that it may have restarted, and lost the picture in its
+    /// RAM.
     bool may_have_restarted = false;
 };
 
-/// Sends requests, and keeps the two ends in step whatever happens to the replies.
 class Exchange {
 public:
     struct RequestOptions {
-        /// How long the camera may stay deaf before it counts as lost.
+        /// How long the camera may ignore marker queries before it counts as lost.
         Duration busy{};
-        /// Another request follows at once, and its fence vouches for this reply too.
+        /// Another request follows at once, so a reply that looks intact needs no marker query of
+        /// its own.
         bool chained = false;
         std::function<void(std::size_t)> on_progress{};
     };
 
     explicit Exchange(Context& context) : context_{context} {}
 
-    /// Call before a search: the camera that it finds may be another.
+    /// Forgets the marker. Call it before a search, which may find another camera.
     void forget();
     /// Whether a camera answers AT at the channel's rate. `completes_command` repeats the AT, to
     /// get through to a camera that is waiting for the rest of a command. Throws
@@ -41,10 +47,12 @@ public:
     /// Whether a line test comes through without a fault.
     bool test_line();
 
-    /// Throws Error::Kind::silent if the camera is gone.
+    /// Sends `request` once, and returns what came, even if it is damaged or empty. Throws
+    /// Error::Kind::silent if the camera does not answer the marker query either.
     Reply ask(const Request& request, const RequestOptions& options);
     Reply ask(const Request& request) { return ask(request, {}); }
-    /// The data of a short reply, from the first of a few tries that has the right count.
+    /// Calls ask() up to three times, and returns the data of the first reply with the right
+    /// length. Returns nothing if all three are damaged.
     std::optional<Bytes> query(const Request& request);
     /// For an important reply that has no checksum: repeats query() until two answers are equal.
     /// Throws damage_error() if none are.
@@ -80,15 +88,15 @@ private:
     std::optional<MarkerQuery> marker_query_;
     bool echoes_ = false;
     Time sent_at_;
-    /// Of this exchange, what came before the bytes that are pending.
+    /// The bytes of the current reply that have been taken from the channel so far.
     Bytes heard_;
     bool in_chain_ = false;
     bool unfinished_ = false;
-    /// A fence went unanswered, so its mark may yet come and pass for a later one's.
+    /// A marker query went unanswered. Its marker may still come, and be mistaken for a later one.
     bool is_marker_overdue_ = false;
-    /// The last mark came without its last byte.
+    /// The last marker came without its last byte, which may arrive before the next reply.
     bool is_marker_tail_due_ = false;
-    /// How many more whole replies it takes to trust the line again.
+    /// How many more intact replies must come before ends_in_silence() is trusted again.
     int clean_replies_needed_ = 0;
 };
 

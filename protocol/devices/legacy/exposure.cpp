@@ -22,7 +22,7 @@ int next_exposure(int exposure, ByteView pixels, double tolerance)
     }
     double step = mid_grey / std::max(mean, mid_grey / largest_step);
     if (mean > mid_grey) {
-        // A white pixel hides how much too bright it is.
+        // A white pixel may be far too bright, so the more there are, the larger the step down.
         step *= 1 - 0.75 * static_cast<double>(std::ranges::count(pixels, 255)) / count;
     }
     return std::clamp(static_cast<int>(std::lround(exposure * step)), 1, longest_view_exposure);

@@ -10,12 +10,14 @@ namespace {
 constexpr Duration longest_load = 100s;
 /// The largest read that a camera has been seen to serve.
 constexpr std::size_t largest_block = 32 * 640;
-/// Without a break a read cannot be called off, and whoever comes next waits for its end.
+/// Limits the time of one read. Only a break can cancel a read, so the next command, or the next
+/// program, may have to wait for its end.
 constexpr Duration longest_block = 2s;
-/// So many failed reads in a row cost the picture.
+/// The picture is given up after this many failed reads in a row.
 constexpr int failure_limit = 24;
 constexpr int fill_limit = 6;
-/// So many failures of command 49 in a row condemn it: one that has never worked, and one that has.
+/// After this many failures in a row, command 15 replaces command 49. The first limit applies if 49
+/// has never worked, and the second if it has.
 constexpr int untried_limit = 3;
 constexpr int working_limit = 12;
 
@@ -24,7 +26,7 @@ Fields label_of(std::optional<int> number)
     return number ? Fields{{"picture", *number}} : Fields{};
 }
 
-/// The rows that empty RAM could not pass for: those that are not all one value.
+/// The rows that hold more than one value. Only these can be told from empty RAM.
 std::vector<int> varied_rows(const Picture& picture)
 {
     std::vector<int> rows;
@@ -115,11 +117,13 @@ Picture Memory::fetch(Source source)
                 return picture;
             }
         } else if (reply.bytes.empty()) {
-            // The fence may have disturbed a camera that needed longer.
+            // The marker query may have disturbed a camera that was still working, so wait longer
+            // next time.
             auto& work_time = source.fill.work_time;
             work_time = std::max(work_time, std::min(2 * work_time, source.busy));
         }
-        // A stored picture loads the same again, so its rows are kept.
+        // A stored picture is the same after a new load, so its rows are kept. A new photograph
+        // differs.
         if (!source.number) {
             mosaic.clear();
             furthest = 0;
@@ -133,21 +137,22 @@ Picture Memory::fetch(Source source)
 bool Memory::download(Picture& picture, bool starts_with_one_row, const OnProgress& on_progress)
 {
     const auto& format = picture.format;
-    // Within a slow link's round trip, a camera can restart with no silence to show for it.
+    // On a slow link, the camera can restart within one round trip, so no silence shows it.
     const bool can_miss_restart = context_.channel.allow(0s) > 50ms;
     possible_restarts_ = 0;
     while (picture.data.size() < format.pixels()) {
         const int row = static_cast<int>(picture.data.size()) / format.width;
         const int limit = starts_with_one_row && row == 0 ? 1 : format.height - row;
         const auto rows = read_some_rows(format.width, row, limit, on_progress);
-        // A camera that has restarted serves its empty RAM with perfect sums.
+        // After a restart the camera sends its empty RAM with correct checksums, so check the
+        // content.
         if (std::exchange(possible_restarts_, 0) > 0 && !still_holds(picture)) {
             picture.data.resize(can_miss_restart ? 0 : picture.data.size());
             return false;
         }
         append(picture.data, rows);
     }
-    // A picture that is all one value is believed the second time.
+    // A blank picture looks like empty RAM, so it is accepted only when it comes twice in a row.
     if (can_miss_restart && !still_holds(picture) &&
         (!varied_rows(picture).empty() || !std::exchange(was_blank_, true))) {
         picture.data.clear();
@@ -163,7 +168,7 @@ bool Memory::still_holds(const Picture& picture)
     if (rows.empty()) {
         return false;
     }
-    // The first is the likeliest to have been read before any restart.
+    // The first of these rows is the likeliest to have been read before any restart.
     const int width = picture.format.width;
     const auto known =
         ByteView{picture.data}.subspan(static_cast<std::size_t>(rows[0]) * width, width);
@@ -175,7 +180,8 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
     const auto& channel = context_.channel;
     const int restarts_before = possible_restarts_;
     for (int failures = 1; failures <= failure_limit; ++failures) {
-        // Each block costs its command, a fence, and two turns of the line.
+        // Each block also costs its command, a marker query and two round trips, counted here in
+        // bytes.
         const std::size_t overhead = 30 + channel.allow(4ms) / channel.wire_time(1);
         const std::size_t timely = longest_block / channel.wire_time(1);
         const auto size = std::min({line_quality_.block_size(overhead), largest_block, timely});
@@ -193,7 +199,8 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
             // The ladder has one rung. If that was used before, climb() fails once and starts over.
             while (!block_ladder_.climb()) {
             }
-            // Silence at every try is how this camera fails, not a run of restarts.
+            // If every try met silence, the camera lacks command 49. Do not count those as
+            // restarts.
             possible_restarts_ = possible_restarts_ - restarts_before == failures
                                      ? restarts_before
                                      : possible_restarts_;

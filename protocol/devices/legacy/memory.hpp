@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Downloads a Dimera's photographs, stored pictures and thumbnails. A full picture is first put
+// into the camera's RAM, from the sensor or from flash, and then read in blocks of rows.
+
 #pragma once
 
 #include "protocol/devices/legacy/exchange.hpp"
@@ -8,12 +12,12 @@
 
 namespace serialcam::legacy {
 
-/// The camera's pictures: it fills its RAM from the sensor or from flash, and is read by rows.
 class Memory {
 public:
     Memory(Context& context, Exchange& exchange, SpeedUp& speed_up);
 
-    /// Call whenever the camera has just been found: it may be another unit.
+    /// Forgets whether command 49 works. Call it after each connection, which may be to another
+    /// unit.
     void forget();
 
     // These throw Error::Kind::damaged when the line keeps failing.
@@ -25,26 +29,29 @@ private:
     using OnProgress = std::function<void(std::size_t)>;
 
     struct Source {
-        /// Puts the picture into RAM.
+        /// The request that puts the picture into RAM.
         Request fill{};
-        /// The longest that this may take.
+        /// The longest that `fill` may take.
         Duration busy{};
         Format format{};
-        /// For a stored picture.
+        /// The number of a stored picture, or nothing for a photograph.
         std::optional<int> number{};
     };
 
     Picture fetch(Source source);
     /// Reads the rows that `picture` lacks. Returns false if the RAM may have been lost.
-    /// `is_wary` starts with a single row, so as to have one to check before any lapse.
+    /// `starts_with_one_row` makes the first read short, so that still_holds() soon has a row to
+    /// compare.
     bool download(Picture& picture, bool starts_with_one_row, const OnProgress& on_progress);
-    /// Whether the RAM still holds the picture, as far as it has been read.
+    /// Reads one row again, to check that the RAM still holds the picture.
     bool still_holds(const Picture& picture);
-    /// At least one row, and at most `limit`.
+    /// Reads at least one row and at most `limit`, with retries. The block's size follows the
+    /// line's quality.
     Bytes read_some_rows(int width, int first, int limit, const OnProgress& on_progress);
     std::optional<Bytes> read_block(int width, int first, int count, const OnProgress& on_progress);
     std::optional<Bytes> read(const Request& request, const Exchange::RequestOptions& options);
-    /// Repeats `reading` on a line whose damage could pass both the count and the sum.
+    /// Calls `reading`. On a line whose damage could pass both the length check and the checksum,
+    /// it also requires a second, equal result.
     std::optional<Bytes> verified(const std::function<std::optional<Bytes>()>& reading);
 
     Context& context_;
@@ -56,7 +63,7 @@ private:
     Ladder block_ladder_;
     /// How many long silences there were since the RAM was last known to hold the picture.
     int possible_restarts_ = 0;
-    /// The last download was all one value, as lost RAM is.
+    /// Every row of the last download held a single value, as the RAM does after a restart.
     bool was_blank_ = false;
     /// The longest that a load has taken, by the picture's width.
     std::map<int, Duration> load_times_;

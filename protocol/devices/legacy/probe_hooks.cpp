@@ -10,7 +10,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
 {
     auto& channel = context.channel;
     const auto at_command = modem_check().command;
-    // An adapter may echo the greeting, and the break before it as a zero.
+    // An adapter may echo the AT, and also the break before it as a zero byte.
     const auto acknowledged = [&](Duration wait) {
         return send_and_await(context, at_command, wait,
                               [&](ByteView heard) {
@@ -33,14 +33,15 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
 
 bool answers_after_break(Context& context)
 {
-    // The break puts a Dimera back at its first rate, whatever it was doing.
+    // The break puts a Dimera back at 115200 baud, whatever it was doing.
     auto& channel = context.channel;
     if (channel.controls_line()) {
         channel.try_baud(reset_baud);
         channel.send_break(long_break);
         channel.drain(channel.gap(), channel.allow(200ms));
     }
-    // The next bytes are foreign to it, so even the slowest link's answer is waited for.
+    // A Dimera could take the pings for other devices as commands. So before they are sent, wait
+    // for as long as the slowest link would need.
     return try_probe_rate(channel, reset_baud) &&
            answers_ping(context, 0, std::max(context.timeout(), LinkTiming::slowest_trip));
 }

@@ -70,7 +70,8 @@ Advice advise(const ProbeResult& result)
         .faster = "max-baud=460800 tries two higher rates, and falls back if they fail."};
 }
 
-/// Left alone, a Dimera would give its small grey viewfinder and not a photograph.
+/// The default mode is the small grey viewfinder. A snapshot should be a photograph, unless the
+/// user asks for a viewfinder size.
 Query snapshot_settings(std::string_view size)
 {
     return size == large_view.size_name() || size == small_view.size_name()

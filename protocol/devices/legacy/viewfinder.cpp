@@ -8,12 +8,12 @@
 namespace serialcam::legacy {
 namespace {
 
-/// For a command that has yet to work, and for one that has.
+/// How often command 29 may fail: before it has ever worked, and after it has.
 constexpr int untried_resend_tries = 4;
 constexpr int working_resend_tries = 24;
 
-/// Whether `again` may be what `damaged` should have been. Lost and added bytes shift what
-/// follows them, so the two are laid together at each end.
+/// Whether `again` can be an intact copy of `damaged`. A lost or added byte shifts all that follows
+/// it, so they are compared both from the start and from the end.
 bool resembles(ByteView again, ByteView damaged)
 {
     const auto size = std::min(again.size(), damaged.size());
@@ -21,7 +21,7 @@ bool resembles(ByteView again, ByteView damaged)
         return std::inner_product(one, one + static_cast<std::ptrdiff_t>(size), other,
                                   std::size_t{0}, std::plus{}, std::equal_to{});
     };
-    // Memory that was lost reads as one value, with a perfect sum.
+    // Reject a picture of one value: lost memory reads like that, with a correct checksum.
     const auto pixels = again.subspan(4, again.size() - 8);
     return std::ranges::count(pixels, pixels[0]) < std::ssize(pixels) &&
            matches(again.begin(), damaged.begin()) + matches(again.rbegin(), damaged.rbegin()) >
@@ -49,7 +49,8 @@ std::optional<Picture> Viewfinder::take(const View& window, int exposure)
     speed_up_.record(request.size, pixels.has_value());
     if (!pixels) {
         ++context_.counters.retries;
-        // After a lapse, the camera may have restarted or never have taken the picture.
+        // Ask for no copy after a long silence: the camera may have restarted, or never have taken
+        // the picture.
         while (!pixels && !reply.may_have_restarted && !parser_.is_undecided() &&
                resend_ladder_.climb()) {
             pixels = resend(window.size, reply.bytes);
@@ -64,7 +65,7 @@ std::optional<Picture> Viewfinder::take(const View& window, int exposure)
 
 std::optional<Bytes> Viewfinder::resend(const Format& size, ByteView damaged)
 {
-    // Spent beforehand, in case the command is what makes the camera stop answering.
+    // Lower the count before sending, since ask() throws if the command makes the camera hang.
     const int tries_left = std::exchange(
         resend_tries_left_, resend_tries_left_ > untried_resend_tries ? untried_resend_tries : 0);
     auto request = resend_view(size);
@@ -78,7 +79,8 @@ std::optional<Bytes> Viewfinder::resend(const Format& size, ByteView damaged)
         resend_tries_left_ = working_resend_tries;
         return pixels;
     }
-    // Damage says little about the command. Silence, or half a picture, says that it is lacking.
+    // A damaged reply of nearly full length costs only one try. Silence or a short reply suggests
+    // that the camera lacks the command, so the lowered count stays.
     if (reply.bytes.size() > request.size * 3 / 4) {
         resend_tries_left_ = tries_left - 1;
     }

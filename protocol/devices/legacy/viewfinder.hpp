@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Takes a Dimera's small grey viewfinder pictures. If one arrives damaged, it asks the camera to
+// send it again.
+
 #pragma once
 
 #include "protocol/devices/legacy/exchange.hpp"
@@ -7,7 +11,6 @@
 
 namespace serialcam::legacy {
 
-/// Takes the small live pictures, and has a damaged one sent again by a camera that can.
 class Viewfinder {
 public:
     Viewfinder(Context& context, Exchange& exchange, SpeedUp& speed_up);
@@ -16,7 +19,8 @@ public:
     std::optional<Picture> take(const View& window, int exposure);
 
 private:
-    /// The pixels of the picture of which `damaged` came.
+    /// Asks for the last picture again, with command 29. Returns its pixels if the reply is intact
+    /// and resembles `damaged`, the first reply.
     std::optional<Bytes> resend(const Format& size, ByteView damaged);
 
     Context& context_;

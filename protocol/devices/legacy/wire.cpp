@@ -17,7 +17,7 @@ constexpr int left_column = 28;
 constexpr std::size_t info_size = 3;
 constexpr std::size_t thumbnail_size = 64 * 60;
 
-/// The bytes around a viewfinder picture and its sum.
+/// How many bytes of padding come before a viewfinder picture's pixels, and after its checksum.
 struct Layout {
     std::size_t before;
     std::size_t after;
@@ -170,7 +170,7 @@ std::optional<std::size_t> MarkerQuery::find_in(ByteView heard) const
 
 bool is_modem(ByteView heard)
 {
-    // With or without its echo, in words or by number.
+    // A modem may echo the command first. It then answers "OK", or "0" in numeric mode.
     for (const auto echo = modem_check().command; starts_with(heard, echo);) {
         heard = heard.subspan(echo.size());
     }
@@ -259,7 +259,8 @@ std::optional<Bytes> ViewParser::parse(const Format& size, ByteView reply)
         for (std::size_t i = 0; i < layouts.size(); ++i) {
             fitted_ |= fits(layouts.at(i), packed, reply) ? 1U << i : 0;
         }
-        // Noise can add three bytes and pass the sum, but hardly twice running.
+        // Noise can add three bytes and still pass the checksum, so change the layout only when two
+        // replies in a row fit the new one.
         if ((fitted_ & fitted_before) == 0) {
             return std::nullopt;
         }

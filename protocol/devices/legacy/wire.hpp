@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Dimera 3500's protocol as bytes: builds commands, and checks and parses replies. Nothing here
+// does I/O.
+
 #pragma once
 
 #include "protocol/image/picture.hpp"
 
-/// The Dimera 3500's commands and replies as bytes. Nothing here does I/O.
 namespace serialcam::legacy {
 
-/// Every reply starts with it.
+/// The first byte of every reply.
 inline constexpr std::uint8_t acknowledgement = 0x21;
 /// The rate after power-on and after a break.
 inline constexpr int reset_baud = 115200;
@@ -22,12 +25,13 @@ struct Request {
     Bytes command{};
     /// How many bytes follow the acknowledgement.
     std::size_t size = 0;
-    /// Whether the last of them is a sum.
+    /// Whether the last of those bytes is a checksum.
     bool summed = false;
-    /// The camera's own time before it answers.
+    /// How long the camera works on the command before it answers.
     Duration work_time{};
 };
 
+/// The viewfinder's size and zoom, and the position of the zoomed window.
 struct View {
     Format size = large_view;
     /// 1, 2, 4 or 8.
@@ -36,7 +40,7 @@ struct View {
     int y = 0;
 };
 
-/// Ascending.
+/// The rates that the camera can be switched to, ascending.
 std::vector<int> baud_rates();
 
 Request modem_check();
@@ -50,39 +54,41 @@ Request get_picture_count();
 Request get_picture_info(int number);
 Request get_thumbnail(int number);
 Request load_picture(int number);
-/// Exposures are in exposure_unit.
+/// Takes a photograph into the camera's RAM. Here and below, `exposure` is in exposure_unit.
 Request snap(int exposure, bool flash);
-/// Rows count from the top of the picture.
+/// Reads rows from the RAM with command 49, which some cameras fail. Row 0 is the picture's top.
 Request read_rows(int width, int first, int count);
+/// Reads one row with command 15.
 Request read_row(int width, int row);
 Request view(const View& view, int exposure);
 /// Asks for the last viewfinder picture again. No camera is known to have answered it.
 Request resend_view(const Format& size);
 
-/// A query whose answer is known, sent to mark the end of the reply before it. Replies carry no
-/// length, and a sum passes one damaged reply in 256; what comes before the mark can be counted.
+/// A query with a known answer, the marker, that is sent after a request to find where its reply
+/// ends. Replies carry no length, and a checksum misses one damaged reply in 256, so the driver
+/// also counts the bytes before the marker.
 struct MarkerQuery {
     Bytes command{};
-    /// The whole answer.
+    /// The whole answer to `command`, with its acknowledgement.
     Bytes marker{};
 
-    /// Finds the mark in what came of asking `request` again and again: it comes twice running.
+    /// Finds the marker in the answers to repeats of `request`. It must come twice in a row.
     static std::optional<MarkerQuery> learn(const Request& request, ByteView heard);
 
-    /// The mark less its last byte, which a camera may hold back until its next reply.
+    /// The marker without its last byte, which a camera may hold back until its next reply.
     [[nodiscard]] ByteView head() const { return ByteView{marker}.first(marker.size() - 1); }
-    /// If `heard` ends in a mark, where the first mark in it starts.
+    /// If `heard` ends with the marker or its head(), returns where the first marker in it starts.
     [[nodiscard]] std::optional<std::size_t> find_in(ByteView heard) const;
 };
 
 /// Whether `heard` is how a modem answers modem_check(). An echo alone may be an adapter's.
 bool is_modem(ByteView heard);
 
-/// What `reply` holds between acknowledgement and sum, if its count and its sum are right.
+/// The data between acknowledgement and checksum, if the reply's length and checksum are right.
 std::optional<ByteView> data_of(const Request& request, ByteView reply);
 
 bool passes_line_test(ByteView data);
-/// "1.02a", or "unknown" for a camera that gives none.
+/// Returns a version such as "1.02a", or "unknown" for a camera that gives none.
 std::string parse_version(ByteView data);
 
 struct Identity {
@@ -97,7 +103,7 @@ struct Features {
     bool has_flash;
     bool has_size_switch;
     bool on_mains;
-    /// Per cent.
+    /// The charge in per cent, if the camera reports it.
     std::optional<int> battery;
 };
 std::optional<Features> parse_features(ByteView data);
@@ -106,13 +112,14 @@ std::optional<Format> parse_picture_info(ByteView data);
 /// The part of a thumbnail's data that is a picture.
 std::optional<Bytes> parse_thumbnail(ByteView data);
 
-/// Unpacks viewfinder replies, and learns whether the camera pads them with three bytes.
+/// Unpacks viewfinder replies, which hold two pixels in each byte. It learns whether the camera
+/// adds three bytes of padding, and where.
 class ViewParser {
 public:
     [[nodiscard]] std::size_t padding() const;
-    /// GRAY8 pixels, if the reply's count and sum are right.
+    /// Returns GRAY8 pixels, if the reply's length and checksum are right.
     std::optional<Bytes> parse(const Format& size, ByteView reply);
-    /// Whether the last reply, though turned down, would be whole in another layout.
+    /// Whether the last reply was rejected, but would be valid with another layout of the padding.
     [[nodiscard]] bool is_undecided() const { return fitted_ != 0; }
 
 private:

@@ -38,8 +38,8 @@ bool fills_ram(const Transaction& transaction)
 
 void RecordedRam::add(std::span<const Transaction> transactions)
 {
-    // A host that goes back and then stops has checked a row, and may have found it lost. So what
-    // it reads on going back counts only once it has caught up.
+    // A host that reads an earlier row and then stops was checking for a restart, and may have read
+    // empty RAM. So rows that are read again count only once the host has caught up.
     std::map<int, Bytes> behind;
     int reached = 0;
     for (auto transaction = transactions.begin() + 1;

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Rebuilds the picture in a Dimera's RAM from the recorded reads, so that a replay can serve its
+// rows in blocks of any size.
+
 #pragma once
 
 #include "protocol/devices/legacy/replay/recorded_transactions.hpp"
 
 namespace serialcam::legacy {
 
-/// What a command to read a Dimera's RAM asks for. Rows count as the camera counts them.
+/// The rows that command 15 or 49 asks for. They are numbered as rows of the RAM, not of the
+/// picture.
 struct RowRead {
     int first;
     int count;
@@ -19,16 +24,17 @@ struct RowRead {
 bool is_snap(const Transaction& transaction);
 bool fills_ram(const Transaction& transaction);
 
-/// What the RAM held, pieced together from the recorded reads that came through.
 class RecordedRam {
 public:
-    /// Takes the reads that follow the first of `turns`, up to the next that fills the RAM.
+    /// Adds the intact reads that follow the first of `transactions`, up to the next command that
+    /// fills the RAM.
     void add(std::span<const Transaction> transactions);
 
     [[nodiscard]] bool is_whole() const;
-    /// Whether `reading` takes in the last row of a whole picture.
+    /// Whether the picture is whole, and `row_read` includes its last row.
     [[nodiscard]] bool ends_within(const RowRead& row_read) const;
-    /// With acknowledgement and sum. Nothing if the recording lacks a row.
+    /// The reply to `row_read`, with acknowledgement and checksum. Nothing if the recording lacks a
+    /// row.
     [[nodiscard]] std::optional<Bytes> reply_to(const RowRead& row_read) const;
 
 private:

@@ -12,7 +12,7 @@ namespace {
 
 constexpr auto to_the_end = std::numeric_limits<std::size_t>::max();
 constexpr std::uint8_t loopback = 0x4D;
-/// The last byte of its answer, which a camera may hold back until its next reply.
+/// The last byte of the answer to 4D, which a camera may hold back until its next reply.
 constexpr std::uint8_t loopback_tail = 0xFE;
 
 bool is_ping(const replay::RecordedExchange& exchange)
@@ -57,7 +57,8 @@ std::optional<MarkerQuery> marker_query_of(const std::vector<replay::RecordedExc
     return std::nullopt;
 }
 
-/// A host that judges a viewfinder picture by the silence after it must see any excess at once.
+/// Makes any bytes beyond a viewfinder picture's length follow it with no pause. A host may take a
+/// short silence as the end of the picture, and would then miss them.
 void send_excess_at_once(Transaction& transaction)
 {
     const auto whole =
@@ -89,7 +90,7 @@ Transaction transaction_of(std::span<const replay::RecordedExchange> run, ByteVi
     const auto end = marker ? before_query + *marker : bytes.size();
     const std::size_t start = end > 0 && bytes[0] == tail && tail != acknowledgement ? 1 : 0;
     transaction.reply = heard.part(start, end - start);
-    // A single fence with no answer shows only that the recording stopped there.
+    // One unanswered marker query proves nothing: the recording may have stopped there.
     if (marker || run.size() > 2) {
         transaction.is_marker_answered = marker.has_value();
     }
@@ -138,7 +139,7 @@ Transactions::Transactions(replay::RecordedConnection& recorded)
         if (marker_query) {
             all.push_back(transaction_of(run, marker_query->head(), marker_query->marker.back()));
         } else {
-            // Its first three arguments tell one exchange's fences from another's.
+            // The first three arguments of 4D tell one transaction's markers from another's.
             auto head = run.back().question;
             head.resize(4);
             head[0] = acknowledgement;
@@ -146,7 +147,7 @@ Transactions::Transactions(replay::RecordedConnection& recorded)
         }
         first = end;
     }
-    // The recorded host asked until it had a good answer.
+    // The recorded host asked until it had a good answer, so keep the last intact one.
     for (const auto& transaction : all) {
         for (const auto& request : {get_identity(), get_picture_count()}) {
             if (transaction.command == request.command &&

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Splits a Dimera's wire recording into commands and their replies, and takes out the marker
+// queries and any adapter echo.
+
 #pragma once
 
 #include "protocol/replay/recorded_connection.hpp"
@@ -7,8 +11,8 @@
 
 namespace serialcam::legacy {
 
-/// A command in a Dimera's recording and all that came in reply, less the fences that followed it.
-/// A fence is command 4D in older recordings, and a query with a known answer in newer ones.
+/// A command and all that came in reply, without the marker queries that followed it. The marker
+/// query is command 4D in older recordings, and 35 or 55 in newer ones.
 struct Transaction {
     Bytes command{};
     int baud = 0;
@@ -26,9 +30,10 @@ struct Transactions {
     explicit Transactions(replay::RecordedConnection& recorded);
 
     std::vector<Transaction> all;
-    /// The answers to the queries that can serve as fences, which must never vary.
+    /// The answers to commands 35 and 55, by opcode. A host may use either as its marker, so they
+    /// must never vary.
     std::map<std::uint8_t, Bytes> markers;
-    /// How long a quick answer took to begin.
+    /// The median time from a short query to the start of its answer.
     Duration trip{};
 };
 

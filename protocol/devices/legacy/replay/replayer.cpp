@@ -71,7 +71,7 @@ private:
 
     [[nodiscard]] const std::vector<Transaction>& all() const { return transactions_.all; }
 
-    /// The next turn that `fits`, short of any that `stops`.
+    /// The next transaction that `fits`. The search ends at one that `stops`.
     [[nodiscard]] std::optional<std::size_t> ahead(const Test& fits, const Test& stops = {}) const
     {
         const auto found =
@@ -138,7 +138,7 @@ private:
                    (transaction.baud == baud || baud == 0 ||
                     (command[0] != 0x09 && command[0] != 0x69));
         };
-        // These two say which picture is wanted, so they may pass over others.
+        // Commands 61 and 71 name a stored picture, so their search may skip other pictures.
         const bool is_of_picture = command[0] == 0x61 || command[0] == 0x71;
         if (const auto at = ahead(fits, [&](const Transaction& transaction) {
                 return !is_of_picture && is_picture_command(transaction);
@@ -199,7 +199,8 @@ private:
 
     std::optional<replay::Answer> read(const RowRead& wanted, int baud)
     {
-        // Up to the next picture: the recorded host may have loaded this one again.
+        // Search up to the next picture, not the next load: the recorded host may have loaded this
+        // picture again.
         const auto is_other = [](const Transaction& transaction) {
             return is_snap(transaction) || transaction.opcode() == 0x71 ||
                    transaction.opcode() == 0x21;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A simulated modem, which echoes its input and answers each line with OK. The driver must tell it
+// from a Dimera, since both are pinged with AT.
+
 #include "protocol/devices/legacy/sim/simulator.hpp"
 
 namespace serialcam::sim::legacy {

@@ -13,7 +13,8 @@ namespace {
 
 using Response = std::array<std::uint8_t, 256>;
 
-/// The small pictures' code for each level of the scene, with `gain` times the usual light.
+/// The pixel value of a grey picture for each level of the scene, with `gain` times the usual
+/// light.
 Response response(double gain)
 {
     Response codes{};
@@ -26,8 +27,9 @@ Response response(double gain)
     return codes;
 }
 
-/// The same for a channel of the mosaic. In sunlight it keeps to what is known of a real unit: the
-/// code for black, the code for white, and the harmonics of the bow between them.
+/// The pixel value in one colour channel of the mosaic, for each level of the scene. The curves are
+/// fitted to what is known of a real camera in sunlight. Each row of `terms` has the value for
+/// black, the value for white, and the sine harmonics of the curve between them.
 Response mosaic_response(int channel, double gain)
 {
     static const std::array<std::vector<double>, 3> terms{
@@ -47,7 +49,7 @@ Response mosaic_response(int channel, double gain)
     return codes;
 }
 
-/// The largest size that the camera makes is all that is kept.
+/// Decodes a JPEG and scales it to 640x480, the largest size that the camera makes.
 Scene read_scene(const Bytes& jpeg)
 {
     const auto header = walk_jpeg(jpeg).header;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Makes the pictures of a simulated Dimera from the test card or a JPEG file. Their brightness
+// follows the exposure and the simulated light.
+
 #pragma once
 
 #include "protocol/sim/options.hpp"
@@ -6,7 +10,6 @@
 
 namespace serialcam::sim::legacy {
 
-/// What a Dimera sees: the test card or a JPEG file, in a light that the exposure has to suit.
 class DimeraSensor {
 public:
     struct FrameSpec {
@@ -22,14 +25,15 @@ public:
 
     /// An RGGB mosaic, each of whose channels has its own black level and curve.
     [[nodiscard]] Bytes mosaic(const FrameSpec& frame, bool flash) const;
-    /// Companded brightness, of a window that `row` and `column` move from edge to edge.
+    /// Grey pixels, with the highlights compressed. `row` and `column` move the zoomed window from
+    /// one edge of the scene to the other.
     [[nodiscard]] Bytes grey(const FrameSpec& frame, int zoom = 1, int row = 0,
                              int column = 0) const;
 
 private:
     [[nodiscard]] Scene scene(const FrameSpec& frame, int zoom) const;
 
-    /// 1 suits a viewfinder exposure of 1/30 s.
+    /// The scene's brightness. At 1, a viewfinder exposure of 1/30 s is right.
     double light_;
     /// How much more red, and less blue, the light has than sunlight.
     double warmth_;

@@ -76,7 +76,8 @@ public:
 
     void receive(std::uint8_t byte) override
     {
-        // It does one thing at a time, and waits for the rest of a command for ever.
+        // The camera receives nothing while it works or sends. An incomplete command never times
+        // out.
         if (hung_ || port_.now() < ready_at_ || port_.idle_at() > port_.now() ||
             (input_.empty() && dimera_command_length(byte) == 0)) {
             return;
@@ -160,7 +161,8 @@ private:
         constexpr std::array rates{9600, 14400, 19200, 38400, 57600, 76800, 115200, 230400, 460800};
         if (code >= 1 && code <= rates.size()) {
             reply();
-            // A unit that lacks a rate agrees all the same, and is then beyond reach.
+            // A camera that lacks a rate still agrees to it, and then runs at a rate that the host
+            // cannot match.
             const int rate = rates.at(code - 1);
             port_.set_baud(rate <= top_baud_ ? rate : rate * 3 / 4);
         }
@@ -312,12 +314,12 @@ private:
 
     int frame_count_ = 0;
     Time ready_at_;
-    /// Until a break or a loss of power.
+    /// The camera ignores all commands until a break or a loss of power.
     bool hung_ = false;
     Bytes input_;
     /// The last viewfinder picture, as it was sent.
     Bytes view_;
-    /// Empty until there is a picture, and then it reads as zeros.
+    /// The picture in RAM. While it is empty, rows read as zeros.
     Bytes ram_;
     int ram_width_ = 0;
 };

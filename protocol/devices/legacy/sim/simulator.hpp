@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A simulated Dimera 3500 (sim:dimera), which answers the protocol's commands byte by byte.
+
 #pragma once
 
 #include "protocol/sim/models.hpp"
@@ -10,7 +13,7 @@ Models models();
 /// A modem in place of the camera, for the option `modem`.
 std::unique_ptr<Device> make_modem(Port& port);
 
-/// Counting the opcode. 0 for a byte that starts no command.
+/// The length of a command, with its opcode. 0 for a byte that starts no command.
 std::size_t dimera_command_length(std::uint8_t opcode);
 
 }  // namespace serialcam::sim::legacy
