@@ -26,13 +26,14 @@ std::vector<Mode> every_mode()
     return modes;
 }
 
-/// Silence proves nothing, since a reply can be lost.
+/// Only a NAK counts as a refusal. Silence may be a reply that was lost.
 bool is_refusal(const std::optional<Reply>& reply)
 {
     return reply && reply->error && is_unsupported(*reply->error);
 }
 
-/// Tries the first mode of each group in which units differ, and drops the group if it is refused.
+/// Cameras differ in four groups of modes. This tries the first mode of each group, and drops the
+/// whole group if that is refused.
 void drop_refused_modes(Exchange& exchange, std::vector<Mode>& modes)
 {
     for (const auto belongs : {
@@ -48,7 +49,8 @@ void drop_refused_modes(Exchange& exchange, std::vector<Mode>& modes)
     }
 }
 
-/// Some units make 160x120 of the size that others make 160x128 of, and caps must know which.
+/// Size code 03 gives a JPEG of 160x128 on some cameras and 160x120 on others. The caps need the
+/// real size, so this takes a picture and reads its header.
 std::optional<Format> measure_small_jpeg(Exchange& exchange, Download& download)
 {
     constexpr std::size_t header_size = 1000;
@@ -62,7 +64,7 @@ std::optional<Format> measure_small_jpeg(Exchange& exchange, Download& download)
             throw;
         }
         download.abandon();
-        return std::nullopt;  // The first picture of that size will tell.
+        return std::nullopt;  // The first real picture will correct the size.
     }
 }
 

@@ -1,22 +1,27 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds out which model of OV528 camera is connected, and which formats, baud rates and package
+// size it has. The protocol has no version query, so commands are tried to see which are refused.
+
 #pragma once
 
 #include "protocol/devices/ov528/download.hpp"
 
 namespace serialcam::ov528 {
 
-/// What one camera can do. There is no version to ask for, so all of it is found by trying.
 struct Capabilities {
-    /// Changes the camera's mode and package size, and takes a small picture.
+    /// Tries the commands. This changes the camera's mode and package size, and takes a small
+    /// picture.
     static Capabilities detect(Exchange& exchange, Download& download);
-    /// Sets the camera's package size, a smaller one if it refuses. Returns its last reply.
+    /// Sets the camera's package size, and falls back to 256 bytes if a larger one is refused.
+    /// Returns the last reply.
     std::optional<Reply> negotiate_package_size(Exchange& exchange);
 
     [[nodiscard]] std::string model() const;
     [[nodiscard]] std::vector<Format> formats() const;
-    /// Those that it can be switched to, ascending.
+    /// The baud rates that this camera can be switched to, ascending.
     [[nodiscard]] std::vector<int> rates() const;
-    /// Null if it has no such mode.
+    /// Returns null if the camera lacks `format`.
     Mode* find(const Format& format);
 
     std::vector<Mode> modes;
@@ -26,7 +31,7 @@ struct Capabilities {
     bool has_tone = false;
 };
 
-/// How long a uCAM stays awake with nothing to do.
+/// A uCAM falls asleep after this long without a command.
 inline constexpr std::chrono::seconds sleep_timeout{15};
 
 /// Every rate that a camera can be set to, ascending.

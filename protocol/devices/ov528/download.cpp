@@ -9,7 +9,7 @@
 namespace serialcam::ov528 {
 namespace {
 
-/// From a snapshot to its being ready. One driver for real units waits a second.
+/// The longest wait for a snapshot to be ready. One driver for real cameras waits a second.
 constexpr Duration longest_snapshot = 2s;
 constexpr int most_passes = 4;
 constexpr int most_requests = 8;
@@ -63,7 +63,8 @@ Bytes Download::raw(const Format& format)
         announced = request_length();
         Progress progress{context_, length_};
         auto count = channel.read(pixels, context_.timeout(), [&](auto at) { progress.at(at); });
-        // There is no sum, so the count must be exact: one byte more means that one was added.
+        // Raw pixels have no checksum, so the count must be exact. A further byte shows that the
+        // line has added one.
         if (channel.fill(1, channel.gap())) {
             ++count;
             channel.drain(channel.gap(), channel.time_limit(length_));
@@ -128,7 +129,7 @@ bool Download::read_packages(std::size_t most)
     };
     Progress progress{context_, length_};
     int failures = 0;
-    // A camera is known to take its packages only in order, so a later pass asks for them all.
+    // Cameras are only known to serve packages in order, so a later pass also starts at the first.
     for (std::size_t index = 0; index == 0 || (index < parts_.size() && !has_all()); ++index) {
         const auto outcome = fetch_package(index);
         if (outcome.kind == Outcome::Kind::silence) {
@@ -188,7 +189,7 @@ Download::Outcome Download::request_package(std::size_t index, Duration pause)
             context_.listener.log(exchange_.failure(reply, "send a package").what());
             return {Outcome::Kind::refusal};
         }
-        // The rest of a package that was given up on may come first, or all of it again.
+        // Search at every offset, since all or part of an earlier package may come first.
         std::optional<Package> package;
         std::size_t at = 0;
         while (at < heard.size() && !(package = package_at(heard.subspan(at)))) {
@@ -235,7 +236,7 @@ std::optional<std::size_t> Download::index_of(const Package& package, std::size_
         index >= parts_.size()) {
         return std::nullopt;
     }
-    // The last may be filled up.
+    // The last package may be padded to the full size.
     const auto size = package.data.size();
     return size <= part_size_ && size >= std::min(part_size_, length_ - index * part_size_)
                ? std::optional{index}
@@ -250,7 +251,8 @@ void Download::store(const Package& package, std::size_t index)
         first_number_ = package.number;
         part_size_ = package.data.size();
     }
-    // A part that has changed shows that this is not the snapshot of the last pass.
+    // A new first package, or a verified part that now differs, means that this is another snapshot
+    // than in the last pass. Start again.
     if (!is_known && (index == 0 || parts_[index].is_verified)) {
         parts_.assign((length_ + part_size_ - 1) / part_size_, {});
     }

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Downloads the snapshot that an OV528 camera holds: a JPEG package by package, or raw pixels in
+// one piece. What arrives damaged is requested again.
+
 #pragma once
 
 #include "protocol/devices/ov528/exchange.hpp"
@@ -8,22 +12,23 @@
 
 namespace serialcam::ov528 {
 
-/// Fetches the snapshot that the camera holds. It throws Error::Kind::damaged for a picture that
-/// will not come whole, and Exchange::failure() for a camera that does not play its part.
+/// A download throws Error::Kind::damaged if the picture keeps arriving damaged, and
+/// Exchange::failure() if the camera refuses or is silent.
 class Download {
 public:
     Download(Context& context, Exchange& exchange) : context_{context}, exchange_{exchange} {}
 
-    /// What the camera calls a JPEG, or at least the first `most` bytes of it.
+    /// Downloads the JPEG, or at least its first `most` bytes. It is not checked to be a valid
+    /// JPEG.
     Bytes jpeg(const Format& format, std::size_t most = SIZE_MAX);
-    /// As it is on the wire.
+    /// Downloads raw pixels, and leaves them in the camera's byte order.
     Bytes raw(const Format& format);
-    /// Ends a transfer that was broken off.
+    /// Tells the camera that the transfer is over, if one is under way.
     void abandon();
 
     /// Whether the camera answers request n with package n + 1, as a uCAM does.
     [[nodiscard]] bool counts_from_one() const { return first_number_ == 1; }
-    /// Whether it has failed to hand over a snapshot, since forget_denial().
+    /// Whether the camera has failed to give a snapshot's length, since clear_snapshot_failure().
     [[nodiscard]] bool has_snapshot_failed() const { return has_snapshot_failed_; }
     void clear_snapshot_failure() { has_snapshot_failed_ = false; }
     /// Tells `speed_up` which packages arrived intact since the last call.
@@ -40,15 +45,16 @@ private:
         std::size_t index = 0;
     };
 
-    /// A package's data. On a line that can hide damage from the sum, it is sure once read twice.
+    /// The data of one package. It is verified by its checksum alone, or by two equal readings on a
+    /// line whose damage can pass the checksum.
     struct Part {
         Bytes data;
         bool is_verified = false;
     };
 
-    /// Asks for the snapshot, and returns its length.
+    /// Sends Get Picture until the snapshot is ready, and returns its length in bytes.
     std::size_t request_length();
-    /// Goes through the packages once. Returns whether it has all that are wanted.
+    /// Makes one pass through the packages. Returns whether the first `most` bytes are verified.
     bool read_packages(std::size_t most);
     /// Repeats request_package(), up to eight times, until the package is verified.
     Outcome fetch_package(std::size_t index);
@@ -69,7 +75,7 @@ private:
     bool can_repeat_ = true;
     bool has_snapshot_failed_ = false;
     std::size_t length_ = 0;
-    /// Each transfer's first package tells these two.
+    /// The number and the data size of a transfer's first package. The others follow from them.
     std::size_t first_number_ = 0;
     std::size_t part_size_ = 0;
     std::vector<Part> parts_;

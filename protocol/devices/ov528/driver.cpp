@@ -10,13 +10,14 @@
 namespace serialcam::ov528 {
 namespace {
 
+/// The time that the exposure needs to settle after the camera wakes.
 constexpr Duration settling_time = 2s;
 constexpr Duration keep_alive_period = 5s;
 /// After this much idleness, a camera may have fallen asleep.
 constexpr Duration safe_idle_time = sleep_timeout - 2s;
-/// For the slowest camera to answer a Sync, and to settle.
+/// How long before a picture to wake the camera: the time for all Syncs, and then to settle.
 constexpr Duration wake_up_time = 2500ms + settling_time;
-/// Between searches through every rate.
+/// While the camera is missing, all baud rates are searched only this often.
 constexpr Duration search_period = 60s;
 
 const std::vector starting_rates{usual_baud, 9600,  57600, 921600, 14400,
@@ -62,8 +63,8 @@ void Ov528Camera::find_camera()
         send_syncs(context(), usual_syncs, channel().allow(60ms)) != SyncResult::silence) {
         return;
     }
-    // A fresh camera keeps the first rate that it hears. One that is awaited is therefore offered
-    // only the rate that it should have, and the others once in a while.
+    // After power-on, a camera keeps the first rate that it hears. So while waiting for a lost
+    // camera, send only at the rate that it should have, and try the others once a minute.
     std::vector rates{speed_up_ && speed_up_->initial_baud() != 0 ? speed_up_->initial_baud()
                                                                   : usual_baud};
     const bool tries_all_rates =
@@ -72,7 +73,7 @@ void Ov528Camera::find_camera()
         searched_at_ = now();
         rates = starting_rates;
     }
-    // An earlier run may have left it at any rate that it was allowed.
+    // An earlier run may have left the camera at any rate up to `max-baud`.
     for (const int rate : settable_rates()) {
         if (rate <= settings().number("max-baud") && tries_all_rates &&
             std::ranges::count(rates, rate) == 0) {
@@ -96,8 +97,8 @@ Fields Ov528Camera::open()
     find_camera();
     exchange_.synchronise();
     if (!speed_up_) {
-        // Even a camera that is awake may have been woken a moment ago, by a probe. After a loss,
-        // a dark picture is better than a late one.
+        // A probe may have woken the camera a moment ago, so always let the exposure settle. A
+        // reconnection skips this wait, since a dark picture is then better than a late one.
         settled_at_ = now() + settling_time;
         capabilities_ = Capabilities::detect(exchange_, download_);
         formats_ = capabilities_.formats();
@@ -116,7 +117,8 @@ Fields Ov528Camera::open()
 SpeedUp::Device Ov528Camera::rate_changer()
 {
     const auto request = [this](int baud) {
-        // A stop cannot wait for the answer over a slow link.
+        // When closing, wait only 50 ms. On a slow link the ACK cannot come in that time, so assume
+        // that the camera has agreed.
         const auto reply =
             exchange_.attempt(set_rate(baud), is_closing_ ? 50ms : context().timeout());
         return reply ? !reply->error : is_closing_ && channel().allow(0s) > 20ms;
@@ -138,7 +140,7 @@ void Ov528Camera::resynchronise()
 {
     is_set_up_ = false;
     pauses_after_snapshot_ = failure_ladder_.successful_rung() == "pause";
-    // One that has restarted does not find a raised rate, so that is not tried for long.
+    // A camera that has restarted may not detect a raised rate, so send fewer Syncs there.
     has_restarted_ = exchange_.synchronise(speed_up_->is_raised() ? usual_syncs : most_syncs);
 }
 
@@ -265,7 +267,8 @@ void Ov528Camera::check_jpeg(Picture& picture)
         wrong_sizes_ = 0;
         return;
     }
-    // The size is selected again. If that does not take either, this unit lacks it.
+    // The picture has the wrong size, so select the size again. After two wrong pictures in a row,
+    // stop offering that size.
     is_set_up_ = false;
     if (++wrong_sizes_ > 1 && capabilities_.find(size) != nullptr) {
         std::erase(formats_, format_);
@@ -288,7 +291,7 @@ void Ov528Camera::send_setting(const Frame& command, std::optional<Frame>& sent,
         sent = command;
         return;
     }
-    // It has just answered a Sync, so silence is its way of refusing.
+    // The camera has just answered a Sync, so its silence means that it lacks the command.
     throw Error{Error::Kind::refused, reply ? exchange_.failure(reply, purpose).what()
                                             : concat(channel().name(), " will not ", purpose,
                                                      ": it ignores the command.")};
@@ -330,7 +333,7 @@ void Ov528Camera::idle(Time until, const std::stop_token& woken)
 {
     auto due = exchange_.last_command_at() + keep_alive_period;
     if (settings().flag("power-save")) {
-        // A picture that misses its tick would wait a whole period for the next.
+        // Wake the camera early: a picture that misses its time would wait a whole frame period.
         const bool may_sleep =
             until != never && until > exchange_.last_command_at() + safe_idle_time;
         due = may_sleep ? until - wake_up_time : never;
@@ -349,7 +352,7 @@ void Ov528Camera::close()
     is_closing_ = true;
     const bool is_raised = speed_up_ && speed_up_->is_raised();
     if (is_raised) {
-        channel().drain(Channel::adapter_delay, 50ms);  // It may be deaf while it sends.
+        channel().drain(Channel::adapter_delay, 50ms);  // It may not receive while it sends.
     }
     download_.abandon();
     if (is_raised && now() > exchange_.last_command_at() + safe_idle_time) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The driver for OV528 cameras: the COMedia C328, the 4D uCAM and the Grove Serial Camera. It
+// connects, applies settings, takes pictures and keeps the camera awake.
+
 #pragma once
 
 #include "protocol/devices/ov528/capabilities.hpp"
@@ -8,7 +12,22 @@
 
 namespace serialcam::ov528 {
 
-/// A C328, a uCAM or a Grove Serial Camera.
+/// The states, as the driver sees the camera:
+/// - Not synchronised: after power-on, a reset, or 15 idle seconds on a uCAM. The camera answers
+///   only Sync (AA 0D). open() and resynchronise() do that handshake.
+/// - Synchronised: the camera may have forgotten its format and settings. set_up() sends Format
+///   (AA 01), Package Size (AA 06) and the settings.
+/// - Set up (`is_set_up_`): ready for pictures. Unless `power-save` is set, idle() sends a command
+///   every 5 s to keep the camera awake.
+///
+/// One picture:
+/// 1. Snapshot (AA 05), answered by an ACK (driver.cpp).
+/// 2. Get Picture (AA 04), answered by an ACK and the length (AA 0A) (download.cpp).
+/// 3. For a JPEG, a request (AA 0E) for each package, and one for package F0F0 to end. Raw pixels
+///    follow the length at once, and the host acknowledges them (AA 0E 0A) (download.cpp).
+///
+/// wire.cpp makes the bytes, exchange.cpp sends them and does the handshake, and capabilities.cpp
+/// detects the model on the first connection.
 class Ov528Camera final : public Camera {
 public:
     explicit Ov528Camera(Context& context);
@@ -28,16 +47,18 @@ private:
     void find_camera();
     SpeedUp::Device rate_changer();
     Ladder::Rung smaller_packages(std::size_t size);
-    /// Gets back in step with a camera that may have forgotten everything.
+    /// Repeats the handshake. The camera may have lost its settings, so set_up() will resend them.
     void resynchronise();
-    /// resynchronise(), with time for the exposure to settle.
+    /// Like resynchronise(), but if the camera had to be woken, the next picture waits 2 s for the
+    /// exposure to settle.
     void wake();
     void wake_if_asleep();
-    /// Sends whatever the camera may have forgotten.
+    /// Sends the format, the package size and the settings, unless the camera still has them.
     void set_up();
-    /// Runs `step`, with ever stronger remedies while the camera does not play its part.
+    /// Runs `step`. While the camera is silent or refuses, applies the next remedy of
+    /// `failure_ladder_` and runs it again.
     void run_with_recovery(const std::function<void()>& step);
-    /// Sends a setting, and keeps it in `sent` for a camera that forgets it.
+    /// Sends a setting, and keeps the command in `sent` for set_up() to resend.
     void send_setting(const Frame& command, std::optional<Frame>& sent, std::string_view purpose);
 
     Picture take_picture();
@@ -56,14 +77,14 @@ private:
     std::optional<Frame> tone_;
     bool is_tone_due_ = false;
     bool is_set_up_ = false;
-    /// The rate at which it last worked.
+    /// The baud rate at which the camera last worked.
     int baud_ = 0;
     /// When every rate was last tried.
     std::optional<Time> searched_at_;
     /// When the exposure will have settled.
     Time settled_at_;
     bool has_restarted_ = false;
-    /// For a unit whose snapshot is spoilt by asking for it too soon.
+    /// Wait 1 s after Snapshot, for a camera that loses the picture if Get Picture comes too soon.
     bool pauses_after_snapshot_ = false;
     int wrong_sizes_ = 0;
     bool is_closing_ = false;

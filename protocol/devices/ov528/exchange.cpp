@@ -6,7 +6,7 @@
 namespace serialcam::ov528 {
 namespace {
 
-/// For the camera to act on a frame that it does not answer.
+/// The time that the camera gets to act on a frame that has no reply.
 constexpr Duration frame_pause = 1ms;
 /// Some units acknowledge a snapshot only when they have taken it.
 constexpr Duration slowest_command = 700ms;
@@ -17,7 +17,8 @@ void discard_arrived(Channel& channel)
     channel.discard();
 }
 
-/// A reply that has begun by `deadline` is heard out. A line that babbles is not.
+/// Waits for the reply until `deadline`. Bytes that are still arriving extend the wait, but by no
+/// more than the time of three frames, so that noise cannot keep it going.
 std::optional<Reply> await_reply(Context& context, const Frame& command, Time deadline)
 {
     auto& channel = context.channel;
@@ -53,7 +54,8 @@ SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shorte
                 channel.fill(sizeof(Frame), channel.gap() + 30ms);  // The camera's own Sync.
                 channel.pause_until(channel.send(acknowledge_sync()) + frame_pause);
             }
-            // Spare Syncs may be answered too. The round trip is no longer than the wait was.
+            // The camera may also answer the extra Syncs, so discard those answers. They come
+            // within one round trip, which cannot be longer than `waited`.
             const auto trip = channel.timing().is_measured() ? channel.allow(channel.gap())
                                                              : LinkTiming::slowest_trip;
             const auto quiet = std::min(waited, trip) * 5 / 4;
@@ -62,7 +64,7 @@ SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shorte
                    : count == 1 ? SyncResult::awake
                                 : SyncResult::woken;
         }
-        // A camera that was left in a handshake or a transfer may heed nothing but its end.
+        // A camera that was left in a handshake or a transfer may ignore Syncs, so end both.
         if (count == std::min(tries, usual_syncs) - 1) {
             channel.send(acknowledge_sync());
             channel.send(end_packages());
@@ -108,8 +110,9 @@ bool Exchange::synchronise(int tries)
 
 void Exchange::send_padding()
 {
-    // A camera that counts its frames from the wrong byte needs up to five more. The last run
-    // leaves the count as it was found.
+    // A camera that has lost the start of its frames needs one to five bytes to find it again, so
+    // send one at a time. The last seven bring the total to twelve, or two whole frames, which
+    // leaves the camera as it was if padding has not helped.
     for (const std::size_t count : {1, 1, 1, 1, 1, 7}) {
         auto& channel = context_.channel;
         channel.send(Bytes(count, 0));
@@ -145,7 +148,8 @@ std::optional<Reply> Exchange::try_ask(const Frame& command)
         return reply;
     }
     const auto second = attempt(command, context_.timeout() + slowest_command);
-    // Making sure that a unit lacks a command says nothing of the line.
+    // A repeat that fails too is not counted as a retry: the camera probably lacks the command, and
+    // the line is not at fault.
     context_.counters.retries += second && !second->error ? 1 : 0;
     return second;
 }

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Sends commands to an OV528 camera and waits for their replies. Also does the Sync handshake,
+// which wakes a camera and brings it back in step with the host.
+
 #pragma once
 
 #include "protocol/devices/ov528/wire.hpp"
@@ -9,15 +13,16 @@ namespace serialcam::ov528 {
 /// The manuals expect an answer by the 25th Sync, and allow 60.
 inline constexpr int usual_syncs = 26;
 inline constexpr int most_syncs = 60;
-/// Units whose owners kept a log took 2 to 6.
+/// Enough for most cameras: in logs published by their owners, cameras needed 2 to 6 Syncs.
 inline constexpr int few_syncs = 7;
 
 enum class SyncResult {
     silence,
-    /// A camera, but one that answers with NAKs.
+    /// A camera is there, but it answers with NAKs.
     refusal,
     /// It answered the first Sync.
     awake,
+    /// It answered a later Sync.
     woken,
 };
 
@@ -26,13 +31,13 @@ enum class SyncResult {
 /// goes back to 5 ms after `usual_syncs`.
 SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shortens_pauses = false);
 
-/// Commands and their replies.
 class Exchange {
 public:
     explicit Exchange(Context& context);
 
-    /// Gets in step with a camera that is awake, asleep, restarted or refusing everything. Returns
-    /// whether it had to be woken. Throws Error::Kind::silent.
+    /// Does the handshake with a camera that is awake, asleep, restarted or refusing every command.
+    /// Returns true if the first Sync got no answer, as after sleep or a restart. Throws
+    /// Error::Kind::silent if the handshake fails.
     bool synchronise(int tries = most_syncs);
 
     /// Sends `command` once. Returns nothing for silence.
@@ -50,7 +55,8 @@ public:
     /// Sends a reset, which may or may not be acknowledged.
     void reset(const Frame& which);
 
-    /// Of kind `refused` if the unit lacks what was asked for, and else `silent`.
+    /// The error for a NAK or for silence. Its kind is `refused` if the camera lacks the command or
+    /// the value, and otherwise `silent`.
     [[nodiscard]] Error failure(const std::optional<Reply>& reply, std::string_view purpose) const;
     /// When the last command reached the camera.
     [[nodiscard]] Time last_command_at() const { return last_command_at_; }

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The OV528's entry in the device catalog: its settings table, its actions, and how to make its
+// driver.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"

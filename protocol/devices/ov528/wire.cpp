@@ -62,7 +62,8 @@ Frame acknowledge_sync()
 
 Frame select_mode(const Mode& mode)
 {
-    // The size that is not in use is one that every unit has.
+    // The command holds both a raw size and a JPEG size. The unused one gets a code that every
+    // camera accepts.
     const bool is_jpeg = mode.format.encoding == Encoding::jpeg;
     return frame(format_code, 0, mode.colour, is_jpeg ? 0x03 : mode.size,
                  is_jpeg ? mode.size : 0x07);
@@ -160,7 +161,8 @@ std::optional<Reply> find_reply(ByteView heard, const Frame& command)
             continue;
         }
         is_acknowledged = command[1] == get_code;
-        // With its counter at 0, a camera's ACK of a Sync has the bytes of the host's own.
+        // When its counter is 0, the camera's ACK of a Sync has the same bytes as the host's ACK,
+        // which an adapter may echo. Only the camera's ACK is followed by a Sync.
         const bool may_be_echo =
             starts_with(one, acknowledge_sync()) && !starts_with(heard.subspan(end), sync());
         if (!is_acknowledged && !may_be_echo) {

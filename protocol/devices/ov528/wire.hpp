@@ -1,23 +1,27 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The OV528 protocol as bytes: builds commands, and parses replies and the packages that a JPEG
+// comes in. Nothing here does I/O.
+
 #pragma once
 
 #include "protocol/image/picture.hpp"
 
 #include <array>
 
-/// The bytes of the OV528's protocol. Nothing here does I/O.
 namespace serialcam::ov528 {
 
-/// Every command and reply.
+/// Every command and every reply is six bytes long, and starts with AA.
 using Frame = std::array<std::uint8_t, 6>;
 
-/// The rate that a fresh camera is offered first, and then keeps.
+/// The rate that the driver tries first. After power-on, a camera keeps the rate of the first Sync
+/// that it receives.
 inline constexpr int usual_baud = 115200;
-/// What a package has beside its data: number, size and sum.
+/// The bytes of a package beside its data: two each for number, size and checksum.
 inline constexpr std::size_t package_overhead = 6;
 inline constexpr std::size_t largest_package = 512;
 
-/// A kind of picture, and the camera's codes for it.
+/// A picture format, and its colour and size codes in the Format command.
 struct Mode {
     Format format;
     std::uint8_t colour;
@@ -37,7 +41,7 @@ Frame set_rate(int baud);
 Frame reset_all();
 Frame reset_state();
 Frame set_mains(int code);
-/// Each from -2 to 2.
+/// Sets contrast, brightness and exposure compensation, each from -2 to 2. Only a uCAM-III has it.
 Frame set_tone(int contrast, int brightness, int exposure);
 Frame sleep_after(std::chrono::seconds idle);
 
@@ -47,21 +51,21 @@ bool starts_with_command(ByteView bytes);
 struct Reply {
     /// The camera's error, or nothing for an ACK.
     std::optional<std::uint8_t> error;
-    /// For get_snapshot(): the picture's.
+    /// The picture's length in bytes. Only the reply to get_snapshot() has one.
     std::size_t length = 0;
-    /// How many of the bytes heard it accounts for.
+    /// The offset just after this reply, in the bytes that were searched.
     std::size_t end = 0;
 };
 
-/// The first whole answer to `command`, past any junk and an adapter's echo.
+/// Finds the first complete reply to `command`, and skips any junk or adapter echo before it.
 std::optional<Reply> find_reply(ByteView heard, const Frame& command);
 
-/// Whether the last that was heard is the ACK of `command`.
+/// Whether `heard` ends with the ACK of `command`.
 bool ends_with_ack(ByteView heard, const Frame& command);
 
-/// "the picture is not ready (error 0F)"
+/// Describes the error code of a NAK, such as "the picture is not ready (error 0F)".
 std::string error_text(std::uint8_t error);
-/// Whether the error says that this unit lacks a command or a value, and so will not pass.
+/// Whether the error says that the camera lacks a command or a value, so that a retry is useless.
 bool is_unsupported(std::uint8_t error);
 
 struct Package {
@@ -69,7 +73,8 @@ struct Package {
     ByteView data;
 };
 
-/// The length of the package that `bytes` start with, by its own account. 0 if that is absurd.
+/// The length of the package that `bytes` start with, from its size field. 0 if that field is
+/// incomplete or impossible.
 std::size_t package_length(ByteView bytes);
 /// The package that `bytes` start with, if it is whole and its sum is right.
 std::optional<Package> package_at(ByteView bytes);

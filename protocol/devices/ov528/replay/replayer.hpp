@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Plays the camera's part in a wire recording of an OV528 camera.
+
 #pragma once
 
 #include "protocol/replay/replayer.hpp"

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The options that make a simulated OV528 camera differ from a typical one.
+
 #pragma once
 
 #include "protocol/sim/options.hpp"
 
 namespace serialcam::sim::ov528 {
 
-/// The ways in which a simulated OV528 camera departs from a typical one.
 struct Ov528Quirks {
     /// What ends the state in which a unit answers everything with a NAK.
     enum class Recovery { not_needed, padding, reset };

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Makes the pictures of a simulated OV528 camera, in the formats and sizes that its model has.
+
 #pragma once
 
 #include "protocol/sim/options.hpp"
@@ -8,7 +11,6 @@ namespace serialcam::sim::ov528 {
 
 enum class Ov528Model { c328, ucam_iii, grove };
 
-/// What an OV528 camera's pictures look like.
 class Ov528Sensor {
 public:
     /// The values of the Format and the Contrast commands.
@@ -25,7 +27,8 @@ public:
     [[nodiscard]] bool has_colour(int colour) const;
     /// Nothing for a size that this model lacks.
     [[nodiscard]] std::optional<Format> size_of(int colour, int size) const;
-    /// A JPEG, or pixels as they go on the wire.
+    /// Returns a JPEG, or raw pixels in the camera's byte order. The picture is dark until the
+    /// exposure has settled.
     Bytes expose(const ImageSettings& image, Duration time, bool is_settled);
 
 private:

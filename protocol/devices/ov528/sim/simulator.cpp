@@ -28,7 +28,8 @@ public:
     void power_on(bool warm) override
     {
         state_ = {};
-        // A Grove's rate is fixed. The others' is that of whoever spoke first.
+        // A Grove's rate is fixed. The other models take the rate of the first Sync that they
+        // receive.
         const int given = warm || model_ == Ov528Model::grove ? first_baud_ : 0;
         has_rate_ = given != 0 || model_ == Ov528Model::grove;
         port_.set_baud(given != 0 ? given : 115200);
@@ -65,7 +66,7 @@ public:
             state_ = {.sleep_after = state_.sleep_after};
         }
         auto& input = state_.input;
-        // Only a unit that can get out of step counts bytes blindly.
+        // A camera with the `nak-state` quirk takes any six bytes as a frame. Others wait for AA.
         const bool counts = state_.is_awake && quirks_.recovery != Recovery::not_needed;
         if ((!counts || quirks_.recovery == Recovery::reset) &&
             port_.now() > state_.heard_at + 15ms) {
@@ -107,7 +108,7 @@ private:
     void receive_asleep(const Bytes& command)
     {
         if (command != Bytes{0xAA, 0x0D, 0, 0, 0, 0}) {
-            // It hunts for a Sync, which may have begun among these bytes.
+            // A sleeping camera looks only for a Sync, which may have begun inside these six bytes.
             state_.input.assign(std::find(command.begin() + 1, command.end(), 0xAA), command.end());
             return;
         }
@@ -299,7 +300,7 @@ private:
     bool has_rate_ = false;
     std::uint8_t counter_ = 0;
 
-    /// What a reset forgets, and sleep nearly all of.
+    /// A full reset clears all of this. Sleep clears all but `sleep_after`.
     struct State {
         Duration sleep_after = 15s;
         Bytes input{};
