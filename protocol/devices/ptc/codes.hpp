@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The protocol's opcodes and memory addresses, shared by the code that builds commands and the code
+// that parses replies.
+
 #pragma once
 
 #include <cstdint>
 
-/// The protocol's numbers, for the code that writes commands and the code that reads replies.
 namespace serialcam::ptc::code {
 
 inline constexpr std::uint8_t command_mark = 0x56;
@@ -37,6 +40,7 @@ enum Opcode : std::uint8_t {
     imaging = 0x93,
 };
 
+/// The first argument of `read_data` and `write_data`. A reset clears the `chip` registers.
 enum Memory : std::uint8_t { chip = 1, flash = 4, extended_flash = 5 };
 enum Location : std::uint16_t {
     bus_address = 0x0006,

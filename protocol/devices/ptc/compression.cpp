@@ -8,11 +8,11 @@ namespace serialcam::ptc {
 namespace {
 
 constexpr int rate_control_steps = 24;
-/// Finer levels grow a picture for no gain that can be seen.
+/// Lower levels make the picture larger, but not visibly better.
 constexpr int finest_useful = 0x10;
 /// At 640x480, a VC0706 is reported to overflow below about 40.
 constexpr int finest_at_vga = 44;
-/// Putal's firmware takes one more than Spinel's, and nothing tells them apart for sure.
+/// Putal's firmware takes up to 0x90 and Spinel's up to 0x8F. We cannot always tell them apart.
 constexpr int coarsest_megapixel = 0x8F;
 /// Rate control leaves a tenth of a VC0706's buffer for a scene that gets busier.
 constexpr std::size_t max_safe_bytes = 58000;
@@ -62,8 +62,8 @@ void Compression::set_step(int step, const Format& size)
                                                        : static_cast<int>(model.compression.max);
     int level = std::max(least + (most - least) * step / (rate_control_steps - 1), history_.floor);
     if (model.family == Family::vga) {
-        // At worst, the bytes grow as the level falls. A change of a few levels is not worth
-        // making.
+        // At worst, a picture's length is inversely proportional to the level. `safe` is the level
+        // that then gives max_safe_bytes. A change of fewer than 4 levels is not worth making.
         const auto safe =
             static_cast<int>(history_.good_level * history_.good_bytes / max_safe_bytes);
         level =
@@ -92,7 +92,8 @@ std::optional<Error> Compression::diagnose(bool has_overflowed, const Format& si
         return std::nullopt;
     }
     const int level = *sent_level_;
-    // Nobody has described how an overflow shows, so any failure at a finer level may be one.
+    // No source says what an overflow looks like, so any failure below the last good level is
+    // treated as one.
     if (is_rate_controlled_ && (has_overflowed || level < history_.good_level)) {
         history_.floor = std::max(level + 8 + level / 4, std::min(history_.good_level, 2 * level));
         state_.context.listener.log(concat("no picture at compression ", level, ": staying at ",

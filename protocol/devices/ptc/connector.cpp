@@ -43,7 +43,7 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
         version = exchange.ping(timeout);
         if (!version && channel.stopwatch().has_heard()) {
             ++notes.pings_with_noise;
-            // It may be a banner, whose end the search would throw away.
+            // The bytes may be a boot banner. Read to its end before the search discards them.
             exchange.read_until_quiet();
         }
         if (exchange.take_banner()) {
@@ -75,7 +75,7 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
             if (is_first && !has_found_ && notes.pings_with_noise == 0 && try_blind_reset()) {
                 continue;
             }
-            // A unit that has hung may still obey a reset. One is enough for a whole outage.
+            // A camera that has hung may still obey a reset. Only one is sent for each outage.
             if (!notes.banner_at && notes.pings_with_noise != 1 &&
                 go_to(std::exchange(reset_at_, std::nullopt))) {
                 state_.context.listener.log("no reply: trying reset");
@@ -143,7 +143,7 @@ Error Connector::diagnose(const Error& silence, const std::vector<int>& rates,
 {
     auto& channel = state_.channel;
     const int address = static_cast<int>(state_.address());
-    // On a bus, it may all be another camera's doing.
+    // On a shared bus, any banner or noise may have come from another camera.
     if (channel.bus_client().is_shared()) {
         return silence;
     }
@@ -164,7 +164,8 @@ Error Connector::diagnose(const Error& silence, const std::vector<int>& rates,
                                                  wire, " If its address is not ", address,
                                                  ", 'serialcam probe --scan-bus' finds it.")};
     }
-    // Something that answers at a wrong rate does so at every pass.
+    // A device that answers at a wrong rate makes noise in every pass of the search. Noise that
+    // came only once is more likely a boot banner.
     if (notes.pings_with_noise == 1) {
         return Error{Error::Kind::silent, silence.what(),
                      " Bytes came only once, like the banner of a camera that starts and then "

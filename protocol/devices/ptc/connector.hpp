@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Connects to a camera: finds its baud rate and reads its version. If the camera does not answer,
+// tries a reset, and works out the likeliest cause for the error message.
+
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
@@ -6,14 +10,14 @@
 
 namespace serialcam::ptc {
 
-/// Finds a camera's rate and version, or the likeliest reason why it does not answer.
 class Connector {
 public:
     explicit Connector(DriverState& state) : state_{state}, search_{state.context} {}
 
     struct Found {
-        /// Empty if it tells none.
+        /// Empty if the camera does not answer the version query.
         std::string version;
+        /// Whether the camera seems to have just started, so that its pictures are still poor.
         bool was_booting;
     };
     Found connect();
@@ -21,26 +25,28 @@ public:
     [[nodiscard]] bool has_found() const { return has_found_; }
 
 private:
-    /// What a search has heard, other than answers.
+    /// What the baud search received other than replies.
     struct SearchNotes {
-        /// How many greetings were followed by some bytes.
+        /// How many pings got some bytes back, but no reply.
         int pings_with_noise = 0;
-        /// The rate at which a banner came.
+        /// The rate at which a boot banner was received.
         std::optional<int> banner_at{};
     };
 
-    /// Returns the version that the camera told.
+    /// Runs the baud search. Returns the camera's version text, which may be empty.
     std::string search(const std::vector<int>& rates, SearchNotes& notes);
-    /// Sends a reset at the rates that cameras are sold with. Returns whether one obeyed.
+    /// For a camera that has hung: sends a reset at the user's `baud`, or else at the factory
+    /// rates, 38400 and 115200. Returns whether a camera acknowledged it.
     bool try_blind_reset();
-    /// `first` is what the search heard.
+    /// Reads the version until two readings agree. `first` is the reading from the search.
     std::string confirm_version(std::string first);
     Error diagnose(const Error& silence, const std::vector<int>& rates, const SearchNotes& notes);
 
     DriverState& state_;
     BaudSearch search_;
     bool has_found_ = false;
-    /// The rate at which it last answered, until a reset has been sent there.
+    /// The rate at which the camera last answered. Cleared once a reset has been tried at that
+    /// rate.
     std::optional<int> reset_at_;
 };
 

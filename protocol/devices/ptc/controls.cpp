@@ -70,7 +70,8 @@ void Controls::set_colour(int mode)
     if (state_.model.family != Family::megapixel) {
         state_.set("color-mode", set_colour_mode(state_.address(), byte_of(mode)));
     } else if (mode != automatic || is_grey_) {
-        // These have no command for automatic, which is how they start.
+        // Megapixel models start in automatic mode, and have no command to return to it. Colour is
+        // the nearest choice.
         state_.set("color-mode", set_grey(state_.address(), mode == grey));
         is_grey_ = mode == grey;
     }
@@ -135,7 +136,7 @@ void Controls::poll_light_sensor()
 
 Fields Controls::capabilities()
 {
-    // The long length reply marks the firmware that may know these questions.
+    // Only later firmware, which is recognised by its CRC, may know these queries.
     const bool is_later = state_.evidence.has_crc;
     const bool megapixel = state_.model.family == Family::megapixel;
     const auto has = [&](Record record) {

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Sends the settings that change how the picture looks: fill light, mirror, colour, exposure,
+// brightness and the like, and the text overlay. Also sends `tv-out`, reads the light sensor, and
+// finds out which features the camera has, for `camera-info`.
+
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
@@ -6,22 +11,22 @@
 
 namespace serialcam::ptc {
 
-/// The settings that shape the picture, apart from its size and compression.
 class Controls {
 public:
     explicit Controls(DriverState& state) : state_{state} {}
 
-    /// The camera may be back at its defaults.
+    /// Call when the camera may have restarted, so that the overlay is sent again.
     void forget() { overlay_ = {}; }
-    /// Passes over settings that are not its own. These three throw Error::Kind::refused.
+    /// Ignores settings that belong to other classes. This function and the next two throw
+    /// Error::Kind::refused.
     void apply(const Setting& setting, const Value& value);
-    /// These send what apply() has gathered.
+    /// These send the settings that apply() has only collected.
     void send_picture_controls();
     void send_overlay();
 
-    /// For `camera-info`: what the unit has, as far as harmless questions tell.
+    /// The `has-...` fields of `camera-info`, from the model and from queries that change nothing.
     Fields capabilities();
-    /// With `light-sensor`, reads it and posts `serialcam-light` if that has changed.
+    /// If `light-sensor` is set, reads the sensor and posts `serialcam-light` when it has changed.
     void poll_light_sensor();
 
 private:
@@ -38,7 +43,8 @@ private:
     bool lacks_light_sensor_ = false;
 };
 
-/// The rows whose `opcode` is their place in the camera's record of picture controls.
+/// Brightness, contrast, sharpness, saturation and hue. Each row's `opcode` is its byte offset in
+/// the camera's record of picture controls.
 SettingsTable picture_controls();
 bool is_picture_control(const Setting& setting);
 

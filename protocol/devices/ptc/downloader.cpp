@@ -11,9 +11,10 @@
 namespace serialcam::ptc {
 namespace {
 
-/// So many failed reads in a row cost the picture.
+/// After this many failed reads in a row, the picture is given up.
 constexpr int failure_limit = 12;
-/// A VC0706's buffer holds 64 KB, of which a few are not for the picture.
+/// A broken picture of this length may have overflowed a VC0706's buffer, which holds a little
+/// under 64 KB of it.
 constexpr std::size_t nearly_full = 60000;
 
 }  // namespace
@@ -62,7 +63,8 @@ Picture Downloader::download(FrozenPicture frozen, const Format& largest)
         if (const auto header = is_right ? trim_and_check_jpeg(jpeg) : std::nullopt) {
             return {.format = header->format(), .data = std::move(jpeg), .exposed_at = exposed_at};
         }
-        // Damage on the line seldom takes the end marker away.
+        // Line noise seldom removes the end marker or repeats exactly, so either points to an
+        // overflow.
         if (state_.model.family == Family::vga && frozen.length >= nearly_full &&
             (jpeg == first_reading ||
              !find(ByteView{jpeg}.last(std::min<std::size_t>(jpeg.size(), 512)),
@@ -88,7 +90,7 @@ bool Downloader::repair(Bytes& jpeg, const Format& largest)
 {
     ++state_.context.counters.retries;
     const auto length = jpeg.size();
-    // The CRC crossed the same line.
+    // The damage may be in the CRC itself, so ask for that again first.
     auto frozen = shutter_.query_length(largest);
     const auto stride = std::max<std::size_t>(2048, 8 * overhead()) / alignment * alignment;
     bool is_repaired = crc_of(jpeg) == frozen.crc;

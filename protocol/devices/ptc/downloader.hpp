@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Downloads the frozen picture from the camera's frame buffer in blocks, checks it, and reads
+// damaged blocks again. Each block is received by Exchange::read() (exchange.cpp).
+
 #pragma once
 
 #include "protocol/devices/ptc/shutter.hpp"
@@ -12,13 +16,12 @@ public:
     using Error::Error;
 };
 
-/// The line spoilt the picture, and nothing is wrong with the camera.
+/// Noise on the line damaged the picture. The camera is healthy, so a reset would not help.
 class LineNoise : public Error {
 public:
     explicit LineNoise(const Error& error) : Error{error} {}
 };
 
-/// Gets a frozen picture out of the camera whole.
 class Downloader {
 public:
     /// A read starts at a multiple of this.
@@ -29,11 +32,11 @@ public:
     {
     }
 
-    /// The picture's size, from no more of it than its header.
+    /// Returns the picture's width and height, reading only as far as its JPEG header.
     Format read_size(std::size_t length);
-    /// A few bytes. Empty if they do not come.
+    /// Reads a few bytes of the picture. Returns none if they do not arrive intact.
     Bytes peek(std::size_t start, std::size_t count);
-    /// The picture, cut at its end marker. It is read again if need be.
+    /// Returns the picture, cut at its end marker. If it is not a valid JPEG, it is read once more.
     Picture download(FrozenPicture frozen, const Format& largest);
 
     /// How many bytes a read that was cancelled may still bring.
@@ -43,10 +46,12 @@ public:
 private:
     using OnProgress = std::function<void(std::size_t)>;
 
-    /// `count` bytes from `from` of a picture of `length`. With `twice`, two readings must agree.
+    /// Reads `count` bytes at offset `from` of a picture of `length` bytes. With `twice`, two
+    /// readings of each block must agree.
     Bytes read(std::size_t from, std::size_t count, std::size_t length, bool twice);
-    /// Reads `jpeg` again, a block at a time, until it has the CRC that the camera gives.
-    /// Returns false if it was read to a damaged length.
+    /// Reads `jpeg` again, a block at a time, until it matches the camera's CRC, or the CRC proves
+    /// to be unusable. Returns false if the picture's length has changed, or the CRC cannot be read
+    /// reliably.
     bool repair(Bytes& jpeg, const Format& largest);
     /// Returns how many bytes from `start` can be trusted.
     std::size_t read_block(std::size_t start, std::span<std::uint8_t> into, std::size_t length,

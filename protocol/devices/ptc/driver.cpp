@@ -7,7 +7,7 @@
 namespace serialcam::ptc {
 namespace {
 
-/// While only motion can wake the line, the camera is asked this often whether it is still there.
+/// While waiting for motion, the camera is pinged this often to check that it is still there.
 constexpr Duration heartbeat = 5s;
 /// No known unit takes a larger picture.
 constexpr Format largest_size{Encoding::jpeg, 2592, 1944};
@@ -59,7 +59,8 @@ PtcCamera::PtcCamera(Context& context)
                    {"reset", [this] {
                         reset();
                         sizes_.reapply();
-                        // As after a loss, a poor picture soon beats a good one later.
+                        // In mid-stream, do not wait 3 s for the exposure to settle: a poor picture
+                        // is better than a longer gap.
                         if (state_.context.counters.pictures > 0) {
                             state_.settled_at = now() + frame_time;
                         }
@@ -77,7 +78,8 @@ void PtcCamera::connect()
         sizes_.forget();
         capabilities_.clear();
     }
-    // After a loss, a poor picture soon is worth more than a good one later.
+    // Wait for the exposure to settle only on a normal start. After an outage, a poor picture now
+    // is better than a good one in 3 s.
     if (was_booting && context().counters.pictures == 0 && !settings().flag("wait-for-device")) {
         state_.delay_next_picture(settling_time);
     }
@@ -95,7 +97,8 @@ void PtcCamera::speed_up()
     if (state_.model.has_vga_rates()) {
         speed_up_.raise();
     }
-    // A camera that restarts goes back to its own rate, where only a search will hear it.
+    // A camera that restarts returns to its stored rate, where only a new baud search finds it. So
+    // at a raised rate, give up after one unanswered ping.
     state_.exchange.give_up_after(speed_up_.is_raised() ? 1 : 3);
 }
 
@@ -104,7 +107,7 @@ Fields PtcCamera::open()
     connect();
     const auto& model = state_.model;
     if (formats().empty()) {
-        // A picture tells more of the model, on which the speed-up depends.
+        // The test picture helps to identify the model, which decides whether a speed-up is safe.
         sizes_.detect();
         speed_up();
         if (model.family == Family::vga && !model.is_certain &&
@@ -300,7 +303,8 @@ void PtcCamera::close()
 {
     auto& exchange = state_.exchange;
     const bool is_raised = speed_up_.is_raised();
-    // Only the baud rate and sleep are worth waiting for other cameras' pictures.
+    // On a shared bus, wait for other cameras' downloads only if the baud rate must be restored or
+    // the camera woken.
     if (!connector_.has_found() ||
         !channel().take_turn(is_raised || power_.may_be_asleep() ? 30s : 0s) ||
         (!is_raised && downloader_.unfinished() > 0)) {

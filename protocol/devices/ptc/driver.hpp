@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The driver for "PTC" cameras: the VC0706, and the Putal, Spinel and LinkSprite cameras that use
+// its protocol. It calls the other classes in this folder to connect, take pictures and recover. In
+// this folder, "later firmware" is Putal or Spinel firmware that gives a CRC for each picture.
+
 #pragma once
 
 #include "protocol/devices/ptc/compression.hpp"
@@ -12,7 +17,29 @@
 
 namespace serialcam::ptc {
 
-/// The VC0706, and the Putal, Spinel and LinkSprite cameras that speak its protocol.
+/// The camera is in one of these states:
+///
+///     not connected  open() finds its rate and version (connector.cpp). The first time, it also
+///                    takes a test picture to find the size (sizes.cpp) and the model (model.cpp).
+///     running        The frame buffer follows the sensor. Motion may be reported (motion.cpp).
+///     frozen         The frame buffer holds one picture, from a freeze until the next resume.
+///     asleep         With `power-save`, between pictures (power.cpp).
+///
+/// After a reset or an unexpected boot banner, the driver connects again, and the settings are sent
+/// again (driver_settings.cpp).
+///
+/// A command is `56 address opcode length data` (wire.cpp), and its reply starts with
+/// `76 address opcode` (reply_parser.cpp). exchange.cpp sends and retries them. One picture takes:
+///
+///     36 01 03  Resume, if the last picture is still frozen.         shutter.cpp
+///     36 01 00  Freeze.                                              shutter.cpp
+///     34 01 00  Ask for the length, until it is not 0. With later    shutter.cpp
+///               firmware, 34 02 00 00 gives a CRC too.
+///     37 01 00  Turn motion detection off, if it is on.              motion.cpp
+///     32 0C ..  Read a block, until the whole length has come.       downloader.cpp
+///     37 01 01  Turn motion detection on again, if it is wanted.     motion.cpp
+///
+/// If the picture equals the last one, repeat_detector.cpp has it taken again.
 class PtcCamera final : public Camera {
 public:
     explicit PtcCamera(Context& context);
@@ -37,13 +64,14 @@ private:
     void connect();
     void forget_settings();
     void speed_up();
-    /// Restarts the camera and finds it again.
+    /// Restarts the camera and connects again.
     void reset();
-    /// reset(), in the middle of a capture, which goes on with the same settings.
+    /// reset() for the middle of a capture: it sends the settings again itself, so that the capture
+    /// can go on.
     void reset_and_reapply();
-    /// The size of a picture taken now.
+    /// Takes a test picture, and reads the size from its JPEG header.
     Format measure_size();
-    /// Nothing if the picture was an old one.
+    /// Returns nothing if the camera repeated an old picture.
     std::optional<Format> try_measure_size();
     Picture take_fresh_picture();
     /// Call when a camera that still answers gave no picture. Applies the next remedy: try again,

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The part of PtcCamera (driver.hpp) that passes each setting to the class that sends it, and sends
+// all settings again after a reset in the middle of a capture.
+
 #include "protocol/devices/ptc/driver.hpp"
 
 #include <utility>
 
-/// How the driver hands each setting to the part that sends it.
 namespace serialcam::ptc {
 
 void PtcCamera::apply(const Setting& setting, const Value& value)
@@ -21,7 +24,7 @@ void PtcCamera::apply(const Setting& setting, const Value& value)
 
 void PtcCamera::commit()
 {
-    // One refusal must not cost the others.
+    // If the camera refuses one group of settings, the others are still sent.
     std::string refusals;
     const auto send = [&](const std::function<void()>& step) {
         if (const auto refusal = refusal_of(step)) {

@@ -31,7 +31,8 @@ std::string DriverState::title() const
 
 Bytes DriverState::reset_command() const
 {
-    // Every model passes over the extra byte that a PTC06 needs.
+    // If the model is uncertain, use the VGA form: a PTC06 needs its extra byte, and the other
+    // models ignore it.
     return reset(address(), model.is_certain ? model.family : Family::vga);
 }
 

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// What all parts of the driver share about one camera: its Exchange and its model. Also the helpers
+// with which they send a setting, and read and write a Record: a group of settings that later
+// firmware takes only as a whole.
+
 #pragma once
 
 #include "protocol/devices/ptc/exchange.hpp"
@@ -8,19 +13,19 @@
 
 namespace serialcam::ptc {
 
-/// One camera, as all the parts of its driver share it.
 struct DriverState {
     explicit DriverState(Context& its_context);
 
     [[nodiscard]] Address address() const { return exchange.address(); }
     [[nodiscard]] Time now() const { return context.clock.now(); }
-    /// "The VC0706 on /dev/ttyUSB0"
+    /// The start of a message: "The VC0706 on /dev/ttyUSB0".
     [[nodiscard]] std::string title() const;
     [[nodiscard]] Bytes reset_command() const;
-    /// Works the model out anew from the evidence.
+    /// Call after changing `evidence`.
     void update_model();
 
-    /// Whether the camera takes `command`. Silence is a refusal.
+    /// Sends `command`, and returns whether the camera accepted it. Silence counts as a refusal.
+    /// `needs` is the time that the camera takes to carry it out.
     bool try_set(ByteView command, Duration needs = {});
     /// Throws Error::Kind::refused, naming `what`, unless the camera takes `command`.
     void set(std::string_view what, ByteView command, Duration needs = {});
@@ -48,17 +53,18 @@ struct DriverState {
     Exchange exchange;
     Evidence evidence;
     Model model;
+    /// A capture waits until this time.
     Time settled_at;
     /// The records that were written since the camera last started.
     std::map<Record, Bytes> written;
 };
 
-/// Runs a step that the camera may turn down. Returns the refusal, if it does.
+/// Runs `step`, and returns its error of kind `refused`, if any. Other errors pass through.
 std::optional<Error> refusal_of(const std::function<void()>& step);
 
-/// What a VC0706 needs after a change to its picture's geometry.
+/// How long a VC0706 needs before a change of size or mirroring shows in its pictures.
 inline constexpr Duration frame_time = 70ms;
-/// After a banner.
+/// Pictures are poor for this long after a boot banner.
 inline constexpr Duration settling_time = 3s;
 
 }  // namespace serialcam::ptc

@@ -12,7 +12,8 @@ namespace {
 
 constexpr int attempts = 4;
 constexpr std::size_t longest_reply = 64;
-/// What one user of a bus tells another, having heard the other's camera.
+/// On a shared bus, this marks a motion report that is passed to the driver of the camera that sent
+/// it.
 constexpr std::string_view motion_event = "motion";
 
 }  // namespace
@@ -75,7 +76,7 @@ Bytes Exchange::ping_command() const
 
 Duration Exchange::ping_timeout() const
 {
-    // With a picture frozen, a large unit takes its time over the length.
+    // Without a version, the ping is a length query. A megapixel camera may need 600 ms for that.
     return context_.timeout() + (tells_version_ == false ? 600ms : 0ms);
 }
 
@@ -88,7 +89,7 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
                                                 Time deadline)
 {
     auto& channel = context_.channel;
-    // Junk keeps the line from falling silent, so there is a deadline and one last look.
+    // Noise may never let the line fall silent, so stop at the deadline, after one last scan.
     for (bool is_last_look = false;;) {
         std::size_t which = 0;
         const auto heard = scan_input(commands, which);
@@ -157,7 +158,8 @@ std::optional<std::string> Exchange::ping(Duration timeout)
 
 std::optional<Reply> Exchange::push_out_last_byte(ByteView command)
 {
-    // Some units keep a reply's last byte until they next have something to send.
+    // Some units hold back a reply's last byte until they next have something to send. So send a
+    // ping, and take the byte that comes before its reply.
     auto& channel = context_.channel;
     Bytes whole{channel.pending().begin(), channel.pending().end()};
     const auto length_query = get_length(address_);
@@ -271,7 +273,8 @@ Exchange::read(std::size_t start, std::span<std::uint8_t> into,
         const auto before = got;
         got += channel.read(into.subspan(got), channel.gap(),
                             [&](std::size_t more) { on_progress(std::min(before + more, count)); });
-        // The trailer in its exact place proves the count. Its last byte may be held back.
+        // The trailer at the expected offset shows that the byte count is right. The camera may
+        // hold back the trailer's last byte.
         if (got + 1 >= into.size() && starts_with(trailer, into.first(got).subspan(count))) {
             turnaround_.note_reply();
             return LineDamage::Outcome::intact;

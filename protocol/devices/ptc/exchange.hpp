@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Sends commands to one camera and matches the replies to them, on a line that may lose, add and
+// delay bytes. Also receives each block of a picture for Downloader, and collects what the camera
+// sends unasked: motion reports, and its boot banner (the text that it sends when it starts).
+
 #pragma once
 
 #include "protocol/devices/ptc/turnaround_delay.hpp"
@@ -8,16 +13,16 @@
 
 namespace serialcam::ptc {
 
-/// The camera is there, and does not answer one command.
+/// The camera still answers pings, but did not answer one command.
 class Unanswered : public Error {
 public:
     using Error::Error;
 };
 
-/// Commands and their replies with one camera, on a line that may lose, add and delay bytes.
 class Exchange {
 public:
-    /// A block is read with the bytes that close it, so its buffer needs this much more room.
+    /// read() also receives the 5 bytes that follow a block, so its buffer needs this much extra
+    /// room.
     static constexpr std::size_t trailer_size = 5;
     static constexpr Duration wake_time = 850ms;
 
@@ -43,7 +48,7 @@ public:
     /// A query that changes nothing, and that the camera answers in any state.
     [[nodiscard]] Bytes ping_command() const;
 
-    /// Sends `command` and does not wait. Returns when it will have left.
+    /// Sends `command` and does not wait. Returns the time at which it will have been sent.
     Time send(ByteView command);
     struct Answer {
         /// Which of the commands given to await() was answered.
@@ -61,13 +66,14 @@ public:
     std::optional<Reply> try_ask(ByteView command, Duration needs = {}, int tries = 2);
     /// try_ask(), for a command that the camera must answer. Throws Unanswered.
     Reply ask(ByteView command, Duration needs = {}, int tries = 4);
-    /// Makes sure that no late reply is still to come, which could pass for a later one.
+    /// Pings until the camera answers, so that no late reply can be mistaken for the next one.
+    /// Throws Error::Kind::silent if the camera is gone or has restarted.
     void resynchronise();
-    /// Ends power saving. Returns when the camera will be ready.
+    /// Ends power saving. Returns the time at which the camera will be ready.
     Time wake();
-    /// How many unanswered version queries show that the camera is gone.
+    /// Sets how many unanswered pings make resynchronise() report the camera as gone.
     void give_up_after(int silences) { silence_limit_ = silences; }
-    /// When the last command had reached the camera.
+    /// When the last command had been sent completely.
     [[nodiscard]] Time sent_at() const { return sent_at_; }
 
     /// Reads the frame buffer from `start`. The last `trailer_size` bytes of `into` are scratch.
@@ -75,16 +81,17 @@ public:
     std::optional<LineDamage::Outcome> read(std::size_t start, std::span<std::uint8_t> into,
                                             const std::function<void(std::size_t)>& on_progress);
 
-    /// Takes note of what the camera has said unasked.
+    /// Records the motion reports and boot banners that have arrived, without waiting.
     void read_unsolicited();
-    /// overhear(), until the camera pauses or has said as much as a banner holds.
+    /// Repeats read_unsolicited() until the line is quiet, or 128 bytes (enough for a banner) have
+    /// come.
     void read_until_quiet();
     /// Returns whether a boot banner came by `deadline`.
     bool await_banner(Time deadline);
     std::optional<MotionReport> take_motion();
     bool take_banner();
-    /// Throws Error::Kind::silent if a banner has come that nobody has taken. On a shared bus
-    /// it may be any camera's, and is left for take_banner().
+    /// Throws Error::Kind::silent if a boot banner has come and take_banner() has not collected it.
+    /// On a shared bus the banner may be another camera's, so it is left for take_banner().
     void check_not_restarted();
 
 private:
@@ -93,14 +100,14 @@ private:
     ScanResult scan_input(std::initializer_list<ByteView> commands, std::size_t& which);
     [[nodiscard]] Duration ping_timeout() const;
     std::optional<Reply> push_out_last_byte(ByteView command);
-    /// Waits for the end of whatever is being sent, which should take at most `bytes`.
+    /// Discards input until the line is quiet, waiting at most as long as `bytes` may take.
     void drain_input(std::size_t bytes);
 
     Context& context_;
     Address address_;
     TurnaroundDelay turnaround_;
     Time sent_at_;
-    /// Until then the camera may be at work on a command, and deaf.
+    /// Until then the camera may be busy with a command, so an unanswered ping does not count.
     Time busy_until_;
     int silence_limit_ = 3;
     std::optional<bool> tells_version_;

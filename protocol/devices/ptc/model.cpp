@@ -15,7 +15,7 @@ struct Product {
     int coarsest;
 };
 
-/// The order is public, as the numbers of the `model` enum.
+/// Do not reorder: the positions are the public numbers of the `model` enum.
 constexpr std::array<Product, 9> products{{
     {"vc0706", "VC0706", "Adafruit, LinkSprite LS-Y201, PTC08", Family::vga, 0, 0xFF},
     {"linksprite-2mp", "LS-Y201-2MP", "LinkSprite LS-Y201-2MP", Family::linksprite, 2, 0xFF},

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The table of camera models, with their picture sizes and compression ranges, and the rules that
+// infer the model from what a camera has answered.
+
 #pragma once
 
 #include "protocol/devices/ptc/wire.hpp"
@@ -15,30 +19,31 @@ inline constexpr std::array linksprite_rates{256000, 128000};
 
 struct Size {
     Format format{};
-    /// Its code in flash, and for the command that changes the size at once.
+    /// The size's code for storing it in flash, and for the "live size" command (54), which changes
+    /// the size at once and stores nothing.
     std::optional<std::uint8_t> stored_code{};
     std::optional<std::uint8_t> live_code{};
 };
 
-/// What a unit has shown of itself.
+/// What has been observed of a camera, from which its model is inferred.
 struct Evidence {
-    /// Empty if it tells none.
+    /// Empty if the camera does not answer the version query.
     std::string version{};
     int baud = 0;
     /// The size of a picture that it took.
     Format picture{};
     bool has_crc = false;
-    /// The command for a live size has failed on it.
+    /// The live size command has failed, so this is not a LinkSprite 2MP.
     bool lacks_live_size = false;
 };
 
-/// What a camera is likely to do. Whatever is tried on the strength of it is checked.
+/// What a camera probably supports. It may be wrong, so the driver checks each result.
 struct Model {
-    /// A VC0706 and a PTC06 give the same text, so both are "VC0706".
+    /// A VC0706 and a PTC06 give the same version text, so both are detected as "VC0706".
     std::string name;
     std::string firmware;
     Family family = Family::vga;
-    /// False where nothing tells a VGA unit from a larger one that is set to a small size.
+    /// False if the camera could be a VGA model, or a larger one that is set to a small size.
     bool is_certain = true;
     /// In order of preference.
     std::vector<Size> sizes;
@@ -47,7 +52,8 @@ struct Model {
     /// `choice` is the value of the `model` setting.
     static Model from(std::string_view choice, const Evidence& evidence);
 
-    /// A LinkSprite 2MP takes the same codes for other rates.
+    /// Whether the rate codes surely have their VC0706 meaning. On a LinkSprite 2MP the same codes
+    /// select other rates.
     [[nodiscard]] bool has_vga_rates() const { return family == Family::vga && is_certain; }
 };
 

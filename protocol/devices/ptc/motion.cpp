@@ -26,14 +26,14 @@ void Motion::apply(const Setting& setting, const Value& value)
         if (kind == 0 && !state_.evidence.has_crc) {
             return;
         }
-        // The defaults that Putal's demo gives.
+        // For a camera whose record cannot be read: the defaults in Putal's demo program.
         const auto usual =
             state_.evidence.has_crc ? Bytes{0, 0, 3, 0, 1, 2, 1, 3, 0, 100, 10} : Bytes{};
         state_.update_record(
             concat("detection of ", setting.to_text(value), " (detect)"), Record::detector,
             [kind](Bytes& fields) {
                 fields[1] = kind;
-                fields[3] = 0;  // Only report. The pictures are ours to take.
+                fields[3] = 0;  // Only report motion: the driver takes the pictures.
             },
             usual);
     }
@@ -55,7 +55,8 @@ void Motion::set_detection(bool on)
         return;
     }
     if (on && state_.model.family != Family::megapixel && !std::exchange(sent_.routed, true)) {
-        // A VC0706 needs this. A PTC06, which looks the same, may not know it.
+        // A VC0706 sends no reports without this command. A PTC06 has the same version text and may
+        // not know it, so the reply is ignored.
         state_.exchange.attempt(route_motion_to_uart(state_.address()), state_.context.timeout());
     }
     if (state_.try_set(set_motion_detection(state_.address(), on))) {

@@ -1,23 +1,26 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Turns the camera's own detector of motion, people or vehicles on and off, and posts its reports
+// as `serialcam-motion` messages.
+
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
 
 namespace serialcam::ptc {
 
-/// The camera's detector of motion, people or vehicles.
 class Motion {
 public:
     explicit Motion(DriverState& state) : state_{state} {}
 
-    /// The camera may be back at its defaults.
+    /// Call when the camera may have restarted, which turns detection off.
     void forget() { sent_ = {}; }
-    /// Passes over settings that are not its own. Throws Error::Kind::refused.
+    /// Ignores settings that belong to other classes. Throws Error::Kind::refused.
     void apply(const Setting& setting, const Value& value);
 
     /// Turns detection on if the settings want it, and else off.
     void follow_settings() { set_detection(is_wanted()); }
-    /// A report could land inside a picture's data.
+    /// Turns detection off for a download, since a report could arrive inside the picture's data.
     void suspend() { set_detection(false); }
     [[nodiscard]] bool is_on() const { return sent_.detecting; }
 
@@ -27,6 +30,7 @@ public:
     bool take();
 
 private:
+    /// Whether `capture-mode` is `motion`, which cannot work without detection.
     [[nodiscard]] bool is_required() const;
     [[nodiscard]] bool is_wanted() const;
     void set_detection(bool on);

@@ -6,7 +6,8 @@ namespace {
 
 /// A shorter sleep saves next to nothing.
 constexpr Duration shortest_sleep = 500ms;
-/// With no picture due, one may be asked for at any moment, as when a pipeline starts.
+/// With no picture scheduled, stay awake this long after the last command: one may be requested at
+/// any moment, as when a pipeline starts.
 constexpr Duration idle_before_sleep = 1s;
 
 }  // namespace

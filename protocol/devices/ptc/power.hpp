@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The `power-save` setting: puts the camera to sleep between pictures, and wakes it in time for the
+// next one.
+
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
 
 namespace serialcam::ptc {
 
-/// `power-save`: lets the camera sleep between pictures, and has it ready for the next.
 class Power {
 public:
     explicit Power(DriverState& state) : state_{state} {}
 
-    /// Sleeps or wakes the camera, which is not needed before `due`. Returns when to call again.
+    /// Call while idle. `due` is when the camera is next needed. Returns the time of the next call.
     Time sleep_or_wake(Time due);
     /// Returns once the camera can be used.
     void wake();

@@ -14,13 +14,14 @@ bool answers_ping(Context& context, int number, Duration timeout)
 {
     const Address address{byte_of(number)};
     Exchange exchange{context, address};
-    // A board of another kind that is still starting should hear as little as possible, so the
-    // rare units wait until it has had its turn.
+    // A board of another type that is still booting should receive as few bytes as possible. So the
+    // full ping and the LinkSprite rates, which few cameras need, wait until the boot time has
+    // passed.
     if (context.clock.now() >= context.channel.opened_at() + boot_time) {
         return exchange.ping(timeout).has_value();
     }
-    // The bare word `error` may be meant for an earlier greeting, but is a PTC camera's all the
-    // same.
+    // Any reply counts. The word `error` may answer an earlier ping for another type of device, but
+    // only a PTC camera sends it.
     const bool is_rare_rate = context.settings.number("baud") == 0 &&
                               std::ranges::count(linksprite_rates, context.channel.baud()) > 0;
     return !is_rare_rate && exchange.attempt(get_version(address), timeout);

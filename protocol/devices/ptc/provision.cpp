@@ -82,7 +82,8 @@ Provision::Provision(Context& context, const Fields& info, const Change& change)
     if (change_.baud) {
         check_rate(*change_.baud);
     }
-    // A VGA camera's present rate may be a temporary one, so it proves nothing.
+    // Skip the write if the camera already runs at that rate. A VGA camera's present rate may be a
+    // temporary one, so store_baud() restarts it to find out.
     if (change_.baud == context_.channel.baud() && model_.family == Family::megapixel) {
         change_.baud.reset();
     }
@@ -149,8 +150,8 @@ void Provision::store()
     }
 }
 
-// Each write is sent once, whatever its reply: a camera whose reply was lost has moved already.
-// Only an answer at the new values counts.
+// Each write is sent only once, and its reply is ignored: if only the reply was lost, the camera
+// already uses the new value. Success means that it answers at the new rate or address.
 
 void Provision::store_address(Address next)
 {
@@ -200,7 +201,8 @@ void Provision::store_baud(int next)
 void Provision::restart(int next_baud)
 {
     Exchange exchange{context_, address_};
-    // A PTC06 starts again at once, and a wait for a lost reply costs only the banner.
+    // A PTC06 restarts at once. If its reply is lost, we may miss the banner while waiting, which
+    // does no harm.
     exchange.attempt(reset(address_, model_.family), context_.timeout());
     context_.channel.set_baud(next_baud);
     exchange.await_banner(context_.clock.now() + boot_time + context_.timeout());

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Stores a new baud rate or bus address in a camera's flash, for `serialcam provision`. A wrong
+// rate makes the camera permanently unreachable, so all possible checks are made first.
+
 #pragma once
 
 #include "protocol/devices/ptc/exchange.hpp"
@@ -6,13 +10,13 @@
 
 namespace serialcam::ptc {
 
-/// The camera's electrical interface, which no command tells: ttl, rs232 or rs485.
+/// The camera's electrical interface: ttl, rs232 or rs485. No command reports it, so the user must.
 const Setting& interface_setting();
 
 /// What to store in a camera's flash.
 struct Change {
     std::optional<int> baud{};
-    /// The index of one of interface_setting()'s choices. It has to come with `baud`.
+    /// The index of one of interface_setting()'s choices. It is required if `baud` is set.
     std::optional<int> interface{};
     std::optional<int> address{};
 
@@ -20,8 +24,6 @@ struct Change {
     void check() const;
 };
 
-/// Stores a camera's starting rate and its address. A wrong rate strands a camera for good, so
-/// everything that can be checked is checked first.
 class Provision {
 public:
     /// The camera has answered at the channel's rate, and `info` is its `camera-info`.
@@ -43,12 +45,12 @@ private:
     /// Restarts the camera, and listens at `next_baud` for it to come back.
     void restart(int next_baud);
     bool answers(Address address);
-    /// Reports a write that did not take, having looked for the camera at its old values.
+    /// Throws for a write that had no effect, after looking for the camera at its old values.
     [[noreturn]] void fail(const std::string& what, int old_baud);
 
     Context& context_;
     Model model_;
-    /// Whether the rate codes are known to mean to this camera what they mean to us.
+    /// False if the camera may be a LinkSprite 2MP, on which the same codes select other rates.
     bool has_rate_codes_;
     Address address_;
     Change change_;

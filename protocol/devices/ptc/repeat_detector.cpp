@@ -10,7 +10,8 @@ namespace {
 constexpr std::size_t head_size = 16;
 constexpr std::size_t sample_size = 64;
 
-/// Near the end, where any difference before it has shifted the bits.
+/// The sample is taken near the end of the JPEG, since any earlier difference shifts the bits
+/// there.
 std::size_t sample_place(std::size_t length)
 {
     return (length - std::min(length, sample_size + 32)) / Downloader::alignment *
@@ -37,7 +38,8 @@ std::vector<Ladder::Rung> RepeatDetector::rungs(std::function<void()> reset)
     const auto use_method = [this](Duration pause, bool as_datasheet) {
         return [this, pause, as_datasheet] { shutter_.resume_method = {pause, as_datasheet}; };
     };
-    // A match with a picture that nobody has had is not worth holding the first one up for long.
+    // The slow remedies are only for the repeat of a downloaded picture. A match with a test
+    // picture is not worth delaying the first picture for.
     const auto matters = [this] { return last_.hash.has_value(); };
     return {{"pause", use_method(100ms, false)},
             {"longer pause", use_method(400ms, false)},

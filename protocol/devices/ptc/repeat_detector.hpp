@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Detects that the camera has sent its previous picture again, and finds out what makes it take a
+// new one: a pause, the other resume code, a wake-up or a reset.
+
 #pragma once
 
 #include "protocol/devices/ptc/downloader.hpp"
@@ -6,28 +10,30 @@
 
 namespace serialcam::ptc {
 
-/// Notices when a camera gives its last picture again, and learns what makes it take a new one.
-/// Each `rejects` has applied a remedy when it returns true, and the picture is then taken again.
+/// When a `rejects` function returns true, it has applied a remedy, and the caller must take the
+/// picture again.
 class RepeatDetector {
 public:
     RepeatDetector(DriverState& state, Shutter& shutter, Downloader& downloader,
                    std::function<void()> reset);
 
-    /// For a picture that is frozen only to be looked at.
+    /// For a picture that is taken only to read its size. Compares a few of its bytes.
     bool rejects_test_picture(const FrozenPicture& frozen);
-    /// While a cure is being sought, tells a repeat from a few of its bytes.
+    /// Call before the download. While remedies are being tried, recognises a repeat from a few of
+    /// its bytes, which saves the download.
     bool rejects(const FrozenPicture& frozen);
+    /// Call after the download.
     bool rejects(const FrozenPicture& frozen, ByteView jpeg);
 
 private:
     /// What is kept of the last picture.
     struct Fingerprint {
         std::size_t length = 0;
-        /// A VC0706 has a frame count here.
+        /// The first 16 bytes, in which a VC0706 has a frame counter.
         Bytes head{};
         std::size_t sample_at = 0;
         Bytes sample{};
-        /// Only of a picture that was downloaded.
+        /// Set only if the whole picture was downloaded.
         std::optional<std::size_t> hash{};
     };
 
@@ -41,9 +47,9 @@ private:
     Downloader& downloader_;
     Ladder ladder_;
     Fingerprint last_;
-    /// The habit from before the climb, for as long as that lasts.
+    /// Set while remedies are being tried: the method to go back to if none helps.
     std::optional<Shutter::ResumeMethod> original_method_;
-    /// Nothing changed the picture, so it is the scene that does not change.
+    /// No remedy changed the picture, so the scene is taken to be still.
     bool is_still_ = false;
     bool has_warned_ = false;
 };

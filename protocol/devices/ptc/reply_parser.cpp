@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds replies, motion reports and boot banners in the received bytes. Its one public function,
+// scan(), is declared in wire.hpp.
+
 #include "protocol/devices/ptc/codes.hpp"
 #include "protocol/devices/ptc/wire.hpp"
 
@@ -7,7 +11,7 @@ namespace {
 
 using namespace code;
 
-/// In place of a reply's length, where the camera cannot do it now.
+/// Comes in place of a reply's length byte when the camera cannot carry out the command now.
 constexpr std::uint8_t unable = 0x0E;
 
 bool writes_to(ByteView command, Location location)
@@ -61,7 +65,7 @@ ScanResult read_reply(ByteView input, ByteView command)
     if (opcode >= crop && command.size() > (opcode == imaging ? 5 : 4)) {
         return read_later_reply(input, command);
     }
-    // A fifth byte, where some models add one, is passed over later as junk.
+    // Some models add a fifth byte to these four-byte replies. The next scan skips it as junk.
     const bool bare =
         opcode == restart || opcode == port || opcode == light || writes_to(command, start_rate);
     const bool has_data = opcode == version || opcode == frame_length || opcode == read_data;
@@ -110,7 +114,8 @@ std::optional<ScanResult> recognise(ByteView input, ByteView command)
             return ScanResult{
                 .what = ScanResult::What::reply, .consumed = 5, .reply = {.asleep = true}};
         }
-        // Without its last letter, which a unit may hold back.
+        // Putal's refusal is the word `error`. Some units hold back the last byte, so it is not
+        // awaited.
         if (const auto word = as_bytes("erro"); starts(word)) {
             return ScanResult{.what = ScanResult::What::reply, .consumed = word.size()};
         }

@@ -51,7 +51,8 @@ void Shutter::resume()
     if (!frozen_) {
         return;
     }
-    // The datasheet's code is only a guess, which a unit may turn down or pass over.
+    // The datasheet's code (02) is only a guess. Go back to 03 if the camera ignores it, or refuses
+    // it six times.
     for (int tries = 1; resume_method.uses_datasheet_code && !takes_datasheet_resume_; ++tries) {
         const auto reply = state_.exchange.try_ask(resume_command(), resume_timing_.needs());
         takes_datasheet_resume_ = reply && reply->succeeded;
@@ -83,7 +84,7 @@ Time Shutter::freeze()
             continue;
         }
         channel.pause_until(resumed_at_ + resume_method.pause);
-        // If it took several tries, nobody knows which one froze the picture.
+        // After a retry it is unknown which command froze the picture, and so when. Take another.
         bool was_sent_once = true;
         const bool succeeded =
             timed_ask(ptc::freeze(state_.address()), freeze_timing_, was_sent_once).succeeded;
@@ -167,7 +168,7 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
     channel.fill_arrived();
     exchange.read_unsolicited();
 
-    // A Putal camera is deaf while it works and while it replies.
+    // A Putal camera ignores commands while it works or replies, so they must be spaced out.
     int missing_acks = 1;
     if (std::exchange(frozen_, true) && !skips_resume_) {
         resumed_at_ = exchange.send(resume_command()) + resume_timing_.usual() + *margin_;
@@ -176,8 +177,8 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
     channel.pause_until(resumed_at_ + resume_method.pause + channel.wire_time(5));
     const auto exposed_at = exchange.send(freeze_command);
 
-    // The length is 0 until the picture is encoded, so it is asked for several times. The replies
-    // that are not needed come before the picture's data, and are passed over.
+    // The length is 0 until the picture is encoded, so it is asked for several times. The spare
+    // replies arrive before the picture's data, and the read skips them.
     auto step = std::max(*margin_ / 4, 2ms + channel.wire_time(20)) + length_timing_.usual();
     const auto first = exposed_at + freeze_timing_.usual() + encoding_wait_ + step;
     int queries = 0;
@@ -187,7 +188,8 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
         step = step * 5 / 4;
     }
 
-    // The resume and the freeze have the same reply, so both must be counted before any length.
+    // The resume and the freeze have identical replies. A length is trusted only if both came
+    // before it; otherwise it may be that of the old picture.
     const auto last_due = exchange.sent_at() + trip + *margin_ + channel.gap();
     const auto deadline = exchange.sent_at() + freeze_timing_.needs() + state_.context.timeout();
     bool is_refused = false;

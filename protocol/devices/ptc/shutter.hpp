@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Takes a picture: lets the frame buffer follow the sensor again ("resume"), freezes it, and asks
+// for the picture's length. On a slow link the three commands are sent without waiting for their
+// replies ("pipelined"), so that they cost one round trip.
+
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
@@ -12,13 +17,13 @@ struct FrozenPicture {
     Time exposed_at{};
 };
 
-/// Resumes, freezes and learns the length. Over a long link that takes one round trip.
 class Shutter {
 public:
-    /// What a unit needs in order to take a new picture.
+    /// What this camera needs in order to take a new picture. RepeatDetector finds it out.
     struct ResumeMethod {
         /// From the resume to the freeze.
         Duration pause{};
+        /// Resume with 02, as the datasheet says, in place of the 03 that real units take.
         bool uses_datasheet_code = false;
     };
 
@@ -26,9 +31,9 @@ public:
 
     /// Call when the camera is found: it may have been left frozen.
     void forget() { frozen_ = true; }
-    /// Takes a picture, whose length is one that `largest` can have.
+    /// Takes a picture. Throws if its length is impossible for a picture of size `largest`.
     FrozenPicture take(const Format& largest);
-    /// Asks for the frozen picture's length again.
+    /// Asks for the frozen picture's length, repeatedly while the camera is still encoding.
     FrozenPicture query_length(const Format& largest);
     void resume();
     [[nodiscard]] bool is_frozen() const { return frozen_; }
@@ -41,7 +46,8 @@ public:
     ResumeMethod resume_method;
 
 private:
-    /// How long the camera takes over a command: a generous guess, until it has been timed.
+    /// How long the camera takes to answer one command. `initial` is a generous guess, used until
+    /// the command has been timed.
     struct CommandTiming {
         Duration initial;
         std::optional<Duration> measured{};
@@ -53,7 +59,9 @@ private:
     /// Exchange::ask(), which also updates `timing`. Clears `was_sent_once` if it had to retry.
     Reply timed_ask(ByteView command, CommandTiming& timing, bool& was_sent_once);
     Time freeze();
-    /// Returns nothing if a command was lost, and a length of 0 if only that is missing.
+    /// Sends resume, freeze and length queries without waiting for their replies. Returns nothing
+    /// if the resume or the freeze was lost or refused, and a length of 0 if only the length is
+    /// missing.
     std::optional<FrozenPicture> take_pipelined();
     void widen_margin();
     [[nodiscard]] Bytes length_command() const;
@@ -70,10 +78,11 @@ private:
     CommandTiming freeze_timing_{2500ms};
     CommandTiming length_timing_{1s};
 
-    /// Added between commands sent ahead, which the link may bunch; and the least that may do.
+    /// The extra time between pipelined commands, since the link may deliver them closer together
+    /// than they were sent. It shrinks while all goes well, but not below `least_margin_`.
     std::optional<Duration> margin_;
     Duration least_margin_ = 4ms;
-    /// From the reply to a freeze until the length is worth asking for.
+    /// The expected time from the reply to a freeze until the length is ready.
     Duration encoding_wait_{};
 };
 

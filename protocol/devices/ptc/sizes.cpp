@@ -47,7 +47,7 @@ void Sizes::set_current(const Format& present)
 
 void Sizes::detect()
 {
-    // What the camera can do shows only with its first picture.
+    // The first test picture shows whether the camera has later firmware, which the crop needs.
     const bool is_first = formats_.empty();
     if (is_first) {
         set_current(callbacks_.measure_size());
@@ -139,7 +139,8 @@ void Sizes::store()
     auto& exchange = state_.exchange;
     const auto wanted = *target_.stored_code;
     const bool is_vga = state_.model.family != Family::megapixel;
-    // Only a VGA camera can have stored a size that is not in force. Some do not say.
+    // A VGA camera may have stored this size already, and only lack a reset. Reading it first can
+    // save a flash write. Some units do not answer the query.
     const auto stored =
         is_vga ? exchange.attempt(get_stored_size(state_.address()), state_.context.timeout())
                : std::nullopt;
@@ -196,7 +197,8 @@ void Sizes::change_to(const Format& format, bool spares_flash)
     } else if (target_.live_code && (may_store || spares_flash || !target_.stored_code)) {
         change_live_and_check();
     } else if (target_.live_code && send_live_size()) {
-        // A look would double the time. The next picture's header tells just as well.
+        // A test picture would double the time that the change takes. capture() checks the next
+        // picture's size anyway.
         state_.delay_next_picture(frame_time);
         set_current(format);
     }

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds out the camera's picture size, changes it, and sets the crop. A size is either stored in
+// flash or set "live", which takes effect at once and lasts until the next restart.
+
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
@@ -6,31 +10,30 @@
 
 namespace serialcam::ptc {
 
-/// The size of the camera's pictures: which is in force, how it is changed, and the crop.
 class Sizes {
 public:
     struct Callbacks {
         /// Takes a picture and returns the size in its header. No query reports the size reliably.
         std::function<Format()> measure_size;
         std::function<void()> reset;
-        /// The camera has sent a banner, and has lost its settings.
+        /// Called when the camera has restarted by itself, and so has lost its settings.
         std::function<void()> on_restart;
     };
 
     Sizes(DriverState& state, Callbacks callbacks);
 
-    /// The size in force comes first. Empty until learn().
+    /// The current size comes first. Empty until detect().
     [[nodiscard]] const std::vector<Format>& formats() const { return formats_; }
     void forget()
     {
         formats_.clear();
         has_sent_live_ = false;
     }
-    /// Sets the crop, if the settings have one, and looks at a picture.
+    /// Sends the crop, if the settings have one, and takes a test picture to find the current size.
     void detect();
     /// Throws Error::Kind::format if the camera cannot be brought to `format`.
     void change(const Format& format);
-    /// change(), back to a size that the camera has left by itself. It spares the flash if it can.
+    /// Like change(), for a size that the camera has lost. Prefers the live size to a flash write.
     void restore(const Format& format);
     /// Call after a restart, which undoes a size that was not stored.
     void reapply();
@@ -41,7 +44,8 @@ private:
     void set_current(const Format& present);
     void change_to(const Format& format, bool spares_flash);
     void store();
-    /// For a Putal or Spinel unit that tells no version of its own, and so passed for a LinkSprite.
+    /// A Putal or Spinel unit with no version text of its own can be mistaken for a LinkSprite 2MP.
+    /// When the live size has failed, this infers the model again without that possibility.
     void rule_out_linksprite();
     bool send_live_size();
     void change_live_and_check();
@@ -52,7 +56,7 @@ private:
     Callbacks callbacks_;
     Ladder ladder_;
     std::vector<Format> formats_;
-    /// Of the change in progress, or else of the last.
+    /// The size being changed to, or else that of the last change.
     Size target_;
     bool has_stored_ = false;
     bool has_sent_live_ = false;

@@ -9,12 +9,12 @@ namespace serialcam::ptc {
 namespace {
 
 constexpr int all_addresses = 256;
-/// Most buses are numbered from the bottom, so these few show the rate at little cost.
+/// Most buses are numbered from 0, so trying the first 16 addresses finds the baud rate quickly.
 constexpr int low_addresses = 16;
 /// More than any camera's answer, with an echo before it.
 constexpr std::size_t longest_answer = 128;
 
-/// How many questions a slow link may deliver together, and how far apart they never are.
+/// A slow link may deliver up to 8 queries together, but not queries sent 200 ms apart.
 constexpr int max_batch = 8;
 constexpr Duration slow_spacing = 200ms;
 
@@ -65,22 +65,23 @@ std::set<int> sweep(Context& context, int count)
         channel.send(question);
         gather(channel, spacing, heard);
         if (const auto news = ByteView{heard}.subspan(before); !starts_with(question, news)) {
-            // A slow answer to an earlier question may have drowned this one.
+            // Something other than an echo came. A late answer to an earlier query may have
+            // collided with this query, so it is sent again.
             channel.send(question);
             gather(channel, spacing, heard);
             prompt.merge(senders_in(ByteView{heard}.subspan(before), {address}));
         }
         progress.at(address + 1);
     }
-    // Until something has answered, nothing is known of the link.
+    // Until a camera has answered, the link's round trip is unknown, so allow for the slowest.
     const auto tail = channel.timing().is_measured() || !prompt.empty()
                           ? context.timeout()
                           : std::max(context.timeout(), LinkTiming::slowest_trip);
     gather(channel, count == all_addresses ? tail : channel.allow(60ms), heard);
     auto found = senders_in(heard, addresses);
 
-    // A link that delays questions also bunches them, and those just after an answered one may have
-    // met its answer on the bus. They are asked again, further apart.
+    // A slow link may deliver several queries together, so those just after an answered one may
+    // have collided with its answer on the bus. They are sent again, further apart.
     std::set<int> doubtful;
     for (int address = 0; address < count && count == all_addresses && found != prompt; ++address) {
         if (doubtful.contains(address) && !found.contains(address)) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Learns how long a camera needs between its reply and the next command, as when its RS-485
+// transceiver is slow to change direction. Most cameras need no pause, and get none.
+
 #pragma once
 
 #include "protocol/driver/driver.hpp"
@@ -7,8 +11,6 @@
 
 namespace serialcam::ptc {
 
-/// Learns the pause that a camera needs between its reply and the next command, as behind an RS-485
-/// transceiver that is slow to turn round. Most need none, and get none.
 class TurnaroundDelay {
 public:
     explicit TurnaroundDelay(Context& context) : context_{context} {}
@@ -16,24 +18,25 @@ public:
     /// Call when a reply has ended.
     void note_reply() { replied_at_ = context_.clock.now(); }
 
-    /// Waits as long as `command` should. One that was just missed gets the longest pause.
+    /// Call before sending `command`. The retry of a missed command gets the longest pause, 150 ms.
     void wait(ByteView command)
     {
         context_.channel.pause_until(replied_at_ + (was_missed(command) ? longest : pause_));
         was_sent_early_ = context_.clock.now() < replied_at_ + longest;
     }
 
-    /// `was_heard` is false if nothing at all came back.
+    /// Call after each command. `was_heard` is false if nothing at all came back.
     void record(ByteView command, bool was_heard)
     {
         if (was_sent_early_ && was_heard) {
             miss_score_ = std::max(miss_score_ - 1, 0);
-            // Late replies look the same, and must not slow the rest of the run.
+            // A late reply looks like a missed command, so the pause shrinks slowly in case it was
+            // never needed.
             pause_ -= pause_ / 4096;
         } else if (was_sent_early_) {
             missed_.assign(command.begin(), command.end());
         }
-        // Only an answer after a pause shows that haste was to blame.
+        // A miss counts only if the same command is then answered after the longest pause.
         if (!was_heard || !was_missed(command)) {
             return;
         }
@@ -59,9 +62,11 @@ private:
     Context& context_;
     Time replied_at_;
     Duration pause_{};
+    /// Whether the last command was sent less than `longest` after a reply.
     bool was_sent_early_ = false;
     Bytes missed_;
-    /// Rises with each miss, and falls with each prompt command that is heard.
+    /// Rises by 2 with each miss, and falls by 1 with each early command that is answered. Above 2,
+    /// the pause grows.
     int miss_score_ = 0;
 };
 

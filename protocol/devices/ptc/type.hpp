@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The catalog's entry for PTC cameras: the table of settings, which become the properties of
+// `ptcsrc`, which of them a camera lacks, the probe's advice, and how to make the driver. A setting
+// has its row in type.cpp and its command in wire.cpp. driver_settings.cpp passes it to its sender.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"

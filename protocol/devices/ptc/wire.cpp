@@ -52,7 +52,7 @@ Bytes write(Address address, Memory memory, Location location, const Bytes& valu
     return framed(address, write_data, data);
 }
 
-/// Little-endian 5-5-5 with blue on top, but for the manual's white.
+/// Little-endian 5-5-5 with blue in the high bits. White is FF FF, as in the manual.
 Bytes colour_code(std::uint32_t argb)
 {
     const unsigned code =

@@ -1,21 +1,25 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Builds the commands of the VC0706 and Putal protocol, and declares the parser for what the camera
+// sends (reply_parser.cpp). Nothing here does I/O.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
 
 #include <array>
 
-/// The bytes of the VC0706 and Putal protocol. Nothing here does I/O.
 namespace serialcam::ptc {
 
 inline constexpr std::string_view banner_end = "Init end";
 
 enum class Address : std::uint8_t {};
 
-/// The VC0706 and PTC06; LinkSprite's 2MP; and the PTC1M3 with its Putal and Spinel kin.
+/// `vga` is the VC0706 and PTC06, `linksprite` is LinkSprite's 2MP, and `megapixel` is the PTC1M3
+/// and the larger Putal and Spinel models.
 enum class Family { vga, linksprite, megapixel };
 
-/// What later firmware keeps as a record, which is read and written whole.
+/// A group of settings that later firmware reads and writes only as a whole.
 enum class Record { detector, day_picture, night_picture, crop, exposure };
 
 struct OverlayLine {
@@ -40,10 +44,10 @@ std::vector<int> baud_rates();
 Bytes get_version(Address address);
 Bytes reset(Address address, Family family);
 Bytes freeze(Address address);
-/// The datasheet has another code than real units do, and `as_datasheet` sends that one.
+/// Real units resume with code 03. `as_datasheet` sends the datasheet's 02 instead.
 Bytes resume(Address address, bool as_datasheet = false);
 Bytes get_length(Address address);
-/// The length, the size and a CRC.
+/// Asks later firmware for the picture's length, width, height and CRC.
 Bytes get_long_length(Address address);
 Bytes read_buffer(Address address, std::uint32_t start, std::uint32_t count);
 Bytes get_stored_size(Address address);
@@ -52,7 +56,8 @@ Bytes set_live_size(Address address, std::uint8_t size_code);
 Bytes set_compression(Address address, std::uint8_t compression);
 /// These two throw Error::Kind::invalid for a rate that has no code.
 Bytes set_baud(Address address, int baud);
-/// Only newer firmware has the manual's form for the rates above 115200. All have the `older` one.
+/// Rates above 115200 go to memory 05, as the manual says, which only newer firmware takes. With
+/// `older` they go to memory 04, which all firmware takes.
 Bytes store_baud(Address address, int baud, bool older = false);
 Bytes store_address(Address address, Address next);
 Bytes set_light(Address address, bool on);
@@ -75,7 +80,7 @@ Bytes get_lone_address();
 /// CRC-16/Modbus
 std::uint16_t crc_of(ByteView bytes);
 
-/// What comes before and after the data of read_buffer().
+/// The five bytes that come both before and after the data of read_buffer().
 std::array<std::uint8_t, 5> data_frame(Address address);
 
 struct Reply {
@@ -107,12 +112,12 @@ struct ScanResult {
     };
 
     What what = What::nothing;
-    /// How many bytes are dealt with.
+    /// How many bytes of the input the caller can discard.
     std::size_t consumed = 0;
     /// With `nothing`: how many bytes a reply that has begun still lacks, where that is known.
     std::size_t missing = 0;
     Reply reply{};
-    /// Who saw the motion.
+    /// With `motion`: the camera that sent the report.
     Address from{};
     MotionReport report{};
 };

@@ -14,8 +14,8 @@ namespace {
 
 using replay::Answer;
 
-/// One camera of a recording. It follows its transcript while the host does, and otherwise answers
-/// from what the transcript shows of the camera and its pictures.
+/// Plays one camera of a recording. While the host sends the recorded commands, it gets the
+/// recorded answers. Other commands get answers made from the transcript's replies and pictures.
 class CameraReplayer {
 public:
     CameraReplayer(Transcript transcript, bool ends_in_loss)
@@ -56,7 +56,7 @@ public:
     [[nodiscard]] bool is_exhausted() const { return !next_whole() && !has_undelivered_picture(); }
 
 private:
-    /// Whether the host has yet to get the present picture.
+    /// Whether the current picture was recorded whole, and the host has not read all of it.
     [[nodiscard]] bool has_undelivered_picture() const
     {
         return exposures_[current_].is_whole() && !is_delivered();
@@ -64,8 +64,8 @@ private:
 
     using Kind = Entry::Kind;
 
-    /// How often a picture is shown again to a host that did not take it, or that wants proof that
-    /// the scene is still.
+    /// The most times that a picture is served again, to a host that did not download it or that is
+    /// checking whether the scene is still.
     static constexpr int repeat_limit = 16;
 
     [[nodiscard]] std::optional<std::size_t>
@@ -81,14 +81,14 @@ private:
         return next_ < entries_.size() && std::ranges::equal(entries_[next_].command, command);
     }
 
-    /// Whether the recorded camera has said its last, and then failed.
+    /// Whether the recording has no more answers, and the camera had fallen silent or was lost.
     [[nodiscard]] bool has_failed() const
     {
         return !find_entry([](const Entry& entry) { return !entry.answer.chunks.empty(); }) &&
                (is_silent_ || (ends_in_loss_ && next_ == entries_.size()));
     }
 
-    /// The next turn with this command, unless a freeze or a read comes first.
+    /// The next entry with this command, unless a freeze or a read comes first.
     [[nodiscard]] std::optional<std::size_t> find_before_picture(ByteView command) const
     {
         const auto fits = [&](const Entry& entry) {
@@ -187,7 +187,7 @@ private:
         });
     }
 
-    /// Whether the recording ends with one picture twice over.
+    /// Whether the current picture is the recording's last, and equals an earlier one.
     [[nodiscard]] bool ends_with_repeat() const
     {
         const auto& last = exposures_[current_];
@@ -216,7 +216,8 @@ private:
 
     Answer length(ByteView command, bool may_move = true)
     {
-        // The recorded host gave this freeze up, and the picture is that of a later one.
+        // The recorded host never read the current picture, so move on to the next one that it did
+        // read.
         if (may_move && !exposures_[current_].was_read && command.size() == 5) {
             const auto at = find_entry([this](const Entry& entry) {
                 return entry.kind == Kind::freeze && exposures_[entry.exposure].was_read;
@@ -265,7 +266,7 @@ private:
             return refusal(command);
         }
         has_diverged_ = true;
-        // Damage is played once, to the first read that covers the start of the damaged one.
+        // Each damaged read is played once, to the first read that covers its start.
         const auto damaged = find_entry([&](const Entry& entry) {
             return is_read(entry) && !entry.is_intact && !played_.contains(&entry) &&
                    (!is_known || block_of(entry.command).start - block.start < block.count);
@@ -285,7 +286,8 @@ private:
             bytes.push_back(at < exposure.bytes.size() ? exposure.bytes[at] : 0);
         }
         if (damaged) {
-            // As many bytes too few or too many as came then; a flipped frame costs one.
+            // Give as many bytes too few or too many as the recorded read had. If its count was
+            // right, its header or trailer was damaged, and one byte is dropped instead.
             const auto& entry = entries_[*damaged];
             const auto excess = std::ssize(entry.answer.bytes()) - 2 * std::ssize(frame) -
                                 static_cast<std::ptrdiff_t>(block_of(entry.command).count);
@@ -302,18 +304,19 @@ private:
     std::vector<Exposure> exposures_;
     bool ends_in_loss_;
     std::size_t next_ = 0;
-    /// Whether the last turn that was played had no answer.
+    /// Whether the last entry that was played had no answer.
     bool is_silent_ = false;
     /// Whether the host's last command was a version query.
     bool last_was_version_query_ = false;
     /// The host's rate at its last command, or 0 if that command may have changed the camera's.
     std::optional<int> rate_;
 
-    /// The exposure in the frame buffer, and how much of it from the start the host has had.
+    /// The index of the exposure in the frame buffer, and how many bytes from its start the host
+    /// has received intact.
     std::size_t current_ = 0;
     std::size_t delivered_ = 0;
     int repeat_count_ = 0;
-    /// The host reads it in other blocks than the recorded one did.
+    /// Whether the host reads this picture in other blocks than the recorded host did.
     bool has_diverged_ = false;
     std::set<const Entry*> played_;
 };

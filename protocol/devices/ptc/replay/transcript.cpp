@@ -15,7 +15,7 @@ using Kind = Entry::Kind;
 constexpr std::size_t frame_size = 5;
 /// Longer than any link takes to bring a reply.
 constexpr Duration latest_reply = 4s;
-/// A camera is given up on after three unanswered greetings, and then sought with another.
+/// The driver gives a camera up after three unanswered pings, and a fourth starts the new search.
 constexpr int silences_kept = 4;
 
 bool opens_reply(ByteView bytes, ByteView command)
@@ -24,7 +24,8 @@ bool opens_reply(ByteView bytes, ByteView command)
     return starts_with(bytes, opening) || (!bytes.empty() && starts_with(opening, bytes));
 }
 
-/// Moves the first `count` bytes of one turn's answer to the end of another's.
+/// Moves the first `count` bytes of one entry's answer to the end of another's. If `to` is null,
+/// they are dropped.
 void move_answer_bytes(Entry& from, std::size_t count, Entry* to)
 {
     if (to != nullptr) {
@@ -33,12 +34,14 @@ void move_answer_bytes(Entry& from, std::size_t count, Entry* to)
     from.answer.chunks = from.answer.part(count, SIZE_MAX).chunks;
 }
 
-/// The turn among `waiting`, whose last is the present one, that a reply belongs to.
+/// Finds the entry in `waiting` that the reply in `bytes` belongs to. The last entry is the one
+/// under which the reply was recorded.
 Entry* owner_of(ByteView bytes, const std::vector<Entry*>& waiting)
 {
     Entry* owner = nullptr;
     for (auto* const entry : waiting) {
-        // Replies come in order, but a greeting that a wrong rate garbled gets none.
+        // Replies come in order, so the oldest match wins. For pings the newest wins, since one
+        // that was sent at a wrong rate gets no reply.
         if (opens_reply(bytes, entry->command) &&
             waiting.back()->time < entry->time + latest_reply &&
             (owner == nullptr || entry->kind == Kind::ping)) {
@@ -48,8 +51,8 @@ Entry* owner_of(ByteView bytes, const std::vector<Entry*>& waiting)
     return owner;
 }
 
-/// A recording has each byte after the host's last write. Where the host sent ahead, that is not
-/// the command that it answers.
+/// A recording files each received byte under the host's latest write. Where the host pipelined its
+/// commands, the byte may answer an earlier one.
 void give_replies_to_their_commands(std::vector<Entry>& entries)
 {
     std::vector<Entry*> waiting;
@@ -110,7 +113,8 @@ void note_outcome(Entry& entry, Exposure& exposure)
     if (entry.kind != Kind::read) {
         return;
     }
-    // The closing frame in its place proves the count. Its last byte may have been held back.
+    // The trailer at the expected offset shows that the byte count is right. The camera may have
+    // held back the trailer's last byte.
     const auto [start, count] = block_of(entry.command);
     const auto block = ByteView{bytes}.subspan(end);
     const auto frame = data_frame(Address{entry.command[1]});
@@ -127,8 +131,9 @@ void note_outcome(Entry& entry, Exposure& exposure)
     }
 }
 
-/// A search depends on the host's list of rates and on its patience, so little of it is kept: the
-/// greetings at the camera's rate, and of their silences enough to lose the camera by.
+/// Drops most of each baud search, since another host may use other rates and timeouts. Keeps the
+/// pings at the camera's rate, with enough unanswered ones in a row for the host to notice an
+/// outage.
 void thin_out_searches(std::vector<Entry>& entries)
 {
     const auto answered = std::ranges::find_if(
@@ -203,7 +208,8 @@ Transcript::Transcript(const replay::RecordedConnection& recorded, std::uint8_t 
         if (const auto length = command_length(question); length >= 4) {
             const auto command = ByteView{question}.first(length);
             auto kind = kind_of(command);
-            // A length query on the heels of a version query is the second half of a greeting.
+            // A length query within 80 ms of an unanswered version query is the second half of
+            // Exchange::ping().
             if (kind == Kind::length && !entries.empty() &&
                 entries.back().command[2] == code::version &&
                 Time{time} < entries.back().time + 80ms &&
@@ -212,7 +218,7 @@ Transcript::Transcript(const replay::RecordedConnection& recorded, std::uint8_t 
             }
             entries.push_back({{command.begin(), command.end()}, kind, Time{time}, baud, answer});
         } else if (!entries.empty() && entries.back().baud == baud) {
-            // Another kind's greeting may be followed by a late reply to ours.
+            // This write was not a PTC command, but a late reply to our last one may follow it.
             entries.back().answer.append(answer, Time{time} - entries.back().time);
         }
     }
@@ -231,7 +237,8 @@ Transcript::Transcript(const replay::RecordedConnection& recorded, std::uint8_t 
 
 std::map<std::uint8_t, Transcript> transcripts_in(const replay::RecordedConnection& recorded)
 {
-    // Only an address that a reply names is worth a transcript; a sweep asks them all.
+    // A bus sweep queries all 256 addresses, so make transcripts only for those that appear in a
+    // reply.
     std::set<std::uint8_t> asked;
     std::set<std::uint8_t> heard;
     for (const auto& exchange : recorded.exchanges) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Prepares a wire recording for the replayer: splits it by camera address, pairs each command with
+// its own reply, and rebuilds the pictures from the blocks that were read.
+
 #pragma once
 
 #include "protocol/devices/ptc/wire.hpp"
@@ -22,7 +26,7 @@ struct Entry {
     std::optional<replay::Answer> success{};
     /// The index in Transcript::exposures: the number of freezes up to and including this entry.
     std::size_t exposure = 0;
-    /// Of a read: whether its data came with the right count.
+    /// For a read: whether the right number of bytes came.
     bool is_intact = false;
 };
 

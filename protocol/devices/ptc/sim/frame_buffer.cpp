@@ -60,7 +60,7 @@ void PtcFrameBuffer::take_picture()
     } else {
         port_.report("exposure", jpeg);
     }
-    // Whatever lies past the new picture stays there, but in a LinkSprite 2MP.
+    // The rest of an older, longer picture stays in the buffer, except in a LinkSprite 2MP.
     memory_.resize(traits_.variant == PtcVariant::linksprite
                        ? jpeg.size()
                        : std::max(memory_.size(), jpeg.size()));
@@ -106,7 +106,7 @@ void PtcFrameBuffer::send_length(bool with_crc)
     Bytes reply{0x34,           0, 4, byte_of(length, 3), byte_of(length, 2), byte_of(length, 1),
                 byte_of(length)};
     if (with_crc) {
-        // A wrong one leaves the start marker out.
+        // With `crc=wrong`, the CRC leaves out the JPEG's first two bytes.
         const std::size_t from = traits_.crc == PtcTraits::Crc::wrong && real > 2 ? 2 : 0;
         const auto crc = modbus_crc(ByteView{memory_}.first(real).subspan(from));
         const auto size = callbacks_.size();

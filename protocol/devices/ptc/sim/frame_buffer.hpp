@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Simulates a PTC camera's frame buffer and its three commands: freeze or resume (36), length (34)
+// and read (32). It also simulates a camera that fails until it is reset (the `stuck` option).
+
 #pragma once
 
 #include "protocol/devices/ptc/sim/traits.hpp"
@@ -7,11 +11,10 @@
 
 namespace serialcam::sim::ptc {
 
-/// A simulated PTC camera's frame buffer, and the three commands that work on it.
 class PtcFrameBuffer {
 public:
     struct Callbacks {
-        /// Sends what follows the address.
+        /// Sends a reply. `reply` is the part after the mark and the address.
         std::function<void(const Bytes& reply, Duration delay)> reply;
         std::function<Bytes()> expose;
         std::function<Format()> size;
@@ -22,15 +25,15 @@ public:
     {
     }
 
-    /// `is_first` is false for a restart, which ends a bad state for good.
+    /// `is_first` is false for a restart. A stuck camera that is restarted never gets stuck again.
     void power_on(bool is_first);
-    /// Until then it takes no picture.
+    /// Refuses to freeze a picture until `time`.
     void be_busy_until(Time time) { state_.busy_until = time; }
     [[nodiscard]] bool is(PtcTraits::Stuck how) const;
 
     void control(std::uint8_t what);
     void send_length(bool with_crc);
-    /// `intruder` lands somewhere in the data.
+    /// `inserted`, a motion report or nothing, is put at a random place in the data.
     void read(ByteView arguments, ByteView inserted);
 
 private:
@@ -40,7 +43,7 @@ private:
     const PtcTraits& traits_;
     Callbacks callbacks_;
     Bytes memory_;
-    /// How many more pictures it takes before it is in its bad state, if it has one to come.
+    /// How many more pictures the camera takes before it gets stuck. Unset if it never will.
     std::optional<int> good_pictures_;
 
     /// What a reset forgets.

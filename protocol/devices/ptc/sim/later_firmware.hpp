@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Simulates the commands that later Putal and Spinel firmware adds: crop, grey, light sensor,
+// detector, picture controls and exposure. All their settings except grey count as flash writes.
+
 #pragma once
 
 #include "protocol/devices/ptc/sim/sensor.hpp"
@@ -6,8 +10,6 @@
 
 namespace serialcam::sim::ptc {
 
-/// The commands that later Putal and Spinel firmware adds. All that they set is taken to be in
-/// flash, but for the choice of grey.
 class PtcLaterFirmware {
 public:
     PtcLaterFirmware(Port& port, bool is_dark) : port_{port}, is_dark_{is_dark} {}
@@ -15,7 +17,7 @@ public:
     /// Returns what follows the reply's length byte, or nothing for a command that it lacks.
     std::optional<Bytes> run(std::uint8_t opcode, ByteView data, PtcSensor::ImageSettings& image,
                              const Format& whole);
-    /// Puts the stored settings into `look`.
+    /// Puts the stored crop and brightness into `image`.
     void apply_to(PtcSensor::ImageSettings& image) const;
     void set_dark(bool is_dark) { is_dark_ = is_dark; }
     /// 0 is motion, 1 people and 2 vehicles.

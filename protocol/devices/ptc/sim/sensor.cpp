@@ -71,7 +71,7 @@ Bytes size_codes(const PtcTraits& traits)
     return codes;
 }
 
-/// The part of `scene` from `left` and `top`, as the camera's picture settings show it.
+/// Cuts `size` out of `scene` at `left` and `top`, and applies mirror and grey.
 Scene render_view(const Scene& scene, const Format& size, int left, int top,
                   const PtcSensor::ImageSettings& image)
 {
@@ -162,7 +162,7 @@ Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled,
                        scene.size.pixels() / mode.format().pixels();
     auto jpeg = maker_.encode(scene, usual * (0x36 + 64) / (image.compression + 64));
     if (!traits_.is_megapixel() && traits_.variant != PtcVariant::linksprite) {
-        // The VC0706 fills up to a multiple of four, before the end marker.
+        // The VC0706 pads the length to a multiple of four, with FF bytes before the end marker.
         jpeg.insert(jpeg.end() - 2, (4 - jpeg.size() % 4) % 4, 0xFF);
     }
     return jpeg;

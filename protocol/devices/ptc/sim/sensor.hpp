@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Makes a simulated PTC camera's pictures: draws the test card with the current settings, and
+// encodes it as a JPEG of about the length that a real camera gives.
+
 #pragma once
 
 #include "protocol/devices/ptc/sim/traits.hpp"
@@ -6,7 +10,6 @@
 
 namespace serialcam::sim::ptc {
 
-/// The picture-making half of a simulated PTC camera.
 class PtcSensor {
 public:
     struct Window {
@@ -30,7 +33,7 @@ public:
 
     [[nodiscard]] bool has_size(std::uint8_t code) const;
     [[nodiscard]] Format size(std::uint8_t code) const;
-    /// The size of the pictures, which a crop that fits changes.
+    /// The size of the pictures: that of the crop, if it fits, or else the whole size.
     [[nodiscard]] Format output(const ImageSettings& image) const;
     /// The code of the size that the unit has stored to begin with.
     [[nodiscard]] std::uint8_t first_code() const { return first_code_; }

@@ -71,7 +71,8 @@ public:
         if (command[1] != flash_.address || port_.now() < state_.listens_at) {
             return;
         }
-        // While sending, a VC0706 keeps a command for later and a Putal unit is deaf.
+        // A command that arrives while the camera sends is run afterwards by a VC0706, and lost by
+        // a Putal unit.
         if (port_.idle_at() == port_.now()) {
             run(command);
         } else if (traits_.is_vimicro()) {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The timing, abilities and quirks of one simulated PTC camera, from its model and the options in
+// its `sim:` device string.
+
 #pragma once
 
 #include "protocol/image/picture.hpp"
@@ -8,29 +12,32 @@ namespace serialcam::sim::ptc {
 
 enum class PtcVariant { vc0706, ptc06, ptc1m3, linksprite, spinel };
 
-/// How one simulated PTC camera behaves, from its model and its options.
 struct PtcTraits {
-    /// What a unit in a bad state does until it is reset.
+    /// The ways in which a camera can fail until it is reset: it refuses to freeze, reports a
+    /// length of 0, ignores freeze and resume, gives random bytes, repeats its picture, or answers
+    /// only a reset.
     enum class Stuck { none, refuses, empty, mute, garbage, repeats, silent };
     enum class Crc { none, right, wrong };
 
     PtcTraits(PtcVariant model, Options& options);
 
-    /// Putal's and Spinel's firmware, as against a Vimicro chip's.
+    /// Whether it runs Putal's or Spinel's megapixel firmware.
     [[nodiscard]] bool is_megapixel() const
     {
         return variant == PtcVariant::ptc1m3 || variant == PtcVariant::spinel;
     }
-    /// Whether it refuses with a status, and keeps a command that comes while it sends.
+    /// Whether it acts as a Vimicro chip does: it refuses with a status byte, not the word `error`,
+    /// and queues a command that arrives while it sends.
     [[nodiscard]] bool is_vimicro() const
     {
         return variant == PtcVariant::vc0706 || variant == PtcVariant::linksprite;
     }
+    /// `time`, or 0 if the option `delays` is off.
     [[nodiscard]] Duration own_time(Duration time) const { return delays ? time : 0s; }
     [[nodiscard]] std::string banner(std::uint8_t address, const Format& size) const;
     [[nodiscard]] bool takes_compression(int level) const;
     [[nodiscard]] bool has_newer_rate_form() const;
-    /// 0 for a code that means nothing.
+    /// The baud rate that a two-byte code selects, or 0 for an unknown code.
     static int rate_of(ByteView code);
 
     PtcVariant variant;
@@ -60,9 +67,9 @@ struct PtcTraits {
     Duration stale_for;
     /// It misses a command that comes this soon after a reply.
     Duration turnaround;
-    /// In units of 10 microseconds.
+    /// A read command with a shorter delay is refused. In steps of 10 microseconds.
     int least_read_delay;
-    /// 0 for no limit.
+    /// The frame buffer's size in bytes, or 0 for no limit.
     std::size_t buffer;
     Stuck stuck;
     int stuck_after;
