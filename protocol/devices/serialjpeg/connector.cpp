@@ -12,19 +12,22 @@ namespace {
 const std::vector usual_rates{115200,    921600,    2'000'000, 460800, 230400, 250000, 500000,
                               1'000'000, 1'500'000, 57600,     38400,  19200,  9600};
 
-/// A verdict is given on this much at most, and on more with each round of the rates.
+/// A sample is classified once it has this many bytes or this age, if not before. Both limits
+/// double with each round of the rates, up to 8 times their first value.
 constexpr std::size_t sample_size = 2048;
 constexpr Duration sample_time = 2500ms;
-/// A pause that is longer than this is the sender's own.
+/// A pause longer than this is made by the sender, and not by the link.
 constexpr Duration burst_gap = 300ms;
 /// A shorter burst may be a binary header at the right rate.
 constexpr std::size_t shortest_sample = 16;
 constexpr std::size_t full_noise_allowance = 4 * sample_size;
-/// For the rest of a picture that was under way.
+/// How long to wait for the end of a picture that was already under way.
 constexpr Duration longest_picture = 60s;
 constexpr int most_damaged = 20;
 
-/// Whether `bytes` cannot be a JPEG's. One may go on for long with no sign that it is one.
+/// Whether `bytes` show a wrong baud rate: they have markers that no JPEG has, or almost only runs
+/// of equal bits. The lack of a JPEG's signs is not enough, as a scan can go on for long without
+/// any.
 bool is_garbled(ByteView bytes)
 {
     std::size_t strays = 0;
@@ -32,7 +35,7 @@ bool is_garbled(ByteView bytes)
     for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
         const auto next = bytes[at + 1];
         strays += bytes[at] == 0xFF && next != 0 && (next < 0xC0 || next > 0xE1) ? 1 : 0;
-        // A receiver that is too fast hears each bit several times.
+        // A receiver that is too fast samples each bit several times.
         const unsigned edges = (next ^ next >> 1U) & 0x7FU;
         smeared += (edges & edges >> 1U) == 0 ? 1 : 0;
     }
@@ -180,7 +183,7 @@ void Connector::classify_sample(bool has_ended)
     const bool is_plain_text = is_text(sample_) && !is_base64_or_hex(sample_);
     if (is_plain_text) {
         extend_deadline(began_at_ + options_.timeout_if_active);
-        // The board may be starting, and deaf for a while.
+        // The board may be starting and not yet read its input, so it gets three more requests.
         requests_left_ = std::exchange(has_received_text_, true) ? requests_left_ : 3;
     } else if (is_base64_or_hex(sample_) || resembles_jpeg_scan(sample_) ||
                receiver_.extractor().is_in_picture() ||
@@ -198,13 +201,14 @@ void Connector::classify_sample(bool has_ended)
 void Connector::handle_noise()
 {
     noise_ += sample_.size();
-    // A change of rate drops what waits to be read, which from a USB board can be a picture.
+    // Stay at this rate while bytes wait to be read. Changing it would drop them, and from a USB
+    // board they can be a picture.
     if (rates_.size() == 1 || noise_allowance_ > sample_.size() || receiver_.is_behind()) {
         noise_allowance_ -= std::min(noise_allowance_, sample_.size());
         return;
     }
-    // Each burst rules out a few rates only, so a sender that pauses needs several of them. One
-    // that is too short for a picture is some other device's banner.
+    // Each burst rules out only a few rates, so the wait is extended for the sender's next picture.
+    // A burst of up to 256 bytes is no picture, and may be another device's banner.
     if (burst_) {
         *burst_ += sample_.size();
     }

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Waits for a sender's first picture, and meanwhile finds its baud rate by judging whether the
+// bytes at each rate look like text, JPEG data or noise. If no picture comes, it names the
+// likeliest cause.
+
 #pragma once
 
 #include "protocol/devices/serialjpeg/receiver.hpp"
 
 namespace serialcam::serialjpeg {
 
-/// Waits for a sender's first picture, and on the way finds its rate from how its bytes sound.
-/// BaudSearch is for devices that answer, and fall silent when they are not asked.
+/// BaudSearch is not used, since it needs a device that answers a query and is otherwise silent.
 class Connector {
 public:
     struct Options {
@@ -54,12 +58,13 @@ private:
     Time rate_set_at_;
     Time deadline_;
 
-    /// What has come since the last verdict.
+    /// The bytes that have arrived since the last classify_sample().
     Bytes sample_;
     Time sampled_at_;
-    /// The noise since a silence, until it has lengthened the wait.
+    /// How many bytes of noise have come since the last pause. Empty once they have extended the
+    /// deadline, which each burst does only once.
     std::optional<std::size_t> burst_;
-    /// How many more bytes of noise this rate is forgiven, for what it has shown.
+    /// How many more bytes of noise to accept before leaving this rate. Signs of a JPEG raise it.
     std::size_t noise_allowance_ = 0;
     std::size_t noise_ = 0;
     int damaged_ = 0;
@@ -70,12 +75,14 @@ private:
     std::optional<Time> first_requested_at_;
     int requests_left_ = 0;
     bool has_received_text_ = false;
-    /// Noise may be the late answer to a request at an earlier rate.
+    /// Set by noise, which may be a late answer to a request at an earlier rate. The search then
+    /// goes back to the first rate once, and waits longer at each.
     bool may_answer_late_ = false;
     bool returns_to_first_rate_ = false;
 };
 
-/// For a sender that has given no picture: the likeliest cause, and what it last said.
+/// The error for a sender that has sent no picture: the likeliest cause, and its last lines of
+/// text.
 Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request, Duration waited);
 
 }  // namespace serialcam::serialjpeg

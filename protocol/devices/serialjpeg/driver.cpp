@@ -10,16 +10,16 @@
 namespace serialcam::serialjpeg {
 namespace {
 
-/// For a board to start, or for the next picture of one whose pace is not known.
+/// How long to wait for a board to start, or for a picture while their interval is not known.
 constexpr Duration usual_wait = 8s;
 /// Opening the port again restarts most boards, so one that has worked is waited for this long.
 constexpr Duration longest_wait = 5min;
-/// A picture that nobody wanted for this long is stale.
+/// A picture that has waited this long for capture() is too old to deliver.
 constexpr Duration stale_after = 1s;
 constexpr std::size_t most_queued = 8;
-/// A header, with the largest thumbnail.
+/// The most bytes before a JPEG's scan data: a header with the largest thumbnail.
 constexpr std::size_t longest_preamble = 70'000;
-/// What the Arducam Mini's sketch starts with.
+/// The size that the Arducam Mini's sketch starts with.
 constexpr Format arducam_mini_size{Encoding::jpeg, 320, 240};
 
 }  // namespace
@@ -41,7 +41,8 @@ Fields SerialJpegCamera::open()
         receiver_.extractor().clear();
     }
     queued_.clear();
-    // A probe that has just heard the banner can name the board without sending it anything.
+    // If a probe has just received an Arducam Mini's banner, the board is known and its size is
+    // assumed, so nothing needs to be sent.
     is_size_assumed_ = formats_.empty() && !request_.empty() && !channel().pending().empty() &&
                        !receiver_.receive(now()).empty() &&
                        receiver_.sender_log().is_arducam_mini();
@@ -69,8 +70,8 @@ void SerialJpegCamera::find_first_picture()
         first_wait =
             limit > 0s ? std::min<Duration>(limit, longest_wait) : std::max(wait, longest_wait);
     }
-    // A byte that is sent too fast is mostly lost. One sent too slowly is heard as zeros, which an
-    // Arducam Mini takes for a command.
+    // With a request, try the high rate first. A byte that is sent too fast is mostly lost, but one
+    // sent too slowly arrives as zeros, which an Arducam Mini takes for a command.
     const int likeliest = request_.empty() ? 115200 : 921600;
     Connector connector{context(),
                         receiver_,
@@ -135,7 +136,8 @@ void SerialJpegCamera::idle(Time until, const std::stop_token& woken)
 
 void SerialJpegCamera::send_request()
 {
-    // A board may be deaf while it sends, as for the rest of a picture that was given up on.
+    // A board may ignore a request while it is sending, such as the rest of a damaged picture. So
+    // wait for a pause.
     const auto limit =
         now() + picture_timeout() + (was_damaged_ ? channel().wire_time(longest_preamble) : 0s);
     while ((requests_in_silence_ || was_damaged_) &&
@@ -160,7 +162,7 @@ ScanResult SerialJpegCamera::await(Time fresh_from)
 {
     const auto started_at = now();
     const bool has_request = !request_.empty();
-    // A picture that is on its way already answers a request that was sent twice.
+    // No request is sent while a picture is arriving: it answers a request that was sent twice.
     bool has_requested = false;
     if (has_request && (fresh_from > returned_at_ || !receiver_.extractor().is_in_scan_data() ||
                         receiver_.line_state() != LineState::receiving)) {
@@ -223,7 +225,7 @@ std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
         return std::exchange(resized_, std::nullopt);
     }
     resized_.reset();
-    // A trigger or a tick wants a picture from now on, and so does a stream that was held up.
+    // Only continuous capture that keeps up may use pictures that began before this call.
     if (settings().text("capture-mode") != "continuous" ||
         (has_delivered_ && (!back_to_back || now() > returned_at_ + stale_after))) {
         fresh_from_ = now();

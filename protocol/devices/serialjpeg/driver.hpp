@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The driver for any board that sends whole JPEGs over a serial line, by itself or on request. Such
+// a board is called the sender.
+
 #pragma once
 
 #include "protocol/devices/serialjpeg/receiver.hpp"
@@ -7,13 +11,24 @@
 
 namespace serialcam::serialjpeg {
 
-/// Any board that sends whole JPEGs, by itself or for a request.
+/// There is no protocol: the only bytes ever sent are those of the `request` setting, such as 10
+/// for an Arducam Mini. The driver is in one of three states:
+///   connecting   open() waits for a first picture, which gives the rate and size (connector.cpp)
+///   idle         idle() keeps reading, and queues the last 8 pictures
+///   capturing    capture() returns a queued picture that is fresh enough, or waits for one
+///
+/// One picture is:
+///   1. The request is sent, if there is one, and sent again if no picture begins.
+///   2. receiver.cpp reads and dates the bytes, and sender_log.cpp picks out the lines of text.
+///   3. jpeg_extractor.cpp decodes base64 and hex.
+///   4. scanner.cpp follows the JPEG from FF D8 FF to FF D9, and checks that it decodes.
+///   5. length_check.cpp compares a binary JPEG with a length that was announced before it.
 class SerialJpegCamera final : public Camera {
 public:
     explicit SerialJpegCamera(Context& context);
 
     Fields open() override;
-    /// It has no settings of its own to send.
+    /// A sender has no settings that the driver could send.
     void apply(const Setting& /*setting*/, const Value& /*value*/) override {}
     void idle(Time until, const std::stop_token& woken) override;
 
@@ -29,7 +44,7 @@ private:
     [[nodiscard]] Duration picture_timeout() const;
     /// Returns the receiver's next result, and learns from it how often pictures come.
     std::optional<ScanResult> next_result();
-    /// The backlog first.
+    /// Returns the oldest queued result, or else next_result().
     std::optional<ScanResult> take_result();
     void note_picture(Time began_at);
     void send_request();
@@ -45,7 +60,7 @@ private:
     std::string encoding_ = "unknown";
     Time opened_at_;
     int baud_ = 0;
-    /// What has come while no picture was wanted.
+    /// The results that came while no picture was wanted.
     std::deque<ScanResult> queued_;
     /// A picture that waits for the caps to change.
     std::optional<Picture> resized_;
@@ -55,12 +70,13 @@ private:
     Time returned_at_;
     Time fresh_from_;
 
-    /// When the last picture began, and how long the last few took to follow one another.
+    /// When the last picture began, and the intervals between the last four.
     std::optional<Time> began_at_;
     std::deque<Duration> intervals_;
     Time requested_at_;
     /// From a request to its picture's first byte.
     Duration answer_time_ = 1s;
+    /// A remedy for ignored requests: wait for a pause in the sender's output before each.
     bool requests_in_silence_ = false;
     bool was_damaged_ = false;
 };

@@ -20,7 +20,7 @@ constexpr Digits digits_of(std::string_view alphabet, std::string_view alternati
     for (std::size_t i = 0; i < alphabet.size(); ++i) {
         values[static_cast<std::uint8_t>(alphabet[i])] = static_cast<std::int8_t>(i);
     }
-    // The other spelling of the alphabet's last letters.
+    // `alternatives` are other spellings of the last digits: URL-safe base64, or lower-case hex.
     for (std::size_t i = 0; i < alternatives.size(); ++i) {
         values[static_cast<std::uint8_t>(alternatives[i])] =
             static_cast<std::int8_t>(alphabet.size() - alternatives.size() + i);
@@ -99,9 +99,9 @@ void HexDecoder::decode(ByteView text, bool is_in_picture, Bytes& bytes)
 void HexDecoder::end_word(Bytes& bytes)
 {
     if (count_ == 1 && !has_leading_zeros_) {
-        bytes.push_back(digits_ % 16);  // As Arduino's print() writes it.
+        bytes.push_back(digits_ % 16);  // Arduino's print() omits a leading zero.
     } else if (count_ % 2 == 1) {
-        append(bytes, Bytes{0xFF, 0x01});  // A digit was lost. No JPEG survives these two bytes.
+        append(bytes, Bytes{0xFF, 0x01});  // A digit was lost. These bytes make the JPEG fail.
     }
     count_ = 0;
 }

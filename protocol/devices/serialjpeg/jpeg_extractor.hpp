@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Extracts JPEGs from a sender's bytes, whether they are binary, base64 or hex. It decodes the
+// bytes in each encoding, and runs a Scanner on each result.
+
 #pragma once
 
 #include "protocol/devices/serialjpeg/scanner.hpp"
@@ -7,13 +11,13 @@
 
 namespace serialcam::serialjpeg {
 
-/// Whether `bytes` are what a terminal shows, but for a stray one in twenty.
+/// Whether at least 95% of `bytes` are text that a terminal shows.
 bool is_text(ByteView bytes);
 /// Whether they could be a piece of a picture in base64 or hex.
 bool is_base64_or_hex(ByteView bytes);
 
-/// Base64 among other text. Any letter before it shifts its groups of four, so it is decoded in
-/// all four ways.
+/// Decodes base64 that is mixed with other text. Any letter before it shifts its groups of four, so
+/// it is decoded at all four alignments.
 class Base64Decoder {
 public:
     void decode(ByteView text, std::array<Bytes, 4>& alignments);
@@ -24,10 +28,11 @@ private:
     bool is_escaped_ = false;
 };
 
-/// Hex among other text: joined or spaced, with or without `0x` and leading zeros.
+/// Decodes hex that is mixed with other text: joined or spaced, with or without `0x` and leading
+/// zeros.
 class HexDecoder {
 public:
-    /// Outside a picture, a start marker is found even if letters before it put it out of step.
+    /// Outside a picture, it finds the start marker FFD8 even after an odd number of other digits.
     void decode(ByteView text, bool is_in_picture, Bytes& bytes);
 
 private:
@@ -50,7 +55,8 @@ public:
     void clear();
 
     [[nodiscard]] bool is_in_picture() const;
-    /// Whether the last bytes were a picture's data, and not the text after one that was cut short.
+    /// Whether the last bytes were a JPEG's scan data, and not text after a JPEG that was cut
+    /// short.
     [[nodiscard]] bool is_in_scan_data() const;
     [[nodiscard]] std::size_t bytes_held() const;
 

@@ -22,7 +22,7 @@ using Numbers = std::vector<std::int64_t>;
 
 Numbers fields_in(ByteView header, std::size_t width)
 {
-    // A short field fits by chance too often, unless it is close to the picture.
+    // A 2-byte field often matches by chance, so it counts only in the last 4 bytes of the header.
     const auto near = header.last(std::min<std::size_t>(header.size(), width == 2 ? 4 : 24));
     Numbers numbers;
     for (std::size_t at = 0; at + width <= near.size(); ++at) {
@@ -49,7 +49,8 @@ Numbers decimals_in(ByteView header)
 
 std::optional<int> LengthCheck::excess_of(ByteView header, std::size_t size)
 {
-    // The surest kind of number comes first: a part of a wide one can fit better by chance.
+    // The most reliable kind of number comes first, since a part of a wide field can match better
+    // by chance.
     for (const auto& numbers :
          {fields_in(header, 4), decimals_in(header), fields_in(header, 3), fields_in(header, 2)}) {
         const auto excess = [size](std::int64_t number) {
@@ -69,7 +70,8 @@ std::size_t LengthCheck::count(std::optional<int> excess) const
     return std::ranges::count(history_, excess);
 }
 
-/// Before there is a rule, only what looks like up to three bytes lost is held against a picture.
+/// Until the usual excess is known, a picture is refused only if it seems to have lost up to three
+/// bytes, or gained one.
 bool LengthCheck::is_suspect(int excess, ByteView after) const
 {
     const bool is_few = excess == 2 || excess == 3;
@@ -87,7 +89,9 @@ void LengthCheck::learn(std::optional<int> excess)
     remember(history_, excess);
     const auto commonest = std::ranges::max(history_, {}, [this](auto one) { return count(one); });
     const auto times = count(commonest);
-    // On a clean line, a rule that most pictures break is wrong. On a bad one, they may be.
+    // If most pictures on a clean line have another excess, the usual one is wrong and is
+    // forgotten. On a noisy line those pictures may be damaged, so it is kept while any of the last
+    // 16 has it.
     if (usual_excess_ && history_.size() == history_size &&
         count(usual_excess_) < (noisy_for_ > 0 ? 1 : history_size / 3)) {
         usual_excess_.reset();
@@ -103,17 +107,19 @@ bool LengthCheck::accepts(ByteView header, ByteView jpeg, ByteView after)
 {
     auto excess = excess_of(header, jpeg.size());
     const bool is_exact = excess == 0;
-    // The zeros may open the next header, so they excuse nothing in a sender that never pads.
+    // Zeros after the JPEG count as padding. But they may be the start of the next header, so they
+    // do not count after 8 exact lengths in a row.
     if (excess > 0 && exact_run_ < history_size / 2) {
         const auto zeros = std::ranges::find_if(after, std::identity{}) - after.begin();
         *excess -= std::min(*excess, static_cast<int>(zeros));
     }
-    // An Arducam Mini tells how full its frame buffer is, which is more than it sends.
+    // An Arducam Mini announces how full its frame buffer is, which is more than it sends.
     const bool is_rough = find(header, as_bytes("ACK CMD")).has_value();
     bool is_good = usual_excess_ ? excess == usual_excess_ || (!excess && noisy_for_ == 0)
                                  : !excess || is_rough || !is_suspect(*excess, after);
     if (!is_good) {
-        // Damage does not strike the same picture twice in the same way.
+        // The same bytes twice are accepted, since noise does not damage a picture twice in the
+        // same way.
         const auto hash = std::hash<std::string_view>{}(as_text(jpeg));
         is_good = noisy_for_ == 0 && std::ranges::count(refused_, hash) > 0;
         remember(refused_, hash);

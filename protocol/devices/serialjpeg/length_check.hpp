@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Checks a JPEG against the length that its sender announced, because a JPEG that has lost a byte
+// can still decode.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
@@ -7,8 +11,9 @@
 
 namespace serialcam::serialjpeg {
 
-/// A JPEG that has lost a byte can still decode. Most senders announce a length, each in its own
-/// way, so this learns how a sender's number relates to its pictures and holds it to that.
+/// Each sender writes the length in its own way, and may count a header or padding in it. So this
+/// learns the usual excess (the announced length minus the JPEG's size), and then refuses pictures
+/// with another.
 class LengthCheck {
 public:
     /// By how much the closest number at the end of `header` exceeds `size`, if any is close.
@@ -17,7 +22,7 @@ public:
     /// Whether `jpeg` is as long as this sender's pictures should be, by the `header` before it and
     /// the bytes `after` it.
     bool accepts(ByteView header, ByteView jpeg, ByteView after);
-    /// A picture has come to its end, and did not decode.
+    /// Call it when a picture has come to its end marker and does not decode.
     void note_damage() { noisy_for_ = 32; }
 
 private:
@@ -25,10 +30,10 @@ private:
     [[nodiscard]] bool is_suspect(int excess, ByteView after) const;
     void learn(std::optional<int> excess);
 
-    /// The latest excesses, less the padding that was sent, and the one that has become the rule.
+    /// The last 16 excesses, less any padding that was sent, and the usual one once it is known.
     std::deque<std::optional<int>> history_;
     std::optional<int> usual_excess_;
-    /// For how many more pictures the line counts as one that damages them.
+    /// For how many more pictures the line counts as noisy, which makes the check stricter.
     int noisy_for_ = 0;
     /// How many pictures in a row had no excess even before padding was counted.
     std::size_t exact_run_ = 0;

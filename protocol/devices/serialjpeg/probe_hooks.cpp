@@ -9,10 +9,10 @@ namespace {
 
 /// Opening the port restarts an Arduino, whose bootloader then waits for up to 1.6 s.
 constexpr Duration time_to_banner = 1700ms;
-/// Once a sender has been heard, its next picture is waited for this long.
+/// If any bytes have already arrived, the probe waits this long for a picture.
 constexpr Duration longest_pause = 11s;
-/// An Arducam Mega that was left streaming sends JPEGs too, but is another kind. It ends one with
-/// the first two of these bytes, and opens the next with the rest.
+/// An Arducam Mega that was left streaming sends JPEGs too, but has its own driver. It ends each
+/// picture with FF BB, and begins the next with FF AA 01.
 constexpr std::array<std::uint8_t, 5> between_mega_pictures{0xFF, 0xBB, 0xFF, 0xAA, 0x01};
 
 bool listen_for_sender(Context& context, Query& settings)
@@ -28,7 +28,7 @@ bool listen_for_sender(Context& context, Query& settings)
                find(heard.last(std::min<std::size_t>(heard.size(), 8192)), between_mega_pictures);
     };
     const bool has_received = context.counters.bytes > 0;
-    // The banner comes once, and most often at this rate.
+    // An Arducam Mini sends its banner only once, and most often at 921600 baud.
     Connector connector{context,
                         receiver,
                         {.first_rate = 921600,
@@ -45,7 +45,7 @@ bool listen_for_sender(Context& context, Query& settings)
     if (receiver.sender_log().is_arducam_mini()) {
         settings["request"] = arducam_mini_request;
     }
-    // A search for the rate costs pictures, and sends the request at wrong ones.
+    // Pass the rate on: a second search would lose pictures, and send the request at wrong rates.
     if (channel.known_baud() != 0) {
         settings["baud"] = concat(channel.known_baud());
     }

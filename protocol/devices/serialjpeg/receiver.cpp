@@ -6,8 +6,8 @@
 namespace serialcam::serialjpeg {
 namespace {
 
-/// Waking for every few bytes would cost most of the CPU time, so the kernel gathers some first,
-/// well inside its 4 KB buffer.
+/// Waking for every few bytes would cost most of the CPU time. So the kernel is left to gather
+/// bytes for up to 10 ms or 1536 bytes, well inside its 4 KB buffer.
 constexpr Duration longest_batch_wait = 10ms;
 constexpr std::size_t batch_bytes = 1536;
 

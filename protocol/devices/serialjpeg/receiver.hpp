@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Reads a sender's bytes from the channel, notes when they arrived, and passes them to the
+// JpegExtractor and the SenderLog.
+
 #pragma once
 
 #include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
@@ -7,14 +11,14 @@
 
 namespace serialcam::serialjpeg {
 
-/// Takes all that a sender says from the channel, and sorts it into pictures and text.
 class Receiver {
 public:
-    /// One that `peeks` leaves the bytes pending, for another to read after it.
+    /// With `peeks`, the bytes stay pending in the channel, so that a driver can read them after a
+    /// probe.
     Receiver(Context& context, std::string_view encoding, bool peeks = false);
 
-    /// Returns the next bytes. It returns none at `until`, when `woken`, and when flow() changes.
-    /// They are valid until the channel is next used.
+    /// Returns the next bytes. It returns none at `until`, when `woken`, when line_state() changes,
+    /// and after BacklogWatch::longest_read. They are valid until the channel is next used.
     ByteView receive(Time until, const std::stop_token& woken = {});
     /// Call it after each receive(), until it returns nothing.
     std::optional<ScanResult> next() { return extractor_.next(line_state_); }
@@ -36,7 +40,7 @@ private:
     JpegExtractor extractor_;
     SenderLog sender_log_;
     bool peeks_;
-    /// How many of the pending bytes it has had.
+    /// With `peeks`: how many of the channel's pending bytes it has already read.
     std::size_t seen_ = 0;
     LineState line_state_ = LineState::stopped;
     bool is_behind_ = false;

@@ -8,10 +8,11 @@ namespace serialcam::serialjpeg {
 namespace {
 
 constexpr std::string_view opening = "\xFF\xD8\xFF";
-/// How much is kept of what comes before a picture, and awaited of what comes after.
+/// How many bytes are kept before a picture, and waited for after a picture of a new size.
 constexpr std::size_t header_size = 96;
 constexpr std::size_t trailer_size = 32;
-/// Four times those of a 5-megapixel sensor. Decoding sets memory aside for them.
+/// The limit on a JPEG's claimed size, since decoding sets memory aside for it: four times the
+/// pixels of a 5-megapixel sensor.
 constexpr std::size_t most_pixels = 20'000'000;
 
 bool is_application(std::uint8_t marker)
@@ -19,8 +20,8 @@ bool is_application(std::uint8_t marker)
     return (marker >= 0xE0 && marker <= 0xEF) || marker == 0xFE;
 }
 
-/// Whether `bytes` start with a segment such as a JPEG's header has. Tables and lengths can hold
-/// the bytes of a marker, but hardly those of a fitting length as well.
+/// Whether `bytes` start with a segment of a JPEG's header. Other data can look like a marker by
+/// chance, so the length after it must be plausible too.
 bool opens_segment(ByteView bytes)
 {
     if (bytes.size() < 4 || bytes[0] != 0xFF) {
@@ -68,7 +69,7 @@ void Scanner::drop_old_bytes()
 {
     const auto needed = phase_ == Phase::seeking ? at_ : start_;
     const auto past = needed - base_ - std::min(needed - base_, header_size);
-    // Moving the rest down costs no more than the bytes that are dropped did.
+    // Erasing moves the rest of the buffer, so it waits until at least half can be dropped.
     if (past < 4096 || past < buffer_.size() / 2) {
         return;
     }
@@ -194,7 +195,8 @@ Scanner::Step Scanner::read_marker()
 
 Scanner::Step Scanner::pass_segment()
 {
-    // Only a large application segment holds a JPEG. In any other, one shows that it was cut short.
+    // Only a large application segment can hold a thumbnail. A JPEG that starts inside any other
+    // segment shows that this picture was cut short.
     const auto end = base_ + buffer_.size();
     for (; !may_hold_thumbnail_ && retry_at_ < segment_end_; ++retry_at_) {
         if (retry_at_ + 2 <= end && !as_text(from(retry_at_)).starts_with(opening.substr(0, 2))) {
@@ -210,7 +212,8 @@ Scanner::Step Scanner::pass_segment()
     if (segment_end_ + opening.size() > end) {
         return Step::needs_more;
     }
-    // One that was cut short can end, by chance, on a marker of the next picture.
+    // A segment that was cut short can seem to end, by chance, on a marker of the next picture. It
+    // then holds a JPEG that starts and does not end.
     if (may_hold_thumbnail_ && retry_at_ >= counted_until_) {
         counted_until_ = segment_end_;
         if (has_open_picture(from(retry_at_).first(segment_end_ + 2 - retry_at_))) {

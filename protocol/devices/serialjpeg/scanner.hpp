@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Finds whole JPEGs among other bytes by following their markers and segments. It tells a thumbnail
+// from a picture, and reports pictures that are damaged or too large.
+
 #pragma once
 
 #include "protocol/devices/serialjpeg/length_check.hpp"
@@ -6,7 +10,7 @@
 
 namespace serialcam::serialjpeg {
 
-/// The largest frame buffer on such a board, that of an Arducam Mini 5MP Plus, holds no more.
+/// 8 MiB: the largest frame buffer on such a board, that of an Arducam Mini 5MP Plus.
 inline constexpr std::size_t largest_picture = 8 << 20;
 
 /// Bytes that arrived together, and when the first and the last of them did.
@@ -20,13 +24,13 @@ struct Chunk {
 
 enum class LineState {
     receiving,
-    /// The sender has finished what it was saying.
+    /// A short silence: the sender has finished a message.
     paused,
-    /// It has been silent for too long to be in the middle of a header.
+    /// A silence as long as the timeout, which cannot be in the middle of a JPEG's header.
     stopped,
 };
 
-/// A picture, or the news that one was lost.
+/// A picture, or the report that one was lost.
 struct ScanResult {
     enum class Kind { picture, damaged, too_large };
 
@@ -41,11 +45,10 @@ struct ScanResult {
     std::string_view encoding{};
 };
 
-/// Finds whole JPEGs among other bytes. It looks at each byte only a few times, and holds little
-/// more than the picture that it is in.
+/// The scanner looks at each byte only a few times, and holds little more than the current picture.
 class Scanner {
 public:
-    /// `checks_length` is for binary, in which a byte can go missing without spoiling the rest.
+    /// `checks_length` is for binary data, in which a JPEG that has lost a byte may still decode.
     explicit Scanner(bool checks_length) : checks_length_{checks_length} {}
 
     void feed(const Chunk& chunk);
@@ -54,7 +57,7 @@ public:
     /// Forgets the bytes that it holds.
     void clear();
 
-    /// Whether a start marker has been followed by enough to believe it.
+    /// Whether a start marker has been followed by two valid segments, so that it is not chance.
     [[nodiscard]] bool is_in_picture() const { return phase_ != Phase::seeking && segments_ >= 2; }
     [[nodiscard]] bool is_in_thumbnail() const
     {
@@ -67,6 +70,8 @@ private:
     enum class Phase { seeking, marker, segment, scan, ended };
     enum class Step { advanced, needs_more, failed };
 
+    /// When the `size` bytes from position `from` arrived. Kept only for a chunk that holds a byte
+    /// D8, and so may start a picture.
     struct ChunkTime {
         std::size_t from;
         std::size_t size;
@@ -75,7 +80,7 @@ private:
         bool is_backlog;
     };
 
-    /// Positions count from the first byte ever fed.
+    /// The held bytes from `position` on. Positions count from the first byte ever fed.
     [[nodiscard]] ByteView from(std::size_t position) const;
     /// A result with the time of the current picture's first byte.
     [[nodiscard]] ScanResult make_result(ScanResult::Kind kind) const;
@@ -110,7 +115,7 @@ private:
     bool has_scan_ = false;
     /// The end of the last segment that may have held a thumbnail, in a picture that failed.
     std::size_t thumbnail_end_ = 0;
-    /// Such segments are looked into up to here, so that no byte is looked into twice.
+    /// Such segments have been searched up to here, so that no byte is searched twice.
     std::size_t counted_until_ = 0;
     ScanResult ended_;
     Format last_size_;

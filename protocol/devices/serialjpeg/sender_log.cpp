@@ -31,7 +31,8 @@ void SenderLog::feed(ByteView bytes)
 
 bool SenderLog::is_worth_logging() const
 {
-    // A picture's bytes often make a few letters by chance.
+    // A picture's bytes often form a few letters by chance, so text that follows binary bytes needs
+    // 12 characters, and a whole line only 4.
     return trimmed(line_).size() >= (is_whole_ ? 4U : 12U) && !is_base64_or_hex(as_bytes(line_));
 }
 

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Picks out the lines of text that a sender prints between its pictures. They are logged, and the
+// last four are quoted in error messages.
+
 #pragma once
 
 #include "protocol/base/listener.hpp"
@@ -7,7 +11,6 @@
 
 namespace serialcam::serialjpeg {
 
-/// Picks a sender's lines of text from among its pictures, for the log and for error messages.
 class SenderLog {
 public:
     explicit SenderLog(Listener& listener) : listener_{listener} {}
@@ -25,7 +28,7 @@ private:
 
     Listener& listener_;
     std::string line_;
-    /// Whether `line_` follows the end of a line, and not bytes that are no text.
+    /// Whether `line_` began after the end of a line, and not after binary bytes.
     bool is_whole_ = true;
     bool is_in_colour_code_ = false;
     std::deque<std::string> lines_;

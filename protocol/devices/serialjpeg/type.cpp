@@ -19,7 +19,7 @@ SettingsTable all_settings()
                       {"base64", "Base64, whole or in lines, also inside JSON"},
                       {"hex", "Hex text, with or without spaces"}},
           .scope = Setting::Scope::start},
-         // Any bytes to any port or host: too much for a URI from a playlist.
+         // Not allowed in a URI, since a playlist could then send any bytes to any port or host.
          {.name = "request",
           .blurb = "Text to send for each picture, with C escapes for bytes (empty = send nothing)",
           .type = Setting::Type::text,

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Replays a wire recording of a JPEG sender that sends by itself, with no request.
+
 #pragma once
 
 #include "protocol/replay/replayer.hpp"

@@ -29,7 +29,7 @@ std::string in_lines(const std::string& text, std::size_t width)
     return lines;
 }
 
-/// One sender's way with a picture.
+/// How one kind of sender wraps a picture, and its usual baud rate.
 struct Framing {
     const char* name;
     int baud;
@@ -66,7 +66,7 @@ const std::array<Framing, 12> framings{{
     {"hex-spaced", 115200, [](Text jpeg) { return in_lines(to_hex(as_bytes(jpeg)), 96); }},
     {"arducam-mini", 921600,
      [](Text jpeg) {
-         // Its length is that of the frame buffer, whose rest is not sent.
+         // It announces the length of its frame buffer, but sends only the JPEG.
          return concat("ACK CMD CAM Capture Done. END\r\n", (jpeg.size() + 8) / 8 * 8,
                        "\r\nACK CMD IMG END\r\n", jpeg);
      },
@@ -133,7 +133,7 @@ public:
                 port_.after(1300ms, [this] { start(); });
             });
         } else {
-            // An ESP32's ROM speaks at its own rate.
+            // An ESP32's boot ROM prints at 115200 baud, whatever the program's rate.
             port_.set_baud(115200);
             send_line("rst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\r\nentry 0x400805e4",
                       30ms);
