@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Plays a wire recording, one connection at a time: takes the host's bytes, and returns the
+// recorded answers. It gets them from a Replayer, or from a Script if the replay is strict.
+
 #pragma once
 
 #include "protocol/replay/replayer.hpp"
@@ -6,8 +10,6 @@
 
 namespace serialcam::replay {
 
-/// Plays the recording that `sim:replay`'s options name, a connection at a time: through a
-/// stand-in, or with `strict=true` by its script.
 class Player {
 public:
     struct Response {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// One connection of a wire recording, from opening the port to closing it, as a list of exchanges:
+// what the host sent, and what came back at which times. Replayers search this list.
+
 #pragma once
 
 #include "protocol/replay/recording_file.hpp"
@@ -9,13 +13,14 @@ namespace serialcam::replay {
 
 /// Bytes from the device, as they arrived together.
 struct Chunk {
-    /// From the start of the question to the first byte, and from there to the last.
+    /// `after` runs from the start of the question to the first byte, and `length` from there to
+    /// the last.
     Duration after{};
     Duration length{};
     Bytes bytes{};
 };
 
-/// What follows an act of the host.
+/// What the host receives after it has sent a command or opened the port.
 struct Answer {
     std::vector<Chunk> chunks{};
     /// When the link fails, and why.
@@ -32,7 +37,8 @@ struct Answer {
     void append(Answer more, Duration shift = {});
 };
 
-/// The answer that `entries` hold, to an act at `time`. `baud` follows their changes of rate.
+/// The answer at the start of `entries`, to a command sent at `time`. `baud` is updated when an
+/// entry changes the rate.
 Answer answer_in(std::span<const recording::Entry> entries, Duration time, int& baud);
 
 /// One write of the recorded host, and what arrived before its next. On a slow link, or where the

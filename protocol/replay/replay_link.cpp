@@ -242,7 +242,7 @@ public:
     {
         host_baud_ = baud;
         if (!player_.is_strict() && baud != 0) {
-            port_.set_baud(baud);  // The stand-in tells a wrong rate by itself.
+            port_.set_baud(baud);  // The replayer checks the rate itself.
         }
     }
 

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The two ways to use `sim:replay?file=FILE`: as a Link inside this process, and as a simulated
+// device that `serialcam simulate` puts on a pseudo-terminal.
+
 #pragma once
 
 #include "protocol/link/link.hpp"

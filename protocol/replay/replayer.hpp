@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Replayer, which answers a host as the recorded device would, even if this host sends other
+// commands than the recorded one. The base class knows no protocol. Each devices/NAME/replay/ has a
+// subclass that knows its device's.
+
 #pragma once
 
 #include "protocol/replay/recorded_connection.hpp"
@@ -7,8 +12,6 @@
 
 namespace serialcam::replay {
 
-/// Answers a host as the recorded device would, though that host may ask other questions than the
-/// recorded one did. This one knows no protocol. A device's own overrides what it knows better.
 class Replayer {
 public:
     explicit Replayer(RecordedConnection& recorded) : recorded_{recorded} {}
@@ -19,9 +22,9 @@ public:
     /// The length of the command, or of the junk, that `input` starts with. 0 while more is needed.
     [[nodiscard]] virtual std::size_t command_length(ByteView input) const;
 
-    /// A question gets the next answer that was recorded for it, and the exchanges before that are
-    /// passed over. Only a question for a picture passes over a picture: any other gets an answer
-    /// that it had at another time, or refusal(). `baud` is the host's rate, or 0.
+    /// Returns the next answer that was recorded for `command`, and skips the exchanges before it.
+    /// A picture is skipped only for a command that asks for a picture. Any other command then gets
+    /// the answer that it had at another time, or refusal(). `baud` is the host's rate, or 0.
     ///
     /// Returns nothing if the host wants more than the connection holds.
     virtual std::optional<Answer> answer(ByteView command, int baud);

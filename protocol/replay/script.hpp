@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The strict replay: checks that the host sends exactly the recorded bytes, in their order, and
+// returns the entries that followed each write.
+
 #pragma once
 
 #include "protocol/base/error.hpp"
@@ -6,10 +10,9 @@
 
 namespace serialcam::replay {
 
-/// Follows a host through a recording: checks what it sends, and tells what came next.
 class Script {
 public:
-    /// What followed an act of the host, up to its next one.
+    /// The entries after the host opened the port or wrote, up to the next time that it did either.
     struct Response {
         /// When the host acted, in the recording's time.
         Duration time{};
@@ -36,7 +39,7 @@ private:
 
     std::string file_;
     std::vector<recording::Entry> entries_;
-    /// The host's next act, and how much of it has been heard.
+    /// The entry that the host must match next, and how many of its bytes have come.
     std::size_t next_ = 0;
     std::size_t heard_ = 0;
 };

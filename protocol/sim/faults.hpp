@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The random faults of a simulated line, such as lost bytes and late replies. The `sim:` options
+// set how often each occurs, and `seed` makes a run repeatable.
+
 #pragma once
 
 #include "protocol/sim/options.hpp"
@@ -7,7 +11,7 @@
 
 namespace serialcam::sim {
 
-/// Seeded mishaps. Each rate is "one in N", and 0 is never.
+/// Each rate is "one in N", and 0 is never.
 class Faults {
 public:
     explicit Faults(Options& options);
@@ -19,13 +23,14 @@ public:
     /// `bytes` after a trip along the line at `baud`: some lost, flipped or added.
     Bytes damage(ByteView bytes, int baud);
 
-    /// A byte.
+    /// The rates of faults per byte.
     int lose, flip, add;
-    /// Byte faults strike only above this baud rate.
+    /// Byte faults occur only above this baud rate.
     int noisy_above;
-    /// A reply.
+    /// The rates of faults per reply: its last byte is held back until the next reply, it pauses in
+    /// the middle, it starts late, or the device reboots.
     int hold, stall, late, reboot;
-    /// A picture; the device decides what it means.
+    /// The rate of impossible values, such as a wrong picture length. Each simulator chooses which.
     int absurd;
     /// The length of a stall, and the delay of a late reply.
     Duration delay;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A simulated serial line with one or more simulated devices on it. It delivers bytes at the speed
+// of the baud rate, and garbles them when the rates of the two ends differ.
+
 #pragma once
 
 #include "protocol/sim/models.hpp"
@@ -6,11 +10,8 @@
 
 namespace serialcam::sim {
 
-/// A serial line with simulated devices on it. It keeps the line's timing, and garbles bytes when
-/// the two ends' rates differ.
-///
-/// It has no thread: each call first plays out what has happened since the last. Any thread may
-/// call it.
+/// It has no thread: each call first simulates what has happened since the last call. Any thread
+/// may call it.
 class Line {
 public:
     /// Throws Error::Kind::invalid for an unknown model or option.
@@ -27,7 +28,7 @@ public:
     /// For a device on SPI, which takes these in place of write() and read().
     [[nodiscard]] bool is_spi() const { return ports_.front().device_->is_spi(); }
     void transfer(std::span<std::uint8_t> bytes, int rate);
-    /// When read() may next have bytes, unless changed() rings first.
+    /// When read() may next have bytes, unless changed() is notified first.
     Time next_event();
     Notifier& changed() { return changed_; }
 
@@ -58,6 +59,7 @@ private:
     void to_host(ByteView bytes, int baud);
     Bytes as_received(ByteView bytes, int sent_at, int heard_at);
     void power(Port& port, bool on);
+    /// For the `babble` option: the device sends random bytes without end.
     void babble(Port& port);
     /// Whether a device other than `sender` is still sending at `time`.
     [[nodiscard]] bool collides(const Port* sender, Time time) const;

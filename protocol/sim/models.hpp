@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Model, which ties a name after `sim:` to the function that makes that simulator.
+
 #pragma once
 
 #include "protocol/sim/port.hpp"
 
 namespace serialcam::sim {
 
-/// What `sim:NAME` makes.
 struct Model {
     std::string name;
     std::unique_ptr<Device> (*make)(Port&, Options&);

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Reads and checks the `key=value` options of `sim:MODEL?...`.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
@@ -10,8 +13,7 @@
 
 namespace serialcam::sim {
 
-/// The `key=value` pairs of `sim:MODEL?...`. The keys that a simulator asks for are the ones it
-/// has.
+/// There is no list of valid keys. A key is valid if the simulator asks for it.
 class Options {
 public:
     /// Options that are not `trusted` came from a URI, and may name no file.

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// What a device's simulator is written against: the Device interface that it implements, and the
+// Port through which it sends bytes and sets timers.
+
 #pragma once
 
 #include "protocol/sim/faults.hpp"
@@ -26,7 +30,7 @@ class Port;
 class Device {
 public:
     virtual ~Device() = default;
-    /// `warm` says that it has been on for long, so its boot is over and was not heard.
+    /// If `warm`, the device has been on for a long time, so it skips its boot delay and banner.
     virtual void power_on(bool warm) = 0;
     /// Called as each byte's stop bit arrives.
     virtual void receive(std::uint8_t byte) = 0;
@@ -54,12 +58,12 @@ public:
     /// What is already queued still goes out at the old rate.
     void set_baud(int baud) { baud_ = baud; }
 
-    /// Queues `bytes`, to start `delay` after whatever is queued has gone. Each call is one
-    /// "reply" to the faults.
+    /// Queues `bytes`, to start `delay` after the bytes already queued have gone. For Faults, each
+    /// call counts as one reply.
     void send(ByteView bytes, Duration delay = {});
     /// When the queue will have gone out.
     [[nodiscard]] Time idle_at() const { return std::max(now(), busy_until_); }
-    /// How many bytes are still in it.
+    /// How many bytes are still in the queue.
     [[nodiscard]] std::size_t queued() const;
     void at(Time time, std::function<void()> action);
     void after(Duration delay, std::function<void()> action)

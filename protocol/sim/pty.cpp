@@ -75,7 +75,8 @@ void Pty::serve(const std::stop_token& stop)
          woken = line_.changed().token()) {
         const auto count = ::read(master_.get(), chunk.data(), chunk.size());
         if (count > 0) {
-            // A program that wrote and left has already put the old rate back.
+            // A program that wrote and then closed the port has already restored the old baud rate.
+            // Its bytes were not sent at that rate, so do not follow it yet.
             const int users_before = users_;
             follow_opens();
             if (users_ > 0 || users_before == 0) {

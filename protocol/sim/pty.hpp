@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Puts a simulated line on a pseudo-terminal, in real time, so that any program can open it.
+// `serialcam simulate` uses it.
+
 #pragma once
 
 #include "protocol/link/descriptor.hpp"
@@ -6,7 +10,6 @@
 
 namespace serialcam::sim {
 
-/// Puts a line on a pseudo-terminal, paced in real time, for any program to open.
 /// A pseudo-terminal carries the baud rate but no break.
 class Pty {
 public:

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Simulates the delay between the host and the line, as of a network, a gateway or a radio modem.
+// It implements the options `delay`, `jitter` and `pack`.
+
 #pragma once
 
 #include "protocol/sim/faults.hpp"
 
 namespace serialcam::sim {
 
-/// The way between the host's adapter and the line: a network, a gateway or a radio modem. Bytes
-/// keep their order on it.
+/// Bytes keep their order.
 class Route {
 public:
     explicit Route(Options& options);
@@ -20,15 +23,15 @@ public:
 private:
     Duration one_way_delay();
 
-    /// Of a round trip.
+    /// The delay and the jitter are those of a whole round trip.
     Duration delay_;
     Duration jitter_;
     Duration pack_;
-    /// Its own, so that a seed gives the same faults on any route.
+    /// Separate from the generator in Faults, so that a seed gives the same faults on any route.
     std::mt19937_64 random_;
     Time last_to_line_;
     Time last_to_host_;
-    /// When the packet that is being filled leaves, and how long its way is.
+    /// When the packet that is being filled leaves, and how long it then travels.
     Time packet_leaves_;
     Duration packet_delay_{};
 };

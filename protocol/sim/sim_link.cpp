@@ -46,7 +46,8 @@ public:
         free_at_ = std::max(free_at_, clock_.now()) + spi_time(bytes.size(), clock_rate());
         line_->transfer(bytes, clock_rate());
         std::ranges::copy(ByteView{bytes}.last(reply.size()), reply.begin());
-        // No real clock can sleep for one register's microseconds, so those add up first.
+        // One register takes microseconds, which is too short for a real sleep. Let 100 us add up
+        // first.
         if (free_at_ > clock_.now() + 100us) {
             clock_.sleep_until(free_at_, stop);
         }

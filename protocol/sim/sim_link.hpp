@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The Link to a simulator inside this process, which a `sim:` device opens.
+
 #pragma once
 
 #include "protocol/link/link.hpp"
@@ -6,7 +9,6 @@
 
 namespace serialcam::sim {
 
-/// A link to a simulator inside this process.
 std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock);
 
 /// Makes `sim:NAME` open `line` for as long as that lives, so that a test can watch and disturb it.

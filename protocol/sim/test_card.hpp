@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The test card that simulated cameras photograph, and its compression to a JPEG of realistic size.
+
 #pragma once
 
 #include "protocol/image/codec.hpp"
