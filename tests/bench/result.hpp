@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The figures that one benchmark run gives, and the Meter that measures them.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"

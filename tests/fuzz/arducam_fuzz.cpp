@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes the parsers of an Arducam Mega board's frames and of its description.
+
 #include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/devices/arducam/parser.hpp"
 #include "tests/fuzz/require.hpp"

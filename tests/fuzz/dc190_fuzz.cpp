@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes the parsing of the DC190's replies, and of the commands that a user types.
+
 #include "protocol/devices/dc190/wire.hpp"
 #include "tests/fuzz/require.hpp"
 

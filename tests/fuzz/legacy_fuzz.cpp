@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes the parsers of the Dimera's replies, including the search for a marker and the
+// viewfinder's layouts.
+
 #include "protocol/devices/legacy/wire.hpp"
 #include "tests/fuzz/require.hpp"
 

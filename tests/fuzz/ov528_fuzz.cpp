@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes the OV528 driver by altering the bytes that a simulated camera sends. The driver must
+// return a well-formed picture or a recoverable error, within a time limit.
+
 #include "protocol/devices/ov528/driver.hpp"
 #include "protocol/devices/ov528/type.hpp"
 #include "protocol/image/jpeg.hpp"

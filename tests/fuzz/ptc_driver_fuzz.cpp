@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes the PTC driver by altering a simulated camera's bytes. The driver must return a valid
+// picture or an ordinary error, within a time limit.
+
 #include "protocol/devices/ptc/type.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "tests/fuzz/require.hpp"

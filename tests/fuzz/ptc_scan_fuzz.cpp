@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes the PTC reply parser, which must always make progress and stay within its input.
+
 #include "protocol/devices/ptc/wire.hpp"
 #include "tests/fuzz/require.hpp"
 

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The assertion for fuzz targets. It aborts, since a fuzzer looks for crashes.
+
 #pragma once
 
 #include <cstdio>
@@ -6,7 +9,6 @@
 
 namespace serialcam::fuzz {
 
-/// Makes a broken promise a crash, which is what a fuzzer looks for.
 inline void require(bool kept, const char* promise)
 {
     if (!kept) {

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Fuzzes serialjpeg's JpegExtractor, SenderLog and request parser.
+
 #include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
 #include "protocol/devices/serialjpeg/request.hpp"
 #include "protocol/devices/serialjpeg/sender_log.hpp"

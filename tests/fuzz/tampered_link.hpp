@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A Link that lets a fuzzer edit a simulator's output, so that a driver gets deep into its protocol
+// before it meets bad bytes.
+
 #pragma once
 
 #include "protocol/catalog.hpp"
@@ -14,8 +18,7 @@ namespace serialcam::fuzz {
 /// The input of the run in progress.
 inline FuzzedDataProvider* edits = nullptr;
 
-/// A simulator whose output the fuzzer edits: so many bytes pass, so many are lost, and some of
-/// its own are put in their place. A driver thus gets deep into its protocol before it is lied to.
+/// Each edit passes some bytes, drops some, and inserts some of the fuzzer's own.
 class TamperedLink final : public Link {
 public:
     explicit TamperedLink(std::unique_ptr<Link> link) : link_{std::move(link)} { next_edit(); }

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Lists the commands that a simulated DC190 has received, for tests to compare.
+
 #pragma once
 
 #include "tests/support/simulator.hpp"

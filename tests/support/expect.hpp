@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Small helpers for assertions: bytes from hex text, substrings, and the Error that a call throws.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"

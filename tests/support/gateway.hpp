@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Network gateways for tests: a reserved TCP port on loopback, and ser2net in front of a serial
+// port.
+
 #pragma once
 
 #include "tests/support/process.hpp"

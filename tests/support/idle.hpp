@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Waits for the other threads of a test to block, so that a test clock can be advanced repeatably.
+
 #pragma once
 
 namespace serialcam::test {

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// For tests that run programs in real time: temporary folders, child processes, and a simulator on
+// a pseudo-terminal.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Runs RapidCheck properties inside GoogleTest, with a fixed seed.
+
 #pragma once
 
 #include <gtest/gtest.h>

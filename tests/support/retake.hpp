@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// For replay tests: records a simulator, replays the recording, and compares the pictures.
+
 #pragma once
 
 #include "protocol/probe.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Rig, the fixture for driver tests: a driver and a simulator on one thread, in virtual time.
+
 #pragma once
 
 #include "protocol/driver/camera.hpp"
@@ -35,7 +38,6 @@ private:
     Duration hold_up_{};
 };
 
-/// A driver and a simulator, with no threads and in virtual time.
 class Rig final : public Listener {
 public:
     /// `values` are settings, as `key=value&...`. They are recorded, and sent only by set().

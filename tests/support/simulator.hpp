@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// A simulated line that a test can watch and disturb, with a log of what its devices did.
+
 #pragma once
 
 #include "protocol/catalog.hpp"
@@ -11,7 +14,7 @@ inline const std::vector<std::string> slow_routes{
     "delay=60", "delay=100&jitter=20", "delay=300&pack=50",
     "pack=200", "delay=800",           "delay=1000&jitter=200&pack=200"};
 
-/// A simulated line that a test can watch and disturb. Drivers and elements reach it as `sim:NAME`.
+/// Drivers and elements reach it as `sim:NAME`.
 class Simulator {
 public:
     /// `model` is what follows `sim:`, options and all.

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Stage, the fixture for element tests: a pipeline and its simulators on a GstTestClock, with the
+// buffers and messages that it produced.
+
 #pragma once
 
 #include "gst/clock.hpp"
@@ -26,8 +30,8 @@ struct Seen {
     [[nodiscard]] testing::AssertionResult is(const std::string& description) const;
 };
 
-/// A pipeline and its simulators on a GstTestClock, which only moves when every thread waits.
-/// Make it before any element: it stands in for the system clock.
+/// Its clock moves only when every thread waits. Make it before any element, since it replaces the
+/// system clock.
 class Stage {
 public:
     Stage();

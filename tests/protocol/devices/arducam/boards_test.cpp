@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the Arducam driver against each port of the vendor's firmware, and over slow links.
+
 #include "protocol/devices/arducam/type.hpp"
 #include "tests/protocol/devices/arducam/pictures.hpp"
 #include "tests/support/property.hpp"
@@ -16,7 +19,8 @@ std::ptrdiff_t times_sent(Rig& rig, const std::string& command)
     return std::ranges::count(rig.simulator.commands(), command);
 }
 
-/// Of `count` pictures, after `skipped`.
+/// The share of the time that the line carries picture data, over `count` pictures after the first
+/// `skipped`.
 double line_share(Rig& rig, int skipped, int count)
 {
     Time start;
@@ -129,7 +133,7 @@ TEST(ArducamBoards, ThePictureAfterAResetIsNotGreen)
     rig.driver->perform({"reset"});
     EXPECT_TRUE(is_plain(capture(rig, true)));
 
-    // The same picture, taken at once, is.
+    // As a control, a picture that is taken at once after a reset is green.
     auto& line = rig.simulator.line();
     rig.camera().rest();
     for (const auto* const command : {"55 FF 01 AA", "55 10 AA"}) {

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the Arducam driver against a simulated board: connecting, formats, settings and streams.
+
 #include "protocol/devices/arducam/type.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "tests/protocol/devices/arducam/pictures.hpp"

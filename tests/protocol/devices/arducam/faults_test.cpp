@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests that a faulty line or board gives the Arducam driver an exact picture or a reported loss.
+
 #include "protocol/devices/arducam/type.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// What the Arducam tests share: three sizes, taking a picture, and checking its colours.
+
 #pragma once
 
 #include "protocol/image/codec.hpp"
@@ -37,7 +40,7 @@ inline int white_of(const Picture& picture)
     return grey[4 * picture.format.width + 4];
 }
 
-/// Whether the picture has neither.
+/// Whether the picture is neither a negative nor green.
 inline testing::AssertionResult is_plain(const Picture& picture)
 {
     const int white = white_of(picture);

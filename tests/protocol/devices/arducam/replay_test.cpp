@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the replay of Arducam wire recordings, of a board and of SPI.
+
 #include "protocol/devices/arducam/type.hpp"
 #include "tests/protocol/devices/arducam/pictures.hpp"
 #include "tests/support/process.hpp"

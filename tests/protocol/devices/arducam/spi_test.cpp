@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the Arducam driver against the simulated camera on SPI.
+
 #include "protocol/devices/arducam/type.hpp"
 #include "protocol/probe.hpp"
 #include "tests/protocol/devices/arducam/pictures.hpp"
@@ -159,7 +162,8 @@ TEST(ArducamSpi, EachFaultIsNamedWithinFiveSeconds)
 
 TEST(ArducamSpi, TheClockComesDownUntilTheWiresBearIt)
 {
-    // The scratch register shows the first at once, and only pictures show the second.
+    // The scratch register shows the frequent errors of flip=50 at once. Only pictures show the
+    // rare ones of flip=4000.
     for (const std::string wires :
          {"flip=50", "flip=4000", "flip=4000&seed=2", "flip=4000&seed=3"}) {
         Rig rig{arducam::device_type(), concat(on_spi, "noisy-above=2000000&", wires)};

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the bytes of an Arducam board's commands, and the parsing of its frames and description.
+
 #include "protocol/devices/arducam/capabilities.hpp"
 #include "protocol/devices/arducam/parser.hpp"
 #include "protocol/devices/arducam/wire.hpp"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the DC190 driver against its simulator: power states, deferred settings, retries and
+// polling.
+
 #include "protocol/devices/dc190/command.hpp"
 #include "protocol/devices/dc190/type.hpp"
 #include "tests/support/dc190.hpp"
@@ -7,7 +11,7 @@
 namespace serialcam::test::dc190_tests {
 namespace {
 
-/// A rig with an open DC190, whose greeting is forgotten.
+/// A rig with an open DC190. The commands that opened it are cleared from the simulator's log.
 struct Dc190Fixture {
     explicit Dc190Fixture(const std::string& options = {}, std::string_view values = {})
         : rig{dc190::device_type(), options.empty() ? "dc190" : "dc190?" + options, values}
@@ -153,7 +157,7 @@ TEST(Dc190Driver, ZoomWaitsUntilUnfrozen)
     EXPECT_EQ(fixture.sent(), (Packets{"2C 00 00 00", "13 64 00 00"}));
     EXPECT_EQ(fixture.rig.warnings, "");
 
-    // Frozen behind the driver's back, which only IGNORE shows.
+    // The driver does not know of this freeze until a command gets IGNORE.
     fixture.press("freeze");
     fixture.rig.set("lamp=top");
     EXPECT_TRUE(contains(fixture.rig.warnings, "is frozen and cannot take 'lamp top'"));

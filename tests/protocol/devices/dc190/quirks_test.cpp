@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the DC190 driver with slow links, unusual units and related models, and the replay of a
+// DC190's wire recording.
+
 #include "protocol/devices/dc190/command.hpp"
 #include "protocol/devices/dc190/type.hpp"
 #include "tests/support/dc190.hpp"

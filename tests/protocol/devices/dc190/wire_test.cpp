@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests every DC190 command against the manual's bytes, and the parsing of replies and typed
+// commands.
+
 #include "protocol/devices/dc190/type.hpp"
 #include "protocol/devices/dc190/wire.hpp"
 #include "tests/support/property.hpp"

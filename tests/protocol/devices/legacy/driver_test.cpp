@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the Dimera driver against its simulator: connecting, the pictures of each mode,
+// auto-exposure and baud rates.
+
 #include "protocol/devices/legacy/type.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 #include "tests/support/rig.hpp"

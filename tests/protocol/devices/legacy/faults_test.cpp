@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests that the Dimera driver gives an exact picture or an error when the line damages bytes or
+// the camera restarts.
+
 #include "protocol/devices/legacy/type.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 #include "tests/support/property.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the Dimera driver with cameras that lack commands, adapters that echo, and slow links.
+
 #include "protocol/devices/legacy/type.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 #include "protocol/probe.hpp"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests that a wire recording of a Dimera replays with the same pictures, even to a host that asks
+// for them differently.
+
 #include "protocol/devices/legacy/type.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 #include "tests/support/process.hpp"

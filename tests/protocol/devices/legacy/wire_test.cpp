@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the bytes of the Dimera's commands, the parsing of its replies, and the auto-exposure rule.
+
 #include "protocol/devices/legacy/exposure.hpp"
 #include "protocol/devices/legacy/wire.hpp"
 #include "tests/support/expect.hpp"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the OV528 driver against its simulators: connecting, formats, sleep, baud rates and
+// downloads.
+
 #include "protocol/devices/ov528/type.hpp"
 #include "protocol/image/convert.hpp"
 #include "tests/support/rig.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the OV528 driver on faulty lines, and with random mixes of camera quirks.
+
 #include "protocol/devices/ov528/type.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"
@@ -44,7 +47,8 @@ TEST(Ov528Faults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
         for (const auto* const fault : {"hold", "stall", "late", "reboot", "absurd"}) {
             schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 10, 100));
         }
-        // A raw picture has only its length, which an added byte and a held one make up together.
+        // A raw picture is checked only by its length, which stays right if one byte is added and
+        // another is held back.
         const bool can_cancel = contains(schedule, "add=2") && contains(schedule, "hold=1");
         const bool is_raw =
             !schedule.starts_with("grove") && !can_cancel && *rc::gen::element(false, false, true);
@@ -69,8 +73,8 @@ TEST(Ov528Faults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
             RC_ASSERT(to_seconds(rig.clock.now() - start) < 120);
         }
     });
-    // About half of the 360 tries are hopeless: one in 200 bytes lost, or a restart every ten
-    // packages. Which are drawn depends on the compiler.
+    // About half of the 360 captures cannot succeed: one byte in 200 is lost, or the camera
+    // restarts every ten packages. The random choices depend on the compiler.
     EXPECT_GT(exact, 120);
 }
 

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests that a wire recording of an OV528 camera replays with the same pictures and damage.
+
 #include "protocol/devices/ov528/type.hpp"
 #include "tests/support/retake.hpp"
 

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the OV528's commands against the manual's bytes, and the parsing of replies and packages.
+
 #include "protocol/devices/ov528/wire.hpp"
 
 #include "tests/support/expect.hpp"

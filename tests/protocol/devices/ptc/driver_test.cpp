@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the PTC driver against its simulators: connecting, sizes, overlay, motion, line faults and
+// the temporary baud rate.
+
 #include "protocol/devices/ptc/exchange.hpp"
 #include "protocol/devices/ptc/type.hpp"
 #include "protocol/image/jpeg.hpp"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests that random mixes of line faults and camera quirks give either exact pictures or an error
+// that names the cause.
+
 #include "protocol/devices/ptc/type.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
 #include "tests/support/property.hpp"

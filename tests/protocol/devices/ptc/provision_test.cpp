@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests storing a baud rate and an address in a PTC camera's flash, and the checks made before it.
+
 #include "protocol/devices/ptc/provision.hpp"
 #include "protocol/devices/ptc/type.hpp"
 #include "tests/support/rig.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The fixture of the PTC tests: a driver connected to a simulated camera, with checked captures.
+
 #pragma once
 
 #include "protocol/devices/ptc/type.hpp"
@@ -22,7 +25,8 @@ struct Ptc {
         return picture;
     }
 
-    /// A picture that was taken after the call, if need be at the fifth try, as a session allows.
+    /// A picture that must have been taken after this call. Tries up to five times, as a session
+    /// does.
     Picture fresh()
     {
         const auto asked_at = rig.clock.now();
@@ -40,7 +44,8 @@ struct Ptc {
         }
     }
 
-    /// The line share of `count` pictures, after two that let the driver learn.
+    /// The fraction of the time that the line carries picture data, over `count` pictures. Two
+    /// pictures before them let the driver measure the camera.
     double line_share(int count)
     {
         capture();

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests that a wire recording of a PTC camera replays the same pictures, also to a host that reads
+// them differently.
+
 #include "protocol/devices/ptc/exchange.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
 #include "tests/support/process.hpp"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the PTC settings: the commands that they send, which models refuse them, and that flash is
+// written only when a value differs.
+
 #include "protocol/image/codec.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"
 

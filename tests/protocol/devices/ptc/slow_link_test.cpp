@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the PTC driver over links with a long round trip, and how much of the line's rate it uses.
+
 #include "protocol/devices/ptc/provision.hpp"
 #include "protocol/probe.hpp"
 #include "tests/protocol/devices/ptc/ptc.hpp"

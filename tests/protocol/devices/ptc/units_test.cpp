@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the PTC driver against unusual cameras: ones that give no version, repeat pictures, hang,
+// answer slowly or have a CRC.
+
 #include "tests/protocol/devices/ptc/ptc.hpp"
 
 #include <glib.h>

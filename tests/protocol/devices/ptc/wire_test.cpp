@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the PTC commands and the reply parser against the bytes in the manuals.
+
 #include "protocol/devices/ptc/wire.hpp"
 #include "tests/support/expect.hpp"
 

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the serialjpeg driver against simulated senders, in every framing and at every usual rate.
+
 #include "protocol/devices/serialjpeg/type.hpp"
 #include "tests/support/property.hpp"
 #include "tests/support/rig.hpp"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests finding JPEGs in a stream of bytes, checking their announced lengths, and parsing
+// `request`.
+
 #include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
 
 #include "protocol/devices/serialjpeg/request.hpp"

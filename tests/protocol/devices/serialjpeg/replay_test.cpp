@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests the replay of a JPEG sender's wire recordings.
+
 #include "protocol/devices/serialjpeg/type.hpp"
 #include "tests/support/retake.hpp"
 
