@@ -50,7 +50,8 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     std::vector<char*> pointers;
     pointers.reserve(words_.size() + 1);
     for (auto& word : words_) {
-        // GOption would take a negative operand for an option, so it is shown without its sign.
+        // GOption would take a negative operand for an option, so hide its sign until after
+        // parsing.
         const bool is_operand = !pointers.empty() && *pointers.back() != '-';
         const bool hidden = is_operand && word.starts_with('-') && parse_integer(word);
         pointers.push_back(hidden ? *unsigned_words.insert(&word[1]).first : word.data());

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// What the subcommands of `serialcam` share: option parsing, exit codes and error output. It also
+// declares each subcommand.
+
 #pragma once
 
 #include "protocol/link/device_string.hpp"
@@ -26,7 +30,7 @@ public:
     /// Adds --set NAME=VALUE, for any setting.
     void add_set_option() { takes_set_ = true; }
     /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485,
-    /// --dtr, --rts and --record, where they are not offered already.
+    /// --dtr, --rts and --record, where they are not added already.
     std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,
                                           std::size_t most);
     /// The device and the settings given as options, by the settings' names.

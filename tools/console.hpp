@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The command's use of the terminal: a progress bar, warnings, and yes-or-no questions.
+
 #pragma once
 
 #include "tools/command.hpp"
@@ -25,7 +28,7 @@ private:
     bool drawn_ = false;
 };
 
-/// Whether there is someone to ask.
+/// Whether standard input is a terminal.
 bool is_interactive();
 /// Asks a question on the terminal. Anything but yes is no. Throws Cancelled.
 bool confirm(const std::string& question, const std::stop_token& stop);

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// `serialcam dc190`: sends one command to a Lumens DC190, prints its status, or lists the commands.
+
 #include "protocol/catalog.hpp"
 #include "protocol/devices/dc190/presenter.hpp"
 #include "protocol/devices/dc190/type.hpp"
@@ -11,7 +14,7 @@ namespace {
 
 using namespace serialcam::dc190;
 
-/// What a command takes, or what a query tells.
+/// The values that a command takes, or the results that a query returns.
 std::string values_text(const Command& command)
 {
     auto text = command.usage();
@@ -131,7 +134,7 @@ int dc190(Arguments& arguments, const std::stop_token& stop)
     if (!action) {
         print(info);
     }
-    // A lens that this starts is left moving, for the next command line to stop.
+    // A lens that this command starts is left moving. The user stops it with another command.
     const bool is_done =
         action ? run(presenter, *action, printer).done() : print_status(presenter, printer);
     context.channel.pause_until(presenter.next_send_at());

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Saves a picture file safely: it appears whole or not at all, and replaces no other file unless
+// the user allows that.
+
 #pragma once
 
 #include "protocol/base/bytes.hpp"
 
 namespace serialcam::tool {
 
-/// A file that appears whole or not at all, and takes no other file's place unless told to.
 class Destination {
 public:
     /// Fails at once if the file could not be saved, before any time is spent on its contents.

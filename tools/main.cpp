@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The entry point of `serialcam`: the table of subcommands, and the handling of Ctrl-C.
+
 #include "tools/command.hpp"
 
 #include <algorithm>
@@ -74,7 +77,7 @@ private:
     const auto here = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
     std::vector<char*> pointers(words.size() + 1);
     std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
-    // In the build folder, and installed.
+    // The first place is for the build folder, and the second for an installation.
     for (const auto& folder : {here / "serve", here / SERIALCAM_SERVER_FOLDER}) {
         auto program = (folder / "serialcam-serve").string();
         pointers[0] = program.data();

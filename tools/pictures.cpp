@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The subcommands that save pictures: `serialcam snapshot` takes one with any camera, and
+// `serialcam download` fetches those that are stored in a Dimera.
+
 #include "protocol/base/owned.hpp"
 #include "protocol/image/convert.hpp"
 #include "tools/console.hpp"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// `serialcam probe`: prints which device is on a port, and a pipeline for it, as text or JSON.
+
 #include "protocol/probe.hpp"
 
 #include "protocol/base/owned.hpp"
@@ -35,11 +38,12 @@ std::string pipeline_for(const ProbeResult& result, const std::string& device)
     for (const auto& [name, text] : result.properties) {
         std::string escaped;
         for (const char letter : text) {
-            escaped.append(letter == '\\' ? 2 : 1, letter);  // gst-launch-1.0 takes one for itself.
+            escaped.append(letter == '\\' ? 2 : 1,
+                           letter);  // gst-launch-1.0 removes one backslash.
         }
         element += concat(" ", name, "=", shell_word(escaped));
     }
-    // A presenter's picture comes by another cable, for which the test source stands in.
+    // The DC190's picture comes by a video cable, so its pipeline starts with a test source.
     return concat("gst-launch-1.0 ", result.formats.empty() ? "videotestsrc ! " : "", element,
                   " ! videoconvert ! autovideosink");
 }

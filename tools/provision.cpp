@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// `serialcam provision`: stores a baud rate or a bus address in a PTC camera's flash, after asking
+// the user.
+
 #include "protocol/devices/ptc/provision.hpp"
 
 #include "protocol/base/owned.hpp"
@@ -74,7 +78,8 @@ int provision(Arguments& arguments, const std::stop_token& stop)
 {
     const auto [change, confirmed] = read_request(arguments);
     Console console;
-    // Flash is written only in the camera that was named, and never in one found elsewhere.
+    // Always give an address, so that the probe does not look for a camera at another one. Only the
+    // camera that the user named may be written to.
     auto values = arguments.values();
     values.try_emplace("address", "0");
     Probe probe{values, steady_clock(), console, stop};

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// `serialcam report`: tries a device's pictures and settings, and saves a wire recording with a
+// summary, for the user to attach to an issue.
+
 #include "protocol/base/owned.hpp"
 #include "tools/console.hpp"
 #include "tools/stills.hpp"
@@ -67,7 +71,7 @@ private:
             note(what, step());
             return true;
         } catch (const Error& error) {
-            // Asked of the wrong file or port, there is nothing to report on.
+            // An error such as a missing port says nothing about a device, so it ends the command.
             if (what == "Probe" && error.kind() != Error::Kind::silent &&
                 error.kind() != Error::Kind::wrong_device && error.kind() != Error::Kind::damaged) {
                 throw;
@@ -80,7 +84,7 @@ private:
         }
     }
 
-    /// Any command would disturb a presenter that is in use, so it is only asked.
+    /// Only reads the state for 3 s, since any command would disturb a DC190 that is in use.
     static std::string watch(Probe& probe)
     {
         for (const auto end = steady_clock().now() + 3s; steady_clock().now() < end;) {

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// `serialcam simulate`: runs a simulated device on a pseudo-terminal, for any program to open.
+
 #include "protocol/base/owned.hpp"
 #include "protocol/catalog.hpp"
 #include "protocol/link/descriptor.hpp"

@@ -18,7 +18,7 @@ std::string header_of(SoupMessageHeaders* headers, const char* name)
     return lower_case(value != nullptr ? value : "");
 }
 
-/// "[::1]:8080" is "::1".
+/// Turns "[::1]:8080" into "::1", and "name:8080" into "name".
 std::string without_port(const std::string& host)
 {
     return host.starts_with('[') ? host.substr(1, host.find(']') - 1)
@@ -80,7 +80,7 @@ bool Auth::is_valid_login(std::string_view authorization) const
     gsize size = 0;
     const Owned<guchar, g_free> login{
         g_base64_decode(std::string{authorization.substr(scheme.size())}.c_str(), &size)};
-    // Digests are all of one length, and every byte of every one is compared.
+    // Compare every byte of every digest, so that the time taken reveals nothing of the passwords.
     const auto offered = digest_of({login.get(), size});
     bool is_known = false;
     for (const auto& known : logins_) {
@@ -101,7 +101,7 @@ std::optional<HttpError> Auth::check_login(const char* authorization, const std:
     const auto now = steady_clock().now();
     const std::lock_guard lock{mutex_};
     std::erase_if(failures_, [now](const auto& entry) { return entry.second.expires_at <= now; });
-    // Past the limit of addresses, all the others count as one.
+    // To bound the table, all addresses beyond the first 1024 share one count.
     const auto key =
         failures_.size() < max_failing_addresses || failures_.contains(address) ? address : "";
     if (const auto past = failures_.find(key);
@@ -111,7 +111,7 @@ std::optional<HttpError> Auth::check_login(const char* authorization, const std:
     if (authorization != nullptr && is_valid_login(authorization)) {
         return std::nullopt;
     }
-    if (authorization != nullptr) {  // Every client first asks with none.
+    if (authorization != nullptr) {  // A client's first request has no password: not a failure.
         failures_[key] = {failures_[key].count + 1, now + lockout_time};
     }
     return HttpError{SOUP_STATUS_UNAUTHORIZED, "This needs the user name and password."};
@@ -119,7 +119,8 @@ std::optional<HttpError> Auth::check_login(const char* authorization, const std:
 
 std::optional<HttpError> Auth::check_site(SoupMessageHeaders* headers) const
 {
-    // A site can point a name of its own at this machine, but not an address.
+    // Against DNS rebinding: another site can point its own name at this machine, so without a
+    // password only IP addresses and our known names are accepted as the Host.
     const auto host = header_of(headers, "Host");
     const auto name = without_port(host);
     if (!has_password() && !host.empty() && g_hostname_is_ip_address(name.c_str()) == FALSE &&
@@ -131,7 +132,8 @@ std::optional<HttpError> Auth::check_site(SoupMessageHeaders* headers) const
     const auto origin = header_of(headers, "Origin");
     const bool is_foreign =
         !origin.empty() && origin != "http://" + host && origin != "https://" + host;
-    // An <img> sends no Origin. A link may be followed.
+    // An <img> on another site sends no Origin, so check Sec-Fetch-Site too. Following a link from
+    // another site loads a "document", which is allowed.
     const bool is_embedded = header_of(headers, "Sec-Fetch-Site") == "cross-site" &&
                              header_of(headers, "Sec-Fetch-Dest") != "document";
     if (is_foreign || is_embedded) {

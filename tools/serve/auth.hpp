@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Access control for HTTP and RTSP: reads the password file, checks logins, locks out an address
+// that guesses passwords, and refuses requests that another web site makes through a browser.
+
 #pragma once
 
 #include "tools/serve/config.hpp"
@@ -10,7 +14,7 @@ namespace serialcam::serve {
 
 inline constexpr const char* login_challenge = R"(Basic realm="serialcam")";
 
-/// Decides who is let in, for HTTP and RTSP alike. Any thread may call it.
+/// Any thread may call it.
 class Auth {
 public:
     /// Throws Error::Kind::invalid if the password file is bad, or if the server is to listen
@@ -18,9 +22,9 @@ public:
     explicit Auth(const Config& config);
 
     [[nodiscard]] bool has_password() const { return !logins_.empty(); }
-    /// `authorization` is that header, or null.
+    /// Returns nothing if the client may go on. `authorization` is that header's value, or null.
     std::optional<HttpError> check_login(const char* authorization, const std::string& address);
-    /// Refuses what another site's page has made a browser ask for.
+    /// Returns an error if the headers show that another site's page made the request.
     [[nodiscard]] std::optional<HttpError> check_site(SoupMessageHeaders* headers) const;
 
 private:

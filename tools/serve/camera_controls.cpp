@@ -38,7 +38,7 @@ Json description_of(const Setting& setting, const Value& value)
     return json;
 }
 
-/// The size, as one more choice.
+/// The picture size is chosen by caps and is no property, but clients see it as a setting.
 Setting size_setting(const std::vector<Format>& sizes)
 {
     Setting setting{.name = "size",
@@ -68,7 +68,7 @@ Value value_from(const Setting& setting, JsonNode* node)
 
 JsonNodePtr parse_object(std::string_view json)
 {
-    // No value nests, and the parser would recurse for each level.
+    // The parser recurses for each level of nesting, so 256 or more brackets are refused unparsed.
     const bool is_shallow = std::ranges::count(json, '[') + std::ranges::count(json, '{') < 256;
     const Ref<JsonParser> parser{json_parser_new()};
     JsonNodePtr root{is_shallow && !json.empty() &&
@@ -161,7 +161,8 @@ try {
         }
         change.values.emplace_back(&setting, value_from(setting, node));
     }
-    // A switch that the request names outlasts a value that would turn it off.
+    // Setting some values turns a boolean off. Apply those first, so that the boolean ends up as
+    // the request says if the request names it too.
     std::ranges::stable_partition(change.values,
                                   [](const auto& each) { return !each.first->turns_off.empty(); });
     return change;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// GET and PUT of /settings: describes a camera's settings as JSON, checks a requested change,
+// applies it, and undoes it if the device refuses any part.
+
 #pragma once
 
 #include "tools/serve/camera_pipeline.hpp"
@@ -9,16 +13,15 @@
 
 namespace serialcam::serve {
 
-/// The settings of a station that a request may read and change.
 class CameraControls {
 public:
     using Callback = std::function<void(const std::optional<HttpError>&)>;
 
     explicit CameraControls(CameraPipeline& pipeline) : pipeline_{pipeline} {}
 
-    /// Each by its name, with its type, range, description and value.
+    /// The settings that a request may change, by name, with type, range, description and value.
     [[nodiscard]] Json describe() const;
-    /// Takes a JSON object of names and values, and calls `done` once the device has had them. If
+    /// Takes a JSON object of names and values, and calls `done` once the device was sent them. If
     /// one is refused, here or by the device, none is changed.
     void change(std::string_view json, Callback done);
 
@@ -41,7 +44,7 @@ private:
     void finish(const std::optional<HttpError>& error);
 
     CameraPipeline& pipeline_;
-    /// The first is with the device, so that a refusal is known to be its own.
+    /// Only the first is being applied, so that a refusal from the device must belong to it.
     std::deque<Change> changes_;
     std::jthread wait_thread_;
 };

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Runs one device for the server: probes its type, builds `source ! capsfilter ! appsink`, keeps
+// the newest picture, changes the picture size, and restarts the pipeline after an error. For a
+// device that sends no pictures, the pipeline is only its control element, such as dc190ctl.
+
 #pragma once
 
 #include "gst/smart_pointers.hpp"
@@ -15,17 +20,16 @@ struct Frame {
     Bytes jpeg;
     Format format;
     Time exposed_at;
-    /// The same on the wall clock.
+    /// `exposed_at` on the wall clock, as the time since 1970.
     Duration unix_time;
     Time arrived_at;
-    /// Since the picture before it, or 0.
+    /// The time since the previous picture arrived, or 0 for the first.
     Duration interval;
     /// Counted from 1.
     std::uint64_t number;
 };
 using FramePtr = std::shared_ptr<const Frame>;
 
-/// One device being served: finds out what it is, and keeps its element running.
 class CameraPipeline {
 public:
     explicit CameraPipeline(CameraConfig config) : config_{std::move(config)}, size_{config_.size}
@@ -34,8 +38,8 @@ public:
     CameraPipeline(const CameraPipeline&) = delete;
     CameraPipeline& operator=(const CameraPipeline&) = delete;
 
-    /// Set these before start(). `on_news` hears of anything that its state shows, and `on_failure`
-    /// of what the user has to mend.
+    /// Set these before start(). `on_state_change` is called when /state may have changed, and
+    /// `on_failure` for an error that the user has to mend.
     std::function<void(const FramePtr&)> on_frame;
     std::function<void()> on_state_change;
     std::function<void(const Error&)> on_failure;
@@ -56,16 +60,16 @@ public:
     [[nodiscard]] const std::string& problem() const { return problem_; }
     /// How much of the next picture has come, if the camera has said.
     [[nodiscard]] std::optional<int> percent() const { return percent_; }
-    /// Null before the first. Any thread may call it.
+    /// Null before the first picture. Any thread may call it.
     [[nodiscard]] FramePtr newest() const;
 
     /// The sizes that it can change to without writing to flash, smallest first.
     [[nodiscard]] std::vector<Format> sizes() const;
     [[nodiscard]] std::optional<Format> size() const;
     void set_size(const Format& size);
-    /// Has a camera that waits for a trigger take a picture.
+    /// Emits the `trigger` signal, which does nothing in continuous capture mode.
     void trigger();
-    /// What the device has refused since the last call.
+    /// The first warning about a refused setting since the last call, or an empty string.
     std::string take_device_refusal();
 
 private:
@@ -76,6 +80,8 @@ private:
     /// The JPEG sizes in the source's caps. The one that the camera has by itself comes first.
     [[nodiscard]] std::vector<Format> offered_sizes() const;
     void apply_caps();
+    /// Calls `on_failure` if the device has never worked, and either the error is permanent or
+    /// `wait-for-device` is off. Otherwise it prints a warning.
     void fail(const Error& error);
     /// Runs on the streaming thread.
     void handle_buffer(GstBuffer* buffer);

@@ -7,9 +7,10 @@ namespace serialcam::serve {
 namespace {
 
 constexpr std::string_view boundary = "serialcam-picture";
-/// Home Assistant gives up on a still after 10 s, and should hear why. A camera that is there may
-/// take minutes over a picture.
+/// How long a snapshot waits for a camera that is not connected. Home Assistant gives up after
+/// 10 s, and should get our error before that.
 constexpr Duration camera_timeout = 9s;
+/// How long a snapshot waits for a connected camera, which may need minutes for one picture.
 constexpr Duration picture_timeout = 180s;
 
 std::string timestamp_of(const Frame& frame)
@@ -129,7 +130,7 @@ void CameraRoutes::snapshot(const Request& request)
         respond_with_frame(request, *frame);
         return;
     }
-    // One trigger serves all who wait.
+    // Waiting requests share one trigger. It is sent again if it brought no picture within 9 s.
     if (triggered_at_ == Time{} || now > triggered_at_ + camera_timeout) {
         triggered_at_ = now;
         pipeline_.trigger();

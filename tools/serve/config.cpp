@@ -13,7 +13,7 @@
 namespace serialcam::serve {
 namespace {
 
-/// "2", "0.5" or "1/60".
+/// Parses "2", "0.5" or "1/60" into a numerator and a denominator.
 std::pair<int, int> parse_rate(const std::string& text)
 {
     const auto parts = split(text, '/');
@@ -50,7 +50,7 @@ void check_with_any_device_type(const ConfigValue& option)
     }
 }
 
-/// Without its quotes, or else without a comment after it.
+/// Strips the quotes around a value, and a comment after it.
 std::string unquoted_value(std::string_view text)
 {
     text = trimmed(text);
@@ -85,7 +85,8 @@ void add_camera(Config& config, const std::string& name)
     config.cameras.push_back({.name = name});
 }
 
-/// Cameras that share a port are on a bus, where a probe would be in the others' way.
+/// A camera that has an address or shares its port is on a bus. A probe would disturb the others
+/// there, so it gets the type of device that supports a bus.
 void set_type_of_bus_cameras(Config& config)
 {
     const auto* const bus_type = *std::ranges::find_if(

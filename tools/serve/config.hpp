@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The server's configuration: its options, each camera's options, and the parser of the
+// configuration file.
+
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
 
 namespace serialcam::serve {
 
-/// Something that the user wrote, and where: "cameras.conf, line 7: ", or nothing for a flag.
+/// One `name = value` from the configuration file or the command line.
 struct ConfigValue {
     std::string name;
     std::string text;
+    /// A prefix for errors, such as "cameras.conf, line 7: ". Empty for a command-line flag.
     std::string origin{};
 
     /// Runs `use`, and puts the origin before the error that it throws.
@@ -16,7 +21,7 @@ struct ConfigValue {
 };
 
 struct CameraConfig {
-    /// Its part of the URLs.
+    /// The camera's name in URLs.
     std::string name{};
     /// Null if a probe is to find out.
     const DeviceType* type = nullptr;
@@ -41,7 +46,7 @@ struct Config {
     std::string password_file;
     bool no_password = false;
     std::string certificate;
-    /// Names by which the server may be asked for, beside its own.
+    /// Names that a request's Host header may have, beside localhost and the machine's own name.
     std::vector<std::string> hosts;
     std::vector<CameraConfig> cameras;
 
@@ -52,13 +57,14 @@ struct Config {
 /// The server's own options, as flags and as keys of a configuration file.
 const SettingsTable& server_options();
 
-/// "640x480". Throws Error::Kind::invalid.
+/// Parses a size such as "640x480". Throws Error::Kind::invalid.
 Format parse_size(std::string_view text);
 
 /// Throws Error::Kind::invalid, which names the line.
 Config read_config_file(const std::string& path);
 
-/// The lines of a small text file, however an editor saved it. Throws Error::Kind::invalid.
+/// The lines of a text file under 1 MB, which may be UTF-16 or have a byte order mark.
+/// Throws Error::Kind::invalid.
 std::vector<std::string> read_lines(const std::string& path);
 
 }  // namespace serialcam::serve

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The status and message with which the server refuses a request.
+
 #pragma once
 
 #include <string>
 
 namespace serialcam::serve {
 
-/// libsoup has no name for it.
+/// libsoup has no constant for this status.
 inline constexpr unsigned too_many_requests = 429;
 
-/// An HTTP status, and the cause to go with it.
 struct HttpError {
     unsigned status;
     std::string cause;

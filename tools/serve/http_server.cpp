@@ -12,11 +12,11 @@ namespace {
 constexpr long max_connections = 256;
 constexpr goffset max_body_size = 16384;
 constexpr Duration request_timeout = 10s;
-/// More than the longest wait for a picture.
+/// Longer than the 180 s that a snapshot may wait for its picture.
 constexpr Duration response_timeout = 300s;
 constexpr int send_buffer_size = 128 * 1024;
 
-/// With every answer.
+/// Sent with every response.
 const std::vector<std::pair<const char*, const char*>> common_headers{
     {"Connection", "close"},
     {"Cache-Control", "no-store"},
@@ -27,7 +27,7 @@ const std::vector<std::pair<const char*, const char*>> common_headers{
      "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'"},
 };
 
-/// A connection's place among those allowed, and its deadline. It lasts as long as the connection.
+/// Our state for one socket, which counts it and times it out. The GSocketConnection owns it.
 struct Connection {
     std::shared_ptr<int> count_token;
     GSocket* socket;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The HTTP listener, on libsoup: accepts connections, adds TLS, enforces the limits on connections
+// and requests, checks access, and passes each Request on. It knows no paths.
+
 #pragma once
 
 #include "tools/serve/auth.hpp"
@@ -6,14 +10,14 @@
 
 namespace serialcam::serve {
 
-/// One HTTP request that the guard has let in. It is answered once, now or later.
+/// One HTTP request that has passed the access checks. It is answered once, now or later.
 class Request {
 public:
     explicit Request(SoupServerMessage* message);
 
     [[nodiscard]] std::string_view method() const;
     [[nodiscard]] std::string path() const;
-    /// The value of a key after the question mark, or nothing.
+    /// The value of a key in the query string, or an empty string.
     [[nodiscard]] std::string query(const char* key) const;
     [[nodiscard]] std::string_view body() const;
 
@@ -29,7 +33,6 @@ private:
     std::shared_ptr<SoupServerMessage> message_;
 };
 
-/// The HTTP server's way in: TLS, the limits on connections and requests, and the guard.
 class HttpServer {
 public:
     /// Throws Error if the port cannot be opened.
@@ -51,7 +54,7 @@ private:
     Ref<SoupServer> server_{soup_server_new(nullptr, nullptr)};
     Ref<GSocketService> service_{g_socket_service_new()};
     int port_ = 0;
-    /// Each connection holds a share of it.
+    /// Each open connection holds a copy, so use_count() is their number plus one.
     std::shared_ptr<int> count_token_ = std::make_shared<int>();
 };
 

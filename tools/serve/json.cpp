@@ -4,7 +4,7 @@
 namespace serialcam::serve {
 namespace {
 
-/// A camera's text can be any bytes.
+/// JSON must be UTF-8, and text from a camera can be any bytes.
 JsonNode* text_node(const std::string& text)
 {
     const Owned<char, g_free> valid{g_utf8_make_valid(text.c_str(), -1)};
@@ -58,7 +58,7 @@ std::string Json::text() const
 {
     const JsonNodePtr root{json_node_init_object(json_node_alloc(), object_.get())};
     std::string text;
-    // JSON-GLib lets one control character through.
+    // JSON-GLib does not escape the control character 0x1F, which makes its output invalid.
     for (const Owned<char, g_free> made{json_to_string(root.get(), FALSE)};
          const char letter : std::string_view{made.get()}) {
         text += letter == '\x1F' ? std::string{"\\u001f"} : std::string{letter};

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Builds the JSON objects of the server's responses, with JSON-GLib.
+
 #pragma once
 
 #include "protocol/base/listener.hpp"
@@ -10,7 +13,6 @@ namespace serialcam::serve {
 
 using JsonNodePtr = Owned<JsonNode, json_node_unref>;
 
-/// A JSON object that is being made.
 class Json {
 public:
     explicit Json(const Fields& fields = {});

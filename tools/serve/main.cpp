@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The entry point of serialcam-serve, the program that `serialcam serve` runs. It turns the command
+// line into a Config, registers the elements, and runs the Server.
+
 #include "protocol/catalog.hpp"
 #include "tools/command.hpp"
 #include "tools/serve/server.hpp"
@@ -73,10 +77,12 @@ int main(int argc, char** argv)
         tool::Arguments arguments{words, "DEVICE | --config FILE", tool::serve_summary};
         auto config = serve::config_from_arguments(arguments);
         gst_init(nullptr, nullptr);
+        // The linked-in elements replace those of an installed plugin, whose version may differ.
         gst_plugin_serialcam_register();
         server.emplace(std::move(config)).run();
         return tool::success;
     });
-    // The devices are closed. RTSP clients' threads may still be using the server.
+    // Exit without destructors: RTSP clients' threads may still be using the server. The devices
+    // are closed already.
     std::_Exit(status);
 }

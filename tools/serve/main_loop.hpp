@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Runs tasks on GLib's main loop, at its next turn or after a delay. All of the server's code runs
+// on that loop's thread, unless a comment says otherwise. Also has Ref, which owns a GObject, and
+// run_guarded(), which keeps exceptions out of C code.
+
 #pragma once
 
 #include "protocol/base/clock.hpp"
@@ -7,9 +12,9 @@
 #include <functional>
 #include <gio/gio.h>
 
-/// The server. Unless a comment says otherwise, everything runs on the main loop's thread.
 namespace serialcam::serve {
 
+/// Owns one reference to a GObject.
 template <typename T>
 using Ref = Owned<T, g_object_unref>;
 

@@ -22,6 +22,9 @@ gst::MiniObjectPtr<GstSample> sample_of(const Frame& frame, const std::string& c
 
 std::string RtspFeed::description(Codec codec)
 {
+    // The H.264 is a byte stream, so that x264 itself puts its parameter sets before each key
+    // frame. With more than one thread, x264 cuts each frame into slices. A client that joins
+    // between two slices of a key frame then shows half a picture until the next key frame.
     return concat("( appsrc name=feed is-live=true format=time do-timestamp=true max-bytes=0 "
                   "max-buffers=2 leaky-type=downstream ! ",
                   codec == Codec::jpeg

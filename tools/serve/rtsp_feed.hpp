@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The pipeline of one RTSP stream, JPEG or H.264 (with the encoder's settings), and the thread that
+// pushes a camera's newest picture into it 20 times a second, decoded first for H.264.
+
 #pragma once
 
 #include "gst/packer.hpp"
@@ -8,9 +12,8 @@ namespace serialcam::serve {
 
 enum class Codec { jpeg, h264 };
 
-/// Feeds an RTSP stream with a station's newest picture, over and over, on a thread of its own.
-/// The rate is far above most cameras', because players study some twenty frames before they show
-/// one.
+/// Pictures are repeated at a rate far above most cameras', because players read about twenty
+/// frames before they show the first.
 class RtspFeed {
 public:
     /// The stream's pipeline, for gst-rtsp-server.

@@ -9,7 +9,8 @@ namespace {
 constexpr unsigned max_rtsp_clients = 32;
 constexpr unsigned max_rtsp_body_size = 16384;
 
-/// The stock GstRTSPAuth looks passwords up in a hash table, and counts no failures.
+/// A GstRTSPAuth that asks our Auth. The stock class does not compare passwords in constant time,
+/// and does not count failures.
 struct RtspAuth {
     GstRTSPAuth parent;
     Auth* auth;
@@ -49,7 +50,7 @@ gboolean check(GstRTSPAuth* rtsp_auth, GstRTSPContext* context, const char* name
 {
     const std::string_view what{name};
     if (what == GST_RTSP_AUTH_CHECK_CONNECT) {
-        // The base class starts TLS.
+        // The base class's check must run too, because it starts TLS.
         const ObjectList clients{gst_rtsp_server_client_filter(context->server, nullptr, nullptr)};
         return g_list_length(clients.get()) < max_rtsp_clients &&
                GST_RTSP_AUTH_CLASS(g_type_class_peek(GST_TYPE_RTSP_AUTH))
@@ -134,7 +135,7 @@ RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth&
 
 void RtspServer::expire_sessions()
 {
-    // Those of clients that vanished without a word.
+    // Frees the sessions of clients that went away without a TEARDOWN.
     gst_rtsp_session_pool_cleanup(
         Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
     expiry_timer_.set(5s, [this] { expire_sessions(); });

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// The RTSP listener, on gst-rtsp-server: mounts each camera's streams, checks access and limits the
+// clients. A stream starts with its first client, is shared by all, and ends with the last.
+
 #pragma once
 
 #include "tools/serve/auth.hpp"
@@ -9,7 +13,6 @@
 
 namespace serialcam::serve {
 
-/// The RTSP server. A stream is made for its first client, shared by all, and ended with its last.
 class RtspServer {
 public:
     /// Throws Error if the port cannot be opened.

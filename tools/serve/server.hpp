@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Puts the server together: one pipeline and one set of routes for each camera, behind one HTTP and
+// one RTSP listener. It passes each HTTP request to the camera that its path names, prints the
+// URLs, and runs the main loop until SIGINT, SIGTERM or SIGHUP.
+
 #pragma once
 
 #include "tools/serve/camera_routes.hpp"
@@ -6,14 +11,14 @@
 
 namespace serialcam::serve {
 
-/// Serves the cameras of a plan until SIGINT, SIGTERM or SIGHUP. It lasts as long as the process,
-/// since RTSP clients' threads cannot be joined.
+/// It must last as long as the process, since RTSP clients' threads cannot be joined.
 class Server {
 public:
     /// Opens the HTTP and RTSP ports. Throws Error.
     explicit Server(Config config);
 
-    /// Leaves every device as it was found. Throws the Error of one that cannot be served.
+    /// Serves until a signal comes, and leaves every device as it was found. Throws the Error of a
+    /// device that cannot be served.
     void run();
 
 private:

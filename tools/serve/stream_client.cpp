@@ -56,7 +56,8 @@ void StreamClient::write_next()
 
 void StreamClient::watch_for_close()
 {
-    // Reading shows when the client leaves. Closing with bytes unread would also lose it the reply.
+    // Reading shows when the client leaves. Also, closing a socket with unread bytes resets the
+    // connection, and the client could then lose our response.
     const auto on_read = [](GObject* input, GAsyncResult* result, gpointer data) {
         const std::unique_ptr<StreamClientPtr> self{static_cast<StreamClientPtr*>(data)};
         const Owned<GBytes, g_bytes_unref> bytes{

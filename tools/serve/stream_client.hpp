@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Writes to one HTTP client without blocking, outside libsoup: an endless response (/stream or
+// /events), or an early error response.
+
 #pragma once
 
 #include "tools/serve/main_loop.hpp"
@@ -7,18 +11,18 @@
 
 namespace serialcam::serve {
 
-/// A connection that is written to for as long as its client listens. It holds the message that
-/// is under way and the newest one, so a client that stalls only misses those in between.
+/// It holds only the message being written and the newest one, so a slow client misses those in
+/// between and uses no more memory.
 class StreamClient : public std::enable_shared_from_this<StreamClient> {
 public:
     using Message = std::shared_ptr<const std::string>;
 
-    /// Sends `head` first. The outlet keeps itself alive until the client leaves.
+    /// Sends `head` first. The object keeps itself alive until the client leaves.
     static std::weak_ptr<StreamClient> open(Ref<GIOStream> stream, std::string head);
     explicit StreamClient(Ref<GIOStream> stream) : stream_{std::move(stream)} {}
 
     void send(Message message);
-    /// Ends the connection once all is sent.
+    /// Closes the connection after `time`, whether or not all has been sent.
     void close_after(Duration time);
 
 private:
