@@ -26,7 +26,7 @@ namespace serialcam::ptc {
 ///     asleep         With `power-save`, between pictures (power.cpp).
 ///
 /// After a reset or an unexpected boot banner, the driver connects again, and the settings are sent
-/// again (driver_settings.cpp).
+/// again. Once the model is known, driver.cpp raises a VGA camera's baud rate up to `max-baud`.
 ///
 /// A command is `56 address opcode length data` (wire.cpp), and its reply starts with
 /// `76 address opcode` (reply_parser.cpp). exchange.cpp sends and retries them. One picture takes:
@@ -66,8 +66,8 @@ private:
     void speed_up();
     /// Restarts the camera and connects again.
     void reset();
-    /// reset() for the middle of a capture: it sends the settings again itself, so that the capture
-    /// can go on.
+    /// reset() for RepeatDetector. It sends the settings again itself, and does not leave that to
+    /// the session, so that the capture can go on.
     void reset_and_reapply();
     /// Takes a test picture, and reads the size from its JPEG header.
     Format measure_size();

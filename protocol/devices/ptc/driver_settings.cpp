@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// The part of PtcCamera (driver.hpp) that passes each setting to the class that sends it, and sends
-// all settings again after a reset in the middle of a capture.
+// The part of PtcCamera (driver.hpp) that passes each setting to the class that sends it. It also
+// sends all settings again when RepeatDetector has reset the camera. After any other restart, the
+// session sends them again.
 
 #include "protocol/devices/ptc/driver.hpp"
 

@@ -19,10 +19,11 @@ public:
         /// The rate to try first, and whether the sender has worked at it.
         int first_rate = 115200;
         bool is_known = false;
-        /// How long to wait: in all on a silent line, in all once bytes have arrived, and after
-        /// each part of a picture.
+        /// The total wait on a silent line.
         Duration timeout{};
+        /// The total wait if any bytes arrive.
         Duration timeout_if_active{};
+        /// How much longer to wait after each part of a picture.
         Duration timeout_after_picture{};
         /// Ends the wait early.
         std::function<bool()> should_stop{};

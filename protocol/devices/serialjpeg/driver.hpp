@@ -11,7 +11,7 @@
 
 namespace serialcam::serialjpeg {
 
-/// There is no protocol: the only bytes ever sent are those of the `request` setting, such as 10
+/// There is no protocol: the only bytes ever sent are those of the `request` setting, such as 0x10
 /// for an Arducam Mini. The driver is in one of three states:
 ///   connecting   open() waits for a first picture, which gives the rate and size (connector.cpp)
 ///   idle         idle() keeps reading, and queues the last 8 pictures

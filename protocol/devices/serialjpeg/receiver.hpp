@@ -22,8 +22,8 @@ public:
     ByteView receive(Time until, const std::stop_token& woken = {});
     /// Call it after each receive(), until it returns nothing.
     std::optional<ScanResult> next() { return extractor_.next(line_state_); }
-    /// Sends `request`, and returns when its last byte will have left. Receive what is waiting
-    /// first: all later bytes are dated from the request on.
+    /// Sends `request`, and returns the time at which its last byte will have left. First call
+    /// receive() for the bytes that are waiting, or they will seem to have come after the request.
     Time send_request(ByteView request);
     /// Returns false if the adapter lacks the rate.
     bool try_baud(int baud);
