@@ -34,9 +34,17 @@ constexpr const char* client_feed = "appsrc name=feed is-live=true format=time d
 
 void forward(GstElement* /*tap*/, GstBuffer* buffer, GstPad* pad, GstAppSrc* feed)
 {
+    // A pipeline that is starting gets its clock before its base time. In between, appsrc would
+    // give a buffer the machine's uptime as its PTS, and the client would wait that long for it.
+    if (GST_STATE(feed) != GST_STATE_PLAYING) {
+        return;
+    }
     g_autoptr(GstCaps) caps_so_far = gst_app_src_get_caps(feed);
     if (caps_so_far == nullptr && GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT)) {
-        return;  // A client starts at the key frame that add_client() asked for.
+        // A new client must start at a key frame, so ask the encoder for one.
+        gst_pad_push_event(
+            pad, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+        return;
     }
     g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad);
     gst_app_src_set_caps(feed, caps);
@@ -59,8 +67,6 @@ void add_client(GstRTSPMediaFactory* /*factory*/, GstRTSPMedia* media, GstElemen
         tap, "handoff", G_CALLBACK(forward), gst_bin_get_by_name(GST_BIN(bin), "feed"),
         [](gpointer feed, GClosure*) { gst_object_unref(feed); }, GConnectFlags{});
     g_signal_connect(media, "unprepared", G_CALLBACK(remove_client), tap);
-    gst_element_send_event(
-        tap, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
 }
 
 /// Frees the sessions of clients that vanished without a word.

@@ -65,6 +65,22 @@ TEST_P(EachCodec, TwoClientsPlayOneSlowCameraAtOnce)
     EXPECT_EQ(outcome.output, url_ + "\n");
 }
 
+// Such a picture can get the machine's uptime as its PTS, which stalls about one client in 400.
+// appsrc warns of an early picture more often, for about one client in ten.
+TEST_F(RtspExample, NoPictureGoesToAClientBeforeItsPipelinePlays)
+{
+    ASSERT_NO_FATAL_FAILURE(
+        serve("--rate=60 --gst-debug=appsrc:WARNING ptcsrc device=sim:ptc06?size=160x120"));
+    for (int client = 0; client < 50; ++client) {
+        const auto outcome = run("ffprobe -v fatal -rtsp_transport tcp -probesize 32 -of csv=p=0 "
+                                 "-read_intervals %+#3 -count_frames "
+                                 "-show_entries stream=nb_read_frames " +
+                                 url_);
+        ASSERT_EQ(trimmed(outcome.output), "3");
+    }
+    EXPECT_EQ(server_->output(), url_ + "\n");
+}
+
 TEST_F(RtspExample, JpegArrivesPixelForPixel)
 {
     run("gst-launch-1.0 ptcsrc num-buffers=1 device=sim:ptc06?size=160x120 "
