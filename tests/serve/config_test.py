@@ -37,6 +37,7 @@ class Configuration(Case):
     def test_wrong_flags_and_a_missing_device_are_named(self):
         self.assertIn("Usage", self.refusal())
         self.assertIn("Cannot read none.conf", self.refusal("--config", "none.conf"))
+        self.assertIn("listen cannot be '[::1'", self.refusal(SMALL, "--listen", "[::1"))
         self.assertIn("does not exist", self.refusal("./missing", status=1))
         self.assertIn("It offers", self.refusal(SMALL, "--type=ptc", "--size=1x1", status=1))
         taken = str(self.serve(SMALL).port)

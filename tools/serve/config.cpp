@@ -201,7 +201,7 @@ void Config::set(const ConfigValue& option)
         throw Error{Error::Kind::invalid, option.name,
                     " is empty. Give it a value, or leave it out."};
     } else if (option.name == "listen") {
-        const auto bare = option.text.starts_with('[')
+        const auto bare = option.text.starts_with('[') && option.text.ends_with(']')
                               ? option.text.substr(1, option.text.size() - 2)
                               : option.text;
         listen = lower_case(bare) == "localhost" ? "127.0.0.1" : bare;
