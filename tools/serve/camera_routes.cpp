@@ -82,7 +82,8 @@ void CameraRoutes::serve(const Request& request, std::string_view route)
         send_state();
     } else if (!respond_with_file(request, action.empty() ? "index.html" : action)) {
         request.respond_with_error(
-            {SOUP_STATUS_NOT_FOUND, "The paths are /, /stream, /snapshot, /state and /settings."});
+            {SOUP_STATUS_NOT_FOUND,
+             "The paths are /, /stream, /snapshot, /state, /events and /settings."});
     }
 }
 
