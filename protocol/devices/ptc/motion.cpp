@@ -18,7 +18,8 @@ void Motion::apply(const Setting& setting, const Value& value)
         state_.set(setting.name,
                    set_motion_sensitivity(state_.address(), byte_of(number_of(value))));
     } else if (setting.name == "motion-detection") {
-        sent_.detecting = !is_wanted();
+        // Send it whatever the camera was last told, unless the camera has no detector.
+        sent_.detecting = !is_wanted() && !sent_.refused;
         follow_settings();
     } else if (setting.name == "detect") {
         const auto kind = byte_of(number_of(value));

@@ -209,6 +209,19 @@ TEST(PtcDriver, AMissingMotionDetectorIsFatalOnlyToMotionMode)
     EXPECT_TRUE(error_of([&] { ptc.capture(); }).is_permanent());
 }
 
+TEST(PtcDriver, ACameraThatRefusedMotionDetectionIsNotWatchedForMotion)
+{
+    Ptc ptc{"ptc06?size=160x120&detector=false"};
+    ptc.rig.open();
+    ptc.rig.set("motion-detection=true");
+    ptc.rig.set("motion-detection=false");
+    const auto commands = ptc.rig.simulator.commands().size();
+    for (const auto end = ptc.rig.clock.now() + 20s; ptc.rig.clock.now() < end;) {
+        ptc.rig.driver->idle(end, {});
+    }
+    EXPECT_EQ(ptc.rig.simulator.commands().size(), commands);
+}
+
 TEST(PtcSpeedUp, ASearchAtHigherRatesIsNotASpeedUp)
 {
     Ptc ptc{"vc0706?size=160x120"};
