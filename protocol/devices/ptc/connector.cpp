@@ -30,8 +30,8 @@ Connector::Found Connector::connect()
     auto text = confirm_version(std::move(version));
     exchange.set_tells_version(!text.empty());
     has_found_ = true;
-    reset_at_ = state_.channel.baud();
-    return {std::move(text), exchange.take_banner() || notes.banner_at || was_quiet};
+    last_answer_baud_ = state_.channel.baud();
+    return {std::move(text), exchange.take_banner() || notes.banner_baud || was_quiet};
 }
 
 std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
@@ -47,7 +47,7 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
             exchange.read_until_quiet();
         }
         if (exchange.take_banner()) {
-            notes.banner_at = channel.baud();
+            notes.banner_baud = channel.baud();
         }
         return version.has_value();
     };
@@ -68,7 +68,7 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
                 throw;
             }
             // The camera may have started only as the search ended.
-            if (is_first && !channel.bus_client().is_shared() && go_to(notes.banner_at) &&
+            if (is_first && !channel.bus_client().is_shared() && go_to(notes.banner_baud) &&
                 exchange.ping(state_.context.timeout())) {
                 continue;
             }
@@ -76,8 +76,8 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
                 continue;
             }
             // A camera that has hung may still obey a reset. Only one is sent for each outage.
-            if (!notes.banner_at && notes.pings_with_noise != 1 &&
-                go_to(std::exchange(reset_at_, std::nullopt))) {
+            if (!notes.banner_baud && notes.pings_with_noise != 1 &&
+                go_to(std::exchange(last_answer_baud_, std::nullopt))) {
                 state_.context.listener.log("no reply: trying reset");
                 exchange.attempt(state_.reset_command(), channel.allow(30ms));
             }
@@ -158,7 +158,7 @@ Error Connector::diagnose(const Error& silence, const std::vector<int>& rates,
         }
     }
     const auto* const wire = "Check the wire from the adapter's TX to the camera's RX.";
-    if (notes.banner_at) {
+    if (notes.banner_baud) {
         return Error{Error::Kind::silent, concat("The camera on ", channel.name(),
                                                  " sends its start-up banner, but hears nothing. ",
                                                  wire, " If its address is not ", address,

@@ -30,7 +30,7 @@ private:
         /// How many pings got some bytes back, but no reply.
         int pings_with_noise = 0;
         /// The rate at which a boot banner was received.
-        std::optional<int> banner_at{};
+        std::optional<int> banner_baud{};
     };
 
     /// Runs the baud search. Returns the camera's version text, which may be empty.
@@ -47,7 +47,7 @@ private:
     bool has_found_ = false;
     /// The rate at which the camera last answered. Cleared once a reset has been tried at that
     /// rate.
-    std::optional<int> reset_at_;
+    std::optional<int> last_answer_baud_;
 };
 
 }  // namespace serialcam::ptc

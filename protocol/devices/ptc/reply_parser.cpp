@@ -32,7 +32,7 @@ Match match(ByteView input, ByteView pattern)
 
 /// Replies to opcodes from 8B up have no status byte after the opcode. They have a length, the
 /// command's first argument again, and then the data.
-ScanResult read_later_reply(ByteView input, ByteView command)
+ScanResult parse_reply_without_status(ByteView input, ByteView command)
 {
     constexpr std::size_t longest = 32;
     const auto opcode = command[2];
@@ -63,7 +63,7 @@ ScanResult read_reply(ByteView input, ByteView command)
 {
     const auto opcode = command[2];
     if (opcode >= crop && command.size() > (opcode == imaging ? 5 : 4)) {
-        return read_later_reply(input, command);
+        return parse_reply_without_status(input, command);
     }
     // Some models add a fifth byte to these four-byte replies. The next scan skips it as junk.
     const bool bare =

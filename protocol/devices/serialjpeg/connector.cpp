@@ -85,7 +85,7 @@ std::optional<ScanResult> Connector::connect()
                 has_seen_too_large_ || result->kind == ScanResult::Kind::too_large;
             ++damaged_;
             noise_allowance_ = full_noise_allowance;
-            extend_deadline(now() + options_.timeout_after_picture);
+            extend_deadline(now() + options_.timeout_after_data);
         }
         examine(bytes);
         if (now() >= deadline_ || damaged_ >= most_damaged ||
@@ -153,7 +153,7 @@ void Connector::examine(ByteView bytes)
         sample_.clear();
         noise_allowance_ = full_noise_allowance;
         delay_request(context_.timeout());
-        extend_deadline(now() + options_.timeout_after_picture);
+        extend_deadline(now() + options_.timeout_after_data);
         return;
     }
     if (std::ranges::equal(sample_, options_.request)) {
@@ -191,7 +191,7 @@ void Connector::classify_sample(bool has_ended)
         noise_allowance_ = std::max(noise_allowance_, sample_size / 2);
         if (now() < began_at_ + longest_picture) {
             delay_request(burst_gap);
-            extend_deadline(now() + options_.timeout_after_picture);
+            extend_deadline(now() + options_.timeout_after_data);
         }
     } else {
         handle_noise();
@@ -214,7 +214,7 @@ void Connector::handle_noise()
     }
     if (burst_ > 256U && rate_changes_ < 2 * rates_.size()) {
         burst_.reset();
-        extend_deadline(now() + options_.timeout_after_picture);
+        extend_deadline(now() + options_.timeout_after_data);
     }
     returns_to_first_rate_ = returns_to_first_rate_ || !std::exchange(may_answer_late_, true);
     ++rate_changes_;

@@ -24,7 +24,7 @@ public:
         /// The total wait if any bytes arrive.
         Duration timeout_if_active{};
         /// How much longer to wait after each part of a picture.
-        Duration timeout_after_picture{};
+        Duration timeout_after_data{};
         /// Ends the wait early.
         std::function<bool()> should_stop{};
     };

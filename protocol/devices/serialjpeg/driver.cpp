@@ -80,7 +80,7 @@ void SerialJpegCamera::find_first_picture()
                          .is_known = has_worked,
                          .timeout = first_wait,
                          .timeout_if_active = first_wait,
-                         .timeout_after_picture = wait}};
+                         .timeout_after_data = wait}};
     auto result = connector.connect();
     if (!result) {
         throw connector.failure();

@@ -34,7 +34,7 @@ bool listen_for_sender(Context& context, Query& settings)
                         {.first_rate = 921600,
                          .timeout = has_received ? longest_pause : time_to_banner,
                          .timeout_if_active = has_received ? longest_pause : 3500ms,
-                         .timeout_after_picture = has_received ? longest_pause : 6s,
+                         .timeout_after_data = has_received ? longest_pause : 6s,
                          .should_stop = should_stop}};
     const auto picture = connector.connect();
     if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
