@@ -72,6 +72,7 @@ TEST_F(RtspExample, NoPictureGoesToAClientBeforeItsPipelinePlays)
     ASSERT_NO_FATAL_FAILURE(
         serve("--rate=60 --gst-debug=appsrc:WARNING ptcsrc device=sim:ptc06?size=160x120"));
     for (int client = 0; client < 50; ++client) {
+        g_usleep(client * 1'000'000 / 60 / 50);  // Each joins at another moment between two frames.
         const auto outcome = run("ffprobe -v fatal -rtsp_transport tcp -probesize 32 -of csv=p=0 "
                                  "-read_intervals %+#3 -count_frames "
                                  "-show_entries stream=nb_read_frames " +
