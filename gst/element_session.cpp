@@ -14,7 +14,7 @@ namespace {
 
 GQuark element_session_key()
 {
-    return g_quark_from_static_string("serialcam-attachment");
+    return g_quark_from_static_string("serialcam-element-session");
 }
 
 struct FieldSetter {
