@@ -44,7 +44,7 @@ SettingsTable own_settings()
 {
     using enum Setting::Type;
     return {
-        step("brightness", "Brightness, from darker to lighter", 4, 0x03),
+        step("brightness", "Brightness step", 4, 0x03),
         step("contrast", "Contrast, from flatter to stronger", 3, 0x04),
         step("saturation", "Saturation, from paler to more vivid", 3, 0x05),
         step("ev", "Exposure compensation, from darker to lighter", 3, 0x06),
