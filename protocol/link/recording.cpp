@@ -89,8 +89,8 @@ bool parse_detail(Detail detail, std::string_view text, Entry& entry)
                 (pair.size() == 3 && !g_ascii_isspace(pair[2]))) {
                 return false;
             }
-            const auto value = [](char digit) { return digit % 16 + digit / 64 * 9; };
-            entry.data.push_back(byte_of(value(pair[0]) * 16 + value(pair[1])));
+            entry.data.push_back(
+                byte_of(g_ascii_xdigit_value(pair[0]) * 16 + g_ascii_xdigit_value(pair[1])));
             at += 2;
         }
         break;
