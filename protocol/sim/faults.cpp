@@ -11,11 +11,18 @@ Faults::Faults(Options& options)
       absurd{options.number("absurd", 0)}, delay{options.milliseconds("fault-delay", 800ms)},
       random_{static_cast<std::uint64_t>(options.number("seed", 1))}
 {
+    if (const int count = options.number("noisy-bytes", 0); count != 0) {
+        noisy_bytes = count;
+    }
 }
 
 Bytes Faults::damage(ByteView bytes, int baud)
 {
-    if (baud <= noisy_above || (lose == 0 && flip == 0 && add == 0)) {
+    const bool is_over = noisy_bytes == 0;
+    if (noisy_bytes) {
+        *noisy_bytes -= std::min(*noisy_bytes, static_cast<int>(bytes.size()));
+    }
+    if (is_over || baud <= noisy_above || (lose == 0 && flip == 0 && add == 0)) {
         return {bytes.begin(), bytes.end()};
     }
     Bytes damaged;

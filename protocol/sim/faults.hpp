@@ -27,6 +27,8 @@ public:
     int lose, flip, add;
     /// Byte faults occur only above this baud rate.
     int noisy_above;
+    /// How many more bytes they may strike, if the noise is to end.
+    std::optional<int> noisy_bytes;
     /// The rates of faults per reply: its last byte is held back until the next reply, it pauses in
     /// the middle, it starts late, or the device reboots.
     int hold, stall, late, reboot;

@@ -125,15 +125,15 @@ Bytes to_raw(const Scene& scene, bool rgb565)
 
 }  // namespace
 
-ArducamSensor::ArducamSensor(Options& options, int megapixels, int sdk, Time now)
-    : sdk_{sdk}, id_{id_of(options, megapixels)}, file_{options.file("file")},
-      still_{options.flag("still")},
+ArducamSensor::ArducamSensor(Options& options, int megapixels, int sdk, const Port& port)
+    : sdk_{sdk}, id_{id_of(options, megapixels)}, night_{options, port},
+      file_{options.file("file")}, still_{options.flag("still")},
       slow_exposure_{options.flag("slow-exposure", options.all_quirks())},
       absurd_first_{options.flag("absurd-first", options.all_quirks())},
       floods_{options.flag("flood")}, junk_{options.number("junk", options.all_quirks() ? 4 : 0)},
       cut_{options.number("cut", 0)}
 {
-    leftover_.settled_at = now;
+    leftover_.settled_at = port.now();
     leftover_.effect = options.number("left-effect", options.all_quirks() ? 5 : 0, {0, 9});
     if (const int exposure = options.number("left-exposure", 0, {0, 0xFFFF}); exposure != 0) {
         leftover_.automatic = false;
@@ -144,7 +144,8 @@ ArducamSensor::ArducamSensor(Options& options, int megapixels, int sdk, Time now
 
 Duration ArducamSensor::exposure_time(const Registers& registers) const
 {
-    return slow_exposure_ && !registers.automatic ? registers.exposure * 100us : 0us;
+    return slow_exposure_ && !registers.automatic ? registers.exposure * 100us
+                                                  : night_.extra_time();
 }
 
 int ArducamSensor::mask(int id, int sdk)
@@ -230,6 +231,7 @@ Bytes ArducamSensor::draw(const Registers& registers, bool settled, Duration age
         return file_;
     }
     auto scene = draw_card(registers.size, age, concat("MEGA ", ++count_));
+    night_.darken(scene);
     if (registers.rotation != 0) {
         rotate_180(scene);
     }

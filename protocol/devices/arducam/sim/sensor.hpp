@@ -7,6 +7,7 @@
 #pragma once
 
 #include "protocol/sim/faults.hpp"
+#include "protocol/sim/night.hpp"
 #include "protocol/sim/test_card.hpp"
 
 namespace serialcam::sim::arducam {
@@ -50,12 +51,12 @@ public:
     };
 
     /// `sdk` is 0 on SPI.
-    ArducamSensor(Options& options, int megapixels, int sdk, Time now);
+    ArducamSensor(Options& options, int megapixels, int sdk, const Port& port);
 
     [[nodiscard]] int id() const { return id_; }
     /// The registers as an earlier program left them.
     [[nodiscard]] const Registers& leftover_registers() const { return leftover_; }
-    /// What a manual exposure adds to a picture's time.
+    /// What a manual exposure, or the night, adds to a picture's time.
     [[nodiscard]] Duration exposure_time(const Registers& registers) const;
     /// The text that the board sends for command 0F.
     [[nodiscard]] std::string description(bool zephyr) const;
@@ -74,6 +75,7 @@ private:
 
     int sdk_;
     int id_;
+    Night night_;
     Bytes file_;
     bool still_;
     bool slow_exposure_;

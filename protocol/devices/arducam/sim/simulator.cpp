@@ -25,7 +25,7 @@ class ArducamBoard final : public Device {
 public:
     ArducamBoard(int megapixels, Port& port, Options& options)
         : port_{port}, sdk_{options.number("sdk", 3, {1, 3})},
-          sensor_{options, megapixels, sdk_, port.now()}, firmware_{options, sdk_},
+          sensor_{options, megapixels, sdk_, port}, firmware_{options, sdk_},
           delays_{options.flag("delays", true)}, has_camera_{options.flag("camera", true)},
           resets_on_open_{options.flag("reset-on-open", !has_camera_)},
           left_streaming_{options.flag("streaming")}, needs_marker_{options.flag("marker-first")}

@@ -13,8 +13,7 @@ namespace {
 class ArducamSpiCamera final : public Device {
 public:
     ArducamSpiCamera(int megapixels, Port& port, Options& options)
-        : port_{port}, sensor_{options, megapixels, 0, port.now()},
-          delays_{options.flag("delays", true)},
+        : port_{port}, sensor_{options, megapixels, 0, port}, delays_{options.flag("delays", true)},
           picture_time_{options.milliseconds("picture-time", delays_ ? 33ms : 0ms)},
           has_camera_{options.flag("camera", true)},
           stuck_miso_{options.choice("miso", {"good", "low", "high"})},

@@ -91,6 +91,9 @@ DimeraSensor::DimeraSensor(Options& options)
 Scene DimeraSensor::scene(const FrameSpec& frame, int zoom) const
 {
     const Format size{Encoding::jpeg, frame.width * zoom, frame.height * zoom};
+    if (frame.is_dark) {
+        return {size, Bytes(size.pixels() * 3)};
+    }
     if (!file_) {
         return draw_card(size, frame.time, frame.caption);
     }

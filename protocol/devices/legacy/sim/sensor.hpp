@@ -19,6 +19,7 @@ public:
         int exposure;
         Duration time;
         std::string caption;
+        bool is_dark = false;
     };
 
     explicit DimeraSensor(Options& options);

@@ -3,6 +3,7 @@
 
 #include "protocol/devices/legacy/sim/sensor.hpp"
 
+#include "protocol/sim/night.hpp"
 #include <algorithm>
 #include <numeric>
 
@@ -34,7 +35,7 @@ std::string one_of(Options& options, const std::string& key, const std::vector<s
 class Dimera final : public Device {
 public:
     Dimera(Port& port, Options& options)
-        : port_{port}, sensor_{options}, created_at_{port.now()},
+        : port_{port}, sensor_{options}, night_{options, port}, created_at_{port.now()},
           delays_{options.flag("delays", true)},
           first_baud_{options.number("baud", 115200, {9600, 460800})},
           top_baud_{options.number("top-baud", 460800)}, hears_break_{options.flag("break", true)},
@@ -170,8 +171,12 @@ private:
 
     DimeraSensor::FrameSpec live_frame(int width, int exposure)
     {
-        return {width, width * 3 / 4, exposure, port_.now() - created_at_,
-                concat("LIVE ", ++frame_count_)};
+        return {width,
+                width * 3 / 4,
+                exposure,
+                port_.now() - created_at_,
+                concat("LIVE ", ++frame_count_),
+                night_.is_on()};
     }
 
     void hold_in_ram(const DimeraSensor::FrameSpec& frame, bool flash, Duration delay)
@@ -184,7 +189,7 @@ private:
 
     void snap(int exposure, bool flash)
     {
-        hold_in_ram(live_frame(640, exposure), flash, exposure * 20us + 60ms);
+        hold_in_ram(live_frame(640, exposure), flash, exposure * 20us + 60ms + night_.extra_time());
     }
 
     void serve_stored(std::uint8_t opcode, int number)
@@ -281,7 +286,7 @@ private:
                         extra.end());
         }
         view_ = data;
-        reply_with_pixels(std::move(data), exposure * 20us);
+        reply_with_pixels(std::move(data), exposure * 20us + night_.extra_time());
     }
 
     void resend_view(std::size_t size)
@@ -294,6 +299,7 @@ private:
 
     Port& port_;
     DimeraSensor sensor_;
+    Night night_;
     Time created_at_;
     bool delays_;
     int first_baud_;

@@ -5,9 +5,10 @@
 
 namespace serialcam::sim::ov528 {
 
-Ov528Sensor::Ov528Sensor(Options& options, Ov528Model model)
-    : model_{model}, small_height_{options.number(
-                         "small-height", model == Ov528Model::grove ? 120 : 128, {120, 128})},
+Ov528Sensor::Ov528Sensor(Options& options, Ov528Model model, const Night& night)
+    : model_{model}, night_{night},
+      small_height_{
+          options.number("small-height", model == Ov528Model::grove ? 120 : 128, {120, 128})},
       file_{options.file("file")}
 {
 }
@@ -42,6 +43,7 @@ Bytes Ov528Sensor::expose(const ImageSettings& image, Duration time, bool is_set
         return file_;
     }
     auto scene = draw_card(size_of(image.colour, image.size).value(), time, concat(++count_));
+    night_.darken(scene);
     if (!is_settled || image.contrast != 2 || image.brightness != 2 || image.exposure != 2) {
         for (auto& level : scene.rgb) {
             const int lit = level * (is_settled ? 6 + image.exposure : 2) / 8;

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "protocol/sim/night.hpp"
 #include "protocol/sim/options.hpp"
 #include "protocol/sim/test_card.hpp"
 
@@ -22,7 +23,7 @@ public:
         int exposure = 2;
     };
 
-    Ov528Sensor(Options& options, Ov528Model model);
+    Ov528Sensor(Options& options, Ov528Model model, const Night& night);
 
     [[nodiscard]] bool has_colour(int colour) const;
     /// Nothing for a size that this model lacks.
@@ -33,6 +34,7 @@ public:
 
 private:
     Ov528Model model_;
+    const Night& night_;
     int small_height_;
     Bytes file_;
     JpegMaker maker_;

@@ -18,8 +18,8 @@ using OnRepeatRequest = Ov528Quirks::OnRepeatRequest;
 class Ov528Module final : public Device {
 public:
     Ov528Module(Ov528Model model, Port& port, Options& options)
-        : model_{model}, port_{port}, sensor_{options, model}, quirks_{options},
-          first_baud_{options.number("baud", 0, {0, 3'686'400})},
+        : model_{model}, port_{port}, night_{options, port}, sensor_{options, model, night_},
+          quirks_{options}, first_baud_{options.number("baud", 0, {0, 3'686'400})},
           delays_{options.flag("delays", true)}, starts_stuck_{options.flag("stuck")},
           one_way_delay_{options.milliseconds("delay", 0ms) / 2}, created_at_{port.now()}
     {
@@ -216,7 +216,7 @@ private:
         for (int i = 0; state_.image.colour == 7 && i < quirks_.stray_bytes; ++i) {
             picture.push_back(port_.faults().random_byte());
         }
-        state_.ready_at = port_.now() + quirks_.snapshot_time;
+        state_.ready_at = port_.now() + quirks_.snapshot_time + night_.extra_time();
         state_.sent.reset();
     }
 
@@ -289,6 +289,7 @@ private:
 
     Ov528Model model_;
     Port& port_;
+    Night night_;
     Ov528Sensor sensor_;
     Ov528Quirks quirks_;
     int first_baud_;

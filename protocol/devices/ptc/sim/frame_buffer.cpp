@@ -92,7 +92,7 @@ void PtcFrameBuffer::control(std::uint8_t what)
         if (traits_.is_megapixel() || !state_.frozen) {
             take_picture();
         }
-        callbacks_.reply({0x36, 0, 0}, traits_.capture_time);
+        callbacks_.reply({0x36, 0, 0}, traits_.capture_time + night_.extra_time());
     } else {
         callbacks_.reply({0x36, 0, 0}, traits_.own_time(1ms));
     }

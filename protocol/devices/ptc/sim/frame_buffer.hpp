@@ -7,6 +7,7 @@
 
 #include "protocol/devices/ptc/sim/traits.hpp"
 #include "protocol/image/picture.hpp"
+#include "protocol/sim/night.hpp"
 #include "protocol/sim/port.hpp"
 
 namespace serialcam::sim::ptc {
@@ -20,8 +21,8 @@ public:
         std::function<Format()> size;
     };
 
-    PtcFrameBuffer(Port& port, const PtcTraits& traits, Callbacks callbacks)
-        : port_{port}, traits_{traits}, callbacks_{std::move(callbacks)}
+    PtcFrameBuffer(Port& port, const PtcTraits& traits, const Night& night, Callbacks callbacks)
+        : port_{port}, traits_{traits}, night_{night}, callbacks_{std::move(callbacks)}
     {
     }
 
@@ -41,6 +42,7 @@ private:
 
     Port& port_;
     const PtcTraits& traits_;
+    const Night& night_;
     Callbacks callbacks_;
     Bytes memory_;
     /// How many more pictures the camera takes before it gets stuck. Unset if it never will.

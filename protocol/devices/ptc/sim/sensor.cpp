@@ -90,8 +90,8 @@ Scene render_view(const Scene& scene, const Format& size, int left, int top,
 
 }  // namespace
 
-PtcSensor::PtcSensor(Options& options, const PtcTraits& traits)
-    : traits_{traits}, codes_{size_codes(traits)}, file_{options.file("file")}
+PtcSensor::PtcSensor(Options& options, const PtcTraits& traits, const Night& night)
+    : traits_{traits}, night_{night}, codes_{size_codes(traits)}, file_{options.file("file")}
 {
     const auto variant = traits.variant;
     const auto wanted =
@@ -144,8 +144,10 @@ Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled,
     }
     const auto& mode = *find_mode(image.size);
     auto scene = draw_card(mode.format(), time, concat("CAM ", address, " - ", ++count_));
+    night_.darken(scene);
     if (!settled) {
         scene.scale(0.3, 0.5, 0.3);
+        scene.fill(0, 0, 8, 8, {0, 24, 0});  // So that it differs from the later ones at night too.
     }
     if (const double gain = image.gain * (image.light ? 1.35 : 1); gain != 1) {
         scene.scale(gain, gain, gain);

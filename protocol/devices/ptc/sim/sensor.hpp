@@ -6,6 +6,7 @@
 #pragma once
 
 #include "protocol/devices/ptc/sim/traits.hpp"
+#include "protocol/sim/night.hpp"
 #include "protocol/sim/test_card.hpp"
 
 namespace serialcam::sim::ptc {
@@ -29,7 +30,7 @@ public:
         std::array<Bytes, 4> overlay{};
     };
 
-    PtcSensor(Options& options, const PtcTraits& traits);
+    PtcSensor(Options& options, const PtcTraits& traits, const Night& night);
 
     [[nodiscard]] bool has_size(std::uint8_t code) const;
     [[nodiscard]] Format size(std::uint8_t code) const;
@@ -45,6 +46,7 @@ public:
 
 private:
     const PtcTraits& traits_;
+    const Night& night_;
     Bytes codes_;
     std::uint8_t first_code_ = 0;
     Bytes file_;

@@ -15,9 +15,11 @@ using enum PtcVariant;
 class PtcCamera final : public Device {
 public:
     PtcCamera(PtcVariant model, Port& port, Options& options)
-        : port_{port}, traits_{model, options}, sensor_{options, traits_},
+        : port_{port}, traits_{model, options}, night_{options, port},
+          sensor_{options, traits_, night_},
           frame_buffer_{port,
                         traits_,
+                        night_,
                         {.reply = [this](const Bytes& rest, Duration delay) { send(rest, delay); },
                          .expose = [this] { return expose(); },
                          .size = [this] { return sensor_.output(state_.image); }}},
@@ -324,6 +326,7 @@ private:
 
     Port& port_;
     PtcTraits traits_;
+    Night night_;
     PtcSensor sensor_;
     PtcFrameBuffer frame_buffer_;
     PtcLaterFirmware later_;

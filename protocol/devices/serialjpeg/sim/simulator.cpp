@@ -5,6 +5,7 @@
 #include "protocol/base/owned.hpp"
 #include "protocol/sim/test_card.hpp"
 
+#include "protocol/sim/night.hpp"
 #include <glib.h>
 
 namespace serialcam::sim::serialjpeg {
@@ -110,7 +111,7 @@ public:
           has_thumbnail_{options.flag("thumbnail", options.all_quirks())},
           most_padding_{options.number("padding", options.all_quirks() ? 7 : 0, {0, 65535})},
           cut_fault_{options.number("cut", 0)}, resize_period_{options.number("resize-every", 0)},
-          file_{options.file("file")}, created_at_{port.now()}
+          night_{options, port}, file_{options.file("file")}, created_at_{port.now()}
     {
     }
 
@@ -199,7 +200,8 @@ private:
             return std::string{as_text(file_)};
         }
         const auto jpeg_of = [&](const Format& size) {
-            const auto scene = draw_card(size, port_.now() - created_at_, concat(count_));
+            auto scene = draw_card(size, port_.now() - created_at_, concat(count_));
+            night_.darken(scene);
             return std::string{as_text(maker_.encode(scene, 700 + size.pixels() / 9))};
         };
         const int shrink = resize_period_ > 0 && count_ / resize_period_ % 2 == 1 ? 2 : 1;
@@ -232,7 +234,7 @@ private:
             message.resize(chance.below(message.size() * 9 / 10));
             port_.report("cut");
         }
-        port_.send(as_bytes(message), capture_time_);
+        port_.send(as_bytes(message), capture_time_ + night_.extra_time());
         port_.at(std::max(port_.idle_at(), port_.now() + 1ms), [this] {
             is_ready_ = true;
             serve();
@@ -251,6 +253,7 @@ private:
     int most_padding_;
     int cut_fault_;
     int resize_period_;
+    Night night_;
     Bytes file_;
     Time created_at_;
     JpegMaker maker_;
