@@ -18,6 +18,7 @@ public:
           has_camera_{options.flag("camera", true)},
           stuck_miso_{options.choice("miso", {"good", "low", "high"})},
           hang_{options.choice("hang", {"never", "idle", "picture"})},
+          scratch_{options.choice("scratch", {"good", "after-reset", "none"})},
           left_asleep_{options.flag("asleep")}
     {
     }
@@ -27,6 +28,7 @@ public:
     void power_on(bool warm) override
     {
         state_ = {};
+        has_scratch_ = scratch_ == 0;
         state_.sensor = warm ? sensor_.leftover_registers() : ArducamSensor::Registers{};
         asleep_ = warm && left_asleep_;
         if (!warm) {
@@ -82,6 +84,8 @@ private:
     {
         const bool is_done = port_.now() >= state_.done_at;
         switch (address) {
+        case 0x00:
+            return has_scratch_ ? state_.written[0] : 0;
         case 0x40:
             return byte_of(sensor_.id());
         case 0x41:
@@ -127,6 +131,7 @@ private:
             port_.halt();
             port_.report("reset");
             state_ = {};
+            has_scratch_ = scratch_ != 2;
             restart(500ms);
         } else if (address == 0x02) {
             set_asleep((value & 2) != 0);
@@ -216,10 +221,12 @@ private:
     bool delays_;
     Duration picture_time_;
     bool has_camera_;
-    /// Indexes into the values of the options `miso` (good, low, high) and `hang` (never, idle,
-    /// picture).
+    /// Indexes into the values of the options `miso` (good, low, high), `hang` (never, idle,
+    /// picture) and `scratch` (good, after-reset, none).
     std::size_t stuck_miso_;
     std::size_t hang_;
+    std::size_t scratch_;
+    bool has_scratch_ = true;
     bool left_asleep_;
     /// A reset does not end a sleep.
     bool asleep_ = false;

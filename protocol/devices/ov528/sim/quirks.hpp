@@ -29,6 +29,7 @@ struct Ov528Quirks {
           largest_package{
               options.number("largest-package", options.all_quirks() ? 256 : 512, {256, 512})},
           stray_bytes{options.number("stray", options.all_quirks() ? 5 : 0, {0, 4096})},
+          fakes_smallest{options.flag("fake-smallest")},
           is_deaf{options.flag("deaf", options.all_quirks())},
           ignores_unknown{options.flag("ignore-unknown", options.all_quirks())}
     {
@@ -42,6 +43,8 @@ struct Ov528Quirks {
     OnRepeatRequest on_repeat_request;
     int largest_package;
     int stray_bytes;
+    /// It accepts the smallest size of JPEG, and takes 320x240.
+    bool fakes_smallest;
     bool is_deaf;
     bool ignores_unknown;
 };

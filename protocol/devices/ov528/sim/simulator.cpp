@@ -202,7 +202,7 @@ private:
             return;
         }
         state_.image.colour = colour;
-        state_.image.size = size;
+        state_.image.size = quirks_.fakes_smallest && colour == 7 && size == 1 ? 5 : size;
         state_.picture.clear();
         ack(0x01);
     }

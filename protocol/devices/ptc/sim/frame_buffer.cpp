@@ -27,18 +27,21 @@ unsigned modbus_crc(ByteView bytes)
 
 void PtcFrameBuffer::power_on(bool is_first)
 {
-    if (is_first && traits_.stuck != Stuck::none) {
+    if ((is_first || traits_.sticks_again) && traits_.stuck != Stuck::none) {
         good_pictures_ = traits_.stuck_after;
-    } else if (state_.is_stuck) {
+    } else if (state_.stuck_since) {
         good_pictures_.reset();
     }
     state_ = {};
-    state_.is_stuck = good_pictures_ == 0;
+    if (good_pictures_ == 0) {
+        state_.stuck_since = port_.now();
+    }
 }
 
 bool PtcFrameBuffer::is(Stuck how) const
 {
-    return state_.is_stuck && traits_.stuck == how;
+    return state_.stuck_since && traits_.stuck == how &&
+           (traits_.stuck_for == 0s || port_.now() < *state_.stuck_since + traits_.stuck_for);
 }
 
 void PtcFrameBuffer::take_picture()
@@ -73,7 +76,9 @@ void PtcFrameBuffer::take_picture()
 
 void PtcFrameBuffer::control(std::uint8_t what)
 {
-    state_.is_stuck = state_.is_stuck || (what == 0 && good_pictures_ == 0);
+    if (!state_.stuck_since && what == 0 && good_pictures_ == 0) {
+        state_.stuck_since = port_.now();
+    }
     if (is(Stuck::mute) || is(Stuck::silent)) {
         return;
     }

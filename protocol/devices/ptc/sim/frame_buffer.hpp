@@ -26,7 +26,7 @@ public:
     {
     }
 
-    /// `is_first` is false for a restart. A stuck camera that is restarted never gets stuck again.
+    /// `is_first` is false for a restart.
     void power_on(bool is_first);
     /// Refuses to freeze a picture until `time`.
     void be_busy_until(Time time) { state_.busy_until = time; }
@@ -51,7 +51,7 @@ private:
     /// What a reset forgets.
     struct State {
         bool frozen = false;
-        bool is_stuck = false;
+        std::optional<Time> stuck_since;
         std::size_t length = 0;
         Time resumed_at;
         Time encoded_at;

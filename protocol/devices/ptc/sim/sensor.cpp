@@ -94,22 +94,27 @@ PtcSensor::PtcSensor(Options& options, const PtcTraits& traits, const Night& nig
     : traits_{traits}, night_{night}, codes_{size_codes(traits)}, file_{options.file("file")}
 {
     const auto variant = traits.variant;
-    const auto wanted =
-        lower_case(options.text("size", variant == PtcVariant::spinel       ? "2304x1296"
-                                        : variant == PtcVariant::linksprite ? "1600x1200"
-                                        : traits.is_megapixel()             ? "1280x960"
-                                                                            : "640x480"));
+    first_code_ = code_in(options, "size",
+                          variant == PtcVariant::spinel       ? "2304x1296"
+                          : variant == PtcVariant::linksprite ? "1600x1200"
+                          : traits.is_megapixel()             ? "1280x960"
+                                                              : "640x480");
+    if (!options.text("later-size").empty()) {
+        later_code_ = code_in(options, "later-size", {});
+    }
+}
+
+std::uint8_t PtcSensor::code_in(Options& options, const std::string& key,
+                                const std::string& usual) const
+{
+    const auto wanted = lower_case(options.text(key, usual));
     std::vector<std::string> names;
     for (const auto& mode : modes) {
-        if (has_size(mode.code)) {
-            names.push_back(mode.format().size_name());
-            first_code_ = names.back() == wanted ? mode.code : first_code_;
+        if (has_size(mode.code) && names.emplace_back(mode.format().size_name()) == wanted) {
+            return mode.code;
         }
     }
-    if (size(first_code_).size_name() != wanted) {
-        throw Error{Error::Kind::invalid, "size cannot be '", wanted,
-                    "'. It takes ",       listing(names),     "."};
-    }
+    throw not_allowed(key, wanted, listing(names));
 }
 
 bool PtcSensor::has_size(std::uint8_t code) const
@@ -163,6 +168,19 @@ Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled,
     const auto usual = (traits_.is_megapixel() ? mode.megapixel_bytes : mode.vga_bytes) *
                        scene.size.pixels() / mode.format().pixels();
     auto jpeg = maker_.encode(scene, usual * (0x36 + 64) / (image.compression + 64));
+    if (traits_.counts_frames) {
+        const auto clock = to_milliseconds(time);
+        Bytes comment{0xFF,
+                      0xFE,
+                      0,
+                      36,
+                      byte_of(count_),
+                      byte_of(count_, 1),
+                      byte_of(clock),
+                      byte_of(clock, 1)};
+        comment.resize(2 + 36);
+        jpeg.insert(jpeg.begin() + 2, comment.begin(), comment.end());
+    }
     if (!traits_.is_megapixel() && traits_.variant != PtcVariant::linksprite) {
         // The VC0706 pads the length to a multiple of four, with FF bytes before the end marker.
         jpeg.insert(jpeg.end() - 2, (4 - jpeg.size() % 4) % 4, 0xFF);

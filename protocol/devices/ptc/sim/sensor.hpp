@@ -39,16 +39,22 @@ public:
     /// The code of the size that the unit has stored to begin with.
     [[nodiscard]] std::uint8_t first_code() const { return first_code_; }
 
+    /// The code of the size that it has stored after a loss of power, if that is to differ.
+    [[nodiscard]] std::optional<std::uint8_t> later_code() const { return later_code_; }
     /// Whether these are the arguments of an overlay command.
     static bool is_overlay(ByteView data);
 
     Bytes expose(const ImageSettings& image, Duration time, bool settled, int address);
 
 private:
+    /// The code of the size that the option `key` names.
+    std::uint8_t code_in(Options& options, const std::string& key, const std::string& usual) const;
+
     const PtcTraits& traits_;
     const Night& night_;
     Bytes codes_;
     std::uint8_t first_code_ = 0;
+    std::optional<std::uint8_t> later_code_;
     Bytes file_;
     JpegMaker maker_;
     int count_ = 0;

@@ -32,20 +32,8 @@ public:
 
     void power_on(bool warm) override
     {
-        state_ = {};
-        state_.image.size = flash_.size;
-        state_.asleep = warm && traits_.starts_asleep;
-        frame_buffer_.power_on(std::exchange(is_new_, false));
-        port_.set_baud(flash_.baud);
-        if (warm) {
-            return;
-        }
-        state_.booting = true;
-        port_.after(traits_.boot, [this] {
-            state_.booting = false;
-            state_.settled_at = port_.now() + (megapixel() ? 2000ms : 2500ms);
-            port_.send(as_bytes(traits_.banner(flash_.address, sensor_.size(state_.image.size))));
-        });
+        flash_.size = is_new_ ? flash_.size : sensor_.later_code().value_or(flash_.size);
+        start(warm);
     }
 
     void receive(std::uint8_t byte) override
@@ -96,6 +84,34 @@ public:
 private:
     [[nodiscard]] bool megapixel() const { return traits_.is_megapixel(); }
 
+    void start(bool warm)
+    {
+        state_ = {};
+        state_.image.size = flash_.size;
+        state_.asleep = warm && traits_.starts_asleep;
+        state_.garbles_version = is_new_ && traits_.garbles_version;
+        frame_buffer_.power_on(std::exchange(is_new_, false));
+        port_.set_baud(flash_.baud);
+        if (warm) {
+            return;
+        }
+        state_.booting = true;
+        port_.after(traits_.boot, [this] {
+            state_.booting = false;
+            state_.settled_at = port_.now() + (megapixel() ? 2000ms : 2500ms);
+            port_.send(as_bytes(traits_.banner(flash_.address, sensor_.size(state_.image.size))));
+        });
+    }
+
+    void send_version()
+    {
+        Bytes rest{0x11, 0, byte_of(traits_.version.size())};
+        for (const char letter : traits_.version) {
+            rest.push_back(state_.garbles_version ? port_.faults().random_byte() : byte_of(letter));
+        }
+        reply(rest);
+    }
+
     Bytes expose()
     {
         later_.apply_to(state_.image);
@@ -134,9 +150,7 @@ private:
                    (opcode == 0x11 && !traits_.tells_version)) {
             return;
         } else if (opcode == 0x11) {
-            Bytes rest{opcode, 0, byte_of(traits_.version.size())};
-            append(rest, as_bytes(traits_.version));
-            reply(rest);
+            send_version();
         } else if (opcode == 0x3E && data.size() == 3 &&
                    (!megapixel() || traits_.has_later_firmware)) {
             save_power(data[2] != 0);
@@ -258,7 +272,7 @@ private:
         port_.at(port_.idle_at(), [this] {
             port_.halt();
             port_.report("reset");
-            power_on(false);
+            start(false);
         });
     }
 
@@ -272,7 +286,6 @@ private:
             reply({0x31, 0, 0});
         } else if (flash && (!traits_.has_eeprom || traits_.variant == linksprite)) {
             reply({0x31, 0, 0}, 20ms);
-            return true;
         } else if (flash && location == 0x19 && sensor_.has_size(value[0]) &&
                    (memory == 5) == (value[0] >= 0x33)) {
             store_size(value[0]);
@@ -301,8 +314,9 @@ private:
         flash_.size = code;
         reply({0x31, byte_of(megapixel()), 0}, 20ms);
         if (megapixel()) {
-            frame_buffer_.be_busy_until(port_.now() + 2100ms);
-            port_.after(2100ms, [this, code] { state_.image.size = code; });
+            frame_buffer_.be_busy_until(port_.now() +
+                                        std::min<Duration>(traits_.resize_time, 2100ms));
+            port_.after(traits_.resize_time, [this, code] { state_.image.size = code; });
         }
     }
 
@@ -346,6 +360,7 @@ private:
         Time listens_at;
         bool booting = false;
         Time settled_at;
+        bool garbles_version = false;
         bool asleep = false;
         Time awake_at;
         PtcSensor::ImageSettings image;

@@ -45,6 +45,11 @@ PtcTraits::PtcTraits(PtcVariant model, Options& options) : variant{model}
     stuck = static_cast<Stuck>(options.choice(
         "stuck", {"none", "refuses", "empty", "mute", "garbage", "repeats", "silent"}));
     stuck_after = options.number("stuck-after", 0);
+    sticks_again = options.flag("stuck-again");
+    stuck_for = options.milliseconds("stuck-for", 0ms);
+    garbles_version = options.flag("garbled-version");
+    counts_frames = options.flag("counter");
+    resize_time = options.milliseconds("resize-time", 2100ms);
 }
 
 std::string PtcTraits::banner(std::uint8_t address, const Format& size) const

@@ -73,6 +73,16 @@ struct PtcTraits {
     std::size_t buffer;
     Stuck stuck;
     int stuck_after;
+    /// It gets stuck again after each reset.
+    bool sticks_again;
+    /// If not 0, it recovers by itself after this long.
+    Duration stuck_for;
+    /// Its version text is different each time, until a reset.
+    bool garbles_version;
+    /// Its JPEGs start with a VC0706's comment, which counts the frames.
+    bool counts_frames;
+    /// How long a megapixel camera takes to change to a size that it has stored.
+    Duration resize_time;
 };
 
 }  // namespace serialcam::sim::ptc
