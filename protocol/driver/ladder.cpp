@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/driver/ladder.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace serialcam {
@@ -8,46 +9,89 @@ namespace serialcam {
 Ladder::Ladder(Context& context, std::string failure, std::vector<Rung> rungs)
     : context_{context}, failure_{std::move(failure)}, rungs_{std::move(rungs)}
 {
+    for (std::size_t index = 0; index < rungs_.size(); ++index) {
+        if (rungs_[index].kind == Kind::lasting) {
+            lasting_.push_back(index);
+        }
+    }
 }
 
 bool Ladder::climb()
 {
-    while (tried_ < rungs_.size()) {
-        // A plain retry costs nothing, so it always comes first. Then start at the rung that helped
-        // last time, and after the top one, wrap round to those that were skipped.
-        const std::size_t bare = rungs_.front().remedy ? 0 : 1;
-        const auto turn = tried_++;
-        const auto first = std::max(successful_rung_.value_or(0), bare) - bare;
-        const auto index = turn < bare ? 0 : bare + (first + turn - bare) % (rungs_.size() - bare);
-        if (const auto& rung = rungs_[index]; !rung.applies || rung.applies()) {
-            latest_ = index;
-            context_.listener.log(concat(failure_, ": trying ", rung.name));
-            if (rung.remedy) {
-                rung.remedy();
-            }
-            return true;
-        }
+    if (doubt_.note_failure()) {
+        level_ = earlier_level_;
+        ++trial_level_;
+        apply(lasting_[level_ - 1]);
+        return true;
     }
-    tried_ = 0;
+    if (next_ == 0) {
+        earlier_level_ = level_;
+    }
+    while (next_ < rungs_.size()) {
+        const auto index = next_++;
+        const auto& rung = rungs_[index];
+        const bool lasts = rung.kind == Kind::lasting;
+        const std::size_t level = std::ranges::find(lasting_, index) - lasting_.begin() + 1;
+        if ((lasts && level <= earlier_level_) || (rung.applies && !rung.applies())) {
+            continue;
+        }
+        level_ = lasts ? level : earlier_level_;
+        apply(index);
+        return true;
+    }
+    level_ = earlier_level_;
+    next_ = 0;
     latest_.reset();
     return false;
 }
 
-void Ladder::succeeded()
+void Ladder::apply(std::size_t index)
 {
-    tried_ = 0;
-    if (const auto helped = std::exchange(latest_, std::nullopt)) {
-        context_.listener.log(concat(failure_, ": ", rungs_[*helped].name, " helped"));
-        if (rungs_[*helped].remedy || !successful_rung_) {
-            successful_rung_ = helped;
-            context_.remedies.note(failure_, rungs_[*helped].name);
-        }
+    latest_ = index;
+    context_.listener.log(concat(failure_, ": trying ", rungs_[index].name));
+    if (rungs_[index].remedy) {
+        rungs_[index].remedy();
     }
 }
 
-std::string_view Ladder::successful_rung() const
+void Ladder::succeeded()
 {
-    return successful_rung_ ? std::string_view{rungs_[*successful_rung_].name} : std::string_view{};
+    next_ = 0;
+    const auto latest = std::exchange(latest_, std::nullopt);
+    if (!latest) {
+        if (doubt_.note_success(level_ > 0)) {
+            start_trial();
+        }
+        return;
+    }
+    const auto& rung = rungs_[*latest];
+    context_.listener.log(concat(failure_, ": ", rung.name, " helped"));
+    if (level_ != earlier_level_) {
+        doubt_ = {};
+        trial_level_ = 0;
+    }
+    // In `stats`, a plain retry does not take the place of a real remedy.
+    if (rung.kind != Kind::lasting && (rung.remedy || !helped_)) {
+        helped_ = latest;
+    }
+    update_stats();
+}
+
+void Ladder::start_trial()
+{
+    context_.listener.log(concat(failure_, ": trying without ", rungs_[lasting_[level_ - 1]].name));
+    trial_level_ %= level_;
+    earlier_level_ = std::exchange(level_, trial_level_);
+    update_stats();
+}
+
+void Ladder::update_stats()
+{
+    if (const auto shown = level_ > 0 ? lasting_[level_ - 1] : helped_) {
+        context_.remedies.note(failure_, rungs_[*shown].name);
+    } else {
+        context_.remedies.forget(failure_);
+    }
 }
 
 }  // namespace serialcam

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include "protocol/driver/doubt.hpp"
 #include "protocol/driver/driver.hpp"
 
 namespace serialcam {
@@ -18,39 +19,73 @@ namespace serialcam {
 ///     }
 ///     ladder.succeeded();
 ///
-/// The tries may also be spread over several calls and connections. The rung that helped is logged,
-/// shows in `stats`, and is where the next climb starts.
+/// The tries may also be spread over several calls and connections. Every climb starts at the
+/// mildest rung. The rung that helped is logged, and shows in `stats`.
 class Ladder {
 public:
+    enum class Kind {
+        /// It is done once, such as a wake-up.
+        once,
+        /// It stays in force and costs something, such as a pause before each picture. The driver
+        /// learns from level() which one is in force. It is dropped now and then; see Doubt.
+        lasting,
+    };
+
     struct Rung {
         /// "reset": for the log and `stats`.
         std::string name{};
-        /// If it is empty, the rung is a plain retry. It may throw Error::Kind::link to make the
-        /// session reopen the port. The next climb() then continues with the rung above.
+        /// If it is empty, the rung is a plain retry, or only changes level(). It may throw to make
+        /// the session reconnect. The next climb() then continues with the rung above.
         std::function<void()> remedy{};
         /// Whether it is worth trying now. Left out, it always is.
         std::function<bool()> applies{};
+        Kind kind = Kind::once;
     };
+
+    /// A rung of Kind::lasting that only changes level().
+    static Rung lasting(std::string name, std::function<bool()> applies = {})
+    {
+        return {.name = std::move(name), .applies = std::move(applies), .kind = Kind::lasting};
+    }
 
     /// `failure` is a word or two, such as "stale-picture". The mildest rung comes first.
     Ladder(Context& context, std::string failure, std::vector<Rung> rungs);
 
-    /// Applies the next remedy. Returns false when all have been tried, and then starts over.
+    /// Applies the next remedy. Returns false when all have been tried, and then starts over. A
+    /// lasting remedy that did not help is dropped again.
     bool climb();
     /// Call whenever the step works, after a climb or not.
     void succeeded();
 
-    /// The name of the rung that last helped, or nothing.
-    [[nodiscard]] std::string_view successful_rung() const;
+    /// Which of the lasting rungs is in force, counted from 1, or 0 for none. Both climb() and
+    /// succeeded() may change it.
+    [[nodiscard]] std::size_t level() const { return level_; }
 
 private:
+    void apply(std::size_t index);
+    /// Drops the lasting remedy, or goes down to a milder one, to see whether it is needed.
+    void start_trial();
+    void update_stats();
+
     Context& context_;
     std::string failure_;
     std::vector<Rung> rungs_;
-    std::optional<std::size_t> successful_rung_;
-    /// The rung that was climbed last, and how many have been since the last success.
+    /// The index of each lasting rung, by its level less 1.
+    std::vector<std::size_t> lasting_;
+
+    /// The next rung of this climb, and the one that was applied last.
+    std::size_t next_ = 0;
     std::optional<std::size_t> latest_;
-    std::size_t tried_ = 0;
+    /// The last rung that helped, of those that are done once.
+    std::optional<std::size_t> helped_;
+
+    std::size_t level_ = 0;
+    /// The level from before this climb or this trial.
+    std::size_t earlier_level_ = 0;
+    /// The level for the next trial. Trials take the milder levels in turn, so that the mildest
+    /// remedy that works is found in the end.
+    std::size_t trial_level_ = 0;
+    Doubt doubt_;
 };
 
 }  // namespace serialcam

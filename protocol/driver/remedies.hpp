@@ -20,6 +20,12 @@ public:
         remedies_[failure] = remedy;
     }
 
+    void forget(const std::string& failure)
+    {
+        const std::lock_guard lock{mutex_};
+        remedies_.erase(failure);
+    }
+
     void clear()
     {
         const std::lock_guard lock{mutex_};

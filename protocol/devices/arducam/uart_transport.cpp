@@ -24,9 +24,7 @@ UartTransport::UartTransport(Context& context, DriverState& state)
       no_picture_{context,
                   "no-picture",
                   {{.name = "retry", .applies = [this] { return has_streamed_ || !streamed_; }},
-                   {.name = "single-pictures",
-                    .remedy = [this] { stream_is_broken_ = true; },
-                    .applies = [this] { return streamed_; }},
+                   Ladder::lasting("single-pictures", [this] { return streamed_; }),
                    {.name = "reset", .remedy = [this] { reset(); }}}}
 {
 }
@@ -48,7 +46,6 @@ Capabilities UartTransport::connect()
     }
     failures_ = 0;
     takes_55_as_start_.reset();
-    stream_is_broken_ = no_picture_.successful_rung() == "single-pictures";
     if (!is_ours) {
         stream_selector_ = StreamSelector{capabilities.has_console};
     }
@@ -144,7 +141,7 @@ bool UartTransport::is_worth_streaming(const Format& format)
 {
     // An adapter that echoes has one pair of wires, so a stream could not be told to stop.
     return format.encoding == Encoding::jpeg && state().capabilities.find_size(format)->streams &&
-           !stream_is_broken_ && !exchange_.has_echo() && stream_selector_.favours_stream();
+           no_picture_.level() == 0 && !exchange_.has_echo() && stream_selector_.favours_stream();
 }
 
 void UartTransport::request_pictures(const Format& format, bool stream)

@@ -59,7 +59,6 @@ private:
     Format format_{};
     bool streamed_ = false;
     bool has_streamed_ = false;
-    bool stream_is_broken_ = false;
     /// Pictures lost in a row, not counting those garbled on the line.
     int failures_ = 0;
     /// The format of single pictures. Nothing if the firmware and the sensor may disagree about it.

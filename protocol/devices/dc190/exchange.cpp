@@ -31,19 +31,16 @@ bool has_wrong_values(const Reply& reply, const Command& command, const Packet& 
 
 Exchange::Exchange(Context& context)
     : context_{context},
-      gap_ladder_{context,
-                  "ignored",
-                  {{.name = "ask-again"},
-                   {.name = "longer-gap",
-                    .remedy = [this] { least_gap_ = long_gap; },
-                    .applies = [this] { return !context_.settings.wanted("command-gap"); }}}}
+      gap_ladder_{context, "ignored", {{.name = "ask-again"}, Ladder::lasting("longer-gap", [this] {
+                                           return !context_.settings.wanted("command-gap");
+                                       })}}
 {
 }
 
 Time Exchange::next_send_at() const
 {
     const std::chrono::milliseconds gap{context_.settings.number("command-gap")};
-    return active_at_ + std::max<Duration>(gap, least_gap_);
+    return active_at_ + std::max<Duration>(gap, gap_ladder_.level() > 0 ? long_gap : 0s);
 }
 
 void Exchange::expect_busy()

@@ -48,7 +48,6 @@ private:
     Time silent_at_;
     /// Lengthens the gap for a unit that needs more than the default `command-gap`.
     Ladder gap_ladder_;
-    Duration least_gap_{};
 };
 
 }  // namespace serialcam::dc190

@@ -20,7 +20,8 @@ Connector::Connector(Context& context, Exchange& exchange, SpeedUp& speed_up)
                        {{.name = "ask-again"},
                         {.name = "long-break",
                          .remedy = [this] { reset_with_break(long_break); },
-                         .applies = [this] { return may_break(); }}}}
+                         .applies = [this] { return may_break(); },
+                         .kind = Ladder::Kind::lasting}}}
 {
 }
 
@@ -33,7 +34,7 @@ bool Connector::may_break() const
 
 Duration Connector::usual_break() const
 {
-    return no_reply_ladder_.successful_rung() == "long-break" ? long_break : short_break;
+    return no_reply_ladder_.level() > 0 ? long_break : short_break;
 }
 
 void Connector::reset_with_break(Duration length)

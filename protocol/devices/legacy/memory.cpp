@@ -45,16 +45,20 @@ std::vector<int> varied_rows(const Picture& picture)
 
 Memory::Memory(Context& context, Exchange& exchange, SpeedUp& speed_up)
     : context_{context}, exchange_{exchange}, speed_up_{speed_up},
-      block_ladder_{context, "failed-block", {{.name = "by-rows", .remedy = [this] {
-                                                   block_reads_ = BlockReads::fail;
-                                                   line_quality_.forget_damage();
-                                               }}}}
+      block_ladder_{
+          context,
+          "failed-block",
+          {{.name = "by-rows",
+            .remedy = [this] { line_quality_.forget_damage(); },
+            .applies =
+                [this] { return failures_ >= (has_read_block_ ? working_limit : untried_limit); },
+            .kind = Ladder::Kind::lasting}}}
 {
 }
 
 void Memory::forget()
 {
-    block_reads_ = BlockReads::untried;
+    has_read_block_ = false;
 }
 
 Picture Memory::photograph(int exposure, bool flash)
@@ -113,6 +117,7 @@ Picture Memory::fetch(Source source)
         if (data_of(source.fill, reply.bytes) && !reply.may_have_restarted) {
             fill_time_ = context_.clock.now() - picture.exposed_at;
             if (download(picture, failures > 0, on_progress)) {
+                block_ladder_.succeeded();
                 progress.at(mosaic.size());
                 return picture;
             }
@@ -179,7 +184,7 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
 {
     const auto& channel = context_.channel;
     const int restarts_before = possible_restarts_;
-    for (int failures = 1; failures <= failure_limit; ++failures) {
+    for (failures_ = 0; failures_ < failure_limit;) {
         // Each block also costs its command, a marker query and two round trips, counted here in
         // bytes.
         const std::size_t overhead = 30 + channel.allow(4ms) / channel.wire_time(1);
@@ -189,19 +194,15 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
         auto rows = verified([&] { return read_block(width, first, count, on_progress); });
         line_quality_.record_block(static_cast<std::size_t>(count) * width, rows.has_value());
         if (rows) {
-            block_reads_ = block_reads_ == BlockReads::untried ? BlockReads::work : block_reads_;
-            block_ladder_.succeeded();
+            has_read_block_ = has_read_block_ || !reads_by_rows();
             return std::move(*rows);
         }
         ++context_.counters.retries;
-        if (block_reads_ != BlockReads::fail &&
-            failures == (block_reads_ == BlockReads::untried ? untried_limit : working_limit)) {
-            // The ladder has one rung. If that was used before, climb() fails once and starts over.
-            while (!block_ladder_.climb()) {
-            }
+        ++failures_;
+        if (!reads_by_rows() && block_ladder_.climb()) {
             // If every try met silence, the camera lacks command 49. Do not count those as
             // restarts.
-            possible_restarts_ = possible_restarts_ - restarts_before == failures
+            possible_restarts_ = possible_restarts_ - restarts_before == failures_
                                      ? restarts_before
                                      : possible_restarts_;
         }
@@ -212,7 +213,7 @@ Bytes Memory::read_some_rows(int width, int first, int limit, const OnProgress& 
 std::optional<Bytes> Memory::read_block(int width, int first, int count,
                                         const OnProgress& on_progress)
 {
-    if (block_reads_ != BlockReads::fail) {
+    if (!reads_by_rows()) {
         return read(read_rows(width, first, count), {.on_progress = on_progress});
     }
     Bytes rows;

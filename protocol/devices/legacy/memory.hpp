@@ -38,6 +38,7 @@ private:
         std::optional<int> number{};
     };
 
+    [[nodiscard]] bool reads_by_rows() const { return block_ladder_.level() > 0; }
     Picture fetch(Source source);
     /// Reads the rows that `picture` lacks. Returns false if the RAM may have been lost.
     /// `starts_with_one_row` makes the first read short, so that still_holds() soon has a row to
@@ -58,9 +59,12 @@ private:
     Exchange& exchange_;
     SpeedUp& speed_up_;
     LineQuality line_quality_{speed_up_};
-    /// Whether command 49, which reads several rows at once, works on this camera.
-    enum class BlockReads { untried, work, fail } block_reads_ = BlockReads::untried;
+    /// Puts command 15, which reads one row, in place of command 49 on a camera that fails that.
     Ladder block_ladder_;
+    /// Whether command 49 has worked on this camera.
+    bool has_read_block_ = false;
+    /// How many reads in a row have failed.
+    int failures_ = 0;
     /// How many long silences there were since the RAM was last known to hold the picture.
     int possible_restarts_ = 0;
     /// Every row of the last download held a single value, as the RAM does after a restart.

@@ -28,31 +28,26 @@ const std::vector ucam_rates{usual_baud, 9600, 57600, 921600, 14400};
 
 Ov528Camera::Ov528Camera(Context& context)
     : Camera{context}, exchange_{context}, download_{context, exchange_}, search_{context},
-      failure_ladder_{
-          context,
-          "no-picture",
-          {{"sync", [this] { resynchronise(); }},
-           {"pause", [this] { pauses_after_snapshot_ = true; },
-            [this] { return download_.has_snapshot_failed() && !pauses_after_snapshot_; }},
-           {"reset",
-            [this] {
-                exchange_.reset(reset_all());
-                resynchronise();
-            }}}},
+      failure_ladder_{context,
+                      "no-picture",
+                      {{"sync", [this] { resynchronise(); }},
+                       Ladder::lasting("pause", [this] { return download_.has_snapshot_failed(); }),
+                       {"reset",
+                        [this] {
+                            exchange_.reset(reset_all());
+                            resynchronise();
+                        }}}},
       damage_ladder_{
-          context, "damage", {smaller_packages(256), smaller_packages(128), smaller_packages(64)}}
+          context, "damage", {smaller_packages(1), smaller_packages(2), smaller_packages(3)}}
 {
 }
 
-Ladder::Rung Ov528Camera::smaller_packages(std::size_t size)
+Ladder::Rung Ov528Camera::smaller_packages(std::size_t level)
 {
-    const auto remedy = [this, size] {
-        capabilities_.package_size = size;
-        is_set_up_ = false;
-    };
-    return {concat("packages of ", size), remedy, [this, size] {
-                return capabilities_.package_size > size && format_.encoding == Encoding::jpeg;
-            }};
+    const auto size = largest_package >> level;
+    return Ladder::lasting(concat("packages of ", size), [this, size] {
+        return capabilities_.package_size > size && format_.encoding == Encoding::jpeg;
+    });
 }
 
 void Ov528Camera::find_camera()
@@ -105,7 +100,7 @@ Fields Ov528Camera::open()
         format_ = formats_.front();
         speed_up_.emplace(context(), rate_changer());
     }
-    is_set_up_ = pauses_after_snapshot_ = has_restarted_ = false;
+    is_set_up_ = has_restarted_ = false;
     speed_up_->raise();
     baud_ = channel().baud();
     return {{"model", capabilities_.model()},
@@ -139,7 +134,6 @@ SpeedUp::Device Ov528Camera::rate_changer()
 void Ov528Camera::resynchronise()
 {
     is_set_up_ = false;
-    pauses_after_snapshot_ = failure_ladder_.successful_rung() == "pause";
     // A camera that has restarted may not detect a raised rate, so send fewer Syncs there.
     has_restarted_ = exchange_.synchronise(speed_up_->is_raised() ? usual_syncs : most_syncs);
 }
@@ -179,14 +173,13 @@ void Ov528Camera::set_up()
     is_set_up_ = true;
 }
 
-void Ov528Camera::run_with_recovery(const std::function<void()>& step)
+bool Ov528Camera::run_with_recovery(const std::function<void()>& step)
 {
-    for (;;) {
+    for (bool has_climbed = false;; has_climbed = true) {
         try {
             download_.clear_snapshot_failure();
             step();
-            failure_ladder_.succeeded();
-            return;
+            return has_climbed;
         } catch (const Error& error) {
             if (error.kind() != Error::Kind::silent && error.kind() != Error::Kind::refused) {
                 throw;
@@ -218,6 +211,10 @@ std::optional<Picture> Ov528Camera::capture(bool /*back_to_back*/)
     // A rate can change only between transfers.
     download_.report_to(*speed_up_);
     baud_ = channel().baud();
+    if (const auto level = damage_ladder_.level(); std::exchange(package_level_, level) != level) {
+        capabilities_.package_size = largest_package >> level;
+        is_set_up_ = false;
+    }
     Picture picture;
     try {
         run_with_recovery([&] { picture = take_picture(); });
@@ -227,6 +224,7 @@ std::optional<Picture> Ov528Camera::capture(bool /*back_to_back*/)
         }
         throw;
     }
+    failure_ladder_.succeeded();
     damage_ladder_.succeeded();
     if (format_.encoding == Encoding::jpeg) {
         check_jpeg(picture);
@@ -246,7 +244,8 @@ Picture Ov528Camera::take_picture()
     channel().pause_until(settled_at_);
     exchange_.ask(take_snapshot(format_.encoding), "take a picture");
     const auto exposed_at = exchange_.last_command_at();
-    channel().pause(pauses_after_snapshot_ ? 1s : 0s);
+    // Some cameras lose the picture if Get Picture comes too soon.
+    channel().pause(failure_ladder_.level() > 0 ? 1s : 0s);
     return {format_,
             format_.encoding == Encoding::jpeg ? download_.jpeg(format_) : download_.raw(format_),
             exposed_at};
@@ -343,8 +342,12 @@ void Ov528Camera::idle(Time until, const std::stop_token& woken)
         return;
     }
     wake_if_asleep();
-    run_with_recovery(
-        [this] { exchange_.ask(set_package_size(capabilities_.package_size), "stay awake"); });
+    // Only pictures show whether the pause is needed, so this success counts only after a climb.
+    if (run_with_recovery([this] {
+            exchange_.ask(set_package_size(capabilities_.package_size), "stay awake");
+        })) {
+        failure_ladder_.succeeded();
+    }
 }
 
 void Ov528Camera::close()

@@ -46,7 +46,8 @@ public:
 private:
     void find_camera();
     SpeedUp::Device rate_changer();
-    Ladder::Rung smaller_packages(std::size_t size);
+    /// Each level halves the package size.
+    Ladder::Rung smaller_packages(std::size_t level);
     /// Repeats the handshake. The camera may have lost its settings, so set_up() will resend them.
     void resynchronise();
     /// Like resynchronise(), but if the camera had to be woken, the next picture waits 2 s for the
@@ -56,8 +57,8 @@ private:
     /// Sends the format, the package size and the settings, unless the camera still has them.
     void set_up();
     /// Runs `step`. While the camera is silent or refuses, applies the next remedy of
-    /// `failure_ladder_` and runs it again.
-    void run_with_recovery(const std::function<void()>& step);
+    /// `failure_ladder_` and runs it again. Returns whether a remedy was needed.
+    bool run_with_recovery(const std::function<void()>& step);
     /// Sends a setting, and keeps the command in `sent` for set_up() to resend.
     void send_setting(const Frame& command, std::optional<Frame>& sent, std::string_view purpose);
 
@@ -84,8 +85,8 @@ private:
     /// When the exposure will have settled.
     Time settled_at_;
     bool has_restarted_ = false;
-    /// Wait 1 s after Snapshot, for a camera that loses the picture if Get Picture comes too soon.
-    bool pauses_after_snapshot_ = false;
+    /// The level of `damage_ladder_` that the package size follows.
+    std::size_t package_level_ = 0;
     int wrong_sizes_ = 0;
     bool is_closing_ = false;
 };

@@ -9,6 +9,9 @@ namespace {
 
 constexpr std::size_t head_size = 16;
 constexpr std::size_t sample_size = 64;
+/// By the ladder's level.
+constexpr std::array<Shutter::ResumeMethod, 6> methods{
+    {{}, {100ms}, {400ms}, {0ms, true}, {1500ms}, {400ms, true}}};
 
 /// The sample is taken near the end of the JPEG, since any earlier difference shifts the bits
 /// there.
@@ -35,29 +38,16 @@ RepeatDetector::RepeatDetector(DriverState& state, Shutter& shutter, Downloader&
 
 std::vector<Ladder::Rung> RepeatDetector::rungs(std::function<void()> reset)
 {
-    const auto use_method = [this](Duration pause, bool as_datasheet) {
-        return [this, pause, as_datasheet] { shutter_.resume_method = {pause, as_datasheet}; };
-    };
     // The slow remedies are only for the repeat of a downloaded picture. A match with a test
     // picture is not worth delaying the first picture for.
     const auto matters = [this] { return last_.hash.has_value(); };
-    return {{"pause", use_method(100ms, false)},
-            {"longer pause", use_method(400ms, false)},
-            {"other resume", use_method(0s, true)},
-            {"long pause", use_method(1500ms, false), matters},
-            {"other resume and pause", use_method(400ms, true), matters},
-            {"wake",
-             [this] {
-                 shutter_.resume_method = *original_method_;
-                 state_.channel.pause_until(state_.exchange.wake());
-             },
-             matters},
-            {"reset",
-             [this, reset = std::move(reset)] {
-                 shutter_.resume_method = *original_method_;
-                 reset();
-             },
-             [this] { return last_.hash && !has_warned_; }}};
+    return {Ladder::lasting("pause"),
+            Ladder::lasting("longer pause"),
+            Ladder::lasting("other resume"),
+            Ladder::lasting("long pause", matters),
+            Ladder::lasting("other resume and pause", matters),
+            {"wake", [this] { state_.channel.pause_until(state_.exchange.wake()); }, matters},
+            {"reset", std::move(reset), [this] { return last_.hash && !has_warned_; }}};
 }
 
 bool RepeatDetector::looks_the_same(const FrozenPicture& frozen)
@@ -70,7 +60,8 @@ bool RepeatDetector::looks_the_same(const FrozenPicture& frozen)
 void RepeatDetector::note_change()
 {
     ladder_.succeeded();
-    original_method_.reset();
+    shutter_.resume_method = methods.at(ladder_.level());
+    is_climbing_ = false;
     is_still_ = false;
 }
 
@@ -89,11 +80,11 @@ bool RepeatDetector::rejects_test_picture(const FrozenPicture& frozen)
 
 bool RepeatDetector::climb()
 {
-    original_method_ = original_method_.value_or(shutter_.resume_method);
-    if (ladder_.climb()) {
+    is_climbing_ = ladder_.climb();
+    shutter_.resume_method = methods.at(ladder_.level());
+    if (is_climbing_) {
         return true;
     }
-    shutter_.resume_method = *std::exchange(original_method_, std::nullopt);
     is_still_ = true;
     if (last_.hash && !std::exchange(has_warned_, true)) {
         state_.context.listener.warn(
@@ -106,7 +97,7 @@ bool RepeatDetector::climb()
 
 bool RepeatDetector::rejects(const FrozenPicture& frozen)
 {
-    return original_method_ && looks_the_same(frozen) && climb();
+    return is_climbing_ && looks_the_same(frozen) && climb();
 }
 
 bool RepeatDetector::rejects(const FrozenPicture& frozen, ByteView jpeg)

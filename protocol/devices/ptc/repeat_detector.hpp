@@ -47,8 +47,7 @@ private:
     Downloader& downloader_;
     Ladder ladder_;
     Fingerprint last_;
-    /// Set while remedies are being tried: the method to go back to if none helps.
-    std::optional<Shutter::ResumeMethod> original_method_;
+    bool is_climbing_ = false;
     /// No remedy changed the picture, so the scene is taken to be still.
     bool is_still_ = false;
     bool has_warned_ = false;

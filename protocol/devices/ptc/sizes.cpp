@@ -9,7 +9,6 @@ namespace {
 constexpr Duration resize_time = 2200ms;
 /// Longer than any unit is known to need between a resume and a new picture.
 constexpr Duration second_check_after = 1600ms;
-constexpr std::string_view live_remedy = "live size";
 
 }  // namespace
 
@@ -23,7 +22,7 @@ Sizes::Sizes(DriverState& state, Callbacks callbacks)
                     detect();
                 },
                 [this] { return has_stored_ && state_.model.family == Family::megapixel; }},
-               {std::string{live_remedy}, [this] { change_live_and_check(); },
+               {"live size", [this] { change_live_and_check(); },
                 [this] { return target_.live_code && !has_sent_live_; }},
                {"another model", [this] { rule_out_linksprite(); },
                 [this] { return state_.model.family == Family::linksprite && has_sent_live_; }},
@@ -168,7 +167,7 @@ void Sizes::store()
 
 void Sizes::change(const Format& format)
 {
-    change_to(format, ladder_.successful_rung() == live_remedy);
+    change_to(format, ignores_stored_size_);
 }
 
 void Sizes::restore(const Format& format)
@@ -192,7 +191,9 @@ void Sizes::change_to(const Format& format, bool spares_flash)
     target_ = *size;
     has_stored_ = has_sent_live_ = false;
     const bool may_store = state_.context.settings.flag("store-size");
-    if (target_.stored_code && may_store && !(spares_flash && target_.live_code)) {
+    const bool tries_flash =
+        target_.stored_code && may_store && !(spares_flash && target_.live_code);
+    if (tries_flash) {
         store();
     } else if (target_.live_code && (may_store || spares_flash || !target_.stored_code)) {
         change_live_and_check();
@@ -218,6 +219,7 @@ void Sizes::change_to(const Format& format, bool spares_flash)
                     format.size_name(), stays};
     }
     ladder_.succeeded();
+    ignores_stored_size_ = ignores_stored_size_ || (tries_flash && has_sent_live_);
 }
 
 }  // namespace serialcam::ptc

@@ -60,6 +60,8 @@ private:
     Size target_;
     bool has_stored_ = false;
     bool has_sent_live_ = false;
+    /// A size has taken effect only when it was set live, so later ones are not stored.
+    bool ignores_stored_size_ = false;
     bool is_cropped_ = false;
 };
 

@@ -30,7 +30,7 @@ SerialJpegCamera::SerialJpegCamera(Context& context)
       no_picture_{
           context,
           "no-picture",
-          {{"asking in silence", [this] { requests_in_silence_ = true; }},
+          {Ladder::lasting("asking in silence"),
            {"waiting longer", [this] { answer_time_ = std::max<Duration>(answer_time_, 2s); }}}}
 {
 }
@@ -140,7 +140,7 @@ void SerialJpegCamera::send_request()
     // wait for a pause.
     const auto limit =
         now() + picture_timeout() + (was_damaged_ ? channel().wire_time(longest_preamble) : 0s);
-    while ((requests_in_silence_ || was_damaged_) &&
+    while ((no_picture_.level() > 0 || was_damaged_) &&
            receiver_.line_state() == LineState::receiving && now() < limit) {
         idle(limit, {});
     }

@@ -55,6 +55,8 @@ private:
 
     Bytes request_;
     Receiver receiver_;
+    /// For ignored requests. Its lasting remedy is to wait for a pause in the sender's output
+    /// before each.
     Ladder no_picture_;
     std::vector<Format> formats_;
     std::string encoding_ = "unknown";
@@ -76,8 +78,6 @@ private:
     Time requested_at_;
     /// From a request to its picture's first byte.
     Duration answer_time_ = 1s;
-    /// A remedy for ignored requests: wait for a pause in the sender's output before each.
-    bool requests_in_silence_ = false;
     bool was_damaged_ = false;
 };
 

@@ -37,15 +37,72 @@ TEST_F(Ladders, GetStrongerPassOverWhatDoesNotApplyAndEnd)
     EXPECT_EQ(rig.context.remedies.text(), "");
 }
 
-TEST_F(Ladders, RememberWhatHelpedAndStillTryTheRest)
+TEST_F(Ladders, ShowWhatHelpedAndStillStartAtTheMildestRung)
 {
     EXPECT_EQ(fail(3), "wake reset ");
     ladder.succeeded();
-    EXPECT_EQ(ladder.successful_rung(), "reset");
     EXPECT_EQ(fail(1), "");
     ladder.succeeded();
     EXPECT_EQ(rig.context.remedies.text(), "no-reply: reset");
-    EXPECT_EQ(fail(5), "reset reopen wake end ");
+    EXPECT_EQ(fail(5), "wake reset reopen end ");
+}
+
+struct LastingRemedies : testing::Test {
+    /// Takes `count` pictures with a camera that needs `needed` or more. Returns the failures.
+    int take(int count, std::size_t needed)
+    {
+        int failures = 0;
+        for (; count > 0; --count) {
+            for (; ladder.level() < needed; ++failures) {
+                EXPECT_TRUE(ladder.climb());
+            }
+            ladder.succeeded();
+        }
+        return failures;
+    }
+
+    Rig rig{device_type_named("ptc"), "ptc06"};
+    Ladder ladder{
+        rig.context,
+        "stale",
+        {Ladder::lasting("short"), Ladder::lasting("middle"), Ladder::lasting("long"), {"wake", [] {
+                                                                                        }}}};
+};
+
+TEST_F(LastingRemedies, AreDroppedWhenTheFailureHasGoneByItself)
+{
+    take(1, 3);
+    EXPECT_EQ(rig.context.remedies.text(), "stale: long");
+    EXPECT_EQ(take(8, 0), 0);
+    EXPECT_EQ(ladder.level(), 0U);
+    EXPECT_EQ(rig.context.remedies.text(), "");
+}
+
+TEST_F(LastingRemedies, ThatAreNeededCostOneFailureIn512Pictures)
+{
+    take(1000, 3);
+    EXPECT_EQ(take(5130, 3), 10);
+    EXPECT_EQ(rig.context.remedies.text(), "stale: long");
+    take(513, 0);
+    EXPECT_LT(ladder.level(), 3U);
+}
+
+TEST_F(LastingRemedies, GiveWayToTheMildestThatWorks)
+{
+    take(1, 3);
+    take(100, 1);
+    EXPECT_EQ(rig.context.remedies.text(), "stale: short");
+}
+
+TEST_F(LastingRemedies, ThatDidNotHelpAreNotKept)
+{
+    take(1, 1);
+    for (const std::size_t level : {2, 3, 1}) {
+        EXPECT_TRUE(ladder.climb());
+        EXPECT_EQ(ladder.level(), level);
+    }
+    EXPECT_FALSE(ladder.climb());
+    EXPECT_EQ(ladder.level(), 1U);
 }
 
 }  // namespace
