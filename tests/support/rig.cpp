@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/rig.hpp"
+#include <cstdio>
+#include <glib.h>
 
 namespace serialcam::test {
 
@@ -39,6 +41,13 @@ void Rig::set(std::string_view values)
         }
     }
     driver->commit();
+}
+
+void Rig::log(std::string_view text)
+{
+    if (g_getenv("SERIALCAM_TEST_LOG") != nullptr) {
+        std::puts(concat(to_milliseconds(clock.now().time_since_epoch()), " ms: ", text).c_str());
+    }
 }
 
 void Rig::notice(std::string_view name, const Fields& fields)

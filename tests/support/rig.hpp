@@ -52,6 +52,7 @@ public:
     Camera& camera() { return dynamic_cast<Camera&>(*driver); }
 
     void notice(std::string_view name, const Fields& fields) override;
+    void log(std::string_view text) override;
     void warn(const Error& error) override { warnings += concat(error.what(), "\n"); }
 
     VirtualClock clock;
