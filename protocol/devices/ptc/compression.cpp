@@ -60,7 +60,8 @@ void Compression::set_step(int step, const Format& size)
     const int least = std::max(static_cast<int>(model.compression.min), finest_useful);
     const int most = model.family == Family::megapixel ? coarsest_megapixel
                                                        : static_cast<int>(model.compression.max);
-    int level = std::max(least + (most - least) * step / (rate_control_steps - 1), history_.floor);
+    int level = std::max(least + (most - least) * step / (rate_control_steps - 1),
+                         overflow_.level() > 0 ? history_.floor : 0);
     if (model.family == Family::vga) {
         // At worst, a picture's length is inversely proportional to the level. `safe` is the level
         // that then gives max_safe_bytes. A change of fewer than 4 levels is not worth making.
@@ -84,6 +85,7 @@ void Compression::note_picture(std::size_t bytes)
 {
     history_.good_level = sent_level_.value_or(0);
     history_.good_bytes = bytes;
+    overflow_.succeeded();
 }
 
 std::optional<Error> Compression::diagnose(bool has_overflowed, const Format& size)
@@ -98,7 +100,9 @@ std::optional<Error> Compression::diagnose(bool has_overflowed, const Format& si
         history_.floor = std::max(level + 8 + level / 4, std::min(history_.good_level, 2 * level));
         state_.context.listener.log(concat("no picture at compression ", level, ": staying at ",
                                            history_.floor, " or more"));
-        state_.context.remedies.note("overflow", concat("compression from ", history_.floor));
+        if (overflow_.level() == 0) {
+            overflow_.climb();
+        }
     }
     const bool is_likely =
         state_.model.family == Family::vga && size.width >= 640 && level < finest_at_vga;

@@ -7,12 +7,16 @@
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
+#include "protocol/driver/ladder.hpp"
 
 namespace serialcam::ptc {
 
 class Compression {
 public:
-    explicit Compression(DriverState& state) : state_{state} {}
+    explicit Compression(DriverState& state)
+        : state_{state}, overflow_{state.context, "overflow", {Ladder::lasting("more compression")}}
+    {
+    }
 
     /// Call when the camera may have restarted, so that the next level is sent even if it is
     /// unchanged.
@@ -35,6 +39,8 @@ private:
     void send(int level);
 
     DriverState& state_;
+    /// While its remedy is in force, rate control keeps to SizeHistory::floor.
+    Ladder overflow_;
     /// The level that the camera is known to have now.
     std::optional<int> sent_level_;
     std::optional<int> wanted_level_;
@@ -46,7 +52,7 @@ private:
     /// The results so far at one picture size.
     struct SizeHistory {
         Format size{};
-        /// Rate control uses no lower level, since that is expected to overflow.
+        /// A lower level is expected to overflow.
         int floor = 0;
         /// The level and the length of the last complete picture.
         int good_level = 0;

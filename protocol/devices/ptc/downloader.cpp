@@ -61,6 +61,11 @@ Picture Downloader::download(FrozenPicture frozen, const Format& largest)
         }
         const bool is_right = !frozen.crc || crc_of(jpeg) == frozen.crc || repair(jpeg, largest);
         if (const auto header = is_right ? trim_and_check_jpeg(jpeg) : std::nullopt) {
+            const auto level = wrong_crc_.level();
+            wrong_crc_.succeeded();
+            if (wrong_crc_.level() < level) {
+                shutter_.use_crc(true);
+            }
             return {.format = header->format(), .data = std::move(jpeg), .exposed_at = exposed_at};
         }
         // Line noise seldom removes the end marker or repeats exactly, so either points to an
@@ -114,10 +119,8 @@ bool Downloader::repair(Bytes& jpeg, const Format& largest)
         frozen = shutter_.query_length(largest);
         is_repaired = crc_of(jpeg) == frozen.crc;
         if (!is_repaired && frozen.length == length && crc.add(frozen.crc)) {
-            state_.context.listener.log(
-                "the camera's CRC disagrees with two equal readings, and is no longer used");
-            state_.context.remedies.note("wrong-crc", "do without");
-            shutter_.drop_crc();
+            wrong_crc_.climb();
+            shutter_.use_crc(false);
             return true;
         }
     }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "protocol/devices/ptc/shutter.hpp"
+#include "protocol/driver/ladder.hpp"
 #include "protocol/driver/line_quality.hpp"
 
 namespace serialcam::ptc {
@@ -28,7 +29,8 @@ public:
     static constexpr std::size_t alignment = 8;
 
     Downloader(DriverState& state, Shutter& shutter, SpeedUp& speed_up)
-        : state_{state}, shutter_{shutter}, speed_up_{speed_up}
+        : state_{state}, shutter_{shutter}, speed_up_{speed_up},
+          wrong_crc_{state.context, "wrong-crc", {Ladder::lasting("do without")}}
     {
     }
 
@@ -66,6 +68,8 @@ private:
     Shutter& shutter_;
     SpeedUp& speed_up_;
     LineQuality line_quality_{speed_up_};
+    /// For a camera that computes its CRC in another way than we do.
+    Ladder wrong_crc_;
     std::size_t unfinished_ = 0;
     /// Whether two readings of a block have differed since the last progress.
     bool has_disagreed_ = false;

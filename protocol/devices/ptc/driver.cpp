@@ -258,6 +258,7 @@ std::optional<Picture> PtcCamera::capture(bool /*back_to_back*/)
         throw diagnosis.value_or(has_remedy ? Error{Error::Kind::damaged, error.what()} : error);
     }
     no_picture_.succeeded();
+    state_.exchange.note_picture();
     compression_.note_picture(picture.data.size());
     controls_.poll_light_sensor();
     motion_.follow_settings();

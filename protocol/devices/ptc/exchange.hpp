@@ -73,6 +73,8 @@ public:
     Time wake();
     /// Sets how many unanswered pings make resynchronise() report the camera as gone.
     void give_up_after(int silences) { silence_limit_ = silences; }
+    /// Call after each picture.
+    void note_picture() { turnaround_.note_picture(); }
     /// When the last command had been sent completely.
     [[nodiscard]] Time sent_at() const { return sent_at_; }
 

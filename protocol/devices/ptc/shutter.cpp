@@ -12,8 +12,20 @@ namespace {
 constexpr Duration encoding_time = 2s;
 constexpr std::size_t plain_length_size = 4;
 constexpr std::size_t long_length_size = 10;
+constexpr Duration least_margin = 4ms;
+/// The level of `lost_command_` at which no command is sent ahead.
+constexpr int one_at_a_time = 3;
 
 }  // namespace
+
+Shutter::Shutter(DriverState& state)
+    : state_{state},
+      lost_command_{state.context,
+                    "lost-command",
+                    {Ladder::lasting("wider spacing"), Ladder::lasting("widest spacing"),
+                     Ladder::lasting("one at a time")}}
+{
+}
 
 Duration Shutter::CommandTiming::needs() const
 {
@@ -147,18 +159,7 @@ bool Shutter::try_crc()
     return uses_crc_;
 }
 
-void Shutter::widen_margin()
-{
-    ++state_.context.counters.retries;
-    least_margin_ = *margin_ * 5 / 4;
-    margin_ = *margin_ * 3 / 2 + 2ms;
-    const bool gives_up = *margin_ >= state_.channel.timing().round_trip();
-    const auto* const remedy = gives_up ? "one at a time" : "wider spacing";
-    state_.context.listener.log(concat("a command sent ahead was lost: trying ", remedy));
-    state_.context.remedies.note("lost-command", remedy);
-}
-
-std::optional<FrozenPicture> Shutter::take_pipelined()
+std::optional<FrozenPicture> Shutter::take_pipelined(Duration margin)
 {
     auto& channel = state_.channel;
     auto& exchange = state_.exchange;
@@ -171,7 +172,7 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
     // A Putal camera ignores commands while it works or replies, so they must be spaced out.
     int missing_acks = 1;
     if (std::exchange(frozen_, true) && !skips_resume_) {
-        resumed_at_ = exchange.send(resume_command()) + resume_timing_.usual() + *margin_;
+        resumed_at_ = exchange.send(resume_command()) + resume_timing_.usual() + margin;
         ++missing_acks;
     }
     channel.pause_until(resumed_at_ + resume_method.pause + channel.wire_time(5));
@@ -179,7 +180,7 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
 
     // The length is 0 until the picture is encoded, so it is asked for several times. The spare
     // replies arrive before the picture's data, and the read skips them.
-    auto step = std::max(*margin_ / 4, 2ms + channel.wire_time(20)) + length_timing_.usual();
+    auto step = std::max(margin / 4, 2ms + channel.wire_time(20)) + length_timing_.usual();
     const auto first = exposed_at + freeze_timing_.usual() + encoding_wait_ + step;
     int queries = 0;
     for (auto due = first; queries == 0 || due < first + trip * 3 / 4; ++queries) {
@@ -190,7 +191,7 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
 
     // The resume and the freeze have identical replies. A length is trusted only if both came
     // before it; otherwise it may be that of the old picture.
-    const auto last_due = exchange.sent_at() + trip + *margin_ + channel.gap();
+    const auto last_due = exchange.sent_at() + trip + margin + channel.gap();
     const auto deadline = exchange.sent_at() + freeze_timing_.needs() + state_.context.timeout();
     bool is_refused = false;
     FrozenPicture frozen;
@@ -214,12 +215,17 @@ std::optional<FrozenPicture> Shutter::take_pipelined()
     }
     exchange.check_not_restarted();
     if (missing_acks > 0) {
-        widen_margin();
+        ++state_.context.counters.retries;
+        margin_.reset();
+        lost_command_.climb();
     }
     if (missing_acks > 0 || is_refused) {
         return std::nullopt;
     }
-    margin_ = std::max(least_margin_, *margin_ * 63 / 64);
+    if (lost_command_.level() == 0) {
+        margin_ = std::max(least_margin, margin * 63 / 64);
+    }
+    lost_command_.succeeded();
     if (frozen.length == 0) {
         encoding_wait_ = std::min(encoding_wait_ + trip / 2, encoding_time);
     } else if (zeros == 0) {
@@ -234,9 +240,10 @@ FrozenPicture Shutter::take(const Format& largest)
     const auto trip = state_.channel.timing().round_trip();
     const bool is_slow_link = state_.exchange.has_long_round_trip();
     std::optional<FrozenPicture> frozen;
-    if (is_slow_link && freeze_timing_.measured && margin_.value_or(0s) < trip) {
-        margin_ = margin_.value_or(trip / 5);
-        frozen = take_pipelined();
+    if (const auto level = static_cast<int>(lost_command_.level()); level == one_at_a_time) {
+        lost_command_.succeeded();
+    } else if (is_slow_link && freeze_timing_.measured) {
+        frozen = take_pipelined(level > 0 ? trip * level * 3 / 10 : margin_.value_or(trip / 5));
     }
     const auto asked_at = frozen ? frozen->exposed_at : freeze();
     if (!frozen || frozen->length == 0) {

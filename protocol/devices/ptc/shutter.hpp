@@ -7,6 +7,7 @@
 #pragma once
 
 #include "protocol/devices/ptc/driver_state.hpp"
+#include "protocol/driver/ladder.hpp"
 
 namespace serialcam::ptc {
 
@@ -27,7 +28,7 @@ public:
         bool uses_datasheet_code = false;
     };
 
-    explicit Shutter(DriverState& state) : state_{state} {}
+    explicit Shutter(DriverState& state);
 
     /// Call when the camera is found: it may have been left frozen.
     void forget() { frozen_ = true; }
@@ -41,7 +42,7 @@ public:
 
     /// With a picture frozen, finds out whether the camera gives a CRC, and uses it from then on.
     bool try_crc();
-    void drop_crc() { uses_crc_ = false; }
+    void use_crc(bool uses) { uses_crc_ = uses; }
 
     ResumeMethod resume_method;
 
@@ -62,8 +63,7 @@ private:
     /// Sends resume, freeze and length queries without waiting for their replies. Returns nothing
     /// if the resume or the freeze was lost or refused, and a length of 0 if only the length is
     /// missing.
-    std::optional<FrozenPicture> take_pipelined();
-    void widen_margin();
+    std::optional<FrozenPicture> take_pipelined(Duration margin);
     [[nodiscard]] Bytes length_command() const;
     [[nodiscard]] FrozenPicture parse_length(const Reply& reply) const;
 
@@ -79,9 +79,11 @@ private:
     CommandTiming length_timing_{1s};
 
     /// The extra time between pipelined commands, since the link may deliver them closer together
-    /// than they were sent. It shrinks while all goes well, but not below `least_margin_`.
+    /// than they were sent. It shrinks while all goes well.
     std::optional<Duration> margin_;
-    Duration least_margin_ = 4ms;
+    /// When a pipelined command is lost: puts a wider margin in place of `margin_`, or ends the
+    /// pipelining.
+    Ladder lost_command_;
     /// The expected time from the reply to a freeze until the length is ready.
     Duration encoding_wait_{};
 };

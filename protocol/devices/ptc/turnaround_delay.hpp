@@ -5,24 +5,31 @@
 
 #pragma once
 
-#include "protocol/driver/driver.hpp"
+#include "protocol/driver/ladder.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace serialcam::ptc {
 
 class TurnaroundDelay {
 public:
-    explicit TurnaroundDelay(Context& context) : context_{context} {}
+    explicit TurnaroundDelay(Context& context)
+        : context_{context},
+          ladder_{context, "missed-command", {rung(1), rung(2), rung(3), rung(4)}}
+    {
+    }
 
     /// Call when a reply has ended.
     void note_reply() { replied_at_ = context_.clock.now(); }
+    [[nodiscard]] Time replied_at() const { return replied_at_; }
 
-    /// Call before sending `command`. The retry of a missed command gets the longest pause, 150 ms.
+    /// Call before sending `command`. The retry of a missed command gets the longest pause.
     void wait(ByteView command)
     {
-        context_.channel.pause_until(replied_at_ + (was_missed(command) ? longest : pause_));
-        was_sent_early_ = context_.clock.now() < replied_at_ + longest;
+        const auto pause = was_missed(command) ? pauses.back() : pauses.at(ladder_.level());
+        context_.channel.pause_until(replied_at_ + pause);
+        was_sent_early_ = context_.clock.now() < replied_at_ + pauses.back();
     }
 
     /// Call after each command. `was_heard` is false if nothing at all came back.
@@ -30,9 +37,6 @@ public:
     {
         if (was_sent_early_ && was_heard) {
             miss_score_ = std::max(miss_score_ - 1, 0);
-            // A late reply looks like a missed command, so the pause shrinks slowly in case it was
-            // never needed.
-            pause_ -= pause_ / 4096;
         } else if (was_sent_early_) {
             missed_.assign(command.begin(), command.end());
         }
@@ -41,18 +45,23 @@ public:
             return;
         }
         missed_.clear();
-        miss_score_ += 2;
-        if (miss_score_ > 2 && pause_ < longest) {
-            miss_score_ = 2;
-            pause_ = std::min<Duration>(2 * pause_ + 10ms, longest);
-            const auto remedy = concat("pause of ", to_milliseconds(pause_), " ms");
-            context_.listener.log("missed-command: trying a " + remedy);
-            context_.remedies.note("missed-command", remedy);
+        // One miss may be noise or a late reply, so it takes two that are close together.
+        if (std::exchange(miss_score_, 2) > 0) {
+            ladder_.climb();
         }
     }
 
+    /// Call after each picture.
+    void note_picture() { ladder_.succeeded(); }
+
 private:
-    static constexpr Duration longest = 150ms;
+    /// By the ladder's level.
+    static constexpr std::array<Duration, 5> pauses{0ms, 10ms, 30ms, 70ms, 150ms};
+
+    static Ladder::Rung rung(std::size_t level)
+    {
+        return Ladder::lasting(concat("pause of ", to_milliseconds(pauses.at(level)), " ms"));
+    }
 
     [[nodiscard]] bool was_missed(ByteView command) const
     {
@@ -60,13 +69,12 @@ private:
     }
 
     Context& context_;
+    Ladder ladder_;
     Time replied_at_;
-    Duration pause_{};
-    /// Whether the last command was sent less than `longest` after a reply.
+    /// Whether the last command was sent before the longest pause had passed.
     bool was_sent_early_ = false;
     Bytes missed_;
-    /// Rises by 2 with each miss, and falls by 1 with each early command that is answered. Above 2,
-    /// the pause grows.
+    /// Is 2 after a miss, and falls by 1 with each early command that is answered.
     int miss_score_ = 0;
 };
 

@@ -177,7 +177,7 @@ TEST(PtcUnits, ANoisyLineIsNoReasonToReset)
     for (const auto* const noise : {"flip=600", "flip=100"}) {
         Ptc ptc{concat("ptc06?size=160x120&", noise)};
         ptc.rig.open();
-        for (int i = 0; i < 30; ++i) {
+        for (int i = 0; i < 90; ++i) {
             try {
                 ptc.rig.camera().capture(true);
             } catch (const Error&) {
