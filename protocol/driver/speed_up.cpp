@@ -11,6 +11,8 @@ namespace {
 /// A rate is given up after `error_limit` damaged blocks within `window` bytes.
 constexpr int error_limit = 6;
 constexpr std::size_t window = 64 * 1024;
+/// For Doubt, this many bytes without an error are one success.
+constexpr std::size_t clean_run = window / 8;
 
 }  // namespace
 
@@ -92,8 +94,30 @@ bool SpeedUp::move_to(int baud)
                 " baud. Switch it off and on, and lower max-baud."};
 }
 
+bool SpeedUp::is_trial_due(std::size_t size, bool intact)
+{
+    const bool is_lowered =
+        !bytes_per_error_.empty() && ceiling_ < bytes_per_error_.rbegin()->first;
+    for (clean_bytes_ = intact ? clean_bytes_ + size : 0; clean_bytes_ >= clean_run;
+         clean_bytes_ -= clean_run) {
+        if (doubt_.note_success(is_lowered)) {
+            clean_bytes_ = 0;
+            return true;
+        }
+    }
+    return false;
+}
+
 void SpeedUp::record(std::size_t size, bool intact)
 {
+    if (is_trial_due(size, intact)) {
+        ceiling_ = bytes_per_error_.rbegin()->first;
+        context_.listener.log(concat("no errors for a while: trying ", ceiling_, " baud again"));
+        bytes_per_error_.clear();
+        is_final_ = false;
+        move_to_fastest();
+        return;
+    }
     if (is_final_ || (!is_raised() && bytes_per_error_.empty())) {
         return;
     }
@@ -110,6 +134,7 @@ void SpeedUp::record(std::size_t size, bool intact)
     if (is_raised()) {
         bytes_per_error_[baud] = bytes_per_error;
         ceiling_ = baud - 1;
+        doubt_.note_failure();
         context_.listener.log(concat("too many errors at ", baud, " baud"));
     } else {
         // The initial rate has errors too, so slowing down did not help. Return to the fastest rate

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // Implements `max-baud`: raises the baud rate above the one that the device starts at, lowers it
-// again if errors persist, and restores it at the end.
+// for as long as errors persist, and restores it at the end.
 
 #pragma once
 
 #include "protocol/driver/driver.hpp"
 
+#include "protocol/driver/doubt.hpp"
 #include <map>
 
 namespace serialcam {
@@ -27,7 +28,8 @@ public:
 
     /// Call whenever the device has just been found, at the channel's rate.
     void raise();
-    /// Call between exchanges, for each block. It lowers the rate when errors persist.
+    /// Call between exchanges, for each block. It lowers the rate when errors persist, and tries
+    /// the faster one again when they have stopped.
     void record(std::size_t size, bool intact);
     /// Goes back to the rate that the device started at, and warns if it cannot.
     void restore();
@@ -42,6 +44,9 @@ public:
 private:
     bool move_to(int baud);
     void move_to_fastest();
+    /// Counts the bytes that have come without an error. Returns whether a rate that was given up
+    /// is due to be tried again.
+    bool is_trial_due(std::size_t size, bool intact);
 
     Context& context_;
     Device device_;
@@ -55,6 +60,8 @@ private:
     std::map<int, std::size_t> bytes_per_error_;
     /// The initial rate had errors too, so the rate is not lowered any more.
     bool is_final_ = false;
+    Doubt doubt_;
+    std::size_t clean_bytes_ = 0;
 };
 
 }  // namespace serialcam

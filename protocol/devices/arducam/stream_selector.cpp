@@ -5,7 +5,14 @@ namespace serialcam::arducam {
 
 void StreamSelector::record(const Sample& sample)
 {
-    if (sample.streamed != stream_ || sample.on_the_wire <= 0s || (stream_cost_ && single_cost_)) {
+    if (sample.streamed != stream_ || sample.on_the_wire <= 0s) {
+        return;
+    }
+    if (stream_cost_ && single_cost_) {
+        if (doubt_.note_success(stream_ != starts_with_stream_)) {
+            stream_ = starts_with_stream_;
+            stream_cost_ = single_cost_ = std::nullopt;
+        }
         return;
     }
     const double cost = to_seconds(sample.whole) / to_seconds(sample.on_the_wire);
@@ -24,6 +31,11 @@ void StreamSelector::record(const Sample& sample)
     if (slow_ >= 3 || lost_ > 1500ms) {
         own = cost;
         stream_ = !stream_;
+        slow_ = 0;
+        lost_ = 0s;
+        doubt_.note_failure();
+    } else if (!is_slow) {
+        doubt_.note_success(false);
     }
 }
 

@@ -6,12 +6,13 @@
 
 #include "protocol/base/clock.hpp"
 
+#include "protocol/driver/doubt.hpp"
 #include <optional>
 
 namespace serialcam::arducam {
 
 /// The first mode is kept while it keeps the line full. If it does not, the other is measured once,
-/// and the faster of the two is kept.
+/// and the faster of the two is kept. If that is the other, the first is tried again now and then.
 class StreamSelector {
 public:
     struct Sample {
@@ -25,13 +26,18 @@ public:
     };
 
     /// With `expects_slow_stream`, single pictures are tried first.
-    explicit StreamSelector(bool expects_slow_stream = false) : stream_{!expects_slow_stream} {}
+    explicit StreamSelector(bool expects_slow_stream = false)
+        : starts_with_stream_{!expects_slow_stream}, stream_{starts_with_stream_}
+    {
+    }
 
     [[nodiscard]] bool favours_stream() const { return stream_; }
     void record(const Sample& sample);
 
 private:
+    bool starts_with_stream_;
     bool stream_;
+    Doubt doubt_;
     /// Time lost by the slow pictures that have come in a row.
     Duration lost_{};
     int slow_ = 0;

@@ -26,6 +26,10 @@ public:
     /// Tells the camera that the transfer is over, if one is under way.
     void abandon();
 
+    /// Call when the camera is found. What looked like a failure to send a package twice may have
+    /// been its loss.
+    void forget() { can_repeat_ = true; }
+
     /// Whether the camera answers request n with package n + 1, as a uCAM does.
     [[nodiscard]] bool counts_from_one() const { return first_number_ == 1; }
     /// Whether the camera has failed to give a snapshot's length, since clear_snapshot_failure().

@@ -101,6 +101,7 @@ Fields Ov528Camera::open()
         speed_up_.emplace(context(), rate_changer());
     }
     is_set_up_ = has_restarted_ = false;
+    download_.forget();
     speed_up_->raise();
     baud_ = channel().baud();
     return {{"model", capabilities_.model()},
