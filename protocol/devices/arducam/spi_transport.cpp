@@ -3,6 +3,7 @@
 
 #include "protocol/driver/agreement.hpp"
 
+#include "protocol/driver/pace.hpp"
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -25,6 +26,8 @@ constexpr Duration idle_before_sleep = 300ms;
 /// Two reads of the status are never further apart than this, unless the host is held up.
 constexpr Duration longest_poll_pause = 50ms;
 
+/// Often enough to notice a camera that has lost its power, and with it its settings.
+constexpr Duration check_interval = 1s;
 constexpr std::string_view never_done = "never finishes a picture";
 
 }  // namespace
@@ -118,11 +121,13 @@ void SpiTransport::reset()
 void SpiTransport::warm_up()
 {
     // A sensor that was left asleep finishes no capture, and a reset is not known to wake it.
-    for (;;) {
+    // With `power-save`, that is likelier than a slow capture.
+    const Duration first_wait = context().settings.flag("power-save") ? 0s : longest_wait / 3;
+    for (auto wait = first_wait;; wait = longest_wait) {
         selected_.reset();
         select(usual_size);
         start_capture();
-        if (finish_capture()) {
+        if (finish_capture(wait)) {
             no_picture_.succeeded();
             return;
         }
@@ -195,24 +200,29 @@ void SpiTransport::start_capture()
 
 Time SpiTransport::await_capture()
 {
-    const auto middle = finish_capture();
+    const auto middle = finish_capture(longest_wait);
     if (!middle) {
         throw registers_.timeout_error(never_done);
     }
     return *middle;
 }
 
-std::optional<Time> SpiTransport::finish_capture()
+std::optional<Time> SpiTransport::finish_capture(Duration extra_wait)
 {
     constexpr std::size_t remembered = 8;
     const auto start = *std::exchange(capturing_since_, std::nullopt);
     const auto surely_busy = busy_for_.empty() ? Duration{} : std::ranges::min(busy_for_);
     const bool came_late = now() > start + surely_busy;
     channel().pause_until(start + surely_busy);
-    const auto too_early = registers_.poll(
-        picture_done, start + sensor_time(selected_.value_or(usual_size)) + context().timeout());
-    if (!too_early) {
-        return std::nullopt;
+    const auto deadline =
+        start + sensor_time(selected_.value_or(usual_size)) + extra_wait + context().timeout();
+    std::optional<Time> too_early;
+    while (
+        !(too_early = registers_.poll(picture_done, std::min(deadline, now() + check_interval)))) {
+        if (now() >= deadline) {
+            return std::nullopt;
+        }
+        check_marker();
     }
     const auto took = now() - start;
     if (*too_early > start) {
@@ -338,8 +348,6 @@ void SpiTransport::wake()
 
 void SpiTransport::idle(Time until, const std::stop_token& woken)
 {
-    // Often enough to notice a camera that has lost its power, and with it its settings.
-    constexpr Duration check_interval = 1s;
     stop_capturing();
     const auto wake_at = until - waking_time - 20ms;
     auto end = std::min(until, now() + check_interval);

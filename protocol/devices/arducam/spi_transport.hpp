@@ -45,8 +45,9 @@ private:
     void wake();
     void start_capture();
     /// These wait for the capture to end, and return the time of its middle. If it does not end,
-    /// the first returns nothing and the second throws.
-    std::optional<Time> finish_capture();
+    /// the first returns nothing and the second throws. `extra_wait` is added to the time that a
+    /// capture takes by day.
+    std::optional<Time> finish_capture(Duration extra_wait);
     Time await_capture();
     std::size_t read_length();
     /// Throws if the camera has lost power, or the wires have made an error.

@@ -45,6 +45,7 @@ Capabilities UartTransport::connect()
         reset_sensor(longest_exposure);
     }
     failures_ = 0;
+    pace_.forget();  // The board may have been taken for lost because it had become slow.
     takes_55_as_start_.reset();
     if (!is_ours) {
         stream_selector_ = StreamSelector{capabilities.has_console};
@@ -120,14 +121,13 @@ void UartTransport::select(const Format& format)
     const auto done =
         exchange_.run(select_format(format.encoding, state().capabilities.find_size(format)->code),
                       setup_time + capture_time(format));
-    selecting_time_ = done - start;
+    pace_.record(done - start);
     selected_ = format;
 }
 
 Duration UartTransport::capture_time(const Format& format) const
 {
-    // Selecting a format takes a picture too, so its time shows a camera that is slower than most.
-    return sensor_time(format) + std::max<Duration>(selecting_time_ - 500ms, 0s);
+    return pace_.allowance(sensor_time(format));
 }
 
 Duration UartTransport::transfer_time(const Format& format) const
@@ -194,6 +194,7 @@ FifoContents UartTransport::capture(const Format& format, bool back_to_back)
         const bool lacks_trip = !is_requested && timing.allowance() > 0s;
         exposure_to_header_ =
             (announced_at - *begun_at + (lacks_trip ? timing.round_trip() : 0s)) / 2;
+        pace_.record(announced_at - *begun_at);
     }
     caught_up_at_ = was_held_up() ? caught_up_at_ : now();
     check_announced(format, length);
@@ -252,6 +253,7 @@ ParseResult UartTransport::await(ParseResult::Kind wanted, Duration timeout, Tim
             progress->at(channel().pending().size());
         }
     }
+    pace_.wait_longer(wanted == header);
     throw PictureError{PictureError::Cause::missing,
                        concat(channel().name(),
                               wanted == header ? " sent no picture" : " broke off a picture",
@@ -262,6 +264,7 @@ void UartTransport::succeeded()
 {
     has_streamed_ = has_streamed_ || streamed_;
     failures_ = 0;
+    pace_.wait_longer(false);
     no_picture_.succeeded();
 }
 

@@ -10,6 +10,7 @@
 #include "protocol/devices/arducam/stream_selector.hpp"
 #include "protocol/devices/arducam/transport.hpp"
 #include "protocol/driver/ladder.hpp"
+#include "protocol/driver/pace.hpp"
 
 namespace serialcam::arducam {
 
@@ -63,8 +64,8 @@ private:
     int failures_ = 0;
     /// The format of single pictures. Nothing if the firmware and the sensor may disagree about it.
     std::optional<Format> selected_;
-    /// How long the board last took to select a format.
-    Duration selecting_time_{};
+    /// How long the board takes to make a picture. Selecting a format makes one too.
+    Pace pace_{longest_wait};
     /// When the board began to take the next picture, if that is known.
     std::optional<Time> begun_at_;
     /// When the host was last known to be reading the board's bytes as they came.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/legacy/memory.hpp"
 
+#include "protocol/driver/pace.hpp"
 #include <algorithm>
 #include <utility>
 
@@ -63,7 +64,7 @@ void Memory::forget()
 
 Picture Memory::photograph(int exposure, bool flash)
 {
-    return fetch({.fill = snap(exposure, flash), .busy = flash ? 5s : 0s, .format = fine_picture});
+    return fetch({.fill = snap(exposure, flash), .busy = longest_wait, .format = fine_picture});
 }
 
 Picture Memory::stored_picture(int number)

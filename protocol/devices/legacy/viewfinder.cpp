@@ -43,8 +43,12 @@ std::optional<Picture> Viewfinder::take(const View& window, int exposure)
 {
     auto request = view(window, exposure);
     request.size += parser_.padding();
-    const auto reply = exchange_.ask(request);
+    const auto busy = pace_.allowance();
+    pace_.wait_longer(true);  // If the camera is lost now, it may only be slow.
+    const auto reply = exchange_.ask(request, {.busy = busy});
     const auto exposed_at = exchange_.sent_at();
+    pace_.wait_longer(false);
+    pace_.record(context_.clock.now() - exposed_at - context_.channel.wire_time(request.size));
     auto pixels = parser_.parse(window.size, reply.bytes);
     speed_up_.record(request.size, pixels.has_value());
     if (!pixels) {

@@ -7,6 +7,7 @@
 
 #include "protocol/devices/legacy/exchange.hpp"
 #include "protocol/driver/ladder.hpp"
+#include "protocol/driver/pace.hpp"
 #include "protocol/driver/speed_up.hpp"
 
 namespace serialcam::legacy {
@@ -27,6 +28,7 @@ private:
     Exchange& exchange_;
     SpeedUp& speed_up_;
     ViewParser parser_;
+    Pace pace_{longest_wait};
     Ladder resend_ladder_;
     /// How many more times command 29 may fail before it is given up for the run.
     int resend_tries_left_;

@@ -9,8 +9,8 @@
 namespace serialcam::ov528 {
 namespace {
 
-/// The longest wait for a snapshot to be ready. One driver for real cameras waits a second.
-constexpr Duration longest_snapshot = 2s;
+/// The least wait for a snapshot to be ready. One driver for real cameras waits a second.
+constexpr Duration snapshot_time = 2s;
 constexpr int most_passes = 4;
 constexpr int most_requests = 8;
 
@@ -19,7 +19,10 @@ constexpr int most_requests = 8;
 std::size_t Download::request_length()
 {
     auto& channel = context_.channel;
-    const auto deadline = context_.clock.now() + channel.allow(longest_snapshot);
+    auto& pace = exchange_.snapshot_pace();
+    const auto start = context_.clock.now();
+    const auto deadline = start + channel.allow(pace.allowance(snapshot_time));
+    pace.wait_longer(false);
     int tries = 0;
     for (auto pause = 10ms;; pause = std::min(2 * pause, 80ms)) {
         const bool is_last = ++tries > 2 && context_.clock.now() >= deadline;
@@ -28,6 +31,7 @@ std::size_t Download::request_length()
             reply = exchange_.await(get_snapshot(), deadline);  // The length follows when ready.
         }
         if (reply && !reply->error && reply->length > 0) {
+            pace.record(context_.clock.now() - start);
             return reply->length;
         }
         if (is_last) {

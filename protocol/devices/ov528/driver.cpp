@@ -32,6 +32,7 @@ Ov528Camera::Ov528Camera(Context& context)
                       "no-picture",
                       {{"sync", [this] { resynchronise(); }},
                        Ladder::lasting("pause", [this] { return download_.has_snapshot_failed(); }),
+                       {"wait longer", [this] { exchange_.snapshot_pace().wait_longer(true); }},
                        {"reset",
                         [this] {
                             exchange_.reset(reset_all());

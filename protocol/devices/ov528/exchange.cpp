@@ -140,9 +140,14 @@ std::optional<Reply> Exchange::await(const Frame& command, Time deadline)
 
 std::optional<Reply> Exchange::try_ask(const Frame& command)
 {
-    const auto reply = attempt(command, context_.timeout());
+    const bool is_snapshot =
+        command == take_snapshot(Encoding::jpeg) || command == take_snapshot(Encoding::gray8);
+    const auto reply =
+        attempt(command, context_.timeout() + (is_snapshot ? snapshot_pace_.allowance() : 0s));
     if (reply && !reply->error) {
-        if (command != take_snapshot(Encoding::jpeg) && command != take_snapshot(Encoding::gray8)) {
+        if (is_snapshot) {
+            snapshot_pace_.record(context_.clock.now() - last_command_at_);
+        } else {
             context_.channel.note_prompt_answer();
         }
         return reply;

@@ -7,6 +7,7 @@
 
 #include "protocol/devices/ov528/wire.hpp"
 #include "protocol/driver/ladder.hpp"
+#include "protocol/driver/pace.hpp"
 
 namespace serialcam::ov528 {
 
@@ -58,6 +59,9 @@ public:
     /// The error for a NAK or for silence. Its kind is `refused` if the camera lacks the command or
     /// the value, and otherwise `silent`.
     [[nodiscard]] Error failure(const std::optional<Reply>& reply, std::string_view purpose) const;
+    /// How long the camera takes over a snapshot.
+    [[nodiscard]] Pace& snapshot_pace() { return snapshot_pace_; }
+
     /// When the last command reached the camera.
     [[nodiscard]] Time last_command_at() const { return last_command_at_; }
 
@@ -66,6 +70,7 @@ private:
 
     Context& context_;
     Ladder refusal_ladder_;
+    Pace snapshot_pace_;
     Time last_command_at_;
 };
 

@@ -54,7 +54,7 @@ PtcCamera::PtcCamera(Context& context)
       compression_{state_}, controls_{state_}, motion_{state_}, power_{state_},
       no_picture_{context,
                   "no-picture",
-                  {{"again"},
+                  {{"wait longer", [this] { shutter_.wait_longer(); }},
                    {"wake", [this] { channel().pause_until(state_.exchange.wake()); }},
                    {"reset", [this] {
                         reset();

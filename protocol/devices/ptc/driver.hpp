@@ -74,7 +74,7 @@ private:
     /// Returns nothing if the camera repeated an old picture.
     std::optional<Format> try_measure_size();
     Picture take_fresh_picture();
-    /// Call when a camera that still answers gave no picture. Applies the next remedy: try again,
+    /// Call when a camera that still answers gave no picture. Applies the next remedy: wait longer,
     /// wake, reset. Returns false if none is left, or if `error` is of another kind.
     bool try_remedy(const Error& error);
     void check_for_restart();

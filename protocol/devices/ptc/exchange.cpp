@@ -95,6 +95,7 @@ std::optional<Exchange::Answer> Exchange::await(std::initializer_list<ByteView> 
         const auto heard = scan_input(commands, which);
         if (heard.what == ScanResult::What::reply) {
             turnaround_.note_reply();
+            busy_until_ = {};
             return Answer{which, heard.reply};
         }
         if (is_last_look) {
@@ -196,7 +197,11 @@ void Exchange::resynchronise()
     // Replies come in order, so once a new query is answered nothing older is on its way.
     auto& counters = context_.counters;
     int silences = 0;
-    for (int tries = 0; tries < 2 * attempts && silences < silence_limit_; ++tries) {
+    const auto may_be_busy = [this] {
+        return silence_limit_ > 1 && context_.clock.now() < busy_until_;
+    };
+    for (int tries = 0; (tries < 2 * attempts && silences < silence_limit_) || may_be_busy();
+         ++tries) {
         check_not_restarted();
         const auto heard = counters.bytes.load();
         if (const auto reply = attempt(ping_command(), ping_timeout());
@@ -205,8 +210,7 @@ void Exchange::resynchronise()
             check_not_restarted();
             return;
         }
-        silences +=
-            counters.bytes - heard <= ping_command().size() && sent_at_ >= busy_until_ ? 1 : 0;
+        silences += counters.bytes - heard <= ping_command().size() ? 1 : 0;
     }
     check_not_restarted();
     throw Error{Error::Kind::silent,        "The camera at address ",
@@ -224,7 +228,6 @@ std::optional<Reply> Exchange::try_ask(ByteView command, Duration needs, int tri
 {
     for (int wakings = 0; tries > 0;) {
         auto reply = attempt(command, needs + context_.timeout());
-        busy_until_ = std::max(busy_until_, sent_at_ + needs);
         check_not_restarted();
         if (reply && reply->asleep && ++wakings < attempts) {
             context_.listener.log("the camera is asleep: waking it");

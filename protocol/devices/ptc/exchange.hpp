@@ -71,6 +71,8 @@ public:
     void resynchronise();
     /// Ends power saving. Returns the time at which the camera will be ready.
     Time wake();
+    /// Until `time`, resynchronise() keeps pinging a silent camera, unless give_up_after() is 1.
+    void expect_busy_until(Time time) { busy_until_ = time; }
     /// Sets how many unanswered pings make resynchronise() report the camera as gone.
     void give_up_after(int silences) { silence_limit_ = silences; }
     /// Call after each picture.
@@ -109,7 +111,6 @@ private:
     Address address_;
     TurnaroundDelay turnaround_;
     Time sent_at_;
-    /// Until then the camera may be busy with a command, so an unanswered ping does not count.
     Time busy_until_;
     int silence_limit_ = 3;
     std::optional<bool> tells_version_;

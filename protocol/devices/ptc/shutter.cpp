@@ -27,28 +27,44 @@ Shutter::Shutter(DriverState& state)
 {
 }
 
-Duration Shutter::CommandTiming::needs() const
+void Shutter::wait_longer()
 {
-    return measured ? 2 * *measured + 100ms : initial;
+    freeze_pace_.wait_longer(true);
+    encoding_pace_.wait_longer(true);
 }
 
-Reply Shutter::timed_ask(ByteView command, CommandTiming& timing, bool& was_sent_once)
+void Shutter::expect_busy(const Pace& pace)
+{
+    const auto longest = pace.measured() ? pace.allowance(pace.first_guess()) : longest_wait;
+    state_.exchange.expect_busy_until(state_.now() + longest);
+}
+
+Reply Shutter::timed_ask(ByteView command, Pace& pace, bool& was_sent_once)
 {
     auto& exchange = state_.exchange;
-    auto reply = exchange.try_ask(command, timing.needs(), 1);
+    const auto ask_once = [&] {
+        const auto needs = pace.allowance();
+        const auto first_ping_ends_at = state_.now() + needs + 2 * state_.context.timeout();
+        expect_busy(pace);
+        // If the camera is lost now, or misses a ping too, it may only be slow.
+        pace.wait_longer(true);
+        auto reply = exchange.try_ask(command, needs, 1);
+        pace.wait_longer(!reply && state_.now() > first_ping_ends_at);
+        return reply;
+    };
+    auto reply = ask_once();
     if (!reply) {
         was_sent_once = false;
-        reply = exchange.try_ask(command, timing.needs(), 1);
+        reply = ask_once();
     }
     if (!reply) {
-        reply = exchange.ask(command, std::max(timing.initial, timing.needs()), 2);
+        reply = exchange.ask(command, pace.allowance(pace.first_guess()), 2);
     }
     if (reply->succeeded) {
-        // Up to a quarter of the round trip is taken for the link's jitter. After one late reply,
-        // the estimate halves with each quick one.
+        // Up to a quarter of the round trip is taken for the link's jitter.
         const auto trip = state_.channel.timing().round_trip();
         const auto own = state_.now() - exchange.sent_at() - trip;
-        timing.measured = std::max(own > trip / 4 ? own : 0s, timing.usual() / 2);
+        pace.record(own > trip / 4 ? own : 0s);
     }
     return *reply;
 }
@@ -66,16 +82,16 @@ void Shutter::resume()
     // The datasheet's code (02) is only a guess. Go back to 03 if the camera ignores it, or refuses
     // it six times.
     for (int tries = 1; resume_method.uses_datasheet_code && !takes_datasheet_resume_; ++tries) {
-        const auto reply = state_.exchange.try_ask(resume_command(), resume_timing_.needs());
+        const auto reply = state_.exchange.try_ask(resume_command(), resume_pace_.allowance());
         takes_datasheet_resume_ = reply && reply->succeeded;
         resume_method.uses_datasheet_code = reply && (reply->succeeded || tries < 6);
     }
     try {
         bool was_sent_once = true;
         frozen_ =
-            !skips_resume_ && !timed_ask(resume_command(), resume_timing_, was_sent_once).succeeded;
+            !skips_resume_ && !timed_ask(resume_command(), resume_pace_, was_sent_once).succeeded;
     } catch (const Unanswered&) {
-        if (state_.model.family != Family::megapixel || resume_timing_.measured) {
+        if (state_.model.family != Family::megapixel || resume_pace_.measured()) {
             throw;
         }
         skips_resume_ = true;
@@ -87,7 +103,7 @@ void Shutter::resume()
 Time Shutter::freeze()
 {
     auto& channel = state_.channel;
-    const auto deadline = state_.now() + encoding_time;
+    const auto deadline = state_.now() + encoding_pace_.allowance(encoding_time);
     for (int tries = 0; tries < 4 || state_.now() < deadline; ++tries) {
         // A VGA camera sends the same picture until it is resumed.
         resume();
@@ -99,12 +115,13 @@ Time Shutter::freeze()
         // After a retry it is unknown which command froze the picture, and so when. Take another.
         bool was_sent_once = true;
         const bool succeeded =
-            timed_ask(ptc::freeze(state_.address()), freeze_timing_, was_sent_once).succeeded;
+            timed_ask(ptc::freeze(state_.address()), freeze_pace_, was_sent_once).succeeded;
         if (succeeded && was_sent_once) {
             return state_.exchange.sent_at();
         }
         channel.pause(succeeded ? 0ms : 50ms);
     }
+    encoding_pace_.wait_longer(false);
     throw state_.damaged("fails to take a picture");
 }
 
@@ -127,12 +144,16 @@ FrozenPicture Shutter::parse_length(const Reply& reply) const
 
 FrozenPicture Shutter::query_length(const Format& largest)
 {
-    const auto deadline = state_.now() + encoding_time + state_.context.timeout();
+    const auto start = state_.now();
+    const auto deadline =
+        start + encoding_pace_.allowance(encoding_time) + state_.context.timeout();
+    encoding_pace_.wait_longer(false);
     for (Duration pause = 5ms;; pause = std::min<Duration>(pause * 3 / 2, 100ms)) {
         const bool is_last = state_.now() >= deadline;
         bool was_sent_once = true;
-        const auto reply = timed_ask(length_command(), length_timing_, was_sent_once);
+        const auto reply = timed_ask(length_command(), length_pace_, was_sent_once);
         if (auto frozen = parse_length(reply); frozen.length != 0) {
+            encoding_pace_.record(state_.now() - start);
             check_jpeg_length(state_.channel, largest, frozen.length);
             return frozen;
         }
@@ -146,7 +167,7 @@ FrozenPicture Shutter::query_length(const Format& largest)
 
 bool Shutter::try_crc()
 {
-    const auto timeout = state_.channel.allow(length_timing_.needs());
+    const auto timeout = state_.channel.allow(length_pace_.allowance());
     const bool is_likely = state_.model.family == Family::megapixel;
     uses_crc_ = false;
     for (int tries = 0; tries < (is_likely ? 3 : 1); ++tries) {
@@ -172,16 +193,19 @@ std::optional<FrozenPicture> Shutter::take_pipelined(Duration margin)
     // A Putal camera ignores commands while it works or replies, so they must be spaced out.
     int missing_acks = 1;
     if (std::exchange(frozen_, true) && !skips_resume_) {
-        resumed_at_ = exchange.send(resume_command()) + resume_timing_.usual() + margin;
+        resumed_at_ =
+            exchange.send(resume_command()) + resume_pace_.measured().value_or(0s) + margin;
         ++missing_acks;
     }
     channel.pause_until(resumed_at_ + resume_method.pause + channel.wire_time(5));
+    expect_busy(freeze_pace_);
     const auto exposed_at = exchange.send(freeze_command);
 
     // The length is 0 until the picture is encoded, so it is asked for several times. The spare
     // replies arrive before the picture's data, and the read skips them.
-    auto step = std::max(margin / 4, 2ms + channel.wire_time(20)) + length_timing_.usual();
-    const auto first = exposed_at + freeze_timing_.usual() + encoding_wait_ + step;
+    auto step =
+        std::max(margin / 4, 2ms + channel.wire_time(20)) + length_pace_.measured().value_or(0s);
+    const auto first = exposed_at + freeze_pace_.measured().value_or(0s) + encoding_wait_ + step;
     int queries = 0;
     for (auto due = first; queries == 0 || due < first + trip * 3 / 4; ++queries) {
         channel.pause_until(due);
@@ -192,7 +216,7 @@ std::optional<FrozenPicture> Shutter::take_pipelined(Duration margin)
     // The resume and the freeze have identical replies. A length is trusted only if both came
     // before it; otherwise it may be that of the old picture.
     const auto last_due = exchange.sent_at() + trip + margin + channel.gap();
-    const auto deadline = exchange.sent_at() + freeze_timing_.needs() + state_.context.timeout();
+    const auto deadline = exchange.sent_at() + freeze_pace_.allowance() + state_.context.timeout();
     bool is_refused = false;
     FrozenPicture frozen;
     int zeros = 0;
@@ -242,7 +266,7 @@ FrozenPicture Shutter::take(const Format& largest)
     std::optional<FrozenPicture> frozen;
     if (const auto level = static_cast<int>(lost_command_.level()); level == one_at_a_time) {
         lost_command_.succeeded();
-    } else if (is_slow_link && freeze_timing_.measured) {
+    } else if (is_slow_link && freeze_pace_.measured()) {
         frozen = take_pipelined(level > 0 ? trip * level * 3 / 10 : margin_.value_or(trip / 5));
     }
     const auto asked_at = frozen ? frozen->exposed_at : freeze();

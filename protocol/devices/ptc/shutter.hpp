@@ -8,6 +8,7 @@
 
 #include "protocol/devices/ptc/driver_state.hpp"
 #include "protocol/driver/ladder.hpp"
+#include "protocol/driver/pace.hpp"
 
 namespace serialcam::ptc {
 
@@ -37,6 +38,8 @@ public:
     /// Asks for the frozen picture's length, repeatedly while the camera is still encoding.
     FrozenPicture query_length(const Format& largest);
     void resume();
+    /// Gives the camera `longest_wait` for the next picture.
+    void wait_longer();
     [[nodiscard]] bool is_frozen() const { return frozen_; }
     [[nodiscard]] Bytes resume_command() const;
 
@@ -47,18 +50,11 @@ public:
     ResumeMethod resume_method;
 
 private:
-    /// How long the camera takes to answer one command. `initial` is a generous guess, used until
-    /// the command has been timed.
-    struct CommandTiming {
-        Duration initial;
-        std::optional<Duration> measured{};
-
-        [[nodiscard]] Duration needs() const;
-        [[nodiscard]] Duration usual() const { return measured.value_or(0s); }
-    };
-
-    /// Exchange::ask(), which also updates `timing`. Clears `was_sent_once` if it had to retry.
-    Reply timed_ask(ByteView command, CommandTiming& timing, bool& was_sent_once);
+    /// Exchange::ask(), which also updates `pace`. Clears `was_sent_once` if it had to retry.
+    Reply timed_ask(ByteView command, Pace& pace, bool& was_sent_once);
+    /// Call before a command is sent. A Putal camera answers no ping while it works, and is not
+    /// taken for lost because of that.
+    void expect_busy(const Pace& pace);
     Time freeze();
     /// Sends resume, freeze and length queries without waiting for their replies. Returns nothing
     /// if the resume or the freeze was lost or refused, and a length of 0 if only the length is
@@ -74,9 +70,11 @@ private:
     /// The megapixel models do without a resume, and some may not answer one.
     bool skips_resume_ = false;
     bool takes_datasheet_resume_ = false;
-    CommandTiming resume_timing_{1s};
-    CommandTiming freeze_timing_{2500ms};
-    CommandTiming length_timing_{1s};
+    /// How long the camera takes to answer each command, and to have a picture ready.
+    Pace resume_pace_{1s};
+    Pace freeze_pace_{2500ms};
+    Pace length_pace_{1s};
+    Pace encoding_pace_;
 
     /// The extra time between pipelined commands, since the link may deliver them closer together
     /// than they were sent. It shrinks while all goes well.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/ptc/sizes.hpp"
 
+#include "protocol/driver/pace.hpp"
 #include <algorithm>
 
 namespace serialcam::ptc {
@@ -16,7 +17,13 @@ Sizes::Sizes(DriverState& state, Callbacks callbacks)
     : state_{state}, callbacks_{std::move(callbacks)},
       ladder_{state.context,
               "size-not-taken",
-              {{"reset",
+              {{"wait longer",
+                [this] {
+                    await_stored_size(longest_wait - resize_time);
+                    detect();
+                },
+                [this] { return has_stored_ && state_.model.family == Family::megapixel; }},
+               {"reset",
                 [this] {
                     callbacks_.reset();
                     detect();
@@ -156,13 +163,18 @@ void Sizes::store()
     if (is_vga) {
         callbacks_.reset();
     } else {
-        state_.channel.yield();
-        state_.channel.pause(resize_time);
-        if (exchange.await_banner(state_.now())) {
-            callbacks_.on_restart();
-        }
+        await_stored_size(resize_time);
     }
     detect();
+}
+
+void Sizes::await_stored_size(Duration wait)
+{
+    state_.channel.yield();
+    state_.channel.pause(wait);
+    if (state_.exchange.await_banner(state_.now())) {
+        callbacks_.on_restart();
+    }
 }
 
 void Sizes::change(const Format& format)

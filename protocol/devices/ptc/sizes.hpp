@@ -44,6 +44,8 @@ private:
     void set_current(const Format& present);
     void change_to(const Format& format, bool spares_flash);
     void store();
+    /// For a megapixel camera, which changes to a stored size by itself, and may restart to do so.
+    void await_stored_size(Duration wait);
     /// A Putal or Spinel unit with no version text of its own can be mistaken for a LinkSprite 2MP.
     /// When the live size has failed, this infers the model again without that possibility.
     void rule_out_linksprite();

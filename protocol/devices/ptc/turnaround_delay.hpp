@@ -22,7 +22,6 @@ public:
 
     /// Call when a reply has ended.
     void note_reply() { replied_at_ = context_.clock.now(); }
-    [[nodiscard]] Time replied_at() const { return replied_at_; }
 
     /// Call before sending `command`. The retry of a missed command gets the longest pause.
     void wait(ByteView command)

@@ -146,7 +146,6 @@ TEST(ArducamSpi, EachFaultIsNamedWithinFiveSeconds)
                                          {"miso=high", "reads all ones"},
                                          {"id=0x91", "unknown sensor id 0x91"},
                                          {"hang=idle", "never goes idle"},
-                                         {"hang=picture", "never finishes a picture"},
                                          {"absurd=1", "at 96x96 the limit is"},
                                          {"flip=2", "does not keep what is written"}}) {
         Rig rig{arducam::device_type(), on_spi + fault};
@@ -158,6 +157,14 @@ TEST(ArducamSpi, EachFaultIsNamedWithinFiveSeconds)
         EXPECT_TRUE(contains(error.what(), message));
         EXPECT_LT(rig.clock.now() - start, 5s) << fault;
     }
+}
+
+TEST(ArducamSpi, ACaptureThatNeverEndsIsNamedOnceTheSlowestWouldHaveEnded)
+{
+    Rig rig{arducam::device_type(), on_spi + "hang=picture"};
+    const auto start = rig.clock.now();
+    EXPECT_TRUE(contains(error_of([&] { rig.open(); }).what(), "never finishes a picture"));
+    EXPECT_LT(rig.clock.now() - start, 12s);
 }
 
 TEST(ArducamSpi, TheClockComesDownUntilTheWiresBearIt)
