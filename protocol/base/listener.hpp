@@ -55,13 +55,15 @@ public:
 
 /// The figures behind the `stats` property.
 struct Counters {
-    std::atomic<std::uint64_t> pictures;    ///< Fresh pictures delivered.
-    std::atomic<std::uint64_t> repeats;     ///< Pictures repeated to keep a fixed rate.
-    std::atomic<std::uint64_t> damaged;     ///< Pictures given up on.
-    std::atomic<std::uint64_t> retries;     ///< Repeated commands and block reads.
-    std::atomic<std::uint64_t> reconnects;  ///< Connections after the first one.
-    std::atomic<std::uint64_t> bytes;       ///< Everything received.
-    std::atomic<std::int64_t> useful_ns;    ///< Line time that carried good pictures or commands.
+    std::atomic<std::uint64_t> pictures;      ///< Fresh pictures delivered.
+    std::atomic<std::uint64_t> repeats;       ///< Pictures repeated to keep a fixed rate.
+    std::atomic<std::uint64_t> damaged;       ///< Pictures given up on.
+    std::atomic<std::uint64_t> retries;       ///< Repeated commands and block reads.
+    std::atomic<std::uint64_t> reconnects;    ///< Connections after the first one.
+    std::atomic<std::uint64_t> resets;        ///< Resets of the device, whoever asked for them.
+    std::atomic<std::uint64_t> flash_writes;  ///< Commands sent that may write its flash.
+    std::atomic<std::uint64_t> bytes;         ///< Everything received.
+    std::atomic<std::int64_t> useful_ns;      ///< Line time that carried good pictures or commands.
 };
 
 }  // namespace serialcam

@@ -9,6 +9,7 @@
 #include "protocol/driver/settings.hpp"
 #include "protocol/link/channel.hpp"
 
+#include "protocol/driver/budget.hpp"
 #include <memory>
 
 namespace serialcam {
@@ -28,6 +29,7 @@ struct Context {
     Listener& listener;
     Counters counters{};
     Remedies remedies;
+    Budget budget{clock};
     Channel channel;
 };
 

@@ -35,6 +35,10 @@ bool Ladder::climb()
         if ((lasts && level <= earlier_level_) || (rung.applies && !rung.applies())) {
             continue;
         }
+        if (rung.kind == Kind::reset && !context_.budget.take_reset()) {
+            context_.listener.log(concat(failure_, ": the budget allows no ", rung.name, " now"));
+            continue;
+        }
         level_ = lasts ? level : earlier_level_;
         apply(index);
         return true;

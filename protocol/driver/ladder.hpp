@@ -29,6 +29,8 @@ public:
         /// It stays in force and costs something, such as a pause before each picture. The driver
         /// learns from level() which one is in force. It is dropped now and then; see Doubt.
         lasting,
+        /// It resets the device, and so is passed over when the Budget allows no more resets.
+        reset,
     };
 
     struct Rung {
@@ -46,6 +48,11 @@ public:
     static Rung lasting(std::string name, std::function<bool()> applies = {})
     {
         return {.name = std::move(name), .applies = std::move(applies), .kind = Kind::lasting};
+    }
+
+    static Rung reset(std::function<void()> remedy, std::function<bool()> applies = {})
+    {
+        return {"reset", std::move(remedy), std::move(applies), Kind::reset};
     }
 
     /// `failure` is a word or two, such as "stale-picture". The mildest rung comes first.

@@ -2,6 +2,7 @@
 sources = files(
   'baud_search.cpp',
   'block_sizer.cpp',
+  'budget.cpp',
   'camera.cpp',
   'driver.cpp',
   'echo.cpp',

@@ -282,6 +282,7 @@ void Capture::take_picture(const NextCapture& next)
     thread_.started_at = started_at;
     thread_.cycle = now - std::max(started_at, picture->exposed_at - 100ms);
     thread_.has_delivered = true;
+    thread_.context->budget.note_picture();
     if (thread_.rate_control) {
         thread_.rate_control->record(to_seconds(thread_.cycle + thread_.rest_time) /
                                      to_seconds(next.target.period));

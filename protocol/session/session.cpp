@@ -55,12 +55,13 @@ void Session::start(Job& job)
     settings_.pin();
     auto& counts = context_.counters;
     counts.pictures = counts.repeats = counts.damaged = counts.retries = 0;
-    counts.reconnects = counts.bytes = 0;
+    counts.reconnects = counts.resets = counts.flash_writes = counts.bytes = 0;
     counts.useful_ns = 0;
     context_.remedies.clear();
     context_.channel.timing() = {};
     const auto device = settings_.text("device");
     if (std::exchange(last_device_, device).value_or(device) != device) {
+        context_.budget = Budget{clock()};
         drop_actions("device has changed since it was given",
                      [&](const QueuedAction& queued) { return queued.device != device; });
     }
@@ -171,7 +172,9 @@ Fields Session::stats() const
             {"reconnects", counts.reconnects.load()},
             {"bytes", counts.bytes.load()},
             {"line-share", share},
-            {"remedies", context_.remedies.text()}};
+            {"remedies", context_.remedies.text()},
+            {"resets", counts.resets.load()},
+            {"flash-writes", counts.flash_writes.load()}};
 }
 
 std::optional<Error> Session::failure() const

@@ -49,14 +49,13 @@ std::vector<Ladder::Rung> SpiTransport::remedies()
                 has_lost_settings_ = true;
             },
         .applies = [this] { return suspects_wires_ && registers_.can_slow_down(); }};
-    const Ladder::Rung restart{.name = "reset",
-                               .remedy =
-                                   [this] {
-                                       reset();
-                                       warm_up();
-                                       has_lost_settings_ = true;
-                                   },
-                               .applies = [this] { return good_in_a_row_ == 0; }};
+    const auto restart = Ladder::reset(
+        [this] {
+            reset();
+            warm_up();
+            has_lost_settings_ = true;
+        },
+        [this] { return good_in_a_row_ == 0; });
     // Each `slower` halves the clock, so four go from 8 MHz down to 500 kHz.
     return {{.name = "retry"}, slower, slower, slower, slower, restart};
 }
@@ -68,8 +67,12 @@ Capabilities SpiTransport::connect()
     registers_.apply_clock();
     // A camera that is starting, or busy for an earlier program, would lose our writes.
     registers_.poll(sensor_idle, now() + setup_time);
+    needs_start_ = needs_start_ || !registers_.has_marker();
     registers_.test_wires();
-    reset_sensor();
+    selected_.reset();
+    if (std::exchange(needs_start_, false) || context().budget.take_reset()) {
+        reset_sensor();
+    }
     auto capabilities = identify();
     registers_.set(reg::sensor_address, sensor_on_i2c);
     return capabilities;
@@ -78,6 +81,7 @@ Capabilities SpiTransport::connect()
 void SpiTransport::reset_sensor()
 {
     selected_.reset();
+    ++context().counters.resets;
     registers_.set(reg::reset, reset_all, setup_time);
     registers_.write_marker();
     state().started_at = now();
@@ -255,6 +259,7 @@ void SpiTransport::check_marker()
         }
     }
     capturing_since_.reset();
+    needs_start_ = true;
     const bool has_slowed = registers_.test_wires();
     throw Error{Error::Kind::silent, "The camera on ", channel().name(),
                 has_slowed ? " was misread. Check its wires."

@@ -58,6 +58,9 @@ private:
     BurstCheck burst_check_;
     Ladder bad_picture_;
     Ladder no_picture_;
+    /// The camera is new to us, or may have lost power. The reset that starts it is no remedy, and
+    /// needs no budget.
+    bool needs_start_ = true;
     bool suspects_wires_ = false;
     int good_in_a_row_ = 0;
     bool has_lost_settings_ = false;

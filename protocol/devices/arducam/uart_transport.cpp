@@ -25,21 +25,30 @@ UartTransport::UartTransport(Context& context, DriverState& state)
                   "no-picture",
                   {{.name = "retry", .applies = [this] { return has_streamed_ || !streamed_; }},
                    Ladder::lasting("single-pictures", [this] { return streamed_; }),
-                   {.name = "reset", .remedy = [this] { reset(); }}}}
+                   Ladder::reset([this] { reset(); })}}
 {
+}
+
+bool UartTransport::needs_reset(bool is_ours)
+{
+    // The first reset clears another program's settings, and is part of starting.
+    if (!is_ours && !std::exchange(has_started_, true)) {
+        return true;
+    }
+    // A board that reconnects has our own settings or none, and they are all sent again. So it is
+    // reset only if it has lost three pictures in a row.
+    return (!is_ours || failures_ >= 3) && context().budget.take_reset();
 }
 
 Capabilities UartTransport::connect()
 {
     auto capabilities = connector_.connect();
     const auto& known = state().capabilities;
-    // A board that reconnects has our own settings or none, and they are all sent again. So it is
-    // reset only if it has lost three pictures in a row.
     const bool is_ours =
         capabilities.sensor == known.sensor && capabilities.firmware == known.firmware;
     if (const auto started_at = exchange_.started_at()) {
         state().started_at = *started_at;
-    } else if (is_ours && failures_ < 3) {
+    } else if (!needs_reset(is_ours)) {
         state().started_at = connector_.answered_at();
     } else {
         reset_sensor(longest_exposure);
@@ -74,6 +83,7 @@ void UartTransport::reset()
 void UartTransport::reset_sensor(Duration exposure)
 {
     selected_.reset();
+    ++context().counters.resets;
     state().started_at = exchange_.run(arducam::reset(), setup_time + exposure);
 }
 

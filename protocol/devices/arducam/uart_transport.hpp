@@ -39,6 +39,9 @@ public:
     void close() override { exchange_.close(); }
 
 private:
+    /// Whether connect() is to reset a board that has not just started. `is_ours` says that it is
+    /// the same board as before.
+    bool needs_reset(bool is_ours);
     void reset_sensor(Duration exposure);
     [[nodiscard]] bool is_worth_streaming(const Format& format);
     [[nodiscard]] Duration capture_time(const Format& format) const;
@@ -56,6 +59,7 @@ private:
     Connector connector_;
     StreamSelector stream_selector_;
     Ladder no_picture_;
+    bool has_started_ = false;
     /// The last picture asked for.
     Format format_{};
     bool streamed_ = false;

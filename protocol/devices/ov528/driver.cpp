@@ -33,11 +33,10 @@ Ov528Camera::Ov528Camera(Context& context)
                       {{"sync", [this] { resynchronise(); }},
                        Ladder::lasting("pause", [this] { return download_.has_snapshot_failed(); }),
                        {"wait longer", [this] { exchange_.snapshot_pace().wait_longer(true); }},
-                       {"reset",
-                        [this] {
-                            exchange_.reset(reset_all());
-                            resynchronise();
-                        }}}},
+                       Ladder::reset([this] {
+                           exchange_.reset(reset_all());
+                           resynchronise();
+                       })}},
       damage_ladder_{
           context, "damage", {smaller_packages(1), smaller_packages(2), smaller_packages(3)}}
 {

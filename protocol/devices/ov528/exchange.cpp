@@ -74,11 +74,14 @@ SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shorte
 }
 
 Exchange::Exchange(Context& context)
-    : context_{context}, refusal_ladder_{context,
-                                         "refusing",
-                                         {{"padding", [this] { send_padding(); }},
-                                          {"state reset", [this] { reset(reset_state()); }},
-                                          {"reset", [this] { reset(reset_all()); }}}}
+    : context_{context},
+      refusal_ladder_{context,
+                      "refusing",
+                      {{"padding", [this] { send_padding(); }},
+                       // The last reset in the budget is kept for the full one.
+                       {"state reset", [this] { reset(reset_state()); },
+                        [this] { return context_.budget.resets_left() > 1; }, Ladder::Kind::reset},
+                       Ladder::reset([this] { reset(reset_all()); })}}
 {
 }
 
@@ -176,6 +179,7 @@ void Exchange::send(const Frame& frame)
 
 void Exchange::reset(const Frame& which)
 {
+    ++context_.counters.resets;
     attempt(which, context_.timeout());
     context_.channel.drain(100ms, 1s);
 }

@@ -5,10 +5,25 @@
 #include "protocol/driver/agreement.hpp"
 #include "protocol/driver/probe_hooks.hpp"
 
+#include "protocol/driver/pace.hpp"
 #include <algorithm>
 #include <utility>
 
 namespace serialcam::ptc {
+
+Connector::Connector(DriverState& state)
+    : state_{state}, search_{state.context},
+      no_reply_{state.context,
+                "no-reply",
+                {{"ask again", [this] { ask_again(); },
+                  [this] {
+                      return is_reset_due() ||
+                             (notes_.banner_baud && !state_.channel.bus_client().is_shared());
+                  }},
+                 // It takes from the budget by itself, since it may reach no camera.
+                 {"reset", [this] { reset_blindly(); }, [this] { return is_reset_due(); }}}}
+{
+}
 
 Connector::Found Connector::connect()
 {
@@ -20,8 +35,9 @@ Connector::Found Connector::connect()
     if (!has_found_ || state_.model.family == Family::linksprite) {
         rates.insert(rates.end(), linksprite_rates.begin(), linksprite_rates.end());
     }
-    SearchNotes notes;
-    auto version = search(rates, notes);
+    notes_ = {};
+    missed_since_ = missed_since_.value_or(started_at);
+    auto version = search(rates);
     // A boot banner is missed if we were at another rate. So a camera that was nearly silent for
     // over 1 s before it answered is also taken to have been booting.
     const bool was_quiet = state_.now() > started_at + 1s && !exchange.has_long_round_trip() &&
@@ -30,11 +46,12 @@ Connector::Found Connector::connect()
     auto text = confirm_version(std::move(version));
     exchange.set_tells_version(!text.empty());
     has_found_ = true;
+    missed_since_.reset();
     last_answer_baud_ = state_.channel.baud();
-    return {std::move(text), exchange.take_banner() || notes.banner_baud || was_quiet};
+    return {std::move(text), exchange.take_banner() || notes_.banner_baud || was_quiet};
 }
 
-std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
+std::string Connector::search(const std::vector<int>& rates)
 {
     auto& exchange = state_.exchange;
     auto& channel = state_.channel;
@@ -42,19 +59,16 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
     const auto ping = [&](Duration timeout) {
         version = exchange.ping(timeout);
         if (!version && channel.stopwatch().has_heard()) {
-            ++notes.pings_with_noise;
+            ++notes_.pings_with_noise;
             // The bytes may be a boot banner. Read to its end before the search discards them.
             exchange.read_until_quiet();
         }
         if (exchange.take_banner()) {
-            notes.banner_baud = channel.baud();
+            notes_.banner_baud = channel.baud();
         }
         return version.has_value();
     };
-    const auto go_to = [&](std::optional<int> rate) {
-        return rate && try_probe_rate(channel, *rate);
-    };
-    for (bool is_first = true;; is_first = false) {
+    for (;;) {
         try {
             search_.find({.rates = rates,
                           .boot = boot_time,
@@ -62,49 +76,78 @@ std::string Connector::search(const std::vector<int>& rates, SearchNotes& notes)
                           .advice = "If the camera has another address, 'serialcam probe "
                                     "--scan-bus' finds it.",
                           .ping = ping});
+            no_reply_.succeeded();
             return version.value_or("");
         } catch (const Error& error) {
             if (error.kind() != Error::Kind::silent) {
                 throw;
             }
-            // The camera may have started only as the search ended.
-            if (is_first && !channel.bus_client().is_shared() && go_to(notes.banner_baud) &&
-                exchange.ping(state_.context.timeout())) {
-                continue;
+            if (!revive()) {
+                throw diagnose(error, rates);
             }
-            if (is_first && !has_found_ && notes.pings_with_noise == 0 && try_blind_reset()) {
-                continue;
-            }
-            // A camera that has hung may still obey a reset. Only one is sent for each outage.
-            if (!notes.banner_baud && notes.pings_with_noise != 1 &&
-                go_to(std::exchange(last_answer_baud_, std::nullopt))) {
-                state_.context.listener.log("no reply: trying reset");
-                exchange.attempt(state_.reset_command(), channel.allow(30ms));
-            }
-            throw diagnose(error, rates, notes);
         }
     }
 }
 
-bool Connector::try_blind_reset()
+bool Connector::revive()
 {
-    auto& channel = state_.channel;
-    const int given = state_.context.settings.number("baud");
-    const bool has_one_rate = given != 0 || !channel.controls_line();
-    for (const int rate : has_one_rate ? std::vector{given} : std::vector{38400, 115200}) {
-        if (channel.bus_client().is_shared() || !try_probe_rate(channel, rate)) {
-            continue;
-        }
-        const auto reply =
-            state_.exchange.attempt(reset(state_.address(), Family::vga), channel.allow(60ms));
-        if (reply && reply->succeeded) {
-            state_.context.listener.log("no reply, but to a reset");
-            state_.context.remedies.note("no-reply", "reset");
-            state_.exchange.await_banner(state_.now() + boot_time);
-            return true;
-        }
+    is_revived_ = false;
+    while (!is_revived_ && no_reply_.climb()) {
     }
-    return false;
+    return is_revived_;
+}
+
+std::vector<int> Connector::likely_rates() const
+{
+    const int given = state_.context.settings.number("baud");
+    if (notes_.banner_baud || has_found_) {
+        return {notes_.banner_baud.value_or(last_answer_baud_)};
+    }
+    return given != 0 || !state_.channel.controls_line() ? std::vector{given}
+                                                         : std::vector{38400, 115200};
+}
+
+bool Connector::is_reset_due() const
+{
+    if (notes_.banner_baud || !state_.context.budget.allows_blind_reset()) {
+        return false;
+    }
+    // A camera that has worked may be busy with a slow picture. Bytes that came once may be the
+    // banner of one that has just restarted.
+    return has_found_
+               ? state_.now() >= *missed_since_ + longest_wait && notes_.pings_with_noise != 1
+               : notes_.pings_with_noise == 0 && !state_.channel.bus_client().is_shared();
+}
+
+void Connector::ask_again()
+{
+    // The camera may have started only as the search ended.
+    const auto timeout = notes_.banner_baud ? state_.context.timeout() : state_.channel.allow(60ms);
+    is_revived_ = std::ranges::any_of(likely_rates(), [&](int rate) {
+        return try_probe_rate(state_.channel, rate) && state_.exchange.ping(timeout);
+    });
+}
+
+void Connector::reset_blindly()
+{
+    state_.context.budget.take_blind_reset();
+    is_revived_ = std::ranges::any_of(likely_rates(), [this](int rate) {
+        return try_probe_rate(state_.channel, rate) && send_reset(state_.channel.allow(60ms));
+    });
+    if (is_revived_) {
+        state_.context.budget.take_reset();
+    }
+}
+
+bool Connector::send_reset(Duration timeout)
+{
+    const auto reply = state_.exchange.attempt(state_.reset_command(), timeout);
+    if (!reply || !reply->succeeded) {
+        return false;
+    }
+    ++state_.context.counters.resets;
+    state_.exchange.await_banner(state_.now() + boot_time);
+    return true;
 }
 
 std::string Connector::confirm_version(std::string first)
@@ -138,8 +181,7 @@ std::string Connector::confirm_version(std::string first)
                 " answers only now and then. Check the cable and the power supply."};
 }
 
-Error Connector::diagnose(const Error& silence, const std::vector<int>& rates,
-                          const SearchNotes& notes)
+Error Connector::diagnose(const Error& silence, const std::vector<int>& rates)
 {
     auto& channel = state_.channel;
     const int address = static_cast<int>(state_.address());
@@ -158,7 +200,7 @@ Error Connector::diagnose(const Error& silence, const std::vector<int>& rates,
         }
     }
     const auto* const wire = "Check the wire from the adapter's TX to the camera's RX.";
-    if (notes.banner_baud) {
+    if (notes_.banner_baud) {
         return Error{Error::Kind::silent, concat("The camera on ", channel.name(),
                                                  " sends its start-up banner, but hears nothing. ",
                                                  wire, " If its address is not ", address,
@@ -166,7 +208,7 @@ Error Connector::diagnose(const Error& silence, const std::vector<int>& rates,
     }
     // A device that answers at a wrong rate makes noise in every pass of the search. Noise that
     // came only once is more likely a boot banner.
-    if (notes.pings_with_noise == 1) {
+    if (notes_.pings_with_noise == 1) {
         return Error{Error::Kind::silent, silence.what(),
                      " Bytes came only once, like the banner of a camera that starts and then "
                      "hears nothing. ",

@@ -7,12 +7,13 @@
 
 #include "protocol/devices/ptc/driver_state.hpp"
 #include "protocol/driver/baud_search.hpp"
+#include "protocol/driver/ladder.hpp"
 
 namespace serialcam::ptc {
 
 class Connector {
 public:
-    explicit Connector(DriverState& state) : state_{state}, search_{state.context} {}
+    explicit Connector(DriverState& state);
 
     struct Found {
         /// Empty if the camera does not answer the version query.
@@ -34,20 +35,32 @@ private:
     };
 
     /// Runs the baud search. Returns the camera's version text, which may be empty.
-    std::string search(const std::vector<int>& rates, SearchNotes& notes);
-    /// For a camera that has hung: sends a reset at the user's `baud`, or else at the factory
-    /// rates, 38400 and 115200. Returns whether a camera acknowledged it.
-    bool try_blind_reset();
+    std::string search(const std::vector<int>& rates);
+    /// Climbs `no_reply_` after a failed search. Returns whether the camera has answered a remedy.
+    bool revive();
+    /// The rate of the camera's banner or last answer, or else the user's `baud`, or else the
+    /// factory rates.
+    [[nodiscard]] std::vector<int> likely_rates() const;
+    /// Whether the silence may be that of a camera that has hung, and may still obey a reset.
+    [[nodiscard]] bool is_reset_due() const;
+    void ask_again();
+    void reset_blindly();
+    /// Returns whether the camera acknowledged the reset. If so, it has had time to start.
+    bool send_reset(Duration timeout);
     /// Reads the version until two readings agree. `first` is the reading from the search.
     std::string confirm_version(std::string first);
-    Error diagnose(const Error& silence, const std::vector<int>& rates, const SearchNotes& notes);
+    Error diagnose(const Error& silence, const std::vector<int>& rates);
 
     DriverState& state_;
     BaudSearch search_;
     bool has_found_ = false;
-    /// The rate at which the camera last answered. Cleared once a reset has been tried at that
-    /// rate.
-    std::optional<int> last_answer_baud_;
+    /// The rate at which the camera last answered.
+    int last_answer_baud_ = 0;
+    /// When the search for the camera began, for as long as it is not found.
+    std::optional<Time> missed_since_;
+    SearchNotes notes_;
+    Ladder no_reply_;
+    bool is_revived_ = false;
 };
 
 }  // namespace serialcam::ptc

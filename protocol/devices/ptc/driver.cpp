@@ -56,15 +56,15 @@ PtcCamera::PtcCamera(Context& context)
                   "no-picture",
                   {{"wait longer", [this] { shutter_.wait_longer(); }},
                    {"wake", [this] { channel().pause_until(state_.exchange.wake()); }},
-                   {"reset", [this] {
-                        reset();
-                        sizes_.reapply();
-                        // In mid-stream, do not wait 3 s for the exposure to settle: a poor picture
-                        // is better than a longer gap.
-                        if (state_.context.counters.pictures > 0) {
-                            state_.settled_at = now() + frame_time;
-                        }
-                    }}}}
+                   Ladder::reset([this] {
+                       reset();
+                       sizes_.reapply();
+                       // In mid-stream, do not wait 3 s for the exposure to settle: a poor picture
+                       // is better than a longer gap.
+                       if (state_.context.counters.pictures > 0) {
+                           state_.settled_at = now() + frame_time;
+                       }
+                   })}}
 {
 }
 
@@ -189,6 +189,7 @@ void PtcCamera::reset()
     auto& exchange = state_.exchange;
     const auto reply = exchange.attempt(state_.reset_command(), context().timeout());
     if (!reply || reply->succeeded) {
+        ++context().counters.resets;
         speed_up_.follow_reset();
         exchange.await_banner(now() + boot_time + context().timeout());
         state_.delay_next_picture(settling_time);

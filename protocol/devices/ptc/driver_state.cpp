@@ -75,6 +75,12 @@ void DriverState::require_extended_commands(std::string_view what) const
     }
 }
 
+std::optional<Reply> DriverState::write_flash(ByteView command)
+{
+    ++context.counters.flash_writes;
+    return exchange.try_ask(command, flash_time, 1);
+}
+
 std::optional<Bytes> DriverState::read_record(Record record)
 {
     // A flipped bit in what is read would be written back to flash.
@@ -109,7 +115,11 @@ bool DriverState::update_record(std::string_view what, Record record,
         return false;
     }
     for (int tries = 0; tries < 2; ++tries) {
-        const auto reply = exchange.try_ask(set_record(address(), record, wanted), flash_time, 1);
+        if (!context.budget.take_flash_write(concat("record ", static_cast<int>(record)), wanted)) {
+            throw Error{Error::Kind::refused, title(), " is not known to keep ", what, ".",
+                        flash_budget_note};
+        }
+        const auto reply = write_flash(set_record(address(), record, wanted));
         // If only the reply was lost, a second write is not needed.
         if ((reply && reply->succeeded) || (is_readable && read_record(record) == wanted)) {
             written[record] = wanted;

@@ -35,6 +35,9 @@ struct DriverState {
     /// later firmware. A VGA chip's refusal of such a command would look like success.
     void require_extended_commands(std::string_view what) const;
 
+    /// Sends a command that may write flash, once, and counts it. Ask the budget first.
+    std::optional<Reply> write_flash(ByteView command);
+
     /// Reads a record until two readings agree. Nothing if the camera lacks it.
     std::optional<Bytes> read_record(Record record);
     /// Reads a record, applies `change`, and writes it back only if it differs, since it may be in
@@ -61,6 +64,11 @@ struct DriverState {
 
 /// Runs `step`, and returns its error of kind `refused`, if any. Other errors pass through.
 std::optional<Error> refusal_of(const std::function<void()>& step);
+
+/// Ends the message about a value that the budget allows no further write of.
+inline constexpr const char* flash_budget_note =
+    " It has been written several times already. To spare the flash, it is written again at most "
+    "three times a day.";
 
 /// How long a VC0706 needs before a change of size or mirroring shows in its pictures.
 inline constexpr Duration frame_time = 70ms;

@@ -47,7 +47,7 @@ std::vector<Ladder::Rung> RepeatDetector::rungs(std::function<void()> reset)
             Ladder::lasting("long pause", matters),
             Ladder::lasting("other resume and pause", matters),
             {"wake", [this] { state_.channel.pause_until(state_.exchange.wake()); }, matters},
-            {"reset", std::move(reset), [this] { return last_.hash && !has_warned_; }}};
+            Ladder::reset(std::move(reset), [this] { return last_.hash && !has_warned_; })};
 }
 
 bool RepeatDetector::looks_the_same(const FrozenPicture& frozen)

@@ -23,12 +23,12 @@ Sizes::Sizes(DriverState& state, Callbacks callbacks)
                     detect();
                 },
                 [this] { return has_stored_ && state_.model.family == Family::megapixel; }},
-               {"reset",
-                [this] {
-                    callbacks_.reset();
-                    detect();
-                },
-                [this] { return has_stored_ && state_.model.family == Family::megapixel; }},
+               Ladder::reset(
+                   [this] {
+                       callbacks_.reset();
+                       detect();
+                   },
+                   [this] { return has_stored_ && state_.model.family == Family::megapixel; }),
                {"live size", [this] { change_live_and_check(); },
                 [this] { return target_.live_code && !has_sent_live_; }},
                {"another model", [this] { rule_out_linksprite(); },
@@ -140,6 +140,20 @@ void Sizes::change_live_and_check()
     }
 }
 
+bool Sizes::write_size(std::uint8_t code)
+{
+    for (int tries = 0; tries < 3; ++tries) {
+        if (!state_.context.budget.take_flash_write("size", Bytes{code})) {
+            has_spared_flash_ = true;
+            return false;
+        }
+        if (const auto reply = state_.write_flash(store_size(state_.address(), code))) {
+            return reply->succeeded;
+        }
+    }
+    return false;
+}
+
 void Sizes::store()
 {
     auto& exchange = state_.exchange;
@@ -152,13 +166,12 @@ void Sizes::store()
                : std::nullopt;
     has_stored_ = true;
     has_sent_live_ = false;
-    if (!stored || !stored->succeeded || stored->data != Bytes{wanted}) {
-        const auto reply = exchange.try_ask(store_size(state_.address(), wanted), flash_time, 3);
-        if (!reply || !reply->succeeded) {
-            target_.stored_code.reset();
-            has_stored_ = false;
-            return;
-        }
+    const bool is_stored = stored && stored->succeeded && stored->data == Bytes{wanted};
+    // The reset that follows a write needs no budget of its own.
+    if (is_stored ? !state_.context.budget.take_reset() : !write_size(wanted)) {
+        target_.stored_code.reset();
+        has_stored_ = false;
+        return;
     }
     if (is_vga) {
         callbacks_.reset();
@@ -201,7 +214,7 @@ void Sizes::change_to(const Format& format, bool spares_flash)
         return;
     }
     target_ = *size;
-    has_stored_ = has_sent_live_ = false;
+    has_stored_ = has_sent_live_ = has_spared_flash_ = false;
     const bool may_store = state_.context.settings.flag("store-size");
     const bool tries_flash =
         target_.stored_code && may_store && !(spares_flash && target_.live_code);
@@ -227,8 +240,9 @@ void Sizes::change_to(const Format& format, bool spares_flash)
                                " only by writing its flash, which store-size=false forbids", stays,
                                " Set store-size=true, or use videoscale.")};
         }
-        throw Error{Error::Kind::format, state_.title(), " does not take the size ",
-                    format.size_name(), stays};
+        throw Error{
+            Error::Kind::format, state_.title(), " does not take the size ",
+            format.size_name(),  stays,          has_spared_flash_ ? flash_budget_note : ""};
     }
     ladder_.succeeded();
     ignores_stored_size_ = ignores_stored_size_ || (tries_flash && has_sent_live_);

@@ -43,6 +43,8 @@ public:
 private:
     void set_current(const Format& present);
     void change_to(const Format& format, bool spares_flash);
+    /// Returns whether the camera accepted the write.
+    bool write_size(std::uint8_t code);
     void store();
     /// For a megapixel camera, which changes to a stored size by itself, and may restart to do so.
     void await_stored_size(Duration wait);
@@ -62,6 +64,8 @@ private:
     Size target_;
     bool has_stored_ = false;
     bool has_sent_live_ = false;
+    /// The budget allowed no write in this change.
+    bool has_spared_flash_ = false;
     /// A size has taken effect only when it was set live, so later ones are not stored.
     bool ignores_stored_size_ = false;
     bool is_cropped_ = false;

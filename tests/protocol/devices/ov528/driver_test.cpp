@@ -26,6 +26,7 @@ struct Ov528Rig {
             if (!rig.simulator.exposure_of(rig.camera().capture(true).value().data)) {
                 return testing::AssertionFailure() << "a picture that was never taken";
             }
+            rig.context.budget.note_picture();  // As a session does.
         }
         return testing::AssertionSuccess();
     }

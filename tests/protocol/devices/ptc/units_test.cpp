@@ -207,8 +207,12 @@ TEST(PtcUnits, AUnitThatFallsSilentIsSentOneReset)
     ptc.rig.open();
     ptc.fresh();
     EXPECT_EQ(error_of([&] { ptc.capture(); }).kind(), Error::Kind::silent);
-    error_of([&] { ptc.rig.open(); });
-    ptc.rig.clock.sleep_until(ptc.rig.clock.now() + 1s, {});
+    // It may only be slow, so the first searches send no reset.
+    for (const auto end = ptc.rig.clock.now() + 4s; ptc.rig.clock.now() < end;) {
+        error_of([&] { ptc.rig.open(); });
+    }
+    EXPECT_EQ(ptc.count("reset"), 0U);
+    ptc.rig.clock.sleep_until(ptc.rig.clock.now() + 2s, {});
     ptc.rig.open();
     ptc.fresh();
     EXPECT_EQ(ptc.count("reset"), 1U);
