@@ -14,4 +14,5 @@ sources = files(
   'tcp.cpp',
   'telnet.cpp',
   'timing.cpp',
+  'true_rate.cpp',
 )

@@ -128,15 +128,17 @@ bool lacks_uart(const std::string& path)
     return head_of(in_sysfs(path, "type")) == "0\n";
 }
 
-bool has_fine_divisor(const std::string& path)
+bool has_driver(const std::string& path, std::initializer_list<std::string_view> names)
 {
-    // These drivers report their UART as a 16550. Since Linux 6.5, the link to the driver is two
-    // folders further up.
-    constexpr std::array drivers{"omap8250",    "dw-apb-uart", "mt6577-uart",
-                                 "exar_serial", "8250_lpss",   "8250_mid"};
+    // Since Linux 6.5, the link to a UART's driver is two folders further up.
     return std::ranges::any_of(std::array{"device/driver", "device/../../driver"}, [&](auto link) {
-        return std::ranges::count(drivers, real_path(in_sysfs(path, link)).filename().string()) > 0;
+        return std::ranges::count(names, real_path(in_sysfs(path, link)).filename().string()) > 0;
     });
+}
+
+bool is_high_speed_usb(const std::string& path)
+{
+    return trimmed(head_of(in_sysfs(path, "device/../../speed"))) == "480";
 }
 
 std::string lock_holder(const std::string& path)

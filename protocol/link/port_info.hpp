@@ -5,7 +5,9 @@
 
 #pragma once
 
+#include <initializer_list>
 #include <string>
+#include <string_view>
 
 namespace serialcam::port_info {
 
@@ -18,8 +20,11 @@ std::string group_of(const std::string& path);
 /// The kernel makes /dev/ttyS0 to 3 whether or not there is hardware behind them.
 bool lacks_uart(const std::string& path);
 
-/// Whether the port's driver has a fractional divisor, and so reaches rates that a 16550 cannot.
-bool has_fine_divisor(const std::string& path);
+/// Whether the port's kernel driver has one of these names.
+bool has_driver(const std::string& path, std::initializer_list<std::string_view> names);
+
+/// Whether the port is on a USB adapter that is connected at 480 Mbit/s.
+bool is_high_speed_usb(const std::string& path);
 
 /// Names the running process whose UUCP lock file holds the port. Empty if there is none.
 std::string lock_holder(const std::string& path);

@@ -5,6 +5,7 @@
 #include "protocol/link/descriptor.hpp"
 #include "protocol/link/port_info.hpp"
 #include "protocol/link/terminal_mode.hpp"
+#include "protocol/link/true_rate.hpp"
 
 #include <array>
 #include <fcntl.h>
@@ -226,7 +227,7 @@ public:
         if (!is_near_rate(baud, got.c_ospeed)) {
             throw Error{Error::Kind::refused, path_, " cannot run at ", baud, " baud."};
         }
-        if (const int actual = true_rate(static_cast<int>(got.c_ospeed));
+        if (const int actual = true_rate(path_, fd_.get(), static_cast<int>(got.c_ospeed));
             !is_near_rate(baud, actual)) {
             throw Error{Error::Kind::refused,
                         path_,
@@ -247,23 +248,6 @@ private:
     int control(unsigned long request, Argument argument)
     {
         return ioctl(fd_.get(), request, argument);
-    }
-
-    /// The rate at which the port really runs. The drivers of a 16550 and of an FTDI adapter report
-    /// the rate that was asked for, but run at the nearest that a whole divisor of their clock
-    /// gives.
-    int true_rate(int reported)
-    {
-        serial_struct serial{};
-        if (control(TIOCGSERIAL, &serial) != 0 || serial.type > PORT_16750 || reported <= 0 ||
-            serial.baud_base <= 0 || port_info::has_fine_divisor(path_)) {
-            return reported;
-        }
-        const bool is_custom =
-            reported == 38400 && (serial.flags & ASYNC_SPD_MASK) == ASYNC_SPD_CUST;
-        const int divisor =
-            is_custom ? serial.custom_divisor : (serial.baud_base + reported / 2) / reported;
-        return serial.baud_base / std::max(divisor, 1);
     }
 
     /// tcdrain() with a deadline. Returns whether all has left.

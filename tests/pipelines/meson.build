@@ -9,6 +9,7 @@ pipelines_tests = executable(
   'gateway_test.cpp',
   'host_test.cpp',
   'legacy_test.cpp',
+  'machine_test.cpp',
   'manual_test.cpp',
   'ov528_test.cpp',
   'player_test.cpp',
