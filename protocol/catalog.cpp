@@ -86,7 +86,7 @@ std::unique_ptr<Link> open_link(const LinkOptions& options, Clock& clock,
         link = open_port(device, options, stop);
     } else {
 #ifdef HAVE_SIMULATORS
-        link = open_simulator(device, clock);
+        link = open_simulator(device, clock, options.simulator);
 #else
         throw no_simulators();
 #endif

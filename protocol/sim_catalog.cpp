@@ -66,12 +66,13 @@ const sim::Models& simulators()
     return all;
 }
 
-std::unique_ptr<Link> open_simulator(const DeviceString& device, Clock& clock)
+std::unique_ptr<Link> open_simulator(const DeviceString& device, Clock& clock,
+                                     const std::shared_ptr<void>& earlier)
 {
     if (device.target == "replay") {
         return replay::open_replay(device, make_any_replayer, clock);
     }
-    return sim::open(device, simulators(), clock);
+    return sim::open(device, simulators(), clock, std::static_pointer_cast<sim::Line>(earlier));
 }
 
 }  // namespace serialcam

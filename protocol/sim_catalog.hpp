@@ -14,6 +14,8 @@ namespace serialcam {
 const sim::Models& simulators();
 
 /// Opens the link for a `sim:` device, which is a simulator or the replay of a wire recording.
-std::unique_ptr<Link> open_simulator(const DeviceString& device, Clock& clock);
+/// `earlier` is LinkOptions::simulator.
+std::unique_ptr<Link> open_simulator(const DeviceString& device, Clock& clock,
+                                     const std::shared_ptr<void>& earlier);
 
 }  // namespace serialcam

@@ -28,8 +28,9 @@ Channel::Channel(LinkOpener opener, Clock& clock, Listener& listener, Counters& 
 {
 }
 
-void Channel::open(const LinkOptions& options)
+void Channel::open(LinkOptions options)
 {
+    options.simulator = simulator_;
     name_ = DeviceString::parse(options.device).name();
     bus_client_.emplace(options, clock_);
     try {
@@ -41,6 +42,7 @@ void Channel::open(const LinkOptions& options)
             shared = {.link = opener_(options, clock_, stop_), .generation = shared.generation + 1};
         }
         generation_ = shared.generation;
+        simulator_ = shared.link->simulator();
         controls_line_ = shared.link->controls_line();
         message_limit_ = shared.link->message_limit();
         if (!controls_line_ && !timing_.is_measured()) {
@@ -58,6 +60,12 @@ void Channel::open(const LinkOptions& options)
 }
 
 void Channel::close()
+{
+    close_to_reopen();
+    simulator_.reset();
+}
+
+void Channel::close_to_reopen()
 {
     if (bus_client_) {
         clock_.sleep_until(sent_until_, stop_);

@@ -25,8 +25,12 @@ public:
 
     Channel(LinkOpener opener, Clock& clock, Listener& listener, Counters& counters);
 
-    void open(const LinkOptions& options);
+    void open(LinkOptions options);
+    /// Ends a run. The next open() gets a fresh simulator for a `sim:` device.
     void close();
+    /// Closes the link during a run. A simulator goes on meanwhile, as a real device does, and the
+    /// next open() reaches it again.
+    void close_to_reopen();
     [[nodiscard]] bool is_open() const { return bus_client_.has_value(); }
     [[nodiscard]] Time opened_at() const { return opened_at_; }
     /// The device, for messages.
@@ -132,6 +136,7 @@ private:
     Listener& listener_;
     Counters& counters_;
     std::optional<BusClient> bus_client_;
+    std::shared_ptr<void> simulator_;
     int generation_ = 0;
     bool controls_line_ = true;
     std::size_t message_limit_ = 0;

@@ -37,6 +37,9 @@ public:
     /// For the error message when a device does not answer: which other program has the port open,
     /// and how to stop it. Empty if none is known.
     [[nodiscard]] virtual std::string port_holder() const { return {}; }
+    /// The simulator behind a `sim:` link, and null for any other. It lives on after the link for
+    /// as long as this pointer is kept; see LinkOptions::simulator.
+    [[nodiscard]] virtual std::shared_ptr<void> simulator() const { return nullptr; }
 
     /// The most bytes in one transfer(). 0 on any link but SPI.
     [[nodiscard]] virtual std::size_t message_limit() const { return 0; }
@@ -58,6 +61,9 @@ struct LinkOptions {
     std::optional<bool> rts{};
     /// A file to save the exchanged bytes in.
     std::string record{};
+    /// Link::simulator() of an earlier link to the same `device`. The new link then reaches that
+    /// simulator, and not a fresh one.
+    std::shared_ptr<void> simulator{};
 };
 
 /// Opens the link that `options.device` names. open_link() in catalog.hpp can open every kind.

@@ -190,6 +190,8 @@ public:
 
     [[nodiscard]] std::string port_holder() const override { return link_->port_holder(); }
 
+    [[nodiscard]] std::shared_ptr<void> simulator() const override { return link_->simulator(); }
+
     void set_baud(int baud) override
     {
         record_failure_of([&] { link_->set_baud(baud); }, baud);

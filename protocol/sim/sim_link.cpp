@@ -36,6 +36,7 @@ public:
     }
 
     [[nodiscard]] std::size_t message_limit() const override { return usual_limit; }
+    [[nodiscard]] std::shared_ptr<void> simulator() const override { return line_; }
 
     void transfer(ByteView command, std::span<std::uint8_t> reply,
                   const std::stop_token& stop) override
@@ -92,6 +93,8 @@ public:
         line_->write(bytes);
     }
 
+    [[nodiscard]] std::shared_ptr<void> simulator() const override { return line_; }
+
     void set_baud(int baud) override { line_->set_host_baud(baud); }
 
     void set_break(bool on) override
@@ -112,7 +115,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock)
+std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock,
+                           const std::shared_ptr<Line>& earlier)
 {
     std::shared_ptr<Line> line;
     {
@@ -123,7 +127,7 @@ std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clo
         }
     }
     if (!line) {
-        line = std::make_shared<Line>(device, models, clock);
+        line = earlier ? earlier : std::make_shared<Line>(device, models, clock);
     }
     if (line->is_spi()) {
         return std::make_unique<SimSpiLink>(device.name(), line, clock);

@@ -9,7 +9,9 @@
 
 namespace serialcam::sim {
 
-std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock);
+/// Opens the line that is published under the device's name, or else `earlier`, or else a new one.
+std::unique_ptr<Link> open(const DeviceString& device, const Models& models, Clock& clock,
+                           const std::shared_ptr<Line>& earlier = nullptr);
 
 /// Makes `sim:NAME` open `line` for as long as that lives, so that a test can watch and disturb it.
 void publish(const std::string& name, const std::shared_ptr<Line>& line);

@@ -19,6 +19,7 @@ pipelines_tests = executable(
   'report_test.cpp',
   'rtsp_test.cpp',
   'serialjpeg_test.cpp',
+  'simulator_test.cpp',
   'stock_elements_test.cpp',
   dependencies: [support_dep, gtest_main_dep],
   kwargs: test_build,
