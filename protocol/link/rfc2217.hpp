@@ -9,8 +9,12 @@
 
 namespace serialcam {
 
-/// Takes control of the serial port at the far end of `connection`, and sets it to 8N1. Throws
-/// Error::Kind::wrong_device if the server does not speak RFC 2217.
+/// Takes control of the serial port at the far end of `connection`. It sets 8N1, DTR and RTS only
+/// once the server has reported a baud rate: an esp-link never does, and would write its flash and
+/// hold its board in reset.
+///
+/// A server that answers but is no true RFC 2217 server gives Error::Kind::invalid, here or in
+/// set_baud(). One that is silent here may be busy, and gives Error::Kind::wrong_device.
 ///
 /// Once `stop` is requested, rate changes are still sent but their confirmation is not waited for.
 std::unique_ptr<Link> open_rfc2217(std::unique_ptr<Link> connection, const std::string& name,

@@ -41,6 +41,8 @@ constexpr std::uint8_t rts_off = 12;
 
 /// A server answers a request under its number plus 100.
 constexpr std::uint8_t baud_report = 101;
+/// An esp-link reports its rate under the number of the request for data bits.
+constexpr std::uint8_t false_baud_report = 2;
 constexpr std::size_t baud_report_size = 6;
 
 Bytes request(Request what, const Bytes& value)
@@ -55,17 +57,13 @@ Bytes request(Request what, const Bytes& value)
 
 Bytes initial_negotiation()
 {
-    Bytes bytes{iac, will, com_port};
-    for (const auto option : {binary, no_go_ahead}) {
-        append(bytes, Bytes{iac, will, option, iac, please_do, option});
-    }
-    return bytes;
+    return {iac, will, com_port, iac, will, binary, iac, will, no_go_ahead};
 }
 
 Bytes set_up_port(std::optional<bool> dtr, std::optional<bool> rts)
 {
     using enum Request;
-    Bytes bytes;
+    Bytes bytes{iac, please_do, binary, iac, please_do, no_go_ahead};
     const auto add = [&bytes](Request what, std::uint8_t value) {
         append(bytes, request(what, {value}));
     };
@@ -152,15 +150,19 @@ void Parser::command(std::uint8_t byte, Received& received)
         state_ = State::option;
     } else if (byte == begin_parameters) {
         state_ = State::parameters;
-    } else if (byte == end_parameters && parameters.size() == baud_report_size &&
-               starts_with(parameters, Bytes{com_port, baud_report})) {
-        received.baud = big_endian(ByteView{parameters}.last(4));
+    } else if (byte == end_parameters && parameters.size() == baud_report_size) {
+        if (starts_with(parameters, Bytes{com_port, baud_report})) {
+            received.baud = big_endian(ByteView{parameters}.last(4));
+            ++received.baud_reports;
+        } else if (starts_with(parameters, Bytes{com_port, false_baud_report})) {
+            received.has_false_report = true;
+        }
     }
 }
 
 void Parser::negotiate(std::uint8_t option, Received& received)
 {
-    // Never answer a refusal, or a reply to initial_negotiation(). Both sides could loop for ever.
+    // Never answer a refusal, or a reply to our own negotiation. Both sides could loop for ever.
     if (option == com_port) {
         if (verb_ == please_do || verb_ == do_not) {
             received.controls_port = verb_ == please_do;

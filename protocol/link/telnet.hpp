@@ -9,10 +9,11 @@
 
 namespace serialcam::telnet {
 
-/// Asks for a binary stream both ways, and offers the serial port option.
+/// Offers the serial port option and a binary stream. It asks the server for nothing, since an
+/// esp-link passes such requests on to its serial port.
 Bytes initial_negotiation();
-/// Asks for 8N1 with no flow control, and no reports of line or modem state. Left out, DTR is
-/// on and RTS as the gateway has it.
+/// Asks for a binary stream from the server, 8N1 with no flow control, and no reports of line or
+/// modem state. Left out, DTR is on and RTS as the gateway has it.
 Bytes set_up_port(std::optional<bool> dtr = {}, std::optional<bool> rts = {});
 /// 0 asks what the rate is.
 Bytes set_baud(int baud);
@@ -30,12 +31,16 @@ struct Received {
     std::optional<bool> controls_port{};
     /// The rate that it last reported.
     std::optional<std::uint32_t> baud{};
+    /// How many times it has reported a rate.
+    int baud_reports = 0;
+    /// It sent a rate under a number that no true server uses for that, as an esp-link does.
+    bool has_false_report = false;
 
     bool operator==(const Received&) const = default;
 };
 
 /// Parses a server's stream, which may be split at any byte. It expects that initial_negotiation()
-/// was sent.
+/// was sent, and that set_up_port() follows.
 class Parser {
 public:
     void feed(ByteView input, Received& received);

@@ -117,6 +117,45 @@ TEST_P(Gateway, ASecondClientIsToldWhy)
     EXPECT_TRUE(contains(second.output, "no other client is using it"));
 }
 
+/// Runs `command` against esp_link.py.
+Outcome run_with_esp_link(const std::string& command)
+{
+    const PtySimulator camera{"ptc06?size=160x120"};
+    return run(concat("/usr/bin/python3 " SOURCE_ROOT "/tests/pipelines/esp_link.py ",
+                      camera.path(), " ", command));
+}
+
+TEST(EspLink, IsLeftUnharmedAndNotWaitedForOverRfc2217)
+{
+    for (const auto* const command :
+         {"gst-launch-1.0 ptcsrc device=rfc2217://ADDRESS wait-for-device=true ! fakesink",
+          "serialcam probe rfc2217://ADDRESS"}) {
+        const auto outcome = run_with_esp_link(command);
+        EXPECT_NE(outcome.status, 0);
+        EXPECT_TRUE(contains(outcome.output, "Use tcp://"));
+        EXPECT_TRUE(contains(outcome.output, "connections 1, resets 0, flash writes 0, bytes 0"));
+    }
+}
+
+TEST(EspLink, CarriesAPictureOverTcp)
+{
+    const auto outcome = run_with_esp_link("serialcam snapshot tcp://ADDRESS out.jpg");
+    EXPECT_EQ(outcome.status, 0) << outcome.output;
+    EXPECT_TRUE(contains(outcome.output, "resets 0, flash writes 0"));
+}
+
+TEST(BusyGateway, IsWaitedForWhileItLeavesTheConnectionUnanswered)
+{
+    const PtySimulator camera{"ptc06?size=160x120"};
+    Ser2net gateway{"rfc2217", camera.path(), 115200};
+    gateway.signal(SIGSTOP);
+    Process pipeline{concat("gst-launch-1.0 ptcsrc wait-for-device=true num-buffers=1 device=",
+                            gateway.device(), " ! fakesink")};
+    EXPECT_TRUE(pipeline.await_output("Waiting for the device"));
+    gateway.signal(SIGCONT);
+    EXPECT_EQ(pipeline.wait().status, 0) << pipeline.output();
+}
+
 TEST(RawGateway, IsNotMistakenForRfc2217)
 {
     const PtySimulator camera{"ptc06"};

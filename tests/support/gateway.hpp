@@ -45,6 +45,7 @@ public:
     [[nodiscard]] std::string device() const { return port_.device(scheme_); }
     [[nodiscard]] const LoopbackPort& port() const { return port_; }
     void start();
+    void signal(int number) { process_->signal(number); }
     void kill() { process_.reset(); }
 
 private:

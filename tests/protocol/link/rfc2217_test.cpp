@@ -6,16 +6,25 @@
 namespace serialcam::test {
 namespace {
 
-const std::string greeting = "FF FB 2C FF FB 00 FF FD 00 FF FB 03 FF FD 03";
+const std::string greeting = "FF FB 2C FF FB 00 FF FB 03";
 const std::string ask_9600 = "FF FA 2C 01 00 00 25 80 FF F0";
 const std::string at_9600 = "FF FA 2C 65 00 00 25 80 FF F0";
 const std::string ask_921600 = "FF FA 2C 01 00 0E 10 00 FF F0";
+const std::string ask_38400 = "FF FA 2C 01 00 00 96 00 FF F0";
+const std::string at_38400 = "FF FA 2C 65 00 00 96 00 FF F0";
+const std::string set_up = "FF FD 00 FF FD 03 "
+                           "FF FA 2C 02 08 FF F0 FF FA 2C 03 01 FF F0 FF FA 2C 04 01 FF F0 "
+                           "FF FA 2C 05 01 FF F0 FF FA 2C 05 08 FF F0 "
+                           "FF FA 2C 0A 00 FF F0 FF FA 2C 0B 00 FF F0";
 const std::string ask_rate = "FF FA 2C 01 00 00 00 00 FF F0";
 
 /// Answers certain writes, a byte at a time and in virtual time.
 struct Server {
     VirtualClock clock;
-    std::map<std::string, std::string> answers{{greeting, "FF FD 2C"}};
+    std::map<std::string, std::string> answers{{greeting, "FF FD 2C"}, {ask_rate, at_38400}};
+    /// How long it takes to answer, and the answers that are on their way.
+    Duration delay{};
+    std::multimap<Time, Bytes> delayed;
     Bytes output;
     /// Sent for ever once `output` is gone.
     std::optional<std::uint8_t> babble;
@@ -30,6 +39,12 @@ public:
     std::size_t read(std::span<std::uint8_t> into, Duration timeout,
                      const std::stop_token& stop) override
     {
+        if (auto& delayed = server_.delayed;
+            server_.output.empty() && !delayed.empty() &&
+            delayed.begin()->first <= server_.clock.now() + timeout) {
+            server_.clock.sleep_until(delayed.begin()->first, stop);
+            server_.output = delayed.extract(delayed.begin()).mapped();
+        }
         if (server_.babble && server_.output.empty()) {
             server_.clock.sleep_until(server_.clock.now() + 1ms, stop);
             std::ranges::fill(into.first(64), *server_.babble);
@@ -49,7 +64,12 @@ public:
 
     void write(ByteView bytes, const std::stop_token& /*stop*/) override
     {
-        append(server_.output, hex(server_.answers[server_.written.emplace_back(to_hex(bytes))]));
+        const auto answer = hex(server_.answers[server_.written.emplace_back(to_hex(bytes))]);
+        if (server_.delay == 0s) {
+            append(server_.output, answer);
+        } else if (!answer.empty()) {
+            server_.delayed.emplace(server_.clock.now() + server_.delay, answer);
+        }
     }
 
     void set_baud(int /*baud*/) override {}
@@ -62,8 +82,12 @@ private:
 struct Rfc2217 : testing::Test, Server {
     std::unique_ptr<Link> open(const std::stop_token& stop = {})
     {
-        return open_rfc2217(std::make_unique<Connection>(*this), "the gateway", clock, stop);
+        return open_rfc2217(std::make_unique<Connection>(*this), name, clock, stop);
     }
+
+    /// A process remembers gateways by name, so each test has its own.
+    static inline int count = 0;
+    std::string name = concat("gateway ", ++count);
 };
 
 Bytes read_all(Link& link)
@@ -90,10 +114,7 @@ TEST_F(Rfc2217, OpensAs8N1WithNoFlowControlAndCarriesBreakAndData)
     link->set_break(true);
     link->set_break(false);
     link->write(hex("56 FF 0D"), {});
-    const std::string set_up = "FF FA 2C 02 08 FF F0 FF FA 2C 03 01 FF F0 FF FA 2C 04 01 FF F0 "
-                               "FF FA 2C 05 01 FF F0 FF FA 2C 05 08 FF F0 "
-                               "FF FA 2C 0A 00 FF F0 FF FA 2C 0B 00 FF F0";
-    EXPECT_EQ(written, (std::vector<std::string>{greeting, set_up, "FF FA 2C 05 05 FF F0",
+    EXPECT_EQ(written, (std::vector<std::string>{greeting, ask_rate, set_up, "FF FA 2C 05 05 FF F0",
                                                  "FF FA 2C 05 06 FF F0", "56 FF FF 0D"}));
 }
 
@@ -112,13 +133,67 @@ TEST_F(Rfc2217, ARateThatIsAnsweredWithAnotherOrIgnoredIsRefused)
         answers[answered] = at_9600;
         const auto error = error_of([&] { open()->set_baud(921600); });
         EXPECT_EQ(error.kind(), Error::Kind::refused);
-        EXPECT_STREQ(error.what(), "the gateway cannot run at 921600 baud.");
+        EXPECT_EQ(error.what(), name + " cannot run at 921600 baud.");
     }
 }
 
-TEST_F(Rfc2217, AGatewayThatConfirmsNothingIsLostEvenIfItBabbles)
+TEST_F(Rfc2217, AnEspLinkIsGivenUpForGoodBeforeAnythingIsSet)
+{
+    answers[greeting] = "FF FD 2C FF FE 00 FF FE 03";
+    answers[ask_rate] = "FF FA 2C 02 00 01 C2 00 FF F0";
+    const auto error = error_of([&] { open(); });
+    EXPECT_EQ(error.kind(), Error::Kind::invalid);
+    EXPECT_TRUE(contains(error.what(), "Use tcp://"));
+    EXPECT_EQ(written, (std::vector{greeting, ask_rate}));
+}
+
+TEST_F(Rfc2217, AGatewayThatHasNeverConfirmedIsGivenUpForGoodAfterOneRate)
+{
+    answers[ask_rate] = "";
+    const auto error = error_of([&] { open()->set_baud(9600); });
+    EXPECT_EQ(error.kind(), Error::Kind::invalid);
+    EXPECT_TRUE(contains(error.what(), "Use tcp://"));
+    EXPECT_EQ(written, (std::vector{greeting, ask_rate, ask_9600, ask_rate}));
+}
+
+TEST_F(Rfc2217, AGatewayThatOnlyConfirmsIsSetUpOnceItHas)
+{
+    answers[ask_rate] = "";
+    answers[ask_9600] = at_9600;
+    open()->set_baud(9600);
+    EXPECT_EQ(written, (std::vector{greeting, ask_rate, ask_9600, set_up}));
+}
+
+TEST_F(Rfc2217, ASlowGatewayIsWaitedForAndItsLateReportsAreNoRefusal)
+{
+    answers[ask_9600] = at_9600;
+    answers[ask_38400] = at_38400;
+    for (const Duration slowness : {2s, 4s, 7s}) {
+        name += " again";
+        delay = slowness;
+        delayed.clear();
+        output = hex("FF FD 2C");
+        const auto link = open();
+        for (const int baud : {9600, 38400, 9600}) {
+            EXPECT_NO_THROW(link->set_baud(baud)) << to_seconds(slowness);
+        }
+    }
+}
+
+TEST_F(Rfc2217, AGatewayThatHasConfirmedBeforeIsNeverGivenUp)
+{
+    open();
+    answers[ask_rate] = "";
+    for (const auto* const answer : {"FF FD 2C", "FF FE 2C", "41", ""}) {
+        answers[greeting] = answer;
+        EXPECT_FALSE(error_of([&] { open()->set_baud(9600); }).is_permanent()) << answer;
+    }
+}
+
+TEST_F(Rfc2217, AGatewayThatStopsConfirmingIsLostEvenIfItBabbles)
 {
     const auto link = open();
+    answers[ask_rate] = "";
     babble = 'x';
     EXPECT_EQ(error_of([&] { link->set_baud(9600); }).kind(), Error::Kind::link);
     babble.reset();
@@ -136,7 +211,7 @@ TEST_F(Rfc2217, AReadEndsThoughCommandsNeverDo)
 TEST_F(Rfc2217, DtrAndRtsAreSetAsAsked)
 {
     const auto levels = [this](std::optional<bool> dtr, std::optional<bool> rts) {
-        open_rfc2217(std::make_unique<Connection>(*this), "the gateway", clock, {}, dtr, rts);
+        open_rfc2217(std::make_unique<Connection>(*this), name, clock, {}, dtr, rts);
         std::string found;
         for (const auto* const value : {"08", "09", "0B", "0C"}) {
             found += contains(written.back(), concat("FF FA 2C 05 ", value, " FF F0")) ? value : "";
@@ -153,10 +228,11 @@ TEST_F(Rfc2217, RawAndPlainTelnetServersAreNamedAsSuch)
     for (const auto& answer : {std::string{}, std::string{"FF FB 01 FF FE 2C"}, greeting}) {
         answers[greeting] = answer;
         const auto error = error_of([&] { open(); });
-        EXPECT_EQ(error.kind(), Error::Kind::wrong_device);
+        // A server that says nothing may be busy with another client.
+        EXPECT_EQ(error.kind(), answer.empty() ? Error::Kind::wrong_device : Error::Kind::invalid);
         EXPECT_TRUE(contains(
             error.what(), answer.empty() ? "busy with another client, or it does not speak RFC 2217"
-                                         : "the gateway does not speak RFC 2217"));
+                                         : name + " does not speak RFC 2217"));
     }
 }
 
