@@ -141,6 +141,29 @@ bool is_high_speed_usb(const std::string& path)
     return trimmed(head_of(in_sysfs(path, "device/../../speed"))) == "480";
 }
 
+bool is_boot_flash(const std::string& path)
+{
+    struct stat status{};
+    if (stat(path.c_str(), &status) != 0) {
+        return false;
+    }
+    // A node can have any name, as in a container, so look up the kernel's name by its number.
+    const auto by_number =
+        real_path(concat("/sys/dev/char/", major(status.st_rdev), ":", minor(status.st_rdev)));
+    const auto name = (by_number.empty() ? std::filesystem::path{path} : by_number).filename();
+    if (name != "spidev10.0") {
+        return false;
+    }
+    if (const auto board = head_of("/proc/device-tree/compatible"); !board.empty()) {
+        return board.find("brcm,bcm2712") != std::string::npos;
+    }
+    // A container hides the device tree, but shows the SPI controller's address. With neither,
+    // assume the worst.
+    const auto device = real_path("/sys/class/spidev" / name).string();
+    return device.find("/spi_master/") == std::string::npos ||
+           device.find("7d004000.spi/") != std::string::npos;
+}
+
 std::string lock_holder(const std::string& path)
 {
     auto below_dev = real_path(path).lexically_relative("/dev").string();

@@ -26,6 +26,9 @@ bool has_driver(const std::string& path, std::initializer_list<std::string_view>
 /// Whether the port is on a USB adapter that is connected at 480 Mbit/s.
 bool is_high_speed_usb(const std::string& path);
 
+/// Whether the node at `path` is the SPI flash that holds a Raspberry Pi 5's bootloader.
+bool is_boot_flash(const std::string& path);
+
 /// Names the running process whose UUCP lock file holds the port. Empty if there is none.
 std::string lock_holder(const std::string& path);
 

@@ -33,24 +33,44 @@ Error not_spi(const std::string& path)
                  "without spi://."};
 }
 
-Error spi_missing(const std::string& path)
+/// Follows symbolic links one at a time, since the last one may point to a missing node.
+std::filesystem::path end_of_links(std::filesystem::path path)
+{
+    for (int depth = 0; depth < 40; ++depth) {
+        std::error_code is_no_link;
+        const auto next = std::filesystem::read_symlink(path, is_no_link);
+        if (is_no_link) {
+            break;
+        }
+        path = path.parent_path() / next;
+    }
+    return path;
+}
+
+/// A sentence that lists the SPI devices, or says how to enable SPI.
+std::string existing_spi_devices()
 {
     std::vector<std::string> nodes;
     std::error_code ignored;
     for (const auto& entry : std::filesystem::directory_iterator{"/dev", ignored}) {
-        if (entry.path().filename().string().starts_with("spidev")) {
+        if (entry.path().filename().string().starts_with("spidev") &&
+            !port_info::is_boot_flash(entry.path())) {
             nodes.push_back(entry.path());
         }
     }
     std::ranges::sort(nodes);
-    return Error{Error::Kind::not_found, path, " does not exist. ",
-                 nodes.empty() ? "SPI is not enabled: on a Raspberry Pi, enable it with "
-                                 "raspi-config or put dtparam=spi=on in config.txt, and reboot."
-                               : "SPI devices on this machine: " + listing(nodes, "and") + "."};
+    return nodes.empty() ? "SPI is not enabled: on a Raspberry Pi, enable it with "
+                           "raspi-config or put dtparam=spi=on in config.txt, and reboot."
+                         : "SPI devices on this machine: " + listing(nodes, "and") + ".";
 }
 
 Descriptor open_spidev(const std::string& path)
 {
+    if (port_info::is_boot_flash(end_of_links(path))) {
+        throw Error{Error::Kind::invalid, path,
+                    " is the flash of a Raspberry Pi 5's bootloader, so it is not opened. ",
+                    existing_spi_devices()};
+    }
     Descriptor fd{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
     if (fd) {
         if (flock(fd.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -60,7 +80,7 @@ Descriptor open_spidev(const std::string& path)
         return fd;
     }
     if (errno == ENOENT || errno == ENODEV || errno == ENXIO) {
-        throw spi_missing(path);
+        throw Error{Error::Kind::not_found, path, " does not exist. ", existing_spi_devices()};
     }
     if (errno == EACCES || errno == EPERM) {
         const auto owner = port_info::group_of(path);
@@ -180,16 +200,7 @@ bool names_spi(const DeviceString& device)
     if (device.kind != DeviceString::Kind::serial) {
         return device.kind == DeviceString::Kind::spi;
     }
-    // Follow symbolic links one at a time, since the last one may point to a missing node.
-    std::filesystem::path path = device.target;
-    for (int depth = 0; depth < 40; ++depth) {
-        std::error_code is_no_link;
-        const auto next = std::filesystem::read_symlink(path, is_no_link);
-        if (is_no_link) {
-            break;
-        }
-        path = path.parent_path() / next;
-    }
+    const auto path = end_of_links(device.target);
     struct stat status{};
     const bool exists = stat(path.c_str(), &status) == 0;
     return path.filename().string().starts_with("spidev") ||

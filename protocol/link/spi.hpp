@@ -44,6 +44,7 @@ constexpr Duration spi_time(std::size_t bytes, int rate)
 bool names_spi(const DeviceString& device);
 
 /// Opens and locks a spidev node. It is put in mode 0 at the first transfer, and back on closing.
+/// Throws Error::Kind::invalid for a bootloader's flash, without opening it.
 std::unique_ptr<Link> open_spi(const std::string& path);
 
 }  // namespace serialcam

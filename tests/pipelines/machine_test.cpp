@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/process.hpp"
 
+#include <filesystem>
+
 // What the plugin and the command do on machines that mock_host.py makes up.
 namespace serialcam::test {
 namespace {
@@ -42,6 +44,48 @@ TEST(Adapters, ACh340KeepsTheRatesThatItHas)
          {std::pair{1'228'800, 1'200'000}, {1'843'200, 2'000'000}, {3'686'400, 3'000'000}}) {
         EXPECT_TRUE(contains(snapshot(asked).output,
                              concat("cannot run at ", asked, " baud. It would run at ", actual)));
+    }
+}
+
+const std::string boot_flash = " spidev=10:107d004000.spi";
+const std::string pi_5 = "board=brcm,bcm2712" + boot_flash;
+
+TEST(RaspberryPi5, TheBootloadersFlashIsNeverOffered)
+{
+    const auto spi_off = run_on_host(pi_5, "serialcam probe /dev/spidev0.0").output;
+    EXPECT_TRUE(contains(spi_off, "SPI is not enabled"));
+    EXPECT_FALSE(contains(spi_off, "spidev10.0"));
+    EXPECT_TRUE(contains(
+        run_on_host(pi_5 + " spidev=0:1f00050000.spi", "serialcam probe /dev/spidev0.1").output,
+        "SPI devices on this machine: /dev/spidev0.0."));
+}
+
+TEST(RaspberryPi5, TheBootloadersFlashIsNotOpenedByAnyName)
+{
+    const Folder folder;
+    std::filesystem::create_symlink("/dev/spidev10.0", folder / "camera");
+    for (const auto& name : std::vector<std::string>{"/dev/spidev10.0", "spidev10.0",
+                                                     "spi:///dev/spidev10.0", folder / "camera"}) {
+        const auto outcome =
+            run_on_host(pi_5, concat("gst-launch-1.0 arducamsrc wait-for-device=true device=", name,
+                                     " ! fakesink"));
+        EXPECT_TRUE(
+            contains(outcome.output, "bootloader, so it is not opened. SPI is not enabled"));
+    }
+    // A container has no device tree.
+    EXPECT_TRUE(
+        contains(run_on_host(boot_flash, "serialcam probe spidev10.0").output, "bootloader"));
+}
+
+TEST(RaspberryPi5, TheSameNameOnAnotherBoardIsAnOrdinaryDevice)
+{
+    for (const auto* const facts :
+         {"board=rockchip,rk3588 spidev=10:feb00000.spi", "spidev=10:usb"}) {
+        EXPECT_TRUE(contains(run_on_host(facts, "serialcam probe spidev0.0").output,
+                             "SPI devices on this machine: /dev/spidev10.0."));
+        // The mock node is opened, and takes no ioctl.
+        EXPECT_TRUE(contains(run_on_host(facts, "serialcam probe spidev10.0").output,
+                             "is not an SPI device"));
     }
 }
 
