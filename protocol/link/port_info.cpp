@@ -6,11 +6,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <csignal>
 #include <cstring>
 #include <fcntl.h>
 #include <filesystem>
-#include <glob.h>
+#include <fnmatch.h>
 #include <grp.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -19,13 +20,18 @@
 namespace serialcam::port_info {
 namespace {
 
-std::vector<std::string> matching(const std::string& pattern)
+/// The paths of the entries of `folder` whose names fit the shell's `pattern`, in order.
+std::vector<std::string> matching(const std::string& folder, const char* pattern)
 {
-    glob_t found{};
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): unsafe only with GLOB_TILDE.
-    glob(pattern.c_str(), 0, nullptr, &found);
-    std::vector<std::string> paths{found.gl_pathv, found.gl_pathv + found.gl_pathc};
-    globfree(&found);
+    std::vector<std::string> paths;
+    std::error_code ignored;
+    for (std::filesystem::directory_iterator entry{folder, ignored}, end; entry != end;
+         entry.increment(ignored)) {
+        if (fnmatch(pattern, entry->path().filename().c_str(), 0) == 0) {
+            paths.push_back(entry->path());
+        }
+    }
+    std::ranges::sort(paths);
     return paths;
 }
 
@@ -68,11 +74,12 @@ std::string describe(std::int64_t process)
 std::vector<std::int64_t> holders(const std::filesystem::path& port)
 {
     std::vector<std::int64_t> found;
-    for (const auto& folder : matching("/proc/[0-9]*/fd")) {
+    for (const auto& entry : matching("/proc", "[0-9]*")) {
+        const auto folder = entry + "/fd";
         const auto process = parse_integer(split(folder, '/').at(2)).value_or(0);
         bool holds = false;
         bool serves = false;
-        for (const auto& link : matching(folder + "/*")) {
+        for (const auto& link : matching(folder, "*")) {
             std::error_code ignored;
             const auto target = std::filesystem::read_symlink(link, ignored);
             holds = holds || target == port;
@@ -98,20 +105,37 @@ bool is_console(const std::string& path)
     return head_of("/proc/consoles").find(number) != std::string::npos;
 }
 
-}  // namespace
-
-std::string existing_ports()
+/// Names the chip of a common USB serial adapter that is plugged in but has no port. Empty if there
+/// is none.
+std::string adapter_without_port()
 {
-    std::vector<std::string> ports;
-    for (const char* pattern : {"/dev/serial/by-id/*", "/dev/ttyUSB*", "/dev/ttyACM*",
-                                "/dev/ttyAMA*", "/dev/serial[0-9]", "/dev/ttyS[0-3]"}) {
-        std::ranges::remove_copy_if(matching(pattern), std::back_inserter(ports), lacks_uart);
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 5> chips{
+        {{"1a86:7523", "CH340"},
+         {"10c4:ea60", "CP210x"},
+         {"0403:6001", "FT232"},
+         {"0403:6015", "FT-X"},
+         {"067b:2303", "PL2303"}}};
+    for (const auto& interface : matching("/sys/bus/usb/devices", "*:1.0")) {
+        const auto device = interface.substr(0, interface.rfind(':'));
+        const auto id = concat(trimmed(head_of(device + "/idVendor")), ":",
+                               trimmed(head_of(device + "/idProduct")));
+        for (const auto& [chip_id, chip] : chips) {
+            if (id == chip_id && matching(interface, "tty*").empty()) {
+                return std::string{chip};
+            }
+        }
     }
-    return ports.empty() ? "This machine has no serial ports; plug the adapter in."
-                         : "Serial ports on this machine: " + listing(ports, "and") + ".";
+    return {};
 }
 
-std::string group_of(const std::string& path)
+bool is_running(std::string_view program)
+{
+    return std::ranges::any_of(matching("/proc", "[0-9]*"), [&](const std::string& process) {
+        return trimmed(head_of(process + "/comm")) == program;
+    });
+}
+
+std::string group_of(const std::string& path, const std::string& usual_group)
 {
     struct stat status{};
     group entry{};
@@ -120,7 +144,70 @@ std::string group_of(const std::string& path)
     if (stat(path.c_str(), &status) == 0 && status.st_gid != 0) {
         getgrgid_r(status.st_gid, &entry, space.data(), space.size(), &found);
     }
-    return found != nullptr ? found->gr_name : "dialout";
+    return found != nullptr ? found->gr_name : usual_group;
+}
+
+/// How to add `line` to the systemd service that runs this process.
+std::string add_to_service(const std::string& line)
+{
+    const auto groups = head_of("/proc/self/cgroup");
+    const auto unit = trimmed(groups).substr(trimmed(groups).rfind('/') + 1);
+    return concat("run 'sudo systemctl edit ", unit.ends_with(".service") ? unit : "serialcam",
+                  "', add '", line, "' under [Service], and restart the service.");
+}
+
+}  // namespace
+
+std::string existing_ports()
+{
+    auto ports = matching("/dev/serial/by-id", "*");
+    for (const char* pattern : {"ttyUSB*", "ttyACM*", "ttyAMA*", "serial[0-9]", "ttyS[0-3]"}) {
+        std::ranges::remove_copy_if(matching("/dev", pattern), std::back_inserter(ports),
+                                    lacks_uart);
+    }
+    auto cause = taken_by_brltty();
+    if (const auto chip = adapter_without_port(); cause.empty() && !chip.empty()) {
+        cause = concat("A USB adapter (", chip,
+                       ") is plugged in, but has no port: its driver is "
+                       "missing, or a program has taken it. 'sudo dmesg' shows which.");
+    }
+    if (ports.empty()) {
+        return cause.empty() ? "This machine has no serial ports; plug the adapter in." : cause;
+    }
+    return concat(cause, cause.empty() ? "" : " ",
+                  "Serial ports on this machine: ", listing(ports, "and"), ".");
+}
+
+std::string taken_by_brltty()
+{
+    const auto chip = adapter_without_port();
+    if (chip.empty() || !is_running("brltty")) {
+        return {};
+    }
+    return concat(
+        "A USB adapter (", chip,
+        ") is plugged in, but brltty has taken it for a braille "
+        "display. If you use none, run 'sudo apt remove brltty', and plug the adapter in again.");
+}
+
+std::string no_permission(const std::string& path, int error, const std::string& usual_group)
+{
+    const auto start = concat("No permission to open ", path, ". ");
+    // A node's owner and mode give EACCES. EPERM comes from a control group's list of devices.
+    if (error == EPERM) {
+        return concat(start, "A device policy refuses it. Under systemd, ",
+                      add_to_service(concat("DeviceAllow=", path, " rw")),
+                      " In a container, pass it in with --device.");
+    }
+    const auto group = group_of(path, usual_group);
+    // systemd takes the user of a service with DynamicUser from this range. usermod cannot change
+    // it.
+    if (geteuid() >= 61184 && geteuid() <= 65519) {
+        return concat(start, "To give the service the group '", group, "', ",
+                      add_to_service("SupplementaryGroups=" + group));
+    }
+    return concat(start, "Join the group '", group, "' with 'sudo usermod -aG ", group,
+                  " $USER', then log in again.");
 }
 
 bool lacks_uart(const std::string& path)

@@ -11,11 +11,15 @@
 
 namespace serialcam::port_info {
 
-/// A sentence that lists the ports.
+/// A sentence that lists the ports, after one that names a USB adapter that has no port.
 std::string existing_ports();
 
-/// The group that may open the port.
-std::string group_of(const std::string& path);
+/// Says that brltty has taken a USB adapter's port away, and how to stop it. Empty if it has not.
+std::string taken_by_brltty();
+
+/// The message for an open() that failed with `error`, which is EACCES or EPERM. It names the group
+/// that owns the node, or `usual_group` if that is root's.
+std::string no_permission(const std::string& path, int error, const std::string& usual_group);
 
 /// The kernel makes /dev/ttyS0 to 3 whether or not there is hardware behind them.
 bool lacks_uart(const std::string& path);

@@ -29,9 +29,8 @@ Error busy(const std::string& path)
 {
     const auto port_holder = port_info::port_holder(path);
     return Error{Error::Kind::busy, path, " is busy: another program has it open. ",
-                 !port_holder.empty()
-                     ? port_holder
-                     : concat("'fuser -v ", path, "' names it; ModemManager is a common one.")};
+                 !port_holder.empty() ? port_holder
+                                      : concat("'sudo fuser -v ", path, "' names it.")};
 }
 
 Error not_a_port(const std::string& path)
@@ -56,15 +55,8 @@ Descriptor open_locked(const std::string& path)
             throw missing(path);
         case EACCES:
         case EPERM: {
-            const auto group = port_info::group_of(path);
-            throw Error{Error::Kind::permission,
-                        "No permission to open ",
-                        path,
-                        ". Join the group '",
-                        group,
-                        "' with 'sudo usermod -aG ",
-                        group,
-                        " $USER', then log in again."};
+            const int error = errno;
+            throw Error{Error::Kind::permission, port_info::no_permission(path, error, "dialout")};
         }
         case EBUSY:
             throw busy(path);
@@ -283,12 +275,9 @@ private:
 
     [[nodiscard]] Error broken(const std::string& cause) const
     {
-        return Error{Error::Kind::link,
-                     "Lost ",
-                     path_,
-                     ": ",
-                     cause,
-                     ". Check that the adapter is plugged in."};
+        const auto taken = port_info::taken_by_brltty();
+        return Error{Error::Kind::link, concat("Lost ", path_, ": ", cause, ". "),
+                     taken.empty() ? "Check that the adapter is plugged in." : taken};
     }
 
     std::string path_;

@@ -82,13 +82,11 @@ Descriptor open_spidev(const std::string& path)
     if (errno == ENOENT || errno == ENODEV || errno == ENXIO) {
         throw Error{Error::Kind::not_found, path, " does not exist. ", existing_spi_devices()};
     }
-    if (errno == EACCES || errno == EPERM) {
-        const auto owner = port_info::group_of(path);
-        const auto group = owner == "dialout" ? "spi" : owner;
-        throw Error{Error::Kind::permission,
-                    concat("No permission to open ", path, ". Join the group '", group,
-                           "' with 'sudo usermod -aG ", group, " $USER', then log in again. If ",
-                           "only root may open it, give it to that group with a udev rule.")};
+    if (const int error = errno; error == EACCES || error == EPERM) {
+        throw Error{Error::Kind::permission, port_info::no_permission(path, error, "spi"),
+                    error == EACCES
+                        ? " If only root may open it, give it to that group with a udev rule."
+                        : ""};
     }
     if (errno == EISDIR) {
         throw not_spi(path);

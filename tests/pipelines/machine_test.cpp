@@ -47,6 +47,42 @@ TEST(Adapters, ACh340KeepsTheRatesThatItHas)
     }
 }
 
+TEST(Adapters, BrlttyIsNamedOnlyIfItRunsAndAnAdapterHasNoPort)
+{
+    const auto said = [](const std::string& facts) {
+        return run_on_host(facts, "serialcam probe /dev/ttyUSB99").output;
+    };
+    EXPECT_TRUE(contains(said("running=brltty usb=1a86:7523"),
+                         "(CH340) is plugged in, but brltty has taken it"));
+    EXPECT_TRUE(contains(said("running=brltty usb=10c4:ea60"),
+                         "(CP210x) is plugged in, but brltty has taken it"));
+    EXPECT_TRUE(contains(said("usb=1a86:7523"), "(CH340) is plugged in, but has no port"));
+    for (const auto* const facts : {"", "usb-with-port=1a86:7523", "usb=046d:c077"}) {
+        const auto text = said(concat("running=brltty ", facts));
+        EXPECT_TRUE(contains(text, "/dev/ttyUSB99 does not exist"));
+        EXPECT_FALSE(contains(text, "is plugged in"));
+    }
+}
+
+TEST(Service, TheUnitAllowsTheUsualPortsAndNoOtherDevice)
+{
+    const auto unit = read_file(SOURCE_ROOT "/tools/serve/serialcam.service.in");
+    // systemd matches each pattern against the names in /proc/devices.
+    const auto allows = [&](const std::string& name) {
+        const auto line = concat("DeviceAllow=char-", name, " rw");
+        return std::ranges::any_of(split(as_text(unit), '\n'), [&](const std::string& pattern) {
+            return g_pattern_match_simple(pattern.c_str(), line.c_str()) != FALSE;
+        });
+    };
+    for (const auto* const name :
+         {"ttyUSB", "ttyACM", "ttyAMA", "ttyS", "ttySC", "ttyTHS", "ttymxc", "rfcomm", "spi"}) {
+        EXPECT_TRUE(allows(name)) << name;
+    }
+    for (const auto* const name : {"input", "video4linux", "i2c", "mtd"}) {
+        EXPECT_FALSE(allows(name)) << name;
+    }
+}
+
 const std::string boot_flash = " spidev=10:107d004000.spi";
 const std::string pi_5 = "board=brcm,bcm2712" + boot_flash;
 

@@ -1,15 +1,20 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/link/descriptor.hpp"
 #include "protocol/link/serial.hpp"
+#include "protocol/link/spi.hpp"
 #include "protocol/link/terminal_mode.hpp"
 #include "tests/support/process.hpp"
 
 #include <fcntl.h>
 #include <fstream>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <numeric>
 #include <sys/fsuid.h>
 #include <sys/ioctl.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <thread>
 
 namespace serialcam::test {
@@ -128,6 +133,7 @@ TEST_F(Serial, IsLockedWhileOpen)
     const Descriptor as_root{open(path.c_str(), O_RDWR | O_NOCTTY)};
     EXPECT_TRUE(!as_root || (ioctl(as_root.get(), TIOCGEXCL, &exclusive) == 0 && exclusive == 1));
     EXPECT_TRUE(contains(refusal(path), path + " is busy"));
+    EXPECT_FALSE(contains(refusal(path), "ModemManager"));
     link.reset();
     EXPECT_TRUE(open_serial(path, false));
 }
@@ -154,6 +160,36 @@ TEST_F(Serial, NoPermissionNamesTheGroup)
     const auto text = refusal(path);
     setfsuid(user);
     EXPECT_TRUE(contains(text, "No permission to open " + path + ". Join the group '"));
+}
+
+/// Makes every open() on this thread fail with EPERM, as a device policy does for a port.
+bool refuse_opens_on_this_thread()
+{
+    std::array<sock_filter, 4> rules{
+        {BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr)),
+         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_openat, 0, 1),
+         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
+         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)}};
+    const sock_fprog filter{rules.size(), rules.data()};
+    return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+           prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) == 0;
+}
+
+TEST_F(Serial, ADevicePolicyIsNamedAndNoGroup)
+{
+    std::vector<std::string> texts;
+    std::jthread{[&] {
+        if (refuse_opens_on_this_thread()) {
+            texts = {refusal(path), error_of([&] { open_spi(path); }).what()};
+        }
+    }}.join();
+    if (texts.empty()) {
+        GTEST_SKIP() << "This machine has no seccomp.";
+    }
+    for (const auto& text : texts) {
+        EXPECT_TRUE(contains(text, "'DeviceAllow=" + path + " rw'"));
+        EXPECT_FALSE(contains(text, "group"));
+    }
 }
 
 TEST_F(Serial, OtherMistakesAreNamed)
