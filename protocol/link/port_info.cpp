@@ -274,6 +274,11 @@ std::string lock_holder(const std::string& path)
     return {};
 }
 
+bool is_open_elsewhere(const std::string& path)
+{
+    return !holders(real_path(path)).empty();
+}
+
 bool has_login(const std::string& path)
 {
     const auto port = real_path(path);

@@ -36,6 +36,9 @@ bool is_boot_flash(const std::string& path);
 /// Names the running process whose UUCP lock file holds the port. Empty if there is none.
 std::string lock_holder(const std::string& path);
 
+/// Whether another process is seen to have the port open. Other users' processes are hidden.
+bool is_open_elsewhere(const std::string& path);
+
 /// Whether the port is a system console, or has a login prompt on it.
 bool has_login(const std::string& path);
 

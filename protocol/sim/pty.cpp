@@ -2,6 +2,7 @@
 #include "protocol/sim/pty.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/link/port_info.hpp"
 #include "protocol/link/terminal_mode.hpp"
 
 #include <array>
@@ -36,22 +37,47 @@ Pty::Pty(Line& line)
     ioctl(slave_.get(), set_terminal_mode, &mode);
 }
 
-void Pty::follow_opens()
+bool Pty::follow_opens()
 {
+    bool has_changed = false;
     // The watch is on a file, so events carry no name and are all one size.
     inotify_event event{};
     while (::read(opens_.get(), &event, sizeof event) == sizeof event) {
+        has_changed = true;
         if ((event.mask & IN_OPEN) != 0 && users_++ == 0) {
+            finish_last_close();
             line_.host_opened();
-        } else if ((event.mask & IN_CLOSE) != 0 && users_ > 1) {
-            --users_;
-        } else if ((event.mask & IN_CLOSE) != 0 && users_ == 1) {
-            users_ = 0;
-            line_.host_closed();
-            // The last close of a real port does this, even for a program that was killed.
-            ioctl(slave_.get(), TIOCNXCL, 0);
-            ioctl(slave_.get(), TCFLSH, TCIFLUSH);
+        } else if ((event.mask & IN_CLOSE) != 0 && users_ > 0) {
+            is_closing_ = --users_ == 0;
         }
+    }
+    return has_changed;
+}
+
+void Pty::confirm_last_close()
+{
+    // inotify merges equal events, so two programs that open the port at once count as one. When
+    // one of them closes it, the other must still get its replies.
+    while (is_closing_) {
+        const bool is_held = port_info::is_open_elsewhere(path_);
+        if (follow_opens()) {
+            continue;  // `is_held` may be out of date.
+        }
+        if (is_held) {
+            users_ = 1;
+            is_closing_ = false;
+        }
+        finish_last_close();
+    }
+}
+
+void Pty::finish_last_close()
+{
+    if (std::exchange(is_closing_, false)) {
+        line_.host_closed();
+        // The last close of a real port does this, even for a program that was killed.
+        ioctl(slave_.get(), TIOCNXCL, 0);
+        ioctl(slave_.get(), TCFLSH, TCIFLUSH);
     }
 }
 
@@ -87,6 +113,7 @@ void Pty::serve(const std::stop_token& stop)
             follow_opens();
             follow_baud();
         }
+        confirm_last_close();
 
         if (unsent.empty() || users_ == 0) {
             unsent.assign(chunk.begin(), chunk.begin() + line_.read(chunk));

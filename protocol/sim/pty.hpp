@@ -19,7 +19,10 @@ public:
     void serve(const std::stop_token& stop);
 
 private:
-    void follow_opens();
+    /// Counts the opens and closes since the last call. Returns whether there were any.
+    bool follow_opens();
+    void confirm_last_close();
+    void finish_last_close();
     void follow_baud();
 
     Line& line_;
@@ -29,6 +32,8 @@ private:
     Descriptor opens_;
     std::string path_;
     int users_ = 0;
+    /// `users_` has fallen to 0, but the line has not been told yet.
+    bool is_closing_ = false;
     int baud_ = 0;
 };
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include "protocol/link/descriptor.hpp"
 #include "tests/support/gateway.hpp"
 
 #include <csignal>
+#include <fcntl.h>
 
 namespace serialcam::test::dc190_tests {
 namespace {
@@ -46,6 +48,31 @@ TEST(Dc190OverPty, BadCommandLinesSendNothing)
     EXPECT_TRUE(unit.process().await_output("A0 B6 02 00 00 AF"));
     EXPECT_EQ(tool(unit, "brightness-step -1").status, 0);
     EXPECT_EQ(tool(unit, "get-brightness").output, "brightness: 127\n");
+}
+
+TEST(Dc190OverPty, OfTwoCommandsAtOnceOneWorks)
+{
+    const PtySimulator unit{"dc190"};
+    for (int round = 0; round < 10; ++round) {
+        Process first{concat("serialcam dc190 ", unit.path(), " get-zoom")};
+        const auto second = tool(unit, "get-zoom");
+        EXPECT_TRUE(first.wait().status == 0 || second.status == 0)
+            << first.output() << second.output;
+    }
+}
+
+TEST(Dc190OverPty, TwoOpensThatTheSimulatorSeesTogetherCountAsTwo)
+{
+    PtySimulator unit{"dc190"};
+    unit.process().signal(SIGSTOP);
+    g_usleep(100'000);
+    const Descriptor stays{open(unit.path().c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    ASSERT_EQ(run("stty -F " + unit.path() + " 9600").status, 0);
+    unit.process().signal(SIGCONT);
+
+    const auto get_zoom = hex("A0 60 00 00 00 AF");
+    ASSERT_EQ(write(stays.get(), get_zoom.data(), get_zoom.size()), 6);
+    EXPECT_EQ(Poller{}.wait(stays.get(), POLLIN, 10s, {}), POLLIN);
 }
 
 TEST(Dc190OverPty, CtrlCEndsTheWaitForPower)
