@@ -372,7 +372,7 @@ void Session::recover(Job& job, const Error& error)
     }
     // Opening a port resets some devices, so the first try keeps a link that still works.
     if (before != State::connected || error.kind() == Error::Kind::link) {
-        context_.channel.close();
+        context_.channel.close_to_reopen();
         context_.channel.pause(retry_pause);
     }
 }
