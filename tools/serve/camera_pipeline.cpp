@@ -27,12 +27,30 @@ GstElement* add_element(GstElement* pipeline, const std::string& factory)
     return element;
 }
 
-Owned<GError, g_error_free> error_in(GstMessage* message)
+Owned<GError, g_error_free> warning_in(GstMessage* message)
 {
     GError* error = nullptr;
-    (message->type == GST_MESSAGE_ERROR ? gst_message_parse_error
-                                        : gst_message_parse_warning)(message, &error, nullptr);
+    gst_message_parse_warning(message, &error, nullptr);
     return Owned<GError, g_error_free>{error};
+}
+
+/// An element's error message, as an Error that says whether trying again is pointless.
+Error error_of(GstMessage* message, bool waits_for_device)
+{
+    GError* error = nullptr;
+    char* debug = nullptr;
+    gst_message_parse_error(message, &error, &debug);
+    const Owned<GError, g_error_free> error_owner{error};
+    const gst::StringPtr debug_owner{debug};
+    if (g_error_matches(error, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT) != FALSE) {
+        return Error{Error::Kind::format, error->message};
+    }
+    // No wait mends a device string that can never work. Only the debug text tells that from a
+    // refused setting.
+    const bool is_invalid =
+        debug != nullptr && std::string_view{debug}.find("kind=invalid") != std::string_view::npos;
+    return Error{is_invalid && waits_for_device ? Error::Kind::invalid : Error::Kind::link,
+                 error->message};
 }
 
 /// The setting that lets a change of size write the camera's flash, or null.
@@ -77,14 +95,21 @@ void CameraPipeline::identify(const std::stop_token& stop)
     for (const auto& option : config_.settings) {
         values[option.name] = option.text;
     }
-    for (Listener silent_listener; !stop.stop_requested();
+    Listener silent_listener;
+    for (std::optional<Probe> probe; !stop.stop_requested();
          steady_clock().sleep_until(steady_clock().now() + retry_pause, stop)) {
         try {
-            const auto* const type =
-                &Probe{values, steady_clock(), silent_listener, stop}.identify();
+            if (!probe) {
+                probe.emplace(values, steady_clock(), silent_listener, stop);
+            }
+            const auto* const type = &probe->identify();
+            probe.reset();
             post_to_main_loop([this, type] { build(*type); });
             return;
         } catch (const Error& error) {
+            if (probe) {
+                probe->context().channel.close_to_reopen();
+            }
             post_to_main_loop([this, error] { fail(error); });
         } catch (const Cancelled&) {
             return;
@@ -256,7 +281,7 @@ void CameraPipeline::handle_buffer(GstBuffer* buffer)
 void CameraPipeline::handle_sync_message(GstMessage* message)
 {
     if (message->type == GST_MESSAGE_WARNING) {
-        if (const auto error = error_in(message);
+        if (const auto error = warning_in(message);
             g_error_matches(error.get(), GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS) !=
             FALSE) {
             const std::lock_guard lock{mutex_};
@@ -283,12 +308,9 @@ void CameraPipeline::handle_message(GstMessage* message)
         }
         restart_timer_.set(retry_pause,
                            [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
-        const auto error = error_in(message);
-        const bool is_format_error =
-            g_error_matches(error.get(), GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT) != FALSE;
-        fail(Error{is_format_error ? Error::Kind::format : Error::Kind::link, error->message});
+        fail(error_of(message, config_.waits_for_device()));
     } else if (message->type == GST_MESSAGE_WARNING) {
-        const std::string text = error_in(message)->message;
+        const std::string text = warning_in(message)->message;
         std::fprintf(stderr, "serialcam: warning: %s: %s\n", config_.name.c_str(), text.c_str());
         problem_ = problem_.empty() && !is_connected() ? text : problem_;
     } else if (gst_message_has_name(message, "serialcam-progress") != FALSE) {
