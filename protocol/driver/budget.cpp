@@ -37,6 +37,11 @@ bool Budget::take_flash_write(const std::string& place, ByteView value)
         last.assign(value.begin(), value.end());
         return true;
     }
+    return take_repeated_write();
+}
+
+bool Budget::take_repeated_write()
+{
     if (repeated_writes_.left(clock_->now()) == 0) {
         return false;
     }

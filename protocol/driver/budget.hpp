@@ -47,6 +47,8 @@ public:
     /// Returns whether `value` may be written to `place` in the flash. A new value is the user's
     /// wish, and always may. Writing the same value again is taken from the budget.
     bool take_flash_write(const std::string& place, ByteView value);
+    /// The same, for a write that the caller knows to repeat an earlier one.
+    bool take_repeated_write();
 
     /// Call for each good picture.
     void note_picture();

@@ -54,6 +54,10 @@ Reply Dc190Driver::run(const Action& action)
     if (reply.done() && command.kind == Command::Kind::setting) {
         observe(command.name, action.arguments[0]);
     }
+    if (reply.done() && command.is(in_flash)) {
+        ++context().counters.flash_writes;
+        written_[command.name] = encode(command, action.arguments);
+    }
     if (presenter_.take_restarted()) {
         settings_lost();
     }
@@ -76,11 +80,27 @@ void Dc190Driver::apply(const Setting& setting, const Value& value)
     }
 }
 
+bool Dc190Driver::spares_flash(const Action& action)
+{
+    const auto& command = find_command(action.name);
+    const auto packet = encode(command, action.arguments);
+    const auto written = written_.find(command.name);
+    if (written == written_.end() || written->second != packet || presenter_.is_blocked(command)) {
+        return false;
+    }
+    // A unit that has lost a value does not keep it in flash, and so may be sent it freely.
+    return query_for(command.name) != nullptr ? presenter_.has_value_already(action)
+                                              : !context().budget.take_repeated_write();
+}
+
 bool Dc190Driver::try_setting(const Action& action)
 {
     const auto& command = find_command(action.name);
     if (command.is(needs_unfrozen) && presenter_.is_frozen()) {
         return presenter_.has_value_already(action);
+    }
+    if (spares_flash(action)) {
+        return true;
     }
     const auto reply = run(action);
     if (reply.done()) {

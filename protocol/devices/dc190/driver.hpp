@@ -47,6 +47,9 @@ private:
     /// Returns false if the setting has to be deferred. One that fails causes a warning, and is
     /// dropped.
     bool try_setting(const Action& action);
+    /// Whether a setting that the unit may keep in flash was sent before, and must not be sent
+    /// again.
+    bool spares_flash(const Action& action);
     /// Sends the deferred settings that are no longer blocked. With `before`, sends only those that
     /// come before that command in the table.
     void send_deferred(const Command* before = nullptr);
@@ -64,6 +67,8 @@ private:
     Time polled_at_;
     /// The last value that the session gave for each setting.
     std::map<std::string, Sent> applied_;
+    /// The last packet that the unit accepted, for each setting that it may keep in flash.
+    std::map<std::string, Packet> written_;
     /// The keys point into the command table, so the settings are sorted in table order.
     std::map<const Command*, Deferred> deferred_;
 };
