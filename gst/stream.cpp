@@ -234,6 +234,7 @@ void Stream::negotiate(const std::vector<Format>& formats)
     if (run.packer &&
         gst_caps_is_equal(run.packer->output().caps.get(), output.caps.get()) != FALSE &&
         run.packer->output().source == output.source) {
+        capture_.set_target({output.source, period()}, run.negotiated_for);
         return;
     }
     if (run.count > 0) {
@@ -255,7 +256,7 @@ void Stream::negotiate(const std::vector<Format>& formats)
     }
     run.packer.emplace(std::move(output));
     report_latency();
-    capture_.set_target({run.packer->output().source, period()});
+    capture_.set_target({run.packer->output().source, period()}, run.negotiated_for);
     if (!run.newest) {
         announce();
     }

@@ -103,9 +103,11 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
                     " is a DC190, whose pictures come by its video cable. 'serialcam dc190' "
                     "controls it."};
     }
-    auto& camera = prepare(probe, choose_format(found, size.get(), device));
+    const auto format = choose_format(found, size.get(), device);
+    auto& camera = prepare(probe, format);
     console.begin(path);
-    auto picture = take(camera, probe.context().settings, snapshot_tries);
+    auto picture = take(camera, probe.context().settings, snapshot_tries,
+                        size ? std::optional{format} : std::nullopt);
     console.clear();
     if (!picture) {
         return failure;  // The driver has said that none is stored.

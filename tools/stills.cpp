@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/stills.hpp"
+#include <algorithm>
 
 namespace serialcam::tool {
 namespace {
@@ -25,7 +26,8 @@ Camera& prepare(Probe& probe, const Format& format)
     return camera;
 }
 
-std::optional<Picture> take(Camera& camera, const Settings& settings, int tries)
+std::optional<Picture> take(Camera& camera, const Settings& settings, int tries,
+                            const std::optional<Format>& asked)
 {
     for (;;) {
         if (camera.take_settings_lost()) {
@@ -37,6 +39,10 @@ std::optional<Picture> take(Camera& camera, const Settings& settings, int tries)
             if (error.kind() != Error::Kind::damaged || --tries == 0) {
                 throw;
             }
+        }
+        // The camera may have restarted with another size.
+        if (asked && std::ranges::count(camera.formats(), *asked) > 0) {
+            camera.configure(*asked);
         }
     }
 }

@@ -15,7 +15,8 @@ inline constexpr int snapshot_tries = 5;
 Camera& prepare(Probe& probe, const Format& format);
 
 /// Takes a picture, in at most `tries` tries if it comes damaged. Returns nothing after the last
-/// stored picture.
-std::optional<Picture> take(Camera& camera, const Settings& settings, int tries);
+/// stored picture. `asked` is the size that the user asked for, if any.
+std::optional<Picture> take(Camera& camera, const Settings& settings, int tries,
+                            const std::optional<Format>& asked = {});
 
 }  // namespace serialcam::tool

@@ -51,15 +51,14 @@ Duration Capture::expected_transfer(const Format& format) const
     return wire_time(format.pixels() / (format.encoding == Encoding::jpeg ? 6 : 1), shared_.baud);
 }
 
-void Capture::set_target(const Target& target)
+void Capture::set_target(const Target& target, const std::vector<Format>& offer)
 {
     {
         const std::lock_guard lock{mutex_};
-        if (shared_.target == target) {
-            return;
+        shared_.target_offer = offer;
+        if (std::exchange(shared_.target, target) != target) {
+            shared_.tick.reset();
         }
-        shared_.target = target;
-        shared_.tick.reset();
     }
     session_.wake();
 }
@@ -183,6 +182,7 @@ void Capture::publish_formats()
         }
         shared_.formats = thread_.camera->formats();
     }
+    thread_.configured.reset();  // The camera may have changed its size by itself.
     notifier_.notify();
 }
 
@@ -195,6 +195,11 @@ std::optional<Capture::NextCapture> Capture::next_capture()
     const auto target = thread_.live ? shared_.target : Target{.format = shared_.formats.front()};
     if (!target || std::ranges::count(shared_.formats, target->format) == 0 ||
         (thread_.live && !shared_.playing)) {
+        return std::nullopt;
+    }
+    // If the formats have changed, wait for a new choice. Downstream may take the size that the
+    // camera has now, and changing back could write its flash.
+    if (target->format != shared_.formats.front() && shared_.target_offer != shared_.formats) {
         return std::nullopt;
     }
     if (mode == "continuous" || motion) {

@@ -45,7 +45,8 @@ public:
     /// A guess, for use until a picture has been timed.
     [[nodiscard]] Duration expected_transfer(const Format& format) const;
     /// No live picture is taken before a target is set. Stored pictures need none.
-    void set_target(const Target& target);
+    /// `offer` is the formats() from which it was chosen.
+    void set_target(const Target& target, const std::vector<Format>& offer);
     /// At a fixed rate, makes captures start at `tick` plus whole periods.
     void align(Time tick);
     /// A picture that was exposed before the end of a pause is dropped, unless it was triggered.
@@ -94,6 +95,7 @@ private:
         std::vector<Format> formats;
         int baud = 115200;
         std::optional<Target> target;
+        std::vector<Format> target_offer;
         std::optional<Time> tick;
         std::deque<CapturedPicture> queue;
         int triggers = 0;

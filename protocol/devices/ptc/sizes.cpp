@@ -190,14 +190,24 @@ void Sizes::await_stored_size(Duration wait)
     }
 }
 
-void Sizes::change(const Format& format)
+bool Sizes::aim_at(const Format& format)
 {
-    change_to(format, ignores_stored_size_);
+    const auto size = std::ranges::find(state_.model.sizes, format, &Size::format);
+    if (format == formats_.front() || size == state_.model.sizes.end() || is_cropped_) {
+        return false;
+    }
+    target_ = *size;
+    has_stored_ = has_sent_live_ = has_spared_flash_ = false;
+    return true;
 }
 
 void Sizes::restore(const Format& format)
 {
-    change_to(format, true);
+    if (aim_at(format) && target_.live_code) {
+        change_live_and_check();
+        has_live_size_failed_ = format != formats_.front();
+        has_sent_live_ = !has_live_size_failed_;
+    }
 }
 
 void Sizes::reapply()
@@ -207,20 +217,17 @@ void Sizes::reapply()
     }
 }
 
-void Sizes::change_to(const Format& format, bool spares_flash)
+void Sizes::change(const Format& format)
 {
-    const auto size = std::ranges::find(state_.model.sizes, format, &Size::format);
-    if (format == formats_.front() || size == state_.model.sizes.end() || is_cropped_) {
+    if (!aim_at(format)) {
         return;
     }
-    target_ = *size;
-    has_stored_ = has_sent_live_ = has_spared_flash_ = false;
     const bool may_store = state_.context.settings.flag("store-size");
     const bool tries_flash =
-        target_.stored_code && may_store && !(spares_flash && target_.live_code);
+        target_.stored_code && may_store && !(ignores_stored_size_ && target_.live_code);
     if (tries_flash) {
         store();
-    } else if (target_.live_code && (may_store || spares_flash || !target_.stored_code)) {
+    } else if (target_.live_code && (may_store || has_live_size_failed_ || !target_.stored_code)) {
         change_live_and_check();
     } else if (target_.live_code && send_live_size()) {
         // A test picture would double the time that the change takes. capture() checks the next

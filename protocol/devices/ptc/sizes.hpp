@@ -33,7 +33,9 @@ public:
     void detect();
     /// Throws Error::Kind::format if the camera cannot be brought to `format`.
     void change(const Format& format);
-    /// Like change(), for a size that the camera has lost. Prefers the live size to a flash write.
+    /// For a size that the camera has lost: sets it live, if the camera can do that. Otherwise the
+    /// camera keeps its new size, since only the caller of change() knows whether the old one was
+    /// asked for.
     void restore(const Format& format);
     /// Call after a restart, which undoes a size that was not stored.
     void reapply();
@@ -42,7 +44,8 @@ public:
 
 private:
     void set_current(const Format& present);
-    void change_to(const Format& format, bool spares_flash);
+    /// Makes `format` the target. Returns false if there is nothing to change.
+    bool aim_at(const Format& format);
     /// Returns whether the camera accepted the write.
     bool write_size(std::uint8_t code);
     void store();
@@ -68,6 +71,8 @@ private:
     bool has_spared_flash_ = false;
     /// A size has taken effect only when it was set live, so later ones are not stored.
     bool ignores_stored_size_ = false;
+    /// A live size has had no effect, so the next is checked at once.
+    bool has_live_size_failed_ = false;
     bool is_cropped_ = false;
 };
 
