@@ -301,14 +301,7 @@ void CameraPipeline::handle_message(GstMessage* message)
 {
     const auto* const fields = gst_message_get_structure(message);
     if (message->type == GST_MESSAGE_ERROR) {
-        gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
-        if (size_ != config_.size) {
-            size_ = config_.size;  // The size that a viewer chose may be the cause.
-            apply_caps();
-        }
-        restart_timer_.set(retry_pause,
-                           [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
-        fail(error_of(message, config_.waits_for_device()));
+        restart_after(error_of(message, config_.waits_for_device()));
     } else if (message->type == GST_MESSAGE_WARNING) {
         const std::string text = warning_in(message)->message;
         std::fprintf(stderr, "serialcam: warning: %s: %s\n", config_.name.c_str(), text.c_str());
@@ -321,10 +314,37 @@ void CameraPipeline::handle_message(GstMessage* message)
     } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
         has_worked_ = has_worked_ || !has_pictures();
         problem_.clear();
+        was_usual_size_offered_ = std::ranges::count(offered_sizes(), usual_size_) > 0;
     } else {
         return;
     }
     on_state_change();
+}
+
+void CameraPipeline::restart_after(const Error& error)
+{
+    gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
+    // Each try at a size may write the camera's flash, so one that has failed is not tried again. A
+    // size that the camera does not even offer is the user's mistake.
+    const bool gives_up_size =
+        error.kind() == Error::Kind::format && size_ == usual_size_ && was_usual_size_offered_;
+    if (gives_up_size) {
+        usual_size_.reset();
+        was_usual_size_offered_ = false;
+    }
+    // The size that a viewer chose may be the cause too.
+    if (std::exchange(size_, usual_size_) != usual_size_) {
+        apply_caps();
+    }
+    restart_timer_.set(gives_up_size ? 0s : retry_pause,
+                       [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
+    if (gives_up_size) {
+        std::fprintf(stderr,
+                     "serialcam: warning: %s: %s Serving at the size that the camera has.\n",
+                     config_.name.c_str(), error.what());
+    } else {
+        fail(error);
+    }
 }
 
 void CameraPipeline::fail(const Error& error)

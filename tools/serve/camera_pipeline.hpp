@@ -32,7 +32,8 @@ using FramePtr = std::shared_ptr<const Frame>;
 
 class CameraPipeline {
 public:
-    explicit CameraPipeline(CameraConfig config) : config_{std::move(config)}, size_{config_.size}
+    explicit CameraPipeline(CameraConfig config)
+        : config_{std::move(config)}, size_{config_.size}, usual_size_{size_}
     {
     }
     CameraPipeline(const CameraPipeline&) = delete;
@@ -80,6 +81,7 @@ private:
     /// The JPEG sizes in the source's caps. The one that the camera has by itself comes first.
     [[nodiscard]] std::vector<Format> offered_sizes() const;
     void apply_caps();
+    void restart_after(const Error& error);
     /// Calls `on_failure` if the device has never worked, and either the error is permanent or
     /// `wait-for-device` is off. Otherwise it prints a warning.
     void fail(const Error& error);
@@ -91,6 +93,10 @@ private:
 
     CameraConfig config_;
     std::optional<Format> size_;
+    /// The size to go back to after an error: the configured one, unless the camera does not take
+    /// it.
+    std::optional<Format> usual_size_;
+    bool was_usual_size_offered_ = false;
     gst::ObjectPtr<GstElement> pipeline_;
     std::unique_ptr<DeviceElement> element_;
     GstElement* caps_filter_ = nullptr;
