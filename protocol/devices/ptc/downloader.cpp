@@ -24,11 +24,11 @@ Format Downloader::read_size(std::size_t length)
     has_crc_ = false;
     // A VC0706 has its frame header at byte 181; other encoders put their tables first.
     for (std::size_t count = 192;; count *= 4) {
-        const auto start = read(0, std::min(count, length), length, false);
-        if (const auto header = walk_jpeg(start).header) {
+        header_ = read(0, std::min(count, length), length, false);
+        if (const auto header = walk_jpeg(header_).header) {
             return header->format();
         }
-        if (count >= length || (count > 192 && big_endian(ByteView{start}.first(2)) != 0xFFD8)) {
+        if (count >= length || (count > 192 && big_endian(header().first(2)) != 0xFFD8)) {
             throw state_.damaged("sends pictures that are not JPEG");
         }
     }

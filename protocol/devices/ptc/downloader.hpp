@@ -36,6 +36,8 @@ public:
 
     /// Returns the picture's width and height, reading only as far as its JPEG header.
     Format read_size(std::size_t length);
+    /// The bytes that read_size() last read.
+    [[nodiscard]] ByteView header() const { return header_; }
     /// Reads a few bytes of the picture. Returns none if they do not arrive intact.
     Bytes peek(std::size_t start, std::size_t count);
     /// Returns the picture, cut at its end marker. If it is not a valid JPEG, it is read once more.
@@ -70,6 +72,7 @@ private:
     LineQuality line_quality_{speed_up_};
     /// For a camera that computes its CRC in another way than we do.
     Ladder wrong_crc_;
+    Bytes header_;
     std::size_t unfinished_ = 0;
     /// Whether two readings of a block have differed since the last progress.
     bool has_disagreed_ = false;

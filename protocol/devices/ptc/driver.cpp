@@ -154,7 +154,7 @@ std::optional<Format> PtcCamera::try_measure_size()
         state_.evidence.has_crc = shutter_.try_crc();
         state_.update_model();
     }
-    const bool is_stale = repeats_.rejects_test_picture(frozen);
+    const bool is_stale = repeats_.rejects_test_picture(frozen, size);
     shutter_.resume();
     return is_stale ? std::nullopt : std::optional{size};
 }
@@ -234,7 +234,7 @@ Picture PtcCamera::take_fresh_picture()
             continue;
         }
         if (auto picture = downloader_.download(frozen, largest);
-            !repeats_.rejects(frozen, picture.data)) {
+            !repeats_.rejects(frozen, picture)) {
             return picture;
         }
     }

@@ -39,7 +39,7 @@ namespace serialcam::ptc {
 ///     32 0C ..  Read a block, until the whole length has come.       downloader.cpp
 ///     37 01 01  Turn motion detection on again, if it is wanted.     motion.cpp
 ///
-/// If the picture equals the last one, repeat_detector.cpp has it taken again.
+/// If the picture equals the last one and has detail, repeat_detector.cpp has it taken again.
 class PtcCamera final : public Camera {
 public:
     explicit PtcCamera(Context& context);

@@ -27,6 +27,8 @@ public:
         Duration pause{};
         /// Resume with 02, as the datasheet says, in place of the 03 that real units take.
         bool uses_datasheet_code = false;
+
+        bool operator==(const ResumeMethod&) const = default;
     };
 
     explicit Shutter(DriverState& state);
