@@ -10,6 +10,7 @@ sources = files(
   'parser.cpp',
   'probe_hooks.cpp',
   'registers.cpp',
+  'spi_clock.cpp',
   'spi_sensor.cpp',
   'spi_transport.cpp',
   'stream_selector.cpp',

@@ -10,8 +10,9 @@
 namespace serialcam::arducam {
 namespace {
 
-constexpr int usual_clock = 8'000'000;
-constexpr int slowest_clock = 500'000;
+/// A faster clock is tried only if the wires pass this many tests in a row, since a picture's own
+/// checks miss some errors.
+constexpr int tests_before_trial = 64;
 constexpr std::uint8_t scratch_marker = 0x5A;
 /// An SPI transfer cannot be cancelled, so none may take longer than this.
 constexpr Duration longest_burst = 70ms;
@@ -22,16 +23,7 @@ constexpr std::size_t largest_burst = 4095;
 void Registers::apply_clock()
 {
     last_deadline_ = never;
-    if (rate_ == 0) {
-        const int given = context_.settings.number("baud");
-        rate_ = given != 0 ? given : usual_clock;
-    }
-    constexpr int least = 10'000;
-    if (rate_ < least) {
-        throw not_allowed("baud", concat(rate_),
-                          concat("the SPI clock in Hz, from ", least, "; 0 is 8 MHz"));
-    }
-    context_.channel.set_baud(rate_);
+    clock_.apply();
 }
 
 std::uint8_t Registers::read(std::uint8_t address)
@@ -84,7 +76,7 @@ bool Registers::has_marker()
 void Registers::check_connected()
 {
     auto& channel = context_.channel;
-    channel.set_baud(std::min(rate_, slowest_clock));
+    channel.set_baud(clock_.slowest());
     int ones_in_all = 0xFF;
     int ones_in_any = 0;
     for (const std::uint8_t pattern : {0x55, 0xAA, 0x0F, 0xF0}) {
@@ -93,7 +85,7 @@ void Registers::check_connected()
         ones_in_all &= value;
         ones_in_any |= value;
     }
-    channel.set_baud(rate_);
+    clock_.apply();
     if (ones_in_any == 0 || ones_in_all == 0xFF) {
         throw Error{Error::Kind::silent,
                     concat("No camera answers on ", channel.name(), ": it reads all ",
@@ -110,44 +102,45 @@ bool Registers::test_wires()
         return false;
     }
     check_connected();
-    auto& channel = context_.channel;
-    for (int rate = rate_; rate > slowest_clock;) {
-        rate = std::max(rate / 2, slowest_clock);
-        channel.set_baud(rate);
+    while (clock_.try_slower()) {
         if (scratch_keeps_all()) {
-            warn_of_clock(std::exchange(rate_, rate));
+            clock_.keep();
             return true;
         }
     }
-    channel.set_baud(rate_);
     if (scratch_keeps_all()) {
         return false;
     }
     throw Error{Error::Kind::silent,
-                concat("The scratch register on ", channel.name(),
+                concat("The scratch register on ", context_.channel.name(),
                        " does not keep what is written to it, even at a clock of ",
-                       std::min(rate_, slowest_clock),
+                       clock_.slowest(),
                        " Hz. Check that the device is an Arducam Mega, and its wires and ground.")};
 }
 
 bool Registers::can_slow_down() const
 {
-    return rate_ > slowest_clock;
+    return clock_.rate() > clock_.slowest();
 }
 
 void Registers::slow_down()
 {
-    warn_of_clock(std::exchange(rate_, std::max(rate_ / 2, slowest_clock)));
-    context_.channel.set_baud(rate_);
+    clock_.try_slower();
+    clock_.keep();
 }
 
-void Registers::warn_of_clock(int before)
+void Registers::note_picture()
 {
-    context_.remedies.note("spi-clock", concat(rate_));
-    context_.listener.warn(Error{
-        Error::Kind::damaged, concat("The wires to ", context_.channel.name(), " make errors at ",
-                                     before, " Hz, so the clock is lowered to ", rate_,
-                                     " Hz. Shorten the wires, or set baud=", rate_, ".")});
+    if (!clock_.note_picture()) {
+        return;
+    }
+    for (int test = 0; test < tests_before_trial; ++test) {
+        if (!scratch_keeps_all()) {
+            slow_down();
+            write_marker();
+            return;
+        }
+    }
 }
 
 std::optional<Time> Registers::poll(Status wanted, Time deadline)

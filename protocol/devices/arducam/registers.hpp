@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include "protocol/devices/arducam/spi_clock.hpp"
 #include "protocol/driver/driver.hpp"
 
 namespace serialcam::arducam {
@@ -54,7 +55,7 @@ inline constexpr Status automatic_done{0x08, 0x00};
 
 class Registers {
 public:
-    explicit Registers(Context& context) : context_{context} {}
+    explicit Registers(Context& context) : context_{context}, clock_{context} {}
 
     /// Sets the SPI clock: the user's or 8 MHz, or the rate that it has been lowered to.
     void apply_clock();
@@ -64,6 +65,9 @@ public:
     [[nodiscard]] bool can_slow_down() const;
     /// Halves the clock, and warns.
     void slow_down();
+    /// Call for each good picture. Now and then it raises a clock that was lowered, if the wires
+    /// pass a long test at the faster rate.
+    void note_picture();
     /// Writes a known value to the scratch register. A loss of power wipes it, which has_marker()
     /// then shows. test_wires() writes it too.
     void write_marker();
@@ -98,10 +102,9 @@ private:
     bool scratch_keeps(std::uint8_t pattern);
     bool scratch_keeps_all();
     void check_connected();
-    void warn_of_clock(int before);
 
     Context& context_;
-    int rate_ = 0;
+    SpiClock clock_;
     Time last_deadline_ = never;
 };
 

@@ -304,6 +304,7 @@ void SpiTransport::succeeded()
     // slower clock.
     if (++good_in_a_row_ >= 3) {
         bad_picture_.succeeded();
+        registers_.note_picture();
     }
 }
 

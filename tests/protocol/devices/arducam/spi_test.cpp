@@ -191,10 +191,18 @@ TEST(ArducamSpi, OnceTheWiresHaveSpoiltAPictureALostByteIsCaught)
     Rig rig{arducam::device_type(), on_spi + "lose=40000"};
     rig.configure(qvga);
     int wrong = 0;
-    for (int i = 0; i < 200; ++i) {
-        wrong += rig.simulator.exposure_of(capture_with_retries(rig).data) ? 0 : 1;
+    int delivered = 0;
+    // Three pictures in ten are dropped, so a long run may well drop five in a row.
+    for (int i = 0; i < 300; ++i) {
+        try {
+            wrong += rig.simulator.exposure_of(capture(rig, true).data) ? 0 : 1;
+            ++delivered;
+        } catch (const Error& error) {
+            ASSERT_EQ(error.kind(), Error::Kind::damaged) << error.what();
+        }
         rig.simulator.forget(100);
     }
+    EXPECT_GE(delivered, 190);
     EXPECT_LE(wrong, 3);
 }
 
