@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <utility>
 
 namespace serialcam::arducam {
@@ -50,17 +51,23 @@ bool Registers::scratch_keeps(std::uint8_t pattern)
     return read(reg::scratch) == pattern;
 }
 
-bool Registers::scratch_keeps_all()
+bool Registers::wires_pass()
 {
     // Steps of 0x55 reach all 256 values, and change many bits each time. Below 256 kHz, fewer
     // values are tried, to save time.
     const int count = std::clamp(context_.channel.baud() / 1000, 16, 256);
+    const auto id = has_scratch_ ? steady_id_ : read(reg::id);
     for (int i = 0; i < count; ++i) {
-        if (!scratch_keeps(byte_of(0x55 + i * 0x55))) {
+        if (has_scratch_ ? !scratch_keeps(byte_of(0x55 + i * 0x55)) : read(reg::id) != id) {
             return false;
         }
     }
-    return scratch_keeps(scratch_marker);
+    if (has_scratch_) {
+        return scratch_keeps(scratch_marker);
+    }
+    const bool is_alive = id != 0 && id != 0xFF;
+    steady_id_ = is_alive ? id : steady_id_;
+    return is_alive;
 }
 
 void Registers::write_marker()
@@ -70,26 +77,38 @@ void Registers::write_marker()
 
 bool Registers::has_marker()
 {
-    return read(reg::scratch) == scratch_marker;
+    return has_scratch_ ? read(reg::scratch) == scratch_marker
+                        : steady_id_ != 0 && read(reg::id) == steady_id_;
+}
+
+std::optional<std::uint8_t> Registers::stuck_value()
+{
+    context_.channel.set_baud(clock_.slowest());
+    std::set<std::uint8_t> values;
+    for (const std::uint8_t pattern : {0x55, 0xAA, 0x0F, 0xF0}) {
+        write(reg::scratch, pattern);
+        values.insert(read(reg::scratch));
+    }
+    clock_.apply();
+    return values.size() == 1 ? std::optional{*values.begin()} : std::nullopt;
+}
+
+bool Registers::look_for_scratch()
+{
+    return has_scratch_ = scratch_keeps(scratch_marker) || !stuck_value();
 }
 
 void Registers::check_connected()
 {
     auto& channel = context_.channel;
+    const auto stuck = stuck_value();
     channel.set_baud(clock_.slowest());
-    int ones_in_all = 0xFF;
-    int ones_in_any = 0;
-    for (const std::uint8_t pattern : {0x55, 0xAA, 0x0F, 0xF0}) {
-        write(reg::scratch, pattern);
-        const int value = read(reg::scratch);
-        ones_in_all &= value;
-        ones_in_any |= value;
-    }
+    const auto id = read(reg::id);
     clock_.apply();
-    if (ones_in_any == 0 || ones_in_all == 0xFF) {
+    if (stuck == id && (id == 0 || id == 0xFF)) {
         throw Error{Error::Kind::silent,
                     concat("No camera answers on ", channel.name(), ": it reads all ",
-                           ones_in_any == 0 ? "zeros" : "ones",
+                           id == 0 ? "zeros" : "ones",
                            ". Check the camera's power, and for a loose wire: MISO, MOSI, SCK and "
                            "chip select. Arducam's wiring has chip select on GPIO 17, which needs "
                            "dtoverlay=spi0-1cs,cs0_pin=17.")};
@@ -98,17 +117,20 @@ void Registers::check_connected()
 
 bool Registers::test_wires()
 {
-    if (scratch_keeps_all()) {
+    if (wires_pass()) {
         return false;
+    }
+    if (has_scratch_ && !look_for_scratch() && wires_pass()) {
+        return false;  // It has restarted, and its scratch register needs a reset.
     }
     check_connected();
     while (clock_.try_slower()) {
-        if (scratch_keeps_all()) {
+        if (wires_pass()) {
             clock_.keep();
             return true;
         }
     }
-    if (scratch_keeps_all()) {
+    if (wires_pass()) {
         return false;
     }
     throw Error{Error::Kind::silent,
@@ -135,7 +157,7 @@ void Registers::note_picture()
         return;
     }
     for (int test = 0; test < tests_before_trial; ++test) {
-        if (!scratch_keeps_all()) {
+        if (!wires_pass()) {
             slow_down();
             write_marker();
             return;

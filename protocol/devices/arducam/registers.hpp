@@ -59,6 +59,10 @@ public:
 
     /// Sets the SPI clock: the user's or 8 MHz, or the rate that it has been lowered to.
     void apply_clock();
+    /// Finds out whether the scratch register holds anything. Some hold nothing until a reset.
+    /// While it does not, a steady sensor id takes its place as the test of the wires and as the
+    /// marker.
+    bool look_for_scratch();
     /// Tests the wires, and halves the clock until they pass. Returns whether the clock was
     /// lowered. Throws Error::Kind::silent, with the likeliest cause, if they fail at every rate.
     bool test_wires();
@@ -100,11 +104,17 @@ public:
 
 private:
     bool scratch_keeps(std::uint8_t pattern);
-    bool scratch_keeps_all();
+    bool wires_pass();
+    /// What the scratch register reads at the slowest clock, if that is the same whatever is
+    /// written.
+    std::optional<std::uint8_t> stuck_value();
     void check_connected();
 
     Context& context_;
     SpiClock clock_;
+    bool has_scratch_ = true;
+    /// Without a scratch register: the sensor id that last passed the test.
+    std::uint8_t steady_id_ = 0;
     Time last_deadline_ = never;
 };
 

@@ -66,12 +66,25 @@ Capabilities SpiTransport::connect()
     is_asleep_ = false;
     registers_.apply_clock();
     // A camera that is starting, or busy for an earlier program, would lose our writes.
-    registers_.poll(sensor_idle, now() + setup_time);
-    needs_start_ = needs_start_ || !registers_.has_marker();
-    registers_.test_wires();
+    const bool is_idle = registers_.poll(sensor_idle, now() + setup_time).has_value();
+    const bool has_marker = registers_.has_marker();
+    const bool has_scratch = registers_.look_for_scratch();
+    needs_start_ = needs_start_ || !has_marker || (!has_scratch && !is_idle);
+    if (has_scratch) {
+        registers_.test_wires();  // A reset at too fast a clock could arrive as another write.
+    } else if (!is_idle) {
+        // Either no camera is there, or it shows no life until the vendor's start-up reset.
+        registers_.write(reg::reset, reset_all);
+        registers_.poll(sensor_idle, now() + setup_time);
+        registers_.test_wires();
+    }
     selected_.reset();
     if (std::exchange(needs_start_, false) || context().budget.take_reset()) {
         reset_sensor();
+    }
+    if (!has_scratch) {
+        registers_.look_for_scratch();
+        registers_.test_wires();
     }
     auto capabilities = identify();
     registers_.set(reg::sensor_address, sensor_on_i2c);
