@@ -21,7 +21,10 @@ Connector::Connector(DriverState& state)
                              (notes_.banner_baud && !state_.channel.bus_client().is_shared());
                   }},
                  // It takes from the budget by itself, since it may reach no camera.
-                 {"reset", [this] { reset_blindly(); }, [this] { return is_reset_due(); }}}}
+                 {"reset", [this] { reset_blindly(); }, [this] { return is_reset_due(); }}}},
+      garbled_version_{state.context,
+                       "garbled-version",
+                       {Ladder::reset([this] { send_reset(state_.context.timeout()); })}}
 {
 }
 
@@ -43,12 +46,23 @@ Connector::Found Connector::connect()
     const bool was_quiet = state_.now() > started_at + 1s && !exchange.has_long_round_trip() &&
                            context.counters.bytes < bytes_before + 256 &&
                            std::ranges::count(linksprite_rates, state_.channel.baud()) == 0;
-    auto text = confirm_version(std::move(version));
+    auto confirmed = confirm_version(std::move(version));
+    bool was_reset = false;
+    while (!confirmed && garbled_version_.climb()) {
+        was_reset = true;
+        confirmed = confirm_version(search(rates));
+    }
+    if (confirmed) {
+        garbled_version_.succeeded();
+    }
+    // The version is only a hint, so a camera that keeps garbling it is used without it.
+    auto text = confirmed.value_or(state_.evidence.version);
     exchange.set_tells_version(!text.empty());
     has_found_ = true;
     missed_since_.reset();
     last_answer_baud_ = state_.channel.baud();
-    return {std::move(text), exchange.take_banner() || notes_.banner_baud || was_quiet};
+    return {std::move(text),
+            exchange.take_banner() || notes_.banner_baud || was_quiet || was_reset};
 }
 
 std::string Connector::search(const std::vector<int>& rates)
@@ -150,7 +164,7 @@ bool Connector::send_reset(Duration timeout)
     return true;
 }
 
-std::string Connector::confirm_version(std::string first)
+std::optional<std::string> Connector::confirm_version(std::string first)
 {
     // The version has no checksum, so only a second reading shows damage. A refusal is not final
     // either: pings at wrong rates may have left garbage in the camera's input.
@@ -159,15 +173,19 @@ std::string Connector::confirm_version(std::string first)
     const auto blank_limit = [&] {
         return !version.latest().empty() ? 4 : !has_found_ ? 2 : known.empty() ? 1 : 4;
     };
+    int readings = 0;
     for (int tries = 0, blanks = 0; tries < 8 && blanks < blank_limit(); ++tries) {
         const auto reply =
             state_.exchange.attempt(get_version(state_.address()), state_.context.timeout());
         const auto text = reply ? printable(reply->data) : "";
         if (text.empty()) {
             ++blanks;
-        } else if (version.add(text)) {
+            continue;
+        }
+        if (version.add(text)) {
             return text;
         }
+        ++readings;
     }
     for (int tries = 0; tries < 3 && version.latest().empty(); ++tries) {
         if (state_.exchange.ping(state_.context.timeout())) {
@@ -176,6 +194,9 @@ std::string Connector::confirm_version(std::string first)
     }
     if (has_found_ && !version.latest().empty() && version.latest() == known) {
         return version.latest();
+    }
+    if (readings >= 4) {
+        return std::nullopt;
     }
     throw Error{Error::Kind::silent, "The camera on ", state_.channel.name(),
                 " answers only now and then. Check the cable and the power supply."};

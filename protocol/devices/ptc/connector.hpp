@@ -47,8 +47,9 @@ private:
     void reset_blindly();
     /// Returns whether the camera acknowledged the reset. If so, it has had time to start.
     bool send_reset(Duration timeout);
-    /// Reads the version until two readings agree. `first` is the reading from the search.
-    std::string confirm_version(std::string first);
+    /// Reads the version until two readings agree. `first` is the reading from the search. Returns
+    /// nothing if the camera answers, but with another text each time.
+    std::optional<std::string> confirm_version(std::string first);
     Error diagnose(const Error& silence, const std::vector<int>& rates);
 
     DriverState& state_;
@@ -61,6 +62,7 @@ private:
     SearchNotes notes_;
     Ladder no_reply_;
     bool is_revived_ = false;
+    Ladder garbled_version_;
 };
 
 }  // namespace serialcam::ptc
