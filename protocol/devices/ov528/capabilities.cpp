@@ -113,6 +113,7 @@ std::vector<Format> Capabilities::formats() const
 {
     std::vector<Format> all(modes.size());
     std::ranges::transform(modes, all.begin(), &Mode::format);
+    std::erase_if(all, [this](const Format& one) { return std::ranges::count(faked, one) > 0; });
     return all;
 }
 

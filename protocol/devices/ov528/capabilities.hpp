@@ -25,6 +25,8 @@ struct Capabilities {
     Mode* find(const Format& format);
 
     std::vector<Mode> modes;
+    /// The modes that the camera accepts and does not make. formats() leaves them out.
+    std::vector<Format> faked{};
     std::size_t package_size = largest_package;
     bool is_ucam = false;
     /// A uCAM-III: contrast, brightness and exposure can be set.

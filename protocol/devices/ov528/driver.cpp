@@ -271,7 +271,8 @@ void Ov528Camera::check_jpeg(Picture& picture)
     // stop offering that size.
     is_set_up_ = false;
     if (++wrong_sizes_ > 1 && capabilities_.find(size) != nullptr) {
-        std::erase(formats_, format_);
+        capabilities_.faked.push_back(format_);
+        formats_ = capabilities_.formats();
     }
     throw Error{Error::Kind::damaged,
                 concat(channel().name(), " sent a picture of ", size.size_name(), " in place of ",

@@ -103,6 +103,20 @@ TEST(Ov528, ACameraThatIsAwaitedIsNotTaughtASlowRate)
     }
 }
 
+TEST(Ov528, ASizeThatTheCameraDoesNotMakeIsNeverOfferedAgain)
+{
+    constexpr Format smallest{Encoding::jpeg, 80, 64};
+    Ov528Rig one{"c328?fake-smallest=true"};
+    one.rig.configure(smallest);
+    for (int i = 0; i < 2; ++i) {
+        EXPECT_TRUE(contains(error_of([&] { one.rig.camera().capture(true); }).what(),
+                             "in place of 80x64"));
+    }
+    one.rig.configure(qvga);
+    EXPECT_TRUE(one.takes_exact_pictures());
+    EXPECT_EQ(std::ranges::count(one.rig.camera().formats(), smallest), 0);
+}
+
 TEST(Ov528, TheFirstPictureWaitsForTheExposureToSettle)
 {
     Ov528Rig one{"ucam-iii?quirks=none"};
