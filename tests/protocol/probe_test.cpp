@@ -117,6 +117,25 @@ TEST(Probe, NamesAnOv528InAnyStateAndLeavesAFreshOneAtTheFastestRate)
     }
 }
 
+TEST(Probe, FindsAnOv528AtEveryRateThatItsElementDoes)
+{
+    for (const auto& [model, rates] :
+         {std::pair{"c328?syncs=6", std::vector{7200, 9600, 14400, 19200, 28800, 38400, 57600, 115200}},
+          {"ucam-iii?syncs=25", std::vector{9600, 14400, 56000, 57600, 115200, 921600}}}) {
+        for (const int rate : rates) {
+            const auto unit = concat(model, "&baud=", rate);
+            SCOPED_TRACE(unit);
+            Rig rig{device_type_named("ov528"), unit};
+            rig.open();
+            // The simulated line takes 56000 and 57600 baud for the same.
+            EXPECT_NEAR(rig.context.channel.baud(), rate, rate / 30.0);
+            // The probe sends 25 Syncs only at 115200 baud, or at the rate that it is given.
+            Bench bench{unit, unit.starts_with("ucam") ? concat("baud=", rate) : ""};
+            EXPECT_NEAR(bench.run().baud, rate, rate / 30.0);
+        }
+    }
+}
+
 TEST(Probe, NamesABoardThatSendsJpegsWithoutSendingItAByte)
 {
     for (const auto& [options, model, baud] :

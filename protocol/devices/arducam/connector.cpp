@@ -11,11 +11,6 @@
 namespace serialcam::arducam {
 namespace {
 
-constexpr std::array rates{115200, 921600};
-// A starting board spends 2 s in its bootloader, and then 1.5 s on its camera. Each has a margin
-// here.
-constexpr Duration bootloader_time = 2300ms;
-constexpr Duration camera_time = 1700ms;
 /// How long the ESP-IDF port, which runs at 921600 baud, may take to answer.
 constexpr Duration slowest_answer = 150ms;
 /// Fewer printable bytes than this may be noise that looks like text by chance.
@@ -68,7 +63,7 @@ Capabilities Connector::connect()
 void Connector::search()
 {
     const BaudSearch::Device board{
-        .rates = {rates.begin(), rates.end()},
+        .rates = {board_rates.begin(), board_rates.end()},
         .boot = bootloader_time + camera_time,
         .advice = "The board must run Arducam's full_featured example, with the camera connected.",
         .ping = [this](Duration timeout) { return ping(timeout); },
@@ -92,7 +87,7 @@ bool Connector::find_slow_stream()
     // baud search.
     auto& channel = context_.channel;
     const bool is_ours_to_set = channel.controls_line() && context_.settings.number("baud") == 0;
-    for (const int rate : std::views::reverse(rates)) {
+    for (const int rate : std::views::reverse(board_rates)) {
         if (is_ours_to_set && !channel.try_baud(rate)) {
             continue;
         }
@@ -111,8 +106,8 @@ bool Connector::ping(Duration timeout)
     auto& channel = context_.channel;
     // A starting board sends its banner only once. So after one ping at each rate, stay at the
     // likelier rate until the bootloader has had time to finish.
-    const bool stays_at_rate = ++pings_ > rates.size() && channel.baud() == likely_baud_;
-    if (channel.baud() == rates.back()) {
+    const bool stays_at_rate = ++pings_ > board_rates.size() && channel.baud() == likely_baud_;
+    if (channel.baud() == board_rates.back()) {
         timeout = std::max(timeout, slowest_answer);
     }
     for (;;) {
@@ -194,7 +189,7 @@ void Connector::stop_stream_at_each_rate()
         return;
     }
     const int present = channel.baud();
-    for (const int rate : rates) {
+    for (const int rate : board_rates) {
         if (channel.try_baud(rate)) {
             exchange_.send(stop_stream());
             channel.pause(channel.gap());

@@ -11,6 +11,12 @@
 
 namespace serialcam::arducam {
 
+inline constexpr std::array board_rates{115200, 921600};
+/// A starting board spends 2 s in its bootloader, and then 1.5 s on its camera. Each has a margin
+/// here.
+inline constexpr Duration bootloader_time = 2300ms;
+inline constexpr Duration camera_time = 1700ms;
+
 class Connector {
 public:
     Connector(Context& context, Exchange& exchange)

@@ -3,6 +3,7 @@
 
 #include "protocol/devices/arducam/wire.hpp"
 
+#include "protocol/devices/arducam/connector.hpp"
 #include <algorithm>
 
 namespace serialcam::arducam {
@@ -26,8 +27,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
 bool answers_while_streaming(Context& context)
 {
     // The probe's baud search waits for silence, which never comes from a streaming board.
-    return context.channel.pending().size() > 64 &&
-           std::ranges::any_of(probe_hooks().rates, [&](int rate) {
+    return context.channel.pending().size() > 64 && std::ranges::any_of(board_rates, [&](int rate) {
                return try_probe_rate(context.channel, rate) &&
                       answers_ping(context, 0, context.timeout());
            });
@@ -37,8 +37,8 @@ bool answers_while_streaming(Context& context)
 
 ProbeHooks probe_hooks()
 {
-    return {.rates = {115200, 921600},
-            .boot = 3600ms,  // An Arduino's bootloader, and then its camera.
+    return {.rates = {board_rates.begin(), board_rates.end()},
+            .boot = bootloader_time + camera_time,
             .ping = answers_ping,
             .before_search = answers_while_streaming};
 }

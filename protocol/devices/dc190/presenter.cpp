@@ -7,7 +7,6 @@
 namespace serialcam::dc190 {
 namespace {
 
-constexpr int line_rate = 9600;
 /// A start takes up to 15 s.
 constexpr Duration start_time = 20s;
 constexpr Duration start_poll = 300ms;

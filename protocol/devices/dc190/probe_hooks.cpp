@@ -31,7 +31,7 @@ bool answers_ping(Context& context, int /*address*/, Duration timeout)
 
 ProbeHooks probe_hooks()
 {
-    return {.rates = {9600}, .ping = answers_ping};
+    return {.rates = {line_rate}, .ping = answers_ping};
 }
 
 }  // namespace serialcam::dc190

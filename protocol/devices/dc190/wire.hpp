@@ -11,6 +11,9 @@
 
 namespace serialcam::dc190 {
 
+/// The unit has only this baud rate.
+inline constexpr int line_rate = 9600;
+
 inline constexpr std::size_t packet_size = 6;
 using Packet = std::array<std::uint8_t, packet_size>;
 

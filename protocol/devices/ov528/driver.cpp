@@ -20,10 +20,6 @@ constexpr Duration wake_up_time = 2500ms + settling_time;
 /// While the camera is missing, all baud rates are searched only this often.
 constexpr Duration search_period = 60s;
 
-const std::vector starting_rates{usual_baud, 9600,  57600, 921600, 14400,
-                                 56000,      38400, 19200, 28800,  7200};
-const std::vector ucam_rates{usual_baud, 9600, 57600, 921600, 14400};
-
 }  // namespace
 
 Ov528Camera::Ov528Camera(Context& context)
@@ -66,7 +62,7 @@ void Ov528Camera::find_camera()
         is_first || now() > std::max(*searched_at_, exchange_.last_command_at()) + search_period;
     if (tries_all_rates) {
         searched_at_ = now();
-        rates = starting_rates;
+        rates = starting_rates();
     }
     // An earlier run may have left the camera at any rate up to `max-baud`.
     for (const int rate : settable_rates()) {
@@ -77,10 +73,9 @@ void Ov528Camera::find_camera()
     }
     std::size_t pings = 0;
     const auto ping = [&](Duration timeout) {
-        // The second pass sends more Syncs at a uCAM's rates: a sleeping uCAM may need 25.
-        const bool may_sleep = std::ranges::count(ucam_rates, channel().baud()) > 0;
-        const bool needs_more_syncs = may_sleep && pings >= rates.size();
-        const int tries = pings++ == 0 ? most_syncs : needs_more_syncs ? usual_syncs : few_syncs;
+        const int tries =
+            pings == 0 ? most_syncs : syncs_at(channel().baud(), pings >= rates.size());
+        ++pings;
         return send_syncs(context(), tries, tries_all_rates ? timeout : channel().allow(60ms)) !=
                SyncResult::silence;
     };

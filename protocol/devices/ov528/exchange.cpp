@@ -11,6 +11,21 @@ constexpr Duration frame_pause = 1ms;
 /// Some units acknowledge a snapshot only when they have taken it.
 constexpr Duration slowest_command = 700ms;
 
+struct StartingRate {
+    int baud;
+    bool is_ucam_rate;
+};
+constexpr std::array<StartingRate, 10> rate_table{{{usual_baud, true},
+                                                   {9600, true},
+                                                   {57600, true},
+                                                   {921600, true},
+                                                   {14400, true},
+                                                   {56000, true},
+                                                   {38400, false},
+                                                   {19200, false},
+                                                   {28800, false},
+                                                   {7200, false}}};
+
 void discard_arrived(Channel& channel)
 {
     channel.fill_arrived();
@@ -40,13 +55,26 @@ std::optional<Reply> await_reply(Context& context, const Frame& command, Time de
 
 }  // namespace
 
-SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shortens_pauses)
+std::vector<int> starting_rates()
+{
+    std::vector<int> rates(rate_table.size());
+    std::ranges::transform(rate_table, rates.begin(), &StartingRate::baud);
+    return rates;
+}
+
+int syncs_at(int rate, bool is_second_pass)
+{
+    const auto* const row = std::ranges::find(rate_table, rate, &StartingRate::baud);
+    return is_second_pass && row != rate_table.end() && row->is_ucam_rate ? usual_syncs : few_syncs;
+}
+
+SyncResult send_syncs(Context& context, int tries, Duration timeout, int growing)
 {
     auto& channel = context.channel;
     const auto start = context.clock.now();
     discard_arrived(channel);
     for (int count = 1; count <= tries; ++count) {
-        const int growth = shortens_pauses && count > usual_syncs ? 1 : count;
+        const int growth = count > growing ? 1 : count;
         const auto pause = count < tries ? 4ms + growth * 1ms : timeout;
         if (const auto reply = await_reply(context, sync(), channel.send(sync()) + pause)) {
             const auto waited = context.clock.now() - start;

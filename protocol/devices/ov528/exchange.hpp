@@ -17,6 +17,12 @@ inline constexpr int most_syncs = 60;
 /// Enough for most cameras: in logs published by their owners, cameras needed 2 to 6 Syncs.
 inline constexpr int few_syncs = 7;
 
+/// The rates that a camera may have taken from its first Sync, the likeliest first.
+std::vector<int> starting_rates();
+/// How many Syncs a search sends at `rate`. The second pass sends more at a uCAM's rates: a
+/// sleeping uCAM may need 25.
+int syncs_at(int rate, bool is_second_pass);
+
 enum class SyncResult {
     silence,
     /// A camera is there, but it answers with NAKs.
@@ -28,9 +34,9 @@ enum class SyncResult {
 };
 
 /// Sends up to `tries` Syncs, and completes the handshake. `timeout` is the wait after the last.
-/// The pause between Syncs starts at 5 ms and grows by 1 ms each time. With `shortens_pauses`, it
-/// goes back to 5 ms after `usual_syncs`.
-SyncResult send_syncs(Context& context, int tries, Duration timeout, bool shortens_pauses = false);
+/// The pause between Syncs starts at 5 ms and grows by 1 ms each time. After `growing` Syncs, it
+/// goes back to 5 ms.
+SyncResult send_syncs(Context& context, int tries, Duration timeout, int growing = most_syncs);
 
 class Exchange {
 public:

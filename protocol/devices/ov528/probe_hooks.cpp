@@ -17,14 +17,16 @@ Duration last_wait(const Context& context, Duration timeout)
 
 bool answers_syncs(Context& context, int /*address*/, Duration timeout)
 {
-    return send_syncs(context, few_syncs, last_wait(context, timeout)) != SyncResult::silence;
+    // A silent port must be reported within 10 s, so the pauses stay short, and a uCAM that needs
+    // more Syncs is found only at the rate of the wake-up.
+    return send_syncs(context, few_syncs, last_wait(context, timeout), 0) != SyncResult::silence;
 }
 
 bool answers_after_waking(Context& context)
 {
     const int given = context.settings.number("baud");
     return try_probe_rate(context.channel, given != 0 ? given : usual_baud) &&
-           send_syncs(context, most_syncs, last_wait(context, context.timeout()), true) !=
+           send_syncs(context, most_syncs, last_wait(context, context.timeout()), usual_syncs) !=
                SyncResult::silence;
 }
 
@@ -32,9 +34,7 @@ bool answers_after_waking(Context& context)
 
 ProbeHooks probe_hooks()
 {
-    return {.rates = {usual_baud, 9600, 57600, 921600, 38400, 19200},
-            .ping = answers_syncs,
-            .wake = answers_after_waking};
+    return {.rates = starting_rates(), .ping = answers_syncs, .wake = answers_after_waking};
 }
 
 }  // namespace serialcam::ov528

@@ -34,9 +34,9 @@ Connector::Found Connector::connect()
     auto& exchange = state_.exchange;
     const auto started_at = state_.now();
     const auto bytes_before = context.counters.bytes.load();
-    std::vector<int> rates{115200, 38400, 57600, 19200, 9600, 230400, 460800, 921600};
-    if (!has_found_ || state_.model.family == Family::linksprite) {
-        rates.insert(rates.end(), linksprite_rates.begin(), linksprite_rates.end());
+    std::vector<int> rates{starting_rates.begin(), starting_rates.end()};
+    if (has_found_ && state_.model.family != Family::linksprite) {
+        rates.resize(rates.size() - linksprite_rates.size());
     }
     notes_ = {};
     missed_since_ = missed_since_.value_or(started_at);

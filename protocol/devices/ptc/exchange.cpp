@@ -144,7 +144,11 @@ std::optional<std::string> Exchange::ping(Duration timeout)
         if (asks_length) {
             send(length);
         }
-        answer = await({version, length}, deadline);
+        // Only a reply that has begun needs the time for its bytes.
+        const auto first_byte_due = asked_at + timeout + channel.wire_time(length.size() + 1);
+        const bool has_begun = channel.fill(
+            1, std::max(first_byte_due - std::max(context_.clock.now(), sent_at_), Duration{}));
+        answer = has_begun ? await({version, length}, deadline) : std::nullopt;
         if (const auto now = context_.clock.now();
             answer && answer->command_index == 0 && asks_length) {
             // Consume the length reply, or the next ping would take it for its own.

@@ -14,8 +14,11 @@ namespace serialcam::ptc {
 /// Spinel's SC30MPA is the slowest, at 3.5 s.
 inline constexpr Duration boot_time = 3700ms;
 inline constexpr Duration flash_time = 500ms;
-/// Only a LinkSprite 2MP runs at these.
-inline constexpr std::array linksprite_rates{256000, 128000};
+/// The rates that a camera may start at, the likeliest first. Only a LinkSprite 2MP runs at the
+/// last two.
+inline constexpr std::array starting_rates{115200, 38400,  57600,  19200,  9600,
+                                           230400, 460800, 921600, 256000, 128000};
+inline constexpr auto linksprite_rates = std::span{starting_rates}.last<2>();
 
 struct Size {
     Format format{};

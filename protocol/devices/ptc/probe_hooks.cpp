@@ -31,7 +31,7 @@ bool answers_ping(Context& context, int number, Duration timeout)
 
 ProbeHooks probe_hooks()
 {
-    return {.rates = {115200, 921600, 38400, 9600, 57600, 19200, 230400, 460800, 256000, 128000},
+    return {.rates = {starting_rates.begin(), starting_rates.end()},
             .boot = boot_time,
             .ping = answers_ping,
             .query_address = query_lone_address};
