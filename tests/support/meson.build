@@ -8,6 +8,7 @@ support_lib = static_library(
   'idle.cpp',
   'process.cpp',
   'rig.cpp',
+  'service.cpp',
   'simulator.cpp',
   'stage.cpp',
   dependencies: support_deps,

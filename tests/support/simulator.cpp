@@ -63,6 +63,14 @@ std::optional<sim::Event> Simulator::exposure_of(ByteView picture)
     return std::nullopt;
 }
 
+void Simulator::forget_all_but(std::string_view name, std::size_t keep)
+{
+    const std::lock_guard lock{mutex_};
+    std::erase_if(events_, [&](const sim::Event& event) { return event.name != name; });
+    events_.erase(events_.begin(),
+                  events_.end() - std::min<std::ptrdiff_t>(keep, std::ssize(events_)));
+}
+
 void Simulator::forget(std::size_t keep)
 {
     line_->next_event();

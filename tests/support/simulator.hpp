@@ -32,6 +32,8 @@ public:
     std::optional<sim::Event> exposure_of(ByteView picture);
     /// Forgets all but the newest `keep` events.
     void forget(std::size_t keep = 0);
+    /// Forgets all but the newest `keep` events of this name.
+    void forget_all_but(std::string_view name, std::size_t keep);
 
 private:
     std::shared_ptr<sim::Line> line_;
