@@ -198,7 +198,6 @@ std::optional<FrozenPicture> Shutter::take_pipelined(Duration margin)
         ++missing_acks;
     }
     channel.pause_until(resumed_at_ + resume_method.pause + channel.wire_time(5));
-    expect_busy(freeze_pace_);
     const auto exposed_at = exchange.send(freeze_command);
 
     // The length is 0 until the picture is encoded, so it is asked for several times. The spare
@@ -224,6 +223,8 @@ std::optional<FrozenPicture> Shutter::take_pipelined(Duration margin)
         const auto answer =
             exchange.await({freeze_command, length_query}, missing_acks > 0 ? deadline : last_due);
         if (!answer && missing_acks > 0) {
+            freeze_pace_.forget();  // It may have become slow, which only timed_ask() measures.
+            expect_busy(freeze_pace_);
             exchange.resynchronise();
         }
         if (!answer || (answer->command_index == 1 && missing_acks > 0)) {
@@ -247,7 +248,8 @@ std::optional<FrozenPicture> Shutter::take_pipelined(Duration margin)
         return std::nullopt;
     }
     if (lost_command_.level() == 0) {
-        margin_ = std::max(least_margin, margin * 63 / 64);
+        const auto jitter = std::min(channel.timing().longest_pause(state_.now()), margin);
+        margin_ = std::max({least_margin, jitter, margin * 63 / 64});
     }
     lost_command_.succeeded();
     if (frozen.length == 0) {

@@ -79,7 +79,7 @@ private:
     Pace encoding_pace_;
 
     /// The extra time between pipelined commands, since the link may deliver them closer together
-    /// than they were sent. It shrinks while all goes well.
+    /// than they were sent. It shrinks while all goes well, down to the link's jitter.
     std::optional<Duration> margin_;
     /// When a pipelined command is lost: puts a wider margin in place of `margin_`, or ends the
     /// pipelining.
