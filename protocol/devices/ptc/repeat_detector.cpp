@@ -12,11 +12,12 @@ constexpr std::size_t head_size = 16;
 constexpr std::size_t sample_size = 64;
 /// A reset that did not change a picture is tried again for that picture only this often.
 constexpr Duration futile_reset_period = 1h;
-/// How often a flat picture is taken with one of the last two `methods`.
+/// How often a flat picture is taken with both resume codes and a long pause.
 constexpr Duration look_period = 1min;
+constexpr Duration long_pause = 1500ms;
 /// By the ladder's level.
 constexpr std::array<Shutter::ResumeMethod, 6> methods{
-    {{}, {100ms}, {400ms}, {0ms, true}, {1500ms}, {400ms, true}}};
+    {{}, {100ms}, {400ms}, {0ms, true}, {long_pause}, {400ms, true}}};
 
 /// The sample is taken near the end of the JPEG, since any earlier difference shifts the bits
 /// there.
@@ -51,8 +52,8 @@ RepeatDetector::RepeatDetector(DriverState& state, Shutter& shutter, Downloader&
 
 std::vector<Ladder::Rung> RepeatDetector::rungs(std::function<void()> reset)
 {
-    // The slow remedies are only for a picture that was downloaded, and so is known to be stale.
-    const auto is_certain = [this] { return last_.is_stale(); };
+    // A test picture that may be flat gets only the quick remedies.
+    const auto is_certain = [this] { return is_stale_; };
     return {Ladder::lasting("pause"),
             Ladder::lasting("longer pause"),
             Ladder::lasting("other resume"),
@@ -70,8 +71,9 @@ std::vector<Ladder::Rung> RepeatDetector::rungs(std::function<void()> reset)
 
 bool RepeatDetector::is_reset_worth_trying() const
 {
-    return last_.is_stale() && state_.context.budget.resets_left() > 0 &&
-           (last_.hash != reset_for_ || state_.now() >= reset_at_ + futile_reset_period);
+    return is_stale_ && state_.context.budget.resets_left() > 0 &&
+           (!reset_at_ || last_.hash != reset_for_ ||
+            state_.now() >= *reset_at_ + futile_reset_period);
 }
 
 bool RepeatDetector::looks_the_same(const FrozenPicture& frozen)
@@ -85,7 +87,7 @@ void RepeatDetector::note_change()
 {
     ladder_.succeeded();
     shutter_.resume_method = methods.at(ladder_.level());
-    is_climbing_ = has_given_up_ = false;
+    is_stale_ = is_climbing_ = has_given_up_ = false;
     look_at_ = never;
 }
 
@@ -97,7 +99,9 @@ void RepeatDetector::note_flat_repeat()
     shutter_.resume_method = methods.at(ladder_.level());
     const auto now = state_.now();
     if (proven_level_ != ladder_.level() && now >= look_at_) {
-        shutter_.resume_method = methods.at(methods.size() - 1 - looks_++ % 2);
+        // The usual resume follows, so that a healthy camera takes a new picture too.
+        state_.exchange.try_ask(resume(state_.address(), true), {}, 1);
+        shutter_.resume_method.pause = long_pause;
         look_at_ = never;
     }
     look_at_ = std::min(look_at_, now + look_period);
@@ -109,9 +113,9 @@ bool RepeatDetector::climb()
         return false;
     }
     is_climbing_ = ladder_.climb();
-    has_given_up_ = !is_climbing_ && last_.is_stale();
+    has_given_up_ = !is_climbing_ && is_stale_;
     shutter_.resume_method = methods.at(ladder_.level());
-    if (has_given_up_ && std::exchange(warned_of_, last_.hash) != last_.hash) {
+    if (has_given_up_ && last_.hash && std::exchange(warned_of_, last_.hash) != last_.hash) {
         state_.context.listener.warn(
             Error{Error::Kind::damaged, state_.title(),
                   " sends the same picture again, whatever is tried, so its pictures may be old. "
@@ -130,7 +134,9 @@ bool RepeatDetector::rejects_test_picture(const FrozenPicture& frozen, const For
         .sample = frozen.length >= sample_size ? downloader_.peek(at, sample_size) : Bytes{}};
     if (seen.has_parts_of(last_)) {
         const bool guess = !has_frame_counter(seen.head) && may_be_flat(frozen.length, size);
-        return !last_.may_repeat.value_or(guess) && climb();
+        // Its size was expected to differ, so even a flat picture is worth the quick remedies.
+        is_stale_ = !last_.may_repeat.value_or(guess);
+        return climb();
     }
     note_change();
     last_ = seen;
@@ -162,7 +168,8 @@ bool RepeatDetector::rejects(const FrozenPicture& frozen, const Picture& picture
     if (!last_.may_repeat) {
         last_.may_repeat = !has_frame_counter(last_.head) && is_flat(jpeg, picture.format);
     }
-    if (*last_.may_repeat) {
+    is_stale_ = !*last_.may_repeat;
+    if (!is_stale_) {
         note_flat_repeat();
         return false;
     }

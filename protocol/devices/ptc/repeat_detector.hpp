@@ -39,7 +39,6 @@ private:
         /// Whether a healthy camera may send it twice. Found out at its first repeat.
         std::optional<bool> may_repeat{};
 
-        [[nodiscard]] bool is_stale() const { return may_repeat == false; }
         /// Whether the two agree in what is known of a picture that was not downloaded.
         [[nodiscard]] bool has_parts_of(const Fingerprint& other) const
         {
@@ -61,20 +60,21 @@ private:
     Downloader& downloader_;
     Ladder ladder_;
     Fingerprint last_;
+    /// The last picture has come again, and a healthy camera would not have sent it.
+    bool is_stale_ = false;
     bool is_climbing_ = false;
     /// No remedy has changed the last picture.
     bool has_given_up_ = false;
 
     /// The hash of the picture that the last reset was for, and when that was.
     std::optional<std::size_t> reset_for_;
-    Time reset_at_;
+    std::optional<Time> reset_at_;
     std::optional<std::size_t> warned_of_;
 
     /// The ladder's level at which the camera last gave a new picture straight after another.
     std::optional<std::size_t> proven_level_;
-    /// When a flat picture is next taken in another way, and how many have been.
+    /// When a flat picture is next taken in another way.
     Time look_at_ = never;
-    std::size_t looks_ = 0;
 };
 
 }  // namespace serialcam::ptc
