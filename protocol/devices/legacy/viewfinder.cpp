@@ -44,6 +44,9 @@ std::optional<Picture> Viewfinder::take(const View& window, int exposure)
     auto request = view(window, exposure);
     request.size += parser_.padding();
     const auto busy = pace_.allowance();
+    if (pace_.measured() > context_.timeout()) {
+        request.work_time = busy;  // Send no marker query while a slow camera is still exposing.
+    }
     pace_.wait_longer(true);  // If the camera is lost now, it may only be slow.
     const auto reply = exchange_.ask(request, {.busy = busy});
     const auto exposed_at = exchange_.sent_at();

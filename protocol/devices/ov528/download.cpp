@@ -28,7 +28,8 @@ std::size_t Download::request_length()
         const bool is_last = ++tries > 2 && context_.clock.now() >= deadline;
         auto reply = exchange_.attempt(get_snapshot(), context_.timeout());
         if (!reply && ends_with_ack(channel.pending(), get_snapshot())) {
-            reply = exchange_.await(get_snapshot(), deadline);  // The length follows when ready.
+            // The length follows when the picture is ready.
+            reply = exchange_.await(get_snapshot(), std::max(deadline, start + longest_wait));
         }
         if (reply && !reply->error && reply->length > 0) {
             pace.record(context_.clock.now() - start);
