@@ -220,6 +220,48 @@ TEST(PtcRecovery, SettingsAreAppliedAgainAndFlashIsLeftAlone)
     EXPECT_TRUE(camera.events("flash-write").empty());
 }
 
+TEST(PtcRecovery, AnotherStoredSizeIsUndoneInFlashOnlyIfTheOldOneWasAskedFor)
+{
+    for (const auto& [model, caps, width, writes] :
+         {std::tuple{"ptc1m3", "image/jpeg", 320, 0U},
+          {"ptc1m3", "image/jpeg,framerate=2/1", 320, 0U},
+          {"ptc1m3", "image/jpeg,width=160", 160, 1U},
+          {"ptc06?live-size=false&", "image/jpeg", 320, 0U},
+          {"vc0706", "image/jpeg", 160, 0U}}) {
+        SCOPED_TRACE(concat(model, " ", caps));
+        Stage stage;
+        auto& camera = stage.simulate(
+            concat(model, contains(model, "?") ? "" : "?", "size=160x120&later-size=320x240"));
+        stage.play(concat("ptcsrc name=src device=sim:cam ! ", caps, " ! fakesink name=sink"));
+        ASSERT_TRUE(stage.await_buffers(2));
+        camera.line().set_power(false);
+        camera.line().set_power(true);
+        stage.run_for(30s);
+        const auto pictures = stage.stat("pictures");
+        stage.run_for(10s);
+        EXPECT_GT(stage.stat("pictures"), pictures + 2);
+        EXPECT_TRUE(stage.buffers().back().is(concat("image/jpeg, width=", width)));
+        EXPECT_EQ(camera.events("flash-write").size(), writes);
+        EXPECT_EQ(stage.stat("flash-writes"), writes);
+        EXPECT_EQ(stage.stat("resets"), 0U);
+        EXPECT_EQ(stage.errors(), "");
+    }
+}
+
+TEST(PtcRecovery, TheBudgetOutlastsAnElementsRestarts)
+{
+    Stage stage;
+    auto& camera = stage.simulate("ptc1m3?size=160x120&eeprom=false");
+    stage.build("ptcsrc name=src device=sim:cam ! image/jpeg,width=320 ! fakesink name=sink");
+    for (int start = 0; start < 8; ++start) {
+        stage.set_state(GST_STATE_PLAYING);
+        stage.run_for(30s);
+        stage.set_state(GST_STATE_NULL);
+    }
+    EXPECT_TRUE(contains(stage.errors(), "To spare the flash"));
+    EXPECT_EQ(camera.events("flash-write").size(), 4U);
+}
+
 TEST(PtcRecovery, ReconnectTimeoutCoversACameraThatSendsOnlyDamage)
 {
     Stage stage;

@@ -21,6 +21,7 @@ pipelines_tests = executable(
   'serialjpeg_test.cpp',
   'simulator_test.cpp',
   'stock_elements_test.cpp',
+  'unattended_test.cpp',
   dependencies: [support_dep, gtest_main_dep],
   kwargs: test_build,
 )

@@ -43,6 +43,15 @@ class Configuration(Case):
         taken = str(self.serve(SMALL).port)
         self.assertIn("another --port", self.refusal(SMALL, "--port", taken, status=1))
 
+    def test_a_size_that_never_takes_is_written_once_and_the_cameras_own_is_served(self):
+        camera = self.simulate("ptc1m3?size=160x120&eeprom=false")
+        server = self.serve(camera.path, "--type=ptc", "--size=320x240", "--wait-for-device")
+        server.await_output("stays at 160x120. Serving at the size that the camera has.")
+        eventually(lambda: server.status("/snapshot") == 200)
+        self.assertEqual(probe(f"{server.url}snapshot"), "mjpeg,160,120")
+        self.assertEqual(len(camera.times_of("flash-write")), 1)
+        self.assertEqual(server.stop(), 0)
+
     def test_a_device_can_be_waited_for(self):
         link = str(self.folder / "port")
         server = self.serve(link, "--wait-for-device")

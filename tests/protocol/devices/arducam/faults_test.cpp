@@ -23,6 +23,8 @@ TEST(ArducamFaults, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
         for (const auto* const fault : {"hold", "stall", "late", "reboot", "absurd", "cut"}) {
             schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 0, 4, 30));
         }
+        schedule += concat("&night=1000000&night-time=", *rc::gen::element(0, 1200),
+                           "&night-after=", *rc::gen::element(0, 3000, 1000000));
         const auto format = *rc::gen::element(small, small, Format{Encoding::yuy2, 96, 96});
         const bool stream = *rc::gen::element(false, true);
         RC_LOG(schedule);

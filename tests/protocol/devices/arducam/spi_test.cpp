@@ -272,6 +272,9 @@ TEST(ArducamSpi, AnyScheduleEndsInAnExactPictureOrAReportedLoss)
         for (const auto* const fault : {"absurd", "cut", "junk"}) {
             schedule += concat("&", fault, "=", *rc::gen::element(0, 0, 3, 30));
         }
+        schedule +=
+            concat("&scratch=", *rc::gen::element<std::string>("good", "after-reset", "none"),
+                   "&picture-time=", *rc::gen::element(33, 1200, 4000));
         RC_LOG(schedule);
         Rig rig{arducam::device_type(), schedule};
         rig.configure(tiny);

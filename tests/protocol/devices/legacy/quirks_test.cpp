@@ -211,7 +211,8 @@ TEST(LegacyQuirks, AnyMixOfQuirksGivesExactPictures)
               "break-length=0 break-length=250 break=false", "baud=115200 baud=115200 baud=38400",
               "version=true version=false", "identity=true identity=true identity=false",
               "echo=false echo=false echo=true", "lose=0 lose=50000 add=50000 hold=20",
-              "delay=0 delay=0 delay=100&jitter=20 delay=300&pack=50"}) {
+              "delay=0 delay=0 delay=100&jitter=20 delay=300&pack=50",
+              "night=0 night=1000000&night-time=2400"}) {
             model += "&" + any(choices);
         }
         const auto mode = any("mode=viewfinder mode=viewfinder mode=stored mode=thumbnails");

@@ -27,7 +27,10 @@ std::string any_ov528()
 TEST(Ov528Faults, AnyMixOfQuirksLosesNoPicture)
 {
     expect_always(60, [] {
-        const auto unit = concat(any_ov528(), "&stuck=", *rc::gen::element(0, 0, 1));
+        auto unit = concat(any_ov528(), "&stuck=", *rc::gen::element(0, 0, 1),
+                           "&night=", *rc::gen::element(0, 1000000));
+        // A camera that loses a picture that is asked for too soon is given only a second.
+        unit += contains(unit, "spoil") ? "" : "&night-time=3000";
         RC_LOG(unit);
         Rig rig{ov528::device_type(), unit};
         rig.open();

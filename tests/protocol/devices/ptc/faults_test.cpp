@@ -89,9 +89,13 @@ TEST(PtcFaults, AnyMixOfQuirksGivesFreshExactPicturesOrNamesItsCause)
                  {"length-time=600", "encoding-time=600", "resume-time=300", "guard=15"},
                  {"crc=right", "crc=wrong"},
                  {"stuck=refuses", "stuck=empty&stuck-after=3", "stuck=mute&stuck-after=1",
-                  "stuck=garbage&stuck-after=4"},
+                  "stuck=garbage&stuck-after=4", "stuck=repeats&stuck-after=1",
+                  "stuck=repeats&stuck-after=3&stuck-for=1500"},
                  {"busy=4", "motion=5", "hold=15", "lose=6000"},
-                 {"echo=true", "batch=16", "delay=100&jitter=20", "delay=300&pack=50"}}) {
+                 {"echo=true", "batch=16", "delay=100&jitter=20", "delay=300&pack=50"},
+                 {"night=1000000", "night=1000000&counter=true",
+                  "night=9000&night-after=6000&night-time=1500"},
+                 {"garbled-version=true", "counter=true", "resize-time=4000"}}) {
             mix += random() % 4 == 0 ? "&" + one_of(quirk) : "";
         }
         // An older Putal has no command to be woken by.
@@ -106,12 +110,15 @@ TEST(PtcFaults, AnyMixOfQuirksGivesFreshExactPicturesOrNamesItsCause)
                                   : cannot_store && (megapixel || has("live-size=false"))
                                       ? "does not take the size 160x120"
                                       : nullptr;
+        // In the dark, only a frame counter shows a camera that repeats its picture.
+        const bool may_repeat = has("night=") && !has("counter=true") &&
+                                (has("stale=") || has("swapped") || has("stuck=repeats"));
         Ptc ptc{mix};
         const auto start = ptc.rig.clock.now();
         try {
             ptc.rig.configure(jpeg_of(160, 120));
             for (int i = 0; i < 4; ++i) {
-                EXPECT_EQ(ptc.fresh().format.width, 160);
+                EXPECT_EQ(ptc.fresh(!may_repeat).format.width, 160);
             }
             EXPECT_EQ(cause, nullptr);
             EXPECT_EQ(ptc.rig.warnings, "");
@@ -120,6 +127,7 @@ TEST(PtcFaults, AnyMixOfQuirksGivesFreshExactPicturesOrNamesItsCause)
             ++named;
         }
         EXPECT_LE(ptc.count("flash-write"), 1U);
+        EXPECT_LE(ptc.count("reset"), 1U + has("stuck=") + has("garbled"));
         EXPECT_LT(to_seconds(ptc.rig.clock.now() - start), 150);
     }
     EXPECT_LT(named, mixes / 3);

@@ -27,14 +27,15 @@ struct Ptc {
 
     /// A picture that must have been taken after this call. Tries up to five times, as a session
     /// does.
-    Picture fresh()
+    Picture fresh(bool must_be_new = true)
     {
         const auto asked_at = rig.clock.now();
         for (int tries = 1;; ++tries) {
             try {
                 auto picture = capture();
                 const auto exposure = rig.simulator.exposure_of(picture.data);
-                EXPECT_TRUE(exposure && exposure->time >= asked_at);
+                EXPECT_TRUE(exposure && (exposure->time >= asked_at || !must_be_new));
+                rig.context.budget.note_picture();
                 return picture;
             } catch (const Error& error) {
                 if (error.kind() != Error::Kind::damaged || tries == 5) {

@@ -112,7 +112,7 @@ TEST(PtcUnits, AStalePictureIsNeverFreshAndItsCureIsLearnt)
     }
 }
 
-TEST(PtcUnits, ASceneThatDoesNotChangeStreamsAtFullSpeedWithOneWarning)
+TEST(PtcUnits, APictureThatNothingChangesStreamsAtFullSpeedWithOneWarning)
 {
     Ptc ptc{"ptc06?delays=false&file=" SOURCE_ROOT "/tests/fuzz/seeds/jpeg/bars.jpg"};
     ptc.rig.open();
