@@ -12,6 +12,8 @@ namespace {
 
 constexpr int attempts = 4;
 constexpr std::size_t longest_reply = 64;
+/// The length query, and the replies to both queries of a ping.
+constexpr std::size_t longest_ping = 5 + 16 + 9;
 /// On a shared bus, this marks a motion report that is passed to the driver of the camera that sent
 /// it.
 constexpr std::string_view motion_event = "motion";
@@ -134,7 +136,7 @@ std::optional<std::string> Exchange::ping(Duration timeout)
     channel.fill_arrived();
     read_unsolicited();
     const auto asked_at = send(version);
-    const auto deadline = asked_at + timeout + channel.wire_time(longest_reply);
+    const auto deadline = asked_at + timeout + channel.wire_time(longest_ping);
     // Some units do not answer the version query, but all answer the length query. Both are sent
     // within one timeout, so that the baud search takes no longer.
     const auto spacing = 25ms + channel.wire_time(20);
@@ -144,11 +146,7 @@ std::optional<std::string> Exchange::ping(Duration timeout)
         if (asks_length) {
             send(length);
         }
-        // Only a reply that has begun needs the time for its bytes.
-        const auto first_byte_due = asked_at + timeout + channel.wire_time(length.size() + 1);
-        const bool has_begun = channel.fill(
-            1, std::max(first_byte_due - std::max(context_.clock.now(), sent_at_), Duration{}));
-        answer = has_begun ? await({version, length}, deadline) : std::nullopt;
+        answer = await({version, length}, deadline);
         if (const auto now = context_.clock.now();
             answer && answer->command_index == 0 && asks_length) {
             // Consume the length reply, or the next ping would take it for its own.
