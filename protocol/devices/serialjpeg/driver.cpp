@@ -30,8 +30,7 @@ SerialJpegCamera::SerialJpegCamera(Context& context)
       no_picture_{
           context,
           "no-picture",
-          {Ladder::lasting("asking in silence"),
-           {"waiting longer", [this] { answer_time_ = std::max<Duration>(answer_time_, 2s); }}}}
+          {Ladder::lasting("asking in silence"), {"ask again"}, {"ask again"}, {"ask again"}}}
 {
 }
 
@@ -169,6 +168,7 @@ ScanResult SerialJpegCamera::await(Time fresh_from)
         send_request();
         has_requested = true;
     }
+    const auto first_requested_at = requested_at_;
     auto deadline = now() + picture_timeout();
     auto limit = deadline + channel().wire_time(longest_preamble);
     for (;;) {
@@ -179,7 +179,12 @@ ScanResult SerialJpegCamera::await(Time fresh_from)
             } else if (rejects(*result, fresh_from)) {
                 continue;
             } else if (has_requested && time >= requested_at_ - channel().gap()) {
-                answer_time_ = std::max(time - requested_at_, answer_time_ / 2);
+                // One picture that took several requests may follow an outage. Two in a row show a
+                // slow board, which has answered the first request.
+                const bool was_repeated = requested_at_ != first_requested_at;
+                const bool is_slow = std::exchange(was_repeated_, was_repeated) && was_repeated;
+                answer_time_ = std::max(time - (is_slow ? first_requested_at : requested_at_),
+                                        answer_time_ / 2);
                 time = requested_at_;
             }
             no_picture_.succeeded();

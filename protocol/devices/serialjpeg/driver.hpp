@@ -78,6 +78,8 @@ private:
     Time requested_at_;
     /// From a request to its picture's first byte.
     Duration answer_time_ = 1s;
+    /// The last picture came only after its request was sent again.
+    bool was_repeated_ = false;
     bool was_damaged_ = false;
 };
 
