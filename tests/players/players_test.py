@@ -155,7 +155,8 @@ class OneKindOfCamera(Case):
         super().setUp()
         self.picture = INPUTS["colour"]()[0]
         (self.folder / "scene.jpg").write_bytes(self.picture.jpeg)
-        self.ptc = "sim:ptc06?size=320x240&file=scene.jpg"
+        # Without the counter, a camera that sends one file over and over is a stuck one.
+        self.ptc = "sim:ptc06?size=320x240&file=scene.jpg&counter=true"
 
     def frames(self, name, reader):
         return list(reader(str(self.folder / name)))

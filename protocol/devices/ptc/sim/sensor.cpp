@@ -142,10 +142,30 @@ Format PtcSensor::output(const ImageSettings& image) const
     return fits ? Format{Encoding::jpeg, crop->width, crop->height} : whole;
 }
 
+void PtcSensor::count_frame(Bytes& jpeg, Duration time) const
+{
+    if (traits_.counts_frames && jpeg.size() > 2) {
+        const auto clock = to_milliseconds(time);
+        Bytes comment{0xFF,
+                      0xFE,
+                      0,
+                      36,
+                      byte_of(count_),
+                      byte_of(count_, 1),
+                      byte_of(clock),
+                      byte_of(clock, 1)};
+        comment.resize(2 + 36);
+        jpeg.insert(jpeg.begin() + 2, comment.begin(), comment.end());
+    }
+}
+
 Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled, int address)
 {
     if (!file_.empty()) {
-        return file_;
+        auto jpeg = file_;
+        ++count_;
+        count_frame(jpeg, time);
+        return jpeg;
     }
     const auto& mode = *find_mode(image.size);
     auto scene = draw_card(mode.format(), time, concat("CAM ", address, " - ", ++count_));
@@ -168,19 +188,7 @@ Bytes PtcSensor::expose(const ImageSettings& image, Duration time, bool settled,
     const auto usual = (traits_.is_megapixel() ? mode.megapixel_bytes : mode.vga_bytes) *
                        scene.size.pixels() / mode.format().pixels();
     auto jpeg = maker_.encode(scene, usual * (0x36 + 64) / (image.compression + 64));
-    if (traits_.counts_frames) {
-        const auto clock = to_milliseconds(time);
-        Bytes comment{0xFF,
-                      0xFE,
-                      0,
-                      36,
-                      byte_of(count_),
-                      byte_of(count_, 1),
-                      byte_of(clock),
-                      byte_of(clock, 1)};
-        comment.resize(2 + 36);
-        jpeg.insert(jpeg.begin() + 2, comment.begin(), comment.end());
-    }
+    count_frame(jpeg, time);
     if (!traits_.is_megapixel() && traits_.variant != PtcVariant::linksprite) {
         // The VC0706 pads the length to a multiple of four, with FF bytes before the end marker.
         jpeg.insert(jpeg.end() - 2, (4 - jpeg.size() % 4) % 4, 0xFF);

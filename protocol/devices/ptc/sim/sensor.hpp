@@ -47,6 +47,8 @@ public:
     Bytes expose(const ImageSettings& image, Duration time, bool settled, int address);
 
 private:
+    /// With the option `counter`, puts a VC0706's comment after the start marker.
+    void count_frame(Bytes& jpeg, Duration time) const;
     /// The code of the size that the option `key` names.
     std::uint8_t code_in(Options& options, const std::string& key, const std::string& usual) const;
 
