@@ -120,7 +120,8 @@ TEST(Probe, NamesAnOv528InAnyStateAndLeavesAFreshOneAtTheFastestRate)
 TEST(Probe, FindsAnOv528AtEveryRateThatItsElementDoes)
 {
     for (const auto& [model, rates] :
-         {std::pair{"c328?syncs=6", std::vector{7200, 9600, 14400, 19200, 28800, 38400, 57600, 115200}},
+         {std::pair{"c328?syncs=6",
+                    std::vector{7200, 9600, 14400, 19200, 28800, 38400, 57600, 115200}},
           {"ucam-iii?syncs=25", std::vector{9600, 14400, 56000, 57600, 115200, 921600}}}) {
         for (const int rate : rates) {
             const auto unit = concat(model, "&baud=", rate);
