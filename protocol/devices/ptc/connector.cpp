@@ -177,7 +177,7 @@ std::optional<std::string> Connector::confirm_version(std::string first)
     for (int tries = 0, blanks = 0; tries < 8 && blanks < blank_limit(); ++tries) {
         const auto reply =
             state_.exchange.attempt(get_version(state_.address()), state_.context.timeout());
-        const auto text = reply ? printable(reply->data) : "";
+        auto text = reply ? printable(reply->data) : "";
         if (text.empty()) {
             ++blanks;
             continue;
