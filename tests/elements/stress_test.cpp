@@ -111,7 +111,8 @@ TEST_P(Stress, AThousandRandomStateChangesLeaveNothingBehind)
         }
     }
     gst_element_set_state(pipeline.get(), GST_STATE_NULL);
-    EXPECT_LE(open_descriptors(), descriptors);
+    // After the last close, the simulator's thread has folders of /proc open for a moment.
+    EXPECT_TRUE(eventually([&] { return open_descriptors() <= descriptors; }));
     const auto& [name, value] = GetParam().values.back();
     gst_util_set_object_arg(G_OBJECT(element.get()), name.c_str(), value.c_str());
     EXPECT_TRUE(plays());
