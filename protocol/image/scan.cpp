@@ -17,68 +17,109 @@ constexpr std::size_t most_other_bytes = 3;
 /// Zero bytes decode as one coefficient over and over, which no scene gives this many times.
 constexpr int most_zero_codes = 31;
 
-/// The data between two markers, a bit at a time.
+/// Reads the data between two markers, in place. At the marker it goes on with zeros.
 class BitReader {
 public:
-    /// Takes the data at the start of `rest`, and leaves `rest` at the next marker's code.
-    void load(ByteView& rest)
+    explicit BitReader(ByteView data) : at_{data.data()}, end_{at_ + data.size()} {}
+
+    /// The next 16 bits. Up to 32 may then be skipped.
+    [[nodiscard]] unsigned peek()
     {
-        bytes_.clear();
-        for (bool stuffed = true; stuffed;) {
-            const auto plain = std::min(as_text(rest).find('\xFF'), rest.size());
-            append(bytes_, rest.first(plain));
-            const auto code = std::min(as_text(rest).find_first_not_of('\xFF', plain), rest.size());
-            stuffed = code == plain + 1 && code < rest.size() && rest[code] == 0;
-            bytes_.insert(bytes_.end(), stuffed ? 1 : 0, 0xFF);
-            rest = rest.subspan(stuffed ? code + 1 : code);
+        if (count_ < 32) {
+            load_word();
         }
-        size_ = bytes_.size();
-        bytes_.resize(size_ + overshoot);
-        at_ = 0;
+        return static_cast<unsigned>(bits_ >> 48);
     }
 
-    /// The next 16 bits.
-    [[nodiscard]] unsigned peek() const
+    void skip(unsigned count)
     {
-        const auto* const byte = &bytes_[at_ / 8];
-        return (byte[0] << 16 | byte[1] << 8 | byte[2]) >> (8 - at_ % 8) & 0xFFFF;
+        bits_ <<= count;
+        count_ -= count;
     }
-    void skip(unsigned count) { at_ += count; }
-    [[nodiscard]] bool has_run_out() const { return at_ > size_ * 8; }
 
-    [[nodiscard]] bool has_only_padding(std::size_t other_bytes) const
+    [[nodiscard]] bool has_run_out() const { return count_ < zeros_added_; }
+
+    /// Skips what is left before the marker. Returns false if that is not padding.
+    bool skip_padding(std::size_t other_bytes)
     {
-        const auto left = ByteView{bytes_}.first(size_).subspan((at_ + 7) / 8);
-        const auto spare = (8 - at_ % 8) % 8;
+        const auto spare = count_ % 8;
         const auto spare_bits = peek() >> (16 - spare);
-        const bool all_zeros = std::ranges::count(left, 0) == std::ssize(left);
+        skip(spare);
+        std::size_t count = 0;
+        bool all_zeros = true;
+        for (auto ahead = peek(); count_ > zeros_added_ && count <= most_zeros; ahead = peek()) {
+            all_zeros = all_zeros && ahead >> 8 == 0;
+            skip(8);
+            ++count;
+        }
         return (spare_bits == 0 || spare_bits == (1U << spare) - 1) &&
-               left.size() <= (all_zeros ? most_zeros : other_bytes);
+               count <= (all_zeros ? most_zeros : other_bytes);
+    }
+
+    /// After skip_padding(): the rest of the JPEG, from the marker's code on.
+    [[nodiscard]] ByteView after_data() const
+    {
+        return {std::find_if(at_, end_, [](std::uint8_t byte) { return byte != 0xFF; }), end_};
     }
 
 private:
-    /// Zero bytes after the data. One block cannot read more, so the end is checked only between
-    /// blocks.
-    static constexpr std::size_t overshoot = 64 * 4 + 8;
+    void load_word()
+    {
+        std::uint32_t word = 0xFFFFFFFF;
+        if (end_ - at_ >= 4) {
+            word = std::uint32_t{at_[0]} << 24 | at_[1] << 16 | at_[2] << 8 | at_[3];
+        }
+        // Adding 1 to each byte clears the top bit of any that is FF. Such a word is taken apart.
+        if ((word & ~(word + 0x01010101) & 0x80808080) == 0) {
+            at_ += 4;
+        } else {
+            for (int i = 0; i < 4; ++i) {
+                word = word << 8 | next_byte();
+            }
+        }
+        bits_ |= std::uint64_t{word} << (32 - count_);
+        count_ += 32;
+    }
 
-    Bytes bytes_;
-    std::size_t size_ = 0;
-    std::size_t at_ = 0;
+    /// FF 00 stands for the byte FF. Any other FF begins a marker.
+    std::uint8_t next_byte()
+    {
+        if (at_ != end_ && *at_ != 0xFF) {
+            return *at_++;
+        }
+        if (end_ - at_ >= 2 && at_[1] == 0) {
+            at_ += 2;
+            return 0xFF;
+        }
+        zeros_added_ += 8;
+        return 0;
+    }
+
+    const std::uint8_t* at_;
+    const std::uint8_t* end_;
+    /// The next `count_` bits, from the top down.
+    std::uint64_t bits_ = 0;
+    unsigned count_ = 0;
+    unsigned zeros_added_ = 0;
 };
 
+/// A Huffman table that tells only how far each code moves the reader, since no value is needed.
 class Huffman {
 public:
-    struct Code {
-        /// 0 for bits that are no code.
-        std::uint8_t length = 0;
-        std::uint8_t symbol = 0;
+    struct Step {
+        /// The length of the code and of the value after it. 0 for bits that are no valid code.
+        std::uint8_t bits = 0;
+        /// How many of the block's 64 coefficients it covers, or `end_of_block`.
+        std::uint8_t coefficients = 0;
     };
+    static constexpr std::uint8_t end_of_block = 128;
 
     /// `counts` has the number of codes of each length. Returns false if they cannot all exist.
-    bool define(ByteView counts, ByteView symbols)
+    bool define(bool is_dc, ByteView counts, ByteView symbols)
     {
-        *this = {};
+        is_dc_ = is_dc;
         symbols_ = symbols;
+        short_codes_ = {};
         unsigned first = 0;
         for (unsigned length = 1, index = 0; length <= 16; ++length) {
             const unsigned step = 1U << (16 - length);
@@ -87,62 +128,107 @@ public:
                 return false;
             }
             for (; first < lengths_[length].end; first += step, ++index) {
-                std::fill_n(&short_codes_[first >> 8], step >> 8,
-                            Code{byte_of(length), symbols[index]});
+                std::fill_n(&short_codes_[first >> unused_bits], step >> unused_bits,
+                            step_of(length, symbols[index]));
             }
+        }
+        for (unsigned prefix = 0; prefix < runs_.size() && !is_dc; ++prefix) {
+            runs_[prefix] = run_of(prefix << unused_bits);
         }
         return true;
     }
 
     [[nodiscard]] bool is_defined() const { return !symbols_.empty(); }
 
-    [[nodiscard]] Code decode(unsigned bits) const
+    /// `bits` are the next 16.
+    [[nodiscard]] Step decode(unsigned bits) const
     {
-        if (const auto code = short_codes_[bits >> 8]; code.length != 0) {
-            return code;
-        }
-        for (unsigned length = 9; length <= 16; ++length) {
-            if (const auto& [first, end, index] = lengths_[length]; bits < end) {
-                return {byte_of(length), symbols_[index + ((bits - first) >> (16 - length))]};
-            }
-        }
-        return {};
+        const auto step = short_codes_[bits >> unused_bits];
+        return step.bits != 0 ? step : decode_long(bits);
+    }
+
+    /// Like decode(), for an AC table, but passes over several codes at once if they are short and
+    /// cover fewer than `room` coefficients. Look-ups take most of the time.
+    [[nodiscard]] Step decode_run(unsigned bits, unsigned room) const
+    {
+        const auto run = runs_[bits >> unused_bits];
+        return run.bits != 0 && run.coefficients % end_of_block < room ? run : decode(bits);
     }
 
 private:
+    /// Codes of up to this length are found by one look-up. Nearly all in a picture are that short.
+    static constexpr unsigned short_length = 11;
+    static constexpr unsigned unused_bits = 16 - short_length;
+
     /// The codes of one length, as 16-bit prefixes, and where their symbols start.
     struct Span {
         unsigned first, end, index;
     };
 
-    std::array<Code, 256> short_codes_{};
+    [[nodiscard]] Step step_of(unsigned length, std::uint8_t symbol) const
+    {
+        // A DC symbol is the value's length. An AC symbol has a run of zeros in its high half too.
+        if (is_dc_) {
+            return symbol <= 11 ? Step{byte_of(length + symbol), 1} : Step{};
+        }
+        return {byte_of(length + symbol % 16),
+                symbol == 0 ? end_of_block : byte_of(symbol / 16 + 1)};
+    }
+
+    /// Joins the codes that lie wholly in the first `short_length` of `bits`. It stops at zeros,
+    /// which read_block() has to count code by code.
+    [[nodiscard]] Step run_of(unsigned bits) const
+    {
+        auto run = short_codes_[bits >> unused_bits];
+        while (run.bits != 0 && run.bits < short_length && run.coefficients < 64) {
+            const unsigned rest = bits << run.bits & 0xFFFF;
+            const auto step = short_codes_[rest >> unused_bits];
+            // The bits after the prefix are not known, so the code must end before them.
+            if (rest == 0 || rest >= lengths_[short_length - run.bits].end) {
+                break;
+            }
+            run = {byte_of(run.bits + step.bits), byte_of(run.coefficients + step.coefficients)};
+        }
+        return run;
+    }
+
+    [[nodiscard]] Step decode_long(unsigned bits) const
+    {
+        for (unsigned length = short_length + 1; length <= 16; ++length) {
+            if (const auto& [first, end, index] = lengths_[length]; bits >= first && bits < end) {
+                return step_of(length, symbols_[index + ((bits - first) >> (16 - length))]);
+            }
+        }
+        return {};
+    }
+
+    std::array<Step, 1U << short_length> short_codes_{};
+    std::array<Step, 1U << short_length> runs_{};
     std::array<Span, 17> lengths_{};
     ByteView symbols_;
+    bool is_dc_ = false;
 };
 
 bool read_block(BitReader& bits, const Huffman& dc, const Huffman& ac)
 {
     const auto mean = dc.decode(bits.peek());
-    if (mean.length == 0 || mean.symbol > 11) {
+    if (mean.bits == 0) {
         return false;
     }
-    bits.skip(mean.length + mean.symbol);
+    bits.skip(mean.bits);
     int zero_codes = 0;
-    int next = 1;
+    unsigned next = 1;
     while (next < 64) {
         const auto ahead = bits.peek();
-        const auto [length, symbol] = ac.decode(ahead);
+        const auto step = ac.decode_run(ahead, 64 - next);
         zero_codes = ahead == 0 ? zero_codes + 1 : 0;
-        if (length == 0 || zero_codes > most_zero_codes) {
+        if (step.bits == 0 || zero_codes > most_zero_codes) {
             return false;
         }
-        bits.skip(length + symbol % 16);
-        if (symbol == 0) {
-            break;
-        }
-        next += symbol / 16 + 1;
+        bits.skip(step.bits);
+        next += step.coefficients;
     }
-    return next <= 64 && !bits.has_run_out();
+    return (next == 64 || next > Huffman::end_of_block) && !bits.has_run_out();
 }
 
 /// What the segments before a scan say of it.
@@ -173,8 +259,9 @@ private:
         while (body.size() >= 17 && (body[0] & 0xEC) == 0) {
             const auto counts = body.subspan(1, 16);
             const auto size = std::accumulate(counts.begin(), counts.end(), 0U);
-            if (body.size() < 17 + size || !tables_.at(body[0] / 16 * 4 + body[0] % 4)
-                                                .define(counts, body.subspan(17, size))) {
+            if (body.size() < 17 + size ||
+                !tables_.at(body[0] / 16 * 4 + body[0] % 4)
+                     .define(body[0] < 16, counts, body.subspan(17, size))) {
                 return false;
             }
             body = body.subspan(17 + size);
@@ -229,9 +316,8 @@ ScanVerdict Layout::check(ByteView header, ByteView data) const
 
 bool Layout::read_mcus(const std::vector<Block>& mcu, std::size_t count, ByteView data) const
 {
-    BitReader bits;
     for (unsigned restarts = 0;; ++restarts) {
-        bits.load(data);
+        BitReader bits{data};
         for (auto left = interval_ != 0 ? std::min(interval_, count) : count; left > 0;
              --left, --count) {
             for (const auto& [dc, ac] : mcu) {
@@ -240,14 +326,14 @@ bool Layout::read_mcus(const std::vector<Block>& mcu, std::size_t count, ByteVie
                 }
             }
         }
-        if (data.empty() || !bits.has_only_padding(count == 0 ? most_other_bytes : 0)) {
+        if (!bits.skip_padding(count == 0 ? most_other_bytes : 0) || bits.after_data().empty()) {
             return false;
         }
+        data = bits.after_data();
         const bool restart = data[0] == 0xD0 + restarts % 8;
         if (count == 0 && restart) {  // Some encoders close the last interval too.
-            data = data.subspan(1);
-            bits.load(data);
-            return bits.has_only_padding(0) && starts_with(data, Bytes{0xD9});
+            BitReader rest{data.subspan(1)};
+            return rest.skip_padding(0) && starts_with(rest.after_data(), Bytes{0xD9});
         }
         if (count == 0 || !restart) {
             return count == 0 && data[0] == 0xD9;

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/image/jpeg.hpp"
+#include "protocol/image/scan.hpp"
 #include "protocol/sim/test_card.hpp"
 #include "tests/support/process.hpp"
+
+#include <random>
 
 namespace serialcam::test {
 namespace {
@@ -97,6 +100,43 @@ TEST_P(Scan, AFewBytesOfPaddingPassAndMoreDoNot)
         auto padded = jpeg;
         padded.insert(padded.begin() + std::ptrdiff_t(end), count, byte);
         EXPECT_EQ(passes(padded), is_padding) << count << " of " << byte;
+    }
+}
+
+/// The numbers are those of a reader that takes one code at a time. No quicker one may differ.
+TEST(ScanSweep, SeededDamageGetsTheKnownVerdicts)
+{
+    for (const auto& [path, whole, digest] :
+         {std::tuple<std::string, int, std::uint32_t>{SOURCE_ROOT "/tests/fuzz/seeds/jpeg/bars.jpg",
+                                                      1849, 1993330264U},
+          {real_picture("vc0706-160x120.jpg"), 2277, 2892386228U},
+          {real_picture("arducam-mega-640x480.jpg"), 1611, 2935711307U}}) {
+        const auto original = read_file(path);
+        if (original.empty()) {
+            GTEST_SKIP() << "The real cameras' pictures are not here.";
+        }
+        std::mt19937 random{1};
+        int wholes = 0;
+        std::uint32_t verdicts = 0;
+        for (int i = 0; i < 4000; ++i) {
+            auto jpeg = original;
+            const auto at = random() % (jpeg.size() - 40);
+            const auto count = 1 + random() % 40;
+            if (i % 4 == 0) {
+                jpeg[at] ^= 1U << count % 8;
+            } else if (i % 4 == 1) {
+                jpeg = without(jpeg, at, at + 1 + count % 3);
+            } else if (i % 4 == 2) {
+                jpeg.insert(jpeg.begin() + std::ptrdiff_t(at), byte_of(random()));
+            } else {
+                std::fill_n(&jpeg[at], count, 0);
+            }
+            const auto verdict = check_scan(jpeg);
+            wholes += verdict == ScanVerdict::whole ? 1 : 0;
+            verdicts = verdicts * 31 + static_cast<std::uint32_t>(verdict);
+        }
+        EXPECT_EQ(wholes, whole) << path;
+        EXPECT_EQ(verdicts, digest) << path;
     }
 }
 
