@@ -32,6 +32,37 @@ constexpr auto base64_digits =
     digits_of("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", "-_");
 constexpr auto hex_digits = digits_of("0123456789ABCDEF", "abcdef");
 
+bool is_text_byte(std::uint8_t byte)
+{
+    return (byte >= ' ' && byte <= '~') || (byte >= '\t' && byte <= '\r') || byte == 0x1B;
+}
+
+/// Leaves out the scan data of binary JPEGs. To read that as text would take longer than all other
+/// work on a picture.
+Bytes without_scan_data(ByteView bytes, bool starts_in_scan)
+{
+    constexpr std::string_view start_of_scan = "\xFF\xDA";
+    Bytes kept;
+    for (bool is_in_scan = starts_in_scan; !bytes.empty(); is_in_scan = !is_in_scan) {
+        if (is_in_scan) {
+            // The picture may have been cut short, with text after it. So keep the last binary
+            // byte, which ends any line or word before it, and all that follows.
+            auto last = std::min(scan_length(bytes), bytes.size() - 1);
+            while (last > 0 && is_text_byte(bytes[last])) {
+                --last;
+            }
+            bytes = bytes.subspan(last);
+        } else {
+            const auto at = as_text(bytes).find(start_of_scan);
+            const auto count =
+                at == std::string_view::npos ? bytes.size() : at + start_of_scan.size();
+            append(kept, bytes.first(count));
+            bytes = bytes.subspan(count);
+        }
+    }
+    return kept;
+}
+
 bool are_mostly(ByteView bytes, bool (*fits)(std::uint8_t))
 {
     return std::ranges::count_if(bytes, fits) * 20 >= std::ssize(bytes) * 19;
@@ -41,9 +72,7 @@ bool are_mostly(ByteView bytes, bool (*fits)(std::uint8_t))
 
 bool is_text(ByteView bytes)
 {
-    return are_mostly(bytes, [](std::uint8_t byte) {
-        return (byte >= ' ' && byte <= '~') || (byte >= '\t' && byte <= '\r') || byte == 0x1B;
-    });
+    return are_mostly(bytes, is_text_byte);
 }
 
 bool is_base64_or_hex(ByteView bytes)
@@ -115,9 +144,12 @@ JpegExtractor::JpegExtractor(std::string_view encoding)
     }
 }
 
-void JpegExtractor::feed(const Chunk& chunk)
+Bytes JpegExtractor::feed(const Chunk& chunk)
 {
-    was_text_ = is_text(chunk.bytes);
+    const auto& first = decodings_.front();
+    auto text =
+        without_scan_data(chunk.bytes, first.encoding == "binary" && first.scanner.is_in_scan());
+    was_text_ = 2 * text.size() >= chunk.bytes.size() && is_text(chunk.bytes);
     std::size_t alignment = 0;
     for (auto& [encoding, scanner] : decodings_) {
         if (encoding == "binary") {
@@ -125,14 +157,15 @@ void JpegExtractor::feed(const Chunk& chunk)
             continue;
         }
         if (encoding == "hex") {
-            hex_.decode(chunk.bytes, scanner.is_in_picture(), decoded_[0]);
+            hex_.decode(text, scanner.is_in_picture(), decoded_[0]);
         } else if (alignment == 0) {
-            base64_.decode(chunk.bytes, decoded_);
+            base64_.decode(text, decoded_);
         }
         auto& bytes = decoded_[alignment++ % decoded_.size()];
         scanner.feed({bytes, chunk.first, chunk.last, chunk.is_backlog});
         bytes.clear();
     }
+    return text;
 }
 
 std::optional<ScanResult> JpegExtractor::next(LineState line_state)

@@ -49,7 +49,8 @@ public:
     /// `encoding` is "auto", "binary", "base64" or "hex".
     explicit JpegExtractor(std::string_view encoding);
 
-    void feed(const Chunk& chunk);
+    /// Returns those of the bytes that may be text.
+    Bytes feed(const Chunk& chunk);
     /// Call it after each feed(), until it returns nothing.
     std::optional<ScanResult> next(LineState line_state);
     void clear();

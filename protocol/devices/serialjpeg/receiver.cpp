@@ -63,8 +63,7 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     const auto first =
         std::max({now - channel.wire_time(bytes.size()), received_at_, requested_at_});
     const bool is_backlog = channel.has_read_backlog_since(began_at);
-    extractor_.feed({bytes, is_backlog ? now : first, now, is_backlog});
-    sender_log_.feed(bytes);
+    sender_log_.feed(extractor_.feed({bytes, is_backlog ? now : first, now, is_backlog}));
     line_state_ = LineState::receiving;
     received_at_ = now;
     // A full read means that more is waiting (a fast USB board or a backlog), so read again at

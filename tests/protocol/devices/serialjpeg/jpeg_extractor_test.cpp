@@ -74,6 +74,27 @@ Texts pictures_in(const std::string& stream, std::size_t stride = 100,
     return pictures;
 }
 
+TEST(JpegExtractorText, ScanDataIsNotReadAsTextButWhatFollowsACutPictureIs)
+{
+    const auto whole = card(1, 320);
+    const auto stream = whole + "\r\nnext\r\n" + whole.substr(0, 3000) + "\r\nGuru Meditation\r\n";
+    for (const std::size_t stride : {500, 4096, 100'000}) {
+        JpegExtractor extractor{"auto"};
+        std::string text;
+        for (std::size_t at = 0; at < stream.size(); at += stride) {
+            text +=
+                as_text(extractor.feed({as_bytes(std::string_view{stream}.substr(at, stride))}));
+            while (extractor.next(LineState::receiving)) {
+            }
+        }
+        EXPECT_LT(text.size(), 1500U) << "Two headers, and little else";
+        EXPECT_TRUE(contains(text, "\r\nnext\r\n"));
+        EXPECT_TRUE(text.ends_with("\r\nGuru Meditation\r\n"));
+        EXPECT_EQ(pictures_in(stream + in_base64(card(2)) + "\r\n", stride),
+                  (Texts{whole, card(2)}));
+    }
+}
+
 TEST(JpegExtractor, FindsEveryFramingInOneStreamHoweverItIsSplit)
 {
     const auto spaced = [](const std::string& jpeg) { return to_hex(as_bytes(jpeg)); };
