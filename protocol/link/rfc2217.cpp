@@ -85,6 +85,10 @@ public:
 
     void set_baud(int baud) override
     {
+        // A gateway that has just reported this rate needs no round trip to confirm it.
+        if (!std::exchange(has_set_baud_, true) && received_.baud == baud) {
+            return;
+        }
         // A report of another rate may be the late answer to an earlier request.
         const auto has_answered = [this, baud, earlier = baud_requests_] {
             return received_.baud &&
@@ -216,6 +220,7 @@ private:
     std::optional<Duration> round_trip_;
     int baud_requests_ = 0;
     bool has_received_ = false;
+    bool has_set_baud_ = false;
     telnet::Parser parser_;
     telnet::Received received_;
 };

@@ -107,6 +107,18 @@ telnet::Received heard(std::string_view stream)
     return all;
 }
 
+TEST_F(Rfc2217, TheRateThatTheGatewayHasCostsNoRoundTrip)
+{
+    answers[ask_9600] = at_9600;
+    answers[ask_38400] = at_38400;
+    const auto link = open();
+    link->set_baud(38400);
+    EXPECT_EQ(written.back(), set_up);
+    link->set_baud(9600);
+    link->set_baud(38400);
+    EXPECT_EQ(written.back(), ask_38400);
+}
+
 TEST_F(Rfc2217, OpensAs8N1WithNoFlowControlAndCarriesBreakAndData)
 {
     const auto link = open();
