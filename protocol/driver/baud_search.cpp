@@ -8,8 +8,9 @@ namespace serialcam {
 namespace {
 
 constexpr Duration quick_timeout = 80ms;
-/// Two answers in a row within this time cannot both be late answers to earlier pings, because
-/// those were sent a whole timeout apart.
+/// So many answers in a row, each within this time, cannot all be late answers to earlier pings.
+/// Those were sent a whole timeout apart, and one ping may get two answers.
+constexpr int prompt_answers = 3;
 constexpr Duration prompt_answer = 40ms;
 /// How long to wait for noise to end. It is longer than any read of our drivers, since the noise
 /// may be the rest of a read by a program that was just restarted.
@@ -18,6 +19,12 @@ constexpr Duration noise_limit = 6s;
 /// one.
 constexpr Duration leftover_limit = 60s;
 constexpr Duration sample_time = 600ms;
+
+/// The longest round trip of a link with jitter, on which one has taken `trip`.
+Duration with_jitter(Duration trip)
+{
+    return std::min(trip * 3 / 2, LinkTiming::slowest_trip);
+}
 
 }  // namespace
 
@@ -89,15 +96,27 @@ Duration BaudSearch::timeout_at(int rate, std::size_t choices) const
 
 bool BaudSearch::ping(const Device& device, Duration timeout)
 {
-    auto& stopwatch = context_.channel.stopwatch();
-    has_heard_ = has_heard_ || stopwatch.has_heard();
-    stopwatch = {};
+    heard_at_ = heard_at();
+    context_.channel.stopwatch() = {};
+    const int rate = context_.channel.known_baud();
     const auto asked_at = context_.clock.now();
     const bool answered = device.ping(timeout);
     if (!answered) {
         late_until_ = asked_at + LinkTiming::slowest_trip;
+        unanswered_.push_back({rate, asked_at});
     }
     return answered;
+}
+
+std::optional<Time> BaudSearch::heard_at() const
+{
+    return heard_at_ ? heard_at_ : context_.channel.stopwatch().heard_at();
+}
+
+void BaudSearch::accept(int rate)
+{
+    found_ = rate;
+    context_.channel.bus_client().set_last_found({rate, context_.channel.timing()});
 }
 
 bool BaudSearch::is_reconnection(int rate)
@@ -122,14 +141,24 @@ bool BaudSearch::confirm(const Device& device, Duration timeout, bool may_be_lat
     const auto is_prompt = [&] {
         return channel.stopwatch().reading().value_or(0s) <= channel.allow(prompt_answer);
     };
-    int prompt = !may_be_late ? 2 : is_prompt() ? 1 : 0;
-    for (int tries = 0; tries < 2 && prompt < 2 && ping(device, timeout); ++tries) {
+    int prompt = !may_be_late ? prompt_answers : is_prompt() ? 1 : 0;
+    // The answer was to this ping or an earlier one, so the round trip is no longer than this.
+    const auto longest_trip =
+        unanswered_.empty() ? LinkTiming::slowest_trip
+                            : with_jitter(context_.clock.now() - unanswered_.front().asked_at);
+    for (int tries = 0; tries < prompt_answers && prompt < prompt_answers; ++tries) {
+        if (!ping(device, timeout)) {
+            if (!possibly_answered().empty()) {
+                return false;
+            }
+            break;
+        }
         prompt = is_prompt() ? prompt + 1 : 0;
     }
-    if (prompt < 2) {
+    if (prompt < prompt_answers) {
         const auto before = channel.timing();
         channel.timing().assume_slowest();
-        channel.drain(LinkTiming::slowest_trip, 2 * LinkTiming::slowest_trip);
+        channel.drain(longest_trip, 2 * LinkTiming::slowest_trip);
         if (!ping(device, context_.timeout())) {
             channel.timing() = before;
             return false;
@@ -157,14 +186,63 @@ bool BaudSearch::try_rates(const Device& device, const std::vector<int>& rates)
         const bool may_be_late = context_.clock.now() < late_until_;
         if (ping(device, timeout) &&
             (is_reconnection(rate) || confirm(device, timeout, may_be_late))) {
-            found_ = rate;
-            channel.bus_client().set_last_found({rate, channel.timing()});
+            accept(rate);
             return true;
         }
         if (channel.stopwatch().has_heard() && wait_for_quiet(device, rates)) {
             met_noise_ = true;
         }
+        if (follow_late_answer(device, rates)) {
+            return true;
+        }
         channel.yield();
+    }
+    return false;
+}
+
+std::vector<BaudSearch::Ping> BaudSearch::possibly_answered() const
+{
+    std::vector<Ping> pings;
+    const auto heard = heard_at();
+    for (const auto& ping :
+         std::span{unanswered_}.first(std::min(late_candidates_, unanswered_.size()))) {
+        if (heard && *heard > ping.asked_at + prompt_answer &&
+            *heard < ping.asked_at + LinkTiming::slowest_trip &&
+            (pings.empty() || ping.rate != pings.back().rate)) {
+            pings.push_back(ping);
+        }
+    }
+    return pings;
+}
+
+bool BaudSearch::follow_late_answer(const Device& device, const std::vector<int>& rates)
+{
+    auto& channel = context_.channel;
+    const auto pings = possibly_answered();
+    if (pings.empty()) {
+        return false;
+    }
+    late_candidates_ = 0;
+    context_.listener.log("something has answered late");
+    const auto heard = *heard_at();
+    // A device that has been pinged at its rate only once has nothing more to say.
+    if (unanswered_.size() > rates.size()) {
+        channel.pause(with_jitter(heard - pings.front().asked_at));
+        channel.drain(channel.gap(), LinkTiming::slowest_trip);
+    }
+    const auto before = channel.timing();
+    for (const auto& late : pings) {
+        const auto trip = heard - late.asked_at;
+        channel.timing().record_trip(trip);
+        const auto timeout = channel.allow(quick_timeout);
+        const bool answered = channel.try_baud(late.rate) && ping(device, timeout);
+        channel.timing() = before;
+        // An answer that takes about as long again shows that the guess was right.
+        if (answered &&
+            confirm(device, timeout, channel.stopwatch().reading().value_or(0s) < trip / 2)) {
+            accept(late.rate);
+            return true;
+        }
     }
     return false;
 }
@@ -183,7 +261,7 @@ bool BaudSearch::try_slowly(const Device& device, const std::vector<int>& rates)
          channel.discard()) {
         channel.fill_lazily(end - context_.clock.now());
     }
-    if (!has_heard_ && !channel.stopwatch().has_heard()) {
+    if (!heard_at()) {
         return false;
     }
     context_.listener.log("something answers, but late or at another rate");
@@ -200,7 +278,11 @@ void BaudSearch::find(const Device& device)
     auto& channel = context_.channel;
     const auto rates = candidates(device);
     noise_time_ = {};
-    has_heard_ = false;
+    heard_at_.reset();
+    unanswered_.clear();
+    const bool may_be_slow = !channel.timing().is_measured() && channel.controls_line() &&
+                             !channel.bus_client().is_shared();
+    late_candidates_ = may_be_slow ? device.likely_rates : 0;
     channel.stopwatch() = {};
     // Quick passes find a healthy device at once. A slow pass follows only if some bytes have come.
     bool has_tried_slowly = false;
@@ -214,6 +296,11 @@ void BaudSearch::find(const Device& device)
             std::ranges::sort(order);
         }
         if (try_rates(device, order)) {
+            return;
+        }
+        if (pass == 0 && device.wake && device.wake() &&
+            confirm(device, channel.allow(quick_timeout), true)) {
+            accept(channel.known_baud());
             return;
         }
         if (!is_last) {
@@ -233,16 +320,16 @@ void BaudSearch::find(const Device& device)
         throw Error{Error::Kind::silent, "No reply from ", channel.name(), at, device.detail, ". ",
                     port_holder};
     }
-    const bool heard = has_heard_ || channel.stopwatch().has_heard();
     throw Error{Error::Kind::silent,
                 "No reply from ",
                 channel.name(),
                 at,
                 device.detail,
                 ". ",
-                heard ? "Bytes arrive, but not in this device's protocol: check the port and the "
-                        "baud rate."
-                      : "Check power, and that TX and RX are crossed.",
+                heard_at()
+                    ? "Bytes arrive, but not in this device's protocol: check the port and the "
+                      "baud rate."
+                    : "Check power, and that TX and RX are crossed.",
                 device.advice.empty() ? "" : " ",
                 device.advice};
 }

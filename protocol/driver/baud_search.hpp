@@ -16,6 +16,9 @@ public:
     struct Device {
         /// The rates that this device type uses, the likeliest first.
         std::vector<int> rates{};
+        /// A late answer is looked for only at this many of the first rates, since each costs a
+        /// round trip, and the bytes may have been a banner.
+        std::size_t likely_rates = 2;
         /// How long after the port opens the device may still be starting.
         Duration boot{};
         /// Follows the rates in the error message: " (address 0)".
@@ -24,6 +27,9 @@ public:
         std::string advice{};
         /// Sends a harmless query, and says whether the device answered within `timeout`.
         std::function<bool(Duration timeout)> ping{};
+        /// Runs once, when one pass over the rates has found nothing. Returns whether it has woken
+        /// a device, at the rate at which it leaves the channel.
+        std::function<bool()> wake{};
         /// Whether noise could be a piece of a picture, whose end is worth a longer wait.
         bool (*resembles_picture)(ByteView) = resembles_jpeg_scan;
     };
@@ -36,16 +42,29 @@ public:
     void find(const Device& device);
 
 private:
+    /// A ping that has had no answer in time.
+    struct Ping {
+        int rate;
+        Time asked_at;
+    };
+
     [[nodiscard]] std::vector<int> candidates(const Device& device) const;
     [[nodiscard]] Duration timeout_at(int rate, std::size_t choices) const;
     /// Pings at each rate once. Returns whether the device is found.
     bool try_rates(const Device& device, const std::vector<int>& rates);
     bool ping(const Device& device, Duration timeout);
+    /// When anything but echo first came in this find().
+    [[nodiscard]] std::optional<Time> heard_at() const;
+    void accept(int rate);
     /// Whether an answer at `rate` is that of the device found before, which needs no confirming.
     bool is_reconnection(int rate);
     /// Checks that the last answer was not a late one to an earlier ping, and records its round
     /// trip.
     bool confirm(const Device& device, Duration timeout, bool may_be_late);
+    /// The first pings that the first bytes heard may be a late answer to.
+    [[nodiscard]] std::vector<Ping> possibly_answered() const;
+    /// Asks at the rates of those pings again, and waits as long as their answer would have taken.
+    bool follow_late_answer(const Device& device, const std::vector<int>& rates);
     /// Waits for late answers, and then tries every rate as if the link were the slowest.
     bool try_slowly(const Device& device, const std::vector<int>& rates);
     /// Waits for a device that is sending to fall quiet. Returns whether it was sending.
@@ -56,10 +75,13 @@ private:
     std::optional<Time> reconnected_at_;
     std::int64_t useful_at_reconnection_ = 0;
     /// The rest is the state of one find(): the time spent on noise, whether the last pass over the
-    /// rates met noise, and whether anything but echo has come.
+    /// rates met noise, and when bytes first came before the latest ping.
     Duration noise_time_{};
     bool met_noise_ = false;
-    bool has_heard_ = false;
+    std::optional<Time> heard_at_;
+    std::vector<Ping> unanswered_;
+    /// How many of those a late answer may be for. 0 once one has been followed.
+    std::size_t late_candidates_ = 0;
     /// Until this time, a ping that has timed out may still be answered.
     Time late_until_;
 };

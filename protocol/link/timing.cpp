@@ -100,7 +100,7 @@ void Stopwatch::received(ByteView bytes, Time began)
     if (echo_.count_echo(bytes) == bytes.size()) {
         return;
     }
-    has_heard_ = true;
+    heard_at_ = heard_at_.value_or(began);
     if (asked_at_ && !reading_) {
         reading_ = std::max(began - *asked_at_, Duration{});
     }

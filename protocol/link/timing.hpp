@@ -85,13 +85,15 @@ public:
     /// The time from the end of the first command to its answer. Nothing until an answer has begun.
     [[nodiscard]] std::optional<Duration> reading() const { return reading_; }
     /// Whether anything but echo has come, even before the first question.
-    [[nodiscard]] bool has_heard() const { return has_heard_; }
+    [[nodiscard]] bool has_heard() const { return heard_at_.has_value(); }
+    /// When the first such byte came.
+    [[nodiscard]] std::optional<Time> heard_at() const { return heard_at_; }
 
 private:
     EchoFilter echo_;
     std::optional<Time> asked_at_;
     std::optional<Duration> reading_;
-    bool has_heard_ = false;
+    std::optional<Time> heard_at_;
 };
 
 }  // namespace serialcam
