@@ -19,6 +19,9 @@ std::size_t BlockSizer::next(std::size_t overhead) const
         // A block of n bytes wastes overhead/n in asking and about n*p in reading again, where p
         // is the chance of an error in a byte. The sum is least at the root of overhead/p.
         size = std::min(size, std::sqrt(static_cast<double>(overhead) * bytes_ / errors_));
+    } else {
+        // On a slow link, do not spend round trips on growing the blocks.
+        size = std::max(size, static_cast<double>(8 * overhead));
     }
     return std::max(smallest, static_cast<std::size_t>(size));
 }

@@ -22,8 +22,9 @@ constexpr std::size_t nearly_full = 60000;
 Format Downloader::read_size(std::size_t length)
 {
     has_crc_ = false;
-    // A VC0706 has its frame header at byte 181; other encoders put their tables first.
-    for (std::size_t count = 192;; count *= 4) {
+    // A VC0706 has its frame header at byte 181; other encoders put their tables first. On a slow
+    // link, reading enough for those costs less than a second round trip.
+    for (std::size_t count = state_.exchange.has_long_round_trip() ? 768 : 192;; count *= 4) {
         header_ = read(0, std::min(count, length), length, false);
         if (const auto header = walk_jpeg(header_).header) {
             return header->format();

@@ -142,6 +142,11 @@ bool PtcCamera::try_remedy(const Error& error)
 std::optional<Format> PtcCamera::try_measure_size()
 {
     motion_.suspend();
+    // A picture that an earlier program left frozen shows the size too, and on a slow link the
+    // resume would cost a round trip.
+    if (!std::exchange(has_tried_test_picture_, true) && state_.exchange.has_long_round_trip()) {
+        shutter_.allow_old_picture();
+    }
     const auto frozen = shutter_.take(largest_size);
     const auto size = downloader_.read_size(frozen.length);
     const bool listed = std::ranges::count(state_.model.sizes, size, &Size::format) > 0;

@@ -92,6 +92,7 @@ private:
     Power power_;
     Ladder no_picture_;
     Fields capabilities_;
+    bool has_tried_test_picture_ = false;
     bool crop_changed_ = false;
 };
 

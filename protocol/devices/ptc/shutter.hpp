@@ -35,6 +35,9 @@ public:
 
     /// Call when the camera is found: it may have been left frozen.
     void forget() { frozen_ = true; }
+    /// Makes the next take() leave out its resume, for a caller to whom an old picture is as good
+    /// as a new one.
+    void allow_old_picture() { frozen_ = false; }
     /// Takes a picture. Throws if its length is impossible for a picture of size `largest`.
     FrozenPicture take(const Format& largest);
     /// Asks for the frozen picture's length, repeatedly while the camera is still encoding.

@@ -3,6 +3,7 @@
 
 #include "protocol/devices/ptc/codes.hpp"
 #include "protocol/devices/ptc/replay/transcript.hpp"
+#include "protocol/image/jpeg.hpp"
 
 #include <algorithm>
 #include <map>
@@ -261,7 +262,13 @@ private:
             return play(*due);
         }
         constexpr std::size_t largest_sample = 128;
-        const bool is_known = exposure.has(block.start, block.count) && block.count <= 1 << 20;
+        // Of a test picture, another host may read a longer start, for the same frame header.
+        constexpr std::size_t largest_header_read = 1024;
+        const bool is_header_read = block.start == 0 && block.count <= largest_header_read &&
+                                    !exposure.is_whole() && exposure.has(0, 1) &&
+                                    walk_jpeg(exposure.bytes).header;
+        const bool is_known =
+            is_header_read || (exposure.has(block.start, block.count) && block.count <= 1 << 20);
         if (!is_known && block.count <= largest_sample && !due) {
             return refusal(command);
         }

@@ -67,6 +67,40 @@ TEST_P(PtcOverSlowLinks, ASweepFindsNeighboursAndTheLastAddress)
     }
 }
 
+TEST(PtcSlowStart, ALateAnswerShowsTheRate)
+{
+    for (const auto& [model, baud, limit] :
+         {std::tuple{"ptc06?delay=100&jitter=20", 115200, 3500ms},
+          {"ptc06?delay=300", 115200, 5500ms},
+          {"ptc06?delay=800", 115200, 10500ms},
+          {"vc0706?delay=300", 38400, 8500ms}}) {
+        for (int seed = 1; seed <= 10; ++seed) {
+            SCOPED_TRACE(concat(model, " seed ", seed));
+            Ptc ptc{concat(model, "&size=320x240&delays=false&seed=", seed)};
+            const auto start = ptc.rig.clock.now();
+            ptc.rig.open();
+            ptc.fresh();
+            EXPECT_LT(ptc.rig.clock.now() - start, limit);
+            EXPECT_EQ(ptc.rig.context.channel.baud(), baud);
+            EXPECT_EQ(ptc.rig.context.remedies.text(), "");
+        }
+    }
+}
+
+TEST(PtcSlowStart, APictureThatWasLeftFrozenIsNotDelivered)
+{
+    for (const auto* const model : {"vc0706?", "ptc06?", "ptc1m3?"}) {
+        Ptc ptc{concat(model, "size=160x120&delay=300")};
+        ptc.rig.open();
+        ptc.fresh();
+        // A new driver, as after a program was killed.
+        ptc.rig.driver = ptc::device_type().make_driver(ptc.rig.context);
+        ptc.rig.open();
+        ptc.fresh();
+        EXPECT_EQ(ptc.rig.context.remedies.text(), "") << model;
+    }
+}
+
 TEST(PtcLineShare, APictureCostsTwoRoundTrips)
 {
     for (const auto& [route, least] : {std::pair{"delay=100&jitter=20&delays=false", 0.82},
