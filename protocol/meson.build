@@ -31,7 +31,8 @@ protocol_libs = [
   static_library('layers', layer_sources, kwargs: protocol_build),
   static_library('drivers', driver_sources, kwargs: protocol_build),
 ]
-catalog_sources = ['catalog.cpp', 'probe.cpp', 'search.cpp']
+catalog_sources = ['catalog.cpp', 'first_contact.cpp',
+  'probe.cpp', 'search.cpp']
 if have_simulators
   protocol_libs += static_library('simulators', simulator_sources, kwargs: protocol_build)
   catalog_sources += 'sim_catalog.cpp'

@@ -63,7 +63,7 @@ void Probe::close_driver()
     context_.channel.cancel_on(stop_);
 }
 
-const DeviceType& Probe::identify()
+const DeviceType& Probe::identify(const std::optional<ProbeHint>& hint)
 {
     auto& channel = context_.channel;
     const auto address = address_in(values_);
@@ -74,8 +74,12 @@ const DeviceType& Probe::identify()
     if (!channel.controls_line()) {
         channel.set_baud(settings_->number("baud"));
     }
-    const auto& found = search_line(context_, values_, address);
+    const auto& found = search_line(context_, values_, address, hint);
     found_baud_ = channel.known_baud();
+    hint_ = {.type = &found, .baud = found_baud_, .round_trip = channel.timing().round_trip()};
+    if (const int its_own = address_in(values_); its_own != address) {
+        hint_->address = its_own;
+    }
     return found;
 }
 

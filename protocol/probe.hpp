@@ -7,6 +7,7 @@
 
 #include "protocol/catalog.hpp"
 #include "protocol/driver/camera.hpp"
+#include "protocol/first_contact.hpp"
 #include "protocol/link/device_string.hpp"
 
 #include <algorithm>
@@ -29,7 +30,9 @@ public:
     Probe& operator=(const Probe&) = delete;
 
     /// Pings each device type in turn. Throws Error::Kind::silent if none answers.
-    const DeviceType& identify();
+    const DeviceType& identify(const std::optional<ProbeHint>& hint = {});
+    /// What identify() has found on a serial line, for the next probe of the same port.
+    [[nodiscard]] const std::optional<ProbeHint>& hint() const { return hint_; }
     /// Opens the driver for a device of this type. `defaults` are for settings that were not given.
     ProbeResult connect(const DeviceType& type, const Query& defaults = {});
     /// Finds every camera on an RS-485 bus. A device of a type without addresses is returned alone.
@@ -48,6 +51,7 @@ private:
     std::optional<Settings> settings_;
     Context context_;
     int found_baud_ = 0;
+    std::optional<ProbeHint> hint_;
     std::unique_ptr<Driver> driver_;
 };
 

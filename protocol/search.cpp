@@ -5,7 +5,6 @@
 #include "protocol/driver/baud_search.hpp"
 
 #include <algorithm>
-#include <set>
 #include <utility>
 
 namespace serialcam {
@@ -17,23 +16,23 @@ BaudSearch::Device any_device(int address)
     BaudSearch::Device device{.advice =
                                   concat("If it is a PTC camera whose address is not ", address,
                                          ", 'serialcam probe --scan-bus' finds it.")};
-    for (const auto* const type : device_types()) {
-        device.boot = std::max(device.boot, type->probe_hooks.boot);
-        for (const int rate : type->probe_hooks.rates) {
-            if (std::ranges::count(device.rates, rate) == 0) {
-                device.rates.push_back(rate);
+    const auto add_rates = [&device](std::size_t count) {
+        for (const auto* const type : device_types()) {
+            const auto& hooks = type->probe_hooks;
+            device.boot = std::max(device.boot, hooks.boot);
+            for (const int rate :
+                 std::span{hooks.rates}.first(std::min(count, hooks.rates.size()))) {
+                if (std::ranges::count(device.rates, rate) == 0) {
+                    device.rates.push_back(rate);
+                }
             }
         }
-    }
+    };
+    // The two likeliest rates of each type come before all others.
+    add_rates(2);
+    device.likely_rates = device.rates.size();
+    add_rates(SIZE_MAX);
     return device;
-}
-
-/// The first device type that has this hook and is found by it, or null.
-const DeviceType* first_to_answer(bool (*ProbeHooks::*hook)(Context&), Context& context)
-{
-    return first_device_type([&](const DeviceType* type) {
-        return type->probe_hooks.*hook != nullptr && (type->probe_hooks.*hook)(context);
-    });
 }
 
 /// Unless `values` have an address, asks the only unit on the line for its address, and adds that.
@@ -61,14 +60,11 @@ public:
     {
     }
 
-    const DeviceType& run()
+    const DeviceType& run(const std::optional<ProbeHint>& hint)
     {
-        listen();
-        bytes_at_last_ping_ = context_.counters.bytes;
+        found_ = first_contact_.run(address_, hint);
+        bytes_at_last_ping_ = first_contact_.bytes_listened_to();
         listens_again_ = bytes_at_last_ping_ < unexpected_bytes;
-        if (found_ == nullptr) {
-            found_ = first_to_answer(&ProbeHooks::before_search, context_);
-        }
         if (found_ == nullptr) {
             try_rates();
         }
@@ -78,27 +74,21 @@ public:
 private:
     /// More bytes than a boot banner, or than an adapter's echo of one round of pings.
     static constexpr std::uint64_t unexpected_bytes = 300;
+    static constexpr Duration longest_banner = 100ms;
     /// Is thrown to leave the BaudSearch when a device that sends without being asked is found.
     struct SenderFound {};
-
-    bool listen()
-    {
-        found_ = first_device_type([this](const DeviceType* type) {
-            return type->probe_hooks.listen != nullptr &&
-                   type->probe_hooks.listen(context_, values_);
-        });
-        return found_ != nullptr;
-    }
 
     void try_rates()
     {
         auto device = any_device(address_);
+        booted_at_ = channel_.opened_at() + device.boot;
         device.ping = [this](Duration timeout) {
             if (found_ == nullptr) {
                 listen_after_unexpected_bytes();
             }
-            return (found_ == nullptr && wake_after_first_round()) || ping(timeout);
+            return ping(timeout) || (wait_for_starting_board() && ping(timeout));
         };
+        device.wake = [this] { return wake(); };
         try {
             BaudSearch{context_}.find(device);
         } catch (const SenderFound&) {
@@ -120,46 +110,69 @@ private:
         if (bytes_at_last_ping_ > before + unexpected_bytes &&
             std::exchange(listens_again_, false)) {
             const int rate = channel_.known_baud();
-            if (listen()) {
+            if (found_ = first_contact_.listen_again(); found_ != nullptr) {
                 throw SenderFound{};
             }
             channel_.set_baud(rate);
         }
     }
 
-    bool wake_after_first_round()
+    bool wake()
     {
-        const int rate = channel_.known_baud();
-        if (tried_.insert(rate).second || std::exchange(has_woken_, true)) {
+        has_woken_ = true;
+        channel_.stopwatch().restart();
+        found_ = first_device_type([this](const DeviceType* type) {
+            return type->probe_hooks.wake != nullptr && type->probe_hooks.wake(context_);
+        });
+        if (!channel_.stopwatch().has_heard()) {
+            // Do not count the long echo of the wake-up.
+            bytes_at_last_ping_ = context_.counters.bytes;
+        }
+        if (found_ == nullptr) {
+            // The next round can then be the last.
+            channel_.pause_until(booted_at_);
+        }
+        return found_ != nullptr;
+    }
+
+    /// A board that has sent its banner would keep our bytes at wrong rates, and later run them as
+    /// commands. So send nothing until it has spoken again, or has had time to start. Returns
+    /// whether it has waited.
+    bool wait_for_starting_board()
+    {
+        const auto left = [this] { return booted_at_ - context_.clock.now(); };
+        if (!channel_.stopwatch().has_heard() || left() <= 0s ||
+            std::exchange(has_waited_for_board_, true)) {
             return false;
         }
-        channel_.stopwatch().restart();
-        found_ = first_to_answer(&ProbeHooks::wake, context_);
-        if (found_ != nullptr) {
-            return true;
+        if (channel_.drain(channel_.gap(), longest_banner) &&
+            (!channel_.fill(1, left()) || channel_.drain(channel_.gap(), longest_banner))) {
+            bytes_at_last_ping_ = context_.counters.bytes;
         }
-        if (!channel_.stopwatch().has_heard()) {
-            bytes_at_last_ping_ =
-                context_.counters.bytes;  // Do not count the long echo of the wake-up.
-        }
-        channel_.set_baud(rate);
-        return false;
+        return true;
     }
 
     bool ping(Duration timeout)
     {
         const bool any_rate = !channel_.controls_line() || context_.settings.number("baud") != 0;
-        found_ = first_device_type([&](const DeviceType* type) {
-            // BaudSearch pings again to confirm. Send only the ping of the type that has answered.
-            if (found_ != nullptr && found_ != type) {
-                return false;
-            }
+        const auto answers = [&](const DeviceType* type) {
             const auto& hooks = type->probe_hooks;
             channel_.stopwatch().restart();
-            return (has_woken_ || hooks.wake == nullptr) &&
+            return (has_woken_ ||
+                    (hooks.wake == nullptr && !first_contact_.has_ruled_out(*type))) &&
                    (any_rate || std::ranges::count(hooks.rates, channel_.baud()) > 0) &&
                    hooks.ping(context_, address_, timeout);
-        });
+        };
+        // BaudSearch pings again to confirm, and may have to wait longer for that. Send only the
+        // ping of the type that has answered, until it has missed three.
+        if (found_ != nullptr) {
+            const bool has_answered = answers(found_);
+            misses_ = has_answered ? 0 : misses_ + 1;
+            found_ = misses_ < 3 ? found_ : nullptr;
+            return has_answered;
+        }
+        misses_ = 0;
+        found_ = first_device_type(answers);
         return found_ != nullptr;
     }
 
@@ -167,19 +180,23 @@ private:
     Channel& channel_;
     Query& values_;
     int address_;
+    FirstContact first_contact_{context_, values_};
     const DeviceType* found_ = nullptr;
-    std::set<int> tried_;
     /// How many bytes had come by the last ping.
     std::uint64_t bytes_at_last_ping_ = 0;
+    int misses_ = 0;
+    Time booted_at_;
     bool listens_again_ = false;
     bool has_woken_ = false;
+    bool has_waited_for_board_ = false;
 };
 
 }  // namespace
 
-const DeviceType& search_line(Context& context, Query& values, int address)
+const DeviceType& search_line(Context& context, Query& values, int address,
+                              const std::optional<ProbeHint>& hint)
 {
-    return Search{context, values, address}.run();
+    return Search{context, values, address}.run(hint);
 }
 
 }  // namespace serialcam

@@ -5,12 +5,13 @@
 
 #pragma once
 
-#include "protocol/driver/device_type.hpp"
+#include "protocol/first_contact.hpp"
 
 namespace serialcam {
 
 /// Returns the type of the device on the open line, and leaves the channel at its rate. It adds to
 /// `values` the settings that this unit needs. Throws if no device is found.
-const DeviceType& search_line(Context& context, Query& values, int address);
+const DeviceType& search_line(Context& context, Query& values, int address,
+                              const std::optional<ProbeHint>& hint);
 
 }  // namespace serialcam

@@ -19,12 +19,20 @@ struct ProbeHooks {
     bool (*ping)(Context& context, int address, Duration timeout) = [](Context&, int, Duration) {
         return false;
     };
+    /// For the device type that could take any other type's ping for a command, and so is asked
+    /// first: the length of the break that puts it at the first of its `rates`.
+    Duration break_length{};
     /// For a device type that the search through the rates would miss or disturb: looks for it
-    /// first. What the hooks of earlier types received is still pending.
+    /// first, on a line that has not been silent. What the hooks of earlier types received is still
+    /// pending.
     bool (*before_search)(Context& context) = nullptr;
     /// For a device type that sends without being asked, and may take any byte for a command:
-    /// listens for it before anything is sent. It adds to `settings` those that this unit needs.
-    bool (*listen)(Context& context, Query& settings) = nullptr;
+    /// listens for it, from `first_rate` on. On a line that stays silent, it ends `wait` after
+    /// `since`. It adds to `settings` those that this unit needs.
+    bool (*listen)(Context& context, Query& settings, int first_rate, Time since,
+                   Duration wait) = nullptr;
+    /// Whether the user has given settings that only this type has, so that no probe is needed.
+    bool (*is_named_by)(const Query& settings) = [](const Query&) { return false; };
     /// For a device type that needs many bytes to wake, and then keeps their baud rate: sends them,
     /// after one pass over the rates has found no other type. It is not pinged before that.
     bool (*wake)(Context& context) = nullptr;

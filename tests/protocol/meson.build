@@ -41,6 +41,7 @@ protocol_tests = executable(
   'link/rfc2217_test.cpp',
   'link/serial_test.cpp',
   'link/tcp_test.cpp',
+  'probe_hint_test.cpp',
   'probe_test.cpp',
   'replay/recording_test.cpp',
   'slow_link_test.cpp',

@@ -50,7 +50,10 @@ bool answers_after_break(Context& context)
 
 ProbeHooks probe_hooks()
 {
-    return {.rates = {reset_baud}, .ping = answers_ping, .before_search = answers_after_break};
+    return {.rates = {reset_baud},
+            .ping = answers_ping,
+            .break_length = long_break,
+            .before_search = answers_after_break};
 }
 
 }  // namespace serialcam::legacy

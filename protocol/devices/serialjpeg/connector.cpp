@@ -46,7 +46,7 @@ bool is_garbled(ByteView bytes)
 
 Connector::Connector(Context& context, Receiver& receiver, Options options)
     : context_{context}, receiver_{receiver}, options_{std::move(options)}, rates_{usual_rates},
-      began_at_{now()}, deadline_{began_at_ + options_.timeout}
+      began_at_{options_.since.value_or(now())}, deadline_{began_at_ + options_.timeout}
 {
     if (const int given = context.settings.number("baud");
         given != 0 || !context.channel.controls_line()) {

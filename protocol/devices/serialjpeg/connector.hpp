@@ -19,6 +19,8 @@ public:
         /// The rate to try first, and whether the sender has worked at it.
         int first_rate = 115200;
         bool is_known = false;
+        /// When the waits below began, if that was before now.
+        std::optional<Time> since{};
         /// The total wait on a silent line.
         Duration timeout{};
         /// The total wait if any bytes arrive.

@@ -7,19 +7,12 @@
 namespace serialcam::serialjpeg {
 namespace {
 
-/// Opening the port restarts an Arduino, whose bootloader then waits for up to 1.6 s.
-constexpr Duration time_to_banner = 1700ms;
-/// If any bytes have already arrived, the probe waits this long for a picture.
-constexpr Duration longest_pause = 11s;
 /// An Arducam Mega that was left streaming sends JPEGs too, but has its own driver. It ends each
 /// picture with FF BB, and begins the next with FF AA 01.
 constexpr std::array<std::uint8_t, 5> between_mega_pictures{0xFF, 0xBB, 0xFF, 0xAA, 0x01};
 
-bool listen_for_sender(Context& context, Query& settings)
+bool listen_for_sender(Context& context, Query& settings, int first_rate, Time since, Duration wait)
 {
-    if (settings.contains("request") || settings.contains("encoding")) {
-        return true;
-    }
     auto& channel = context.channel;
     Receiver receiver{context, "auto", true};
     const auto should_stop = [&] {
@@ -27,14 +20,13 @@ bool listen_for_sender(Context& context, Query& settings)
         return receiver.sender_log().is_arducam_mini() || heard.size() > 4 * largest_picture ||
                find(heard.last(std::min<std::size_t>(heard.size(), 8192)), between_mega_pictures);
     };
-    const bool has_received = context.counters.bytes > 0;
-    // An Arducam Mini sends its banner only once, and most often at 921600 baud.
     Connector connector{context,
                         receiver,
-                        {.first_rate = 921600,
-                         .timeout = has_received ? longest_pause : time_to_banner,
-                         .timeout_if_active = has_received ? longest_pause : 3500ms,
-                         .timeout_after_data = has_received ? longest_pause : 6s,
+                        {.first_rate = first_rate,
+                         .since = since,
+                         .timeout = wait,
+                         .timeout_if_active = std::max<Duration>(wait, 3500ms),
+                         .timeout_after_data = std::max<Duration>(wait, 6s),
                          .should_stop = should_stop}};
     const auto picture = connector.connect();
     if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
@@ -56,7 +48,9 @@ bool listen_for_sender(Context& context, Query& settings)
 
 ProbeHooks probe_hooks()
 {
-    return {.listen = listen_for_sender};
+    return {.listen = listen_for_sender, .is_named_by = [](const Query& settings) {
+                return settings.contains("request") || settings.contains("encoding");
+            }};
 }
 
 }  // namespace serialcam::serialjpeg

@@ -153,7 +153,8 @@ public:
 
     void receive(std::uint8_t byte) override
     {
-        port_.report("command", {&byte, 1});
+        // Until its program runs, the bootloader takes the bytes.
+        port_.report(is_listening_ ? "command" : "bootloader-byte", {&byte, 1});
         if (is_listening_ && input_.size() < 64) {
             input_ += static_cast<char>(byte);
             serve();
