@@ -130,8 +130,7 @@ TEST(Probe, FindsAnOv528AtEveryRateThatItsElementDoes)
             rig.open();
             // The simulated line takes 56000 and 57600 baud for the same.
             EXPECT_NEAR(rig.context.channel.baud(), rate, rate / 30.0);
-            // The probe sends 25 Syncs only at 115200 baud, or at the rate that it is given.
-            Bench bench{unit, unit.starts_with("ucam") ? concat("baud=", rate) : ""};
+            Bench bench{unit};
             EXPECT_NEAR(bench.run().baud, rate, rate / 30.0);
         }
     }

@@ -17,9 +17,9 @@ Duration last_wait(const Context& context, Duration timeout)
 
 bool answers_syncs(Context& context, int /*address*/, Duration timeout)
 {
-    // A silent port must be reported within 10 s, so the pauses stay short, and a uCAM that needs
-    // more Syncs is found only at the rate of the wake-up.
-    return send_syncs(context, few_syncs, last_wait(context, timeout), 0) != SyncResult::silence;
+    // A silent port must be reported within 10 s, so the pauses stay short.
+    const int tries = syncs_at(context.channel.baud(), true);
+    return send_syncs(context, tries, last_wait(context, timeout), 0) != SyncResult::silence;
 }
 
 bool answers_after_waking(Context& context)
