@@ -2,6 +2,7 @@
 #include "tools/command.hpp"
 
 #include "protocol/base/owned.hpp"
+#include "tools/probe_cache.hpp"
 
 #include <algorithm>
 #include <clocale>
@@ -42,6 +43,10 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
         options.push_back({"set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &assignments,
                            "Set a property of the device's element; may be repeated",
                            "NAME=VALUE"});
+    }
+    if (takes_no_cache_) {
+        options.push_back(
+            {"no-cache", 0, 0, G_OPTION_ARG_NONE, &no_cache_, no_cache_blurb, nullptr});
     }
     options.push_back({});
     g_option_context_add_main_entries(context.get(), options.data(), nullptr);

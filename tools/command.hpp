@@ -29,6 +29,9 @@ public:
     void add_option(const Setting& setting, const std::string& option = {});
     /// Adds --set NAME=VALUE, for any setting.
     void add_set_option() { takes_set_ = true; }
+    /// Adds --no-cache, for a command that probes.
+    void add_no_cache_option() { takes_no_cache_ = true; }
+    [[nodiscard]] bool uses_cache() const { return no_cache_ == FALSE; }
     /// parse() for a command whose first operand is a device. It adds --baud, --timeout, --rs485,
     /// --dtr, --rts and --record, where they are not added already.
     std::vector<std::string> parse_device(std::vector<GOptionEntry> options, std::size_t least,
@@ -55,6 +58,8 @@ private:
     std::string summary_;
     std::vector<SettingOption> setting_options_;
     bool takes_set_ = false;
+    bool takes_no_cache_ = false;
+    gboolean no_cache_ = FALSE;
     Query set_values_;
 };
 

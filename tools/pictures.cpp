@@ -7,6 +7,7 @@
 #include "protocol/image/convert.hpp"
 #include "tools/console.hpp"
 #include "tools/destination.hpp"
+#include "tools/probe_cache.hpp"
 #include "tools/stills.hpp"
 
 #include <cstdio>
@@ -76,6 +77,7 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
     char* size_option = nullptr;
     char* type_option = nullptr;
     arguments.add_option(setting_named("address"));
+    arguments.add_no_cache_option();
     const auto options =
         read_options(arguments,
                      {{"size", 0, 0, G_OPTION_ARG_STRING, &size_option,
@@ -95,7 +97,8 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
 
     Console console;
     Probe probe{options.values, steady_clock(), console, stop};
-    const auto& type = type_name ? device_type_named(type_name.get()) : probe.identify();
+    const auto& type =
+        type_name ? device_type_named(type_name.get()) : identify(probe, arguments.uses_cache());
     const auto found = probe.connect(type, type.snapshot_settings(size ? size.get() : ""));
     const auto& device = probe.context().channel.name();
     if (found.formats.empty()) {

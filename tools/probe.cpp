@@ -6,6 +6,7 @@
 
 #include "protocol/base/owned.hpp"
 #include "tools/console.hpp"
+#include "tools/probe_cache.hpp"
 
 #include <cstdio>
 
@@ -129,6 +130,7 @@ int probe(Arguments& arguments, const std::stop_token& stop)
     gboolean json = FALSE;
     gboolean scan = FALSE;
     arguments.add_option(setting_named("address"));
+    arguments.add_no_cache_option();
     const auto operands =
         arguments.parse_device({{"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
                                 {"scan-bus", 0, 0, G_OPTION_ARG_NONE, &scan,
@@ -144,7 +146,7 @@ int probe(Arguments& arguments, const std::stop_token& stop)
             console.begin("scanning");
             results = probe.scan_bus();
         } else {
-            results = {probe.connect(probe.identify())};
+            results = {probe.connect(identify(probe, arguments.uses_cache()))};
         }
     }
     std::vector<std::string> reports;

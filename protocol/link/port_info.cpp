@@ -35,19 +35,6 @@ std::vector<std::string> matching(const std::string& folder, const char* pattern
     return paths;
 }
 
-/// The first 4096 bytes of a file, or nothing. It never blocks, since any user could put a pipe in
-/// the place of a lock file.
-std::string head_of(const std::string& path)
-{
-    std::string text(4096, '\0');
-    const int fd = ::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_NOFOLLOW | O_CLOEXEC);
-    text.resize(std::max<ssize_t>(::read(fd, text.data(), text.size()), 0));
-    if (fd >= 0) {
-        ::close(fd);
-    }
-    return text;
-}
-
 std::filesystem::path real_path(const std::string& path)
 {
     std::error_code ignored;
@@ -157,6 +144,26 @@ std::string add_to_service(const std::string& line)
 }
 
 }  // namespace
+
+std::string head_of(const std::string& path)
+{
+    // Any user could put a pipe in the place of a lock file.
+    std::string text(4096, '\0');
+    const int fd = ::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_NOFOLLOW | O_CLOEXEC);
+    text.resize(std::max<ssize_t>(::read(fd, text.data(), text.size()), 0));
+    if (fd >= 0) {
+        ::close(fd);
+    }
+    return text;
+}
+
+std::string link_by_id(const std::string& path)
+{
+    const auto links = matching("/dev/serial/by-id", "*");
+    const auto node = real_path(path);
+    const auto link = std::ranges::find(links, node, real_path);
+    return link != links.end() && !node.empty() ? *link : "";
+}
 
 std::string existing_ports()
 {

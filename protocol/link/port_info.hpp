@@ -14,6 +14,13 @@ namespace serialcam::port_info {
 /// A sentence that lists the ports, after one that names a USB adapter that has no port.
 std::string existing_ports();
 
+/// The link in /dev/serial/by-id to the port at `path`, which stays the same when the adapter is
+/// plugged in again. Empty if there is none.
+std::string link_by_id(const std::string& path);
+
+/// The first 4096 bytes of a file, or nothing. It never blocks, even if the file is a pipe.
+std::string head_of(const std::string& path);
+
 /// Says that brltty has taken a USB adapter's port away, and how to stop it. Empty if it has not.
 std::string taken_by_brltty();
 

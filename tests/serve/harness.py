@@ -20,6 +20,9 @@ SERIALCAM = str(BUILD / "tools" / "serialcam")
 FREE_PORTS = ["--port", "0", "--rtsp-port", "0"]
 SMALL = "sim:ptc06?size=160x120"
 os.environ.update(GST_REGISTRY=str(BUILD / "tests/registry.bin"), GST_PLUGIN_PATH=f"{BUILD}/gst")
+# The probe must not start from what an earlier run has found.
+CACHE = tempfile.TemporaryDirectory()
+os.environ.update(XDG_CACHE_HOME=CACHE.name)
 
 
 def eventually(condition, limit=90):
@@ -59,6 +62,9 @@ class Program:
             return self.process.wait(60)
         finally:
             self.process.kill()
+
+    # For contextlib.closing().
+    close = stop
 
 
 class Simulator(Program):
@@ -120,6 +126,11 @@ def read_threads(pid, name):
         with contextlib.suppress(FileNotFoundError, ProcessLookupError):
             texts.append((thread / name).read_text())
     return texts
+
+
+def processor_time(pid):
+    """In seconds, of the threads that still run."""
+    return sum(int(text.split()[0]) for text in read_threads(pid, "schedstat")) / 1e9
 
 
 def next_part(stream):

@@ -54,6 +54,9 @@ Process::Process(const std::string& command_line, const std::string& directory)
     g_subprocess_launcher_setenv(launcher.get(), "PATH",
                                  concat(BUILD_ROOT "/tools:", g_getenv("PATH")).c_str(), TRUE);
     g_subprocess_launcher_setenv(launcher.get(), "GST_PLUGIN_PATH", BUILD_ROOT "/gst", TRUE);
+    // The probe must not start from what an earlier test has found.
+    g_subprocess_launcher_setenv(launcher.get(), "XDG_CACHE_HOME", (scratch_ / "cache").c_str(),
+                                 TRUE);
     g_subprocess_launcher_setenv(launcher.get(), "GST_REGISTRY", BUILD_ROOT "/tests/registry.bin",
                                  TRUE);
     g_subprocess_launcher_setenv(launcher.get(), "LC_ALL", "C.UTF-8", TRUE);

@@ -3,7 +3,7 @@
 
 #include "gst/buffers.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "protocol/probe.hpp"
+#include "tools/probe_cache.hpp"
 
 #include <algorithm>
 #include <cstdio>
@@ -80,16 +80,17 @@ void CameraPipeline::stop()
     }
 }
 
-void CameraPipeline::start()
+void CameraPipeline::start(bool uses_cache)
 {
     if (config_.type != nullptr) {
         build(*config_.type);
     } else {
-        probe_thread_ = std::jthread{[this](const std::stop_token& stop) { identify(stop); }};
+        probe_thread_ = std::jthread{
+            [this, uses_cache](const std::stop_token& stop) { identify(uses_cache, stop); }};
     }
 }
 
-void CameraPipeline::identify(const std::stop_token& stop)
+void CameraPipeline::identify(bool uses_cache, const std::stop_token& stop)
 {
     Query values;
     for (const auto& option : config_.settings) {
@@ -102,7 +103,7 @@ void CameraPipeline::identify(const std::stop_token& stop)
             if (!probe) {
                 probe.emplace(values, steady_clock(), silent_listener, stop);
             }
-            const auto* const type = &probe->identify();
+            const auto* const type = &tool::identify(*probe, uses_cache);
             probe.reset();
             post_to_main_loop([this, type] { build(*type); });
             return;

@@ -44,7 +44,8 @@ public:
     std::function<void(const FramePtr&)> on_frame;
     std::function<void()> on_state_change;
     std::function<void(const Error&)> on_failure;
-    void start();
+    /// `uses_cache` lets the probe start from what it last found on the port.
+    void start(bool uses_cache);
     /// Leaves the device as it was found. The main loop must not run again.
     void stop();
 
@@ -75,7 +76,7 @@ public:
 
 private:
     /// Runs on `probe_thread_`, and tries until a device answers.
-    void identify(const std::stop_token& stop);
+    void identify(bool uses_cache, const std::stop_token& stop);
     void build(const DeviceType& type);
     GstElement* add_sink();
     /// The JPEG sizes in the source's caps. The one that the camera has by itself comes first.

@@ -5,6 +5,7 @@
 #include "protocol/base/saved_text.hpp"
 #include "protocol/catalog.hpp"
 #include "protocol/link/descriptor.hpp"
+#include "tools/probe_cache.hpp"
 
 #include <algorithm>
 #include <fstream>
@@ -182,6 +183,7 @@ const SettingsTable& server_options()
         {.name = "host",
          .blurb = "Further names by which the server is asked for, with commas",
          .type = text},
+        {.name = "no-cache", .blurb = tool::no_cache_blurb, .type = boolean},
     };
     return table;
 }
@@ -191,8 +193,8 @@ void Config::set(const ConfigValue& option)
     const auto value = find_setting(server_options(), option.name).parse(option.text);
     if (option.name == "port" || option.name == "rtsp-port") {
         (option.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
-    } else if (option.name == "no-password") {
-        no_password = std::get<bool>(value);
+    } else if (option.name == "no-password" || option.name == "no-cache") {
+        (option.name == "no-cache" ? no_cache : no_password) = std::get<bool>(value);
     } else if (option.name == "host") {
         for (const auto& name : split(option.text, ',')) {
             hosts.push_back(lower_case(trimmed(name)));

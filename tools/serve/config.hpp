@@ -45,6 +45,7 @@ struct Config {
     int rtsp_port = 8554;
     std::string password_file;
     bool no_password = false;
+    bool no_cache = false;
     std::string certificate;
     /// Names that a request's Host header may have, beside localhost and the machine's own name.
     std::vector<std::string> hosts;

@@ -124,7 +124,7 @@ void Server::run()
         g_unix_signal_add(signal, quit, loop_.get());
     }
     for (auto& served : cameras_) {
-        served.pipeline.start();
+        served.pipeline.start(!config_.no_cache);
     }
     g_main_loop_run(loop_.get());
     for (auto& served : cameras_) {
