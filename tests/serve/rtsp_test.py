@@ -1,6 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """RTSP, through real players."""
 
+import io
+import re
+import subprocess
+
+import numpy
+from PIL import Image
+
+from board import Board
 from harness import SMALL, Case, Program, eventually, main, probe, read_threads
 
 
@@ -44,8 +52,42 @@ class Streams(Case):
             eventually(lambda: player.output().count("chain") > 21)
             frames = [line for line in player.output().splitlines() if "chain" in line]
             waits.append(["delta-unit" in frame for frame in frames].index(False))
-        # Without the request, one comes every 20 frames.
+        # Without the request, one comes every 40 frames.
         self.assertLessEqual(sum(waits), 12, waits)
+
+    def test_repeats_slow_down_and_are_quick_again_for_a_new_client(self):
+        server = self.serve(SMALL, "--rate", "1/600")
+        server.get("/snapshot")
+        words = f"""gst-launch-1.0 -v rtspsrc location=rtsp://127.0.0.1:{server.rtsp_port}/camera
+            protocols=tcp latency=0 buffer-mode=none ! rtpjpegdepay ! fakesink silent=false"""
+
+        def gaps(player):
+            """Between the frames, by the server's own timestamps."""
+            times = re.findall(r"chain.* pts: \d+:(\d+):([\d.]+)", player.output())
+            return numpy.diff([60 * int(minutes) + float(seconds) for minutes, seconds in times])
+
+        for _ in range(2):
+            player = Program(*words.split())
+            self.addCleanup(player.stop)
+            eventually(lambda: len(gaps(player)) > 60)
+            self.assertLess(numpy.median(gaps(player)[:30]), 0.125)
+            self.assertAlmostEqual(numpy.median(gaps(player)[-7:]), 0.25, delta=0.1)
+
+    def test_a_camera_faster_than_the_repeats_keeps_its_rate(self):
+        jpegs = []
+        for grey in range(0, 256, 8):
+            Image.new("RGB", (64, 64), (grey,) * 3).save(file := io.BytesIO(), "JPEG")
+            jpegs.append(file.getvalue())
+        with Board(jpegs, 0.025, b"snap") as board:
+            server = self.serve(board.path, "--baud", "2000000", "--set", "request=snap")
+            command = f"""ffmpeg -v error -rtsp_transport tcp
+                -i rtsp://127.0.0.1:{server.rtsp_port}/camera -frames 150 -vsync passthrough
+                -vf scale=1:1,format=rgb24 -f rawvideo -"""
+            greys = subprocess.check_output(command.split(), timeout=100)[::3]
+            server.stop()
+        steps = numpy.diff([round(grey / 8) for grey in greys]) % len(jpegs)
+        # At 20 frames a second, a third of the pictures or more would be passed over.
+        self.assertLess(sum(steps > 1), sum(steps == 1) / 10, steps)
 
     def test_a_grey_picture_is_made_fit_for_rtp(self):
         server = self.serve("sim:dimera")

@@ -271,6 +271,7 @@ void CameraPipeline::handle_buffer(GstBuffer* buffer)
         const std::lock_guard lock{mutex_};
         newest_ = frame;
     }
+    frame_notifier_.notify();
     post_to_main_loop([this, frame] {
         has_worked_ = true;
         percent_.reset();

@@ -64,6 +64,8 @@ public:
     [[nodiscard]] std::optional<int> percent() const { return percent_; }
     /// Null before the first picture. Any thread may call it.
     [[nodiscard]] FramePtr newest() const;
+    /// Is notified when newest() changes. Any thread may use it.
+    [[nodiscard]] Notifier& frame_notifier() const { return frame_notifier_; }
 
     /// The sizes that it can change to without writing to flash, smallest first.
     [[nodiscard]] std::vector<Format> sizes() const;
@@ -110,6 +112,7 @@ private:
     FramePtr newest_;
     std::string device_refusal_;
 
+    mutable Notifier frame_notifier_;
     std::jthread probe_thread_;
 };
 

@@ -6,7 +6,24 @@
 namespace serialcam::serve {
 namespace {
 
+/// Frames a second, of the quick repeats.
 constexpr int frame_rate = 20;
+constexpr int frames_between_key_frames = 40;
+/// Keeps two frames from getting the same time in a client's file.
+constexpr Duration least_spacing = 5ms;
+/// FFmpeg studies up to 40 frames of a new stream before it shows the first.
+constexpr int repeats_for_new_client = 50;
+
+/// How a picture is repeated: first a few times at `frame_rate`, since a player shows a frame only
+/// when more have come, and then at `idle_rate`.
+struct Repeats {
+    int quick;
+    int idle_rate;
+};
+constexpr Repeats jpeg_repeats{.quick = 3, .idle_rate = 4};
+/// FFmpeg's H.264 decoder holds a frame for each of its threads, and has up to 16. A player that
+/// shows frames at their times, such as mpv, falls behind by all of those.
+constexpr Repeats h264_repeats{.quick = 16, .idle_rate = 12};
 
 gst::MiniObjectPtr<GstSample> sample_of(const Frame& frame, const std::string& caps)
 {
@@ -25,14 +42,15 @@ std::string RtspFeed::description(Codec codec)
     // The H.264 is a byte stream, so that x264 itself puts its parameter sets before each key
     // frame. With more than one thread, x264 cuts each frame into slices. A client that joins
     // between two slices of a key frame then shows half a picture until the next key frame.
+    // With a fixed quantiser, a repeat costs almost no bits. A fixed bit rate would be filled.
     return concat("( appsrc name=feed is-live=true format=time do-timestamp=true max-bytes=0 "
                   "max-buffers=2 leaky-type=downstream ! ",
                   codec == Codec::jpeg
                       ? "jpegforrtp ! rtpjpegpay"
                       : concat("videoscale ! video/x-raw,width=[2,8192,2],height=[2,8192,2] ! "
-                               "x264enc tune=zerolatency threads=1 speed-preset=veryfast "
-                               "key-int-max=",
-                               frame_rate,
+                               "x264enc tune=zerolatency threads=1 speed-preset=ultrafast "
+                               "pass=quant quantizer=26 key-int-max=",
+                               frames_between_key_frames,
                                " ! video/x-h264,stream-format=byte-stream ! rtph264pay"),
                   " name=pay0 )");
 }
@@ -49,14 +67,38 @@ RtspFeed::SamplePtr RtspFeed::prepare(const Frame& frame) const
                                                   : "image/jpeg");
 }
 
+void RtspFeed::note_new_client()
+{
+    has_new_client_ = true;
+    pipeline_.frame_notifier().notify();
+}
+
+void RtspFeed::push(GstSample* sample) const
+{
+    auto* const source = GST_APP_SRC(source_.get());
+    auto* const buffer = gst_buffer_copy(gst_sample_get_buffer(sample));  // It shares the memory.
+    buffer->pts = buffer->dts = GST_CLOCK_TIME_NONE;
+    gst_app_src_set_caps(source, gst_sample_get_caps(sample));
+    gst_app_src_push_buffer(source, buffer);
+}
+
 void RtspFeed::run(const std::stop_token& stop)
 {
     auto& clock = steady_clock();
-    auto* const source = GST_APP_SRC(source_.get());
+    auto& notifier = pipeline_.frame_notifier();
+    const std::stop_callback on_stop{stop, [&notifier] { notifier.notify(); }};
+    const auto& repeats = codec_ == Codec::h264 ? h264_repeats : jpeg_repeats;
     FramePtr shown;
     SamplePtr sample;
-    for (auto tick = clock.now(); !stop.stop_requested(); clock.sleep_until(tick, stop)) {
-        tick = std::max<Time>(tick + Duration{1s} / frame_rate, clock.now());
+    int quick_repeats = 0;
+    Time due;
+    Time pushed_at;
+    for (auto woken = notifier.token(); !stop.stop_requested(); woken = notifier.token()) {
+        const auto now = clock.now();
+        if (has_new_client_.exchange(false)) {
+            quick_repeats = repeats_for_new_client;
+            due = pushed_at + least_spacing;
+        }
         if (const auto frame = pipeline_.newest(); frame != shown) {
             shown = frame;
             try {
@@ -64,14 +106,20 @@ void RtspFeed::run(const std::stop_token& stop)
             } catch (const Error& error) {
                 g_printerr("serialcam: warning: %s\n", error.what());
             }
+            quick_repeats = std::max(quick_repeats, repeats.quick);
+            due = pushed_at + least_spacing;
         }
-        if (sample && GST_STATE(source) == GST_STATE_PLAYING) {
-            auto* const buffer =
-                gst_buffer_copy(gst_sample_get_buffer(sample.get()));  // It shares the memory.
-            buffer->pts = buffer->dts = GST_CLOCK_TIME_NONE;
-            gst_app_src_set_caps(source, gst_sample_get_caps(sample.get()));
-            gst_app_src_push_buffer(source, buffer);
+        if (now >= due) {
+            const bool is_flowing = sample && GST_STATE(source_.get()) == GST_STATE_PLAYING;
+            due = now + Duration{1s} /
+                            (quick_repeats > 0 || !is_flowing ? frame_rate : repeats.idle_rate);
+            if (is_flowing) {
+                push(sample.get());
+                pushed_at = now;
+                quick_repeats = std::max(quick_repeats - 1, 0);
+            }
         }
+        clock.sleep_until(due, woken);
     }
 }
 

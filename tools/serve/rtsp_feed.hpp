@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // The pipeline of one RTSP stream, JPEG or H.264 (with the encoder's settings), and the thread that
-// pushes a camera's newest picture into it 20 times a second, decoded first for H.264.
+// pushes a camera's newest picture into it, decoded first for H.264.
 
 #pragma once
 
@@ -12,8 +12,8 @@ namespace serialcam::serve {
 
 enum class Codec { jpeg, h264 };
 
-/// Pictures are repeated at a rate far above most cameras', because players read about twenty
-/// frames before they show the first.
+/// A new picture goes out at once, and is then repeated: quickly while a player may be waiting for
+/// more frames before it shows one, and slowly after that, so that no client times out.
 class RtspFeed {
 public:
     /// The stream's pipeline, for gst-rtsp-server.
@@ -22,15 +22,20 @@ public:
     /// `bin` was made from description().
     RtspFeed(const CameraPipeline& pipeline, Codec codec, GstElement* bin);
 
+    /// Call it when a client starts to play. Any thread may.
+    void note_new_client();
+
 private:
     using SamplePtr = gst::MiniObjectPtr<GstSample>;
 
     void run(const std::stop_token& stop);
+    void push(GstSample* sample) const;
     [[nodiscard]] SamplePtr prepare(const Frame& frame) const;
 
     const CameraPipeline& pipeline_;
     Codec codec_;
     gst::ObjectPtr<GstElement> source_;
+    std::atomic<bool> has_new_client_ = true;
     std::jthread thread_;
 };
 

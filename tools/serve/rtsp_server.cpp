@@ -90,17 +90,12 @@ GstRTSPMediaFactory* make_single_stream_factory()
 }
 
 /// A client that joins a running H.264 stream cannot decode it until the next key frame.
-void request_key_frame(GstRTSPClient* /*client*/, GstRTSPContext* context)
+void request_key_frame(GstRTSPMedia* media)
 {
-    const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(context->media)};
+    const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
     const gst::ObjectPtr<GstElement> payloader{gst_bin_get_by_name(GST_BIN(bin.get()), "pay0")};
     gst_element_send_event(
         payloader.get(), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
-}
-
-void watch_client(GstRTSPServer* /*server*/, GstRTSPClient* client)
-{
-    g_signal_connect(client, "play-request", G_CALLBACK(request_key_frame), nullptr);
 }
 
 }  // namespace
@@ -115,7 +110,9 @@ RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth&
     gst_rtsp_server_set_service(server, concat(config.rtsp_port).c_str());
     gst_rtsp_server_set_backlog(server, max_rtsp_clients);
     gst_rtsp_server_set_content_length_limit(server, max_rtsp_body_size);
-    g_signal_connect(server, "client-connected", G_CALLBACK(watch_client), nullptr);
+    void (*const connected)(GstRTSPServer*, GstRTSPClient*, RtspServer*) =
+        [](GstRTSPServer*, GstRTSPClient* client, RtspServer* self) { self->watch(client); };
+    g_signal_connect(server, "client-connected", G_CALLBACK(connected), this);
     // One thread for each client, since a client that waits for the first picture blocks its
     // thread.
     gst_rtsp_thread_pool_set_max_threads(
@@ -156,6 +153,20 @@ void RtspServer::mount(const CameraPipeline& pipeline, const std::string& path)
         gst_rtsp_mount_points_add_factory(
             points.get(), concat(path, codec == Codec::h264 ? "/h264" : "").c_str(), factory);
     }
+}
+
+void RtspServer::watch(GstRTSPClient* client)
+{
+    void (*const play)(GstRTSPClient*, GstRTSPContext*, RtspServer*) =
+        [](GstRTSPClient*, GstRTSPContext* context, RtspServer* self) {
+            request_key_frame(context->media);
+            const std::lock_guard lock{self->mutex_};
+            if (const auto stream = self->streams_.find(context->media);
+                stream != self->streams_.end()) {
+                stream->second.second->note_new_client();
+            }
+        };
+    g_signal_connect(client, "play-request", G_CALLBACK(play), this);
 }
 
 void RtspServer::start_feed(const Mount& mount, GstRTSPMedia* media)

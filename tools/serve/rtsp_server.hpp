@@ -32,6 +32,8 @@ private:
         Codec codec;
     };
 
+    /// Has the stream start quickly for this client, when it asks to play.
+    void watch(GstRTSPClient* client);
     /// These two run on the clients' threads.
     void start_feed(const Mount& mount, GstRTSPMedia* media);
     void stop_feed(GstRTSPMedia* media);
