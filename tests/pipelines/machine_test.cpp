@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/process.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 // What the plugin and the command do on machines that mock_host.py makes up.
