@@ -88,6 +88,7 @@ private:
             }
             return ping(timeout) || (wait_for_starting_board() && ping(timeout));
         };
+        device.answers_a_ping = 2;
         device.wake = [this] { return wake(); };
         try {
             BaudSearch{context_}.find(device);

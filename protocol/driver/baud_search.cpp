@@ -8,9 +8,8 @@ namespace serialcam {
 namespace {
 
 constexpr Duration quick_timeout = 80ms;
-/// So many answers in a row, each within this time, cannot all be late answers to earlier pings.
-/// Those were sent a whole timeout apart, and one ping may get two answers.
-constexpr int prompt_answers = 3;
+/// Answers in a row within this time cannot be late answers to different earlier pings, because
+/// those were sent a whole timeout apart.
 constexpr Duration prompt_answer = 40ms;
 /// How long to wait for noise to end. It is longer than any read of our drivers, since the noise
 /// may be the rest of a read by a program that was just restarted.
@@ -141,6 +140,7 @@ bool BaudSearch::confirm(const Device& device, Duration timeout, bool may_be_lat
     const auto is_prompt = [&] {
         return channel.stopwatch().reading().value_or(0s) <= channel.allow(prompt_answer);
     };
+    const int prompt_answers = device.answers_a_ping + 1;
     int prompt = !may_be_late ? prompt_answers : is_prompt() ? 1 : 0;
     // The answer was to this ping or an earlier one, so the round trip is no longer than this.
     const auto longest_trip =

@@ -27,6 +27,8 @@ public:
         std::string advice{};
         /// Sends a harmless query, and says whether the device answered within `timeout`.
         std::function<bool(Duration timeout)> ping{};
+        /// The most answers that one ping can get.
+        int answers_a_ping = 1;
         /// Runs once, when one pass over the rates has found nothing. Returns whether it has woken
         /// a device, at the rate at which it leaves the channel.
         std::function<bool()> wake{};

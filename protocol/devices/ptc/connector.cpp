@@ -89,7 +89,8 @@ std::string Connector::search(const std::vector<int>& rates)
                           .detail = concat(" (address ", static_cast<int>(state_.address()), ")"),
                           .advice = "If the camera has another address, 'serialcam probe "
                                     "--scan-bus' finds it.",
-                          .ping = ping});
+                          .ping = ping,
+                          .answers_a_ping = 2});
             no_reply_.succeeded();
             return version.value_or("");
         } catch (const Error& error) {
