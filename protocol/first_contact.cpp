@@ -28,8 +28,7 @@ constexpr std::size_t few_bytes = 5 * 5;
 
 FirstContact::FirstContact(Context& context, Query& values)
     : context_{context}, channel_{context.channel}, values_{values},
-      dimera_{*first_device_type(
-          [](const DeviceType* type) { return type->probe_hooks.break_length > 0s; })}
+      dimera_{*device_types().front()}
 {
 }
 

@@ -54,6 +54,7 @@ private:
     Context& context_;
     Channel& channel_;
     Query& values_;
+    /// The first in the catalog.
     const DeviceType& dimera_;
     std::uint64_t bytes_listened_to_ = 0;
     bool has_ruled_out_dimera_ = false;
