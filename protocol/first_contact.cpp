@@ -150,8 +150,9 @@ bool FirstContact::hinted_type_answers(const ProbeHint& hint, int address)
         channel_.stopwatch().restart();
         return hooks.ping(context_, asked, channel_.allow(hinted_timeout));
     };
-    if (hint.type == &dimera_ ||
-        (channel_.controls_line() && (rate == 0 || !channel_.try_baud(rate)))) {
+    // The Dimera has just been asked. A rate of 0 is only of use where a gateway sets the rate.
+    if (hint.type == &dimera_ || (rate == 0 && channel_.controls_line()) ||
+        !try_probe_rate(channel_, rate)) {
         return false;
     }
     if (answers_at(address)) {
