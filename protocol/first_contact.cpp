@@ -20,8 +20,9 @@ constexpr Duration time_to_hear = 40ms;
 constexpr Duration hinted_break = 20ms;
 /// The slowest answer to a ping is that of an Arducam board with ESP-IDF.
 constexpr Duration hinted_timeout = 150ms;
-/// Up to this many bytes may be a late answer to AT, with the echo of the break and the AT. At too
-/// high a rate, each byte may arrive as five.
+/// A Dimera's late answer and an adapter's echo of the break and the AT are 5 bytes. They arrive
+/// while the port is at `banner_rate`, where each may turn into 5. More than that is another
+/// device.
 constexpr std::size_t few_bytes = 5 * 5;
 
 }  // namespace
@@ -125,7 +126,8 @@ const DeviceType* FirstContact::ping_hinted_type(const ProbeHint& hint, int addr
         return &dimera_;
     }
     if (!channel_.stopwatch().has_heard() && hinted_type_answers(hint, address)) {
-        // Measure anew, since the link may have become quicker. A wake-up takes its own time.
+        // Replace the remembered round trip with the time of this answer, unless that time
+        // includes waking the device.
         if (hint.type->probe_hooks.wake == nullptr) {
             channel_.timing() = before;
             channel_.record_trip(channel_.stopwatch().reading().value_or(0s));

@@ -88,7 +88,7 @@ private:
             }
             return ping(timeout) || (wait_for_starting_board() && ping(timeout));
         };
-        device.answers_a_ping = 2;
+        device.answers_per_ping = 2;
         device.wake = [this] { return wake(); };
         try {
             BaudSearch{context_}.find(device);
@@ -130,7 +130,8 @@ private:
             bytes_at_last_ping_ = context_.counters.bytes;
         }
         if (found_ == nullptr) {
-            // The next round can then be the last.
+            // Wait until any device has started. BaudSearch then needs only one more pass over the
+            // rates, so a silent port is reported within 10 s.
             channel_.pause_until(booted_at_);
         }
         return found_ != nullptr;
@@ -185,6 +186,7 @@ private:
     const DeviceType* found_ = nullptr;
     /// How many bytes had come by the last ping.
     std::uint64_t bytes_at_last_ping_ = 0;
+    /// How many pings in a row `found_` has not answered.
     int misses_ = 0;
     Time booted_at_;
     bool listens_again_ = false;

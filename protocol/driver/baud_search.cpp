@@ -140,7 +140,7 @@ bool BaudSearch::confirm(const Device& device, Duration timeout, bool may_be_lat
     const auto is_prompt = [&] {
         return channel.stopwatch().reading().value_or(0s) <= channel.allow(prompt_answer);
     };
-    const int prompt_answers = device.answers_a_ping + 1;
+    const int prompt_answers = device.answers_per_ping + 1;
     int prompt = !may_be_late ? prompt_answers : is_prompt() ? 1 : 0;
     // The answer was to this ping or an earlier one, so the round trip is no longer than this.
     const auto longest_trip =
@@ -225,7 +225,8 @@ bool BaudSearch::follow_late_answer(const Device& device, const std::vector<int>
     late_candidates_ = 0;
     context_.listener.log("something has answered late");
     const auto heard = *heard_at();
-    // A device that has been pinged at its rate only once has nothing more to say.
+    // After the first pass over the rates, the device may have heard a second ping. Wait for that
+    // answer too, or it would be taken for the answer to the next ping.
     if (unanswered_.size() > rates.size()) {
         channel.pause(with_jitter(heard - pings.front().asked_at));
         channel.drain(channel.gap(), LinkTiming::slowest_trip);

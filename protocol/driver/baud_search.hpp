@@ -28,7 +28,7 @@ public:
         /// Sends a harmless query, and says whether the device answered within `timeout`.
         std::function<bool(Duration timeout)> ping{};
         /// The most answers that one ping can get.
-        int answers_a_ping = 1;
+        int answers_per_ping = 1;
         /// Runs once, when one pass over the rates has found nothing. Returns whether it has woken
         /// a device, at the rate at which it leaves the channel.
         std::function<bool()> wake{};
@@ -63,7 +63,8 @@ private:
     /// Checks that the last answer was not a late one to an earlier ping, and records its round
     /// trip.
     bool confirm(const Device& device, Duration timeout, bool may_be_late);
-    /// The first pings that the first bytes heard may be a late answer to.
+    /// If bytes have come too late for their ping: the unanswered pings, at the likeliest rates,
+    /// that they may be the answer to.
     [[nodiscard]] std::vector<Ping> possibly_answered() const;
     /// Asks at the rates of those pings again, and waits as long as their answer would have taken.
     bool follow_late_answer(const Device& device, const std::vector<int>& rates);

@@ -11,7 +11,7 @@ constexpr int frame_rate = 20;
 constexpr int frames_between_key_frames = 40;
 /// Keeps two frames from getting the same time in a client's file.
 constexpr Duration least_spacing = 5ms;
-/// FFmpeg studies up to 40 frames of a new stream before it shows the first.
+/// FFmpeg studies 20 to 30 frames of a new stream before it shows the first.
 constexpr int repeats_for_new_client = 50;
 
 /// How a picture is repeated: first a few times at `frame_rate`, since a player shows a frame only

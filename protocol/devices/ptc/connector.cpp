@@ -90,7 +90,7 @@ std::string Connector::search(const std::vector<int>& rates)
                           .advice = "If the camera has another address, 'serialcam probe "
                                     "--scan-bus' finds it.",
                           .ping = ping,
-                          .answers_a_ping = 2});
+                          .answers_per_ping = 2});
             no_reply_.succeeded();
             return version.value_or("");
         } catch (const Error& error) {

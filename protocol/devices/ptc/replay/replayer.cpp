@@ -262,7 +262,8 @@ private:
             return play(*due);
         }
         constexpr std::size_t largest_sample = 128;
-        // Of a test picture, another host may read a longer start, for the same frame header.
+        // The recorded host read only the start of a test picture, to learn its size. A host that
+        // reads more for the same purpose gets zeros after the recorded bytes.
         constexpr std::size_t largest_header_read = 1024;
         const bool is_header_read = block.start == 0 && block.count <= largest_header_read &&
                                     !exposure.is_whole() && exposure.has(0, 1) &&
