@@ -26,6 +26,16 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
          .range = {0, 2'000'000'000},
          .initial = 1000,
          .scope = Setting::Scope::live},
+        {.name = "picture-interval",
+         .blurb = "At a free rate, milliseconds between the pictures that are taken without a "
+                  "trigger (0 = no wait, -1 = take none)",
+         .range = {-1, 2'000'000'000},
+         .scope = Setting::Scope::live},
+        {.name = "ping-interval",
+         .blurb = "Milliseconds without a picture after which the camera is asked whether it is "
+                  "still there (0 = never)",
+         .range = {0, 2'000'000'000},
+         .scope = Setting::Scope::live},
     };
     if (features.rate_control) {
         table.push_back({.name = "rate-control",

@@ -26,6 +26,9 @@ public:
     [[nodiscard]] virtual bool is_exhausted() const { return false; }
     /// No picture is wanted for now.
     virtual void rest() {}
+    /// For `ping-interval`: throws Error::Kind::silent if the resting camera has gone. It takes no
+    /// picture and changes nothing. A driver whose idle() checks this anyway leaves it out.
+    virtual void ping() {}
 
     /// Whether the camera has reported motion since the last call.
     virtual bool take_motion() { return false; }

@@ -103,10 +103,11 @@ bool Capture::is_playing() const
 
 void Capture::trigger()
 {
-    if (session_.settings().text("capture-mode") != "continuous") {
+    const bool is_continuous = session_.settings().text("capture-mode") == "continuous";
+    if (!is_continuous || session_.settings().number("picture-interval") != 0) {
         {
             const std::lock_guard lock{mutex_};
-            ++shared_.triggers;
+            shared_.triggers = is_continuous ? 1 : shared_.triggers + 1;
         }
         session_.wake();
     }
@@ -159,6 +160,7 @@ void Capture::connected(Context& context, Driver& driver)
     thread_.camera = &dynamic_cast<Camera&>(driver);
     thread_.configured.reset();
     thread_.damaged_in_a_row = 0;
+    thread_.heard_at = session_.clock().now();
     publish_formats();
 }
 
@@ -190,6 +192,8 @@ std::optional<Capture::NextCapture> Capture::next_capture()
 {
     const auto mode = session_.settings().text("capture-mode");
     const bool motion = thread_.camera->take_motion() && mode == "motion";
+    const std::chrono::milliseconds wanted_interval{session_.settings().number("picture-interval")};
+    const auto now = session_.clock().now();
 
     const std::lock_guard lock{mutex_};
     const auto target = thread_.live ? shared_.target : Target{.format = shared_.formats.front()};
@@ -202,20 +206,26 @@ std::optional<Capture::NextCapture> Capture::next_capture()
     if (target->format != shared_.formats.front() && shared_.target_offer != shared_.formats) {
         return std::nullopt;
     }
-    if (mode == "continuous" || motion) {
-        shared_.triggers = motion ? std::max(shared_.triggers, 1) : 0;
+    const auto interval = target->period > 0s ? 0ms : wanted_interval;
+    const bool needs_trigger = interval < 0s;
+    if (mode == "continuous" && interval == 0s) {
+        shared_.triggers = 0;
+    } else if (motion && !needs_trigger &&
+               (!thread_.has_delivered || now >= thread_.started_at + interval)) {
+        shared_.triggers = std::max(shared_.triggers, 1);
     }
-    NextCapture next{*target, shared_.triggers > 0, Time{}};
+    const auto period = std::max<Duration>(target->period, interval);
+    NextCapture next{*target, period, shared_.triggers > 0, Time{}};
     if (shared_.finished || shared_.queue.size() >= queue_size ||
-        (mode != "continuous" && !next.triggered)) {
+        ((mode != "continuous" || needs_trigger) && !next.triggered)) {
         next.due = never;
-    } else if (!next.triggered && target->period > 0s && shared_.tick) {
+    } else if (!next.triggered && period > 0s && shared_.tick) {
         // The next capture is due at the first tick after the last one started. The margin is for a
         // capture that started a little before its own tick.
         const auto since =
-            thread_.started_at + std::min<Duration>(target->period / 8, 50ms) - *shared_.tick;
-        const auto ticks = since / target->period + (since < 0s ? 0 : 1);
-        next.due = *shared_.tick + ticks * target->period;
+            thread_.started_at + std::min<Duration>(period / 8, 50ms) - *shared_.tick;
+        const auto ticks = since / period + (since < 0s ? 0 : 1);
+        next.due = *shared_.tick + ticks * period;
     }
     return next;
 }
@@ -240,16 +250,31 @@ Time Capture::step()
         const auto resting_from = session_.clock().now();
         thread_.camera->rest();
         thread_.rest_time += session_.clock().now() - resting_from;
-        return next ? next->due : never;
+        return std::min(next ? next->due : never, ping_if_due());
     }
     publish_formats();
     return Time{};
 }
 
+Time Capture::ping_if_due()
+{
+    const auto& settings = session_.settings();
+    const std::chrono::milliseconds interval{settings.number("ping-interval")};
+    // A ping would keep the camera from sleeping.
+    if (interval == 0s || (settings.has("power-save") && settings.flag("power-save"))) {
+        return never;
+    }
+    if (session_.clock().now() >= thread_.heard_at + interval) {
+        thread_.camera->ping();
+        thread_.heard_at = session_.clock().now();
+    }
+    return thread_.heard_at + interval;
+}
+
 std::optional<Picture> Capture::try_capture(const NextCapture& next)
 {
     auto& camera = *thread_.camera;
-    if (next.target.period > 0s && camera.compression_steps() > 1 &&
+    if (next.period > 0s && camera.compression_steps() > 1 &&
         session_.settings().flag("rate-control")) {
         if (!thread_.rate_control) {
             thread_.rate_control.emplace(camera.compression_steps());
@@ -259,7 +284,7 @@ std::optional<Picture> Capture::try_capture(const NextCapture& next)
         thread_.rate_control.reset();
     }
     try {
-        auto picture = camera.capture(!next.triggered && thread_.cycle >= next.target.period);
+        auto picture = camera.capture(!next.triggered && thread_.cycle >= next.period);
         thread_.damaged_in_a_row = 0;
         return picture;
     } catch (const Error& error) {
@@ -285,12 +310,13 @@ void Capture::take_picture(const NextCapture& next)
     }
     const auto now = session_.clock().now();
     thread_.started_at = started_at;
+    thread_.heard_at = now;
     thread_.cycle = now - std::max(started_at, picture->exposed_at - 100ms);
     thread_.has_delivered = true;
     thread_.context->budget.note_picture();
     if (thread_.rate_control) {
         thread_.rate_control->record(to_seconds(thread_.cycle + thread_.rest_time) /
-                                     to_seconds(next.target.period));
+                                     to_seconds(next.period));
     }
     thread_.rest_time = {};
     const auto bytes = picture->wire_bytes != 0 ? picture->wire_bytes : picture->data.size();

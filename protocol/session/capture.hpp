@@ -52,6 +52,7 @@ public:
     /// A picture that was exposed before the end of a pause is dropped, unless it was triggered.
     void set_playing(bool playing);
     [[nodiscard]] bool is_playing() const;
+    /// In continuous mode this does nothing, unless `picture-interval` is set.
     void trigger();
 
     std::optional<CapturedPicture> take();
@@ -71,6 +72,8 @@ private:
     /// The picture that step() is to take next, and when.
     struct NextCapture {
         Target target;
+        /// The target's period, or at a free rate the `picture-interval`.
+        Duration period;
         bool triggered;
         Time due;
     };
@@ -82,6 +85,8 @@ private:
     };
 
     std::optional<NextCapture> next_capture();
+    /// Pings the resting camera if that is due. Returns when the next ping will be.
+    Time ping_if_due();
     void take_picture(const NextCapture& next);
     std::optional<Picture> try_capture(const NextCapture& next);
     void deliver(CapturedPicture captured, const NextCapture& next);
@@ -114,6 +119,8 @@ private:
         std::optional<Format> configured;
         std::optional<RateControl> rate_control;
         Time started_at;
+        /// When the camera last connected, gave a picture or answered a ping.
+        Time heard_at;
         Duration cycle{};
         /// The time spent in Camera::rest() since the last picture. Rate control counts it, because
         /// without a rest that work would be part of the next capture.

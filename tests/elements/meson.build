@@ -9,6 +9,7 @@ elements_tests = executable(
   'filters_test.cpp',
   'glib_tsan.cpp',
   'guarded_test.cpp',
+  'intervals_test.cpp',
   'legacycamsrc_test.cpp',
   'main.cpp',
   'ov528src_test.cpp',

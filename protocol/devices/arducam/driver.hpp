@@ -44,6 +44,7 @@ public:
     void configure(const Format& format) override;
     std::optional<Picture> capture(bool back_to_back) override;
     void rest() override;
+    void ping() override { transport_->ping(); }
     [[nodiscard]] int compression_steps() const override;
     void set_compression_step(int step) override;
 

@@ -253,6 +253,11 @@ Time Exchange::run(ByteView command, Duration busy)
 {
     stop_capturing();
     send(command);
+    return await_answer(busy);
+}
+
+Time Exchange::await_answer(Duration busy)
+{
     if (!try_ask(ready_query_, busy + context_.timeout(),
                  std::clamp(busy, usual_interval, longest_interval), 1s)) {
         throw no_reply();

@@ -56,6 +56,8 @@ public:
     /// Sends `command`, which may keep the board busy for `busy`, and waits until the board answers
     /// again. Returns the time of that answer, or throws.
     Time run(ByteView command, Duration busy = {});
+    /// The second half of run(): asks until the board answers.
+    Time await_answer(Duration busy = {});
     /// Tests whether the board takes a byte 55 among the parameters for the start of a new command.
     bool detect_55_as_start();
 

@@ -62,6 +62,8 @@ public:
     virtual bool recover(const PictureError& error) = 0;
 
     virtual void idle(Time until, const std::stop_token& woken) = 0;
+    /// See Camera::ping().
+    virtual void ping() {}
     virtual void close() = 0;
 
 protected:

@@ -36,6 +36,7 @@ public:
     bool recover(const PictureError& error) override;
 
     void idle(Time until, const std::stop_token& woken) override;
+    void ping() override { exchange_.await_answer(); }
     void close() override { exchange_.close(); }
 
 private:

@@ -44,6 +44,7 @@ public:
 
     Fields open() override;
     void apply(const Setting& setting, const Value& value) override;
+    void ping() override { exchange_.query(get_version()); }
     void close() override;
 
     [[nodiscard]] const std::vector<Format>& formats() const override { return formats_; }

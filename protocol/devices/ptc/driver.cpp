@@ -306,6 +306,13 @@ void PtcCamera::idle(Time until, const std::stop_token& woken)
     }
 }
 
+void PtcCamera::ping()
+{
+    power_.wake();
+    state_.exchange.ask(state_.exchange.ping_command());
+    check_for_restart();
+}
+
 void PtcCamera::close()
 {
     auto& exchange = state_.exchange;

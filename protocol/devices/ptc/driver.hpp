@@ -55,6 +55,7 @@ public:
     void configure(const Format& format) override;
     std::optional<Picture> capture(bool back_to_back) override;
     void rest() override { shutter_.resume(); }
+    void ping() override;
     bool take_motion() override { return motion_.take(); }
     [[nodiscard]] int compression_steps() const override { return compression_.steps(); }
     void set_compression_step(int step) override;

@@ -133,6 +133,15 @@ void SerialJpegCamera::idle(Time until, const std::stop_token& woken)
     }
 }
 
+void SerialJpegCamera::ping()
+{
+    if (request_.empty() && began_at_ && receiver_.line_state() != LineState::receiving &&
+        now() > *began_at_ + picture_timeout()) {
+        throw Error{Error::Kind::silent, channel().name(), " has sent no picture for ",
+                    (now() - *began_at_) / 1s, " s. Check the board's power and cable."};
+    }
+}
+
 void SerialJpegCamera::send_request()
 {
     // A board may ignore a request while it is sending, such as the rest of a damaged picture. So

@@ -37,6 +37,8 @@ public:
     void configure(const Format& /*format*/) override {}
     /// Returns nothing for a picture of a new size, which the next call then returns.
     std::optional<Picture> capture(bool back_to_back) override;
+    /// Sends nothing. It can only tell that a board which sends by itself has stopped.
+    void ping() override;
 
 private:
     void find_first_picture();
