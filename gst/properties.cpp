@@ -127,6 +127,12 @@ gboolean is_property_set(GstElement* element, const char* name)
     return name != nullptr && settings.has(name) && settings.wanted(name).has_value();
 }
 
+gboolean is_property_known(GstElement* element, const char* name)
+{
+    const auto& settings = ElementSession::of(element).session().settings();
+    return name != nullptr && settings.has(name) && settings.is_known(name);
+}
+
 void unset_property(GstElement* element, const char* name)
 {
     auto& element_session = ElementSession::of(element);
@@ -146,6 +152,9 @@ void install_common_signals(GType owner)
                                G_TYPE_NONE, 0);
     g_signal_new_class_handler("is-property-set", owner, flags,
                                G_CALLBACK(guarded<is_property_set>), nullptr, nullptr, nullptr,
+                               G_TYPE_BOOLEAN, 1, G_TYPE_STRING);
+    g_signal_new_class_handler("is-property-known", owner, flags,
+                               G_CALLBACK(guarded<is_property_known>), nullptr, nullptr, nullptr,
                                G_TYPE_BOOLEAN, 1, G_TYPE_STRING);
     g_signal_new_class_handler("unset-property", owner, flags, G_CALLBACK(guarded<unset_property>),
                                nullptr, nullptr, nullptr, G_TYPE_NONE, 1, G_TYPE_STRING);
@@ -207,7 +216,9 @@ void install_device(GObjectClass* element_class, const DeviceType& type)
         g_object_class_install_property(element_class, id++, make_spec(owner, setting));
     }
     for (const auto& action : type.actions) {
-        install_action(owner, action);
+        if (!action.is_command) {
+            install_action(owner, action);
+        }
     }
     install_common_signals(owner);
 }

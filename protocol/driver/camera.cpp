@@ -6,7 +6,7 @@ namespace serialcam {
 SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable& own)
 {
     std::vector<Choice> modes{{"continuous", "Take pictures all the time"},
-                              {"trigger", "Take a picture for each trigger signal"}};
+                              {"trigger", "Take a picture for each trigger"}};
     if (features.motion) {
         modes.push_back({"motion", "Take a picture when the camera reports motion"});
     }
@@ -16,10 +16,12 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
          .range = {0, 12'000'000},
          .scope = Setting::Scope::start},
         {.name = "capture-mode",
+         .label = "Take pictures",
          .blurb = "When to take a picture",
          .type = Setting::Type::choice,
          .choices = modes,
-         .scope = Setting::Scope::live},
+         .scope = Setting::Scope::live,
+         .group = Setting::Group::main},
         {.name = "key-frame-interval",
          .blurb = "At a free rate, milliseconds after which an encoder downstream is asked for a "
                   "key frame (0 = never)",
@@ -39,6 +41,7 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
     };
     if (features.rate_control) {
         table.push_back({.name = "rate-control",
+                         .label = "Keep the rate",
                          .blurb = "At a fixed rate, adjust compression so that fresh pictures "
                                   "arrive at that rate",
                          .type = Setting::Type::boolean,

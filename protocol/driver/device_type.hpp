@@ -14,11 +14,37 @@ namespace serialcam {
 
 struct DeviceType;
 
-/// An action that an element offers as a signal of the same name.
+/// An action that an element offers, as a signal of the same name unless `is_command`.
 struct ActionType {
     std::string name{};
     std::string blurb{};
     std::vector<Setting> parameters{};
+    /// The element takes it as a line of text, through its `command` and `query` signals.
+    bool is_command = false;
+    /// It may do lasting harm, so an HTTP request may not run it.
+    bool trusted_only = false;
+    /// A unit that lacks the setting of this name lacks the action too.
+    std::string needs{};
+};
+
+/// What is known of a connected unit.
+struct Unit {
+    /// Its `camera-info`.
+    Fields info{};
+    /// The picture size that is asked of it.
+    Format size{};
+    /// Returns the value of one of its settings, as text.
+    std::function<std::string(std::string_view)> setting{};
+};
+
+/// The values of a setting that one unit takes, for a user interface.
+struct Offer {
+    Range range{};
+    std::vector<Choice> choices{};
+    /// If not empty, the only numbers of `range` that it takes.
+    std::vector<std::int64_t> numbers{};
+    /// False if the setting makes no difference in the unit's present mode.
+    bool has_effect = true;
 };
 
 /// A device that has answered a probe.
@@ -58,6 +84,9 @@ struct DeviceType {
     bool (*lacks)(const Fields& info, const Setting&) = [](const Fields&, const Setting&) {
         return false;
     };
+    /// `offer` starts with all the values of the setting. This removes those that `unit` refuses.
+    void (*narrow)(const Unit& unit, const Setting&, Offer& offer) = [](const Unit&, const Setting&,
+                                                                        Offer&) {};
 
     ProbeHooks probe_hooks{};
     /// Whether a probe assumes this device type for any device on SPI.

@@ -45,9 +45,14 @@ struct Action {
     /// The action cannot be undone. It is sent only to the unit that was connected when it was
     /// given, and is dropped if that unit is lost.
     bool destroys = false;
+    /// The first argument is a step from the present value. See Setting::takes_step.
+    bool is_step = false;
     /// When Session::request() queued it.
     std::optional<Time> given_at{};
 };
+
+/// Ends the warning about a setting that the device cannot take yet, and that is sent once it can.
+inline constexpr std::string_view kept_until_then = " It is kept until then.";
 
 /// Speaks one device's protocol. One thread makes every call.
 ///

@@ -97,6 +97,21 @@ Value Setting::parse(std::string_view text) const
     return *value;
 }
 
+std::optional<std::int64_t> Setting::parse_step(std::string_view text) const
+{
+    text = trimmed(text);
+    if (!takes_step || (!text.starts_with('+') && !text.starts_with('-'))) {
+        return std::nullopt;
+    }
+    const auto step = text.starts_with("+-") ? std::nullopt : parse_integer(text);
+    const auto largest = range.max - range.min;
+    if (!step || !Range{-largest, largest}.contains(*step)) {
+        throw not_allowed(name, text,
+                          concat(allowed(), ", or a step from -", largest, " to +", largest));
+    }
+    return step;
+}
+
 std::string Setting::to_text(const Value& value) const
 {
     switch (type) {
@@ -109,6 +124,12 @@ std::string Setting::to_text(const Value& value) const
     default:
         return concat(number_of(value));
     }
+}
+
+Setting labelled(std::string label, Setting setting)
+{
+    setting.label = std::move(label);
+    return setting;
 }
 
 const Setting& find_setting(const SettingsTable& table, std::string_view name)
@@ -152,6 +173,7 @@ void Settings::set(std::string_view name, Value value)
     table_[i].check(value);
     const std::lock_guard lock{mutex_};
     entries_[i].wanted = value;
+    entries_[i].is_observed = entries_[i].is_refused = false;
     entries_[i].current = std::move(value);
 }
 
@@ -171,8 +193,39 @@ bool Settings::observe(std::string_view name, Value value)
 {
     const auto i = index(name);
     const std::lock_guard lock{mutex_};
+    entries_[i].is_observed = true;
     const auto before = std::exchange(entries_[i].current, std::move(value));
     return before != entries_[i].current;
+}
+
+void Settings::forget_observations()
+{
+    const std::lock_guard lock{mutex_};
+    for (auto& entry : entries_) {
+        entry.is_observed = entry.is_refused = false;
+    }
+}
+
+void Settings::note_refusal(std::string_view name)
+{
+    const auto i = index(name);
+    const std::lock_guard lock{mutex_};
+    entries_[i].is_refused = true;
+}
+
+bool Settings::is_known(std::string_view name) const
+{
+    const auto i = index(name);
+    const auto& setting = table_[i];
+    const std::lock_guard lock{mutex_};
+    const auto& entry = entries_[i];
+    if (setting.scope != Setting::Scope::device || entry.is_observed) {
+        return true;
+    }
+    if (entry.wanted) {
+        return !entry.is_refused && entry.current == *entry.wanted;
+    }
+    return setting.starts_at_initial && entry.current == setting.initial_value();
 }
 
 void Settings::pin()

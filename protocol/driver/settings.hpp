@@ -35,8 +35,12 @@ struct Setting {
         live,    ///< Read by the host whenever it needs the value.
         device,  ///< Sent to the device through Driver::apply(), and only if the user set it.
     };
+    /// Where a user interface puts the control. `main` is for the few that people use most.
+    enum class Group { main, picture, exposure, motion, overlay, overlay_lines, advanced };
 
     std::string name{};
+    /// The control's name in a user interface, if `name` is not plain words.
+    std::string label{};
     std::string blurb{};
     Type type = Type::integer;
     Range range{};
@@ -44,7 +48,13 @@ struct Setting {
     /// What the property reads before it is set. Left out, it is false, 0 or empty.
     std::optional<Value> initial{};
     Scope scope = Scope::device;
+    Group group = Group::advanced;
     bool controllable = false;
+    /// Until it is set, `initial` is really in force: the driver resets the device when it
+    /// connects, or holds the value itself. Otherwise a device may keep an earlier program's value.
+    bool starts_at_initial = false;
+    /// A number written with a sign, such as +25, is a step from the present value.
+    bool takes_step = false;
     /// Touches files or can destroy data, so a URI may not set it.
     bool trusted_only = false;
     /// May write the device's flash, which wears. Neither an HTTP request nor
@@ -67,8 +77,14 @@ struct Setting {
     /// Throws Error::Kind::invalid, with the allowed values.
     void check(const Value& value) const;
     [[nodiscard]] Value parse(std::string_view text) const;
+    /// Returns nothing unless the setting takes steps and `text` starts with a sign. Throws
+    /// Error::Kind::invalid for a step that is no number, or is larger than the whole range.
+    [[nodiscard]] std::optional<std::int64_t> parse_step(std::string_view text) const;
     [[nodiscard]] std::string to_text(const Value& value) const;
 };
+
+/// Returns `setting` with this label.
+Setting labelled(std::string label, Setting setting);
 
 using SettingsTable = std::vector<Setting>;
 
@@ -91,6 +107,10 @@ public:
     void forget(std::string_view name);
     /// Records what the device itself reports. Returns whether get() changes.
     bool observe(std::string_view name, Value value);
+    /// Call it when the device may have restarted or been swapped, so its reports no longer hold.
+    void forget_observations();
+    /// Records that the device did not take the value that was set.
+    void note_refusal(std::string_view name);
 
     /// From pin() to unpin(), settings of Scope::start keep the values that they had at pin(). A
     /// reconnection then opens the same device in the same way, whatever was set meanwhile.
@@ -104,6 +124,9 @@ public:
     /// What the user set, if anything.
     [[nodiscard]] std::optional<Value> wanted(std::string_view name) const;
 
+    /// Whether newest() is really in force. If not, it is only a default or a wish.
+    [[nodiscard]] bool is_known(std::string_view name) const;
+
     [[nodiscard]] bool flag(std::string_view name) const;
     [[nodiscard]] int number(std::string_view name) const;
     /// A text, or a choice's name.
@@ -114,6 +137,8 @@ private:
         Value current;
         std::optional<Value> wanted{};
         std::optional<Value> pinned{};
+        bool is_observed = false;
+        bool is_refused = false;
     };
 
     [[nodiscard]] std::size_t index(std::string_view name) const;

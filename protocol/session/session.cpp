@@ -11,17 +11,20 @@ constexpr std::string_view restarted = "the device has restarted since it was gi
 
 thread_local bool runs_a_session = false;
 
-/// Runs `step`. If the device refuses it, that is only a warning, and the session goes on.
+/// Runs `step`. If the device refuses it, that is only a warning, and the session goes on. Returns
+/// whether it was refused.
 template <typename Step>
-void warn_if_refused(Listener& listener, Step step)
+bool warn_if_refused(Listener& listener, Step step)
 {
     try {
         step();
+        return false;
     } catch (const Error& error) {
         if (error.kind() != Error::Kind::refused && error.kind() != Error::Kind::invalid) {
             throw;
         }
         listener.warn(error);
+        return true;
     }
 }
 
@@ -304,8 +307,10 @@ void Session::serve_requests(Driver& driver)
         lock.unlock();
         if (const auto* const batch = std::get_if<Batch>(&request)) {
             for (const auto& entry : *batch) {
-                warn_if_refused(context_.listener,
-                                [&] { driver.apply(*entry.first, entry.second); });
+                if (warn_if_refused(context_.listener,
+                                    [&] { driver.apply(*entry.first, entry.second); })) {
+                    settings_.note_refusal(entry.first->name);
+                }
             }
             warn_if_refused(context_.listener, [&] { driver.commit(); });
         } else {
@@ -326,6 +331,7 @@ void Session::serve_requests(Driver& driver)
 
 void Session::queue_all_settings()
 {
+    settings_.forget_observations();
     std::unique_lock lock{mutex_};
     Batch all;
     for (const auto& setting : settings_.table()) {

@@ -77,6 +77,16 @@ class Signals(Case):
         source.emit("unset-property", "lihgt")
         self.assertIn("no setting 'lihgt'", self.warning(pipeline))
 
+    def test_a_value_is_known_only_once_the_camera_has_taken_it(self):
+        _, source = self.play("sim:ptc1m3?size=160x120")
+        self.assertTrue(source.emit("is-property-known", "capture-mode"))
+        self.assertFalse(source.emit("is-property-known", "compression"))
+        for compression, is_known in (100, True), (1, False):
+            source.set_property("compression", compression)
+            source.emit("wait-until-sent")
+            self.assertEqual(source.emit("is-property-known", "compression"), is_known)
+        self.assertFalse(source.emit("is-property-known", "lihgt"))
+
     def test_every_device_has_them_and_a_stopped_one_does_not_wait(self):
         for name in "ptcsrc arducamsrc ov528src serialjpegsrc legacycamsrc dc190ctl".split():
             element = Gst.ElementFactory.make(name)

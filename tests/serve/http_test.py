@@ -80,7 +80,8 @@ class Settings(Case):
         server = self.serve("sim:arducam-5mp", "--size", "96x96", "--set", "effect=sepia")
         settings = server.get("/settings")
         self.assertEqual(settings["brightness"], {
-            "type": "integer", "description": "Brightness step", "min": -4, "max": 4, "value": 0})
+            "type": "integer", "description": "Brightness, from darker to lighter",
+            "min": -4, "max": 4, "value": 0})
         self.assertEqual(settings["effect"]["value"], "sepia")
         self.assertIn("640x480", settings["size"]["choices"])
         status, settings = server.put({"brightness": -2, "effect": "none", "size": "128x128"})

@@ -46,6 +46,15 @@ void Controls::apply(const Setting& setting, const Value& value)
     state_.exposure = std::max(state_.exposure, exposure_time());
 }
 
+std::vector<Choice> effects_in(const Setting& effect, std::int64_t mask)
+{
+    auto offered = effect.choices;
+    std::erase_if(offered, [mask](const Choice& choice) {
+        return choice.wire != 0 && (mask >> (choice.wire - 1) & 1) == 0;
+    });
+    return offered;
+}
+
 void Controls::observe(std::string_view name, const Value& value)
 {
     if (context_.settings.observe(name, value)) {
@@ -111,12 +120,8 @@ void Controls::set_level(const Setting& setting, std::int64_t level, Range range
 
 void Controls::set_effect(const Setting& setting, std::int64_t effect)
 {
-    const auto has = [this](const Choice& choice) {
-        return choice.wire == 0 || (capabilities_.effects >> (choice.wire - 1) & 1) != 0;
-    };
-    if (!has(setting.choices.at(effect))) {
-        auto offered = setting.choices;
-        std::erase_if(offered, std::not_fn(has));
+    const auto offered = effects_in(setting, capabilities_.effects);
+    if (std::ranges::count(offered, setting.to_text(effect), &Choice::name) == 0) {
         throw refusal("has no effect '", setting.to_text(effect), "'. It takes ",
                       listing_of(offered, [](const Choice& choice) { return choice.name; }), ".");
     }

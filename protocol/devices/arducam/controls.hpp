@@ -10,6 +10,9 @@
 
 namespace serialcam::arducam {
 
+/// The choices of the `effect` setting that a camera has. `mask` is its Capabilities::effects.
+std::vector<Choice> effects_in(const Setting& effect, std::int64_t mask);
+
 /// A setting or a value that the camera lacks throws Error::Kind::refused.
 class Controls {
 public:

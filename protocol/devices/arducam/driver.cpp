@@ -53,6 +53,7 @@ Fields MegaCamera::info() const
             {"exposure-max", static_cast<int>(capabilities.exposure.max)},
             {"gain-min", static_cast<int>(capabilities.gain.min)},
             {"gain-max", static_cast<int>(capabilities.gain.max)},
+            {"effect-mask", static_cast<int>(capabilities.effects)},
             {"sensor-id", capabilities.id},
             {"has-rotation", capabilities.has_rotate_and_freeze},
             {"has-freeze", capabilities.has_rotate_and_freeze && capabilities.is_sdk3_sensor},

@@ -35,6 +35,11 @@ enum Trait : unsigned {
     waits_for_lenses = 1U << 7,
     /// A setting of the unit's menu, which the unit may store in flash.
     in_flash = 1U << 8,
+    /// It stores pictures, or a preset.
+    stores = 1U << 9,
+    /// The setting's group in a user interface. See Setting::Group.
+    main_control = 1U << 10,
+    picture_control = 1U << 11,
 };
 
 /// One row of the table. The driver, the properties, the command line and the docs come from it.

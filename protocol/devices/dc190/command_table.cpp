@@ -39,6 +39,13 @@ Parameter version_text(const char* prefix)
     return {{.name = "version", .type = Setting::Type::text, .initial = prefix}, 0, 3};
 }
 
+/// A lens position. The query with a result of the same name reads it, so it can take steps.
+Parameter position(Parameter parameter)
+{
+    parameter.type.takes_step = true;
+    return parameter;
+}
+
 Parameter with_default(std::int64_t value, Parameter parameter)
 {
     parameter.type.initial = value;
@@ -80,10 +87,10 @@ Command register_access(std::uint8_t opcode, const char* name)
 
 std::vector<Command> make_table()
 {
-    const auto zoom = two_bytes("zoom", 615);
-    const auto digital_zoom = number("digital-zoom", {0, 60});
-    const auto focus = two_bytes("focus", 324);
-    const auto iris = number("iris", {0, 200}, 1);
+    const auto zoom = position(two_bytes("zoom", 615));
+    const auto digital_zoom = position(number("digital-zoom", {0, 60}));
+    const auto focus = position(two_bytes("focus", 324));
+    const auto iris = position(number("iris", {0, 200}, 1));
     const auto lamp = one_of("lamp", "off lamp both top");
     const auto color = one_of("color", "photo gray");
     const auto sharpness = one_of("sharpness", "photo text gray");
@@ -91,32 +98,34 @@ std::vector<Command> make_table()
     const auto speed = [](int at) { return with_default(3, number("speed", {0, 5}, at)); };
     return {
         // Modes come before the values whose ranges they set, and zoom before focus.
-        setting(0xB1, "power", "On, or in standby", {flag()}, in_standby),
+        setting(0xB1, "power", "On, or in standby", {flag()}, in_standby | main_control),
         setting(0xB0, "system", "The system on, with every lamp lit, or off", {flag()}, in_standby),
-        setting(0x3A, "source", "What the video output shows", {one_of("", "camera pc")}),
+        setting(0x3A, "source", "What the video output shows", {one_of("", "camera pc")},
+                main_control),
         setting(0xA9, "image-mode", "What is under the camera",
-                {one_of("", "normal slide film microscope")}, needs_unfrozen),
-        setting(0xAB, "night-vision", "Night vision", {flag()}),
-        setting(0xC1, "lamp", "Which lamps are lit", {lamp}, needs_unfrozen),
+                {one_of("", "normal slide film microscope")}, needs_unfrozen | picture_control),
+        setting(0xAB, "night-vision", "Night vision", {flag()}, picture_control),
+        setting(0xC1, "lamp", "Which lamps are lit", {lamp}, needs_unfrozen | main_control),
         setting(0xA7, "sharpness", "Sharpness and gamma to suit the subject", {sharpness},
-                needs_unfrozen),
-        setting(0x37, "color", "A colour or a grey picture", {color}),
-        setting(0x36, "negative", "Invert the picture, for film", {flag()}),
+                needs_unfrozen | picture_control),
+        setting(0x37, "color", "A colour or a grey picture", {color}, picture_control),
+        setting(0x36, "negative", "Invert the picture, for film", {flag()}, picture_control),
         setting(0xB4, "rotation", "Degrees by which the picture is turned",
-                {one_of("", "0 90 180 270")}),
+                {one_of("", "0 90 180 270")}, picture_control),
         setting(0x40, "digital-zoom-after-optical",
                 "Go on into digital zoom where the optical zoom ends", {flag()}, in_flash),
         setting(0x15, "digital-zoom-limit", "Greatest digital magnification", {number("", {1, 10})},
                 in_flash),
-        setting(0x13, "zoom", "Optical zoom position", {zoom}, controllable | needs_unfrozen),
+        setting(0x13, "zoom", "Optical zoom position", {zoom},
+                controllable | needs_unfrozen | main_control),
         setting(0x18, "digital-zoom", "Digital zoom position", {digital_zoom},
-                controllable | needs_unfrozen),
-        setting(0x1B, "focus", "Focus position", {focus, speed(2)}, controllable),
+                controllable | needs_unfrozen | picture_control),
+        setting(0x1B, "focus", "Focus position", {focus, speed(2)}, controllable | main_control),
         setting(0x30, "iris", "Manual iris; microscope mode and night vision allow less", {iris},
-                controllable, 1),
+                controllable | picture_control, 1),
         setting(0x26, "pan", "Pan mode", {flag()}),
         setting(0x27, "mask", "Cover or highlight part of the picture",
-                {one_of("", "off mask highlight")}),
+                {one_of("", "off mask highlight")}, picture_control),
         setting(0x4B, "osd", "On-screen display", {flag()}),
         setting(0x38, "language", "Language of the menu",
                 {one_of("", "english traditional-chinese german french spanish russian dutch "
@@ -140,7 +149,8 @@ std::vector<Command> make_table()
         setting(0x06, "slideshow-delay", "Time for which each slide is shown",
                 {one_of("", "500ms 1s 3s 5s 10s manual")}, in_flash),
         setting(0x04, "slideshow", "Show the stored pictures in turn", {flag()}),
-        setting(0x2C, "freeze", "Hold the picture still", {flag()}, waits_for_lenses),
+        setting(0x2C, "freeze", "Hold the picture still", {flag()},
+                waits_for_lenses | main_control),
 
         with_stop("zoom-stop",
                   action(0x11, "zoom-start", "Start zooming", {direction}, needs_unfrozen)),
@@ -161,14 +171,15 @@ std::vector<Command> make_table()
                {one_of("key", "enter up down left right menu", 0, 1)}, not_repeatable),
         action(0xB2, "capture", "Store a picture, or record",
                {with_default(0, one_of("what", "picture record"))},
-               not_repeatable | slow | waits_for_lenses),
+               not_repeatable | slow | waits_for_lenses | stores),
         action(0xB3, "playback", "Show thumbnails, alone or picture by picture",
                {with_default(0, one_of("view", "thumbnails pbp"))}, not_repeatable),
         action(0x4A, "playback-page", "Turn a page of thumbnails", {one_of("way", "up down")},
                not_repeatable),
         action(0x08, "copy-to-usb", "Copy the stored pictures to a USB drive", {},
-               not_repeatable | slow),
-        action(0x03, "preset", "Load or save the preset", {one_of("what", "load save", 1)}, slow),
+               not_repeatable | slow | stores),
+        action(0x03, "preset", "Load or save the preset", {one_of("what", "load save", 1)},
+               slow | stores),
         action(0x03, "factory-reset", "Restore the factory settings", {}, destructive | slow, 1),
         action(0xB6, "delete", "Delete one stored picture or all, or format the store",
                {one_of("what", "one all format")}, destructive | slow),

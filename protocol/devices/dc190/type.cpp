@@ -15,6 +15,10 @@ void add_settings(SettingsTable& table, const Command& command)
     setting.name = command.name;
     setting.blurb =
         command.blurb + (query_for(command.name) != nullptr ? " (follows the unit)" : "");
+    setting.label = command.name == "osd" ? command.blurb : "";
+    setting.group = command.is(main_control)      ? Setting::Group::main
+                    : command.is(picture_control) ? Setting::Group::picture
+                                                  : Setting::Group::advanced;
     setting.controllable = command.is(controllable);
     setting.writes_flash = command.is(in_flash);
     if (setting.range.min > 0) {
@@ -61,6 +65,37 @@ SettingsTable own_settings()
     return table;
 }
 
+/// The actions that neither destroy nor store anything, and the lens positions, which take steps.
+std::vector<ActionType> harmless_actions()
+{
+    std::vector<ActionType> actions;
+    for (const auto& command : commands()) {
+        ActionType action{.name = command.name, .blurb = command.blurb, .is_command = true};
+        for (const auto& parameter : command.parameters) {
+            action.parameters.push_back(parameter.type);
+        }
+        bool is_harmless =
+            !command.is(destructive) && !command.is(writes_register) && !command.is(stores);
+        if (command.name == "preset") {
+            action.blurb = "Load the preset";
+            action.parameters.front().choices.resize(1);  // The second choice is `save`.
+            action.parameters.front().initial = 0;
+            is_harmless = true;
+        }
+        const bool takes_step = !action.parameters.empty() && action.parameters.front().takes_step;
+        if (is_harmless && (command.kind == Command::Kind::action || takes_step)) {
+            actions.push_back(std::move(action));
+        }
+    }
+    return actions;
+}
+
+void narrow(const Unit& /*unit*/, const Setting& setting, Offer& offer)
+{
+    // It is for the keys and the wheel of a video window.
+    offer.has_effect = setting.name != "navigation";
+}
+
 }  // namespace
 
 const DeviceType& device_type()
@@ -68,9 +103,11 @@ const DeviceType& device_type()
     static const DeviceType type{.name = "dc190",
                                  .element = "dc190ctl",
                                  .settings = with_link_settings(own_settings()),
+                                 .actions = harmless_actions(),
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<Dc190Driver>(context);
                                  },
+                                 .narrow = narrow,
                                  .probe_hooks = probe_hooks()};
     return type;
 }

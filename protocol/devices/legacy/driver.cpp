@@ -147,7 +147,7 @@ int DimeraCamera::usable_zoom()
 {
     const int wanted = settings().number("zoom");
     const int zoom = std::min(static_cast<int>(std::bit_floor(static_cast<unsigned>(wanted))),
-                              format_ == large_view ? 4 : 8);
+                              largest_zoom(format_));
     if (std::exchange(warned_zoom_, zoom != wanted ? wanted : 0) != wanted && zoom != wanted) {
         context().listener.warn(Error{Error::Kind::refused,
                                       concat("The camera on ", channel().name(), " has no zoom of ",

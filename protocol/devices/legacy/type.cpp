@@ -2,6 +2,7 @@
 #include "protocol/devices/legacy/type.hpp"
 
 #include "protocol/devices/legacy/driver.hpp"
+#include "protocol/devices/legacy/exposure.hpp"
 #include "protocol/devices/legacy/probe_hooks.hpp"
 
 #include <algorithm>
@@ -13,6 +14,7 @@ SettingsTable own_settings()
 {
     using enum Setting::Type;
     using enum Setting::Scope;
+    using Group = Setting::Group;
     return {
         {.name = "mode",
          .blurb = "Which pictures to deliver",
@@ -30,32 +32,62 @@ SettingsTable own_settings()
          .blurb = "Adjust the exposure toward a mid-grey picture",
          .type = boolean,
          .initial = true,
-         .scope = live},
+         .scope = live,
+         .group = Group::main},
         {.name = "exposure",
          .blurb = "Exposure time in microseconds, at most 250000 in the viewfinder. Setting it "
                   "turns auto-exposure off",
          .range = {20, 1'000'000},
          .initial = 33340,
+         .group = Group::main,
          .controllable = true,
+         .starts_at_initial = true,
          .turns_off = "auto-exposure"},
-        {.name = "flash", .blurb = "Take stills with the shutter and flash", .type = boolean},
+        {.name = "flash",
+         .blurb = "Take stills with the shutter and flash",
+         .type = boolean,
+         .group = Group::main,
+         .starts_at_initial = true},
         {.name = "zoom",
          .blurb = "Viewfinder magnification: 1, 2 or 4, and 8 at 64x48",
          .range = {1, 8},
          .initial = 1,
          .scope = live,
+         .group = Group::main,
          .controllable = true},
         {.name = "zoom-x",
+         .label = "Pan right",
          .blurb = "Position of the zoomed window, from the left",
          .range = {0, 223},
          .scope = live,
+         .group = Group::picture,
          .controllable = true},
         {.name = "zoom-y",
+         .label = "Pan down",
          .blurb = "Position of the zoomed window, from the top",
          .range = {0, 197},
          .scope = live,
+         .group = Group::picture,
          .controllable = true},
     };
+}
+
+void narrow(const Unit& unit, const Setting& setting, Offer& offer)
+{
+    const auto mode = unit.setting("mode");
+    if (setting.name.starts_with("zoom")) {
+        offer.has_effect = mode == "viewfinder";
+    } else if (setting.name == "flash") {
+        offer.has_effect = mode == "still";
+    } else if (setting.name == "exposure" && mode == "viewfinder") {
+        offer.range.max = longest_view_exposure * exposure_unit / 1us;
+    }
+    if (setting.name == "zoom") {
+        offer.range.max = largest_zoom(unit.size);
+        for (int zoom = 1; zoom <= offer.range.max; zoom *= 2) {
+            offer.numbers.push_back(zoom);
+        }
+    }
 }
 
 Advice advise(const ProbeResult& result)
@@ -97,6 +129,7 @@ const DeviceType& device_type()
                        std::ranges::count(info, "has-flash", &Field::name) > 0 &&
                        !value_of<bool>(info, "has-flash");
             },
+        .narrow = narrow,
         .probe_hooks = probe_hooks(),
         .advise = advise,
         .snapshot_settings = snapshot_settings};

@@ -12,6 +12,12 @@
 
 namespace serialcam::legacy {
 
+/// The zoom is a power of two, up to this.
+inline int largest_zoom(const Format& size)
+{
+    return size.width == large_view.width ? 4 : 8;
+}
+
 class Viewfinder {
 public:
     Viewfinder(Context& context, Exchange& exchange, SpeedUp& speed_up);

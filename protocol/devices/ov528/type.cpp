@@ -12,6 +12,7 @@ Setting tone_setting(const char* name, const char* what)
     return {.name = name,
             .blurb = concat(what, " (uCAM-III only)"),
             .range = {-2, 2},
+            .group = Setting::Group::main,
             .controllable = true};
 }
 
@@ -20,7 +21,8 @@ SettingsTable own_settings()
     return {
         tone_setting("contrast", "Contrast, from lower to higher"),
         tone_setting("brightness", "Brightness, from darker to lighter"),
-        tone_setting("ev", "Exposure compensation, from darker to lighter"),
+        labelled("Exposure compensation",
+                 tone_setting("ev", "Exposure compensation, from darker to lighter")),
         {.name = "mains-frequency",
          .blurb = "The frequency at which the lighting flickers",
          .type = Setting::Type::choice,

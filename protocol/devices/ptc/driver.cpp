@@ -127,7 +127,10 @@ Fields PtcCamera::open()
                 {"firmware", model.firmware},
                 {"address", static_cast<int>(state_.address())},
                 {"has-speed-up", model.has_vga_rates()},
-                {"has-live-size", model.family != Family::megapixel}};
+                {"has-live-size", model.family != Family::megapixel},
+                {"has-auto-color", model.family != Family::megapixel},
+                {"compression-min", static_cast<int>(model.compression.min)},
+                {"compression-max", static_cast<int>(model.compression.max)}};
     info.insert(info.end(), capabilities_.begin(), capabilities_.end());
     return info;
 }

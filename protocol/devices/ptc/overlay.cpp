@@ -70,19 +70,31 @@ SettingsTable overlay_settings()
 {
     using enum Setting::Type;
     const SettingsTable parts{
-        {.name = "text", .blurb = "text, in ASCII or simplified Chinese", .type = text},
-        {.name = "x", .blurb = "left edge in pixels, rounded down to even", .range = {0, 1918}},
-        {.name = "y", .blurb = "top edge in pixels, rounded down to even", .range = {0, lowest_y}},
+        {.name = "text",
+         .label = "Text",
+         .blurb = "text, in ASCII or simplified Chinese",
+         .type = text},
+        {.name = "x",
+         .label = "Left edge",
+         .blurb = "left edge in pixels, rounded down to even",
+         .range = {0, 1918}},
+        {.name = "y",
+         .label = "Top edge",
+         .blurb = "top edge in pixels, rounded down to even",
+         .range = {0, lowest_y}},
         {.name = "size",
+         .label = "Letter size",
          .blurb = "letter height",
          .type = choice,
          .choices = {{"small", "16 pixels"}, {"medium", "24 pixels"}, {"large", "32 pixels"}},
          .initial = 1},
         {.name = "color",
+         .label = "Text colour",
          .blurb = "text colour, as 0xAARRGGBB",
          .type = colour,
          .initial = 0xFFFFFFFF},
         {.name = "background",
+         .label = "Background colour",
          .blurb = "background colour, as 0xAARRGGBB; alpha 0 is clear",
          .type = colour},
     };
@@ -93,9 +105,14 @@ SettingsTable overlay_settings()
                 part.blurb =
                     concat("Overlay ", part.blurb, part.type == text ? ", up to four lines" : "");
                 part.name = "osd-" + part.name;
+                part.group = Setting::Group::overlay;
+                // The host holds the position and the looks, and sends them with each text.
+                part.starts_at_initial = part.type != text;
             } else {
                 part.blurb = concat("Once set, overrides osd-", part.name, " for line ", line + 1);
                 part.name = line_setting(line, part.name);
+                part.label = concat(part.label, ", line ", line + 1);
+                part.group = Setting::Group::overlay_lines;
             }
             table.push_back(part);
         }

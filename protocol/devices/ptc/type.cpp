@@ -11,12 +11,14 @@ namespace {
 SettingsTable own_settings()
 {
     using enum Setting::Type;
+    using Group = Setting::Group;
     SettingsTable table{
         {.name = "address",
          .blurb = "The camera's address on an RS-485 bus",
          .range = {0, 255},
          .scope = Setting::Scope::start},
         {.name = "verify",
+         .label = "Check pictures",
          .blurb = "How picture data is checked, beyond the CRC that only later firmware gives",
          .type = choice,
          .choices = {{"auto", "Check counts and decoding; read twice only while the line "
@@ -27,17 +29,22 @@ SettingsTable own_settings()
          .blurb = "JPEG compression: higher is smaller and coarser",
          .range = {0, 255},
          .initial = 0x36,
+         .group = Group::main,
          .controllable = true},
         {.name = "light",
          .blurb = "Fill light, on megapixel models that have one",
-         .type = boolean},
+         .type = boolean,
+         .group = Group::main},
         {.name = "motion-sensitivity",
          .blurb = "How much change counts as motion: 0 is the most sensitive",
          .range = {0, 255},
-         .initial = 3},
+         .initial = 3,
+         .group = Group::motion},
         {.name = "motion-detection",
-         .blurb = "Report the motion that the camera sees, as serialcam-motion messages",
-         .type = boolean},
+         .blurb = "Have the camera report the motion that it sees",
+         .type = boolean,
+         .group = Group::motion,
+         .starts_at_initial = true},
     };
     const auto overlay = overlay_settings();
     table.insert(table.end(), overlay.begin(), overlay.end());
@@ -57,17 +64,23 @@ SettingsTable own_settings()
           .writes_flash = true,
           .stores_size = true,
           .live_size_field = "has-live-size"},
-         {.name = "mirror", .blurb = "Swap left and right, on a VC0706", .type = boolean},
+         {.name = "mirror",
+          .blurb = "Swap left and right, on a VC0706",
+          .type = boolean,
+          .group = Group::main},
          {.name = "tv-out",
+          .label = "TV output",
           .blurb = "Analogue video output, on a VC0706",
           .type = boolean,
           .initial = true},
          {.name = "color-mode",
+          .label = "Colour",
           .blurb = "Colour or grey pictures",
           .type = choice,
           .choices = {{"auto", "Chosen by the camera, from the light level"},
                       {"color", "Colour"},
-                      {"gray", "Grey"}}},
+                      {"gray", "Grey"}},
+          .group = Group::main},
          {.name = "power-save",
           .blurb = "Let the camera sleep between slow or triggered pictures",
           .type = boolean,
@@ -77,9 +90,10 @@ SettingsTable own_settings()
           .range = {0, 1355},
           .writes_flash = true},
          {.name = "light-sensor",
-          .blurb = "Read the light sensor with each picture and post serialcam-light when it "
-                   "changes, on later firmware",
-          .type = boolean},
+          .blurb = "Read the light sensor with each picture, and report when day turns to night "
+                   "or back, on later firmware",
+          .type = boolean,
+          .starts_at_initial = true},
          {.name = "detect",
           .blurb = "What counts as motion, on later firmware, which may keep it in flash",
           .type = choice,
@@ -121,6 +135,16 @@ bool lacks(const Fields& info, const Setting& setting)
     return is_picture_control(setting) && !value_of<bool>(info, "has-picture-controls");
 }
 
+void narrow(const Unit& unit, const Setting& setting, Offer& offer)
+{
+    if (setting.name == "compression") {
+        offer.range = {value_of<int>(unit.info, "compression-min"),
+                       value_of<int>(unit.info, "compression-max")};
+    } else if (setting.name == "color-mode" && !value_of<bool>(unit.info, "has-auto-color")) {
+        std::erase_if(offer.choices, [](const Choice& choice) { return choice.name == "auto"; });
+    }
+}
+
 Advice advise(const ProbeResult& result)
 {
     if (!value_of<bool>(result.info, "has-speed-up")) {
@@ -152,6 +176,7 @@ const DeviceType& device_type()
             return std::make_unique<PtcCamera>(context);
         },
         .lacks = lacks,
+        .narrow = narrow,
         .probe_hooks = probe_hooks(),
         .sweep = sweep_bus,
         .advise = advise};
