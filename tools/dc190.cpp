@@ -73,7 +73,7 @@ void print(const Fields& fields)
 
 Reply run(Presenter& presenter, const Action& action, Listener& listener)
 {
-    const auto reply = presenter.run(action);
+    const auto reply = presenter.run(presenter.resolve_step(action));
     if (!reply.done()) {
         listener.warn(presenter.error_for(action, reply));
     }

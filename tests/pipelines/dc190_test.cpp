@@ -31,10 +31,29 @@ TEST(Dc190OverPty, APipelineSetsWhatTheCommandLineReads)
     EXPECT_TRUE(contains(frozen.output, "is frozen and cannot take 'zoom 0'"));
 }
 
+TEST(Dc190OverPty, ASignedNumberIsAStepThatStopsAtTheLensesEnd)
+{
+    const PtySimulator unit{"dc190"};
+    for (const auto* const words :
+         {"zoom 100", "zoom +25", "zoom +25", "focus 200", "focus -30", "iris 190", "iris +20"}) {
+        ASSERT_EQ(tool(unit, words).status, 0) << words;
+    }
+    // A step waits until the lenses are at rest.
+    ASSERT_EQ(tool(unit, "zoom +0").status, 0);
+    const auto status = tool(unit, "status").output;
+    for (const auto* const line : {"\nzoom: 150\n", "\nfocus: 170\n", "\niris: 200\n"}) {
+        EXPECT_TRUE(contains(status, line));
+    }
+    ASSERT_EQ(tool(unit, "power off").status, 0);
+    EXPECT_TRUE(ends(tool(unit, "zoom +25"), 1, "in standby and cannot take 'zoom +25'"));
+}
+
 TEST(Dc190OverPty, BadCommandLinesSendNothing)
 {
     PtySimulator unit{"dc190"};
-    for (const auto& [words, advice] : {std::pair{"zoom -5", "It takes 0 to 615"},
+    for (const auto& [words, advice] : {std::pair{"zoom 616", "It takes 0 to 615"},
+                                        {"zoom -616", "a step from -615 to +615"},
+                                        {"zoom +-5", "a step from"},
                                         {"zoom", "zoom takes 0..615"},
                                         {"status now", "no command 'status'"},
                                         {"", "Usage"},

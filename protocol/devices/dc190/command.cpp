@@ -75,7 +75,12 @@ Action parse_action(const std::vector<std::string>& words, bool allow_destructiv
     for (std::size_t i = 0; i < parameters.size(); ++i) {
         auto type = parameters[i].type;
         type.name = i == 0 ? command.name : concat("The ", type.name, " of ", command.name);
-        action.arguments.push_back(i < given ? type.parse(words[i + 1]) : type.initial_value());
+        if (const auto step = i < given ? type.parse_step(words[i + 1]) : std::nullopt) {
+            action.arguments.emplace_back(*step);
+            action.is_step = true;
+        } else {
+            action.arguments.push_back(i < given ? type.parse(words[i + 1]) : type.initial_value());
+        }
     }
     action.wording = describe(action);
     action.destroys = command.destroys(action.arguments);
@@ -97,7 +102,9 @@ std::string describe(const Action& action)
     const auto& command = find_command(action.name);
     auto text = command.name;
     for (std::size_t i = 0; i < command.parameters.size(); ++i) {
-        text += " " + command.parameters[i].type.to_text(action.arguments.at(i));
+        const bool needs_sign = i == 0 && action.is_step && number_of(action.arguments[0]) >= 0;
+        text +=
+            (needs_sign ? " +" : " ") + command.parameters[i].type.to_text(action.arguments.at(i));
     }
     return text;
 }

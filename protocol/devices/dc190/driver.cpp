@@ -29,7 +29,7 @@ Fields Dc190Driver::open()
     return presenter_.connect();
 }
 
-Reply Dc190Driver::run(const Action& action)
+Reply Dc190Driver::run(Action action)
 {
     const auto& command = find_command(action.name);
     const auto report = [&](const Reply& reply) {
@@ -41,6 +41,7 @@ Reply Dc190Driver::run(const Action& action)
     };
     Reply reply;
     try {
+        action = presenter_.resolve_step(action);
         reply = presenter_.run(action);
     } catch (const Error& error) {
         if (!error.is_permanent()) {
@@ -109,6 +110,7 @@ bool Dc190Driver::try_setting(const Action& action)
     if (reply.answer != Answer::nak && presenter_.is_blocked(command)) {
         return false;
     }
+    context().settings.note_refusal(command.name);
     context().listener.warn(presenter_.error_for(action, reply));
     if (const auto* const query = query_for(command.name)) {
         poll(*query);
@@ -118,6 +120,9 @@ bool Dc190Driver::try_setting(const Action& action)
 
 void Dc190Driver::send_deferred(const Command* before)
 {
+    // A setting that the user has withdrawn is not sent later either.
+    std::erase_if(deferred_,
+                  [this](const auto& entry) { return !settings().wanted(entry.first->name); });
     const auto end = before != nullptr ? deferred_.lower_bound(before) : deferred_.end();
     for (auto deferred = deferred_.begin(); deferred != end;) {
         const bool is_sent =
@@ -133,7 +138,7 @@ void Dc190Driver::commit()
         if (!deferred.reported) {
             deferred.reported = true;
             const auto why = presenter_.error_for(deferred.action, {.answer = Answer::standby});
-            context().listener.warn(Error{why.origin(), why.what(), " It is kept until then."});
+            context().listener.warn(Error{why.origin(), why.what(), kept_until_then});
         }
     }
     // Wait out the gap here and not before the next command, so that the next command carries the

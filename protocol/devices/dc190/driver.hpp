@@ -54,7 +54,7 @@ private:
     /// come before that command in the table.
     void send_deferred(const Command* before = nullptr);
     /// Runs a command, and reports its result even if the unit stops answering.
-    Reply run(const Action& action);
+    Reply run(Action action);
     void poll(const Command& query);
     void update_settings(const Command& query, const Reply& reply);
     void observe(const std::string& name, const Value& value);

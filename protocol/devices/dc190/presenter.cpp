@@ -253,6 +253,28 @@ Reply Presenter::run(const Action& action)
     return reply;
 }
 
+Action Presenter::resolve_step(Action action)
+{
+    if (!action.is_step) {
+        return action;
+    }
+    const auto& lens = find_command(action.name).parameters.front().type;
+    const auto& query = *query_for(lens.name);
+    auto reply = run({.name = query.name});
+    if (reply.done() && is_lens_moving_) {
+        await_lenses(describe(action));
+        reply = run({.name = query.name});
+    }
+    const auto position = state_in(query, reply, lens.name);
+    if (!position) {
+        throw error_for(action, reply.done() ? Reply{.answer = Answer::nak} : reply);
+    }
+    action.arguments[0] = std::clamp(number_of(*position) + number_of(action.arguments[0]),
+                                     lens.range.min, lens.range.max);
+    action.is_step = false;
+    return action;
+}
+
 Error Presenter::error_for(const Action& action, const Reply& reply) const
 {
     const auto& command = find_command(action.name);

@@ -27,8 +27,12 @@ public:
     Fields connect();
     /// Sends a command, unless the unit is in standby. If the unit is starting, waits for it first.
     /// A queued destructive command throws, and is not sent, if it is no longer allowed or if the
-    /// unit may have been swapped since it was given.
+    /// unit may have been swapped since it was given. `action` must not be a step.
     Reply run(const Action& action);
+    /// Turns a step, such as "zoom +25", into a move to a position within the lens's range. It
+    /// waits until the lens is at rest, and asks where it is. Other actions are returned as they
+    /// are. Throws Error::Kind::refused if the unit does not tell.
+    Action resolve_step(Action action);
     /// Sends a query for a poll. Only the status query is retried.
     Reply query_once(const Command& query);
     /// Why `reply` is not a success, and what to do about it.
