@@ -149,6 +149,14 @@ void Arguments::apply_to(Session& session) const
     }
 }
 
+std::vector<int> stop_signals()
+{
+    struct sigaction on_hangup{};
+    sigaction(SIGHUP, nullptr, &on_hangup);
+    return on_hangup.sa_handler == SIG_IGN ? std::vector{SIGINT, SIGTERM}
+                                           : std::vector{SIGINT, SIGTERM, SIGHUP};
+}
+
 int run_main(const std::function<int()>& work)
 {
     std::setlocale(LC_CTYPE, "");  // NOLINT(concurrency-mt-unsafe): there is one thread so far.

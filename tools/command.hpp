@@ -74,6 +74,10 @@ private:
     std::atomic<bool> has_warned_ = false;
 };
 
+/// The signals that end a command in good order. SIGHUP is left out if it is ignored, as under
+/// nohup.
+std::vector<int> stop_signals();
+
 /// Runs a program's work, prints what it throws, and returns the exit code.
 int run_main(const std::function<int()>& work);
 

@@ -49,9 +49,9 @@ public:
     SignalWatcher()
     {
         sigemptyset(&signals_);
-        sigaddset(&signals_, SIGINT);
-        sigaddset(&signals_, SIGTERM);
-        sigaddset(&signals_, SIGHUP);
+        for (const int signal : stop_signals()) {
+            sigaddset(&signals_, signal);
+        }
         pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
         waiter_ = std::jthread{[this] {
             int signal = 0;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/server.hpp"
 
+#include "tools/command.hpp"
+
 #include <algorithm>
-#include <csignal>
 #include <cstdio>
 #include <glib-unix.h>
 
@@ -120,7 +121,7 @@ void Server::run()
         g_main_loop_quit(static_cast<GMainLoop*>(loop));
         return G_SOURCE_CONTINUE;
     };
-    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    for (const int signal : tool::stop_signals()) {
         g_unix_signal_add(signal, quit, loop_.get());
     }
     for (auto& served : cameras_) {
