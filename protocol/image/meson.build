@@ -7,4 +7,5 @@ sources = files(
   'jpeg.cpp',
   'rtp_jpeg.cpp',
   'scan.cpp',
+  'scene.cpp',
 )

@@ -5,25 +5,11 @@
 #pragma once
 
 #include "protocol/image/codec.hpp"
+#include "protocol/image/scene.hpp"
 
 #include <map>
 
 namespace serialcam::sim {
-
-using Rgb = std::array<std::uint8_t, 3>;
-
-/// What a simulated sensor sees: three bytes a pixel.
-struct Scene {
-    Format size;
-    Bytes rgb;
-
-    void fill(int left, int top, int width, int height, Rgb colour);
-    /// Writes digits and letters `height` pixels high. Other characters show as blocks.
-    void write(int left, int top, int height, std::string_view text, Rgb colour,
-               std::optional<Rgb> background = std::nullopt);
-    /// Multiplies each channel.
-    void scale(double red, double green, double blue);
-};
 
 /// Colour bars over a grey ramp, a ball that moves with `time`, and a caption.
 Scene draw_card(const Format& size, Duration time, std::string_view caption);
