@@ -50,6 +50,11 @@ Setting size_setting(const std::vector<Format>& sizes)
     return setting;
 }
 
+std::vector<Format> sizes_of(CameraPipeline& pipeline)
+{
+    return pipeline.size() != nullptr ? pipeline.size()->choices() : std::vector<Format>{};
+}
+
 Value value_from(const Setting& setting, JsonNode* node)
 {
     const auto type = JSON_NODE_HOLDS_VALUE(node) ? json_node_get_value_type(node) : G_TYPE_NONE;
@@ -89,7 +94,8 @@ JsonNodePtr parse_object(std::string_view json)
 std::optional<HttpError> CameraControls::access_error(const Setting& setting,
                                                       const Fields& info) const
 {
-    static const auto link_settings = with_link_settings({{.name = "key-frame-interval"}});
+    static const auto link_settings = with_link_settings(
+        {{.name = "key-frame-interval"}, {.name = "picture-interval"}, {.name = "ping-interval"}});
     if (setting.trusted_only || setting.scope == Setting::Scope::start ||
         std::ranges::count(link_settings, setting.name, &Setting::name) > 0) {
         return HttpError{SOUP_STATUS_FORBIDDEN,
@@ -117,8 +123,8 @@ Json CameraControls::describe() const
     if (info.empty()) {
         return all;
     }
-    if (const auto sizes = pipeline_.sizes(); sizes.size() > 1) {
-        const auto present = std::ranges::find(sizes, pipeline_.size().value_or(Format{}));
+    if (const auto sizes = sizes_of(pipeline_); sizes.size() > 1) {
+        const auto present = std::ranges::find(sizes, pipeline_.size()->get().value_or(Format{}));
         auto size = description_of(size_setting(sizes), std::int64_t{0});
         all.add("size", size.add({"value", present != sizes.end() ? present->size_name() : ""}));
     }
@@ -143,7 +149,7 @@ try {
     const char* name = nullptr;
     for (JsonNode* node = nullptr; json_object_iter_next(&members, &name, &node) != FALSE;) {
         if (std::string_view{name} == "size" && pipeline_.has_pictures()) {
-            const auto sizes = pipeline_.sizes();
+            const auto sizes = sizes_of(pipeline_);
             if (sizes.empty() && pipeline_.is_connected()) {
                 throw HttpError{SOUP_STATUS_FORBIDDEN,
                                 "This camera cannot change its size while it is served: that wears "
@@ -224,7 +230,7 @@ void CameraControls::apply_first_change()
             return;
         }
         if (const auto& size = changes_.front().size) {
-            pipeline_.set_size(*size);
+            pipeline_.size()->set(*size);
         }
         finish(std::nullopt);
     });

@@ -5,7 +5,6 @@
 #include "protocol/image/jpeg.hpp"
 #include "tools/probe_cache.hpp"
 
-#include <algorithm>
 #include <cstdio>
 #include <gst/app/gstappsink.h>
 #include <gst/base/gstbasesrc.h>
@@ -15,6 +14,8 @@ namespace serialcam::serve {
 namespace {
 
 constexpr Duration retry_pause = 2s;
+/// So that /state tells of a camera that went silent between two pictures.
+constexpr Duration ping_interval = 5s;
 
 GstElement* add_element(GstElement* pipeline, const std::string& factory)
 {
@@ -53,31 +54,33 @@ Error error_of(GstMessage* message, bool waits_for_device)
                  error->message};
 }
 
-/// The setting that lets a change of size write the camera's flash, or null.
-const Setting* size_storage_switch(const DeviceElement& element)
-{
-    const auto& table = element.type().settings;
-    const auto found = std::ranges::find_if(table, &Setting::stores_size);
-    return found != table.end() ? &*found : nullptr;
-}
-
-/// False only once the camera has answered, and can change its size only by writing its flash.
-bool has_live_size(const DeviceElement& element)
-{
-    const auto* const stores_size = size_storage_switch(element);
-    const auto info = element.info();
-    return stores_size == nullptr || info.empty() ||
-           value_of<bool>(info, stores_size->live_size_field);
-}
-
 }  // namespace
 
-void CameraPipeline::stop()
+void CameraPipeline::request_stop()
+{
+    probe_thread_.request_stop();
+    if (pipeline_) {
+        set_state(GST_STATE_NULL);
+    }
+}
+
+void CameraPipeline::await_stop()
 {
     probe_thread_ = {};
-    if (pipeline_) {
-        gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
-    }
+    state_worker_.finish();
+}
+
+void CameraPipeline::set_state(GstState state, std::function<void()> then)
+{
+    state_worker_.post([this, state] { gst_element_set_state(pipeline_.get(), state); },
+                       std::move(then));
+}
+
+void CameraPipeline::play()
+{
+    is_restarting_ = false;
+    send_trigger();  // A stop clears the element's triggers.
+    set_state(GST_STATE_PLAYING);
 }
 
 void CameraPipeline::start(bool uses_cache)
@@ -111,7 +114,7 @@ void CameraPipeline::identify(bool uses_cache, const std::stop_token& stop)
             if (probe) {
                 probe->context().channel.close_to_reopen();
             }
-            post_to_main_loop([this, error] { fail(error); });
+            post_to_main_loop([this, error] { fail(error, "Trying again."); });
         } catch (const Cancelled&) {
             return;
         }
@@ -135,23 +138,22 @@ try {
 
     auto* const source = add_element(pipeline_.get(), type.element);
     element_ = std::make_unique<DeviceElement>(source, type);
+    if (GST_IS_BASE_SRC(source)) {
+        auto* const caps_filter = add_element(pipeline_.get(), "capsfilter");
+        size_.emplace(*element_, caps_filter, config_.size);
+        gst_element_link_many(source, caps_filter, add_sink(), nullptr);
+        element_->set(element_->setting("ping-interval"), ping_interval / 1ms);
+    }
     for (const auto& option : config_.settings) {
         option.with_origin([&] {
             const auto& setting = element_->setting(option.name);
             element_->set(setting, setting.parse(option.text));
         });
     }
-    if (GST_IS_BASE_SRC(source)) {
-        caps_filter_ = add_element(pipeline_.get(), "capsfilter");
-        auto* const sink = add_sink();
-        // Pictures of the old size may be on their way when the size changes.
-        gst_util_set_object_arg(G_OBJECT(caps_filter_), "caps-change-mode", "delayed");
-        apply_caps();
-        gst_element_link_many(source, caps_filter_, sink, nullptr);
-    }
-    gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
+    set_resting(is_resting_);
+    play();
 } catch (const Error& error) {
-    on_failure(error);
+    fail(error, "Mend that, and restart the server.");
 }
 
 GstElement* CameraPipeline::add_sink()
@@ -181,68 +183,50 @@ bool CameraPipeline::is_connected() const
     return element_ != nullptr && value_of<bool>(element_->stats(), "connected");
 }
 
-FramePtr CameraPipeline::newest() const
+Duration CameraPipeline::interval() const
 {
-    const std::lock_guard lock{mutex_};
-    return newest_;
+    const auto [pictures, seconds] = config_.rate;
+    return pictures > 0 ? Duration{std::chrono::seconds{seconds}} / pictures
+                        : std::chrono::milliseconds{
+                              parse_integer(config_.text("picture-interval")).value_or(0)};
 }
 
-std::vector<Format> CameraPipeline::offered_sizes() const
+std::string CameraPipeline::capture_mode() const
 {
-    std::vector<Format> sizes;
-    if (caps_filter_ == nullptr) {
-        return sizes;
+    return size_ ? element_->text("capture-mode") : "";
+}
+
+bool CameraPipeline::runs_freely() const
+{
+    return !is_resting_ && interval() == 0s && capture_mode() == "continuous";
+}
+
+void CameraPipeline::set_resting(bool is_resting)
+{
+    is_resting_ = is_resting;
+    if (size_) {
+        element_->set(
+            element_->setting("picture-interval"),
+            is_resting ? -1 : std::chrono::round<std::chrono::milliseconds>(interval()).count());
     }
-    const gst::CapsPtr offer{
-        gst_pad_query_caps(GST_BASE_SRC_PAD(element_->gst_element()), nullptr)};
-    for (guint i = 0; i < gst_caps_get_size(offer.get()); ++i) {
-        const auto* const structure = gst_caps_get_structure(offer.get(), i);
-        if (Format size; gst_structure_has_name(structure, "image/jpeg") != FALSE &&
-                         gst_structure_get(structure, "width", G_TYPE_INT, &size.width, "height",
-                                           G_TYPE_INT, &size.height, nullptr) != FALSE) {
-            sizes.push_back(size);
-        }
-    }
-    return sizes;
-}
-
-std::vector<Format> CameraPipeline::sizes() const
-{
-    auto sizes = offered_sizes();
-    if (!sizes.empty() && !has_live_size(*element_)) {
-        sizes.clear();
-    }
-    std::ranges::sort(sizes, {}, &Format::pixels);
-    return sizes;
-}
-
-std::optional<Format> CameraPipeline::size() const
-{
-    const auto offered = offered_sizes();
-    return size_ || offered.empty() ? size_ : offered.front();
-}
-
-void CameraPipeline::set_size(const Format& size)
-{
-    if (const auto* const stores_size = size_storage_switch(*element_)) {
-        element_->set(*stores_size, false);
-    }
-    size_ = size;
-    apply_caps();
-}
-
-void CameraPipeline::apply_caps()
-{
-    const auto text =
-        concat("image/jpeg, framerate=", config_.rate.first, "/", config_.rate.second,
-               size_ ? concat(", width=", size_->width, ", height=", size_->height) : "");
-    g_object_set(caps_filter_, "caps", gst::CapsPtr{gst_caps_from_string(text.c_str())}.get(),
-                 nullptr);
 }
 
 void CameraPipeline::trigger()
 {
-    if (caps_filter_ != nullptr) {
+    if (!std::exchange(is_triggered_, true)) {
+        send_trigger();
+    }
+}
+
+void CameraPipeline::repeat_trigger()
+{
+    is_triggered_ = is_triggered_ && (percent_ || !is_connected());
+    trigger();
+}
+
+void CameraPipeline::send_trigger()
+{
+    if (size_ && is_triggered_) {
         g_signal_emit_by_name(element_->gst_element(), "trigger");
     }
 }
@@ -255,25 +239,20 @@ std::string CameraPipeline::take_device_refusal()
 
 void CameraPipeline::handle_buffer(GstBuffer* buffer)
 {
-    if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
-        return;
-    }
     auto jpeg = gst::bytes_of(buffer);
     const auto format = walk_jpeg(jpeg).header.value().format();
     const Duration unix_time{gst_buffer_get_reference_timestamp_meta(buffer, nullptr)->timestamp};
     const auto now = steady_clock().now();
-    const auto exposed_at = now - (std::chrono::system_clock::now().time_since_epoch() - unix_time);
-    const auto last = newest();
-    const auto frame = std::make_shared<const Frame>(
-        Frame{std::move(jpeg), format, exposed_at, unix_time, now,
-              last ? now - last->arrived_at : 0s, last ? last->number + 1 : 1});
-    {
-        const std::lock_guard lock{mutex_};
-        newest_ = frame;
-    }
-    frame_notifier_.notify();
+    const auto frame = std::make_shared<Frame>(Frame{.jpeg = std::move(jpeg),
+                                                     .format = format,
+                                                     .exposed_at = now - (unix_now() - unix_time),
+                                                     .unix_time = unix_time,
+                                                     .arrived_at = now});
     post_to_main_loop([this, frame] {
-        has_worked_ = true;
+        frame->interval = newest_ ? frame->arrived_at - newest_->arrived_at : 0s;
+        frame->number = newest_ ? newest_->number + 1 : 1;
+        newest_ = frame;
+        is_triggered_ = false;
         percent_.reset();
         on_frame(frame);
         on_state_change();
@@ -289,13 +268,8 @@ void CameraPipeline::handle_sync_message(GstMessage* message)
             const std::lock_guard lock{mutex_};
             device_refusal_ = device_refusal_.empty() ? error->message : device_refusal_;
         }
-    } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
-        // The element has not set the size yet. Unless the user said otherwise, keep that size out
-        // of the flash, on a camera that can change size without writing it.
-        const auto* const stores_size = size_storage_switch(*element_);
-        if (stores_size != nullptr && !element_->is_set(*stores_size) && has_live_size(*element_)) {
-            element_->set(*stores_size, false);
-        }
+    } else if (size_ && gst_message_has_name(message, "serialcam-connected") != FALSE) {
+        size_->spare_flash();
     }
 }
 
@@ -306,17 +280,22 @@ void CameraPipeline::handle_message(GstMessage* message)
         restart_after(error_of(message, config_.waits_for_device()));
     } else if (message->type == GST_MESSAGE_WARNING) {
         const std::string text = warning_in(message)->message;
-        std::fprintf(stderr, "serialcam: warning: %s: %s\n", config_.name.c_str(), text.c_str());
-        problem_ = problem_.empty() && !is_connected() ? text : problem_;
+        warn(text);
+        if (problem_.empty() && !is_connected()) {
+            problem_ = text;
+            was_missing_ = true;
+        }
     } else if (gst_message_has_name(message, "serialcam-progress") != FALSE) {
         gst_structure_get_int(fields, "percent", &percent_.emplace());
     } else if (gst_message_has_name(message, "serialcam-disconnected") != FALSE) {
         problem_ = gst_structure_get_string(fields, "reason");
         percent_.reset();
     } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
-        has_worked_ = has_worked_ || !has_pictures();
+        has_connected_ = true;
         problem_.clear();
-        was_usual_size_offered_ = std::ranges::count(offered_sizes(), usual_size_) > 0;
+        if (size_) {
+            size_->note_connected();
+        }
     } else {
         return;
     }
@@ -325,39 +304,46 @@ void CameraPipeline::handle_message(GstMessage* message)
 
 void CameraPipeline::restart_after(const Error& error)
 {
-    gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
-    // Each try at a size may write the camera's flash, so one that has failed is not tried again. A
-    // size that the camera does not even offer is the user's mistake.
-    const bool gives_up_size =
-        error.kind() == Error::Kind::format && size_ == usual_size_ && was_usual_size_offered_;
-    if (gives_up_size) {
-        usual_size_.reset();
-        was_usual_size_offered_ = false;
+    // One failure can post several errors.
+    if (std::exchange(is_restarting_, true)) {
+        return;
     }
-    // The size that a viewer chose may be the cause too.
-    if (std::exchange(size_, usual_size_) != usual_size_) {
-        apply_caps();
-    }
-    restart_timer_.set(gives_up_size ? 0s : retry_pause,
-                       [this] { gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING); });
-    if (gives_up_size) {
-        std::fprintf(stderr,
-                     "serialcam: warning: %s: %s Serving at the size that the camera has.\n",
-                     config_.name.c_str(), error.what());
+    percent_.reset();
+    const bool changes_size = size_ && size_->fall_back_after(error);
+    const bool is_mended = changes_size && error.kind() == Error::Kind::format;
+    set_state(GST_STATE_NULL, [this, is_mended] {
+        if (size_) {
+            size_->apply();
+        }
+        restart_timer_.set(is_mended ? 0s : retry_pause, [this] { play(); });
+    });
+    if (is_mended) {
+        warn(concat(error.what(), " Serving at ",
+                    size_->is_chosen() ? "the configured size." : "the size that the camera has."));
     } else {
-        fail(error);
+        fail(error, "Trying again.");
     }
 }
 
-void CameraPipeline::fail(const Error& error)
+void CameraPipeline::fail(const Error& error, std::string_view what_next)
 {
-    if (!has_worked_ && (error.is_permanent() || !config_.waits_for_device())) {
-        on_failure(error);
-    } else if (std::exchange(problem_, error.what()) != error.what()) {
-        std::fprintf(stderr, "serialcam: warning: %s: %s Trying again.\n", config_.name.c_str(),
-                     error.what());
+    // A camera that takes pictures only when asked may have had no chance to give one.
+    const bool is_excused =
+        !error.is_permanent() && (is_resting_ || capture_mode() != "continuous");
+    const bool has_worked = newest_ || (has_connected_ && (!has_pictures() || is_excused));
+    if (!has_worked && (error.is_permanent() || !config_.waits_for_device()) && on_failure(error)) {
+        return;
+    }
+    was_missing_ = true;
+    if (std::exchange(problem_, error.what()) != error.what()) {
+        warn(concat(error.what(), " ", what_next));
         on_state_change();
     }
+}
+
+void CameraPipeline::warn(const std::string& text) const
+{
+    std::fprintf(stderr, "serialcam: warning: %s: %s\n", config_.name.c_str(), text.c_str());
 }
 
 }  // namespace serialcam::serve

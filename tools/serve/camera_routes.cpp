@@ -1,38 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/camera_routes.hpp"
 
-#include <algorithm>
-
 namespace serialcam::serve {
 namespace {
-
-constexpr std::string_view boundary = "serialcam-picture";
-/// How long a snapshot waits for a camera that is not connected. Home Assistant gives up after
-/// 10 s, and should get our error before that.
-constexpr Duration camera_timeout = 9s;
-/// How long a snapshot waits for a connected camera, which may need minutes for one picture.
-constexpr Duration picture_timeout = 180s;
-
-std::string timestamp_of(const Frame& frame)
-{
-    return concat(frame.unix_time / 1s, ".",
-                  concat(1'000'000 + frame.unix_time % 1s / 1us).substr(1));
-}
-
-void respond_with_frame(const Request& request, const Frame& frame)
-{
-    request.set_header("X-Timestamp", timestamp_of(frame));
-    request.respond("image/jpeg", as_text(frame.jpeg));
-}
-
-void send_to_all(std::vector<std::weak_ptr<StreamClient>>& clients,
-                 const StreamClient::Message& message)
-{
-    std::erase_if(clients, [](const auto& client) { return client.expired(); });
-    for (const auto& client : clients) {
-        client.lock()->send(message);
-    }
-}
 
 /// Returns false if the page has no such file.
 bool respond_with_file(const Request& request, const std::string& name)
@@ -52,9 +22,10 @@ bool respond_with_file(const Request& request, const std::string& name)
 
 }  // namespace
 
-CameraRoutes::CameraRoutes(CameraPipeline& pipeline, std::vector<std::string> names,
-                           std::function<int()> rtsp_clients)
-    : pipeline_{pipeline}, camera_names_{std::move(names)}, rtsp_clients_{std::move(rtsp_clients)}
+CameraRoutes::CameraRoutes(CameraPipeline& pipeline, CameraView& view,
+                           std::vector<std::string> names, std::function<int()> rtsp_clients)
+    : pipeline_{pipeline}, view_{view}, camera_names_{std::move(names)},
+      rtsp_clients_{std::move(rtsp_clients)}
 {
 }
 
@@ -70,9 +41,9 @@ void CameraRoutes::serve(const Request& request, std::string_view route)
         request.respond_with_error(
             {SOUP_STATUS_NOT_FOUND, "This device sends no pictures over its serial line."});
     } else if (action == "stream") {
-        stream(request);
+        mjpeg_.add(request);
     } else if (action == "snapshot") {
-        snapshot(request);
+        snapshots_.serve(request);
     } else if (action == "settings") {
         settings(request);
     } else if (action == "state") {
@@ -87,72 +58,10 @@ void CameraRoutes::serve(const Request& request, std::string_view route)
     }
 }
 
-void CameraRoutes::stream(const Request& request)
+void CameraRoutes::send_view()
 {
-    const auto opening = concat("--", boundary, "\r\n", newest_part_ ? *newest_part_ : "");
-    const auto added =
-        request.stream(concat("multipart/x-mixed-replace; boundary=", boundary), opening);
-    std::erase_if(mjpeg_clients_, [](const auto& client) { return client.expired(); });
-    mjpeg_clients_.push_back(added);
-    if (newest_part_ && !added.expired()) {
-        added.lock()->send(newest_part_);
-    }
-}
-
-void CameraRoutes::send_frame(const FramePtr& frame)
-{
-    newest_part_ = std::make_shared<const std::string>(
-        concat("Content-Type: image/jpeg\r\nContent-Length: ", frame->jpeg.size(),
-               "\r\nX-Timestamp: ", timestamp_of(*frame), "\r\n\r\n", as_text(frame->jpeg),
-               "\r\n--", boundary, "\r\n"));
-    send_to_all(mjpeg_clients_, newest_part_);
-    // A browser shows a part only when the next one's headers have come, and those hold a length
-    // that is not known yet. So the picture goes out again, unless another follows at once.
-    repeat_timer_.set(100ms, [this] { send_to_all(mjpeg_clients_, newest_part_); });
-
-    triggered_at_ = {};
-    waiting_.remove_if([&](const SnapshotRequest& pending) {
-        if (frame->exposed_at >= pending.exposed_after) {
-            respond_with_frame(pending.request, *frame);
-        }
-        return frame->exposed_at >= pending.exposed_after;
-    });
-    if (!waiting_.empty()) {
-        triggered_at_ = steady_clock().now();
-        pipeline_.trigger();
-    }
-}
-
-void CameraRoutes::snapshot(const Request& request)
-{
-    const auto now = steady_clock().now();
-    const bool fresh = parse_boolean(request.query("fresh")).value_or(false);
-    if (const auto frame = pipeline_.newest(); frame && !fresh) {
-        respond_with_frame(request, *frame);
-        return;
-    }
-    // Waiting requests share one trigger. It is sent again if it brought no picture within 9 s.
-    if (triggered_at_ == Time{} || now > triggered_at_ + camera_timeout) {
-        triggered_at_ = now;
-        pipeline_.trigger();
-    }
-    waiting_.emplace_back(request, fresh ? now : Time{});
-    check_timeout(std::prev(waiting_.end()), 0s);
-}
-
-void CameraRoutes::check_timeout(std::list<SnapshotRequest>::iterator pending, Duration waited)
-{
-    if (waited == 0s || (pipeline_.is_connected() && waited < picture_timeout)) {
-        pending->deadline.set(camera_timeout,
-                              [=, this] { check_timeout(pending, waited + camera_timeout); });
-        return;
-    }
-    pending->request.set_header("Retry-After", "5");
-    pending->request.respond_with_error(
-        {SOUP_STATUS_SERVICE_UNAVAILABLE,
-         pipeline_.is_connected() ? concat("No picture came in ", waited / 1s, " s.")
-                                  : "The camera is not connected. " + pipeline_.problem()});
-    waiting_.erase(pending);
+    mjpeg_.send_new();
+    snapshots_.answer_waiting();
 }
 
 void CameraRoutes::settings(const Request& request)
@@ -173,17 +82,15 @@ void CameraRoutes::settings(const Request& request)
 
 std::string CameraRoutes::state()
 {
-    const auto count_open = [](const StreamClients& clients) {
-        return static_cast<int>(
-            std::ranges::count_if(clients, [](const auto& client) { return !client.expired(); }));
-    };
+    std::erase_if(event_clients_, [](const auto& client) { return client.expired(); });
+    const int clients =
+        mjpeg_.client_count() + static_cast<int>(event_clients_.size()) + rtsp_clients_();
     const bool connected = pipeline_.is_connected();
-    Json json{
-        {{"name", pipeline_.config().name},
-         {"connected", connected},
-         {"problem", connected ? "" : pipeline_.problem()},
-         {"has-pictures", pipeline_.has_pictures()},
-         {"clients", count_open(mjpeg_clients_) + count_open(event_clients_) + rtsp_clients_()}}};
+    Json json{{{"name", pipeline_.config().name},
+               {"connected", connected},
+               {"problem", connected ? "" : pipeline_.problem()},
+               {"has-pictures", pipeline_.has_pictures()},
+               {"clients", clients}}};
     if (const auto frame = pipeline_.newest()) {
         const auto now = steady_clock().now();
         json.add({"size", frame->format.size_name()})
@@ -204,8 +111,10 @@ std::string CameraRoutes::state()
 void CameraRoutes::send_state()
 {
     if (!event_clients_.empty()) {
-        send_to_all(event_clients_,
-                    std::make_shared<const std::string>(concat("data: ", state(), "\n\n")));
+        const auto event = std::make_shared<const std::string>(concat("data: ", state(), "\n\n"));
+        for (const auto& client : event_clients_) {
+            client.lock()->send(event);
+        }
         heartbeat_timer_.set(2s, [this] { send_state(); });
     }
 }

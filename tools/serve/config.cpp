@@ -183,6 +183,11 @@ const SettingsTable& server_options()
         {.name = "host",
          .blurb = "Further names by which the server is asked for, with commas",
          .type = text},
+        {.name = "stale-after",
+         .blurb = "Seconds after which a lost camera's last picture is no longer served (default: "
+                  "0 = never)",
+         .range = {0, 2'000'000}},
+        {.name = "on-demand", .blurb = "Take no pictures while nobody watches", .type = boolean},
         {.name = "no-cache", .blurb = tool::no_cache_blurb, .type = boolean},
     };
     return table;
@@ -195,6 +200,10 @@ void Config::set(const ConfigValue& option)
         (option.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
     } else if (option.name == "no-password" || option.name == "no-cache") {
         (option.name == "no-cache" ? no_cache : no_password) = std::get<bool>(value);
+    } else if (option.name == "on-demand") {
+        on_demand = std::get<bool>(value);
+    } else if (option.name == "stale-after") {
+        stale_after = std::chrono::seconds{number_of(value)};
     } else if (option.name == "host") {
         for (const auto& name : split(option.text, ',')) {
             hosts.push_back(lower_case(trimmed(name)));

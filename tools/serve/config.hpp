@@ -46,6 +46,9 @@ struct Config {
     std::string password_file;
     bool no_password = false;
     bool no_cache = false;
+    bool on_demand = false;
+    /// 0 is never.
+    Duration stale_after{};
     std::string certificate;
     /// Names that a request's Host header may have, beside localhost and the machine's own name.
     std::vector<std::string> hosts;

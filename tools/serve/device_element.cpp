@@ -65,6 +65,11 @@ Value DeviceElement::get(const Setting& setting) const
     return gst::from_gvalue(setting, &property.value);
 }
 
+std::string DeviceElement::text(std::string_view name) const
+{
+    return setting(name).to_text(get(setting(name)));
+}
+
 void DeviceElement::set(const Setting& setting, const Value& value) const
 {
     PropertyValue property{element_, setting};

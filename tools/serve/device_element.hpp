@@ -22,6 +22,8 @@ public:
     [[nodiscard]] const Setting& setting(std::string_view name) const;
 
     [[nodiscard]] Value get(const Setting& setting) const;
+    /// The value of the setting of this name, as text.
+    [[nodiscard]] std::string text(std::string_view name) const;
     /// `value` must pass Setting::check().
     void set(const Setting& setting, const Value& value) const;
     /// The `camera-info` property, which is empty until the device has answered.

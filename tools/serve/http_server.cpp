@@ -110,6 +110,11 @@ std::string Request::query(const char* key) const
     return value != nullptr ? value : "";
 }
 
+bool Request::flag(const char* key, bool fallback) const
+{
+    return parse_boolean(query(key)).value_or(fallback);
+}
+
 std::string_view Request::body() const
 {
     const auto* const body = soup_server_message_get_request_body(message_.get());

@@ -19,6 +19,8 @@ public:
     [[nodiscard]] std::string path() const;
     /// The value of a key in the query string, or an empty string.
     [[nodiscard]] std::string query(const char* key) const;
+    /// A boolean in the query string, or `fallback` if there is none.
+    [[nodiscard]] bool flag(const char* key, bool fallback) const;
     [[nodiscard]] std::string_view body() const;
 
     void set_header(const char* name, const std::string& value) const;

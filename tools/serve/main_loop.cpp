@@ -8,6 +8,8 @@
 namespace serialcam::serve {
 namespace {
 
+using Task = std::function<void()>;
+
 bool run_step(const std::function<void()>& step)
 {
     step();
@@ -23,7 +25,6 @@ bool run_guarded(const std::function<void()>& step)
 
 void post_to_main_loop(std::function<void()> task)
 {
-    using Task = decltype(task);
     const auto run = [](gpointer data) -> gboolean {
         run_guarded(*static_cast<Task*>(data));
         return G_SOURCE_REMOVE;
@@ -49,6 +50,33 @@ void Timer::cancel()
 {
     if (source_ != 0) {
         g_source_remove(std::exchange(source_, 0));
+    }
+}
+
+Worker::Worker()
+    : pool_{g_thread_pool_new(
+          [](gpointer data, gpointer /*shared*/) {
+              run_guarded(*std::unique_ptr<Task>{static_cast<Task*>(data)});
+          },
+          nullptr, 1, FALSE, nullptr)}
+{
+}
+
+void Worker::post(std::function<void()> task, std::function<void()> then)
+{
+    auto* const both = new Task{[task = std::move(task), then = std::move(then)]() mutable {
+        run_guarded(task);
+        if (then) {
+            post_to_main_loop(std::move(then));
+        }
+    }};
+    g_thread_pool_push(pool_, both, nullptr);
+}
+
+void Worker::finish()
+{
+    if (pool_ != nullptr) {
+        g_thread_pool_free(std::exchange(pool_, nullptr), FALSE, TRUE);
     }
 }
 

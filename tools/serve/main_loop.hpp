@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // Runs tasks on GLib's main loop, at its next turn or after a delay. All of the server's code runs
-// on that loop's thread, unless a comment says otherwise. Also has Ref, which owns a GObject, and
-// run_guarded(), which keeps exceptions out of C code.
+// on that loop's thread, unless a comment says otherwise. Work that may wait for a device or a disk
+// goes to a Worker. Also has Ref, which owns a GObject, and run_guarded(), which keeps exceptions
+// out of C code.
 
 #pragma once
 
@@ -41,6 +42,23 @@ public:
 private:
     guint source_ = 0;
     std::function<void()> task_;
+};
+
+/// Runs tasks one after the other, off the main loop. It holds no thread while it has no task.
+class Worker {
+public:
+    Worker();
+    ~Worker() { finish(); }
+    Worker(const Worker&) = delete;
+    Worker& operator=(const Worker&) = delete;
+
+    /// Runs `task`, and then has the main loop call `then`, if that is given.
+    void post(std::function<void()> task, std::function<void()> then = {});
+    /// Waits for all tasks. None may be posted afterwards.
+    void finish();
+
+private:
+    GThreadPool* pool_;
 };
 
 }  // namespace serialcam::serve

@@ -13,6 +13,9 @@ constexpr int frames_between_key_frames = 40;
 constexpr Duration least_spacing = 5ms;
 /// FFmpeg studies 20 to 30 frames of a new stream before it shows the first.
 constexpr int repeats_for_new_client = 50;
+/// DESCRIBE is answered only once a frame has come. A new stream waits this long for the camera's
+/// first picture, and then starts with a notice. Frigate gives up on DESCRIBE after 5 s.
+constexpr Duration notice_delay = 700ms;
 
 /// How a picture is repeated: first a few times at `frame_rate`, since a player shows a frame only
 /// when more have come, and then at `idle_rate`.
@@ -55,8 +58,9 @@ std::string RtspFeed::description(Codec codec)
                   " name=pay0 )");
 }
 
-RtspFeed::RtspFeed(const CameraPipeline& pipeline, Codec codec, GstElement* bin)
-    : pipeline_{pipeline}, codec_{codec}, source_{gst_bin_get_by_name(GST_BIN(bin), "feed")},
+RtspFeed::RtspFeed(CameraView& view, Codec codec, GstElement* bin)
+    : view_{view}, viewer_{view.add_viewer()}, codec_{codec},
+      source_{gst_bin_get_by_name(GST_BIN(bin), "feed")},
       thread_{[this](const std::stop_token& stop) { run(stop); }}
 {
 }
@@ -70,7 +74,7 @@ RtspFeed::SamplePtr RtspFeed::prepare(const Frame& frame) const
 void RtspFeed::note_new_client()
 {
     has_new_client_ = true;
-    pipeline_.frame_notifier().notify();
+    view_.notifier().notify();
 }
 
 void RtspFeed::push(GstSample* sample) const
@@ -85,9 +89,10 @@ void RtspFeed::push(GstSample* sample) const
 void RtspFeed::run(const std::stop_token& stop)
 {
     auto& clock = steady_clock();
-    auto& notifier = pipeline_.frame_notifier();
+    auto& notifier = view_.notifier();
     const std::stop_callback on_stop{stop, [&notifier] { notifier.notify(); }};
     const auto& repeats = codec_ == Codec::h264 ? h264_repeats : jpeg_repeats;
+    const auto started_at = clock.now();
     FramePtr shown;
     SamplePtr sample;
     int quick_repeats = 0;
@@ -99,7 +104,9 @@ void RtspFeed::run(const std::stop_token& stop)
             quick_repeats = repeats_for_new_client;
             due = pushed_at + least_spacing;
         }
-        if (const auto frame = pipeline_.newest(); frame != shown) {
+        const bool holds_notice_back =
+            now < started_at + notice_delay && view_.showing() == CameraView::Showing::waiting;
+        if (const auto frame = holds_notice_back ? shown : view_.shown().frame; frame != shown) {
             shown = frame;
             try {
                 sample = prepare(*frame);

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // The pipeline of one RTSP stream, JPEG or H.264 (with the encoder's settings), and the thread that
-// pushes a camera's newest picture into it, decoded first for H.264.
+// pushes what the camera's view shows into it, decoded first for H.264.
 
 #pragma once
 
 #include "gst/packer.hpp"
-#include "tools/serve/camera_pipeline.hpp"
+#include "tools/serve/camera_view.hpp"
 
 namespace serialcam::serve {
 
@@ -20,7 +20,7 @@ public:
     static std::string description(Codec codec);
 
     /// `bin` was made from description().
-    RtspFeed(const CameraPipeline& pipeline, Codec codec, GstElement* bin);
+    RtspFeed(CameraView& view, Codec codec, GstElement* bin);
 
     /// Call it when a client starts to play. Any thread may.
     void note_new_client();
@@ -32,7 +32,8 @@ private:
     void push(GstSample* sample) const;
     [[nodiscard]] SamplePtr prepare(const Frame& frame) const;
 
-    const CameraPipeline& pipeline_;
+    const CameraView& view_;
+    CameraView::Viewer viewer_;
     Codec codec_;
     gst::ObjectPtr<GstElement> source_;
     std::atomic<bool> has_new_client_ = true;

@@ -138,7 +138,7 @@ void RtspServer::expire_sessions()
     expiry_timer_.set(5s, [this] { expire_sessions(); });
 }
 
-void RtspServer::mount(const CameraPipeline& pipeline, const std::string& path)
+void RtspServer::mount(CameraView& view, const std::string& path)
 {
     const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
     for (const auto codec : {Codec::jpeg, Codec::h264}) {
@@ -149,9 +149,17 @@ void RtspServer::mount(const CameraPipeline& pipeline, const std::string& path)
                 run_guarded([&] { mount->owner.start_feed(*mount, media); });
             };
         g_signal_connect(factory, "media-configure", G_CALLBACK(configure),
-                         &mounts_.emplace_back(Mount{*this, pipeline, codec}));
+                         &mounts_.emplace_back(Mount{*this, view, codec}));
         gst_rtsp_mount_points_add_factory(
             points.get(), concat(path, codec == Codec::h264 ? "/h264" : "").c_str(), factory);
+    }
+}
+
+void RtspServer::unmount(const std::string& path)
+{
+    const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
+    for (const auto& mounted : {path, path + "/h264"}) {
+        gst_rtsp_mount_points_remove_factory(points.get(), mounted.c_str());
     }
 }
 
@@ -176,8 +184,7 @@ void RtspServer::start_feed(const Mount& mount, GstRTSPMedia* media)
     g_signal_connect(media, "unprepared", G_CALLBACK(unprepared), this);
     const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
     const std::lock_guard lock{mutex_};
-    streams_[media] = {&mount.pipeline,
-                       std::make_unique<RtspFeed>(mount.pipeline, mount.codec, bin.get())};
+    streams_[media] = {&mount.view, std::make_unique<RtspFeed>(mount.view, mount.codec, bin.get())};
 }
 
 void RtspServer::stop_feed(GstRTSPMedia* media)
@@ -186,7 +193,7 @@ void RtspServer::stop_feed(GstRTSPMedia* media)
     streams_.erase(media);
 }
 
-int RtspServer::clients_of(const CameraPipeline& pipeline) const
+int RtspServer::clients_of(const CameraView& view) const
 {
     const Ref<GstRTSPSessionPool> pool{gst_rtsp_server_get_session_pool(server_.get())};
     const ObjectList sessions{gst_rtsp_session_pool_filter(pool.get(), nullptr, nullptr)};
@@ -198,7 +205,7 @@ int RtspServer::clients_of(const CameraPipeline& pipeline) const
             watched ? gst_rtsp_session_media_get_media(GST_RTSP_SESSION_MEDIA(watched->data))
                     : nullptr;
         const std::lock_guard lock{mutex_};
-        count += streams_.contains(media) && streams_.at(media).first == &pipeline ? 1 : 0;
+        count += streams_.contains(media) && streams_.at(media).first == &view ? 1 : 0;
     }
     return count;
 }

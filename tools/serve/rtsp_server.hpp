@@ -21,14 +21,15 @@ public:
     RtspServer& operator=(const RtspServer&) = delete;
 
     /// Serves JPEG at `path`, and H.264 at `path`/h264.
-    void mount(const CameraPipeline& pipeline, const std::string& path);
+    void mount(CameraView& view, const std::string& path);
+    void unmount(const std::string& path);
     [[nodiscard]] int port() const { return gst_rtsp_server_get_bound_port(server_.get()); }
-    [[nodiscard]] int clients_of(const CameraPipeline& pipeline) const;
+    [[nodiscard]] int clients_of(const CameraView& view) const;
 
 private:
     struct Mount {
         RtspServer& owner;
-        const CameraPipeline& pipeline;
+        CameraView& view;
         Codec codec;
     };
 
@@ -44,7 +45,7 @@ private:
     std::list<Mount> mounts_;
     Timer expiry_timer_;
     mutable std::mutex mutex_;  ///< Guards `streams_`.
-    std::map<GstRTSPMedia*, std::pair<const CameraPipeline*, std::unique_ptr<RtspFeed>>> streams_;
+    std::map<GstRTSPMedia*, std::pair<const CameraView*, std::unique_ptr<RtspFeed>>> streams_;
 };
 
 }  // namespace serialcam::serve

@@ -46,28 +46,62 @@ void Server::add(const CameraConfig& config)
 {
     std::vector<std::string> names(config_.cameras.size());
     std::ranges::transform(config_.cameras, names.begin(), &CameraConfig::name);
-    auto& served = cameras_.emplace_back(config);
+    auto& served = cameras_.emplace_back(config, config_);
     auto& pipeline = served.pipeline;
-    served.routes.emplace(pipeline, names,
-                          [this, &pipeline] { return rtsp_.clients_of(pipeline); });
-    pipeline.on_frame = [&served](const FramePtr& frame) { served.routes->send_frame(frame); };
+    auto& view = served.view;
+    served.routes.emplace(pipeline, view, names, [this, &view] { return rtsp_.clients_of(view); });
+    view.on_change = [&served] { served.routes->send_view(); };
+    pipeline.on_frame = [&view](const FramePtr& frame) { view.note_frame(frame); };
     pipeline.on_state_change = [this, &served] {
+        served.view.note_state();
         announce(served);
         served.routes->send_state();
     };
-    pipeline.on_failure = [this, &pipeline](const Error& error) {
-        failure_ = failure_.value_or(Error{
-            error.kind(), cameras_.size() > 1 ? pipeline.config().name + ": " : "", error.what()});
-        post_to_main_loop([this] { g_main_loop_quit(loop_.get()); });
+    pipeline.on_failure = [this, &served](const Error& error) { return stops_for(served, error); };
+    for (const auto& path : rtsp_paths_of(served)) {
+        rtsp_.mount(view, path);
+    }
+}
+
+std::vector<std::string> Server::rtsp_paths_of(const ServedCamera& served) const
+{
+    std::vector paths{"/" + served.pipeline.config().name};
+    if (&served == &cameras_.front() &&
+        std::ranges::count(config_.cameras, "camera", &CameraConfig::name) == 0) {
+        paths.emplace_back("/camera");
+    }
+    return paths;
+}
+
+bool Server::stops_for(ServedCamera& served, const Error& error)
+{
+    served.has_failed = true;
+    // A mistake that shows at the start is for the user to mend. One that shows when a missing
+    // camera turns up, perhaps months later, must not take the others down.
+    const bool is_mistake = error.is_permanent() && !served.pipeline.was_missing();
+    const auto may_work = [&served](const ServedCamera& other) {
+        return &other != &served && (!other.has_failed || other.pipeline.has_connected());
     };
+    if (!is_mistake && std::ranges::any_of(cameras_, may_work)) {
+        return false;
+    }
+    const auto name = cameras_.size() > 1 ? served.pipeline.config().name + ": " : "";
+    failure_ = failure_.value_or(Error{error.kind(), name, error.what()});
+    post_to_main_loop([this] { g_main_loop_quit(loop_.get()); });
+    return true;
 }
 
 void Server::announce(ServedCamera& served)
 {
     const auto& pipeline = served.pipeline;
     const auto& name = pipeline.config().name;
-    if (served.is_announced || failure_ ||
-        (!pipeline.is_connected() && !pipeline.config().waits_for_device())) {
+    if (!pipeline.has_pictures()) {
+        for (const auto& path : rtsp_paths_of(served)) {
+            rtsp_.unmount(path);
+        }
+    }
+    const bool is_waited_for = served.has_failed || pipeline.config().waits_for_device();
+    if (served.is_announced || failure_ || (!pipeline.is_connected() && !is_waited_for)) {
         return;
     }
     served.is_announced = true;
@@ -84,11 +118,6 @@ void Server::announce(ServedCamera& served)
     auto text =
         concat(model, " on ", pipeline.config().text("device"), "\n  Page:        ", web, "\n");
     if (pipeline.has_pictures()) {
-        rtsp_.mount(pipeline, "/" + name);
-        if (&served == &cameras_.front() &&
-            std::ranges::count(config_.cameras, "camera", &CameraConfig::name) == 0) {
-            rtsp_.mount(pipeline, "/camera");
-        }
         text += concat("  Stream:      ", web, "stream\n  Snapshot:    ", web,
                        "snapshot\n  RTSP, JPEG:  ", rtsp, "\n  RTSP, H.264: ", rtsp, "/h264\n");
     }
@@ -100,15 +129,15 @@ void Server::route(const Request& request)
 {
     // The first camera is also at the root.
     const auto path = request.path().substr(request.path().empty() ? 0 : 1);
-    for (auto& [pipeline, routes, is_announced] : cameras_) {
-        const auto& name = pipeline.config().name;
+    for (auto& served : cameras_) {
+        const auto& name = served.pipeline.config().name;
         if (lower_case(path) == name) {
             request.set_header("Location", name + "/");  // Relative, to keep a proxy's prefix.
             request.respond("text/plain", {}, SOUP_STATUS_FOUND);
             return;
         }
         if (lower_case(path).starts_with(name + "/")) {
-            routes->serve(request, path.substr(name.size() + 1));
+            served.routes->serve(request, path.substr(name.size() + 1));
             return;
         }
     }
@@ -125,11 +154,15 @@ void Server::run()
         g_unix_signal_add(signal, quit, loop_.get());
     }
     for (auto& served : cameras_) {
+        served.view.note_state();
         served.pipeline.start(!config_.no_cache);
     }
     g_main_loop_run(loop_.get());
     for (auto& served : cameras_) {
-        served.pipeline.stop();
+        served.pipeline.request_stop();
+    }
+    for (auto& served : cameras_) {
+        served.pipeline.await_stop();
     }
     if (failure_) {
         throw Error{*failure_};

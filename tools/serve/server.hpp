@@ -2,7 +2,7 @@
 //
 // Puts the server together: one pipeline and one set of routes for each camera, behind one HTTP and
 // one RTSP listener. It passes each HTTP request to the camera that its path names, prints the
-// URLs, and runs the main loop until SIGINT, SIGTERM or SIGHUP.
+// URLs, and runs the main loop until a signal ends it.
 
 #pragma once
 
@@ -17,21 +17,29 @@ public:
     /// Opens the HTTP and RTSP ports. Throws Error.
     explicit Server(Config config);
 
-    /// Serves until a signal comes, and leaves every device as it was found. Throws the Error of a
-    /// device that cannot be served.
+    /// Serves until a signal comes, and then closes every device. Throws the Error of a device that
+    /// cannot be served.
     void run();
 
 private:
     struct ServedCamera {
-        explicit ServedCamera(const CameraConfig& config) : pipeline{config} {}
+        ServedCamera(const CameraConfig& camera, const Config& server)
+            : pipeline{camera}, view{pipeline, server}
+        {
+        }
 
         CameraPipeline pipeline;
+        CameraView view;
         std::optional<CameraRoutes> routes{};
         bool is_announced = false;
+        bool has_failed = false;
     };
 
     void add(const CameraConfig& config);
-    /// Once the camera is connected or is waited for: mounts its RTSP streams and prints its URLs.
+    [[nodiscard]] std::vector<std::string> rtsp_paths_of(const ServedCamera& served) const;
+    /// Decides whether the server stops for a camera that has never worked, and if so stops it.
+    bool stops_for(ServedCamera& served, const Error& error);
+    /// Prints the camera's URLs, once it is connected or is waited for.
     void announce(ServedCamera& served);
     void route(const Request& request);
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/stream_client.hpp"
 
+#include <utility>
+
 namespace serialcam::serve {
 namespace {
 
@@ -27,6 +29,14 @@ void StreamClient::send(Message message)
     }
 }
 
+void StreamClient::append(std::string_view text)
+{
+    appended_ += text;
+    if (!writing_) {
+        write_next();
+    }
+}
+
 void StreamClient::close_after(Duration time)
 {
     close_timer_.set(time, [this] { g_cancellable_cancel(cancellable_.get()); });
@@ -34,7 +44,9 @@ void StreamClient::close_after(Duration time)
 
 void StreamClient::write_next()
 {
-    writing_ = std::move(next_);
+    writing_ = appended_.empty()
+                   ? std::move(next_)
+                   : std::make_shared<const std::string>(std::exchange(appended_, {}));
     if (!writing_) {
         write_timer_.cancel();
         return;

@@ -21,7 +21,14 @@ public:
     static std::weak_ptr<StreamClient> open(Ref<GIOStream> stream, std::string head);
     explicit StreamClient(Ref<GIOStream> stream) : stream_{std::move(stream)} {}
 
+    /// Replaces a message that still waits.
     void send(Message message);
+    /// Sends a few bytes that are never dropped, ahead of any message that waits.
+    void append(std::string_view text);
+    /// Whether the client has not yet taken all that was sent.
+    [[nodiscard]] bool is_behind() const { return writing_ != nullptr; }
+    /// Holds `object` until the client leaves.
+    void keep(std::shared_ptr<void> object) { kept_ = std::move(object); }
     /// Closes the connection after `time`, whether or not all has been sent.
     void close_after(Duration time);
 
@@ -32,7 +39,9 @@ private:
     Ref<GIOStream> stream_;
     Ref<GCancellable> cancellable_{g_cancellable_new()};
     Message writing_;
+    std::string appended_;
     Message next_;
+    std::shared_ptr<void> kept_;
     Timer write_timer_;
     Timer close_timer_;
 };

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Frame, a JPEG that all the viewers of a camera share, with its times.
+
+#pragma once
+
+#include "protocol/image/picture.hpp"
+
+#include <memory>
+
+namespace serialcam::serve {
+
+/// The wall clock, as the time since 1970.
+inline Duration unix_now()
+{
+    return std::chrono::system_clock::now().time_since_epoch();
+}
+
+struct Frame {
+    Bytes jpeg{};
+    Format format{};
+    Time exposed_at{};
+    /// `exposed_at` on the wall clock, as the time since 1970.
+    Duration unix_time{};
+    Time arrived_at{};
+    /// The time since the previous picture arrived, or 0 for the first.
+    Duration interval{};
+    /// Counted from 1.
+    std::uint64_t number = 0;
+
+    /// `unix_time` in seconds, with six decimals.
+    [[nodiscard]] std::string timestamp() const
+    {
+        return concat(unix_time / 1s, ".", concat(1'000'000 + unix_time % 1s / 1us).substr(1));
+    }
+};
+using FramePtr = std::shared_ptr<const Frame>;
+
+}  // namespace serialcam::serve
