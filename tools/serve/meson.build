@@ -40,6 +40,7 @@ server = executable(
   'picture_size.cpp',
   'rtsp_feed.cpp',
   'rtsp_server.cpp',
+  'rtsp_streams.cpp',
   'server.cpp',
   'snapshots.cpp',
   'stream_client.cpp',

@@ -8,6 +8,9 @@ namespace {
 
 constexpr unsigned max_rtsp_clients = 32;
 constexpr unsigned max_rtsp_body_size = 16384;
+/// A connection that has no session is closed after this long without a request.
+constexpr Duration idle_timeout = 20s;
+constexpr const char* active_at_key = "serialcam-active-at";
 
 /// A GstRTSPAuth that asks our Auth. The stock class does not compare passwords in constant time,
 /// and does not count failures.
@@ -15,14 +18,6 @@ struct RtspAuth {
     GstRTSPAuth parent;
     Auth* auth;
 };
-
-void free_objects(GList* list)
-{
-    g_list_free_full(list, g_object_unref);
-}
-
-/// The clients or the sessions that a filter function lists.
-using ObjectList = Owned<GList, free_objects>;
 
 bool authorize(Auth& auth, GstRTSPContext* context)
 {
@@ -74,28 +69,19 @@ Ref<GstRTSPAuth> make_auth(Auth& auth)
     return Ref<GstRTSPAuth>{&rtsp_auth->parent};
 }
 
-/// A factory whose clients all share one stream. The stock factory shares a stream only among
-/// clients with the same URL, so each new query string would start another encoder.
-GstRTSPMediaFactory* make_single_stream_factory()
+/// When the client connected, or was last answered. The client object owns it.
+std::atomic<Time>& active_at(GstRTSPClient* client)
 {
-    const auto class_init = [](gpointer klass, gpointer /*data*/) {
-        GST_RTSP_MEDIA_FACTORY_CLASS(klass)->gen_key = [](GstRTSPMediaFactory*, const GstRTSPUrl*) {
-            return g_strdup("shared");
-        };
-    };
-    static const GType type = g_type_register_static_simple(
-        GST_TYPE_RTSP_MEDIA_FACTORY, "SerialcamRtspMediaFactory", sizeof(GstRTSPMediaFactoryClass),
-        class_init, sizeof(GstRTSPMediaFactory), nullptr, GTypeFlags{});
-    return GST_RTSP_MEDIA_FACTORY(g_object_new(type, "shared", TRUE, nullptr));
+    return *static_cast<std::atomic<Time>*>(g_object_get_data(G_OBJECT(client), active_at_key));
 }
 
-/// A client that joins a running H.264 stream cannot decode it until the next key frame.
-void request_key_frame(GstRTSPMedia* media)
+GstRTSPFilterResult close_if_idle(GstRTSPServer* /*server*/, GstRTSPClient* client,
+                                  gpointer /*data*/)
 {
-    const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
-    const gst::ObjectPtr<GstElement> payloader{gst_bin_get_by_name(GST_BIN(bin.get()), "pay0")};
-    gst_element_send_event(
-        payloader.get(), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+    const ObjectList sessions{gst_rtsp_client_session_filter(client, nullptr, nullptr)};
+    return !sessions && steady_clock().now() > active_at(client).load() + idle_timeout
+               ? GST_RTSP_FILTER_REMOVE
+               : GST_RTSP_FILTER_KEEP;
 }
 
 }  // namespace
@@ -113,8 +99,7 @@ RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth&
     void (*const connected)(GstRTSPServer*, GstRTSPClient*, RtspServer*) =
         [](GstRTSPServer*, GstRTSPClient* client, RtspServer* self) { self->watch(client); };
     g_signal_connect(server, "client-connected", G_CALLBACK(connected), this);
-    // One thread for each client, since a client that waits for the first picture blocks its
-    // thread.
+    // One thread for each client, since a client blocks its thread while its stream starts.
     gst_rtsp_thread_pool_set_max_threads(
         Ref<GstRTSPThreadPool>{gst_rtsp_server_get_thread_pool(server)}.get(), max_rtsp_clients);
     gst_rtsp_session_pool_set_max_sessions(
@@ -127,87 +112,33 @@ RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth&
                     ". Check --listen, or choose another --rtsp-port."};
     }
     g_source_attach(listener_.get(), nullptr);
-    expire_sessions();
-}
-
-void RtspServer::expire_sessions()
-{
-    // Frees the sessions of clients that went away without a TEARDOWN.
-    gst_rtsp_session_pool_cleanup(
-        Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
-    expiry_timer_.set(5s, [this] { expire_sessions(); });
-}
-
-void RtspServer::mount(CameraView& view, const std::string& path)
-{
-    const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
-    for (const auto codec : {Codec::jpeg, Codec::h264}) {
-        auto* const factory = make_single_stream_factory();
-        gst_rtsp_media_factory_set_launch(factory, RtspFeed::description(codec).c_str());
-        void (*const configure)(GstRTSPMediaFactory*, GstRTSPMedia*, Mount*) =
-            [](GstRTSPMediaFactory*, GstRTSPMedia* media, Mount* mount) {
-                run_guarded([&] { mount->owner.start_feed(*mount, media); });
-            };
-        g_signal_connect(factory, "media-configure", G_CALLBACK(configure),
-                         &mounts_.emplace_back(Mount{*this, view, codec}));
-        gst_rtsp_mount_points_add_factory(
-            points.get(), concat(path, codec == Codec::h264 ? "/h264" : "").c_str(), factory);
-    }
-}
-
-void RtspServer::unmount(const std::string& path)
-{
-    const Ref<GstRTSPMountPoints> points{gst_rtsp_server_get_mount_points(server_.get())};
-    for (const auto& mounted : {path, path + "/h264"}) {
-        gst_rtsp_mount_points_remove_factory(points.get(), mounted.c_str());
-    }
+    clean_up();
 }
 
 void RtspServer::watch(GstRTSPClient* client)
 {
-    void (*const play)(GstRTSPClient*, GstRTSPContext*, RtspServer*) =
-        [](GstRTSPClient*, GstRTSPContext* context, RtspServer* self) {
-            request_key_frame(context->media);
-            const std::lock_guard lock{self->mutex_};
-            if (const auto stream = self->streams_.find(context->media);
-                stream != self->streams_.end()) {
-                stream->second.second->note_new_client();
-            }
-        };
-    g_signal_connect(client, "play-request", G_CALLBACK(play), this);
+    g_object_set_data_full(G_OBJECT(client), active_at_key,
+                           new std::atomic<Time>{steady_clock().now()},
+                           [](gpointer gone) { delete static_cast<std::atomic<Time>*>(gone); });
+    void (*const answered)(GstRTSPClient*) = [](GstRTSPClient* asking) {
+        active_at(asking) = steady_clock().now();
+    };
+    g_signal_connect(client, "send-message", G_CALLBACK(answered), nullptr);
+    streams_.watch(client);
 }
 
-void RtspServer::start_feed(const Mount& mount, GstRTSPMedia* media)
+void RtspServer::clean_up()
 {
-    void (*const unprepared)(GstRTSPMedia*, RtspServer*) =
-        [](GstRTSPMedia* ended, RtspServer* self) { self->stop_feed(ended); };
-    g_signal_connect(media, "unprepared", G_CALLBACK(unprepared), this);
-    const gst::ObjectPtr<GstElement> bin{gst_rtsp_media_get_element(media)};
-    const std::lock_guard lock{mutex_};
-    streams_[media] = {&mount.view, std::make_unique<RtspFeed>(mount.view, mount.codec, bin.get())};
-}
-
-void RtspServer::stop_feed(GstRTSPMedia* media)
-{
-    const std::lock_guard lock{mutex_};
-    streams_.erase(media);
-}
-
-int RtspServer::clients_of(const CameraView& view) const
-{
-    const Ref<GstRTSPSessionPool> pool{gst_rtsp_server_get_session_pool(server_.get())};
-    const ObjectList sessions{gst_rtsp_session_pool_filter(pool.get(), nullptr, nullptr)};
-    int count = 0;
-    for (const auto* session = sessions.get(); session != nullptr; session = session->next) {
-        const ObjectList watched{
-            gst_rtsp_session_filter(GST_RTSP_SESSION(session->data), nullptr, nullptr)};
-        auto* const media =
-            watched ? gst_rtsp_session_media_get_media(GST_RTSP_SESSION_MEDIA(watched->data))
-                    : nullptr;
-        const std::lock_guard lock{mutex_};
-        count += streams_.contains(media) && streams_.at(media).first == &view ? 1 : 0;
-    }
-    return count;
+    const auto free_what_is_unused = [this] {
+        // A session ends 65 s after the last sign of its client. Its connection stays open, and
+        // would count against the limit for ever.
+        gst_rtsp_session_pool_cleanup(
+            Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
+        free_objects(gst_rtsp_server_client_filter(server_.get(), close_if_idle, nullptr));
+        streams_.end_unwatched();
+    };
+    clean_up_timer_.set(
+        1s, [=, this] { clean_up_worker_.post(free_what_is_unused, [this] { clean_up(); }); });
 }
 
 }  // namespace serialcam::serve

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// The RTSP listener, on gst-rtsp-server: mounts each camera's streams, checks access and limits the
-// clients. A stream starts with its first client, is shared by all, and ends with the last.
+// The RTSP listener, on gst-rtsp-server: checks access, limits the clients, and frees what those
+// that went quiet still hold. RtspStreams has what they watch.
 
 #pragma once
 
 #include "tools/serve/auth.hpp"
-#include "tools/serve/rtsp_feed.hpp"
-
-#include <gst/rtsp-server/rtsp-server.h>
-#include <list>
+#include "tools/serve/rtsp_streams.hpp"
 
 namespace serialcam::serve {
 
@@ -20,32 +17,20 @@ public:
     RtspServer(const RtspServer&) = delete;
     RtspServer& operator=(const RtspServer&) = delete;
 
-    /// Serves JPEG at `path`, and H.264 at `path`/h264.
-    void mount(CameraView& view, const std::string& path);
-    void unmount(const std::string& path);
+    [[nodiscard]] RtspStreams& streams() { return streams_; }
     [[nodiscard]] int port() const { return gst_rtsp_server_get_bound_port(server_.get()); }
-    [[nodiscard]] int clients_of(const CameraView& view) const;
 
 private:
-    struct Mount {
-        RtspServer& owner;
-        CameraView& view;
-        Codec codec;
-    };
-
-    /// Has the stream start quickly for this client, when it asks to play.
     void watch(GstRTSPClient* client);
-    /// These two run on the clients' threads.
-    void start_feed(const Mount& mount, GstRTSPMedia* media);
-    void stop_feed(GstRTSPMedia* media);
-    void expire_sessions();
+    /// Ends idle sessions, connections and streams, once a second from now on.
+    void clean_up();
 
     Ref<GstRTSPServer> server_{gst_rtsp_server_new()};
+    RtspStreams streams_{server_.get()};
     Owned<GSource, g_source_unref> listener_;
-    std::list<Mount> mounts_;
-    Timer expiry_timer_;
-    mutable std::mutex mutex_;  ///< Guards `streams_`.
-    std::map<GstRTSPMedia*, std::pair<const CameraView*, std::unique_ptr<RtspFeed>>> streams_;
+    Timer clean_up_timer_;
+    /// Ending a stream waits for its encoder.
+    Worker clean_up_worker_;
 };
 
 }  // namespace serialcam::serve

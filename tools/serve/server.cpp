@@ -49,7 +49,8 @@ void Server::add(const CameraConfig& config)
     auto& served = cameras_.emplace_back(config, config_);
     auto& pipeline = served.pipeline;
     auto& view = served.view;
-    served.routes.emplace(pipeline, view, names, [this, &view] { return rtsp_.clients_of(view); });
+    served.routes.emplace(pipeline, view, names,
+                          [this, &view] { return rtsp_.streams().clients_of(view); });
     view.on_change = [&served] { served.routes->send_view(); };
     pipeline.on_frame = [&view](const FramePtr& frame) { view.note_frame(frame); };
     pipeline.on_state_change = [this, &served] {
@@ -59,7 +60,7 @@ void Server::add(const CameraConfig& config)
     };
     pipeline.on_failure = [this, &served](const Error& error) { return stops_for(served, error); };
     for (const auto& path : rtsp_paths_of(served)) {
-        rtsp_.mount(view, path);
+        rtsp_.streams().mount(view, path);
     }
 }
 
@@ -97,7 +98,7 @@ void Server::announce(ServedCamera& served)
     const auto& name = pipeline.config().name;
     if (!pipeline.has_pictures()) {
         for (const auto& path : rtsp_paths_of(served)) {
-            rtsp_.unmount(path);
+            rtsp_.streams().unmount(path);
         }
     }
     const bool is_waited_for = served.has_failed || pipeline.config().waits_for_device();
