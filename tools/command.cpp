@@ -25,7 +25,7 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
     const Owned<GOptionContext, g_option_context_free> context{
         g_option_context_new(operands_.c_str())};
     g_option_context_set_summary(context.get(), summary_.c_str());
-    std::vector<char*> texts(setting_options_.size());
+    std::vector<char**> texts(setting_options_.size());
     std::vector<gboolean> flags(setting_options_.size());
     for (std::size_t i = 0; i < setting_options_.size(); ++i) {
         const auto& entry = setting_options_[i];
@@ -34,7 +34,7 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
                                entry.blurb.c_str(), nullptr});
         } else {
             // As a file name, the value passes without a change of character set.
-            options.push_back({entry.option.c_str(), 0, 0, G_OPTION_ARG_FILENAME, &texts[i],
+            options.push_back({entry.option.c_str(), 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &texts[i],
                                entry.blurb.c_str(), entry.placeholder.c_str()});
         }
     }
@@ -70,8 +70,11 @@ std::vector<std::string> Arguments::parse(std::vector<GOptionEntry> options, std
         throw Error{Error::Kind::invalid, error->message, ". See '", name, " --help'."};
     }
     for (std::size_t i = 0; i < setting_options_.size(); ++i) {
-        if (const Owned<char, g_free> text{texts[i]}; text || flags[i] != FALSE) {
-            setting_options_[i].given = text ? text.get() : "true";
+        auto& entry = setting_options_[i];
+        if (const Owned<char*, g_strfreev> given{texts[i]}; given && entry.is_list) {
+            entry.given = Owned<char, g_free>{g_strjoinv(",", given.get())}.get();
+        } else if (given || flags[i] != FALSE) {
+            entry.given = given ? given.get()[g_strv_length(given.get()) - 1] : "true";
         }
     }
     const Owned<char*, g_strfreev> assignments_owner{assignments};
@@ -105,6 +108,12 @@ void Arguments::add_option(const Setting& setting, const std::string& option)
     }
     setting_options_.push_back({setting.name, option.empty() ? setting.name : option, setting.blurb,
                                 setting.type, placeholder});
+}
+
+void Arguments::add_list_option(const Setting& setting)
+{
+    add_option(setting);
+    setting_options_.back().is_list = true;
 }
 
 std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> options,

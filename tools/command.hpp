@@ -27,6 +27,8 @@ public:
 
     /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
     void add_option(const Setting& setting, const std::string& option = {});
+    /// The same for an option that may be repeated. Its values are joined with commas.
+    void add_list_option(const Setting& setting);
     /// Adds --set NAME=VALUE, for any setting.
     void add_set_option() { takes_set_ = true; }
     /// Adds --no-cache, for a command that probes.
@@ -51,6 +53,7 @@ private:
         /// What --help calls its value.
         std::string placeholder{};
         std::optional<std::string> given{};
+        bool is_list = false;
     };
 
     std::vector<std::string> words_;

@@ -3,46 +3,36 @@
 
 #include "tools/serve/main_loop.hpp"
 
-#include <algorithm>
-
 namespace serialcam::serve {
 namespace {
 
-constexpr int max_failures = 10;
+constexpr std::size_t max_failures = 10;
 constexpr Duration lockout_time = 60s;
 constexpr std::size_t max_failing_addresses = 1024;
 
-std::string header_of(SoupMessageHeaders* headers, const char* name)
-{
-    const char* const value = soup_message_headers_get_list(headers, name);
-    return lower_case(value != nullptr ? value : "");
-}
-
-/// Turns "[::1]:8080" into "::1", and "name:8080" into "name".
-std::string without_port(const std::string& host)
-{
-    return host.starts_with('[') ? host.substr(1, host.find(']') - 1)
-                                 : host.substr(0, host.find(':'));
-}
-
 }  // namespace
 
-Auth::Auth(const Config& config) : hosts_{config.hosts}
+Auth::Auth(const Config& config)
+    : owners_{read_logins(config.password_file)},
+      viewers_{read_logins(config.viewer_password_file)}, sites_{config}
 {
-    const auto own = lower_case(g_get_host_name());
-    hosts_.insert(hosts_.end(), {"localhost", own, own + ".local"});
-    if (config.password_file.empty()) {
-        const Ref<GInetAddress> address{g_inet_address_new_from_string(config.listen.c_str())};
-        if (!config.no_password &&
-            (!address || g_inet_address_get_is_loopback(address.get()) == FALSE)) {
-            throw Error{Error::Kind::invalid, "On ", config.listen,
-                        ", anyone on the network could watch and change the camera. Give "
-                        "--password-file, or --no-password if you mean that."};
-        }
-        return;
+    const Ref<GInetAddress> address{g_inet_address_new_from_string(config.listen.c_str())};
+    if (!has_password() && !config.no_password &&
+        (!address || g_inet_address_get_is_loopback(address.get()) == FALSE)) {
+        throw Error{Error::Kind::invalid, "On ", config.listen,
+                    ", anyone on the network could watch and change the camera. Give "
+                    "--password-file, or --no-password if you mean that."};
+    }
+}
+
+std::vector<Auth::Digest> Auth::read_logins(const std::string& path)
+{
+    std::vector<Digest> logins;
+    if (path.empty()) {
+        return logins;
     }
     int number = 0;
-    for (const auto& line : read_lines(config.password_file)) {
+    for (const auto& line : read_lines(path)) {
         const auto login = trimmed(line);
         const auto colon = login.find(':');
         ++number;
@@ -50,15 +40,14 @@ Auth::Auth(const Config& config) : hosts_{config.hosts}
             continue;
         }
         if (colon == 0 || colon == login.npos || colon + 1 == login.size()) {
-            throw Error{Error::Kind::invalid, config.password_file, ", line ", number,
-                        ": Write user:password."};
+            throw Error{Error::Kind::invalid, path, ", line ", number, ": Write user:password."};
         }
-        logins_.push_back(digest_of(as_bytes(login)));
+        logins.push_back(digest_of(as_bytes(login)));
     }
-    if (logins_.empty()) {
-        throw Error{Error::Kind::invalid, config.password_file,
-                    " is empty. Write user:password in it."};
+    if (logins.empty()) {
+        throw Error{Error::Kind::invalid, path, " is empty. Write user:password in it."};
     }
+    return logins;
 }
 
 Auth::Digest Auth::digest_of(ByteView login)
@@ -71,19 +60,23 @@ Auth::Digest Auth::digest_of(ByteView login)
     return digest;
 }
 
-bool Auth::is_valid_login(std::string_view authorization) const
+Auth::Digest Auth::offered_login(std::string_view authorization)
 {
     constexpr std::string_view scheme = "basic ";
     if (!lower_case(authorization).starts_with(scheme)) {
-        return false;
+        return digest_of({});
     }
     gsize size = 0;
     const Owned<guchar, g_free> login{
         g_base64_decode(std::string{authorization.substr(scheme.size())}.c_str(), &size)};
+    return digest_of({login.get(), size});
+}
+
+bool Auth::contains(const std::vector<Digest>& logins, const Digest& offered)
+{
     // Compare every byte of every digest, so that the time taken reveals nothing of the passwords.
-    const auto offered = digest_of({login.get(), size});
     bool is_known = false;
-    for (const auto& known : logins_) {
+    for (const auto& known : logins) {
         volatile unsigned difference = 0;
         for (std::size_t i = 0; i < known.size(); ++i) {
             difference = difference | (known[i] ^ offered[i]);
@@ -93,7 +86,8 @@ bool Auth::is_valid_login(std::string_view authorization) const
     return is_known;
 }
 
-std::optional<HttpError> Auth::check_login(const char* authorization, const std::string& address)
+std::optional<HttpError> Auth::check_login(const char* authorization, const std::string& address,
+                                           Access& access)
 {
     if (!has_password()) {
         return std::nullopt;
@@ -105,39 +99,48 @@ std::optional<HttpError> Auth::check_login(const char* authorization, const std:
     const auto key =
         failures_.size() < max_failing_addresses || failures_.contains(address) ? address : "";
     if (const auto past = failures_.find(key);
-        past != failures_.end() && past->second.count >= max_failures) {
+        past != failures_.end() && past->second.logins.size() >= max_failures) {
         return HttpError{too_many_requests, "Too many wrong passwords. Try again in a minute."};
     }
-    if (authorization != nullptr && is_valid_login(authorization)) {
+    if (authorization == nullptr) {  // A client's first request has no password: not a failure.
+        return HttpError{SOUP_STATUS_UNAUTHORIZED, "This needs the user name and password."};
+    }
+    const auto offered = offered_login(authorization);
+    const bool is_owner = contains(owners_, offered);
+    if (contains(viewers_, offered) || is_owner) {
+        access.may_change = access.may_change && is_owner;
         return std::nullopt;
     }
-    if (authorization != nullptr) {  // A client's first request has no password: not a failure.
-        failures_[key] = {failures_[key].count + 1, now + lockout_time};
+    if (auto& failures = failures_[key]; failures.logins.insert(offered).second) {
+        failures.expires_at = now + lockout_time;
     }
-    return HttpError{SOUP_STATUS_UNAUTHORIZED, "This needs the user name and password."};
+    return HttpError{SOUP_STATUS_UNAUTHORIZED, "The user name or the password is wrong."};
 }
 
-std::optional<HttpError> Auth::check_site(SoupMessageHeaders* headers) const
+std::optional<HttpError> Auth::check_request(std::string_view method, SoupMessageHeaders* headers,
+                                             const std::string& address, Access& access)
 {
-    // Against DNS rebinding: another site can point its own name at this machine, so without a
-    // password only IP addresses and our known names are accepted as the Host.
-    const auto host = header_of(headers, "Host");
-    const auto name = without_port(host);
-    if (!has_password() && !host.empty() && g_hostname_is_ip_address(name.c_str()) == FALSE &&
-        std::ranges::count(hosts_, name) == 0) {
-        return HttpError{
-            SOUP_STATUS_FORBIDDEN,
-            "The server is not known by that name. Start it with --host NAME, or with a password."};
+    // With a password, a site that points its own name at this machine gains nothing.
+    if (auto error = has_password() ? std::nullopt : sites_.check_host(headers)) {
+        return error;
     }
-    const auto origin = header_of(headers, "Origin");
-    const bool is_foreign =
-        !origin.empty() && origin != "http://" + host && origin != "https://" + host;
-    // An <img> on another site sends no Origin, so check Sec-Fetch-Site too. Following a link from
-    // another site loads a "document", which is allowed.
-    const bool is_embedded = header_of(headers, "Sec-Fetch-Site") == "cross-site" &&
-                             header_of(headers, "Sec-Fetch-Dest") != "document";
-    if (is_foreign || is_embedded) {
-        return HttpError{SOUP_STATUS_FORBIDDEN, "Another site's page may not use this camera."};
+    access.allowed_origin = sites_.allowed_origin(headers);
+    auto foreign = Sites::check_own_site(headers);
+    if (foreign && access.allowed_origin.empty()) {
+        return foreign;
+    }
+    access.may_change = !foreign;
+    if (method == "OPTIONS" && !access.allowed_origin.empty()) {
+        return std::nullopt;  // A browser never sends the password with this question.
+    }
+    if (auto error =
+            check_login(soup_message_headers_get_one(headers, "Authorization"), address, access)) {
+        return error;
+    }
+    if (!access.may_change && method != "GET" && method != "HEAD") {
+        return HttpError{SOUP_STATUS_FORBIDDEN,
+                         concat(foreign ? "Another site's page" : "This login",
+                                " may watch the camera, but not change it.")};
     }
     return std::nullopt;
 }

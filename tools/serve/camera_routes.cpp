@@ -4,6 +4,21 @@
 namespace serialcam::serve {
 namespace {
 
+/// What a request asks for, with the names that mjpg-streamer's clients use made into ours.
+std::string action_of(const Request& request, std::string_view route)
+{
+    if (!route.empty()) {
+        return route == "stream.mjpg"    ? "stream"
+               : route == "snapshot.jpg" ? "snapshot"
+                                         : std::string{route};
+    }
+    // mjpg-streamer reads only the start, so its clients add such things as _0 or ?t=123.
+    const auto action = request.query("action");
+    return action.starts_with("stream")     ? "stream"
+           : action.starts_with("snapshot") ? "snapshot"
+                                            : action;
+}
+
 /// Returns false if the page has no such file.
 bool respond_with_file(const Request& request, const std::string& name)
 {
@@ -31,7 +46,7 @@ CameraRoutes::CameraRoutes(CameraPipeline& pipeline, CameraView& view,
 
 void CameraRoutes::serve(const Request& request, std::string_view route)
 {
-    const auto action = route.empty() ? request.query("action") : std::string{route};
+    const auto action = action_of(request, route);
     const bool is_read = request.method() == "GET" || request.method() == "HEAD";
     if (!is_read && (action != "settings" || request.method() != "PUT")) {
         request.set_header("Allow", action == "settings" ? "GET, HEAD, PUT" : "GET, HEAD");

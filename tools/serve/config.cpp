@@ -35,6 +35,31 @@ std::pair<int, int> parse_rate(const std::string& text)
     return fraction;
 }
 
+/// Returns a site's address as a browser writes it in an Origin header.
+std::string parse_origin(std::string_view text)
+{
+    auto site = lower_case(trimmed(text));
+    if (site == "*") {
+        return site;
+    }
+    const Owned<GUri, g_uri_unref> uri{g_uri_parse(site.c_str(), G_URI_FLAGS_NONE, nullptr)};
+    const auto* const name = uri ? g_uri_get_host(uri.get()) : nullptr;
+    const std::string_view path = uri ? g_uri_get_path(uri.get()) : "";
+    if (name == nullptr || *name == '\0' || site.find_first_of("* ?#@") != std::string::npos ||
+        (!path.empty() && path != "/")) {
+        throw not_allowed("allow-origin", text,
+                          "a site without a path, such as http://printer.local or "
+                          "https://home.example:8123, or * for every site");
+    }
+    const std::string_view scheme = g_uri_get_scheme(uri.get());
+    const int port = g_uri_get_port(uri.get());
+    const bool is_usual_port =
+        (scheme == "http" && port == 80) || (scheme == "https" && port == 443);
+    return Owned<char, g_free>{g_uri_join(G_URI_FLAGS_NONE, g_uri_get_scheme(uri.get()), nullptr,
+                                          name, is_usual_port ? -1 : port, "", nullptr, nullptr)}
+        .get();
+}
+
 /// Throws unless some type of device takes this value.
 void check_with_any_device_type(const ConfigValue& option)
 {
@@ -173,6 +198,10 @@ const SettingsTable& server_options()
          .blurb = "A file that holds user:password",
          .type = text,
          .trusted_only = true},
+        {.name = "viewer-password-file",
+         .blurb = "The same, for logins that can watch and change nothing",
+         .type = text,
+         .trusted_only = true},
         {.name = "no-password",
          .blurb = "Listen beyond loopback with no password",
          .type = boolean},
@@ -182,6 +211,9 @@ const SettingsTable& server_options()
          .trusted_only = true},
         {.name = "host",
          .blurb = "Further names by which the server is asked for, with commas",
+         .type = text},
+        {.name = "allow-origin",
+         .blurb = "Let the pages of this site watch, such as http://printer.local; may be repeated",
          .type = text},
         {.name = "stale-after",
          .blurb = "Seconds after which a lost camera's last picture is no longer served (default: "
@@ -211,6 +243,12 @@ void Config::set(const ConfigValue& option)
     } else if (trimmed(option.text).empty()) {
         throw Error{Error::Kind::invalid, option.name,
                     " is empty. Give it a value, or leave it out."};
+    } else if (option.name == "allow-origin") {
+        for (const auto& site : split(option.text, ',')) {
+            allowed_origins.push_back(parse_origin(site));
+        }
+    } else if (option.name == "viewer-password-file") {
+        viewer_password_file = option.text;
     } else if (option.name == "listen") {
         const auto bare = option.text.starts_with('[') && option.text.ends_with(']')
                               ? option.text.substr(1, option.text.size() - 2)

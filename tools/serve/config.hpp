@@ -44,14 +44,17 @@ struct Config {
     int port = 8080;
     int rtsp_port = 8554;
     std::string password_file;
+    std::string viewer_password_file;
     bool no_password = false;
     bool no_cache = false;
     bool on_demand = false;
     /// 0 is never.
     Duration stale_after{};
     std::string certificate;
-    /// Names that a request's Host header may have, beside localhost and the machine's own name.
+    /// Public names that a request's Host header may have, beside the machine's own name.
     std::vector<std::string> hosts;
+    /// The sites that may watch, each as a browser writes it in an Origin header, or "*".
+    std::vector<std::string> allowed_origins;
     std::vector<CameraConfig> cameras;
 
     /// Sets one of the server's own options. Throws Error::Kind::invalid.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/http_server.hpp"
 
-#include "tools/serve/json.hpp"
+#include "tools/serve/old_clients.hpp"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -16,147 +16,17 @@ constexpr Duration request_timeout = 10s;
 constexpr Duration response_timeout = 300s;
 constexpr int send_buffer_size = 128 * 1024;
 
-/// Sent with every response.
-const std::vector<std::pair<const char*, const char*>> common_headers{
-    {"Connection", "close"},
-    {"Cache-Control", "no-store"},
-    {"X-Accel-Buffering", "no"},
-    {"X-Content-Type-Options", "nosniff"},
-    {"Cross-Origin-Resource-Policy", "same-site"},
-    {"Content-Security-Policy",
-     "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'"},
-};
-
-/// Our state for one socket, which counts it and times it out. The GSocketConnection owns it.
-struct Connection {
-    std::shared_ptr<int> count_token;
-    GSocket* socket;
-    Timer deadline{};
-
-    void close_after(Duration time)
-    {
-        deadline.set(time, [this] { g_socket_shutdown(socket, TRUE, TRUE, nullptr); });
-    }
-};
-
-/// The Connection is also stored on the remote address object. libsoup gives us that same object
-/// for a message, but not the GSocketConnection.
-constexpr const char* connection_key = "serialcam-connection";
-
-/// While a message waits for its response, it has the SoupServer that paused it under this key.
-constexpr const char* paused_by_key = "serialcam-paused-by";
-
-Connection& connection_of(SoupServerMessage* message)
+/// Before a page on another site may send a password or headers of its own, the browser asks.
+void answer_preflight(const Request& request)
 {
-    return *static_cast<Connection*>(g_object_get_data(
-        G_OBJECT(soup_server_message_get_remote_address(message)), connection_key));
-}
-
-std::string response_head(unsigned status, const std::string& type)
-{
-    auto head =
-        concat("HTTP/1.1 ", status, " ",
-               status == too_many_requests ? "Too Many Requests" : soup_status_get_phrase(status),
-               "\r\nContent-Type: ", type, "\r\n");
-    for (const auto& [name, value] : common_headers) {
-        head += concat(name, ": ", value, "\r\n");
-    }
-    return head;
-}
-
-std::string error_body(const HttpError& error)
-{
-    return Json{{{"error", std::string{trimmed(error.cause)}}}}.text() + "\n";
-}
-
-/// Writes an error response directly, and closes. libsoup would first read the request's whole
-/// body.
-void reject(Ref<GIOStream> stream, const HttpError& error)
-{
-    const auto body = error_body(error);
-    const auto extra_header = error.status == SOUP_STATUS_UNAUTHORIZED
-                                  ? concat("WWW-Authenticate: ", login_challenge, "\r\n")
-                              : error.status == too_many_requests ? "Retry-After: 60\r\n"
-                                                                  : "";
-    StreamClient::open(std::move(stream),
-                       concat(response_head(error.status, "application/json"), extra_header,
-                              "Content-Length: ", body.size(), "\r\n\r\n", body))
-        .lock()
-        ->close_after(500ms);
+    request.set_header("Access-Control-Allow-Methods", "GET, HEAD");
+    request.set_header("Access-Control-Allow-Headers", "Authorization, *");
+    request.set_header("Access-Control-Allow-Private-Network", "true");
+    request.set_header("Access-Control-Max-Age", "600");
+    request.respond("text/plain", {});
 }
 
 }  // namespace
-
-Request::Request(SoupServerMessage* message)
-    : message_{SOUP_SERVER_MESSAGE(g_object_ref(message)), g_object_unref}
-{
-}
-
-std::string_view Request::method() const
-{
-    return soup_server_message_get_method(message_.get());
-}
-
-std::string Request::path() const
-{
-    return g_uri_get_path(soup_server_message_get_uri(message_.get()));
-}
-
-std::string Request::query(const char* key) const
-{
-    const char* const text = g_uri_get_query(soup_server_message_get_uri(message_.get()));
-    const Owned<GHashTable, g_hash_table_unref> form{soup_form_decode(text != nullptr ? text : "")};
-    const auto* const value = static_cast<const char*>(g_hash_table_lookup(form.get(), key));
-    return value != nullptr ? value : "";
-}
-
-bool Request::flag(const char* key, bool fallback) const
-{
-    return parse_boolean(query(key)).value_or(fallback);
-}
-
-std::string_view Request::body() const
-{
-    const auto* const body = soup_server_message_get_request_body(message_.get());
-    return {body->data, static_cast<std::size_t>(body->length)};
-}
-
-void Request::set_header(const char* name, const std::string& value) const
-{
-    soup_message_headers_replace(soup_server_message_get_response_headers(message_.get()), name,
-                                 value.c_str());
-}
-
-void Request::respond(const char* type, std::string_view body, unsigned status) const
-{
-    auto* const message = message_.get();
-    for (const auto& [name, value] : common_headers) {
-        set_header(name, value);
-    }
-    soup_server_message_set_status(message, status,
-                                   status == too_many_requests ? "Too Many Requests" : nullptr);
-    soup_server_message_set_response(message, type, SOUP_MEMORY_COPY, body.data(), body.size());
-    if (auto* const server = g_object_steal_data(G_OBJECT(message), paused_by_key)) {
-        soup_server_unpause_message(SOUP_SERVER(server), message);
-    }
-}
-
-void Request::respond_with_error(const HttpError& error) const
-{
-    respond("application/json", error_body(error), error.status);
-}
-
-std::weak_ptr<StreamClient> Request::stream(const std::string& type, std::string_view opening) const
-{
-    if (method() == "HEAD") {
-        respond(type.c_str(), {});
-        return {};
-    }
-    connection_of(message_.get()).deadline.cancel();
-    soup_server_message_set_status(message_.get(), SOUP_STATUS_OK, nullptr);
-    return StreamClient::open(Ref<GIOStream>{soup_server_message_steal_connection(message_.get())},
-                              concat(response_head(SOUP_STATUS_OK, type), "\r\n", opening));
-}
 
 HttpServer::HttpServer(const Config& config, GTlsCertificate* certificate, Auth& auth,
                        std::function<void(const Request&)> serve)
@@ -191,17 +61,14 @@ HttpServer::HttpServer(const Config& config, GTlsCertificate* certificate, Auth&
     const auto on_request = [](SoupServer* server, SoupServerMessage* message, const char*,
                                GHashTable*, gpointer self) {
         const Request request{message};
-        connection_of(message).close_after(response_timeout);
-        if (!run_guarded([&] { static_cast<HttpServer*>(self)->serve_(request); })) {
+        Connection::of(message).close_after(response_timeout);
+        if (request.method() == "OPTIONS" &&
+            !Connection::of(message).access.allowed_origin.empty()) {
+            answer_preflight(request);
+        } else if (!run_guarded([&] { static_cast<HttpServer*>(self)->serve_(request); })) {
             soup_server_message_set_status(message, SOUP_STATUS_INTERNAL_SERVER_ERROR, nullptr);
         } else if (soup_server_message_get_status(message) == SOUP_STATUS_NONE) {
-            // The response comes later. If the client leaves first, respond() must not unpause.
-            void (*const on_finished)(GObject*) = [](GObject* finished) {
-                g_object_set_data(finished, paused_by_key, nullptr);
-            };
-            g_object_set_data(G_OBJECT(message), paused_by_key, server);
-            g_signal_connect(message, "finished", G_CALLBACK(on_finished), nullptr);
-            soup_server_pause_message(server, message);
+            request.pause(server);
         }
     };
     soup_server_add_early_handler(server_.get(), nullptr, on_headers, this, nullptr);
@@ -210,44 +77,70 @@ HttpServer::HttpServer(const Config& config, GTlsCertificate* certificate, Auth&
 
 void HttpServer::accept(GSocketConnection* accepted)
 {
+    // A connection that is being sent a 503 counts too. Above twice the connection limit, close at
+    // once without sending one.
+    if (count_token_.use_count() > 2 * max_connections) {
+        return;
+    }
+    const bool is_over_limit = count_token_.use_count() > max_connections;
+    auto* const socket = g_socket_connection_get_socket(accepted);
+    auto* const connection = new Connection{count_token_, socket};
+    g_object_set_data_full(G_OBJECT(accepted), Connection::key, connection,
+                           [](gpointer gone) { delete static_cast<Connection*>(gone); });
+    connection->close_after(is_over_limit ? 1s : request_timeout);
+
+    // A TLS handshake takes one of GLib's few threads, so it starts only when the client has
+    // spoken.
+    using Task = std::function<void()>;
+    const std::shared_ptr<GSocketConnection> kept{g_object_ref(accepted), g_object_unref};
+    gboolean (*const on_readable)(GSocket*, GIOCondition, Task*) = [](GSocket*, GIOCondition,
+                                                                      Task* task) -> gboolean {
+        run_guarded(*task);
+        return G_SOURCE_REMOVE;
+    };
+    const Owned<GSource, g_source_unref> readable{g_socket_create_source(socket, G_IO_IN, nullptr)};
+    g_source_set_callback(readable.get(), G_SOURCE_FUNC(on_readable),
+                          new Task{[=, this] { begin(kept.get(), is_over_limit); }},
+                          [](gpointer task) { delete static_cast<Task*>(task); });
+    g_source_attach(readable.get(), nullptr);
+}
+
+void HttpServer::begin(GSocketConnection* accepted, bool is_over_limit)
+{
     auto* const socket = g_socket_connection_get_socket(accepted);
     const Ref<GSocketAddress> local{g_socket_get_local_address(socket, nullptr)};
     const Ref<GSocketAddress> remote{g_socket_get_remote_address(socket, nullptr)};
+    if (!local || !remote || g_socket_get_available_bytes(socket) <= 0) {
+        return;
+    }
     Ref<GIOStream> stream{
         certificate_ != nullptr
             ? g_tls_server_connection_new(G_IO_STREAM(accepted), certificate_, nullptr)
             : G_IO_STREAM(g_object_ref(accepted))};
-    // A connection that is being sent a 503 counts too. Above twice the connection limit, close at
-    // once without sending one.
-    if (!local || !remote || !stream || count_token_.use_count() > 2 * max_connections) {
+    if (!stream) {
         return;
     }
-    const bool is_full = count_token_.use_count() > max_connections;
-    auto* const connection = new Connection{count_token_, socket};
-    g_object_set_data_full(G_OBJECT(accepted), connection_key, connection,
-                           [](gpointer gone) { delete static_cast<Connection*>(gone); });
-    if (is_full) {
-        reject(std::move(stream),
-               {SOUP_STATUS_SERVICE_UNAVAILABLE,
-                concat("The server has its limit of ", max_connections, " connections.")});
+    if (is_over_limit) {
+        reject_connection(std::move(stream), {SOUP_STATUS_SERVICE_UNAVAILABLE,
+                                              concat("The server has its limit of ",
+                                                     max_connections, " connections.")});
         return;
     }
-    g_object_set_data(G_OBJECT(remote.get()), connection_key, connection);
+    g_object_set_data(G_OBJECT(remote.get()), Connection::key,
+                      g_object_get_data(G_OBJECT(accepted), Connection::key));
     g_socket_set_option(socket, SOL_SOCKET, SO_SNDBUF, send_buffer_size, nullptr);
     g_socket_set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1, nullptr);
     g_socket_set_keepalive(socket, TRUE);
-    connection->close_after(request_timeout);
-    soup_server_accept_iostream(server_.get(), stream.get(), local.get(), remote.get(), nullptr);
+    soup_server_accept_iostream(server_.get(), tolerating_old_clients(std::move(stream)).get(),
+                                local.get(), remote.get(), nullptr);
 }
 
 void HttpServer::check_headers(SoupServerMessage* message)
 {
     auto* const headers = soup_server_message_get_request_headers(message);
-    auto error = auth_.check_site(headers);
-    if (!error) {
-        error = auth_.check_login(soup_message_headers_get_one(headers, "Authorization"),
-                                  soup_server_message_get_remote_host(message));
-    }
+    auto error = auth_.check_request(soup_server_message_get_method(message), headers,
+                                     soup_server_message_get_remote_host(message),
+                                     Connection::of(message).access);
     if (!error && soup_message_headers_get_one(headers, "Transfer-Encoding") != nullptr) {
         error = {SOUP_STATUS_LENGTH_REQUIRED, "Send the request with a Content-Length."};
     }
@@ -257,8 +150,7 @@ void HttpServer::check_headers(SoupServerMessage* message)
                  concat("A request may have ", max_body_size, " bytes.")};
     }
     if (error) {
-        soup_server_message_set_status(message, error->status, nullptr);
-        reject(Ref<GIOStream>{soup_server_message_steal_connection(message)}, *error);
+        Request{message}.reject(*error);
     }
 }
 

@@ -5,35 +5,9 @@
 
 #pragma once
 
-#include "tools/serve/auth.hpp"
-#include "tools/serve/stream_client.hpp"
+#include "tools/serve/request.hpp"
 
 namespace serialcam::serve {
-
-/// One HTTP request that has passed the access checks. It is answered once, now or later.
-class Request {
-public:
-    explicit Request(SoupServerMessage* message);
-
-    [[nodiscard]] std::string_view method() const;
-    [[nodiscard]] std::string path() const;
-    /// The value of a key in the query string, or an empty string.
-    [[nodiscard]] std::string query(const char* key) const;
-    /// A boolean in the query string, or `fallback` if there is none.
-    [[nodiscard]] bool flag(const char* key, bool fallback) const;
-    [[nodiscard]] std::string_view body() const;
-
-    void set_header(const char* name, const std::string& value) const;
-    void respond(const char* type, std::string_view body, unsigned status = SOUP_STATUS_OK) const;
-    void respond_with_error(const HttpError& error) const;
-    /// Takes the connection from libsoup, and starts an endless body with `opening`. For a HEAD
-    /// request it sends only the headers, and returns an empty pointer.
-    [[nodiscard]] std::weak_ptr<StreamClient> stream(const std::string& type,
-                                                     std::string_view opening) const;
-
-private:
-    std::shared_ptr<SoupServerMessage> message_;
-};
 
 class HttpServer {
 public:
@@ -47,6 +21,8 @@ public:
 
 private:
     void accept(GSocketConnection* accepted);
+    /// Passes a connection that has sent its first bytes on to libsoup.
+    void begin(GSocketConnection* accepted, bool is_over_limit);
     /// Rejects a request that is not allowed or is too large, before its body is read.
     void check_headers(SoupServerMessage* message);
 

@@ -36,7 +36,11 @@ Config config_from_arguments(tool::Arguments& arguments)
                           .trusted_only = true});
     for (const auto* const table : {&server_options(), &camera_options}) {
         for (const auto& option : *table) {
-            arguments.add_option(option);
+            if (option.name == "allow-origin" || option.name == "host") {
+                arguments.add_list_option(option);
+            } else {
+                arguments.add_option(option);
+            }
         }
     }
     arguments.add_set_option();

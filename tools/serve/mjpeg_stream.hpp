@@ -6,7 +6,7 @@
 #pragma once
 
 #include "tools/serve/camera_view.hpp"
-#include "tools/serve/http_server.hpp"
+#include "tools/serve/request.hpp"
 
 namespace serialcam::serve {
 

@@ -23,7 +23,8 @@ bool authorize(Auth& auth, GstRTSPContext* context)
 {
     char* authorization = nullptr;
     gst_rtsp_message_get_header(context->request, GST_RTSP_HDR_AUTHORIZATION, &authorization, 0);
-    auto error = auth.check_login(authorization, gst_rtsp_connection_get_ip(context->conn));
+    Access access;  // RTSP changes nothing, so any login will do.
+    auto error = auth.check_login(authorization, gst_rtsp_connection_get_ip(context->conn), access);
     if (!auth.has_password() && gst_rtsp_connection_is_tunneled(context->conn) != FALSE) {
         error = {GST_RTSP_STS_FORBIDDEN,
                  "RTSP inside HTTP is something that another site's page can speak."};
@@ -112,7 +113,12 @@ RtspServer::RtspServer(const Config& config, GTlsCertificate* certificate, Auth&
                     ". Check --listen, or choose another --rtsp-port."};
     }
     g_source_attach(listener_.get(), nullptr);
-    clean_up();
+    clean_up_thread_ = std::jthread{[this](const std::stop_token& stop) {
+        for (auto& clock = steady_clock(); !stop.stop_requested();
+             clock.sleep_until(clock.now() + 1s, stop)) {
+            run_guarded([this] { clean_up(); });
+        }
+    }};
 }
 
 void RtspServer::watch(GstRTSPClient* client)
@@ -129,16 +135,12 @@ void RtspServer::watch(GstRTSPClient* client)
 
 void RtspServer::clean_up()
 {
-    const auto free_what_is_unused = [this] {
-        // A session ends 65 s after the last sign of its client. Its connection stays open, and
-        // would count against the limit for ever.
-        gst_rtsp_session_pool_cleanup(
-            Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
-        free_objects(gst_rtsp_server_client_filter(server_.get(), close_if_idle, nullptr));
-        streams_.end_unwatched();
-    };
-    clean_up_timer_.set(
-        1s, [=, this] { clean_up_worker_.post(free_what_is_unused, [this] { clean_up(); }); });
+    // A session ends 65 s after the last sign of its client. Its connection stays open, and would
+    // count against the limit for ever.
+    gst_rtsp_session_pool_cleanup(
+        Ref<GstRTSPSessionPool>{gst_rtsp_server_get_session_pool(server_.get())}.get());
+    free_objects(gst_rtsp_server_client_filter(server_.get(), close_if_idle, nullptr));
+    streams_.end_unwatched();
 }
 
 }  // namespace serialcam::serve

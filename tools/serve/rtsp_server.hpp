@@ -22,15 +22,14 @@ public:
 
 private:
     void watch(GstRTSPClient* client);
-    /// Ends idle sessions, connections and streams, once a second from now on.
+    /// Ends idle sessions, connections and streams. It runs once a second on its own thread, since
+    /// ending a stream waits for its encoder.
     void clean_up();
 
     Ref<GstRTSPServer> server_{gst_rtsp_server_new()};
     RtspStreams streams_{server_.get()};
     Owned<GSource, g_source_unref> listener_;
-    Timer clean_up_timer_;
-    /// Ending a stream waits for its encoder.
-    Worker clean_up_worker_;
+    std::jthread clean_up_thread_;
 };
 
 }  // namespace serialcam::serve

@@ -15,6 +15,10 @@ Ref<GTlsCertificate> load_certificate(const std::string& path)
     if (path.empty()) {
         return {};
     }
+    // Each TLS connection would load the system's trust store, at 4 MB and 0.1 s. The server checks
+    // no client's certificate, so an empty store does.
+    const Ref<GTlsDatabase> no_authorities{g_tls_file_database_new("/dev/null", nullptr)};
+    g_tls_backend_set_default_database(g_tls_backend_get_default(), no_authorities.get());
     GError* failure = nullptr;
     Ref<GTlsCertificate> certificate{
         g_tls_certificate_new_from_files(path.c_str(), path.c_str(), &failure)};
@@ -142,7 +146,17 @@ void Server::route(const Request& request)
             return;
         }
     }
-    cameras_.front().routes->serve(request, path);
+    // As in mjpg-streamer, ?action=stream_1 is the second camera's stream.
+    const auto action = path.empty() ? request.query("action") : "";
+    const auto mark = action.find('_');
+    const auto index =
+        mark != std::string::npos ? g_ascii_strtoull(&action[mark + 1], nullptr, 10) : 0;
+    if (index < cameras_.size()) {
+        std::next(cameras_.begin(), static_cast<long>(index))->routes->serve(request, path);
+    } else {
+        request.respond_with_error({SOUP_STATUS_NOT_FOUND, concat("There is no camera number ",
+                                                                  index, ". The first is 0.")});
+    }
 }
 
 void Server::run()

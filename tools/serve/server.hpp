@@ -7,6 +7,7 @@
 #pragma once
 
 #include "tools/serve/camera_routes.hpp"
+#include "tools/serve/http_server.hpp"
 #include "tools/serve/rtsp_server.hpp"
 
 namespace serialcam::serve {
