@@ -104,7 +104,9 @@ void Arguments::add_option(const Setting& setting, const std::string& option)
         placeholder += concat(placeholder.empty() ? "" : "|", choice.name);
     }
     if (setting.type == Setting::Type::text) {
-        placeholder = setting.trusted_only ? "FILE" : "TEXT";
+        placeholder = setting.name.ends_with("-dir") ? "FOLDER"
+                      : setting.trusted_only         ? "FILE"
+                                                     : "TEXT";
     }
     setting_options_.push_back({setting.name, option.empty() ? setting.name : option, setting.blurb,
                                 setting.type, placeholder});

@@ -81,7 +81,8 @@ class Settings(Case):
         settings = server.get("/settings")
         self.assertEqual(settings["brightness"], {
             "type": "integer", "description": "Brightness, from darker to lighter",
-            "min": -4, "max": 4, "value": 0})
+            "min": -4, "max": 4, "value": 0, "known": True,
+            "label": "Brightness", "group": "main", "has-effect": True})
         self.assertEqual(settings["effect"]["value"], "sepia")
         self.assertIn("640x480", settings["size"]["choices"])
         status, settings = server.put({"brightness": -2, "effect": "none", "size": "128x128"})

@@ -150,6 +150,7 @@ try {
             element_->set(setting, setting.parse(option.text));
         });
     }
+    on_built();
     set_resting(is_resting_);
     play();
 } catch (const Error& error) {

@@ -24,6 +24,8 @@ public:
     CameraPipeline& operator=(const CameraPipeline&) = delete;
 
     // Set these callbacks before start().
+    /// The element has been made and configured, and is about to start.
+    std::function<void()> on_built;
     std::function<void(const FramePtr&)> on_frame;
     /// /state may have changed.
     std::function<void()> on_state_change;

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/camera_routes.hpp"
 
+#include <algorithm>
+
 namespace serialcam::serve {
 namespace {
 
 /// What a request asks for, with the names that mjpg-streamer's clients use made into ours.
-std::string action_of(const Request& request, std::string_view route)
+std::string route_of(const Request& request, std::string_view route)
 {
     if (!route.empty()) {
         return route == "stream.mjpg"    ? "stream"
@@ -35,41 +37,83 @@ bool respond_with_file(const Request& request, const std::string& name)
     return file != nullptr;
 }
 
+/// Answers a change or an action with its error, or else with what `result` returns.
+DeviceQueue::Callback reply_to(const Request& request, const std::function<Json()>& result)
+{
+    return [request, result](const std::optional<HttpError>& error) {
+        if (error) {
+            request.respond_with_error(*error);
+        } else {
+            request.respond("application/json", result().text());
+        }
+    };
+}
+
+std::vector<std::string> camera_names(const Config& config)
+{
+    std::vector<std::string> names(config.cameras.size());
+    std::ranges::transform(config.cameras, names.begin(), &CameraConfig::name);
+    return names;
+}
+
 }  // namespace
 
-CameraRoutes::CameraRoutes(CameraPipeline& pipeline, CameraView& view,
-                           std::vector<std::string> names, std::function<int()> rtsp_clients)
-    : pipeline_{pipeline}, view_{view}, camera_names_{std::move(names)},
-      rtsp_clients_{std::move(rtsp_clients)}
+CameraRoutes::CameraRoutes(CameraPipeline& pipeline, CameraView& view, const Config& config,
+                           const std::function<int()>& rtsp_clients)
+    : pipeline_{pipeline}, controls_{pipeline, queue_, config.state_dir}, mjpeg_{view},
+      snapshots_{pipeline, view},
+      state_{pipeline,
+             view,
+             {.camera_names = camera_names(config),
+              .stream_clients = [=, this] { return mjpeg_.client_count() + rtsp_clients(); },
+              .keeps_changes = [this] { return controls_.keeps_changes(); }}}
 {
 }
 
 void CameraRoutes::serve(const Request& request, std::string_view route)
 {
-    const auto action = action_of(request, route);
-    const bool is_read = request.method() == "GET" || request.method() == "HEAD";
-    if (!is_read && (action != "settings" || request.method() != "PUT")) {
-        request.set_header("Allow", action == "settings" ? "GET, HEAD, PUT" : "GET, HEAD");
-        request.respond_with_error(
-            {SOUP_STATUS_METHOD_NOT_ALLOWED, "Use GET, or PUT for settings."});
-    } else if ((action == "stream" || action == "snapshot") && !pipeline_.has_pictures()) {
+    constexpr std::string_view action_prefix = "actions/";
+    const auto name = route_of(request, route);
+    const auto method = request.method();
+    const bool is_action = name.starts_with(action_prefix);
+    if (is_action && method == "POST") {
+        actions_.run(name.substr(action_prefix.size()), request.body(),
+                     reply_to(request, [] { return Json{}; }));
+    } else if (name == "settings" && method == "PUT") {
+        controls_.change(request.body(),
+                         reply_to(request, [this] { return controls_.describe(); }));
+    } else if (!is_action && (method == "GET" || method == "HEAD")) {
+        serve_read(request, name);
+    } else {
+        request.set_header("Allow", is_action            ? "POST"
+                                    : name == "settings" ? "GET, HEAD, PUT"
+                                                         : "GET, HEAD");
+        request.respond_with_error({SOUP_STATUS_METHOD_NOT_ALLOWED,
+                                    "Use GET, or PUT for /settings, or POST for /actions/NAME."});
+    }
+}
+
+void CameraRoutes::serve_read(const Request& request, const std::string& route)
+{
+    if ((route == "stream" || route == "snapshot") && !pipeline_.has_pictures()) {
         request.respond_with_error(
             {SOUP_STATUS_NOT_FOUND, "This device sends no pictures over its serial line."});
-    } else if (action == "stream") {
+    } else if (route == "stream") {
         mjpeg_.add(request);
-    } else if (action == "snapshot") {
+    } else if (route == "snapshot") {
         snapshots_.serve(request);
-    } else if (action == "settings") {
-        settings(request);
-    } else if (action == "state") {
-        request.respond("application/json", state());
-    } else if (action == "events") {
-        event_clients_.push_back(request.stream("text/event-stream", "retry: 1000\n\n"));
-        send_state();
-    } else if (!respond_with_file(request, action.empty() ? "index.html" : action)) {
+    } else if (route == "settings") {
+        request.respond("application/json", controls_.describe().text());
+    } else if (route == "actions") {
+        request.respond("application/json", actions_.describe().text());
+    } else if (route == "state") {
+        state_.serve_state(request);
+    } else if (route == "events") {
+        state_.serve_events(request);
+    } else if (!respond_with_file(request, route.empty() ? "index.html" : route)) {
         request.respond_with_error(
             {SOUP_STATUS_NOT_FOUND,
-             "The paths are /, /stream, /snapshot, /state, /events and /settings."});
+             "The paths are /, /stream, /snapshot, /state, /events, /settings and /actions."});
     }
 }
 
@@ -77,61 +121,6 @@ void CameraRoutes::send_view()
 {
     mjpeg_.send_new();
     snapshots_.answer_waiting();
-}
-
-void CameraRoutes::settings(const Request& request)
-{
-    const auto reply = [this, request](const std::optional<HttpError>& error) {
-        if (error) {
-            request.respond_with_error(*error);
-        } else {
-            request.respond("application/json", controls_.describe().text());
-        }
-    };
-    if (request.method() == "PUT") {
-        controls_.change(request.body(), reply);
-    } else {
-        reply(std::nullopt);
-    }
-}
-
-std::string CameraRoutes::state()
-{
-    std::erase_if(event_clients_, [](const auto& client) { return client.expired(); });
-    const int clients =
-        mjpeg_.client_count() + static_cast<int>(event_clients_.size()) + rtsp_clients_();
-    const bool connected = pipeline_.is_connected();
-    Json json{{{"name", pipeline_.config().name},
-               {"connected", connected},
-               {"problem", connected ? "" : pipeline_.problem()},
-               {"has-pictures", pipeline_.has_pictures()},
-               {"clients", clients}}};
-    if (const auto frame = pipeline_.newest()) {
-        const auto now = steady_clock().now();
-        json.add({"size", frame->format.size_name()})
-            .add({"picture", frame->number})
-            .add({"rate", frame->interval > 0s ? 1 / to_seconds(frame->interval) : 0.0})
-            .add({"age", to_seconds(now - frame->exposed_at)})
-            .add({"since-arrival", to_seconds(now - frame->arrived_at)});
-    }
-    if (const auto percent = pipeline_.percent()) {
-        json.add({"percent", *percent});
-    }
-    if (const auto* const element = pipeline_.element()) {
-        json.add("camera-info", Json{element->info()}).add("stats", Json{element->stats()});
-    }
-    return json.add("cameras", camera_names_).text();
-}
-
-void CameraRoutes::send_state()
-{
-    if (!event_clients_.empty()) {
-        const auto event = std::make_shared<const std::string>(concat("data: ", state(), "\n\n"));
-        for (const auto& client : event_clients_) {
-            client.lock()->send(event);
-        }
-        heartbeat_timer_.set(2s, [this] { send_state(); });
-    }
 }
 
 }  // namespace serialcam::serve

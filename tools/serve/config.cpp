@@ -98,6 +98,7 @@ void add_camera(Config& config, const std::string& name)
     const auto is_allowed = [](char letter) {
         return g_ascii_isalnum(letter) || letter == '-' || letter == '_';
     };
+    // Not "actions": older configurations may have a camera of that name.
     constexpr std::array paths{"stream", "snapshot", "state", "settings", "events"};
     if (name.empty() || !std::ranges::all_of(name, is_allowed) ||
         std::ranges::count(paths, name) > 0) {
@@ -215,6 +216,10 @@ const SettingsTable& server_options()
         {.name = "allow-origin",
          .blurb = "Let the pages of this site watch, such as http://printer.local; may be repeated",
          .type = text},
+        {.name = "state-dir",
+         .blurb = "A folder in which to keep the settings that requests change",
+         .type = text,
+         .trusted_only = true},
         {.name = "stale-after",
          .blurb = "Seconds after which a lost camera's last picture is no longer served (default: "
                   "0 = never)",
@@ -249,6 +254,8 @@ void Config::set(const ConfigValue& option)
         }
     } else if (option.name == "viewer-password-file") {
         viewer_password_file = option.text;
+    } else if (option.name == "state-dir") {
+        state_dir = option.text;
     } else if (option.name == "listen") {
         const auto bare = option.text.starts_with('[') && option.text.ends_with(']')
                               ? option.text.substr(1, option.text.size() - 2)

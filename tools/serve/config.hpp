@@ -51,6 +51,8 @@ struct Config {
     /// 0 is never.
     Duration stale_after{};
     std::string certificate;
+    /// Empty if changes are not kept.
+    std::string state_dir;
     /// Public names that a request's Host header may have, beside the machine's own name.
     std::vector<std::string> hosts;
     /// The sites that may watch, each as a browser writes it in an Origin header, or "*".

@@ -94,6 +94,13 @@ bool DeviceElement::is_set(const Setting& setting) const
     return result != FALSE;
 }
 
+bool DeviceElement::is_known(const Setting& setting) const
+{
+    gboolean result = FALSE;
+    g_signal_emit_by_name(element_, "is-property-known", setting.name.c_str(), &result);
+    return result != FALSE;
+}
+
 void DeviceElement::unset(const Setting& setting) const
 {
     g_signal_emit_by_name(element_, "unset-property", setting.name.c_str());
@@ -102,6 +109,24 @@ void DeviceElement::unset(const Setting& setting) const
 void DeviceElement::wait_until_sent() const
 {
     g_signal_emit_by_name(element_, "wait-until-sent");
+}
+
+void DeviceElement::run(const ActionType& action, const std::vector<std::string>& arguments) const
+{
+    if (action.is_command) {
+        auto line = action.name;
+        for (const auto& argument : arguments) {
+            line += " " + argument;
+        }
+        gboolean is_queued = FALSE;
+        g_signal_emit_by_name(element_, "command", line.c_str(), &is_queued);
+    } else if (action.parameters.empty()) {
+        g_signal_emit_by_name(element_, action.name.c_str());
+    } else {
+        throw Error{Error::Kind::internal, "The server cannot pass parameters to ", action.name,
+                    "."};
+    }
+    wait_until_sent();
 }
 
 }  // namespace serialcam::serve

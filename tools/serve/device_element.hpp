@@ -32,9 +32,13 @@ public:
 
     /// These emit the action signals that docs/reference/elements.md describes.
     [[nodiscard]] bool is_set(const Setting& setting) const;
+    [[nodiscard]] bool is_known(const Setting& setting) const;
     void unset(const Setting& setting) const;
     /// Blocks for up to a picture's transfer, so the main loop must not call it.
     void wait_until_sent() const;
+    /// Runs one of the type's actions, and blocks like wait_until_sent(). `arguments` are as a user
+    /// would type them.
+    void run(const ActionType& action, const std::vector<std::string>& arguments) const;
 
 private:
     GstElement* element_;

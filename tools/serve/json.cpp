@@ -54,6 +54,16 @@ Json& Json::add(const std::string& name, const std::vector<std::string>& texts)
     return *this;
 }
 
+Json& Json::add(const std::string& name, const std::vector<std::int64_t>& numbers)
+{
+    auto* const array = json_array_new();
+    for (const auto number : numbers) {
+        json_array_add_int_element(array, number);
+    }
+    json_object_set_array_member(object_.get(), name.c_str(), array);
+    return *this;
+}
+
 std::string Json::text() const
 {
     const JsonNodePtr root{json_node_init_object(json_node_alloc(), object_.get())};

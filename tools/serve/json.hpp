@@ -20,6 +20,7 @@ public:
     Json& add(const Field& field);
     Json& add(const std::string& name, const Json& object);
     Json& add(const std::string& name, const std::vector<std::string>& texts);
+    Json& add(const std::string& name, const std::vector<std::int64_t>& numbers);
     [[nodiscard]] std::string text() const;
 
 private:

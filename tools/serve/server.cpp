@@ -48,14 +48,13 @@ Server::Server(Config config)
 
 void Server::add(const CameraConfig& config)
 {
-    std::vector<std::string> names(config_.cameras.size());
-    std::ranges::transform(config_.cameras, names.begin(), &CameraConfig::name);
     auto& served = cameras_.emplace_back(config, config_);
     auto& pipeline = served.pipeline;
     auto& view = served.view;
-    served.routes.emplace(pipeline, view, names,
+    served.routes.emplace(pipeline, view, config_,
                           [this, &view] { return rtsp_.streams().clients_of(view); });
     view.on_change = [&served] { served.routes->send_view(); };
+    pipeline.on_built = [&served] { served.routes->restore_settings(); };
     pipeline.on_frame = [&view](const FramePtr& frame) { view.note_frame(frame); };
     pipeline.on_state_change = [this, &served] {
         served.view.note_state();
