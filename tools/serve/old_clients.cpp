@@ -15,12 +15,16 @@ constexpr std::size_t max_head_size = 64 * 1024;
 void modernise(std::string& request)
 {
     const auto line_end = request.find_first_of("\r\n");
-    if (line_end == std::string::npos || !request.starts_with("GET ")) {
+    if (line_end == std::string::npos) {
         return;
     }
-    const auto version = std::min(request.find(" HTTP/"), line_end);
-    if (version == line_end || lower_case(request).find("\nhost:") == std::string::npos) {
-        request.replace(version, line_end - version, " HTTP/1.0");
+    const auto next_line = request.find('\n');
+    if (next_line != std::string::npos &&
+        lower_case(request).find("\nhost:") == std::string::npos) {
+        request.insert(next_line + 1, "Host: localhost\r\n");
+    }
+    if (request.find(" HTTP/") > line_end) {
+        request.insert(line_end, " HTTP/1.0");
     }
 }
 

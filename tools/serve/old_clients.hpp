@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // Lets in the HTTP clients that were written for mjpg-streamer, which reads little more than the
-// path. libsoup refuses two of their habits: a request line without a version, and HTTP/1.1 without
-// a Host header. Such a request is rewritten as HTTP/1.0 before libsoup reads it.
+// path. libsoup refuses a request line without a version. Without a Host header, it refuses
+// HTTP/1.1, and takes the query of HTTP/1.0 for a part of the path. So both are added before
+// libsoup reads a request.
 
 #pragma once
 
@@ -10,7 +11,7 @@
 
 namespace serialcam::serve {
 
-/// Returns a stream that is the same as `connection`, but for that rewriting.
+/// Returns a stream that is the same as `connection`, but for those additions.
 Ref<GIOStream> tolerating_old_clients(Ref<GIOStream> connection);
 
 }  // namespace serialcam::serve
