@@ -10,15 +10,23 @@
 namespace serialcam::serve {
 namespace {
 
+/// Each TLS connection would load the system's trust store, which takes 4 MB. The server checks no
+/// client's certificate, so it gets a store that has nothing.
+void trust_no_authority()
+{
+    const GType empty_store = g_type_register_static_simple(
+        G_TYPE_TLS_DATABASE, "SerialcamEmptyTlsDatabase", sizeof(GTlsDatabaseClass), nullptr,
+        sizeof(GTlsDatabase), nullptr, GTypeFlags{});
+    const Ref<GTlsDatabase> store{G_TLS_DATABASE(g_object_new(empty_store, nullptr))};
+    g_tls_backend_set_default_database(g_tls_backend_get_default(), store.get());
+}
+
 Ref<GTlsCertificate> load_certificate(const std::string& path)
 {
     if (path.empty()) {
         return {};
     }
-    // Each TLS connection would load the system's trust store, at 4 MB and 0.1 s. The server checks
-    // no client's certificate, so an empty store does.
-    const Ref<GTlsDatabase> no_authorities{g_tls_file_database_new("/dev/null", nullptr)};
-    g_tls_backend_set_default_database(g_tls_backend_get_default(), no_authorities.get());
+    trust_no_authority();
     GError* failure = nullptr;
     Ref<GTlsCertificate> certificate{
         g_tls_certificate_new_from_files(path.c_str(), path.c_str(), &failure)};
@@ -145,8 +153,12 @@ void Server::route(const Request& request)
             return;
         }
     }
-    // As in mjpg-streamer, ?action=stream_1 is the second camera's stream.
     const auto action = path.empty() ? request.query("action") : "";
+    if (cameras_.size() > 1 && action.empty() && (path.empty() || path == "index.html")) {
+        cameras_.front().routes->serve(request, "overview.html");
+        return;
+    }
+    // As in mjpg-streamer, ?action=stream_1 is the second camera's stream.
     const auto mark = action.find('_');
     const auto index =
         mark != std::string::npos ? g_ascii_strtoull(&action[mark + 1], nullptr, 10) : 0;
