@@ -1,104 +1,162 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// Builds the page's controls from GET /settings, and sends each change with PUT. Text from the
-// server is always inserted as text, never as markup.
+// Builds the page's controls from the device's settings: the main ones first, and each other group
+// folded away.
 
-const byId = (id) => document.getElementById(id);
-/** For each setting's name: its row, and the function that shows a value in that row. */
+import { byId, createElement, inWords, setText } from "./dom.js";
+import { hasRemote, onRemote } from "./remote.js";
+import { changeSetting, isPending, onSettings, runAction } from "./settings.js";
+
+const groupTitles = {
+  "picture": "Picture",
+  "exposure": "Exposure",
+  "motion": "Motion",
+  "overlay": "Text on the picture",
+  "overlay-lines": "Text, line by line",
+  "advanced": "Advanced",
+};
+/** The group in which an action's button goes. */
+const actionGroups = { autofocus: "main", reset: "advanced" };
+/** The device may still have the value that an earlier program left, and it cannot be asked. */
+const notKnown = "Not known";
+
+/** For each setting's name, the function that shows its state in its row. */
 const rows = new Map();
 /** The settings without their values, as JSON. The rows are rebuilt only when this changes. */
 let layout = "";
 
-function createElement(tag, properties = {}) {
-  return Object.assign(document.createElement(tag), properties);
+// Each of the next functions returns an `input`, a function to `read` it, and one to `show` a value,
+// which is null if it is not known. `describe` gives the words that stand beside the input.
+
+function checkbox() {
+  const input = createElement("input", { type: "checkbox" });
+  const show = (value) => Object.assign(input, { checked: value === true, indeterminate: value === null });
+  return { input, read: () => input.checked, show, describe: (value) => (value === null ? notKnown : "") };
 }
 
-function labelOf(name) {
-  const words = name.replace(/-/g, " ").replace(/\b(osd|tv|ev)\b/g, (word) => word.toUpperCase());
-  return words[0].toUpperCase() + words.slice(1);
+function menu(values) {
+  const input = createElement("select");
+  const unknown = Object.assign(new Option(notKnown, ""), { disabled: true });
+  const options = values.map((value) => new Option(inWords(`${value}`), value));
+  const show = (value) => {
+    input.replaceChildren(...options, ...(values.includes(value) ? [] : [unknown]));
+    input.value = values.includes(value) ? value : "";
+  };
+  input.append(...options);
+  return { input, read: () => values[input.selectedIndex], show };
 }
 
-/** Returns an input for the setting, and the functions that read and show its value. */
+function colourPicker() {
+  const input = createElement("input", { type: "color" });
+  const show = (value) => { input.value = `#${(value % 0x1000000).toString(16).padStart(6, "0")}`; };
+  const describe = (value) => (value === null ? notKnown : value < 0x1000000 ? "Clear" : "");
+  return { input, read: () => 0xff000000 + parseInt(input.value.slice(1), 16), show, describe };
+}
+
+function slider({ min, max }) {
+  const input = createElement("input", { type: "range", min, max });
+  const show = (value) => { input.value = value ?? (min + max) / 2; };
+  return { input, read: () => Number(input.value), show, describe: (value) => `${value ?? notKnown}` };
+}
+
+function field({ type, min, max }) {
+  const input = createElement("input", type === "integer" ? { type: "number", min, max } : { type: "text" });
+  const show = (value) => Object.assign(input, { value: value ?? "", placeholder: value === null ? notKnown : "" });
+  // The server reads a number from text too, and explains what is wrong with any other text.
+  return { input, read: () => input.value, show };
+}
+
 function inputFor(setting) {
-  const plain = (input, read = () => input.value) => ({ input, read, show: (value) => { input.value = value; } });
-  if (setting.type === "boolean") {
-    const input = createElement("input", { type: "checkbox" });
-    return { input, read: () => input.checked, show: (value) => { input.checked = value; } };
+  const { type, choices, numbers, min, max } = setting;
+  if (choices || numbers) {
+    return menu(choices || numbers);
   }
-  if (setting.type === "choice") {
-    const input = createElement("select");
-    input.append(...setting.choices.map((name) => new Option(name)));
-    return plain(input);
+  if (type === "boolean" || type === "colour") {
+    return type === "boolean" ? checkbox() : colourPicker();
   }
-  if (setting.type === "colour") {
-    const input = createElement("input", { type: "color" });
-    const show = (value) => { input.value = `#${(value % 0x1000000).toString(16).padStart(6, "0")}`; };
-    return { input, read: () => 0xff000000 + parseInt(input.value.slice(1), 16), show };
-  }
-  if (setting.type === "integer") {
-    const type = setting.max - setting.min > 2000 ? "number" : "range";
-    const input = createElement("input", { type, min: setting.min, max: setting.max });
-    return plain(input, () => Number(input.value));
-  }
-  return plain(createElement("input", { type: "text" }));
+  return type === "integer" && max - min <= 2000 ? slider(setting) : field(setting);
 }
 
-async function putSetting(name, value) {
-  const { row } = rows.get(name);
-  row.setAttribute("aria-busy", "true");
-  let cause = "";
-  try {
-    const response = await fetch(urlOf("settings"), { method: "PUT", body: JSON.stringify({ [name]: value }) });
-    cause = response.ok ? "" : (await response.json()).error;
-  } catch (error) {
-    cause = "The server did not answer.";
-  }
-  row.removeAttribute("aria-busy");
-  Object.assign(byId("refusal"), { textContent: cause, hidden: !cause });
-  if (cause) {
-    byId("refusal").scrollIntoView({ block: "nearest" });
-  }
-  await loadControls(name);
-}
+function createRow(name, setting) {
+  const { input, read, show, describe = () => "" } = inputFor(setting);
+  const row = createElement("div", { className: "control" });
+  const words = createElement("span", { className: "value" });
+  const help = createElement("small", { id: `help-${name}`, textContent: setting.description });
+  Object.assign(input, { name, id: `setting-${name}` });
+  input.setAttribute("aria-describedby", help.id);
+  row.append(createElement("label", { htmlFor: input.id, textContent: setting.label }), words, input, help);
 
-function addRow(name, setting) {
-  const { input, read, show } = inputFor(setting);
-  const output = createElement("output");
-  const row = createElement("label", { className: "control" });
-  const parts = input.type === "range" ? [output, input] : [input];
-  row.append(createElement("span", { textContent: labelOf(name) }), ...parts, createElement("small", { textContent: setting.description }));
-  input.name = name;
-  input.addEventListener("input", () => { output.value = input.value; });
-  input.addEventListener("change", () => putSetting(name, read()));
-  rows.set(name, { row, show: (value) => { show(value); output.value = input.value; } });
-  // "More" holds the numbered settings, such as each overlay line's, and two that are for experts.
-  byId(/\d-|^rate-control$|^verify$/.test(name) ? "more-controls" : "controls").append(row);
-}
-
-/** Resolves `path` against the page's URL without its user and password, which fetch() refuses. */
-export function urlOf(path) {
-  return new URL(path, location.origin + location.pathname).href;
-}
-
-/** Shows the device's present values, except in a row that has the focus or is being sent.
- *  The row named `changed` is always updated. */
-export async function loadControls(changed) {
-  const settings = await fetch(urlOf("settings")).then((response) => response.ok && response.json(), () => null);
-  if (!settings) {
-    return;
+  const describeValue = (value) => {
+    setText(words, describe(value));
+    row.classList.toggle("unknown", value === null);
+  };
+  // True while the user drags or types. At any other time the control follows the device.
+  let isBeingEdited = false;
+  let shownValue;
+  input.addEventListener("input", () => {
+    isBeingEdited = true;
+    shownValue = undefined;
+    describeValue(read());
+  });
+  input.addEventListener("change", () => {
+    isBeingEdited = false;
+    shownValue = undefined;
+    changeSetting(name, read());
+  });
+  for (const end of input.type === "range" ? ["blur", "pointerup", "pointercancel"] : ["blur"]) {
+    input.addEventListener(end, () => { isBeingEdited = false; });
   }
-  const newLayout = JSON.stringify(settings, (key, value) => (key === "value" ? undefined : value));
-  if (newLayout !== layout) {
-    layout = newLayout;
-    rows.forEach(({ row }) => row.remove());
-    rows.clear();
-    Object.entries(settings).forEach(([name, setting]) => addRow(name, setting));
-    byId("more").hidden = byId("more-controls").children.length === 0;
-  }
-  byId("take").hidden = !settings["capture-mode"] || settings["capture-mode"].value === "continuous";
-  rows.forEach(({ row, show }, name) => {
-    if (name === changed || !(row.hasAttribute("aria-busy") || row.contains(document.activeElement))) {
-      show(settings[name].value);
+  rows.set(name, ({ known, value }) => {
+    row.setAttribute("aria-busy", isPending(name));
+    const present = known ? value : null;
+    if (!isBeingEdited && !isPending(name) && shownValue !== present) {
+      shownValue = present;
+      show(present);
+      describeValue(present);
     }
   });
+  return row;
 }
+
+function createActionRow(name, { description }) {
+  const button = createElement("button", { textContent: inWords(name) });
+  button.addEventListener("click", async () => {
+    button.disabled = true;
+    await runAction(name);
+    button.disabled = false;
+  });
+  const row = createElement("div", { className: "control action" });
+  row.append(createElement("small", { textContent: description }), button);
+  return row;
+}
+
+function build(settings, actions) {
+  const groups = Object.fromEntries(["main", ...Object.keys(groupTitles)].map((group) => [group, []]));
+  rows.clear();
+  for (const [name, setting] of Object.entries(settings)) {
+    if (setting["has-effect"] && !(hasRemote(actions) && onRemote.includes(name))) {
+      groups[setting.group].push(createRow(name, setting));
+    }
+  }
+  for (const [name, group] of Object.entries(actionGroups)) {
+    if (actions[name] && !hasRemote(actions)) {
+      groups[group].push(createActionRow(name, actions[name]));
+    }
+  }
+  const folded = Object.keys(groupTitles).filter((group) => groups[group].length > 0).map((group) => {
+    const details = createElement("details", { id: `group-${group}`, open: byId(`group-${group}`)?.open });
+    details.append(createElement("summary", { textContent: groupTitles[group] }), ...groups[group]);
+    return details;
+  });
+  byId("controls").replaceChildren(...groups.main, ...folded);
+  byId("panel").hidden = rows.size === 0;
+}
+
+onSettings((settings, actions) => {
+  const newLayout = JSON.stringify([settings, actions], (key, value) => (key === "value" || key === "known" ? undefined : value));
+  if (newLayout !== layout) {
+    layout = newLayout;
+    build(settings, actions);
+  }
+  rows.forEach((update, name) => update(settings[name]));
+});
