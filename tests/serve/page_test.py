@@ -2,13 +2,10 @@
 """The page and the stream, in headless Chromium."""
 
 import statistics
-import sys
 import time
 
-from harness import ROOT, Case, eventually, main
-
-sys.path.append(str(ROOT / "tests" / "support"))
-from browser import open_browser  # noqa: E402
+from browser import open_browser
+from harness import Case, eventually, main
 
 # Notes the time of each change of what an image shows.
 WATCH = """
@@ -66,7 +63,7 @@ class Page(Case):
         eventually(lambda: self.browser.execute_script(SATURATION) > 100)
         self.assertRegex(self.browser.find_element("id", "save").get_attribute("download"), "jpg$")
         effect = eventually(lambda: self.browser.find_elements("name", "effect"))[0]
-        effect.find_element("xpath", "option[.='black-and-white']").click()
+        effect.find_element("xpath", "option[.='Black and white']").click()
         eventually(lambda: self.browser.execute_script(SATURATION) < 20)
 
         self.assertEqual(self.text("status"), "Live")
