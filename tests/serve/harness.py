@@ -4,14 +4,17 @@
 import base64
 import contextlib
 import http.client
+import io
 import json
 import os
 import re
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -19,6 +22,8 @@ BUILD = Path(os.environ.get("SERIALCAM_BUILD", ROOT / "build"))
 SERIALCAM = str(BUILD / "tools" / "serialcam")
 FREE_PORTS = ["--port", "0", "--rtsp-port", "0"]
 SMALL = "sim:ptc06?size=160x120"
+# A VC0706 needs 12 s for a picture of 640x480, at the 38400 baud that it starts with.
+SLOW = "sim:vc0706"
 os.environ.update(GST_REGISTRY=str(BUILD / "tests/registry.bin"), GST_PLUGIN_PATH=f"{BUILD}/gst")
 # The probe must not start from what an earlier run has found.
 CACHE = tempfile.TemporaryDirectory()
@@ -40,11 +45,11 @@ def login(text):
 
 
 class Program:
-    def __init__(self, *words, cwd=None):
+    def __init__(self, *words, cwd=None, user=None):
         self.log = tempfile.NamedTemporaryFile()
         self.process = subprocess.Popen(
-            words, cwd=cwd, stdout=self.log, stderr=subprocess.STDOUT,
-            env={**os.environ, "G_DEBUG": "fatal-criticals"},
+            words, cwd=cwd, stdin=subprocess.DEVNULL, stdout=self.log, stderr=subprocess.STDOUT,
+            user=user, env={**os.environ, "G_DEBUG": "fatal-criticals"},
         )
 
     def output(self):
@@ -77,8 +82,8 @@ class Simulator(Program):
 
 
 class Server(Program):
-    def __init__(self, *words, cwd=None):
-        super().__init__(SERIALCAM, "serve", *FREE_PORTS, *words, cwd=cwd)
+    def __init__(self, *words, cwd=None, wrapper=()):
+        super().__init__(*wrapper, SERIALCAM, "serve", *FREE_PORTS, *words, cwd=cwd)
         self.port = int(self.await_output(r"https?://\S+:(\d+)/")[1])
         self.url = f"http://127.0.0.1:{self.port}/"
 
@@ -100,6 +105,12 @@ class Server(Program):
     def put(self, values, path="/settings"):
         """Returns the status and the answer."""
         with self.ask(path, "PUT", json.dumps(values)) as response:
+            return response.status, json.load(response)
+
+    def act(self, name, parameters=None, **more):
+        """Returns the status and the answer."""
+        body = None if parameters is None else json.dumps(parameters)
+        with self.ask(f"/actions/{name}", "POST", body, **more) as response:
             return response.status, json.load(response)
 
     def status(self, path, **more):
@@ -140,6 +151,11 @@ def next_part(stream):
     return headers, stream.read(int(headers["Content-Length"]))
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        return taken.getsockname()[1]
+
+
 def probe(url):
     command = "ffprobe -v error -rtsp_transport tcp -of csv=p=0 -show_entries".split()
     command += ["stream=codec_name,width,height", url]
@@ -158,8 +174,21 @@ class Case(unittest.TestCase):
         self.addCleanup(simulator.stop)
         return simulator
 
-    def serve(self, *words):
-        server = Server(*words, cwd=self.folder)
+    def start(self, *words, **more):
+        program = Program(*words, cwd=self.folder, **more)
+        self.addCleanup(program.stop)
+        return program
+
+    def certificate(self):
+        """Makes one, and returns the name of its file."""
+        subprocess.run(
+            "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes "
+            "-subj /CN=localhost -keyout both.pem -out both.pem".split(),
+            cwd=self.folder, check=True, capture_output=True)
+        return "both.pem"
+
+    def serve(self, *words, **more):
+        server = Server(*words, cwd=self.folder, **more)
         self.addCleanup(lambda: self.assertEqual(server.stop(), 0, server.output()))
         return server
 
@@ -172,3 +201,21 @@ class Case(unittest.TestCase):
 
 def main():
     unittest.main(verbosity=2, warnings="ignore")
+
+
+def main_side_by_side(at_once=16):
+    """main() for tests that spend their time waiting. They must not use setUpClass()."""
+    loader, module = unittest.defaultTestLoader, sys.modules["__main__"]
+    if sys.argv[1:]:
+        loader.testNamePatterns = [f"*{word}*" for word in sys.argv[1:]]
+    tests = [test for suite in loader.loadTestsFromModule(module) for test in suite]
+
+    def run(test):
+        report = io.StringIO()
+        passed = unittest.TextTestRunner(report, verbosity=2).run(test).wasSuccessful()
+        print(report.getvalue().splitlines()[0] if passed else report.getvalue(), flush=True)
+        return passed
+
+    with ThreadPoolExecutor(at_once) as pool:
+        results = list(pool.map(run, tests))
+    sys.exit(0 if results and all(results) else 1)

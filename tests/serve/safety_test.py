@@ -10,6 +10,7 @@ import subprocess
 from harness import SMALL, Case, eventually, login, main, next_part, probe
 
 PATHS = "/ /page.js /stream /snapshot /?action=snapshot /state /settings /events /nothing".split()
+PATHS += "/actions /stream.mjpg /snapshot.jpg /?action=stream_0".split()
 
 
 class Passwords(Case):
@@ -48,11 +49,8 @@ class Passwords(Case):
             self.assertIn(cause, self.refusal(SMALL, "--password-file", "password"))
 
     def test_a_certificate_brings_tls_to_both(self):
-        subprocess.run(
-            "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes "
-            "-subj /CN=localhost -keyout both.pem -out both.pem".split(),
-            cwd=self.folder, check=True, capture_output=True)
-        server = self.serve(SMALL, "--certificate", "both.pem", "--password-file", "password")
+        server = self.serve(
+            SMALL, "--certificate", self.certificate(), "--password-file", "password")
         trust = ssl.create_default_context(cafile=self.folder / "both.pem")
         trust.check_hostname = False
         for headers, status in ({}, 401), (login("ann:open:sesame"), 200):
