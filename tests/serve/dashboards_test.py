@@ -18,7 +18,8 @@ const ask = (path, options) => fetch(url + path, { headers, ...options }).then(
   (response) => response.status + (response.headers.get("X-Timestamp") ? " dated" : ""), () => 0);
 Promise.all([
   load("stream"), ask("snapshot"), ask("settings", { method: "PUT", body: '{"compression": 99}' }),
-  ask("actions/reset", { method: "POST" }), ask("actions/reset", { method: "POST", mode: "no-cors" }),
+  ask("actions/reset", { method: "POST" }),
+  ask("actions/reset", { method: "POST", mode: "no-cors" }),
 ]).then((results) => done(results.slice(0, 2)));
 """
 

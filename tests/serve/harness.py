@@ -151,6 +151,15 @@ def next_part(stream):
     return headers, stream.read(int(headers["Content-Length"]))
 
 
+def make_certificate(folder):
+    """Returns the file, which holds the key too."""
+    subprocess.run(
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes "
+        "-subj /CN=localhost -keyout both.pem -out both.pem".split(),
+        cwd=folder, check=True, capture_output=True)
+    return folder / "both.pem"
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         return taken.getsockname()[1]
@@ -178,14 +187,6 @@ class Case(unittest.TestCase):
         program = Program(*words, cwd=self.folder, **more)
         self.addCleanup(program.stop)
         return program
-
-    def certificate(self):
-        """Makes one, and returns the name of its file."""
-        subprocess.run(
-            "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes "
-            "-subj /CN=localhost -keyout both.pem -out both.pem".split(),
-            cwd=self.folder, check=True, capture_output=True)
-        return "both.pem"
 
     def serve(self, *words, **more):
         server = Server(*words, cwd=self.folder, **more)

@@ -7,7 +7,7 @@ import json
 import ssl
 import subprocess
 
-from harness import SMALL, Case, eventually, login, main, next_part, probe
+from harness import SMALL, Case, eventually, login, main, make_certificate, next_part, probe
 
 PATHS = "/ /page.js /stream /snapshot /?action=snapshot /state /settings /events /nothing".split()
 PATHS += "/actions /stream.mjpg /snapshot.jpg /?action=stream_0".split()
@@ -50,7 +50,7 @@ class Passwords(Case):
 
     def test_a_certificate_brings_tls_to_both(self):
         server = self.serve(
-            SMALL, "--certificate", self.certificate(), "--password-file", "password")
+            SMALL, "--certificate", make_certificate(self.folder), "--password-file", "password")
         trust = ssl.create_default_context(cafile=self.folder / "both.pem")
         trust.check_hostname = False
         for headers, status in ({}, 401), (login("ann:open:sesame"), 200):

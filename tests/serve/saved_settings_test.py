@@ -13,7 +13,7 @@ CAMERA = "sim:vc0706?size=160x120"
 
 
 def look_of(server):
-    """The width, and whether the picture is mirrored and grey. The test card's left bar is white."""
+    """The width, and whether the picture is mirrored and grey. The card's left bar is white."""
     image = Image.open(io.BytesIO(server.get("/snapshot?fresh=1"))).convert("RGB")
     left, second = (image.getpixel((image.width * bar // 14, 10)) for bar in (1, 3))
     return image.width, sum(left) < 450, max(second) - min(second) < 30

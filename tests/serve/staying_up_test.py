@@ -8,7 +8,7 @@ import signal
 import ssl
 import time
 
-from harness import SERIALCAM, SMALL, Case, eventually, main_side_by_side
+from harness import SERIALCAM, SMALL, Case, eventually, main_side_by_side, make_certificate
 from rtsp_client import RtspClient
 
 
@@ -59,7 +59,7 @@ class RtspSeats(Case):
 
 class Tls(Case):
     def test_idle_connections_are_cheap_and_hold_up_nobody(self):
-        server = self.serve(SMALL, "--certificate", self.certificate())
+        server = self.serve(SMALL, "--certificate", make_certificate(self.folder))
         trust = ssl.create_default_context(cafile=self.folder / "both.pem")
         trust.check_hostname = False
 
