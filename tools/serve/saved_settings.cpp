@@ -38,7 +38,7 @@ std::set<std::string> differences(const Query& first, const Query& second)
     std::set<std::string> names;
     for (const auto& [one, other] : {std::pair{&first, &second}, std::pair{&second, &first}}) {
         for (const auto& [name, text] : *one) {
-            if (!other->contains(name) || other->at(name) != text) {
+            if (!other->contains(name) || trimmed(other->at(name)) != trimmed(text)) {
                 names.insert(name);
             }
         }
