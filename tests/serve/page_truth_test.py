@@ -130,8 +130,8 @@ class Truthful(PageCase):
         server.stop()
         (self.folder / "password").write_text("ann:new")
         server = self.serve(SMALL, "--password-file", "password", "--port", str(server.port))
-        eventually(lambda: self.text("#status") != "Live")
-        time.sleep(10)
+        self.await_text("#status", "Logged out")
+        self.assertIn("Reload the page", self.text("#health"))
         self.assertEqual(server.status("/state", headers=login("ann:new")), 200)
 
         accept = "text/html,application/xhtml+xml,*/*;q=0.8"

@@ -71,9 +71,7 @@ void write_error_and_close(Ref<GIOStream> stream, const HttpError& error, const 
 {
     const auto body = error_body(error, as_page);
     headers.emplace_back("Content-Length", concat(body.size()));
-    if (error.status == SOUP_STATUS_UNAUTHORIZED) {
-        headers.emplace_back("WWW-Authenticate", login_challenge);
-    } else if (error.status == too_many_requests) {
+    if (error.status == too_many_requests) {
         headers.emplace_back("Retry-After", "60");
     }
     const auto head =
@@ -140,13 +138,18 @@ void Request::set_header(const char* name, const std::string& value) const
                                  value.c_str());
 }
 
+std::string_view Request::header(const char* name) const
+{
+    const char* const value =
+        soup_message_headers_get_one(soup_server_message_get_request_headers(message_.get()), name);
+    return value != nullptr ? value : "";
+}
+
 bool Request::wants_page() const
 {
-    const char* const accepted = soup_message_headers_get_list(
-        soup_server_message_get_request_headers(message_.get()), "Accept");
     // Java's HTTP client also asks for text/html first, but lists images after it.
-    return accepted != nullptr && std::string_view{accepted}.starts_with("text/html") &&
-           !std::string_view{accepted}.starts_with("text/html, image/");
+    const auto accepted = header("Accept");
+    return accepted.starts_with("text/html") && !accepted.starts_with("text/html, image/");
 }
 
 const char* Request::version() const
@@ -175,9 +178,16 @@ void Request::respond_with_error(const HttpError& error) const
 
 void Request::reject(const HttpError& error) const
 {
+    auto headers = common_headers(access_);
+    // A challenge opens the browser's login box. Our page explains a changed password by itself.
+    const bool is_logged_out_page =
+        header("X-Requested-With") == "fetch" && !header("Authorization").empty();
+    if (error.status == SOUP_STATUS_UNAUTHORIZED && !is_logged_out_page) {
+        headers.emplace_back("WWW-Authenticate", login_challenge);
+    }
     soup_server_message_set_status(message_.get(), error.status, nullptr);
     write_error_and_close(Ref<GIOStream>{soup_server_message_steal_connection(message_.get())},
-                          error, version(), common_headers(access_), wants_page());
+                          error, version(), headers, wants_page());
 }
 
 void Request::pause(SoupServer* server) const

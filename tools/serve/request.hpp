@@ -57,6 +57,7 @@ public:
                                                      std::string_view opening) const;
 
 private:
+    [[nodiscard]] std::string_view header(const char* name) const;
     [[nodiscard]] bool wants_page() const;
     /// The version with which to answer, "1.0" or "1.1".
     [[nodiscard]] const char* version() const;

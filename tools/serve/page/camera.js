@@ -113,7 +113,7 @@ export class Camera {
       return [state["capture-mode"] === "motion" ? "Waiting for motion" : state.taking ? "Taking a picture" : "Waiting for a trigger", "idle"];
     }
     const isOverdue = state.percent === undefined && state["since-arrival"] > 30 + 2 * Math.max(state.interval, state.age - state["since-arrival"]);
-    if (!this.picture || now() > this.newestAt + stateLifetime || isOverdue) {
+    if (!this.picture || !state.timestamp || now() > this.newestAt + stateLifetime || isOverdue) {
       return ["Waiting for a picture", "idle"];
     }
     return [state.interval > 5 ? `Every ${formatDuration(state.interval)}` : "Live", "good"];

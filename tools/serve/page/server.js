@@ -3,7 +3,7 @@
 // Makes the pages' requests. None stays open for long: a browser has only six connections to a
 // server for all its tabs together.
 
-/** After a 401, no further request is made. Each would bring up the browser's login box again. */
+/** After a 401, no further request is made, since the password is known to be wrong. */
 let isLoggedOut = false;
 
 /** Why a request failed, in words for the user. `status` is 0 if no answer came. */
@@ -30,7 +30,9 @@ export async function request(path, { method = "GET", body, timeout = 300000 } =
   const timer = setTimeout(() => abort.abort(), timeout);
   let response, blob;
   try {
-    response = await fetch(url, { method, body: JSON.stringify(body), signal: abort.signal });
+    // This header keeps the browser's login box from opening over the page, again and again.
+    const headers = { "X-Requested-With": "fetch" };
+    response = await fetch(url, { method, headers, body: JSON.stringify(body), signal: abort.signal });
     blob = await response.blob();
   } catch (error) {
     throw new RequestError(0, "The server does not answer. The page comes back by itself when it does.");
