@@ -55,7 +55,7 @@ std::vector<const ActionType*> CameraActions::offered() const
     std::vector<const ActionType*> actions;
     const auto* const element = pipeline_.element();
     const auto info = element != nullptr ? element->info() : Fields{};
-    if (info.empty()) {
+    if (element == nullptr || info.empty()) {
         return actions;
     }
     for (const auto& action : element->type().actions) {

@@ -94,7 +94,7 @@ Json CameraControls::describe() const
     Json all;
     const auto* const element = pipeline_.element();
     const auto info = element != nullptr ? element->info() : Fields{};
-    if (info.empty()) {
+    if (element == nullptr || info.empty()) {
         return all;
     }
     const Unit unit{.info = info,
