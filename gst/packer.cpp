@@ -14,7 +14,7 @@ Packer::~Packer()
     }
 }
 
-Packer::Packed Packer::pack(Picture picture)
+Packer::Packed Packer::pack(Picture picture, const std::optional<ExifTags>& exif)
 {
     const bool as_it_is = picture.format.encoding == output_.encoding;
     if (output_.encoding != Encoding::jpeg) {
@@ -26,7 +26,8 @@ Packer::Packed Packer::pack(Picture picture)
     if (!header || header->format().size_name() != output_.source.size_name()) {
         throw Error{Error::Kind::damaged, "A picture's header disagrees with the caps."};
     }
-    return {wrapped(std::move(jpeg)), with_header(output_.caps.get(), *header)};
+    return {wrapped(exif ? with_exif(jpeg, *exif) : std::move(jpeg)),
+            with_header(output_.caps.get(), *header)};
 }
 
 BufferPtr Packer::converted(const Picture& picture)

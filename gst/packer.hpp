@@ -5,6 +5,7 @@
 #pragma once
 
 #include "gst/caps.hpp"
+#include "protocol/image/exif.hpp"
 
 #include <gst/video/video.h>
 
@@ -24,8 +25,9 @@ public:
     Packer& operator=(const Packer&) = delete;
 
     [[nodiscard]] const Output& output() const { return output_; }
-    /// A picture that is already in the output's encoding is wrapped, not copied.
-    Packed pack(Picture picture);
+    /// A picture that is already in the output's encoding is wrapped, not copied, unless it is a
+    /// JPEG that gets `exif`.
+    Packed pack(Picture picture, const std::optional<ExifTags>& exif = {});
 
 private:
     BufferPtr converted(const Picture& picture);

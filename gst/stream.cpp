@@ -15,11 +15,10 @@ constexpr Duration time_to_answer = 6s;
 /// Far enough apart for any container to give two pictures two times.
 constexpr Duration least_spacing = 20ms;
 
-void add_wall_clock(GstBuffer* buffer, Duration age)
+void add_wall_clock(GstBuffer* buffer, Duration unix_time)
 {
-    const CapsPtr unix_time{gst_caps_new_empty_simple("timestamp/x-unix")};
-    const auto exposed_at = std::chrono::system_clock::now().time_since_epoch() - age;
-    gst_buffer_add_reference_timestamp_meta(buffer, unix_time.get(), Duration{exposed_at}.count(),
+    const CapsPtr reference{gst_caps_new_empty_simple("timestamp/x-unix")};
+    gst_buffer_add_reference_timestamp_meta(buffer, reference.get(), unix_time.count(),
                                             GST_CLOCK_TIME_NONE);
 }
 
@@ -301,8 +300,14 @@ void Stream::accept(CapturedPicture captured, Duration exposed_at)
         return;
     }
     const auto age = session().clock().now() - captured.picture.exposed_at;
+    const auto unix_time = unix_now() - age;
+    std::optional<ExifTags> exif;
+    if (session().settings().flag("exif")) {
+        exif = session().type().exif_tags(session().info(), session().settings(), unix_time);
+    }
     try {
-        run.newest = {run.packer->pack(std::move(captured.picture)), exposed_at, captured.cycle};
+        run.newest = {run.packer->pack(std::move(captured.picture), exif), exposed_at,
+                      captured.cycle};
     } catch (const Error& error) {
         if (error.kind() != Error::Kind::damaged) {
             throw;
@@ -312,7 +317,7 @@ void Stream::accept(CapturedPicture captured, Duration exposed_at)
         warn(error);
         return;
     }
-    add_wall_clock(run.newest->packed.buffer.get(), age);
+    add_wall_clock(run.newest->packed.buffer.get(), unix_time);
     run.latency.record(captured.transfer);
     report_latency();
 }

@@ -34,17 +34,21 @@ Options read_options(Arguments& arguments, std::vector<GOptionEntry> own, std::s
     return {std::move(operands), arguments.values(), force != FALSE};
 }
 
-Bytes as_jpeg(Picture picture)
+Bytes as_jpeg(const Picture& picture, Probe& probe, const ProbeResult& camera)
 {
-    return picture.format.encoding == Encoding::jpeg ? std::move(picture.data) : to_jpeg(picture);
+    const auto jpeg = picture.format.encoding == Encoding::jpeg ? picture.data : to_jpeg(picture);
+    const auto age = probe.context().clock.now() - picture.exposed_at;
+    const auto& settings = probe.context().settings;
+    return settings.flag("exif")
+               ? with_exif(jpeg, camera.type->exif_tags(camera.info, settings, unix_now() - age))
+               : jpeg;
 }
 
-void save(const Destination& destination, const std::string& path, Picture picture)
+void save(const Destination& destination, const std::string& path, const Format& format,
+          ByteView bytes)
 {
-    const auto size = picture.format.size_name();
-    const auto jpeg = as_jpeg(std::move(picture));
-    destination.save(jpeg);
-    std::printf("%s: %s, %zu bytes\n", path.c_str(), size.c_str(), jpeg.size());
+    destination.save(bytes);
+    std::printf("%s: %s, %zu bytes\n", path.c_str(), format.size_name().c_str(), bytes.size());
     std::fflush(stdout);
 }
 
@@ -115,10 +119,10 @@ int snapshot(Arguments& arguments, const std::stop_token& stop)
     if (!picture) {
         return failure;  // The driver has said that none is stored.
     }
+    const auto jpeg = as_jpeg(*picture, probe, found);
     if (destination) {
-        save(*destination, path, std::move(*picture));
+        save(*destination, path, picture->format, jpeg);
     } else {
-        const auto jpeg = as_jpeg(std::move(*picture));
         std::fwrite(jpeg.data(), 1, jpeg.size(), stdout);
     }
     return success;
@@ -170,7 +174,8 @@ int download(Arguments& arguments, const std::stop_token& stop)
             if (!picture) {
                 break;
             }
-            save(destinations.at(number - first), path, std::move(*picture));
+            save(destinations.at(number - first), path, picture->format,
+                 as_jpeg(*picture, probe, found));
         } catch (const Cancelled&) {
             console.clear();
             std::fprintf(stderr, "serialcam: --first-picture %d goes on from here.\n", number);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/base/clock.hpp"
 
+#include <atomic>
 #include <condition_variable>
 
 namespace serialcam {
@@ -19,12 +20,25 @@ public:
     }
 };
 
+std::atomic<Duration (*)()> replaced_wall_clock = nullptr;
+
 }  // namespace
 
 Clock& steady_clock()
 {
     static SteadyClock clock;
     return clock;
+}
+
+Duration unix_now()
+{
+    const auto source = replaced_wall_clock.load();
+    return source != nullptr ? source() : std::chrono::system_clock::now().time_since_epoch();
+}
+
+void replace_wall_clock(Duration (*source)())
+{
+    replaced_wall_clock = source;
 }
 
 std::stop_token Notifier::token() const

@@ -29,6 +29,11 @@ public:
 
 Clock& steady_clock();
 
+/// The wall clock, as the time since 1970. It can jump, so no wait is measured with it.
+Duration unix_now();
+/// For tests: makes unix_now() return what `source` does. Null brings the real clock back.
+void replace_wall_clock(Duration (*source)());
+
 /// Wakes threads that sleep on a Clock. Call Notifier::token(), check the condition, and then
 /// sleep on the token. In this order, a notify() between the check and the sleep is not missed.
 class Notifier {

@@ -38,6 +38,10 @@ SettingsTable with_camera_settings(CameraFeatures features, const SettingsTable&
                   "still there (0 = never)",
          .range = {0, 2'000'000'000},
          .scope = Setting::Scope::live},
+        {.name = "exif",
+         .blurb = "Add EXIF to each JPEG: the time of the exposure, the make and the model",
+         .type = Setting::Type::boolean,
+         .scope = Setting::Scope::live},
     };
     if (features.rate_control) {
         table.push_back({.name = "rate-control",

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "protocol/driver/probe_hooks.hpp"
-#include "protocol/image/picture.hpp"
+#include "protocol/image/exif.hpp"
 
 #include <set>
 
@@ -96,6 +96,21 @@ struct DeviceType {
     Advice (*advise)(const ProbeResult&) = [](const ProbeResult&) { return Advice{}; };
     /// The settings under which it takes one good picture of `size`, which may be empty.
     Query (*snapshot_settings)(std::string_view size) = [](std::string_view) { return Query{}; };
+    /// Who makes the `model` that `camera-info` gives.
+    std::string (*maker_of)(std::string_view model) = [](std::string_view) {
+        return std::string{"Unknown"};
+    };
+
+    /// The tags of a picture from the unit whose `camera-info` is `info`. A stored picture was
+    /// taken at an unknown time, and gets none.
+    [[nodiscard]] ExifTags exif_tags(const Fields& info, const Settings& values,
+                                     Duration unix_time) const
+    {
+        const auto model = value_of<std::string>(info, "model");
+        return {.unix_time = is_live(values) ? std::optional{unix_time} : std::nullopt,
+                .make = maker_of(model),
+                .model = model};
+    }
 };
 
 }  // namespace serialcam

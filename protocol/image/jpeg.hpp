@@ -17,6 +17,8 @@ inline constexpr std::uint8_t start_of_image = 0xD8;
 inline constexpr std::uint8_t end_of_image = 0xD9;
 inline constexpr std::uint8_t start_of_scan = 0xDA;
 inline constexpr std::uint8_t quantisation_tables = 0xDB;
+inline constexpr std::uint8_t jfif = 0xE0;
+inline constexpr std::uint8_t exif = 0xE1;
 inline constexpr std::uint8_t adobe = 0xEE;
 }  // namespace jpeg_marker
 

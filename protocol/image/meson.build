@@ -3,6 +3,7 @@ sources = files(
   'bayer.cpp',
   'codec.cpp',
   'convert.cpp',
+  'exif.cpp',
   'flatness.cpp',
   'jpeg.cpp',
   'rtp_jpeg.cpp',

@@ -48,8 +48,10 @@ Json control_of(const Setting& setting, const Offer& offer, const Field& value, 
 /// Why a request may not change `setting` on any unit, or nothing.
 std::optional<HttpError> prohibition_of(const Setting& setting)
 {
-    static const auto link_settings = with_link_settings(
-        {{.name = "key-frame-interval"}, {.name = "picture-interval"}, {.name = "ping-interval"}});
+    static const auto link_settings = with_link_settings({{.name = "key-frame-interval"},
+                                                          {.name = "picture-interval"},
+                                                          {.name = "ping-interval"},
+                                                          {.name = "exif"}});
     if (setting.trusted_only || setting.scope == Setting::Scope::start ||
         std::ranges::count(link_settings, setting.name, &Setting::name) > 0) {
         return HttpError{SOUP_STATUS_FORBIDDEN,

@@ -10,12 +10,6 @@
 
 namespace serialcam::serve {
 
-/// The wall clock, as the time since 1970.
-inline Duration unix_now()
-{
-    return std::chrono::system_clock::now().time_since_epoch();
-}
-
 struct Frame {
     Bytes jpeg{};
     Format format{};

@@ -186,6 +186,11 @@ void narrow(const Unit& unit, const Setting& setting, Offer& offer)
     }
 }
 
+std::string maker_of(std::string_view /*model*/)
+{
+    return "Arducam";
+}
+
 }  // namespace
 
 const DeviceType& device_type()
@@ -207,7 +212,8 @@ const DeviceType& device_type()
         .lacks = lacks_setting,
         .narrow = narrow,
         .probe_hooks = probe_hooks(),
-        .is_on_spi = true};
+        .is_on_spi = true,
+        .maker_of = maker_of};
     return type;
 }
 

@@ -111,6 +111,11 @@ Query snapshot_settings(std::string_view size)
                : Query{{"mode", "still"}};
 }
 
+std::string maker_of(std::string_view /*model*/)
+{
+    return "Relisys";
+}
+
 }  // namespace
 
 const DeviceType& device_type()
@@ -132,7 +137,8 @@ const DeviceType& device_type()
         .narrow = narrow,
         .probe_hooks = probe_hooks(),
         .advise = advise,
-        .snapshot_settings = snapshot_settings};
+        .snapshot_settings = snapshot_settings,
+        .maker_of = maker_of};
     return type;
 }
 

@@ -51,6 +51,11 @@ Advice advise(const ProbeResult& result)
                              " times as fast.")};
 }
 
+std::string maker_of(std::string_view model)
+{
+    return model.starts_with("uCAM") ? "4D Systems" : "OmniVision";
+}
+
 }  // namespace
 
 const DeviceType& device_type()
@@ -65,7 +70,8 @@ const DeviceType& device_type()
         },
         .lacks = lacks,
         .probe_hooks = probe_hooks(),
-        .advise = advise};
+        .advise = advise,
+        .maker_of = maker_of};
     return type;
 }
 

@@ -163,6 +163,15 @@ Advice advise(const ProbeResult& result)
                        " times as fast. Some owners report cameras disabled by a change of rate.")};
 }
 
+std::string maker_of(std::string_view model)
+{
+    return model.starts_with("PTC")  ? "Putal"
+           : model.starts_with("SC") ? "Spinel"
+           : model.starts_with("LS") ? "LinkSprite"
+           : model == "VC0706"       ? "Vimicro"
+                                     : "Unknown";
+}
+
 }  // namespace
 
 const DeviceType& device_type()
@@ -179,7 +188,8 @@ const DeviceType& device_type()
         .narrow = narrow,
         .probe_hooks = probe_hooks(),
         .sweep = sweep_bus,
-        .advise = advise};
+        .advise = advise,
+        .maker_of = maker_of};
     return type;
 }
 

@@ -30,6 +30,11 @@ SettingsTable all_settings()
     return table;
 }
 
+std::string maker_of(std::string_view model)
+{
+    return model.starts_with("Arducam") ? "Arducam" : "Unknown";
+}
+
 }  // namespace
 
 const DeviceType& device_type()
@@ -40,7 +45,8 @@ const DeviceType& device_type()
                                  .make_driver = [](Context& context) -> std::unique_ptr<Driver> {
                                      return std::make_unique<SerialJpegCamera>(context);
                                  },
-                                 .probe_hooks = probe_hooks()};
+                                 .probe_hooks = probe_hooks(),
+                                 .maker_of = maker_of};
     return type;
 }
 
