@@ -144,6 +144,15 @@ void trigger(GstElement* source)
     stream_of(source).capture().trigger();
 }
 
+void trigger_after(GstElement* source, guint64 delay)
+{
+    constexpr Duration longest_delay = std::chrono::years{100};
+    auto& stream = stream_of(source);
+    stream.capture().trigger_at(delay > static_cast<guint64>(longest_delay.count())
+                                    ? never
+                                    : stream.session().clock().now() + Duration{delay});
+}
+
 const char* const* get_protocols(GType type)
 {
     // GStreamer holds a reference to the class while it asks.
@@ -206,8 +215,11 @@ void init_base_class(gpointer type_class, gpointer /*data*/)
     base->event = guarded<handle_event>;
     base->query = guarded<handle_query>;
     GST_PUSH_SRC_CLASS(type_class)->create = guarded<create>;
-    g_signal_new_class_handler("trigger", G_TYPE_FROM_CLASS(type_class),
-                               static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
+    constexpr auto action = static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION);
+    g_signal_new_class_handler("trigger-after", G_TYPE_FROM_CLASS(type_class), action,
+                               G_CALLBACK(guarded<trigger_after>), nullptr, nullptr, nullptr,
+                               G_TYPE_NONE, 1, G_TYPE_UINT64);
+    g_signal_new_class_handler("trigger", G_TYPE_FROM_CLASS(type_class), action,
                                G_CALLBACK(guarded<trigger>), nullptr, nullptr, nullptr, G_TYPE_NONE,
                                0);
 }

@@ -113,6 +113,15 @@ void Capture::trigger()
     }
 }
 
+void Capture::trigger_at(Time time)
+{
+    {
+        const std::lock_guard lock{mutex_};
+        shared_.trigger_due = time;
+    }
+    session_.wake();
+}
+
 std::optional<CapturedPicture> Capture::take()
 {
     std::unique_lock lock{mutex_};
@@ -208,6 +217,10 @@ std::optional<Capture::NextCapture> Capture::next_capture()
     }
     const auto interval = target->period > 0s ? 0ms : wanted_interval;
     const bool needs_trigger = interval < 0s;
+    if (now >= shared_.trigger_due) {
+        shared_.trigger_due = never;
+        shared_.triggers = std::max(shared_.triggers, 1);
+    }
     if (mode == "continuous" && interval == 0s) {
         shared_.triggers = 0;
     } else if (motion && !needs_trigger &&
@@ -215,7 +228,7 @@ std::optional<Capture::NextCapture> Capture::next_capture()
         shared_.triggers = std::max(shared_.triggers, 1);
     }
     const auto period = std::max<Duration>(target->period, interval);
-    NextCapture next{*target, period, shared_.triggers > 0, Time{}};
+    NextCapture next{*target, period, shared_.triggers > 0, Time{}, shared_.trigger_due};
     if (shared_.finished || shared_.queue.size() >= queue_size ||
         ((mode != "continuous" || needs_trigger) && !next.triggered)) {
         next.due = never;
@@ -250,7 +263,7 @@ Time Capture::step()
         const auto resting_from = session_.clock().now();
         thread_.camera->rest();
         thread_.rest_time += session_.clock().now() - resting_from;
-        return std::min(next ? next->due : never, ping_if_due());
+        return std::min(next ? std::min(next->due, next->trigger_due) : never, ping_if_due());
     }
     publish_formats();
     return Time{};

@@ -54,6 +54,9 @@ public:
     [[nodiscard]] bool is_playing() const;
     /// In continuous mode this does nothing, unless `picture-interval` is set.
     void trigger();
+    /// A trigger for a later time, for which a sleeping camera is woken. It replaces an earlier one
+    /// that is still to come, and `never` cancels that.
+    void trigger_at(Time time);
 
     std::optional<CapturedPicture> take();
     [[nodiscard]] bool is_empty() const;
@@ -76,6 +79,7 @@ private:
         Duration period;
         bool triggered;
         Time due;
+        Time trigger_due;
     };
 
     struct Pause {
@@ -104,6 +108,7 @@ private:
         std::optional<Time> tick;
         std::deque<CapturedPicture> queue;
         int triggers = 0;
+        Time trigger_due = never;
         /// The latest few, oldest first.
         std::deque<Pause> pauses;
         bool has_played = false;

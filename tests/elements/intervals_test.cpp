@@ -39,6 +39,29 @@ TEST_F(PictureInterval, ATriggerAddsAPictureAndTheOthersKeepTheirTimes)
     EXPECT_LT(std::chrono::abs(exposure(3) - exposure(0) - 1200s), 200ms);
 }
 
+TEST_F(PictureInterval, ATriggerForLaterWakesASleepingCameraInTime)
+{
+    play("picture-interval=-1 power-save=true");
+    const auto trigger_after = [this](guint64 delay) {
+        g_signal_emit_by_name(stage.element(), "trigger-after", delay);
+    };
+    stage.run_for(10s);
+    trigger_after(30 * GST_SECOND);
+    trigger_after(60 * GST_SECOND);
+    const auto due = stage.clock().now() + 60s;
+    stage.run_for(50s);
+    EXPECT_EQ(camera->commands().back(), "56 00 3E 03 00 01 01") << "It is not asleep.";
+    stage.run_for(50s);
+    ASSERT_EQ(stage.buffers().size(), 1U);
+    EXPECT_GE(exposure(0), due);
+    EXPECT_LT(exposure(0), due + 50ms);
+
+    trigger_after(30 * GST_SECOND);
+    trigger_after(GST_CLOCK_TIME_NONE);
+    stage.run_for(100s);
+    EXPECT_EQ(stage.buffers().size(), 1U);
+}
+
 TEST_F(PictureInterval, MinusOneTakesPicturesOnlyForTriggers)
 {
     play("picture-interval=-1");
