@@ -67,11 +67,21 @@ Format choose_format(ProbeResult camera, const char* size, const std::string& de
                                              "'. It offers ", listing(sizes_of(camera)), ".")};
 }
 
-std::string stored_path(const std::filesystem::path& folder, bool thumbnail, int number)
+std::string stored_path(const std::filesystem::path& folder, bool thumbnail, int number,
+                        std::string_view extension = ".jpg")
 {
     auto digits = concat(number);
     digits.insert(0, 3 - std::min<std::size_t>(digits.size(), 3), '0');
-    return folder / concat(thumbnail ? "thumbnail-" : "picture-", digits, ".jpg");
+    return folder / concat(thumbnail ? "thumbnail-" : "picture-", digits, extension);
+}
+
+/// `picture` has one byte for each pixel.
+Bytes as_pgm(const Picture& picture)
+{
+    const auto head = concat("P5\n", picture.format.width, " ", picture.format.height, "\n255\n");
+    Bytes file{head.begin(), head.end()};
+    append(file, picture.data);
+    return file;
 }
 
 }  // namespace
@@ -132,11 +142,15 @@ int download(Arguments& arguments, const std::stop_token& stop)
 {
     const auto& type = device_type_named("legacycam");
     gboolean thumbnail_option = FALSE;
+    gboolean saves_raw = FALSE;
     arguments.add_option(Settings{type.settings}.find("first-picture"));
-    const auto options = read_options(arguments,
-                                      {{"thumbnails", 0, 0, G_OPTION_ARG_NONE, &thumbnail_option,
-                                        "Save the small previews instead", nullptr}},
-                                      1);
+    const auto options =
+        read_options(arguments,
+                     {{"thumbnails", 0, 0, G_OPTION_ARG_NONE, &thumbnail_option,
+                       "Save the small previews instead", nullptr},
+                      {"raw", 0, 0, G_OPTION_ARG_NONE, &saves_raw,
+                       "Also save the sensor's untouched mosaic, as PGM", nullptr}},
+                     1);
     const bool thumbnails = thumbnail_option != FALSE;
     const std::filesystem::path folder = options.operands.size() > 1 ? options.operands[1] : "";
     if (options.values.contains("mode")) {
@@ -160,8 +174,13 @@ int download(Arguments& arguments, const std::stop_token& stop)
     }
     // A file of the same name may be an older picture, so it is neither skipped nor replaced.
     std::vector<Destination> destinations;
+    std::vector<Destination> raw_destinations;
     for (int number = first; number < count; ++number) {
         destinations.emplace_back(stored_path(folder, thumbnails, number), options.force);
+        if (saves_raw != FALSE) {
+            raw_destinations.emplace_back(stored_path(folder, thumbnails, number, ".pgm"),
+                                          options.force);
+        }
     }
 
     auto& camera = prepare(probe, found.formats.front());
@@ -173,6 +192,11 @@ int download(Arguments& arguments, const std::stop_token& stop)
             console.clear();
             if (!picture) {
                 break;
+            }
+            if (saves_raw != FALSE) {
+                save(raw_destinations.at(number - first),
+                     stored_path(folder, thumbnails, number, ".pgm"), picture->format,
+                     as_pgm(*picture));
             }
             save(destinations.at(number - first), path, picture->format,
                  as_jpeg(*picture, probe, found));

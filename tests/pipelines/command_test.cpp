@@ -178,6 +178,28 @@ TEST(Command, DownloadSavesEveryPictureAndReplacesNone)
     EXPECT_EQ(ffprobe(folder / "out/thumbnail-001.jpg", "stream=width,height"), "64,48");
 }
 
+TEST(Command, DownloadSavesTheMosaicThatTheElementGives)
+{
+    const Folder folder;
+    const std::string camera = "'sim:dimera?pictures=1&size=320x240&delays=false' ";
+    EXPECT_EQ(
+        run("serialcam download --raw --max-baud 460800 " + camera + "out", folder.path()).status,
+        0);
+    EXPECT_EQ(files_in(folder / "out"), (Names{"picture-000.jpg", "picture-000.pgm"}));
+    const auto compared =
+        run("gst-launch-1.0 -q legacycamsrc mode=stored max-baud=460800 device=" + camera +
+                "! video/x-bayer ! filesink location=mosaic",
+            folder.path());
+    ASSERT_EQ(compared.status, 0) << compared.output;
+    run("ffmpeg -v error -i out/picture-000.pgm -f rawvideo -pix_fmt gray pixels", folder.path());
+    EXPECT_EQ(read_file(folder / "pixels").size(), 320U * 240);
+    EXPECT_EQ(read_file(folder / "pixels"), read_file(folder / "mosaic"));
+
+    std::filesystem::remove(folder / "out/picture-000.jpg");
+    EXPECT_TRUE(ends(run("serialcam download --raw " + camera + "out", folder.path()), 1,
+                     "picture-000.pgm exists"));
+}
+
 TEST(Command, AnInterruptedDownloadSaysWhereToGoOn)
 {
     const Folder folder;
