@@ -78,7 +78,7 @@ private:
     std::vector<char*> pointers(words.size() + 1);
     std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
     // The first place is for the build folder, and the second for an installation.
-    for (const auto& folder : {here / "serve", here / SERIALCAM_SERVER_FOLDER}) {
+    for (const auto& folder : {here / "serve", here / SERIALCAM_PROGRAMS_FOLDER}) {
         auto program = (folder / "serialcam-serve").string();
         pointers[0] = program.data();
         execv(pointers[0], pointers.data());

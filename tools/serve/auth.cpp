@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/auth.hpp"
 
-#include "tools/serve/main_loop.hpp"
+#include "tools/camera/config_file.hpp"
 
-namespace serialcam::serve {
+#include "tools/camera/main_loop.hpp"
+
+namespace serialcam::service {
 namespace {
 
 constexpr std::size_t max_failures = 10;
@@ -145,4 +147,4 @@ std::optional<HttpError> Auth::check_request(std::string_view method, SoupMessag
     return std::nullopt;
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -9,7 +9,7 @@
 
 #include <set>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 inline constexpr const char* login_challenge = R"(Basic realm="serialcam")";
 
@@ -59,4 +59,4 @@ private:
     std::map<std::string, Failures> failures_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -7,7 +7,7 @@
 #include <libsoup/soup.h>
 #include <map>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// The arguments in the order of the action's parameters, as text. Throws Error::Kind::invalid.
@@ -122,4 +122,4 @@ try {
     done(HttpError{SOUP_STATUS_UNPROCESSABLE_ENTITY, error.what()});
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -8,7 +8,7 @@
 #include "tools/serve/device_queue.hpp"
 #include "tools/serve/json.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class CameraActions {
 public:
@@ -32,4 +32,4 @@ private:
     DeviceQueue& queue_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <libsoup/soup.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// The picture size is chosen by caps and is no property, but clients see it as a setting.
@@ -261,4 +261,4 @@ void CameraControls::restore()
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

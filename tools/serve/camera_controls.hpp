@@ -10,7 +10,7 @@
 #include "tools/serve/saved_settings.hpp"
 #include "tools/serve/setting_json.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class CameraControls {
 public:
@@ -56,4 +56,4 @@ private:
     SavedSettings saved_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

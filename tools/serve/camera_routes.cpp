@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// What a request asks for, with the names that mjpg-streamer's clients use made into ours.
@@ -123,4 +123,4 @@ void CameraRoutes::send_view()
     snapshots_.answer_waiting();
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -11,7 +11,7 @@
 #include "tools/serve/mjpeg_stream.hpp"
 #include "tools/serve/snapshots.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class CameraRoutes {
 public:
@@ -38,4 +38,4 @@ private:
     CameraState state_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

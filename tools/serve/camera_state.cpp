@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr Duration page_timeout = 5s;
@@ -102,4 +102,4 @@ Json CameraState::state()
     return json;
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

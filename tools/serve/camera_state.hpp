@@ -8,7 +8,7 @@
 #include "tools/serve/json.hpp"
 #include "tools/serve/request.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class CameraState {
 public:
@@ -51,4 +51,4 @@ private:
     Timer heartbeat_timer_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -3,7 +3,7 @@
 
 #include "tools/serve/notice.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 CameraView::CameraView(CameraPipeline& pipeline, const Config& config)
     : pipeline_{pipeline}, stale_after_{config.stale_after}, is_on_demand_{config.on_demand}
@@ -115,4 +115,4 @@ CameraView::Shown CameraView::shown() const
     return {showing_, frame_};
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

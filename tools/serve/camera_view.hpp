@@ -5,9 +5,9 @@
 
 #pragma once
 
-#include "tools/serve/camera_pipeline.hpp"
+#include "tools/camera/camera_pipeline.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class CameraView {
 public:
@@ -69,4 +69,4 @@ private:
     Duration notice_time_ = unix_now();
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -3,7 +3,7 @@
 
 #include <libsoup/soup.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr std::size_t max_queued_jobs = 16;
@@ -64,4 +64,4 @@ void DeviceQueue::finish_first(const std::optional<HttpError>& error)
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

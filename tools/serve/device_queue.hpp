@@ -5,12 +5,12 @@
 
 #pragma once
 
-#include "tools/serve/camera_pipeline.hpp"
+#include "tools/camera/camera_pipeline.hpp"
 #include "tools/serve/http_error.hpp"
 
 #include <deque>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class DeviceQueue {
 public:
@@ -38,4 +38,4 @@ private:
     Worker worker_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

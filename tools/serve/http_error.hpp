@@ -6,7 +6,7 @@
 
 #include <string>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// libsoup has no constant for this status.
 inline constexpr unsigned too_many_requests = 429;
@@ -16,4 +16,4 @@ struct HttpError {
     std::string cause;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

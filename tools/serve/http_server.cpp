@@ -6,7 +6,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr long max_connections = 256;
@@ -154,4 +154,4 @@ void HttpServer::check_headers(SoupServerMessage* message)
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

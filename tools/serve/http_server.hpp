@@ -7,7 +7,7 @@
 
 #include "tools/serve/request.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class HttpServer {
 public:
@@ -36,4 +36,4 @@ private:
     std::shared_ptr<int> count_token_ = std::make_shared<int>();
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

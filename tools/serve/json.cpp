@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/json.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// JSON must be UTF-8, and text from a camera can be any bytes.
@@ -76,4 +76,4 @@ std::string Json::text() const
     return text;
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

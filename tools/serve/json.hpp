@@ -9,7 +9,7 @@
 
 #include <json-glib/json-glib.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 using JsonNodePtr = Owned<JsonNode, json_node_unref>;
 
@@ -27,4 +27,4 @@ private:
     Owned<JsonObject, json_object_unref> object_{json_object_new()};
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

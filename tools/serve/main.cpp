@@ -4,6 +4,7 @@
 // line into a Config, registers the elements, and runs the Server.
 
 #include "protocol/catalog.hpp"
+#include "tools/camera/config_file.hpp"
 #include "tools/command.hpp"
 #include "tools/serve/server.hpp"
 
@@ -11,7 +12,7 @@
 
 extern "C" void gst_plugin_serialcam_register();
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 Config config_from_arguments(tool::Arguments& arguments)
@@ -69,17 +70,17 @@ Config config_from_arguments(tool::Arguments& arguments)
 }
 
 }  // namespace
-}  // namespace serialcam::serve
+}  // namespace serialcam::service
 
 int main(int argc, char** argv)
 {
     using namespace serialcam;
-    std::optional<serve::Server> server;
+    std::optional<service::Server> server;
     const int status = tool::run_main([&] {
         std::vector<std::string> words{argv, argv + argc};
         words.front() = "serve";
         tool::Arguments arguments{words, "DEVICE | --config FILE", tool::serve_summary};
-        auto config = serve::config_from_arguments(arguments);
+        auto config = service::config_from_arguments(arguments);
         gst_init(nullptr, nullptr);
         // The linked-in elements replace those of an installed plugin, whose version may differ.
         gst_plugin_serialcam_register();

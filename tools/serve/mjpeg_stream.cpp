@@ -3,7 +3,7 @@
 
 #include <utility>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr std::string_view boundary = "serialcam-picture";
@@ -92,4 +92,4 @@ void MjpegStream::repeat_after(Duration delay)
     repeat_timer_.set(delay, [this] { send_to_all(true); });
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

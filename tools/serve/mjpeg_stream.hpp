@@ -8,7 +8,7 @@
 #include "tools/serve/camera_view.hpp"
 #include "tools/serve/request.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class MjpegStream {
 public:
@@ -45,4 +45,4 @@ private:
     Timer repeat_timer_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <glib.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 struct NoticeLine {
@@ -58,4 +58,4 @@ Bytes draw_offline_notice(const Format& size, Duration since)
         {{"CAMERA", 2}, {"OFFLINE", 2}, {format("SINCE %Y-%m-%d"), 1}, {format("%H:%M UTC"), 1}});
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -6,10 +6,10 @@
 
 #include "protocol/image/picture.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 Bytes draw_waiting_notice(const Format& size);
 /// `since` is the time since 1970 at which the camera was lost.
 Bytes draw_offline_notice(const Format& size, Duration since);
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -6,7 +6,7 @@
 
 #include <array>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// libsoup refuses more than this.
@@ -123,4 +123,4 @@ Ref<GIOStream> tolerating_old_clients(Ref<GIOStream> connection)
     return both;
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

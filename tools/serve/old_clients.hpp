@@ -7,11 +7,11 @@
 
 #pragma once
 
-#include "tools/serve/main_loop.hpp"
+#include "tools/camera/main_loop.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// Returns a stream that is the same as `connection`, but for those additions.
 Ref<GIOStream> tolerating_old_clients(Ref<GIOStream> connection);
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -3,7 +3,7 @@
 
 #include "tools/serve/json.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 using Headers = std::vector<std::pair<const char*, std::string>>;
@@ -214,4 +214,4 @@ std::weak_ptr<StreamClient> Request::stream(const std::string& type, std::string
                               concat(head, opening));
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

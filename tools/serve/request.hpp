@@ -8,7 +8,7 @@
 #include "tools/serve/auth.hpp"
 #include "tools/serve/stream_client.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// Our state for one socket, which counts it and times it out. The GSocketConnection owns it.
 struct Connection {
@@ -66,4 +66,4 @@ private:
     Access access_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -3,7 +3,7 @@
 
 #include <gst/app/gstappsrc.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// Frames a second, of the quick repeats.
@@ -130,4 +130,4 @@ void RtspFeed::run(const std::stop_token& stop)
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

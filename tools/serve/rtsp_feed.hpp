@@ -8,7 +8,7 @@
 #include "gst/packer.hpp"
 #include "tools/serve/camera_view.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 enum class Codec { jpeg, h264 };
 
@@ -40,4 +40,4 @@ private:
     std::jthread thread_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

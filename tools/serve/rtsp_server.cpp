@@ -3,7 +3,7 @@
 
 #include "gst/guarded.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr unsigned max_rtsp_clients = 32;
@@ -143,4 +143,4 @@ void RtspServer::clean_up()
     streams_.end_unwatched();
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -8,7 +8,7 @@
 #include "tools/serve/auth.hpp"
 #include "tools/serve/rtsp_streams.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class RtspServer {
 public:
@@ -32,4 +32,4 @@ private:
     std::jthread clean_up_thread_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// The time that a client is given from its DESCRIBE to its SETUP. A slower one is served too, but
@@ -172,4 +172,4 @@ int RtspStreams::clients_of(const CameraView& view) const
     }));
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -15,7 +15,7 @@
 #include <gst/rtsp-server/rtsp-server.h>
 #include <list>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 inline void free_objects(GList* list)
 {
@@ -79,4 +79,4 @@ private:
     std::map<GstRTSPMedia*, Stream> streams_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

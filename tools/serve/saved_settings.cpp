@@ -4,12 +4,13 @@
 #include "protocol/base/owned.hpp"
 #include "protocol/base/saved_text.hpp"
 #include "protocol/link/descriptor.hpp"
+#include "tools/camera/config_file.hpp"
 
 #include <cstdio>
 #include <glib/gstdio.h>
 #include <set>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr int format_version = 1;
@@ -157,4 +158,4 @@ void SavedSettings::write()
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -6,11 +6,11 @@
 
 #pragma once
 
-#include "tools/serve/config.hpp"
+#include "tools/camera/config.hpp"
 
 #include <mutex>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// Any thread may use it.
 class SavedSettings {
@@ -43,4 +43,4 @@ private:
     Query configured_before_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <glib-unix.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// Each TLS connection would load the system's trust store, which takes 4 MB. The server checks no
@@ -195,4 +195,4 @@ void Server::run()
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

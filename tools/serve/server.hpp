@@ -10,7 +10,7 @@
 #include "tools/serve/http_server.hpp"
 #include "tools/serve/rtsp_server.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// It must last as long as the process, since RTSP clients' threads cannot be joined.
 class Server {
@@ -54,4 +54,4 @@ private:
     RtspServer rtsp_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/setting_json.hpp"
 
+#include "tools/camera/main_loop.hpp"
 #include "tools/serve/http_error.hpp"
-#include "tools/serve/main_loop.hpp"
 
 #include <algorithm>
 #include <cstring>
 #include <libsoup/soup.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr std::size_t max_text_size = 1024;
@@ -110,4 +110,4 @@ void for_each_member(std::string_view json, std::string_view example,
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

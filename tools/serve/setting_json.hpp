@@ -7,7 +7,7 @@
 #include "protocol/driver/device_type.hpp"
 #include "tools/serve/json.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// The type of a setting, and the values of it that `offer` has.
 Json description_of(const Setting& setting, const Offer& offer);
@@ -33,4 +33,4 @@ GivenValue value_from(const Setting& setting, JsonNode* node);
 void for_each_member(std::string_view json, std::string_view example,
                      const std::function<void(const std::string&, JsonNode*)>& use);
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

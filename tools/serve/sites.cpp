@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 std::string header_of(SoupMessageHeaders* headers, const char* name)
@@ -92,4 +92,4 @@ std::string Sites::allowed_origin(SoupMessageHeaders* headers) const
     return {};
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

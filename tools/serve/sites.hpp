@@ -6,12 +6,12 @@
 
 #pragma once
 
-#include "tools/serve/config.hpp"
+#include "tools/camera/config.hpp"
 #include "tools/serve/http_error.hpp"
 
 #include <libsoup/soup.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class Sites {
 public:
@@ -30,4 +30,4 @@ private:
     std::vector<std::string> origins_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

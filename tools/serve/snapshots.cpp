@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/snapshots.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// How long a snapshot waits for a camera that is not connected. Home Assistant gives up after
@@ -76,4 +76,4 @@ void Snapshots::check_timeout(std::list<Waiting>::iterator pending, Duration wai
     waiting_.erase(pending);
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

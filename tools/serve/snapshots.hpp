@@ -10,7 +10,7 @@
 
 #include <list>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class Snapshots {
 public:
@@ -44,4 +44,4 @@ private:
     std::list<Waiting> waiting_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

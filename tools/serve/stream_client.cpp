@@ -3,7 +3,7 @@
 
 #include <utility>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// A client that takes this long over one message is dropped.
@@ -85,4 +85,4 @@ void StreamClient::watch_for_close()
                                     new StreamClientPtr{shared_from_this()});
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -5,11 +5,11 @@
 
 #pragma once
 
-#include "tools/serve/main_loop.hpp"
+#include "tools/camera/main_loop.hpp"
 
 #include <string>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// It holds only the message being written and the newest one, so a slow client misses those in
 /// between and uses no more memory.
@@ -46,4 +46,4 @@ private:
     Timer close_timer_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

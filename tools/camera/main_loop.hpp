@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// Runs tasks on GLib's main loop, at its next turn or after a delay. All of the server's code runs
-// on that loop's thread, unless a comment says otherwise. Work that may wait for a device or a disk
-// goes to a Worker. Also has Ref, which owns a GObject, and run_guarded(), which keeps exceptions
-// out of C code.
+// Runs tasks on GLib's main loop, at its next turn or after a delay. All code of `serve` and
+// `capture` runs on that loop's thread, unless a comment says otherwise. Work that may wait for a
+// device or a disk goes to a Worker. Also has Ref, which owns a GObject, and run_guarded(), which
+// keeps exceptions out of C code.
 
 #pragma once
 
@@ -13,7 +13,7 @@
 #include <functional>
 #include <gio/gio.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// Owns one reference to a GObject.
 template <typename T>
@@ -61,4 +61,4 @@ private:
     GThreadPool* pool_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// Runs one device for the server: probes its type, builds `source ! capsfilter ! appsink`, sets the
+// Runs one device: probes its type, builds `source ! capsfilter ! fakesink`, sets the
 // pace of its pictures, and restarts the pipeline after an error. For a device that sends no
 // pictures, the pipeline is only its control element, such as dc190ctl. No call waits for the
 // device.
@@ -8,14 +8,14 @@
 #pragma once
 
 #include "gst/smart_pointers.hpp"
-#include "tools/serve/config.hpp"
-#include "tools/serve/frame.hpp"
-#include "tools/serve/main_loop.hpp"
-#include "tools/serve/picture_size.hpp"
+#include "tools/camera/config.hpp"
+#include "tools/camera/frame.hpp"
+#include "tools/camera/main_loop.hpp"
+#include "tools/camera/picture_size.hpp"
 
 #include <thread>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class CameraPipeline {
 public:
@@ -120,4 +120,4 @@ private:
     std::jthread probe_thread_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -6,9 +6,9 @@
 
 #pragma once
 
-#include "tools/serve/device_element.hpp"
+#include "tools/camera/device_element.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 class PictureSize {
 public:
@@ -54,4 +54,4 @@ private:
     bool has_connected_ = false;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "tools/serve/camera_pipeline.hpp"
+#include "tools/camera/camera_pipeline.hpp"
 
 #include "gst/buffers.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "tools/probe_cache.hpp"
 
 #include <cstdio>
-#include <gst/app/gstappsink.h>
 #include <gst/base/gstbasesrc.h>
 #include <utility>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 constexpr Duration retry_pause = 2s;
@@ -159,23 +158,14 @@ try {
 
 GstElement* CameraPipeline::add_sink()
 {
-    // Made from the library's type, so that HTTP works without the plugins of gst-plugins-base.
-    auto* const sink = GST_ELEMENT(g_object_new(GST_TYPE_APP_SINK, "sync", FALSE, "async", FALSE,
-                                                "enable-last-sample", FALSE, nullptr));
-    const auto on_sample = [](GstAppSink* from, gpointer self) {
-        const gst::MiniObjectPtr<GstSample> sample{gst_app_sink_pull_sample(from)};
-        if (sample) {
-            run_guarded([&] {
-                static_cast<CameraPipeline*>(self)->handle_buffer(
-                    gst_sample_get_buffer(sample.get()));
-            });
-        }
-        return GST_FLOW_OK;
-    };
-    GstAppSinkCallbacks callbacks{};
-    callbacks.new_sample = on_sample;
-    gst_app_sink_set_callbacks(GST_APP_SINK(sink), &callbacks, this, nullptr);
-    gst_bin_add(GST_BIN(pipeline_.get()), sink);
+    auto* const sink = add_element(pipeline_.get(), "fakesink");
+    g_object_set(sink, "async", FALSE, "enable-last-sample", FALSE, "signal-handoffs", TRUE,
+                 nullptr);
+    void (*const on_buffer)(GstElement*, GstBuffer*, GstPad*, CameraPipeline*) =
+        [](GstElement*, GstBuffer* buffer, GstPad*, CameraPipeline* self) {
+            run_guarded([&] { self->handle_buffer(buffer); });
+        };
+    g_signal_connect(sink, "handoff", G_CALLBACK(on_buffer), this);
     return sink;
 }
 
@@ -347,4 +337,4 @@ void CameraPipeline::warn(const std::string& text) const
     std::fprintf(stderr, "serialcam: warning: %s: %s\n", config_.name.c_str(), text.c_str());
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

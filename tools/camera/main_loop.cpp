@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "tools/serve/main_loop.hpp"
+#include "tools/camera/main_loop.hpp"
 
 #include "gst/guarded.hpp"
 
 #include <utility>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 using Task = std::function<void()>;
@@ -80,4 +80,4 @@ void Worker::finish()
     }
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -8,7 +8,7 @@
 
 #include <memory>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 struct Frame {
     Bytes jpeg{};
@@ -30,4 +30,4 @@ struct Frame {
 };
 using FramePtr = std::shared_ptr<const Frame>;
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

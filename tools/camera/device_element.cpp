@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "tools/serve/device_element.hpp"
+#include "tools/camera/device_element.hpp"
 
 #include "gst/properties.hpp"
 #include "gst/smart_pointers.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 namespace {
 
 /// A GValue of the type that a setting's property has.
@@ -129,4 +129,4 @@ void DeviceElement::run(const ActionType& action, const std::vector<std::string>
     wait_until_sent();
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

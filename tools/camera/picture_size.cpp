@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "tools/serve/picture_size.hpp"
+#include "tools/camera/picture_size.hpp"
 
 #include "gst/smart_pointers.hpp"
 
@@ -7,7 +7,7 @@
 #include <gst/base/gstbasesrc.h>
 #include <utility>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 PictureSize::PictureSize(const DeviceElement& element, GstElement* caps_filter,
                          std::optional<Format> configured)
@@ -105,4 +105,4 @@ void PictureSize::apply()
                  nullptr);
 }
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

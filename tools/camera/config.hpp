@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// The server's configuration: its options, each camera's options, and the parser of the
-// configuration file.
+// What the flags and the configuration file ask for: the server's options, and each camera's.
 
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// One `name = value` from the configuration file or the command line.
 struct ConfigValue {
@@ -69,11 +68,4 @@ const SettingsTable& server_options();
 /// Parses a size such as "640x480". Throws Error::Kind::invalid.
 Format parse_size(std::string_view text);
 
-/// Throws Error::Kind::invalid, which names the line.
-Config read_config_file(const std::string& path);
-
-/// The lines of a text file under 1 MB, which may be UTF-16 or have a byte order mark.
-/// Throws Error::Kind::invalid.
-std::vector<std::string> read_lines(const std::string& path);
-
-}  // namespace serialcam::serve
+}  // namespace serialcam::service

@@ -9,7 +9,7 @@
 
 #include <gst/gst.h>
 
-namespace serialcam::serve {
+namespace serialcam::service {
 
 /// Any thread may use it. It holds no reference to the element.
 class DeviceElement {
@@ -45,4 +45,4 @@ private:
     const DeviceType& type_;
 };
 
-}  // namespace serialcam::serve
+}  // namespace serialcam::service
