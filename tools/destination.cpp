@@ -3,16 +3,13 @@
 
 #include "protocol/base/error.hpp"
 #include "protocol/base/owned.hpp"
-#include "protocol/link/descriptor.hpp"
+#include "tools/pending_file.hpp"
 
-#include <cstdio>
+#include <cstdlib>
 #include <fcntl.h>
 #include <filesystem>
-#include <glib.h>
-#include <linux/fs.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
-#include <unistd.h>
+#include <system_error>
 
 namespace serialcam::tool {
 namespace {
@@ -22,54 +19,18 @@ Error already_exists(const std::string& path)
     return Error{Error::Kind::refused, path, " exists. Choose another name, or add --force."};
 }
 
-Error cannot_write(const std::string& path)
+Error cannot_write(const std::string& path, const std::string& cause)
 {
-    return Error{Error::Kind::internal, "Cannot write ", path, ": ", system_message(), "."};
+    return Error{Error::Kind::internal, "Cannot write ", path, ": ", cause, "."};
 }
 
-/// A hidden file beside `path`, which is gone afterwards unless it has been renamed.
-class TemporaryFile {
-public:
-    explicit TemporaryFile(const std::string& path)
-        : name_{std::filesystem::path{path}.replace_filename(".serialcam-XXXXXX")},
-          file_{g_mkstemp_full(name_.data(), O_WRONLY | O_CLOEXEC, 0666)}
-    {
-        if (!file_) {
-            throw cannot_write(path);
-        }
-    }
-    ~TemporaryFile() { unlink(name_.c_str()); }
-    TemporaryFile(const TemporaryFile&) = delete;
-    TemporaryFile& operator=(const TemporaryFile&) = delete;
-
-    [[nodiscard]] bool write(ByteView bytes) const
-    {
-        while (!bytes.empty()) {
-            const auto count = ::write(file_.get(), bytes.data(), bytes.size());
-            if (count < 0) {
-                return false;
-            }
-            bytes = bytes.subspan(count);
-        }
-        return fsync(file_.get()) == 0;
-    }
-
-    [[nodiscard]] bool rename_to(const std::string& path, bool overwrite) const
-    {
-        if (overwrite) {
-            return std::rename(name_.c_str(), path.c_str()) == 0;
-        }
-        // musl has no renameat2() before 1.2.6, so this is the system call. An old kernel or a file
-        // system such as NFS lacks RENAME_NOREPLACE. link() does not replace a file either.
-        return syscall(SYS_renameat2, AT_FDCWD, name_.c_str(), AT_FDCWD, path.c_str(),
-                       RENAME_NOREPLACE) == 0 ||
-               ((errno == EINVAL || errno == ENOSYS) && link(name_.c_str(), path.c_str()) == 0);
-    }
-
-private:
-    std::string name_;
-    Descriptor file_;
-};
+Descriptor open_folder_of(const std::string& path)
+{
+    const auto folder = std::filesystem::path{path}.replace_filename(".");
+    const int opened = open(folder.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC);
+    check_system_call(opened >= 0);
+    return Descriptor{opened};
+}
 
 }  // namespace
 
@@ -88,17 +49,26 @@ Destination::Destination(std::string path, bool overwrite)
     if (const Owned<char, std::free> real{realpath(path_.c_str(), nullptr)}; real) {
         path_ = real.get();
     } else if (errno != ENOENT) {
-        throw cannot_write(path_);
+        throw cannot_write(path_, system_message());
     }
-    const TemporaryFile trial{path_};
+    try {
+        const auto folder = open_folder_of(path_);
+        const PendingFile trial{folder, overwrite_};
+    } catch (const std::system_error& error) {
+        throw cannot_write(path_, error.code().message());
+    }
 }
 
 void Destination::save(ByteView bytes) const
-{
-    const TemporaryFile temporary{path_};
-    if (!temporary.write(bytes) || !temporary.rename_to(path_, overwrite_)) {
-        throw errno == EEXIST ? already_exists(path_) : cannot_write(path_);
+try {
+    const auto folder = open_folder_of(path_);
+    const PendingFile file{folder, overwrite_};
+    file.write(bytes);
+    if (!file.publish(std::filesystem::path{path_}.filename())) {
+        throw already_exists(path_);
     }
+} catch (const std::system_error& error) {
+    throw cannot_write(path_, error.code().message());
 }
 
 }  // namespace serialcam::tool

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-command_lib = static_library('command', 'command.cpp', 'probe_cache.cpp', dependencies: protocol_dep)
+command_lib = static_library('command', 'command.cpp', 'pending_file.cpp', 'probe_cache.cpp', dependencies: protocol_dep)
 
 # The command finds the programs that it runs from its own place, so that an installed tree can be moved.
 programs_dir = get_option('libexecdir') / 'serialcam'

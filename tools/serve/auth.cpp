@@ -2,7 +2,6 @@
 #include "tools/serve/auth.hpp"
 
 #include "tools/camera/config_file.hpp"
-
 #include "tools/camera/main_loop.hpp"
 
 namespace serialcam::service {
