@@ -27,14 +27,6 @@ std::string text_of(const std::string& path)
     return std::string{as_text(read_file(path))};
 }
 
-testing::AssertionResult ends(const Outcome& outcome, int status, const std::string& part)
-{
-    if (outcome.status != status) {
-        return testing::AssertionFailure() << "exit " << outcome.status << ": " << outcome.output;
-    }
-    return contains(outcome.output, part);
-}
-
 /// Runs `command` on a terminal of its own, at which `keys` are typed.
 Outcome run_on_terminal(const std::string& command, const std::string& keys = {})
 {

@@ -107,6 +107,14 @@ Outcome Process::wait()
     return {exited ? g_subprocess_get_exit_status(child_.get()) : -1, output()};
 }
 
+testing::AssertionResult ends(const Outcome& outcome, int status, const std::string& part)
+{
+    if (outcome.status != status) {
+        return testing::AssertionFailure() << "exit " << outcome.status << ": " << outcome.output;
+    }
+    return contains(outcome.output, part);
+}
+
 Outcome run(const std::string& command_line, const std::string& directory)
 {
     return Process{command_line, directory}.wait();

@@ -63,6 +63,9 @@ private:
 
 Outcome run(const std::string& command_line, const std::string& directory = {});
 
+/// Whether a program ended with `status`, and printed `part`.
+testing::AssertionResult ends(const Outcome& outcome, int status, const std::string& part);
+
 /// `serialcam simulate --log` on a pseudo-terminal.
 class PtySimulator {
 public:
