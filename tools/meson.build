@@ -28,5 +28,6 @@ serialcam = executable(
 install_man('serialcam.1')
 
 subdir('camera')
+subdir('capture')
 server = []
 subdir('serve')
