@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/camera/main_loop.hpp"
 
+#include "gst/clock.hpp"
 #include "gst/guarded.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace serialcam::service {
@@ -16,7 +18,35 @@ bool run_step(const std::function<void()>& step)
     return true;
 }
 
+/// Like GLib's timeout source, but by steady_now().
+struct TimerSource {
+    GSource parent;
+    Time due;
+};
+
+Duration time_left(GSource* source)
+{
+    return reinterpret_cast<TimerSource*>(source)->due - steady_now();
+}
+
+GSourceFuncs timer_functions{
+    .prepare = [](GSource* source, int* timeout) -> gboolean {
+        const auto left = std::clamp<Duration>(time_left(source), 0s, 24h);
+        *timeout = static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(left).count());
+        return left == 0s;
+    },
+    .check = [](GSource* source) -> gboolean { return time_left(source) <= 0s; },
+    .dispatch = [](GSource*, GSourceFunc callback, gpointer data) { return callback(data); },
+    .finalize = nullptr,
+    .closure_callback = nullptr,
+    .closure_marshal = nullptr};
+
 }  // namespace
+
+Time steady_now()
+{
+    return gst::system_clock().now();
+}
 
 bool run_guarded(const std::function<void()>& step)
 {
@@ -43,7 +73,11 @@ void Timer::set(Duration delay, std::function<void()> task)
         run_guarded(std::exchange(timer.task_, {}));
         return G_SOURCE_REMOVE;
     };
-    source_ = g_timeout_add(to_milliseconds(delay), run, this);
+    const Owned<GSource, g_source_unref> source{
+        g_source_new(&timer_functions, sizeof(TimerSource))};
+    reinterpret_cast<TimerSource*>(source.get())->due = steady_now() + delay;
+    g_source_set_callback(source.get(), run, this, nullptr);
+    source_ = g_source_attach(source.get(), nullptr);
 }
 
 void Timer::cancel()

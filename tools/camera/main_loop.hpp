@@ -12,6 +12,7 @@
 
 #include <functional>
 #include <gio/gio.h>
+#include <vector>
 
 namespace serialcam::service {
 
@@ -26,8 +27,27 @@ bool run_guarded(const std::function<void()>& step);
 /// Has the main loop call `task`, unless the loop ends first. Any thread may call this.
 void post_to_main_loop(std::function<void()> task);
 
-/// Calls a task once after a delay. Setting the timer again or destroying it cancels the task. The
-/// task itself may do either.
+/// The functions that want to hear of something, which are called in the order of adding.
+template <typename... Arguments>
+class Callbacks {
+public:
+    void add(std::function<void(Arguments...)> callback) { all_.push_back(std::move(callback)); }
+    void operator()(Arguments... arguments) const
+    {
+        for (const auto& callback : all_) {
+            callback(arguments...);
+        }
+    }
+
+private:
+    std::vector<std::function<void(Arguments...)>> all_;
+};
+
+/// The time on GStreamer's system clock, which the elements use too, and which tests replace.
+Time steady_now();
+
+/// Calls a task once after a delay by steady_now(). Setting the timer again or destroying it
+/// cancels the task. The task itself may do either.
 class Timer {
 public:
     Timer() = default;
