@@ -14,6 +14,7 @@ camera_lib = static_library(
   'device_element.cpp',
   'main_loop.cpp',
   'picture_size.cpp',
+  'program.cpp',
   'quantities.cpp',
   cpp_args: service_args,
   link_with: command_lib,
