@@ -39,7 +39,7 @@ python_test = {
     'PYTHONPATH': '@0@/serve:@0@/support'.format(meson.current_source_dir()),
   },
   'timeout': 1800,
-  'depends': [plugin, serialcam, server, examples],
+  'depends': [plugin, serialcam, capture, server, examples],
 }
 python = find_program('/usr/bin/python3')
 subdir('programs')
@@ -58,7 +58,7 @@ foreach program : test_programs
       env: own_env + {'GTEST_TOTAL_SHARDS': parts.to_string(), 'GTEST_SHARD_INDEX': part.to_string()},
       suite: program[0],
       timeout: 1800,
-      depends: [plugin, serialcam, server, examples],
+      depends: [plugin, serialcam, capture, server, examples],
     )
   endforeach
 endforeach

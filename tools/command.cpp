@@ -112,12 +112,6 @@ void Arguments::add_option(const Setting& setting, const std::string& option)
                                 setting.type, placeholder});
 }
 
-void Arguments::add_list_option(const Setting& setting)
-{
-    add_option(setting);
-    setting_options_.back().is_list = true;
-}
-
 std::vector<std::string> Arguments::parse_device(std::vector<GOptionEntry> options,
                                                  std::size_t least, std::size_t most)
 {

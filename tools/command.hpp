@@ -27,8 +27,10 @@ public:
 
     /// Adds an option that sets a setting. It has the setting's name, unless `option` is given.
     void add_option(const Setting& setting, const std::string& option = {});
-    /// The same for an option that may be repeated. Its values are joined with commas.
-    void add_list_option(const Setting& setting);
+    /// Lets the option that was added last be repeated. Its values are joined with commas.
+    void allow_repeats() { setting_options_.back().is_list = true; }
+    /// Says what --help calls the value of the option that was added last.
+    void name_value(const std::string& name) { setting_options_.back().placeholder = name; }
     /// Adds --set NAME=VALUE, for any setting.
     void add_set_option() { takes_set_ = true; }
     /// Adds --no-cache, for a command that probes.
@@ -84,6 +86,8 @@ std::vector<int> stop_signals();
 /// Runs a program's work, prints what it throws, and returns the exit code.
 int run_main(const std::function<int()>& work);
 
+inline constexpr const char* capture_summary =
+    "Save a camera's pictures in a folder, by the clock or on motion";
 inline constexpr const char* serve_summary = "Serve a camera to browsers and over RTSP";
 
 /// Subcommands. `stop` is requested on Ctrl-C or SIGTERM.

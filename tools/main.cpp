@@ -24,6 +24,7 @@ struct Command {
 constexpr Command commands[] = {
     {"probe", "DEVICE", "Find out which device is on a port, and print a pipeline for it", probe},
     {"snapshot", "DEVICE FILE", "Take one picture and save it as a JPEG", snapshot},
+    {"capture", "DEVICE FOLDER", capture_summary, nullptr},
     {"serve", "DEVICE", serve_summary, nullptr},
     {"report", "DEVICE [FILE]", "Try a device, and save a recording for a hardware report", report},
     {"download", "DEVICE [FOLDER]", "Save the pictures stored in a Dimera 3500", download},
@@ -70,18 +71,25 @@ private:
     std::jthread waiter_;
 };
 
-/// The server needs libraries that the other commands do without, so it is a program of its own.
-[[noreturn]] void exec_server(std::vector<std::string> words)
+/// `capture` and `serve` need libraries that the other commands do without, so each is a program of
+/// its own.
+[[noreturn]] void exec_program(std::vector<std::string> words)
 {
+    const auto name = words[0];
     std::error_code ignored;
     const auto here = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
     std::vector<char*> pointers(words.size() + 1);
     std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
     // The first place is for the build folder, and the second for an installation.
-    for (const auto& folder : {here / "serve", here / SERIALCAM_PROGRAMS_FOLDER}) {
-        auto program = (folder / "serialcam-serve").string();
+    for (const auto& folder : {here / name, here / SERIALCAM_PROGRAMS_FOLDER}) {
+        auto program = (folder / ("serialcam-" + name)).string();
         pointers[0] = program.data();
         execv(pointers[0], pointers.data());
+    }
+    if (name == "capture") {
+        throw Error{Error::Kind::not_found, "Cannot run serialcam-capture, which should be in ",
+                    (here / SERIALCAM_PROGRAMS_FOLDER).lexically_normal().string(),
+                    ". Install serialcam again."};
     }
     throw Error{Error::Kind::not_found,
                 "This serialcam was built without its server, which needs libsoup 3, JSON-GLib and "
@@ -102,10 +110,10 @@ int run(const std::vector<std::string>& words)
         std::puts("serialcam " SERIALCAM_VERSION);
         return success;
     }
-    if (words[0] == "serve") {
-        exec_server(words);
-    }
     for (const auto& command : commands) {
+        if (words[0] == command.name && command.run == nullptr) {
+            exec_program(words);
+        }
         if (words[0] == command.name) {
             const SignalWatcher signals;
             Arguments arguments{words, command.operands, command.summary};

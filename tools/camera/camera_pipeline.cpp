@@ -3,7 +3,7 @@
 
 #include "gst/buffers.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "tools/probe_cache.hpp"
+#include "tools/camera/background_probe.hpp"
 
 #include <cstdio>
 #include <gst/base/gstbasesrc.h>
@@ -12,9 +12,9 @@
 namespace serialcam::service {
 namespace {
 
-constexpr Duration retry_pause = 2s;
 /// So that /state tells of a camera that went silent between two pictures.
 constexpr Duration ping_interval = 5s;
+constexpr Duration longest_boot = 30s;
 
 GstElement* add_element(GstElement* pipeline, const std::string& factory)
 {
@@ -55,6 +55,13 @@ Error error_of(GstMessage* message, bool waits_for_device)
 
 }  // namespace
 
+CameraPipeline::~CameraPipeline()
+{
+    if (pipeline_) {
+        gst_bus_remove_watch(GST_ELEMENT_BUS(pipeline_.get()));
+    }
+}
+
 void CameraPipeline::request_stop()
 {
     probe_thread_.request_stop();
@@ -77,47 +84,69 @@ void CameraPipeline::set_state(GstState state, std::function<void()> then)
 
 void CameraPipeline::play()
 {
+    if (is_off_) {
+        return;
+    }
     is_restarting_ = false;
     send_trigger();  // A stop clears the element's triggers.
+    send_later_trigger();
     set_state(GST_STATE_PLAYING);
 }
 
 void CameraPipeline::start(bool uses_cache)
 {
+    uses_cache_ = uses_cache;
     if (config_.type != nullptr) {
         build(*config_.type);
-    } else {
-        probe_thread_ = std::jthread{
-            [this, uses_cache](const std::stop_token& stop) { identify(uses_cache, stop); }};
+    } else if (!is_off_) {
+        start_probe();
     }
 }
 
-void CameraPipeline::identify(bool uses_cache, const std::stop_token& stop)
+void CameraPipeline::switch_off(std::function<void()> then)
 {
-    Query values;
-    for (const auto& option : config_.settings) {
-        values[option.name] = option.text;
+    is_off_ = true;
+    is_triggered_ = false;
+    percent_.reset();
+    if (pipeline_) {
+        set_state(GST_STATE_NULL, std::move(then));
+    } else {
+        post_to_main_loop(std::move(then));
     }
-    Listener silent_listener;
-    for (std::optional<Probe> probe; !stop.stop_requested();
-         steady_clock().sleep_until(steady_clock().now() + retry_pause, stop)) {
-        try {
-            if (!probe) {
-                probe.emplace(values, steady_clock(), silent_listener, stop);
-            }
-            const auto* const type = &tool::identify(*probe, uses_cache);
-            probe.reset();
-            post_to_main_loop([this, type] { build(*type); });
-            return;
-        } catch (const Error& error) {
-            if (probe) {
-                probe->context().channel.close_to_reopen();
-            }
-            post_to_main_loop([this, error] { fail(error, "Trying again."); });
-        } catch (const Cancelled&) {
-            return;
-        }
+    boot_timer_.cancel();
+    on_state_change();
+}
+
+void CameraPipeline::switch_on()
+{
+    is_off_ = false;
+    boot_error_ = Error{Error::Kind::silent, config_.text("device"), " does not answer ",
+                        longest_boot / 1s, " s after it was switched on."};
+    boot_timer_.set(longest_boot, [this] {
+        fail(*boot_error_, "Check the power command too.");
+        on_state_change();
+    });
+    if (pipeline_) {
+        restart_timer_.cancel();
+        play();
+    } else if (config_.type == nullptr && !probe_thread_.joinable()) {
+        start_probe();
     }
+}
+
+bool CameraPipeline::needs_power() const
+{
+    const bool is_untried = !has_connected_ && !was_missing_;
+    const bool is_on_duty = !is_resting_ || !has_pictures();
+    return is_untried || is_on_duty || is_booting() ||
+           (is_triggered_ && (is_off_ || problem_.empty()));
+}
+
+void CameraPipeline::start_probe()
+{
+    probe_thread_ = probe_in_background(
+        config_, uses_cache_, [this](const DeviceType& type) { build(type); },
+        [this](const Error& error) { fail(error, "Trying again."); });
 }
 
 void CameraPipeline::build(const DeviceType& type)
@@ -148,6 +177,9 @@ try {
             const auto& setting = element_->setting(option.name);
             element_->set(setting, setting.parse(option.text));
         });
+    }
+    if (config_.job.power_program) {
+        element_->set(element_->setting("wait-for-device"), true);
     }
     on_built();
     set_resting(is_resting_);
@@ -195,6 +227,7 @@ bool CameraPipeline::runs_freely() const
 void CameraPipeline::set_resting(bool is_resting)
 {
     is_resting_ = is_resting;
+    on_need_change();
     if (size_) {
         element_->set(
             element_->setting("picture-interval"),
@@ -206,6 +239,7 @@ void CameraPipeline::trigger()
 {
     if (!std::exchange(is_triggered_, true)) {
         send_trigger();
+        on_need_change();
     }
 }
 
@@ -222,6 +256,22 @@ void CameraPipeline::send_trigger()
     }
 }
 
+void CameraPipeline::trigger_after(std::optional<Duration> delay)
+{
+    trigger_due_ = delay ? std::optional{steady_now() + *delay} : std::nullopt;
+    send_later_trigger();
+}
+
+void CameraPipeline::send_later_trigger()
+{
+    if (size_) {
+        const guint64 delay = trigger_due_
+                                  ? std::max(*trigger_due_ - steady_now(), Duration{}).count()
+                                  : GST_CLOCK_TIME_NONE;
+        g_signal_emit_by_name(element_->gst_element(), "trigger-after", delay);
+    }
+}
+
 std::string CameraPipeline::take_device_refusal()
 {
     const std::lock_guard lock{mutex_};
@@ -233,7 +283,7 @@ void CameraPipeline::handle_buffer(GstBuffer* buffer)
     auto jpeg = gst::bytes_of(buffer);
     const auto format = walk_jpeg(jpeg).header.value().format();
     const Duration unix_time{gst_buffer_get_reference_timestamp_meta(buffer, nullptr)->timestamp};
-    const auto now = steady_clock().now();
+    const auto now = steady_now();
     const auto frame = std::make_shared<Frame>(Frame{.jpeg = std::move(jpeg),
                                                      .format = format,
                                                      .exposed_at = now - (unix_now() - unix_time),
@@ -267,10 +317,17 @@ void CameraPipeline::handle_sync_message(GstMessage* message)
 void CameraPipeline::handle_message(GstMessage* message)
 {
     const auto* const fields = gst_message_get_structure(message);
+    if (message->type == GST_MESSAGE_ELEMENT) {
+        on_message(fields);
+    }
     if (message->type == GST_MESSAGE_ERROR) {
         restart_after(error_of(message, config_.waits_for_device()));
     } else if (message->type == GST_MESSAGE_WARNING) {
         const std::string text = warning_in(message)->message;
+        if (is_off_ || (is_booting() && !is_connected())) {
+            boot_error_ = Error{Error::Kind::silent, text};
+            return;
+        }
         warn(text);
         if (problem_.empty() && !is_connected()) {
             problem_ = text;
@@ -283,6 +340,7 @@ void CameraPipeline::handle_message(GstMessage* message)
         percent_.reset();
     } else if (gst_message_has_name(message, "serialcam-connected") != FALSE) {
         has_connected_ = true;
+        boot_timer_.cancel();
         problem_.clear();
         if (size_) {
             size_->note_connected();
@@ -318,6 +376,10 @@ void CameraPipeline::restart_after(const Error& error)
 
 void CameraPipeline::fail(const Error& error, std::string_view what_next)
 {
+    if (!error.is_permanent() && (is_off_ || is_booting())) {
+        boot_error_ = error;
+        return;
+    }
     // A camera that takes pictures only when asked may have had no chance to give one.
     const bool is_excused =
         !error.is_permanent() && (is_resting_ || capture_mode() != "continuous");
@@ -330,6 +392,11 @@ void CameraPipeline::fail(const Error& error, std::string_view what_next)
         warn(concat(error.what(), " ", what_next));
         on_state_change();
     }
+}
+
+void CameraPipeline::log(const std::string& text) const
+{
+    std::fprintf(stderr, "serialcam: %s: %s\n", config_.name.c_str(), text.c_str());
 }
 
 void CameraPipeline::warn(const std::string& text) const

@@ -19,16 +19,25 @@ namespace serialcam::service {
 
 class CameraPipeline {
 public:
-    explicit CameraPipeline(CameraConfig config) : config_{std::move(config)} {}
+    /// A camera with a power command starts as switched off.
+    explicit CameraPipeline(CameraConfig config)
+        : config_{std::move(config)}, is_off_{config_.job.power_program.has_value()}
+    {
+    }
+    ~CameraPipeline();
     CameraPipeline(const CameraPipeline&) = delete;
     CameraPipeline& operator=(const CameraPipeline&) = delete;
 
     // Set these callbacks before start().
     /// The element has been made and configured, and is about to start.
-    std::function<void()> on_built;
-    std::function<void(const FramePtr&)> on_frame;
+    Callbacks<> on_built;
+    Callbacks<const FramePtr&> on_frame;
     /// /state may have changed.
-    std::function<void()> on_state_change;
+    Callbacks<> on_state_change;
+    /// Each message of the element's own, such as serialcam-motion.
+    Callbacks<const GstStructure*> on_message;
+    /// needs_power() may have changed, other than with the state.
+    Callbacks<> on_need_change;
     /// A device that has never worked has failed, and is not to be waited for. Returns whether the
     /// server stops. If it does not, the pipeline keeps trying.
     std::function<bool(const Error&)> on_failure;
@@ -38,6 +47,19 @@ public:
     /// Call these two in turn, to close the device. The main loop must not run again.
     void request_stop();
     void await_stop();
+
+    /// For a camera whose power is switched. This closes the device, and then calls `then`.
+    void switch_off(std::function<void()> then);
+    /// The camera now has 30 s to answer. Until then, its silence is no problem().
+    void switch_on();
+    [[nodiscard]] bool is_off() const { return is_off_; }
+    [[nodiscard]] bool is_booting() const { return boot_timer_.is_set(); }
+    /// Whether it is away only because of its power switch.
+    [[nodiscard]] bool awaits_power() const
+    {
+        return (is_off_ || is_booting()) && problem_.empty();
+    }
+    [[nodiscard]] bool needs_power() const;
 
     [[nodiscard]] const CameraConfig& config() const { return config_; }
     /// Null until the type of device is known.
@@ -71,23 +93,27 @@ public:
     void trigger();
     /// trigger() for a picture that is overdue. It asks again, unless a transfer is under way.
     void repeat_trigger();
+    /// Asks for a picture after `delay`, in place of the last such request. No `delay` only cancels
+    /// that.
+    void trigger_after(std::optional<Duration> delay);
     [[nodiscard]] bool is_triggered() const { return is_triggered_; }
 
     /// The first warning about a refused setting or action since the last call, or an empty string.
     /// Any thread may call it.
     std::string take_device_refusal();
-    /// Prints a warning that names the camera. Any thread may call it.
+    /// These print a line that names the camera, on standard error. Any thread may call them.
+    void log(const std::string& text) const;
     void warn(const std::string& text) const;
 
 private:
-    /// Runs on `probe_thread_`, and tries until a device answers.
-    void identify(bool uses_cache, const std::stop_token& stop);
+    void start_probe();
     void build(const DeviceType& type);
     GstElement* add_sink();
     /// Returns at once. The main loop calls `then` when the state has changed.
     void set_state(GstState state, std::function<void()> then = {});
     void play();
     void send_trigger();
+    void send_later_trigger();
     void restart_after(const Error& error);
     /// Calls `on_failure` if the device has never worked, and either the error is permanent or
     /// `wait-for-device` is off. If the server goes on, this warns of the error and `what_next`.
@@ -110,7 +136,14 @@ private:
     bool is_resting_ = false;
     bool is_triggered_ = false;
     bool is_restarting_ = false;
+    bool is_off_;
+    bool uses_cache_ = true;
+    /// When trigger_after() wants a picture.
+    std::optional<Time> trigger_due_;
     Timer restart_timer_;
+    Timer boot_timer_;
+    /// The last failure since switch_on(), which counts only if the camera does not answer in time.
+    std::optional<Error> boot_error_;
 
     std::mutex mutex_;  ///< Guards `device_refusal_`.
     std::string device_refusal_;

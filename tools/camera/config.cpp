@@ -6,7 +6,9 @@
 #include "tools/probe_cache.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <gst/gst.h>
+#include <utility>
 
 namespace serialcam::service {
 namespace {
@@ -75,15 +77,6 @@ void check_with_any_device_type(const ConfigValue& option)
 
 }  // namespace
 
-void ConfigValue::with_origin(const std::function<void()>& use) const
-{
-    try {
-        use();
-    } catch (const Error& error) {
-        throw Error{error.origin(), origin, error.what()};
-    }
-}
-
 Format parse_size(std::string_view text)
 {
     const auto sides = split(lower_case(text), 'x');
@@ -98,6 +91,9 @@ Format parse_size(std::string_view text)
 
 void CameraConfig::set(const ConfigValue& option)
 {
+    if (job.set(option)) {
+        return;
+    }
     if (option.name == "type") {
         type = &device_type_named(option.text);
     } else if (option.name == "size") {
@@ -123,6 +119,13 @@ std::string CameraConfig::text(std::string_view property) const
 bool CameraConfig::waits_for_device() const
 {
     return parse_boolean(text("wait-for-device")).value_or(false);
+}
+
+bool CameraConfig::shares_port_with(const CameraConfig& other) const
+{
+    const auto device = DeviceString::parse(text("device"));
+    return &other != this && other.text("device") == text("device") &&
+           (device.kind != DeviceString::Kind::sim || device.options.contains("addresses"));
 }
 
 const SettingsTable& server_options()
@@ -173,6 +176,9 @@ const SettingsTable& server_options()
 
 void Config::set(const ConfigValue& option)
 {
+    if (job.set(option)) {
+        return;
+    }
     const auto value = find_setting(server_options(), option.name).parse(option.text);
     if (option.name == "port" || option.name == "rtsp-port") {
         (option.name == "port" ? port : rtsp_port) = static_cast<int>(number_of(value));
@@ -208,6 +214,48 @@ void Config::set(const ConfigValue& option)
         }
     } else {
         (option.name == "certificate" ? certificate : password_file) = option.text;
+    }
+}
+
+void Config::settle_jobs(const JobOptions& flags)
+{
+    std::map<std::string, std::string> camera_by_folder;
+    for (auto& camera : cameras) {
+        const auto own = std::exchange(camera.job, flags);
+        camera.job.fill_from(own);
+        camera.job.fill_from(job);
+        auto& folder = camera.job.folder;
+        if (!folder) {
+            own.refuse_saving_options(camera.name + ": ");
+            continue;
+        }
+        camera.shares_folder = cameras.size() > 1 && (flags.folder || !own.folder);
+        *folder += camera.shares_folder ? "/" + camera.name : "";
+        std::error_code ignored;
+        const std::string real = std::filesystem::weakly_canonical(*folder, ignored);
+        if (const auto [first, is_new] =
+                camera_by_folder.emplace(real.empty() ? *folder : real, camera.name);
+            !is_new) {
+            throw Error{Error::Kind::invalid,
+                        first->second,
+                        " and ",
+                        camera.name,
+                        " both save in ",
+                        *folder,
+                        ". Give each camera a folder of its own."};
+        }
+    }
+    if (camera_by_folder.empty()) {
+        flags.refuse_saving_options("");
+        job.refuse_saving_options("");
+    }
+    // The cameras on one bus are switched together.
+    for (auto& camera : cameras) {
+        for (const auto& other : cameras) {
+            if (!camera.job.power_program && camera.shares_port_with(other)) {
+                camera.job.power_program = other.job.power_program;
+            }
+        }
     }
 }
 

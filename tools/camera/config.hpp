@@ -5,19 +5,9 @@
 #pragma once
 
 #include "protocol/driver/device_type.hpp"
+#include "tools/camera/job_options.hpp"
 
 namespace serialcam::service {
-
-/// One `name = value` from the configuration file or the command line.
-struct ConfigValue {
-    std::string name;
-    std::string text;
-    /// A prefix for errors, such as "cameras.conf, line 7: ". Empty for a command-line flag.
-    std::string origin{};
-
-    /// Runs `use`, and puts the origin before the error that it throws.
-    void with_origin(const std::function<void()>& use) const;
-};
 
 struct CameraConfig {
     /// The camera's name in URLs.
@@ -29,12 +19,17 @@ struct CameraConfig {
     std::pair<int, int> rate{0, 1};
     /// Properties of its element.
     std::vector<ConfigValue> settings{};
+    JobOptions job{};
+    /// Its folder is a part of one that was given for all cameras.
+    bool shares_folder = false;
 
-    /// Sets `type`, `size`, `rate` or a property. Throws Error::Kind::invalid.
+    /// Sets `type`, `size`, `rate`, a job option or a property. Throws Error::Kind::invalid.
     void set(const ConfigValue& option);
     /// The last value given for a property, or an empty string.
     [[nodiscard]] std::string text(std::string_view property) const;
     [[nodiscard]] bool waits_for_device() const;
+    /// Whether both are on one RS-485 bus. A simulator is shared only if it has `addresses`.
+    [[nodiscard]] bool shares_port_with(const CameraConfig& other) const;
 };
 
 /// What the flags and the configuration file ask for.
@@ -56,10 +51,15 @@ struct Config {
     std::vector<std::string> hosts;
     /// The sites that may watch, each as a browser writes it in an Origin header, or "*".
     std::vector<std::string> allowed_origins;
+    /// For the cameras that give none of their own.
+    JobOptions job;
     std::vector<CameraConfig> cameras;
 
-    /// Sets one of the server's own options. Throws Error::Kind::invalid.
+    /// Sets one of the server's own options, or a job option. Throws Error::Kind::invalid.
     void set(const ConfigValue& option);
+    /// Call it last. Gives each camera its job: `flags` come first, then its own options, and then
+    /// `job`. Throws Error::Kind::invalid.
+    void settle_jobs(const JobOptions& flags);
 };
 
 /// The server's own options, as flags and as keys of a configuration file.

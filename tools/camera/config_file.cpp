@@ -56,13 +56,10 @@ void set_type_of_bus_cameras(Config& config)
         device_types(), [](const DeviceType* type) { return type->sweep != nullptr; });
     for (auto& camera : config.cameras) {
         const auto shares_port = [&](const CameraConfig& other) {
-            return &other != &camera && other.text("device") == camera.text("device");
+            return camera.shares_port_with(other);
         };
-        const bool is_simulated =
-            DeviceString::parse(camera.text("device")).kind == DeviceString::Kind::sim;
         if (camera.type == nullptr &&
-            (!camera.text("address").empty() ||
-             (!is_simulated && std::ranges::any_of(config.cameras, shares_port)))) {
+            (!camera.text("address").empty() || std::ranges::any_of(config.cameras, shares_port))) {
             camera.type = bus_type;
         }
     }

@@ -4,6 +4,8 @@
 #include "gst/properties.hpp"
 #include "gst/smart_pointers.hpp"
 
+extern "C" void gst_plugin_serialcam_register();
+
 namespace serialcam::service {
 namespace {
 
@@ -52,6 +54,12 @@ Fields read_structure(GstElement* element, const char* property)
 }
 
 }  // namespace
+
+void register_elements()
+{
+    gst_init(nullptr, nullptr);
+    gst_plugin_serialcam_register();
+}
 
 const Setting& DeviceElement::setting(std::string_view name) const
 {

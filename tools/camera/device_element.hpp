@@ -11,6 +11,10 @@
 
 namespace serialcam::service {
 
+/// Starts GStreamer with the linked-in elements. They replace those of an installed plugin, whose
+/// version may differ.
+void register_elements();
+
 /// Any thread may use it. It holds no reference to the element.
 class DeviceElement {
 public:

@@ -8,12 +8,17 @@ service_args = [
 ]
 camera_lib = static_library(
   'camera',
+  'background_probe.cpp',
   'camera_pipeline.cpp',
+  'command_line.cpp',
   'config.cpp',
   'config_file.cpp',
   'device_element.cpp',
+  'events.cpp',
+  'job_options.cpp',
   'main_loop.cpp',
   'picture_size.cpp',
+  'power_switch.cpp',
   'program.cpp',
   'quantities.cpp',
   cpp_args: service_args,

@@ -58,11 +58,11 @@ std::vector<std::string> camera_names(const Config& config)
 
 }  // namespace
 
-CameraRoutes::CameraRoutes(CameraPipeline& pipeline, CameraView& view, const Config& config,
+CameraRoutes::CameraRoutes(CameraGroup::Member& camera, CameraView& view, const Config& config,
                            const std::function<int()>& rtsp_clients)
-    : pipeline_{pipeline}, controls_{pipeline, queue_, config.state_dir}, mjpeg_{view},
-      snapshots_{pipeline, view},
-      state_{pipeline,
+    : pipeline_{camera.pipeline}, controls_{pipeline_, queue_, config.state_dir}, mjpeg_{view},
+      snapshots_{pipeline_, view},
+      state_{camera,
              view,
              {.camera_names = camera_names(config),
               .stream_clients = [=, this] { return mjpeg_.client_count() + rtsp_clients(); },
@@ -111,9 +111,9 @@ void CameraRoutes::serve_read(const Request& request, const std::string& route)
     } else if (route == "events") {
         state_.serve_events(request);
     } else if (!respond_with_file(request, route.empty() ? "index.html" : route)) {
-        request.respond_with_error(
-            {SOUP_STATUS_NOT_FOUND,
-             "The paths are /, /stream, /snapshot, /state, /events, /settings and /actions."});
+        request.respond_with_error({SOUP_STATUS_NOT_FOUND,
+                                    "The paths are /, /stream, /snapshot, /state, /events, "
+                                    "/settings and /actions."});
     }
 }
 

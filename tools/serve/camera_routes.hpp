@@ -16,7 +16,7 @@ namespace serialcam::service {
 class CameraRoutes {
 public:
     /// `rtsp_clients` counts this camera's. Throws what SavedSettings throws.
-    CameraRoutes(CameraPipeline& pipeline, CameraView& view, const Config& config,
+    CameraRoutes(CameraGroup::Member& camera, CameraView& view, const Config& config,
                  const std::function<int()>& rtsp_clients);
 
     /// `route` is the path without the leading slash and the camera's name.

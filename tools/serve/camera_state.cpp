@@ -18,6 +18,12 @@ bool is_in_standby(const DeviceElement& element)
 
 }  // namespace
 
+CameraState::CameraState(CameraGroup::Member& camera, CameraView& view, Sources sources)
+    : pipeline_{camera.pipeline}, saver_{camera.saver}, view_{view}, sources_{std::move(sources)}
+{
+    camera.events.on_event.add([this](const Event& event) { send_named_event(event); });
+}
+
 void CameraState::serve_state(const Request& request)
 {
     if (const auto id = request.query("viewer"); !id.empty()) {
@@ -55,6 +61,26 @@ void CameraState::send_event()
     heartbeat_timer_.set(2s, [this] { send_event(); });
 }
 
+void CameraState::send_named_event(const Event& event)
+{
+    motion_at_ = event.name == "motion" ? steady_now() : motion_at_;
+    last_saved_ = event.name == "saved" ? event.file : last_saved_;
+    if (event_clients_.empty()) {
+        return;
+    }
+    // The data has the whole state too, for a program that takes each data line for a state.
+    const auto data = state()
+                          .add({"event", event.name})
+                          .add({"camera", pipeline_.config().name})
+                          .add({"time", iso_time(event.unix_time)})
+                          .add({"file", event.file})
+                          .add({"reason", event.reason})
+                          .text();
+    for (const auto& client : event_clients_) {
+        client.lock()->append(concat("event: ", event.name, "\ndata: ", data, "\n\n"));
+    }
+}
+
 void CameraState::add_picture(Json& json) const
 {
     if (const auto& frame = pipeline_.newest()) {
@@ -89,7 +115,15 @@ Json CameraState::state()
                {"problem", connected ? "" : pipeline_.problem()},
                {"has-pictures", pipeline_.has_pictures()},
                {"clients", sources_.stream_clients() + own_clients},
-               {"keeps-settings", sources_.keeps_changes()}}};
+               {"keeps-settings", sources_.keeps_changes()},
+               {"switched-off", pipeline_.awaits_power()},
+               {"saves", saver_.has_value() && pipeline_.has_pictures()}}};
+    if (saver_) {
+        json.add({"last-saved", last_saved_}).add({"save-problem", saver_->problem()});
+    }
+    if (motion_at_) {
+        json.add({"since-motion", to_seconds(steady_now() - *motion_at_)});
+    }
     if (pipeline_.has_pictures()) {
         add_picture(json);
     }

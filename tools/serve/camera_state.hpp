@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// /state and /events: one camera's state as JSON, on request or at each change.
+// /state and /events: one camera's state as JSON, on request or at each change and each named
+// event.
 
 #pragma once
 
+#include "tools/capture/camera_group.hpp"
 #include "tools/serve/camera_view.hpp"
 #include "tools/serve/json.hpp"
 #include "tools/serve/request.hpp"
@@ -21,10 +23,7 @@ public:
         std::function<bool()> keeps_changes;
     };
 
-    CameraState(CameraPipeline& pipeline, CameraView& view, Sources sources)
-        : pipeline_{pipeline}, view_{view}, sources_{std::move(sources)}
-    {
-    }
+    CameraState(CameraGroup::Member& camera, CameraView& view, Sources sources);
 
     void serve_state(const Request& request);
     void serve_events(const Request& request);
@@ -40,14 +39,19 @@ private:
     };
 
     void note_page(const std::string& id);
+    void send_named_event(const Event& event);
     Json state();
     void add_picture(Json& json) const;
 
     CameraPipeline& pipeline_;
+    const std::optional<Saver>& saver_;
     CameraView& view_;
     Sources sources_;
     std::map<std::string, Page> pages_;
     std::vector<std::weak_ptr<StreamClient>> event_clients_;
+    std::optional<Time> motion_at_;
+    /// The path of the picture that was saved last, inside its folder.
+    std::string last_saved_;
     Timer heartbeat_timer_;
 };
 

@@ -6,7 +6,9 @@
 namespace serialcam::service {
 
 CameraView::CameraView(CameraPipeline& pipeline, const Config& config)
-    : pipeline_{pipeline}, stale_after_{config.stale_after}, is_on_demand_{config.on_demand}
+    : pipeline_{pipeline}, stale_after_{config.stale_after},
+      is_on_demand_{(config.on_demand || pipeline.config().job.power_program) &&
+                    !pipeline.config().job.saves_each_picture()}
 {
     pipeline_.set_resting(is_on_demand_);
 }
@@ -38,7 +40,7 @@ void CameraView::note_frame(const FramePtr& frame)
 void CameraView::note_state()
 {
     const auto now = steady_clock().now();
-    const bool is_connected = pipeline_.is_connected();
+    const bool is_connected = pipeline_.is_connected() || pipeline_.awaits_power();
     if (!is_connected) {
         away_since_ = away_since_.value_or(now);
     } else if (!pipeline_.runs_freely()) {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // Decides what a camera's viewers see: its newest picture, or a notice that there is none. It also
-// counts the viewers, so that with --on-demand the camera rests while there are none.
+// counts the viewers, so that with --on-demand or --power-command the camera rests while there are
+// none.
 
 #pragma once
 

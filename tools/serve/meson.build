@@ -53,7 +53,7 @@ server = executable(
     '-DSOUP_VERSION_MAX_ALLOWED=SOUP_VERSION_3_0',
   ],
   link_whole: serve_page,
-  dependencies: [camera_dep, serve_deps],
+  dependencies: [capture_dep, serve_deps],
   install: true,
   install_dir: programs_dir,
 )

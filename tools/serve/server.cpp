@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/serve/server.hpp"
 
-#include "tools/command.hpp"
-
 #include <algorithm>
 #include <cstdio>
-#include <glib-unix.h>
 
 namespace serialcam::service {
 namespace {
@@ -49,27 +46,26 @@ Server::Server(Config config)
       http_{config_, certificate_.get(), auth_, [this](const Request& request) { route(request); }},
       rtsp_{config_, certificate_.get(), auth_}
 {
-    for (const auto& camera : config_.cameras) {
-        add(camera);
+    for (auto& member : group_.members()) {
+        add(member);
     }
 }
 
-void Server::add(const CameraConfig& config)
+void Server::add(CameraGroup::Member& member)
 {
-    auto& served = cameras_.emplace_back(config, config_);
+    auto& served = cameras_.emplace_back(member, config_);
     auto& pipeline = served.pipeline;
     auto& view = served.view;
-    served.routes.emplace(pipeline, view, config_,
+    served.routes.emplace(member, view, config_,
                           [this, &view] { return rtsp_.streams().clients_of(view); });
     view.on_change = [&served] { served.routes->send_view(); };
-    pipeline.on_built = [&served] { served.routes->restore_settings(); };
-    pipeline.on_frame = [&view](const FramePtr& frame) { view.note_frame(frame); };
-    pipeline.on_state_change = [this, &served] {
+    pipeline.on_built.add([&served] { served.routes->restore_settings(); });
+    pipeline.on_frame.add([&view](const FramePtr& frame) { view.note_frame(frame); });
+    pipeline.on_state_change.add([this, &served] {
         served.view.note_state();
         announce(served);
         served.routes->send_state();
-    };
-    pipeline.on_failure = [this, &served](const Error& error) { return stops_for(served, error); };
+    });
     for (const auto& path : rtsp_paths_of(served)) {
         rtsp_.streams().mount(view, path);
     }
@@ -85,24 +81,6 @@ std::vector<std::string> Server::rtsp_paths_of(const ServedCamera& served) const
     return paths;
 }
 
-bool Server::stops_for(ServedCamera& served, const Error& error)
-{
-    served.has_failed = true;
-    // A mistake that shows at the start is for the user to mend. One that shows when a missing
-    // camera turns up, perhaps months later, must not take the others down.
-    const bool is_mistake = error.is_permanent() && !served.pipeline.was_missing();
-    const auto may_work = [&served](const ServedCamera& other) {
-        return &other != &served && (!other.has_failed || other.pipeline.has_connected());
-    };
-    if (!is_mistake && std::ranges::any_of(cameras_, may_work)) {
-        return false;
-    }
-    const auto name = cameras_.size() > 1 ? served.pipeline.config().name + ": " : "";
-    failure_ = failure_.value_or(Error{error.kind(), name, error.what()});
-    post_to_main_loop([this] { g_main_loop_quit(loop_.get()); });
-    return true;
-}
-
 void Server::announce(ServedCamera& served)
 {
     const auto& pipeline = served.pipeline;
@@ -112,8 +90,9 @@ void Server::announce(ServedCamera& served)
             rtsp_.streams().unmount(path);
         }
     }
-    const bool is_waited_for = served.has_failed || pipeline.config().waits_for_device();
-    if (served.is_announced || failure_ || (!pipeline.is_connected() && !is_waited_for)) {
+    const bool is_waited_for = served.member.has_failed || pipeline.config().waits_for_device();
+    if (served.is_announced || group_.has_failed() ||
+        (!pipeline.is_connected() && !is_waited_for)) {
         return;
     }
     served.is_announced = true;
@@ -172,27 +151,10 @@ void Server::route(const Request& request)
 
 void Server::run()
 {
-    const auto quit = [](gpointer loop) -> gboolean {
-        g_main_loop_quit(static_cast<GMainLoop*>(loop));
-        return G_SOURCE_CONTINUE;
-    };
-    for (const int signal : tool::stop_signals()) {
-        g_unix_signal_add(signal, quit, loop_.get());
-    }
     for (auto& served : cameras_) {
         served.view.note_state();
-        served.pipeline.start(!config_.no_cache);
     }
-    g_main_loop_run(loop_.get());
-    for (auto& served : cameras_) {
-        served.pipeline.request_stop();
-    }
-    for (auto& served : cameras_) {
-        served.pipeline.await_stop();
-    }
-    if (failure_) {
-        throw Error{*failure_};
-    }
+    group_.run();
 }
 
 }  // namespace serialcam::service

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
-// Puts the server together: one pipeline and one set of routes for each camera, behind one HTTP and
-// one RTSP listener. It passes each HTTP request to the camera that its path names, prints the
-// URLs, and runs the main loop until a signal ends it.
+// Puts the server together: one set of routes for each camera of a CameraGroup, behind one HTTP and
+// one RTSP listener. It passes each HTTP request to the camera that its path names, and prints the
+// URLs.
 
 #pragma once
 
@@ -24,22 +24,20 @@ public:
 
 private:
     struct ServedCamera {
-        ServedCamera(const CameraConfig& camera, const Config& server)
-            : pipeline{camera}, view{pipeline, server}
+        ServedCamera(CameraGroup::Member& camera, const Config& server)
+            : member{camera}, view{pipeline, server}
         {
         }
 
-        CameraPipeline pipeline;
+        CameraGroup::Member& member;
+        CameraPipeline& pipeline = member.pipeline;
         CameraView view;
         std::optional<CameraRoutes> routes{};
         bool is_announced = false;
-        bool has_failed = false;
     };
 
-    void add(const CameraConfig& config);
+    void add(CameraGroup::Member& member);
     [[nodiscard]] std::vector<std::string> rtsp_paths_of(const ServedCamera& served) const;
-    /// Decides whether the server stops for a camera that has never worked, and if so stops it.
-    bool stops_for(ServedCamera& served, const Error& error);
     /// Prints the camera's URLs, once it is connected or is waited for.
     void announce(ServedCamera& served);
     void route(const Request& request);
@@ -47,8 +45,7 @@ private:
     Config config_;
     Auth auth_{config_};
     Ref<GTlsCertificate> certificate_;
-    Owned<GMainLoop, g_main_loop_unref> loop_{g_main_loop_new(nullptr, FALSE)};
-    std::optional<Error> failure_;
+    CameraGroup group_{config_};
     std::list<ServedCamera> cameras_;
     HttpServer http_;
     RtspServer rtsp_;

@@ -63,7 +63,7 @@ void Snapshots::answer_waiting()
 
 void Snapshots::check_timeout(std::list<Waiting>::iterator pending, Duration waited)
 {
-    if (pipeline_.is_connected() && waited < picture_timeout) {
+    if ((pipeline_.is_connected() || pipeline_.is_booting()) && waited < picture_timeout) {
         pipeline_.repeat_trigger();
         pending->deadline.set(camera_timeout,
                               [=, this] { check_timeout(pending, waited + camera_timeout); });

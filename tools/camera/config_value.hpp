@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// ConfigValue, one value that the user gave, and where.
+
+#pragma once
+
+#include "protocol/base/error.hpp"
+
+#include <functional>
+
+namespace serialcam::service {
+
+/// One `name = value` from the configuration file or the command line.
+struct ConfigValue {
+    std::string name;
+    std::string text;
+    /// A prefix for errors, such as "cameras.conf, line 7: ". Empty for a command-line flag.
+    std::string origin{};
+
+    /// Runs `use`, and puts the origin before the error that it throws.
+    void with_origin(const std::function<void()>& use) const
+    {
+        try {
+            use();
+        } catch (const Error& error) {
+            throw Error{error.origin(), origin, error.what()};
+        }
+    }
+};
+
+}  // namespace serialcam::service
