@@ -61,7 +61,7 @@ std::vector<std::string> camera_names(const Config& config)
 CameraRoutes::CameraRoutes(CameraGroup::Member& camera, CameraView& view, const Config& config,
                            const std::function<int()>& rtsp_clients)
     : pipeline_{camera.pipeline}, controls_{pipeline_, queue_, config.state_dir}, mjpeg_{view},
-      snapshots_{pipeline_, view},
+      snapshots_{pipeline_, view}, saved_pictures_{pipeline_.config().job.folder},
       state_{camera,
              view,
              {.camera_names = camera_names(config),
@@ -110,10 +110,12 @@ void CameraRoutes::serve_read(const Request& request, const std::string& route)
         state_.serve_state(request);
     } else if (route == "events") {
         state_.serve_events(request);
+    } else if (route == "saved" || route.starts_with("saved/")) {
+        saved_pictures_.serve(request, route);
     } else if (!respond_with_file(request, route.empty() ? "index.html" : route)) {
         request.respond_with_error({SOUP_STATUS_NOT_FOUND,
                                     "The paths are /, /stream, /snapshot, /state, /events, "
-                                    "/settings and /actions."});
+                                    "/settings, /actions and /saved."});
     }
 }
 

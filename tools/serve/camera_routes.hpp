@@ -9,6 +9,7 @@
 #include "tools/serve/camera_controls.hpp"
 #include "tools/serve/camera_state.hpp"
 #include "tools/serve/mjpeg_stream.hpp"
+#include "tools/serve/saved_pictures.hpp"
 #include "tools/serve/snapshots.hpp"
 
 namespace serialcam::service {
@@ -35,6 +36,7 @@ private:
     CameraActions actions_{pipeline_, queue_};
     MjpegStream mjpeg_;
     Snapshots snapshots_;
+    SavedPictures saved_pictures_;
     CameraState state_;
 };
 

@@ -41,6 +41,7 @@ server = executable(
   'rtsp_feed.cpp',
   'rtsp_server.cpp',
   'rtsp_streams.cpp',
+  'saved_pictures.cpp',
   'saved_settings.cpp',
   'server.cpp',
   'setting_json.cpp',
