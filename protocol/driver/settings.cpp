@@ -104,10 +104,11 @@ std::optional<std::int64_t> Setting::parse_step(std::string_view text) const
         return std::nullopt;
     }
     const auto step = text.starts_with("+-") ? std::nullopt : parse_integer(text);
-    const auto largest = range.max - range.min;
-    if (!step || !Range{-largest, largest}.contains(*step)) {
-        throw not_allowed(name, text,
-                          concat(allowed(), ", or a step from -", largest, " to +", largest));
+    const auto longest_step = range.max - range.min;
+    if (!step || !Range{-longest_step, longest_step}.contains(*step)) {
+        throw not_allowed(
+            name, text,
+            concat(allowed(), ", or a step from -", longest_step, " to +", longest_step));
     }
     return step;
 }
