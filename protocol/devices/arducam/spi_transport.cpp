@@ -28,6 +28,8 @@ constexpr Duration longest_poll_pause = 50ms;
 
 /// Often enough to notice a camera that has lost its power, and with it its settings.
 constexpr Duration check_interval = 1s;
+/// The same between pictures, where each check costs a battery. A picture begins with its own.
+constexpr Duration idle_check_interval = 2s;
 constexpr std::string_view never_done = "never finishes a picture";
 
 }  // namespace
@@ -369,7 +371,7 @@ void SpiTransport::idle(Time until, const std::stop_token& woken)
 {
     stop_capturing();
     const auto wake_at = until - waking_time - 20ms;
-    auto end = std::min(until, now() + check_interval);
+    auto end = std::min(until, now() + idle_check_interval);
     if (now() >= wake_at) {
         set_asleep(false);
     } else if (is_asleep_) {

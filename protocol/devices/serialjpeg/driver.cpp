@@ -124,6 +124,12 @@ Duration SerialJpegCamera::picture_timeout() const
 
 void SerialJpegCamera::idle(Time until, const std::stop_token& woken)
 {
+    // The Receiver wakes five times a second, to know when bytes came. A board that waits for
+    // requests needs no such care between them.
+    if (!request_.empty() && woken.stop_possible() &&
+        receiver_.line_state() == LineState::stopped) {
+        channel().listen(until, woken);
+    }
     receiver_.receive(until, woken);
     while (auto result = next_result()) {
         queued_.push_back(std::move(*result));
