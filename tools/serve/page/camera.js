@@ -102,6 +102,9 @@ export class Camera {
     if (!this.isReachable) {
       return ["Connecting", "idle"];
     }
+    if (state["switched-off"]) {
+      return ["Switching the camera on", "idle"];
+    }
     if (!state.connected) {
       const wasFound = Boolean(state["camera-info"]?.model);
       return [!wasFound ? "Looking for the camera" : state["has-pictures"] ? "Camera lost" : "Device lost", "bad"];

@@ -12,6 +12,7 @@
     <file>page.js</file>
     <file>refusal.js</file>
     <file>remote.js</file>
+    <file>saved.js</file>
     <file>server.js</file>
     <file>settings.js</file>
   </gresource>

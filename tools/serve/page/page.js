@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // One device's page: its name, its state, the picture with its buttons, and the health of the line.
-// controls.js and remote.js add the controls.
+// controls.js and remote.js add the controls, and saved.js the saved pictures.
 
 import { Camera, formatDuration, now } from "./camera.js";
 import "./controls.js";
 import { byId, setText } from "./dom.js";
 import { attempt, showRefusal } from "./refusal.js";
+import { followSaving } from "./saved.js";
 import { request, sleep } from "./server.js";
 import { loadSettings } from "./settings.js";
 
@@ -72,6 +73,14 @@ function renderButtons() {
   }
 }
 
+function renderMotion() {
+  const seconds = camera.isReachable ? camera.state["since-motion"] : undefined;
+  const badge = byId("motion");
+  badge.hidden = seconds === undefined;
+  badge.classList.toggle("now", seconds < 3);
+  setText(badge, badge.hidden ? "" : seconds < 3 ? "Motion" : `Motion ${formatDuration(Math.round(seconds)).replace(".0", "")} ago`);
+}
+
 function render() {
   camera.render();
   setText(byId("health"), healthText());
@@ -79,6 +88,7 @@ function render() {
   if (camera.state) {
     byId("progress").value = percent();
     renderButtons();
+    renderMotion();
   }
 }
 
@@ -125,6 +135,7 @@ async function followState() {
       recentStats = recentStats.filter((past) => stats && past.at > now() - 60 && past.stats.bytes <= stats.bytes);
       recentStats.push(...(stats ? [{ at: now(), stats }] : []));
       describeDevice();
+      followSaving(camera.state);
     }
     render();
   }
