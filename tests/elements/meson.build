@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 elements_tests = executable(
   'elements-tests',
+  'archive_test.cpp',
   'arducamsrc_test.cpp',
   'bus_test.cpp',
   'caps_test.cpp',
   'dc190_actions_test.cpp',
   'dc190_test.cpp',
+  'field_test.cpp',
   'filters_test.cpp',
   'glib_tsan.cpp',
   'guarded_test.cpp',
@@ -20,7 +22,7 @@ elements_tests = executable(
   'stress_test.cpp',
   'timing_test.cpp',
   'uri_test.cpp',
-  dependencies: [support_dep, dependency('gstreamer-controller-1.0', include_type: 'system')],
+  dependencies: [support_dep, capture_dep, dependency('gstreamer-controller-1.0', include_type: 'system')],
   kwargs: test_build,
 )
 # Before 2.76, GLib caches freed slices and lets them go later, which would skew the memory test.
