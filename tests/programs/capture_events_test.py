@@ -117,10 +117,10 @@ class PowerCommand(SavingCase):
 
     def test_a_dead_camera_is_lost_and_is_not_left_on(self):
         relay = self.script("relay", 'echo "$1 0" >>power')
-        every = 86400
-        capture = self.capture("./port", "out", "--type", "ptc", "--every", "1d", "--wait-for-device",
-                               "--power-command", relay, "--on-event", self.event_logger(),
-                               wrapper=self.set_clock(f"+{int(every * 1.5 - time.time() % every)}"))
+        at_noon = self.set_clock(f"+{int(86400 * 1.5 - time.time() % 86400)}")
+        capture = self.capture(
+            "./port", "out", "--type", "ptc", "--every", "1d", "--wait-for-device",
+            "--power-command", relay, "--on-event", self.event_logger(), wrapper=at_noon)
         eventually(lambda: self.switchings() == [("on", 0), ("off", 0)])
         self.assertIn("./port", eventually(lambda: self.events("lost"))[0][4])
         self.assertEqual(capture.stop(), 0)

@@ -18,6 +18,7 @@ from saving import NAME, SavingCase, exif_time, pictures, tags_of, time_of, with
 from watching import difference, thumbnail
 
 QUICK = ["sim:ptc1m3?size=160x120&baud=921600&delays=false", "--type", "ptc", "--baud", "921600"]
+ASKED_BOARD = ["--type", "serialjpeg", "--baud", "115200", "--set", "request=go"]
 
 
 def plain_jpeg(grey, size=(96, 64)):
@@ -31,8 +32,7 @@ class Pictures(SavingCase):
         jpegs = [plain_jpeg(10 * number) for number in range(20)]
         with Board(jpegs, 0.1, request=b"go") as board:
             log = self.finish(self.capture(
-                board.path, "out", "--type", "serialjpeg", "--baud", "115200", "--set", "request=go",
-                "--every", "4 s", "--count", "3"))
+                board.path, "out", *ASKED_BOARD, "--every", "4 s", "--count", "3"))
             for_slots = board.sent[1:]  # The first picture tells the driver the size.
         files = pictures(self.out)
         slots = [time_of(file) // 4 for file in files]
@@ -48,12 +48,14 @@ class Pictures(SavingCase):
     def test_every_source_is_saved(self):
         models = ["ptc06?size=160x120", "arducam-5mp", "arducam-3mp?bus=spi", "ucam-iii", "dimera",
                   "jpeg-stream?size=96x64"]
-        (self.folder / "c").write_text("every = 2s\ncount = 1\n[desk]\ndevice = sim:dc190\n" + "".join(
-            f"[c{index}]\ndevice = sim:{model}\n" for index, model in enumerate(models)))
+        (self.folder / "c").write_text(
+            "every = 2s\ncount = 1\n[desk]\ndevice = sim:dc190\n"
+            + "".join(f"[c{n}]\ndevice = sim:{model}\n" for n, model in enumerate(models)))
         self.finish(self.capture("--config", "c", "out"))
         files = [file for index in range(len(models)) for file in pictures(self.out / f"c{index}")]
         self.assertEqual([tags["Validate"] for tags in tags_of(*files)], ["OK"] * len(models))
-        self.assertEqual(Image.open(files[4]).size, (640, 480), "That is not a Dimera's photograph.")
+        self.assertEqual(
+            Image.open(files[4]).size, (640, 480), "That is not a Dimera's photograph.")
 
     def test_a_bus_takes_turns_and_a_size_writes_no_flash(self):
         bus = self.simulate("ptc06?addresses=1,2&size=320x240")
@@ -81,16 +83,17 @@ class Pictures(SavingCase):
         slots = sorted(int(at // 3) for at in [*map(time_of, files), *gaps])
         self.assertEqual(slots, list(range(slots[0], slots[-1] + 1)), capture.output())
         for earlier, later in zip(files, files[1:]):
-            self.assertNotEqual(without_exif(earlier.read_bytes()), without_exif(later.read_bytes()))
+            self.assertNotEqual(
+                without_exif(earlier.read_bytes()), without_exif(later.read_bytes()))
         self.assertEqual([event[0] for event in self.events("lost", "back")], ["lost", "back"])
 
     def test_a_damaged_picture_is_tried_again_in_its_slot(self):
         good = plain_jpeg(100)
         with Board([good, good[:300] + good[-2:]], 0.05, request=b"go") as board:
             log = self.finish(self.capture(
-                board.path, "out", "--type", "serialjpeg", "--baud", "115200", "--set", "request=go",
-                "--every", "10s", "--count", "2"))
-        self.assertEqual([without_exif(file.read_bytes()) for file in pictures(self.out)], [good] * 2)
+                board.path, "out", *ASKED_BOARD, "--every", "10s", "--count", "2"))
+        self.assertEqual(
+            [without_exif(file.read_bytes()) for file in pictures(self.out)], [good] * 2)
         self.assertIn(1, [sent.index for sent in board.sent])
         self.assertNotIn("gap", log)
 
@@ -163,8 +166,9 @@ class Disk(SavingCase):
             wrapper=["unshare", "-rm", "sh", "-c", f'{mount} && exec "$@"', "-"])
 
         def inside(command):
-            subprocess.run(["nsenter", "-U", "-m", "-t", str(capture.process.pid), "--preserve-credentials",
-                            "sh", "-c", f"cd {self.folder}; {command}"], check=True)
+            subprocess.run(["nsenter", "-U", "-m", "-t", str(capture.process.pid),
+                            "--preserve-credentials", "sh", "-c", f"cd {self.folder}; {command}"],
+                           check=True)
 
         for count, (harm, cause, cure) in enumerate([
             ("! cat /dev/zero >disk/filler 2>&-", "No space left", "rm disk/filler"),
@@ -254,7 +258,8 @@ class BadInput(SavingCase):
         self.assertEqual(os.readlink(f"/proc/{capture.process.pid}/exe"),
                          str(BUILD.resolve() / "tools/capture/serialcam-capture"))
         mapped = Path(f"/proc/{capture.process.pid}/maps").read_text()
-        self.assertEqual(set(re.findall("libsoup|libjson-glib|libgstrtsp|libexif", mapped)), {"libexif"})
+        self.assertEqual(
+            set(re.findall("libsoup|libjson-glib|libgstrtsp|libexif", mapped)), {"libexif"})
 
 
 if __name__ == "__main__":

@@ -37,7 +37,8 @@ class Exif(SavingCase):
             ("serialjpegsrc", "jpeg-stream?size=96x64", "Unknown", "JPEG sender"),
         ]:
             began = time.time()
-            [tags] = tags_of(self.launch(element, f"device=sim:{model}", "exif=true", zone="NST3:30"))
+            [tags] = tags_of(
+                self.launch(element, f"device=sim:{model}", "exif=true", zone="NST3:30"))
             self.assertEqual((tags["Validate"], tags["Make"], tags["Model"]), ("OK", make, name))
             self.assertEqual(tags["OffsetTimeOriginal"], "-03:30")
             self.assertTrue(began < exif_time(tags) < time.time(), tags)

@@ -44,7 +44,8 @@ class Saving(SavingCase):
 
     def test_events_are_named_and_each_data_line_is_still_a_state(self):
         camera = self.simulate("ptc06?size=160x120")
-        server = self.serve(camera.path, "--save", "out", "--set", "capture-mode=motion", "--on-demand")
+        server = self.serve(
+            camera.path, "--save", "out", "--set", "capture-mode=motion", "--on-demand")
         stream = server.ask("/events")
         seen = {}
         while "lost" not in seen:
@@ -88,7 +89,8 @@ class Saving(SavingCase):
         eventually(lambda: self.lines_of("power") == ["on", "off"])
         time.sleep(2)
         state = server.get("/state")
-        self.assertEqual((state["switched-off"], state["stale"], state["problem"]), (True, False, ""))
+        self.assertEqual(
+            (state["switched-off"], state["stale"], state["problem"]), (True, False, ""))
         asked_at = time.time()
         with server.ask("/snapshot") as response:
             self.assertGreater(float(response.getheader("X-Timestamp")), asked_at)
@@ -131,7 +133,8 @@ class Page(PageCase, SavingCase):
         self.assertFalse(self.find("#motion").is_displayed())
 
     def test_motion_new_pictures_and_a_missing_disk_show_as_they_happen(self):
-        server = self.serve(SMALL + "&motion-every=8000", "--save", "out", "--set", "capture-mode=motion")
+        server = self.serve(
+            SMALL + "&motion-every=8000", "--save", "out", "--set", "capture-mode=motion")
         self.browser.get(server.url)
         self.press("#saved summary")
         eventually(lambda: self.text("#motion") == "Motion")
