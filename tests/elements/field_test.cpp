@@ -95,7 +95,7 @@ protected:
                  << "\n";
         }
     }
-    ~InTheField() override { replace_wall_clock(nullptr); }
+    void TearDown() override { replace_wall_clock(nullptr); }
 
     void start()
     {
