@@ -45,7 +45,7 @@ protected:
     /// Starts anew, as after a restart. An empty `keep` is no limit.
     void start(const std::string& keep)
     {
-        archive.emplace(path,
+        archive.emplace(path, false,
                         keep.empty() ? std::nullopt : std::optional{service::parse_retention(keep)},
                         [](const std::string& text) { ADD_FAILURE() << text; });
     }

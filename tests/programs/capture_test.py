@@ -156,6 +156,16 @@ class Disk(SavingCase):
         self.assertIn(sum(file.stat().st_size for file in after), range(33000, 40001))
         self.assertEqual(len(re.findall("gap .* to this start", log)), 1)
 
+    def test_a_cameras_own_folder_is_made_again_and_the_users_is_not(self):
+        (self.folder / "c").write_text(f"save = out\nevery = 1s\n[gate]\ndevice = {SMALL}\n")
+        capture = self.capture("--config", "c")
+        self.await_pictures(1, self.out / "gate")
+        (self.out / "gate").rename(self.folder / "old")
+        self.await_pictures(1, self.out / "gate")
+        self.out.rename(self.folder / "away")
+        capture.await_output("disk-full: .*make the folder again")
+        self.assertFalse(self.out.exists())
+
     def test_a_full_disk_and_a_missing_mount_are_one_warning_each(self):
         if subprocess.run("unshare -rm mount -t tmpfs none /tmp".split()).returncode != 0:
             self.skipTest("A process may not mount a disk of its own here.")

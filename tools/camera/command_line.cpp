@@ -97,7 +97,7 @@ Config read_command_line(Subcommand command, int argc, char** argv)
             camera.set({name, value});
         }
     }
-    config.settle_jobs(job);
+    config.settle_jobs(job, !file.empty());
     return config;
 }
 

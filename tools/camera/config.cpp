@@ -217,7 +217,7 @@ void Config::set(const ConfigValue& option)
     }
 }
 
-void Config::settle_jobs(const JobOptions& flags)
+void Config::settle_jobs(const JobOptions& flags, bool is_from_file)
 {
     std::map<std::string, std::string> camera_by_folder;
     for (auto& camera : cameras) {
@@ -229,7 +229,8 @@ void Config::settle_jobs(const JobOptions& flags)
             own.refuse_saving_options(camera.name + ": ");
             continue;
         }
-        camera.shares_folder = cameras.size() > 1 && (flags.folder || !own.folder);
+        // For a single camera too, so that its pictures stay in place when another is added.
+        camera.shares_folder = is_from_file && (flags.folder || !own.folder);
         *folder += camera.shares_folder ? "/" + camera.name : "";
         std::error_code ignored;
         const std::string real = std::filesystem::weakly_canonical(*folder, ignored);

@@ -20,7 +20,7 @@ struct CameraConfig {
     /// Properties of its element.
     std::vector<ConfigValue> settings{};
     JobOptions job{};
-    /// Its folder is a part of one that was given for all cameras.
+    /// Its folder is one that we named, inside a folder that was given for all cameras of a file.
     bool shares_folder = false;
 
     /// Sets `type`, `size`, `rate`, a job option or a property. Throws Error::Kind::invalid.
@@ -59,7 +59,7 @@ struct Config {
     void set(const ConfigValue& option);
     /// Call it last. Gives each camera its job: `flags` come first, then its own options, and then
     /// `job`. Throws Error::Kind::invalid.
-    void settle_jobs(const JobOptions& flags);
+    void settle_jobs(const JobOptions& flags, bool is_from_file);
 };
 
 /// The server's own options, as flags and as keys of a configuration file.

@@ -35,8 +35,10 @@ Error cannot_save(Error::Kind kind, const std::string& path, const std::string& 
 
 }  // namespace
 
-Archive::Archive(std::string path, std::optional<Retention> limits, Pruner::Warn warn)
-    : path_{std::move(path)}, limits_{limits}, warn_{std::move(warn)}
+Archive::Archive(std::string path, bool is_named_by_us, std::optional<Retention> limits,
+                 Pruner::Warn warn)
+    : path_{std::move(path)}, is_named_by_us_{is_named_by_us}, limits_{limits},
+      warn_{std::move(warn)}
 {
     if (std::error_code error; !std::filesystem::create_directories(path_, error) && error) {
         throw cannot_save(Error::Kind::invalid, path_, error.message());
@@ -56,8 +58,13 @@ Archive::Archive(std::string path, std::optional<Retention> limits, Pruner::Warn
 
 Descriptor Archive::open()
 {
+    if (is_named_by_us_ &&
+        mount_point_of(std::filesystem::path{path_}.parent_path()) == mount_point_) {
+        mkdir(path_.c_str(), 0777);
+    }
     auto folder = open_folder(path_);
-    const auto cause = folder ? "" : system_message();
+    const auto cause =
+        folder ? "" : system_message() + ". Mount its disk, or make the folder again";
     const auto mount_point = mount_point_of(path_);
     if (folder && mount_point == mount_point_) {
         return folder;

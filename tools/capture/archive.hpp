@@ -12,8 +12,10 @@ namespace serialcam::service {
 
 class Archive {
 public:
-    /// Makes the folder if need be. Throws Error::Kind::invalid if it cannot be written.
-    Archive(std::string path, std::optional<Retention> limits, Pruner::Warn warn);
+    /// Makes the folder if need be. Throws Error::Kind::invalid if it cannot be written. A folder
+    /// that goes away may be a missing disk, so it is made again only if `is_named_by_us`.
+    Archive(std::string path, bool is_named_by_us, std::optional<Retention> limits,
+            Pruner::Warn warn);
 
     /// Removes what a killed run has left half written. Returns the time of the latest picture that
     /// is not after `now`.
@@ -32,6 +34,7 @@ private:
                const std::optional<Pruner::Coming>& coming, const std::stop_token& stop);
 
     std::string path_;
+    bool is_named_by_us_;
     std::optional<Retention> limits_;
     Pruner::Warn warn_;
     /// Where the folder's disk was last mounted.

@@ -21,7 +21,7 @@ Moment moment_now()
 
 Saver::Saver(CameraPipeline& pipeline, Events& events, PowerSwitch* power)
     : pipeline_{pipeline}, events_{events}, options_{pipeline.config().job},
-      archive_{options_.folder.value_or(""), options_.keep,
+      archive_{options_.folder.value_or(""), pipeline.config().shares_folder, options_.keep,
                [&pipeline](const std::string& text) { pipeline.warn(text); }}
 {
     pipeline.on_built.add([this] { prepare_element(); });
@@ -39,6 +39,7 @@ void Saver::prepare_element()
     const auto& config = pipeline_.config();
     const auto& element = *pipeline_.element();
     if (!pipeline_.has_pictures() && config.shares_folder) {
+        pipeline_.log("This device sends no pictures, so nothing is saved for it.");
         finish();
         return;
     }
