@@ -6,6 +6,8 @@ import time
 from datetime import datetime
 from pathlib import Path
 
+from PIL import Image
+
 from harness import ROOT, SERIALCAM, SMALL, eventually, free_port, main_side_by_side
 from saving import SavingCase, pictures, time_of
 
@@ -114,6 +116,24 @@ class PowerCommand(SavingCase):
         self.assertEqual(capture.stop(), 0)
         self.assertEqual(self.switchings(), [("on", 0), ("off", 0)])
         self.assertIn("relay on' ended with status 1", capture.output())
+
+    def test_a_loss_late_in_the_slot_is_tried_again(self):
+        jpeg = self.folder / "large.jpg"
+        Image.effect_noise((320, 240), 40).convert("RGB").save(jpeg, quality=75)
+        self.assertGreater(jpeg.stat().st_size / 960, 30, "It must need over 30 s at 9600 baud.")
+        camera = self.simulate(f"ptc06?size=320x240&baud=9600&file={jpeg}", "--link", self.folder / "p")
+        relay = self.script("relay", 'echo "$1 0" >>power')
+        capture = self.capture(
+            "./p", "out", "--type", "ptc", "--baud", "9600", "--every", "1h", "--power-command", relay,
+            wrapper=self.set_clock(f"+{int(7190 - time.time() % 3600)}"))
+        capture.await_output("first picture is due")
+        eventually(lambda: len(camera.times_of("exposure")) >= 2)
+        time.sleep(31)
+        camera.stop()
+        capture.await_output("lost: ")
+        self.simulate("ptc06?size=160x120&baud=9600", "--link", self.folder / "p")
+        self.await_pictures(1)
+        self.assertNotIn("gap", capture.output())
 
     def test_a_dead_camera_is_lost_and_is_not_left_on(self):
         relay = self.script("relay", 'echo "$1 0" >>power')

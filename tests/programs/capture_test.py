@@ -87,6 +87,13 @@ class Pictures(SavingCase):
                 without_exif(earlier.read_bytes()), without_exif(later.read_bytes()))
         self.assertEqual([event[0] for event in self.events("lost", "back")], ["lost", "back"])
 
+    def test_slots_that_a_slow_camera_misses_are_logged_up_to_the_stop(self):
+        capture = self.capture("sim:vc0706", "out", "--every", "1s")
+        first = capture.await_output(r"due at (\S+Z)")[1]
+        time.sleep(4)
+        self.assertEqual(capture.stop(), 0)
+        self.assertIn(f"gap at {first}: No new picture came in time", capture.output())
+
     def test_a_damaged_picture_is_tried_again_in_its_slot(self):
         good = plain_jpeg(100)
         with Board([good, good[:300] + good[-2:]], 0.05, request=b"go") as board:

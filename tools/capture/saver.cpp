@@ -191,6 +191,9 @@ void Saver::stop()
 {
     stop_.request_stop();
     tidy_timer_.cancel();
+    if (schedule_ && !is_finished_) {
+        schedule_->log_open_gaps();
+    }
     if (schedule_) {
         schedule_->stop();
     }

@@ -13,7 +13,7 @@ namespace {
 constexpr Duration clock_check_interval = 1min;
 /// A connected camera may still be sending a picture that it exposed this long ago.
 constexpr Duration longest_transfer = 10min;
-/// How long into a slot the power stays on for a camera that is lost.
+/// How long the power stays on for a camera that is lost, from its loss or from the slot's start.
 constexpr Duration powered_retry_time = 30s;
 /// More gaps than these at once share one line of the log.
 constexpr int max_gap_lines = 100;
@@ -32,6 +32,13 @@ Schedule::Schedule(CameraPipeline& pipeline, PowerSwitch* power, Duration every)
     : pipeline_{pipeline}, power_{power}, every_{every}
 {
     pipeline.on_state_change.add([this] { update(); });
+}
+
+void Schedule::log_open_gaps()
+{
+    if (const auto now = read_clock()) {
+        give_up_before(slot_of(*now));
+    }
 }
 
 void Schedule::stop()
@@ -83,9 +90,11 @@ void Schedule::follow_jump(Duration now, Duration jump)
 
 void Schedule::give_up_before(Duration slot)
 {
-    const auto reason = !problem_.empty()          ? problem_
-                        : pipeline_.awaits_power() ? "The camera has not started yet."
-                                                   : "The camera was busy with another picture.";
+    const auto reason =
+        !problem_.empty() ? problem_
+        : pipeline_.awaits_power()
+            ? "The camera has not started yet."
+            : "No new picture came in time. The camera is too slow for this interval, or stuck.";
     if ((slot - open_) / every_ > max_gap_lines) {
         log_gap(pipeline_, std::exchange(open_, slot), slot - every_, reason);
     }
@@ -124,9 +133,11 @@ void Schedule::update()
     const auto now = *reading;
     const auto present = slot_of(now);
     const bool is_lost = !pipeline_.problem().empty();
+    if (std::exchange(was_connected_, pipeline_.is_connected()) && !was_connected_) {
+        disconnected_at_ = steady_now();
+    }
     problem_ = is_lost ? pipeline_.problem() : problem_;
-    if (power_ != nullptr && is_lost && !pipeline_.is_booting() &&
-        now >= present + powered_retry_time) {
+    if (power_ != nullptr && is_lost && !pipeline_.is_booting() && now >= end_of_retries(now)) {
         give_up_before(present + every_);
     } else {
         give_up_before(pipeline_.is_connected() ? slot_of(now - longest_transfer) : present);
@@ -145,12 +156,19 @@ void Schedule::update()
     set_timer(now);
 }
 
+Duration Schedule::end_of_retries(Duration now) const
+{
+    // A camera that is lost again and again must not keep the power on for a whole long slot.
+    const auto lost_at = disconnected_at_.time_since_epoch() + clock_offset_;
+    return std::clamp(lost_at, slot_of(now), slot_of(now) + longest_transfer) + powered_retry_time;
+}
+
 void Schedule::set_timer(Duration now)
 {
     auto next =
         std::min(slot_of(now) + every_, now - now % clock_check_interval + clock_check_interval);
     if (power_ != nullptr) {
-        for (const auto time : {open_ - power_->lead(every_), slot_of(now) + powered_retry_time}) {
+        for (const auto time : {open_ - power_->lead(every_), end_of_retries(now)}) {
             next = time > now ? std::min(next, time) : next;
         }
     }

@@ -23,6 +23,9 @@ public:
     std::function<void(Duration)> on_begin;
     /// Returns whether `frame` is the picture of a slot. Call it for each frame.
     bool take(const Frame& frame);
+    /// Logs the slots that have ended while their picture was still hoped for. Call it before
+    /// stop().
+    void log_open_gaps();
     /// Asks for no more pictures.
     void stop();
 
@@ -35,6 +38,8 @@ private:
     void update();
     /// Gives up the slots before `slot`.
     void give_up_before(Duration slot);
+    /// When the present slot is given up, and the power goes off, if the camera is lost.
+    [[nodiscard]] Duration end_of_retries(Duration now) const;
     void set_timer(Duration now);
 
     CameraPipeline& pipeline_;
@@ -50,6 +55,8 @@ private:
     Duration clock_offset_{};
     /// The last reason for which the camera was away, until it has given a picture again.
     std::string problem_;
+    bool was_connected_ = false;
+    Time disconnected_at_;
     std::shared_ptr<void> power_hold_;
     /// The slot that `power_hold_` is for. The hold lasts, even if the lead gets shorter meanwhile.
     Duration held_for_{};
