@@ -2,6 +2,8 @@
 """The programs that `serialcam capture` runs: --on-event and --power-command."""
 
 import json
+import re
+import signal
 import time
 from datetime import datetime
 from pathlib import Path
@@ -34,6 +36,11 @@ class OnEvent(SavingCase):
         self.assertEqual(self.events("lost", "back", "disk-full"), [])
         self.assertIn("camera: light: dark\n", log)
         self.assertFalse((self.folder / "run").exists())
+
+    def test_a_camera_that_only_sends_damage_is_not_back_again_and_again(self):
+        capture = self.capture("sim:arducam-3mp?cut=1", "out", "--every", "2s")
+        eventually(lambda: capture.output().count("device.\n") >= 4)
+        self.assertEqual(re.findall("camera: (lost|back)", capture.output()), ["lost", "back", "lost"])
 
     def test_one_that_hangs_is_killed_with_its_children_and_delays_no_picture(self):
         hang = self.script("hang", "sleep 600 & echo $! >>children; wait")

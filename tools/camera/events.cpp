@@ -12,6 +12,8 @@ namespace serialcam::service {
 namespace {
 
 constexpr std::size_t max_queued_events = 100;
+/// A camera that sends only damaged pictures is lost and found more often than this.
+constexpr Duration steady_time = 1min;
 
 }  // namespace
 
@@ -28,14 +30,36 @@ std::string iso_time(Duration unix_time)
 Events::Events(CameraPipeline& pipeline) : pipeline_{pipeline}
 {
     pipeline.on_state_change.add([this] { note_state(); });
+    pipeline.on_frame.add([this](const FramePtr& /*frame*/) {
+        if (pipeline_.problem().empty()) {
+            note_back();
+        }
+        back_at_.reset();
+    });
     pipeline.on_message.add([this](const GstStructure* message) { note_message(message); });
 }
 
 void Events::note_state()
 {
-    if (const bool is_lost = !pipeline_.problem().empty();
-        std::exchange(is_lost_, is_lost) != is_lost) {
-        emit({.name = is_lost ? "lost" : "back", .reason = pipeline_.problem()});
+    if (!pipeline_.problem().empty()) {
+        back_timer_.cancel();
+        if (!std::exchange(is_lost_, true)) {
+            is_unsteady_ = back_at_ && steady_now() < *back_at_ + steady_time;
+            emit({.name = "lost", .reason = pipeline_.problem()});
+        }
+    } else if (is_lost_ && !is_unsteady_) {
+        note_back();
+    } else if (is_lost_ && !back_timer_.is_set()) {
+        back_timer_.set(steady_time, [this] { note_back(); });
+    }
+}
+
+void Events::note_back()
+{
+    back_timer_.cancel();
+    if (std::exchange(is_lost_, false)) {
+        back_at_ = steady_now();
+        emit({.name = "back"});
     }
 }
 
@@ -46,7 +70,11 @@ void Events::note_message(const GstStructure* message)
     } else if (gst_structure_has_name(message, "serialcam-light") != FALSE) {
         gboolean is_dark = FALSE;
         gst_structure_get_boolean(message, "dark", &is_dark);
-        emit({.name = "light", .reason = is_dark != FALSE ? "dark" : "light"});
+        // An element that is started again reports its first reading again.
+        if (const auto* const light = is_dark != FALSE ? "dark" : "light";
+            std::exchange(light_, light) != light) {
+            emit({.name = "light", .reason = light});
+        }
     }
 }
 

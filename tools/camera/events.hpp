@@ -37,12 +37,19 @@ public:
 
 private:
     void note_state();
+    void note_back();
     void note_message(const GstStructure* message);
     void run_next();
     [[nodiscard]] std::string path_of(const Event& event) const;
 
     CameraPipeline& pipeline_;
     bool is_lost_ = false;
+    /// When the camera came back, if it has given no picture since.
+    std::optional<Time> back_at_;
+    /// It was lost again soon after that, so its next answer alone does not count as being back.
+    bool is_unsteady_ = false;
+    Timer back_timer_;
+    std::string light_;
     std::deque<Event> queue_;
     bool is_running_ = false;
     bool has_overflowed_ = false;
