@@ -124,6 +124,17 @@ class PowerCommand(SavingCase):
         self.assertEqual(self.switchings(), [("on", 0), ("off", 0)])
         self.assertIn("relay on' ended with status 1", capture.output())
 
+    def test_a_trigger_switches_on_and_the_light_is_reported_once(self):
+        capture = self.capture(
+            "sim:spinel-3mp?size=160x120&dark=true", "out", "--set", "capture-mode=trigger",
+            "--set", "light-sensor=true", "--power-command",
+            self.script("relay", 'echo "$1 0" >>power'))
+        for count in 1, 2:
+            eventually(lambda: self.switchings() == [("on", 0), ("off", 0)] * count)
+            capture.process.send_signal(signal.SIGUSR1)
+            self.await_pictures(count)
+        self.assertEqual(capture.output().count("light: dark"), 1)
+
     def test_a_loss_late_in_the_slot_is_tried_again(self):
         jpeg = self.folder / "large.jpg"
         Image.effect_noise((320, 240), 40).convert("RGB").save(jpeg, quality=75)
@@ -144,12 +155,17 @@ class PowerCommand(SavingCase):
 
     def test_a_dead_camera_is_lost_and_is_not_left_on(self):
         relay = self.script("relay", 'echo "$1 0" >>power')
+        camera = self.simulate("ptc06?deaf=true")
         at_noon = self.set_clock(f"+{int(86400 * 1.5 - time.time() % 86400)}")
         capture = self.capture(
-            "./port", "out", "--type", "ptc", "--every", "1d", "--wait-for-device",
+            camera.path, "out", "--every", "1d", "--wait-for-device",
             "--power-command", relay, "--on-event", self.event_logger(), wrapper=at_noon)
         eventually(lambda: self.switchings() == [("on", 0), ("off", 0)])
-        self.assertIn("./port", eventually(lambda: self.events("lost"))[0][4])
+        self.assertIn(camera.path, eventually(lambda: self.events("lost"))[0][4])
+        for _ in range(10):
+            time.sleep(0.3)
+            files = Path(f"/proc/{capture.process.pid}/fd").iterdir()
+            self.assertNotIn(camera.path, [str(file.resolve()) for file in files])
         self.assertEqual(capture.stop(), 0)
 
 

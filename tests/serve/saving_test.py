@@ -91,6 +91,7 @@ class Saving(SavingCase):
         state = server.get("/state")
         self.assertEqual(
             (state["switched-off"], state["stale"], state["problem"]), (True, False, ""))
+        self.assertIn("switched off", server.put({"mirror": True})[1]["error"])
         asked_at = time.time()
         with server.ask("/snapshot") as response:
             self.assertGreater(float(response.getheader("X-Timestamp")), asked_at)

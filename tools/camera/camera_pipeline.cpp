@@ -111,7 +111,8 @@ void CameraPipeline::switch_off(std::function<void()> then)
     if (pipeline_) {
         set_state(GST_STATE_NULL, std::move(then));
     } else {
-        post_to_main_loop(std::move(then));
+        const auto probe = std::make_shared<std::jthread>(std::move(probe_thread_));
+        state_worker_.post([probe] { *probe = {}; }, std::move(then));
     }
     boot_timer_.cancel();
     on_state_change();
@@ -129,7 +130,7 @@ void CameraPipeline::switch_on()
     if (pipeline_) {
         restart_timer_.cancel();
         play();
-    } else if (config_.type == nullptr && !probe_thread_.joinable()) {
+    } else if (config_.type == nullptr) {
         start_probe();
     }
 }
@@ -204,6 +205,13 @@ GstElement* CameraPipeline::add_sink()
 bool CameraPipeline::is_connected() const
 {
     return element_ != nullptr && value_of<bool>(element_->stats(), "connected");
+}
+
+std::string CameraPipeline::absence() const
+{
+    return awaits_power()
+               ? "The camera is switched off, or still starting. It is on while somebody watches."
+               : "The camera is not connected. " + problem_;
 }
 
 Duration CameraPipeline::interval() const
@@ -325,7 +333,7 @@ void CameraPipeline::handle_message(GstMessage* message)
     } else if (message->type == GST_MESSAGE_WARNING) {
         const std::string text = warning_in(message)->message;
         if (is_off_ || (is_booting() && !is_connected())) {
-            boot_error_ = Error{Error::Kind::silent, text};
+            boot_error_ = Error{Error::Kind::silent, text.substr(0, text.rfind(" Waiting for"))};
             return;
         }
         warn(text);

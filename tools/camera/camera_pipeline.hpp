@@ -75,6 +75,8 @@ public:
     [[nodiscard]] bool was_missing() const { return was_missing_; }
     /// Why it is not connected, if that is known.
     [[nodiscard]] const std::string& problem() const { return problem_; }
+    /// The same as a whole message, for a request that needs the camera.
+    [[nodiscard]] std::string absence() const;
     /// How much of the next picture has come, if the camera has said.
     [[nodiscard]] std::optional<int> percent() const { return percent_; }
     /// Null before the first picture.

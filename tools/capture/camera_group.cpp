@@ -4,6 +4,7 @@
 #include "tools/command.hpp"
 
 #include <algorithm>
+#include <csignal>
 #include <glib-unix.h>
 
 namespace serialcam::service {
@@ -116,6 +117,13 @@ void CameraGroup::run()
     for (const int signal : tool::stop_signals()) {
         g_unix_signal_add(signal, on_signal, this);
     }
+    const auto trigger_all = [](gpointer self) -> gboolean {
+        for (auto& member : static_cast<CameraGroup*>(self)->members_) {
+            run_guarded([&] { member.pipeline.repeat_trigger(); });
+        }
+        return G_SOURCE_CONTINUE;
+    };
+    g_unix_signal_add(SIGUSR1, trigger_all, this);
     start();
     g_main_loop_run(loop_.get());
     close_devices();

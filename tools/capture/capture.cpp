@@ -44,7 +44,12 @@ void prepare_capture(CameraGroup& group)
     for (auto& member : group.members()) {
         auto& pipeline = member.pipeline;
         pipeline.set_resting(pipeline.config().job.every.has_value());
-        pipeline.on_built.add([&pipeline] { set_defaults(pipeline); });
+        pipeline.on_built.add([&pipeline] {
+            set_defaults(pipeline);
+            if (pipeline.capture_mode() == "trigger") {
+                pipeline.set_resting(true);  // So that its power can go off between triggers.
+            }
+        });
         if (member.saver) {
             member.saver->on_finished.add([&group, &pipeline, is_finished] {
                 pipeline.set_resting(true);

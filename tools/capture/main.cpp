@@ -6,9 +6,7 @@
 #include "tools/capture/capture.hpp"
 #include "tools/command.hpp"
 
-#include <csignal>
 #include <cstdlib>
-#include <glib-unix.h>
 
 int main(int argc, char** argv)
 {
@@ -17,15 +15,8 @@ int main(int argc, char** argv)
     std::optional<CameraGroup> group;
     const int status = tool::run_main([&] {
         const auto config = only_saving_cameras(read_command_line(Subcommand::capture, argc, argv));
-        const auto trigger_all = [](gpointer cameras) -> gboolean {
-            for (auto& member : static_cast<CameraGroup*>(cameras)->members()) {
-                run_guarded([&] { member.pipeline.repeat_trigger(); });
-            }
-            return G_SOURCE_CONTINUE;
-        };
         register_elements();
         prepare_capture(group.emplace(config));
-        g_unix_signal_add(SIGUSR1, trigger_all, &*group);
         group->run();
         return tool::success;
     });

@@ -88,8 +88,7 @@ Json CameraActions::describe() const
 const ActionType& CameraActions::find(std::string_view name) const
 {
     if (!pipeline_.is_connected()) {
-        throw HttpError{SOUP_STATUS_CONFLICT,
-                        "The camera is not connected. " + pipeline_.problem()};
+        throw HttpError{SOUP_STATUS_CONFLICT, pipeline_.absence()};
     }
     const auto actions = offered();
     const auto found = std::ranges::find(actions, name, &ActionType::name);

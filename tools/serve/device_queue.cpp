@@ -36,8 +36,7 @@ void DeviceQueue::check_not_refused()
 void DeviceQueue::start_first()
 {
     if (!pipeline_.is_connected()) {
-        finish_first(
-            HttpError{SOUP_STATUS_CONFLICT, "The camera is not connected. " + pipeline_.problem()});
+        finish_first(HttpError{SOUP_STATUS_CONFLICT, pipeline_.absence()});
         return;
     }
     pipeline_.take_device_refusal();  // Discards any from before this job.

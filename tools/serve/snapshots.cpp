@@ -39,7 +39,7 @@ bool Snapshots::try_answer(const Request& request, Time exposed_after) const
     const auto showing = view_.showing();
     const auto& frame = pipeline_.newest();
     if (showing == offline) {
-        respond_unavailable(request, "The camera is not connected. " + pipeline_.problem());
+        respond_unavailable(request, pipeline_.absence());
         return true;
     }
     if (showing == waiting || frame->exposed_at < exposed_after) {
@@ -69,10 +69,9 @@ void Snapshots::check_timeout(std::list<Waiting>::iterator pending, Duration wai
                               [=, this] { check_timeout(pending, waited + camera_timeout); });
         return;
     }
-    respond_unavailable(pending->request,
-                        pipeline_.is_connected()
-                            ? concat("No picture came in ", waited / 1s, " s.")
-                            : "The camera is not connected. " + pipeline_.problem());
+    respond_unavailable(pending->request, pipeline_.is_connected()
+                                              ? concat("No picture came in ", waited / 1s, " s.")
+                                              : pipeline_.absence());
     waiting_.erase(pending);
 }
 
