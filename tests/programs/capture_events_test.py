@@ -39,8 +39,9 @@ class OnEvent(SavingCase):
 
     def test_a_camera_that_only_sends_damage_is_not_back_again_and_again(self):
         capture = self.capture("sim:arducam-3mp?cut=1", "out", "--every", "2s")
-        eventually(lambda: capture.output().count("device.\n") >= 4)
-        self.assertEqual(re.findall("camera: (lost|back)", capture.output()), ["lost", "back", "lost"])
+        eventually(lambda: capture.output().count("Trying again.") >= 3)
+        events = re.findall("camera: (lost|back)", capture.output())
+        self.assertEqual(events, ["lost", "back", "lost"])
 
     def test_one_that_hangs_is_killed_with_its_children_and_delays_no_picture(self):
         hang = self.script("hang", "sleep 600 & echo $! >>children; wait")
@@ -136,20 +137,21 @@ class PowerCommand(SavingCase):
         self.assertEqual(capture.output().count("light: dark"), 1)
 
     def test_a_loss_late_in_the_slot_is_tried_again(self):
-        jpeg = self.folder / "large.jpg"
+        jpeg, port = self.folder / "large.jpg", self.folder / "p"
         Image.effect_noise((320, 240), 40).convert("RGB").save(jpeg, quality=75)
         self.assertGreater(jpeg.stat().st_size / 960, 30, "It must need over 30 s at 9600 baud.")
-        camera = self.simulate(f"ptc06?size=320x240&baud=9600&file={jpeg}", "--link", self.folder / "p")
+        camera = self.simulate(f"ptc06?size=320x240&baud=9600&file={jpeg}", "--link", port)
         relay = self.script("relay", 'echo "$1 0" >>power')
+        just_before_the_hour = self.set_clock(f"+{int(7190 - time.time() % 3600)}")
         capture = self.capture(
-            "./p", "out", "--type", "ptc", "--baud", "9600", "--every", "1h", "--power-command", relay,
-            wrapper=self.set_clock(f"+{int(7190 - time.time() % 3600)}"))
+            "./p", "out", "--type", "ptc", "--baud", "9600", "--every", "1h",
+            "--power-command", relay, wrapper=just_before_the_hour)
         capture.await_output("first picture is due")
         eventually(lambda: len(camera.times_of("exposure")) >= 2)
         time.sleep(31)
         camera.stop()
         capture.await_output("lost: ")
-        self.simulate("ptc06?size=160x120&baud=9600", "--link", self.folder / "p")
+        self.simulate("ptc06?size=160x120&baud=9600", "--link", port)
         self.await_pictures(1)
         self.assertNotIn("gap", capture.output())
 
