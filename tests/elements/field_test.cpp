@@ -188,6 +188,12 @@ protected:
                 found.insert(entry.path());
             }
         }
+        // Room is made before a picture is written. One that the full disk then refused may have
+        // been larger than this one, and so have cost one more old picture.
+        if (std::exchange(was_full.at(camera), false) && !found.contains(kept.front().first)) {
+            expected.erase(kept.front().first);
+            kept.pop_front();
+        }
         ASSERT_EQ(found, expected) << "after " << event.file;
     }
 
@@ -201,6 +207,7 @@ protected:
         pass(count, false);
         setrlimit(RLIMIT_FSIZE, &limit);
         std::signal(SIGXFSZ, handler);
+        was_full = {true, true};
     }
 
     /// Each lasts for 6 slots or fewer.
@@ -262,6 +269,7 @@ protected:
     std::map<Duration, Slot> slots;
     std::map<std::string, int> events;
     std::array<std::deque<std::pair<std::filesystem::path, std::uintmax_t>>, 2> newest;
+    std::array<bool, 2> was_full{};
     std::size_t flash_writes = 0;
     std::size_t collisions = 0;
 };
