@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include "protocol/image/exif.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "protocol/image/rtp_jpeg.hpp"
 #include "tests/fuzz/require.hpp"
@@ -17,6 +18,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         const auto whole = ByteView{bytes}.first(*walk.length);
         require(ends_with(whole, Bytes{0xFF, 0xD9}), "the cut is at an end marker");
         require(walk_jpeg(whole).length == walk.length, "what follows the end does not matter");
+        const auto tagged = with_exif(whole, {.unix_time = 1s, .make = "Make", .model = "Model"});
+        const auto tagged_walk = walk_jpeg(tagged);
+        require(tagged_walk.header == walk.header && tagged_walk.length == tagged.size(),
+                "a JPEG is still whole with EXIF");
     }
     if (const auto header = trim_and_check_jpeg(bytes)) {
         require(header == walk.header && bytes.size() == walk.length, "the check follows the walk");
