@@ -22,6 +22,9 @@ class RtspSeats(Case):
         server.get("/snapshot")
         live = RtspClient(server)
         self.assertEqual(live.play(), [200] * 3)
+        # The stream opens four more sockets as it starts, which is after the answer to PLAY.
+        live.packets.recv(2000)
+        time.sleep(2)
         before = descriptors(server)
         quiet = [RtspClient(server) for _ in range(31)]
         for client in quiet[:25]:
