@@ -53,7 +53,7 @@ TEST(Command, TheManualPageHasEveryCommandAndOption)
             EXPECT_TRUE(contains(manual, help.output.substr(at + 1, end - at - 1)));
         }
     }
-    EXPECT_EQ(commands, 8);
+    EXPECT_EQ(commands, 9);
 }
 
 TEST(Command, BadInputGetsItsCauseAndExitCode)

@@ -142,7 +142,7 @@ class PowerCommand(SavingCase):
         self.assertGreater(jpeg.stat().st_size / 960, 30, "It must need over 30 s at 9600 baud.")
         camera = self.simulate(f"ptc06?size=320x240&baud=9600&file={jpeg}", "--link", port)
         relay = self.script("relay", 'echo "$1 0" >>power')
-        just_before_the_hour = self.set_clock(f"+{int(7190 - time.time() % 3600)}")
+        just_before_the_hour = self.set_clock(f"+{int(7170 - time.time() % 3600)}")
         capture = self.capture(
             "./p", "out", "--type", "ptc", "--baud", "9600", "--every", "1h",
             "--power-command", relay, wrapper=just_before_the_hour)

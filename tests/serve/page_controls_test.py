@@ -60,7 +60,8 @@ class Controls(PageCase):
             server = self.serve("sim:" + model)
             self.browser.get(server.url)
             self.find(".control")
-            inputs = self.browser.find_elements("css selector", "input, select")
+            # The saved pictures are not on this page, and have a test of their own.
+            inputs = self.browser.find_elements("css selector", ":is(input, select):not(#saved *)")
             visible = self.browser.execute_script(
                 "return arguments[0].filter((one) => one.checkVisibility()).length", inputs)
             self.assertIn(visible, range(1, 7), model)

@@ -122,6 +122,9 @@ class Page(PageCase, SavingCase):
         self.press("#saved summary")
         self.await_grey(150)
         self.await_text("#saved-time", "7:20:00")
+        for control in self.browser.find_elements("css selector", "#saved :is(input, select)"):
+            self.assertRegex(control.accessible_name, "^[A-Z]")
+        self.assertEqual(self.browser.execute_script("return document.body.scrollWidth"), 360)
         self.assertFalse(self.find("#later").is_enabled())
         for grey, place in (100, "1 of 2"), (50, "1 of 1"):
             self.press("#earlier")
