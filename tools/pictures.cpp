@@ -70,9 +70,8 @@ Format choose_format(ProbeResult camera, const char* size, const std::string& de
 std::string stored_path(const std::filesystem::path& folder, bool thumbnail, int number,
                         std::string_view extension = ".jpg")
 {
-    auto digits = concat(number);
-    digits.insert(0, 3 - std::min<std::size_t>(digits.size(), 3), '0');
-    return folder / concat(thumbnail ? "thumbnail-" : "picture-", digits, extension);
+    return folder /
+           concat(thumbnail ? "thumbnail-" : "picture-", zero_padded(number, 3), extension);
 }
 
 /// `picture` has one byte for each pixel.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/base/text.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <memory>
 
@@ -16,6 +17,12 @@ std::string listing(const std::vector<std::string>& items, std::string_view last
         text += items[i];
     }
     return text;
+}
+
+std::string zero_padded(std::int64_t number, std::size_t width)
+{
+    const auto digits = concat(number);
+    return std::string(width - std::min(width, digits.size()), '0') + digits;
 }
 
 std::string lower_case(std::string_view text)

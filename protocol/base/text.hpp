@@ -44,6 +44,9 @@ std::string listing_of(const Items& items, Name name, std::string_view last_word
     return listing(names, last_word);
 }
 
+/// A number that is not negative, with zeros in front up to `width` digits.
+std::string zero_padded(std::int64_t number, std::size_t width);
+
 std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);

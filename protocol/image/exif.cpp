@@ -97,7 +97,7 @@ void add_time_tags(const ExifPtr& exif, Duration unix_time)
     add_text_tag(exif, EXIF_IFD_EXIF, EXIF_TAG_OFFSET_TIME_ORIGINAL,
                  std::string{text.data()}.insert(3, ":"));
     add_text_tag(exif, EXIF_IFD_EXIF, EXIF_TAG_SUB_SEC_TIME_ORIGINAL,
-                 concat(1000 + (unix_time - whole) / 1ms).substr(1));
+                 zero_padded((unix_time - whole) / 1ms, 3));
 }
 
 /// Reads the body of an EXIF segment. Returns null if a rewrite would lose something: libexif finds

@@ -126,7 +126,7 @@ std::string to_line(const Entry& entry)
     const auto detail = word.detail == Detail::rate    ? concat(entry.baud)
                         : word.detail == Detail::bytes ? to_hex(entry.data)
                                                        : printable(entry.data);
-    const auto fraction = concat(1'000'000 + entry.time % 1s / 1us).substr(1);
+    const auto fraction = zero_padded(entry.time % 1s / 1us, 6);
     return concat(entry.time / 1s, ".", fraction, " ", word.name, detail.empty() ? "" : " ", detail,
                   "\n");
 }

@@ -24,7 +24,7 @@ std::string iso_time(Duration unix_time)
     std::tm utc{};
     std::array<char, 32> text{};
     std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S.", gmtime_r(&seconds, &utc));
-    return concat(text.data(), concat(1000 + (unix_time - whole) / 1ms).substr(1), "Z");
+    return concat(text.data(), zero_padded((unix_time - whole) / 1ms, 3), "Z");
 }
 
 Events::Events(CameraPipeline& pipeline) : pipeline_{pipeline}

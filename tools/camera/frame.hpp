@@ -25,7 +25,7 @@ struct Frame {
     /// `unix_time` in seconds, with six decimals.
     [[nodiscard]] std::string timestamp() const
     {
-        return concat(unix_time / 1s, ".", concat(1'000'000 + unix_time % 1s / 1us).substr(1));
+        return concat(unix_time / 1s, ".", zero_padded(unix_time % 1s / 1us, 6));
     }
 };
 using FramePtr = std::shared_ptr<const Frame>;

@@ -13,17 +13,12 @@
 namespace serialcam::service {
 namespace {
 
-std::string padded(std::int64_t number, std::size_t width)
-{
-    const auto digits = concat(number);
-    return std::string(width - std::min(width, digits.size()), '0') + digits;
-}
-
 std::string date_text(Day day, std::string_view separator)
 {
     const std::chrono::year_month_day date{std::chrono::sys_days{day}};
-    return concat(padded(int{date.year()}, 4), separator, padded(unsigned{date.month()}, 2),
-                  separator, padded(unsigned{date.day()}, 2));
+    return concat(zero_padded(int{date.year()}, 4), separator,
+                  zero_padded(unsigned{date.month()}, 2), separator,
+                  zero_padded(unsigned{date.day()}, 2));
 }
 
 /// The digits at a place in `name`, or 0. Callers check the result by making the name again.
@@ -56,9 +51,10 @@ std::string day_name(Day day)
 std::string picture_name(Stamp time)
 {
     const auto since_midnight = time - day_of(time);
-    return concat(date_text(day_of(time), ""), "T", padded(since_midnight / 1h, 2),
-                  padded(since_midnight / 1min % 60, 2), padded(since_midnight / 1s % 60, 2), ".",
-                  padded(since_midnight.count() % 1000, 3), "Z.jpg");
+    return concat(date_text(day_of(time), ""), "T", zero_padded(since_midnight / 1h, 2),
+                  zero_padded(since_midnight / 1min % 60, 2),
+                  zero_padded(since_midnight / 1s % 60, 2), ".",
+                  zero_padded(since_midnight.count() % 1000, 3), "Z.jpg");
 }
 
 std::optional<Day> parse_day_name(std::string_view name)
