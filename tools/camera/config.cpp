@@ -75,6 +75,31 @@ void check_with_any_device_type(const ConfigValue& option)
     }
 }
 
+/// Sets one of the server's options that name a file, a site or an address.
+void set_text_option(Config& config, const ConfigValue& option)
+{
+    if (option.name == "allow-origin") {
+        for (const auto& site : split(option.text, ',')) {
+            config.allowed_origins.push_back(parse_origin(site));
+        }
+    } else if (option.name == "viewer-password-file") {
+        config.viewer_password_file = option.text;
+    } else if (option.name == "state-dir") {
+        config.state_dir = option.text;
+    } else if (option.name == "listen") {
+        const auto bare = option.text.starts_with('[') && option.text.ends_with(']')
+                              ? option.text.substr(1, option.text.size() - 2)
+                              : option.text;
+        config.listen = lower_case(bare) == "localhost" ? "127.0.0.1" : bare;
+        if (g_hostname_is_ip_address(config.listen.c_str()) == FALSE) {
+            throw not_allowed("listen", option.text,
+                              "an address of this machine, or 0.0.0.0 for all");
+        }
+    } else {
+        (option.name == "certificate" ? config.certificate : config.password_file) = option.text;
+    }
+}
+
 }  // namespace
 
 Format parse_size(std::string_view text)
@@ -192,28 +217,9 @@ void Config::set(const ConfigValue& option)
         for (const auto& name : split(option.text, ',')) {
             hosts.push_back(lower_case(trimmed(name)));
         }
-    } else if (trimmed(option.text).empty()) {
-        throw Error{Error::Kind::invalid, option.name,
-                    " is empty. Give it a value, or leave it out."};
-    } else if (option.name == "allow-origin") {
-        for (const auto& site : split(option.text, ',')) {
-            allowed_origins.push_back(parse_origin(site));
-        }
-    } else if (option.name == "viewer-password-file") {
-        viewer_password_file = option.text;
-    } else if (option.name == "state-dir") {
-        state_dir = option.text;
-    } else if (option.name == "listen") {
-        const auto bare = option.text.starts_with('[') && option.text.ends_with(']')
-                              ? option.text.substr(1, option.text.size() - 2)
-                              : option.text;
-        listen = lower_case(bare) == "localhost" ? "127.0.0.1" : bare;
-        if (g_hostname_is_ip_address(listen.c_str()) == FALSE) {
-            throw not_allowed("listen", option.text,
-                              "an address of this machine, or 0.0.0.0 for all");
-        }
     } else {
-        (option.name == "certificate" ? certificate : password_file) = option.text;
+        option.refuse_empty();
+        set_text_option(*this, option);
     }
 }
 

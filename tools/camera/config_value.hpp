@@ -17,6 +17,14 @@ struct ConfigValue {
     /// A prefix for errors, such as "cameras.conf, line 7: ". Empty for a command-line flag.
     std::string origin{};
 
+    /// Throws Error::Kind::invalid if the text is empty, or only spaces.
+    void refuse_empty() const
+    {
+        if (trimmed(text).empty()) {
+            throw Error{Error::Kind::invalid, name, " is empty. Give it a value, or leave it out."};
+        }
+    }
+
     /// Runs `use`, and puts the origin before the error that it throws.
     void with_origin(const std::function<void()>& use) const
     {

@@ -12,10 +12,7 @@ namespace {
 
 std::string absolute_path(const ConfigValue& option)
 {
-    if (trimmed(option.text).empty()) {
-        throw Error{Error::Kind::invalid, option.name,
-                    " is empty. Give it a value, or leave it out."};
-    }
+    option.refuse_empty();
     if (option.text.starts_with('~')) {
         throw not_allowed(option.name, option.text,
                           "a path without ~, which only a shell understands");
