@@ -36,12 +36,13 @@ Options read_options(Arguments& arguments, std::vector<GOptionEntry> own, std::s
 
 Bytes as_jpeg(const Picture& picture, Probe& probe, const ProbeResult& camera)
 {
-    const auto jpeg = picture.format.encoding == Encoding::jpeg ? picture.data : to_jpeg(picture);
-    const auto age = probe.context().clock.now() - picture.exposed_at;
+    auto jpeg = picture.format.encoding == Encoding::jpeg ? picture.data : to_jpeg(picture);
     const auto& settings = probe.context().settings;
-    return settings.flag("exif")
-               ? with_exif(jpeg, camera.type->exif_tags(camera.info, settings, unix_now() - age))
-               : jpeg;
+    if (!settings.flag("exif")) {
+        return jpeg;
+    }
+    const auto age = probe.context().clock.now() - picture.exposed_at;
+    return with_exif(jpeg, camera.type->exif_tags(camera.info, settings, unix_now() - age));
 }
 
 void save(const Destination& destination, const std::string& path, const Format& format,

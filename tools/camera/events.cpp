@@ -110,8 +110,11 @@ void Events::emit(const Event& event)
 
 void Events::run_next()
 {
-    if (is_running_ || queue_.empty()) {
-        has_overflowed_ = has_overflowed_ && !queue_.empty();
+    if (queue_.empty()) {
+        has_overflowed_ = false;  // The program has caught up, so a new overflow gets a warning.
+        return;
+    }
+    if (is_running_) {
         return;
     }
     const auto& event = queue_.front();

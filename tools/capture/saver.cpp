@@ -106,8 +106,7 @@ void Saver::take(const FramePtr& frame)
 {
     const bool has_enough =
         options_.count && saved_count_ + std::ssize(waiting_) >= *options_.count;
-    if (stop_.stop_requested() || is_finished_ || (schedule_ && !schedule_->take(*frame)) ||
-        has_enough) {
+    if (stop_.stop_requested() || (schedule_ && !schedule_->take(*frame)) || has_enough) {
         return;
     }
     if (!waiting_.empty() && waiting_bytes_ + frame->jpeg.size() > max_waiting_bytes) {

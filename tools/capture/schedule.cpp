@@ -146,14 +146,19 @@ void Schedule::update()
     if (std::exchange(asked_, wanted) != wanted) {
         pipeline_.trigger_after(wanted - now);
     }
-    if (power_ != nullptr && now < wanted - power_->lead(every_) &&
-        !(power_hold_ && held_for_ == wanted)) {
-        power_hold_.reset();
-    } else if (power_ != nullptr) {
-        power_hold_ = power_->hold();
-        held_for_ = wanted;
+    if (power_ != nullptr) {
+        hold_power_for(wanted, now);
     }
     set_timer(now);
+}
+
+void Schedule::hold_power_for(Duration slot, Duration now)
+{
+    if (power_hold_ && held_for_ == slot) {
+        return;
+    }
+    power_hold_ = now >= slot - power_->lead(every_) ? power_->hold() : nullptr;
+    held_for_ = slot;
 }
 
 Duration Schedule::end_of_retries(Duration now) const

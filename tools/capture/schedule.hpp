@@ -38,6 +38,8 @@ private:
     void update();
     /// Gives up the slots before `slot`.
     void give_up_before(Duration slot);
+    /// Has the power on once `slot` is near, and lets it go off until then.
+    void hold_power_for(Duration slot, Duration now);
     /// When the present slot is given up, and the power goes off, if the camera is lost.
     [[nodiscard]] Duration end_of_retries(Duration now) const;
     void set_timer(Duration now);
