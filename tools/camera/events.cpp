@@ -12,7 +12,7 @@ namespace serialcam::service {
 namespace {
 
 constexpr std::size_t max_queued_events = 100;
-/// A camera that sends only damaged pictures is lost and found more often than this.
+/// A camera that is lost again this soon, with no picture in between, is not really back.
 constexpr Duration steady_time = 1min;
 
 }  // namespace

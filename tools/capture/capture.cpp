@@ -8,7 +8,8 @@
 namespace serialcam::service {
 namespace {
 
-/// With --every, the next picture shows whether the camera is there. Each ping costs a battery.
+/// How often a waiting camera is asked whether it is still there. With --every it is never asked:
+/// the next picture shows that, and a ping uses power.
 constexpr Duration ping_interval_without_schedule = 15s;
 
 void set_defaults(const CameraPipeline& pipeline)

@@ -115,7 +115,7 @@ void Pruner::remove_oldest(const Descriptor& folder)
     const auto name = picture_name(next_to_go_.front());
     recount_day(folder, day);
     if (next_to_go_.empty()) {
-        return;  // The day has changed, so the caller looks again.
+        return;  // Somebody has changed that day's folder, so the caller looks again.
     }
     next_to_go_.pop_front();
     const auto inside = open_day(folder, day);
@@ -123,7 +123,7 @@ void Pruner::remove_oldest(const Descriptor& folder)
     if (status && S_ISREG(status->st_mode) && unlinkat(inside.get(), name.c_str(), 0) == 0) {
         note_own_change(folder, day, -status->st_size);
     } else if ((status && !S_ISREG(status->st_mode)) || errno == ENOENT) {
-        days_[day].changed_at.reset();  // Somebody else was quicker.
+        days_[day].changed_at.reset();  // Somebody has removed or replaced the file.
         recount_day(folder, day);
     } else {
         tool::check_system_call(errno == EACCES || errno == EPERM);

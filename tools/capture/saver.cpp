@@ -96,6 +96,7 @@ void Saver::begin(std::optional<Duration> first_slot)
 
 void Saver::tidy()
 {
+    // On a disk that hangs, these tasks must not pile up.
     if (options_.keep && tasks_ < 2) {
         post([this, now = moment_now(), stop = stop_.get_token()] { archive_.tidy(now, stop); });
     }

@@ -28,7 +28,8 @@ constexpr Duration longest_poll_pause = 50ms;
 
 /// Often enough to notice a camera that has lost its power, and with it its settings.
 constexpr Duration check_interval = 1s;
-/// The same between pictures, where each check costs a battery. A picture begins with its own.
+/// Between pictures the camera is checked less often, to save power. It is checked again before
+/// each picture.
 constexpr Duration idle_check_interval = 2s;
 constexpr std::string_view never_done = "never finishes a picture";
 

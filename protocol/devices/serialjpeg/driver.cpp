@@ -125,7 +125,7 @@ Duration SerialJpegCamera::picture_timeout() const
 void SerialJpegCamera::idle(Time until, const std::stop_token& woken)
 {
     // The Receiver wakes five times a second, to know when bytes came. A board that waits for
-    // requests needs no such care between them.
+    // a request sends no picture meanwhile, so sleep until a byte comes.
     if (!request_.empty() && woken.stop_possible() &&
         receiver_.line_state() == LineState::stopped) {
         channel().listen(until, woken);
