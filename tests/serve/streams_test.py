@@ -154,6 +154,13 @@ class FreshPictures(Case):
         time.sleep(2)
         self.assertEqual(len(camera.times_of("exposure")), before + 1)
 
+    def test_waiting_for_a_late_first_picture_takes_no_second_one(self):
+        server = self.serve("sim:ptc1m3?size=160x120&encoding-time=10000", "--type", "ptc",
+                            "--timeout", "12000", "--rate", "1/600")
+        server.get("/snapshot")
+        time.sleep(14)
+        self.assertEqual(server.get("/state")["picture"], 1)
+
     def test_the_rate_is_kept(self):
         stream = self.serve(SMALL, "--rate", "1/3").ask("/stream?repeat=0")
         times = [float(next_part(stream)[0]["X-Timestamp"]) for _ in range(6)]

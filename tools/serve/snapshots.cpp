@@ -25,12 +25,16 @@ void Snapshots::serve(const Request& request)
     if (try_answer(request, exposed_after)) {
         return;
     }
-    // In continuous mode, the first picture is on its way already.
-    if (wants_fresh || pipeline_.newest() || pipeline_.capture_mode() != "continuous") {
+    if (wants_fresh || !is_first_picture_coming()) {
         pipeline_.trigger();
     }
     const auto pending = waiting_.emplace(waiting_.end(), request, exposed_after);
     pending->deadline.set(camera_timeout, [=, this] { check_timeout(pending, camera_timeout); });
+}
+
+bool Snapshots::is_first_picture_coming() const
+{
+    return !pipeline_.newest() && pipeline_.capture_mode() == "continuous" && !view_.is_resting();
 }
 
 bool Snapshots::try_answer(const Request& request, Time exposed_after) const
@@ -64,7 +68,9 @@ void Snapshots::answer_waiting()
 void Snapshots::check_timeout(std::list<Waiting>::iterator pending, Duration waited)
 {
     if ((pipeline_.is_connected() || pipeline_.is_booting()) && waited < picture_timeout) {
-        pipeline_.repeat_trigger();
+        if (pipeline_.is_triggered() || !is_first_picture_coming()) {
+            pipeline_.repeat_trigger();
+        }
         pending->deadline.set(camera_timeout,
                               [=, this] { check_timeout(pending, waited + camera_timeout); });
         return;

@@ -36,6 +36,8 @@ private:
 
     /// Returns false if the request has to wait.
     [[nodiscard]] bool try_answer(const Request& request, Time exposed_after) const;
+    /// In continuous mode the camera takes its first picture without a trigger.
+    [[nodiscard]] bool is_first_picture_coming() const;
     /// Checks every 9 s, and answers 503 if the camera is not connected or 3 minutes have passed.
     void check_timeout(std::list<Waiting>::iterator pending, Duration waited);
 
