@@ -33,6 +33,8 @@ EncodingNames names_of(Encoding encoding)
         return {"RGB16", "video/x-raw, format=RGB16"};
     case Encoding::yuy2:
         return {"YUY2", "video/x-raw, format=YUY2"};
+    case Encoding::rgb:
+        return {"RGB", "video/x-raw, format=RGB"};
     case Encoding::bayer:
         break;
     }

@@ -18,7 +18,10 @@ Packer::Packed Packer::pack(Picture picture, const std::optional<ExifTags>& exif
 {
     const bool as_it_is = picture.format.encoding == output_.encoding;
     if (output_.encoding != Encoding::jpeg) {
-        return {as_it_is ? wrapped(std::move(picture.data)) : converted(picture),
+        // GStreamer starts each row at a multiple of 4 bytes.
+        const bool needs_padding =
+            picture.format.width * bytes_per_pixel(output_.encoding) % 4 != 0;
+        return {as_it_is && !needs_padding ? wrapped(std::move(picture.data)) : converted(picture),
                 CapsPtr{gst_caps_ref(output_.caps.get())}};
     }
     auto jpeg = as_it_is ? std::move(picture.data) : to_jpeg(picture);

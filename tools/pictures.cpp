@@ -53,12 +53,9 @@ void save(const Destination& destination, const std::string& path, const Format&
     std::fflush(stdout);
 }
 
-/// The camera's first format that makes a JPEG, of `size` if one is given.
-Format choose_format(ProbeResult camera, const char* size, const std::string& device)
+/// The camera's first format, of `size` if one is given.
+Format choose_format(const ProbeResult& camera, const char* size, const std::string& device)
 {
-    std::erase_if(camera.formats, [](const Format& format) {
-        return std::ranges::count(outputs_of(format.encoding), Encoding::jpeg) == 0;
-    });
     for (const auto& format : camera.formats) {
         if (size == nullptr || format.size_name() == lower_case(trimmed(size))) {
             return format;

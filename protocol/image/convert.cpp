@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 namespace serialcam {
 namespace {
@@ -26,13 +27,16 @@ void write_luma(const Bytes& rgb, const Format& size, Plane to)
 
 void write_chroma(const Bytes& rgb, const Format& size, Plane blue_plane, Plane red_plane)
 {
-    const std::ptrdiff_t down = size.width * 3;
+    const std::ptrdiff_t row_bytes = size.width * 3;
     const auto to_byte = [](int of_four) { return std::min((of_four + (257 << 17)) >> 18, 255); };
-    for (std::ptrdiff_t y = 0; y < size.height / 2; ++y) {
-        const auto* cell = &rgb[2 * y * down];
-        for (int x = 0; x < size.width / 2; ++x, cell += 6) {
+    for (std::ptrdiff_t y = 0; y < (size.height + 1) / 2; ++y) {
+        // With an odd size, the last row or column counts twice.
+        const auto down = 2 * y + 1 < size.height ? row_bytes : 0;
+        for (std::ptrdiff_t x = 0; x < (size.width + 1) / 2; ++x) {
+            const auto* const cell = &rgb[2 * y * row_bytes + 6 * x];
+            const int right = 2 * x + 1 < size.width ? 3 : 0;
             const auto total = [&](int i) {
-                return cell[i] + cell[i + 3] + cell[i + down] + cell[i + down + 3];
+                return cell[i] + cell[i + right] + cell[i + down] + cell[i + down + right];
             };
             const int red = total(0);
             const int green = total(1);
@@ -45,13 +49,62 @@ void write_chroma(const Bytes& rgb, const Format& size, Plane blue_plane, Plane 
     }
 }
 
-void write_grey_as_i420(const Bytes& grey, const Format& size, const Planes& to)
+void copy_rows(const Picture& picture, Plane to)
 {
-    for (std::ptrdiff_t y = 0; y < size.height; ++y) {
-        std::copy_n(&grey[y * size.width], size.width, to[0].data + y * to[0].stride);
-        for (const auto& chroma : {to[1], to[2]}) {
-            std::fill_n(chroma.data + y / 2 * chroma.stride, (size.width + 1) / 2, 128);
-        }
+    const std::ptrdiff_t length = picture.format.width * bytes_per_pixel(picture.format.encoding);
+    for (std::ptrdiff_t y = 0; y < picture.format.height; ++y) {
+        std::copy_n(&picture.data[y * length], length, to.data + y * to.stride);
+    }
+}
+
+void write_no_colour(const Format& size, Plane to)
+{
+    for (std::ptrdiff_t y = 0; y < (size.height + 1) / 2; ++y) {
+        std::fill_n(to.data + y * to.stride, (size.width + 1) / 2, 128);
+    }
+}
+
+Bytes rgb16_to_rgb(const Bytes& pixels)
+{
+    Bytes rgb(pixels.size() / 2 * 3);
+    for (std::size_t i = 0; i < pixels.size() / 2; ++i) {
+        std::uint16_t word = 0;
+        std::memcpy(&word, &pixels[2 * i], sizeof word);
+        // A channel's high bits are repeated in its low bits, so that white becomes 255.
+        rgb[3 * i] = (word >> 8 & 0xF8) | word >> 13;
+        rgb[3 * i + 1] = (word >> 3 & 0xFC) | (word >> 9 & 0x03);
+        rgb[3 * i + 2] = (word << 3 & 0xF8) | (word >> 2 & 0x07);
+    }
+    return rgb;
+}
+
+Bytes yuy2_to_rgb(const Bytes& pixels)
+{
+    const auto to_byte = [](int in_256ths) { return std::clamp((in_256ths + 128) >> 8, 0, 255); };
+    Bytes rgb(pixels.size() / 2 * 3);
+    for (std::size_t i = 0; i < pixels.size() / 2; ++i) {
+        const int luma = 298 * (pixels[2 * i] - 16);
+        const int blue = pixels[i / 2 * 4 + 1] - 128;
+        const int red = pixels[i / 2 * 4 + 3] - 128;
+        rgb[3 * i] = to_byte(luma + 409 * red);
+        rgb[3 * i + 1] = to_byte(luma - 100 * blue - 208 * red);
+        rgb[3 * i + 2] = to_byte(luma + 516 * blue);
+    }
+    return rgb;
+}
+
+/// Three bytes a pixel, from a raw picture in colour.
+Bytes to_rgb(const Picture& picture)
+{
+    switch (picture.format.encoding) {
+    case Encoding::bayer:
+        return develop(picture.data, picture.format);
+    case Encoding::rgb16:
+        return rgb16_to_rgb(picture.data);
+    case Encoding::yuy2:
+        return yuy2_to_rgb(picture.data);
+    default:
+        return picture.data;
     }
 }
 
@@ -65,27 +118,30 @@ std::vector<Encoding> outputs_of(Encoding own)
         return {jpeg, i420, gray8};
     case gray8:
         return {gray8, jpeg, i420};
-    case bayer:
-        return {bayer, i420, jpeg, gray8};
     default:
-        return {own};
+        return {own, i420, jpeg, gray8};
     }
 }
 
 void convert(const Picture& picture, Encoding to, const Planes& planes)
 {
-    if (picture.format.encoding == Encoding::bayer) {
-        const auto rgb = develop(picture.data, picture.format);
-        write_luma(rgb, picture.format, planes[0]);
+    const auto& format = picture.format;
+    if (format.encoding == to) {
+        copy_rows(picture, planes[0]);
+    } else if (format.encoding == Encoding::gray8) {
+        copy_rows(picture, planes[0]);
+        write_no_colour(format, planes[1]);
+        write_no_colour(format, planes[2]);
+    } else if (format.encoding != Encoding::jpeg) {
+        const auto rgb = to_rgb(picture);
+        write_luma(rgb, format, planes[0]);
         if (to == Encoding::i420) {
-            write_chroma(rgb, picture.format, planes[1], planes[2]);
+            write_chroma(rgb, format, planes[1], planes[2]);
         }
-    } else if (picture.format.encoding == Encoding::gray8) {
-        write_grey_as_i420(picture.data, picture.format, planes);
     } else if (to == Encoding::i420) {
-        decode_i420(picture.data, picture.format, planes);
+        decode_i420(picture.data, format, planes);
     } else {
-        decode_gray(picture.data, picture.format, planes[0]);
+        decode_gray(picture.data, format, planes[0]);
     }
 }
 
@@ -131,11 +187,10 @@ void limit_range(const Format& size, const Planes& planes, VideoMatrix matrix)
 
 Bytes to_jpeg(const Picture& picture)
 {
-    if (picture.format.encoding == Encoding::bayer) {
-        return encode_rgb(develop(picture.data, picture.format), picture.format, jpeg_quality,
-                          Chroma::half_size);
+    if (picture.format.encoding == Encoding::gray8) {
+        return encode_gray(picture.data, picture.format, jpeg_quality);
     }
-    return encode_gray(picture.data, picture.format, jpeg_quality);
+    return encode_rgb(to_rgb(picture), picture.format, jpeg_quality, Chroma::half_size);
 }
 
 }  // namespace serialcam

@@ -12,7 +12,7 @@ namespace serialcam {
 /// order of preference.
 std::vector<Encoding> outputs_of(Encoding own);
 
-/// Writes `picture` as I420 or GRAY8, which must be among its outputs and not its own encoding.
+/// Writes `picture` in one of its outputs other than JPEG.
 void convert(const Picture& picture, Encoding to, const Planes& planes);
 
 /// Puts RGB16 pixels that came high byte first in the host's order.
@@ -24,7 +24,7 @@ enum class VideoMatrix { bt601, bt709 };
 /// Turns the full-range I420 that convert() wrote into limited range, in place.
 void limit_range(const Format& size, const Planes& planes, VideoMatrix matrix);
 
-/// Compresses a raw picture that has JPEG among its outputs.
+/// Compresses a raw picture.
 Bytes to_jpeg(const Picture& picture);
 
 }  // namespace serialcam

@@ -10,9 +10,16 @@
 
 namespace serialcam {
 
-/// Raw encodings have no padding between rows. RGB16 is 5-6-5 in the host's byte order, and the
-/// Bayer mosaic is RGGB.
-enum class Encoding { jpeg, i420, gray8, rgb16, yuy2, bayer };
+/// Raw encodings have no padding between rows. RGB16 is 5-6-5 in the host's byte order, YUY2 is
+/// BT.601 in limited range, and the Bayer mosaic is RGGB.
+enum class Encoding { jpeg, i420, gray8, rgb16, yuy2, bayer, rgb };
+
+/// For the raw encodings that have one plane.
+constexpr int bytes_per_pixel(Encoding encoding)
+{
+    using enum Encoding;
+    return encoding == rgb ? 3 : encoding == rgb16 || encoding == yuy2 ? 2 : 1;
+}
 
 struct Format {
     Encoding encoding = Encoding::jpeg;

@@ -48,7 +48,10 @@ std::vector<Format> Capture::formats() const
 Duration Capture::expected_transfer(const Format& format) const
 {
     const std::lock_guard lock{mutex_};
-    return wire_time(format.pixels() / (format.encoding == Encoding::jpeg ? 6 : 1), shared_.baud);
+    const auto bytes = format.encoding == Encoding::jpeg
+                           ? format.pixels() / 6
+                           : format.pixels() * bytes_per_pixel(format.encoding);
+    return wire_time(bytes, shared_.baud);
 }
 
 void Capture::set_target(const Target& target, const std::vector<Format>& offer)

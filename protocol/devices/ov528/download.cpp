@@ -60,7 +60,7 @@ void Download::abandon()
 Bytes Download::raw(const Format& format)
 {
     auto& channel = context_.channel;
-    Bytes pixels(format.pixels() * (format.encoding == Encoding::rgb16 ? 2 : 1));
+    Bytes pixels(format.pixels() * bytes_per_pixel(format.encoding));
     length_ = pixels.size();
     std::size_t announced = 0;
     for (int pass = 0; pass < most_passes; ++pass) {

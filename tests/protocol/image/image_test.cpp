@@ -73,6 +73,24 @@ TEST(Convert, ColoursSurviveDecodingFromEitherSubsampling)
     }
 }
 
+TEST(Convert, RawColourBecomesI420AtAnOddSizeToo)
+{
+    auto rgb16 = hex("F8 00 F8 00 F8 00");
+    from_big_endian(rgb16);
+    for (const auto& red : {Picture{{Encoding::rgb16, 3, 1}, rgb16},
+                            Picture{{Encoding::rgb, 1, 3}, hex("FF 00 00 FF 00 00 FF 00 00")},
+                            Picture{{Encoding::yuy2, 4, 1}, hex("51 5A 51 F0 51 5A 51 F0")}}) {
+        const auto& size = red.format;
+        Bytes y(size.pixels());
+        Bytes u(2);
+        Bytes v(2);
+        convert(red, Encoding::i420, {{{y.data(), size.width}, {u.data(), 1}, {v.data(), 1}}});
+        EXPECT_EQ(y, Bytes(size.pixels(), 76));
+        EXPECT_EQ(u, Bytes(2, 85));
+        EXPECT_EQ(v, Bytes(2, 255));
+    }
+}
+
 TEST(Convert, LimitedRangeHasTheStandardsValuesForRed)
 {
     for (const auto& [matrix, expected] : {std::pair{VideoMatrix::bt601, std::array{81, 90, 240}},
