@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 protocol_deps = [exif_dep, gio_dep, threads_dep, turbojpeg_dep]
-layers = ['base', 'image', 'link', 'driver', 'session']
+layers = ['base', 'image', 'link', 'driver', 'sender', 'session']
 devices = ['arducam', 'dc190', 'legacy', 'ov528', 'ptc', 'serialjpeg']
 
 layer_sources = []

@@ -3,8 +3,8 @@
 // Fuzzes serialjpeg's JpegExtractor, SenderLog and request parser.
 
 #include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
-#include "protocol/devices/serialjpeg/request.hpp"
-#include "protocol/devices/serialjpeg/sender_log.hpp"
+#include "protocol/sender/escapes.hpp"
+#include "protocol/sender/sender_log.hpp"
 #include "tests/fuzz/require.hpp"
 
 using namespace serialcam;
@@ -21,7 +21,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const std::size_t stride = 1 + stream.back() / 3;
     const auto line_state = static_cast<LineState>(stream.back() % 3);
     Listener listener;
-    SenderLog sender_log{listener};
+    sender::SenderLog sender_log{listener};
     JpegExtractor extractor{"auto"};
     for (std::size_t at = 0; at < size; at += stride) {
         const auto bytes = stream.subspan(at, std::min(stride, size - at));
@@ -38,7 +38,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const auto lines = sender_log.last_lines();
     require(lines.size() < 2000 && printable(as_bytes(lines)) == lines, "its words can be shown");
     try {
-        require(parse_request(as_text(stream)).size() <= size, "a request does not grow");
+        require(sender::unescape("request", as_text(stream)).size() <= size,
+                "a request does not grow");
     } catch (const Error& error) {
         require(error.kind() == Error::Kind::invalid, "a bad request is the user's");
     }

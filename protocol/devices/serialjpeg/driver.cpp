@@ -1,279 +1,42 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/serialjpeg/driver.hpp"
 
-#include "protocol/devices/serialjpeg/connector.hpp"
-#include "protocol/devices/serialjpeg/request.hpp"
-
-#include <algorithm>
-#include <utility>
+#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
+#include "protocol/sender/escapes.hpp"
 
 namespace serialcam::serialjpeg {
-namespace {
-
-/// How long to wait for a board to start, or for a picture while their interval is not known.
-constexpr Duration usual_wait = 8s;
-/// Opening the port again restarts most boards, so one that has worked is waited for this long.
-constexpr Duration longest_wait = 5min;
-/// A picture that has waited this long for capture() is too old to deliver.
-constexpr Duration stale_after = 1s;
-constexpr std::size_t most_queued = 8;
-/// The most bytes before a JPEG's scan data: a header with the largest thumbnail.
-constexpr std::size_t longest_preamble = 70'000;
-/// The size that the Arducam Mini's sketch starts with.
-constexpr Format arducam_mini_size{Encoding::jpeg, 320, 240};
-
-}  // namespace
 
 SerialJpegCamera::SerialJpegCamera(Context& context)
-    : Camera{context}, request_{parse_request(context.settings.text("request"))},
-      receiver_{context, context.settings.text("encoding")},
-      no_picture_{
-          context,
-          "no-picture",
-          {Ladder::lasting("asking in silence"), {"ask again"}, {"ask again"}, {"ask again"}}}
+    : SenderCamera{context, options_for(context.settings)}
 {
 }
 
-Fields SerialJpegCamera::open()
+SerialJpegCamera::Options SerialJpegCamera::options_for(const Settings& settings)
 {
-    if (std::exchange(opened_at_, channel().opened_at()) != channel().opened_at()) {
-        receiver_.extractor().clear();
-    }
-    queued_.clear();
-    // If a probe has just received an Arducam Mini's banner, the board is known and its size is
-    // assumed, so nothing needs to be sent.
-    is_size_assumed_ = formats_.empty() && !request_.empty() && !channel().pending().empty() &&
-                       !receiver_.receive(now()).empty() &&
-                       receiver_.sender_log().is_arducam_mini();
-    if (is_size_assumed_) {
-        formats_ = {arducam_mini_size};
-        encoding_ = "binary";
-    } else {
-        find_first_picture();
-    }
-    baud_ = channel().known_baud();
-    has_delivered_ = false;
-    returned_at_ = now();
-    return {{"model", receiver_.sender_log().is_arducam_mini() ? "Arducam Mini" : "JPEG sender"},
-            {"firmware", std::string{}},
-            {"encoding", encoding_}};
-}
-
-void SerialJpegCamera::find_first_picture()
-{
-    const bool has_worked = !formats_.empty();
-    const auto wait = usual_wait + context().timeout();
-    auto first_wait = wait;
-    if (has_worked && request_.empty()) {
-        const std::chrono::seconds limit{settings().number("reconnect-timeout")};
-        first_wait =
-            limit > 0s ? std::min<Duration>(limit, longest_wait) : std::max(wait, longest_wait);
-    }
+    const auto request = sender::unescape("request", settings.text("request"));
     // With a request, try the high rate first. A byte that is sent too fast is mostly lost, but one
     // sent too slowly arrives as zeros, which an Arducam Mini takes for a command.
-    const int likeliest = request_.empty() ? 115200 : 921600;
-    Connector connector{context(),
-                        receiver_,
-                        {.request = request_,
-                         .first_rate = baud_ != 0 ? baud_ : likeliest,
-                         .is_known = has_worked,
-                         .timeout = first_wait,
-                         .timeout_if_active = first_wait,
-                         .timeout_after_data = wait}};
-    auto result = connector.connect();
-    if (!result) {
-        throw connector.failure();
-    }
-    auto& time = result->picture.exposed_at;
-    note_picture(time);
-    if (const auto requested_at = connector.first_requested_at()) {
-        answer_time_ = std::clamp<Duration>(time - *requested_at, 0s, 5s);
-        time = std::min(time, connector.requested_at());
-    }
-    formats_ = {result->picture.format};
-    encoding_ = result->encoding;
-    queued_.push_back(std::move(*result));
+    return {.request = request, .first_rate = request.empty() ? 115200 : 921600};
 }
 
-void SerialJpegCamera::note_picture(Time began_at)
+std::unique_ptr<sender::Extractor> SerialJpegCamera::make_extractor()
 {
-    intervals_.push_back(std::max(began_at - std::exchange(began_at_, began_at).value_or(began_at),
-                                  now() - began_at));
-    if (intervals_.size() > 4) {
-        intervals_.pop_front();
-    }
-    receiver_.sender_log().clear();
+    return std::make_unique<JpegExtractor>(settings().text("encoding"));
 }
 
-std::optional<ScanResult> SerialJpegCamera::next_result()
+std::string SerialJpegCamera::model()
 {
-    auto result = receiver_.next();
-    if (result && result->kind == ScanResult::Kind::picture) {
-        note_picture(result->picture.exposed_at);
-    }
-    return result;
+    return receiver().sender_log().is_arducam_mini() ? "Arducam Mini" : "JPEG sender";
 }
 
-Duration SerialJpegCamera::picture_timeout() const
+std::optional<Format> SerialJpegCamera::assume_format()
 {
-    if (!request_.empty()) {
-        return context().timeout() + std::max<Duration>(2 * answer_time_, 1s);
-    }
-    return context().timeout() + std::max(3 * std::ranges::max(intervals_), usual_wait);
-}
-
-void SerialJpegCamera::idle(Time until, const std::stop_token& woken)
-{
-    // The Receiver wakes five times a second, to know when bytes came. A board that waits for
-    // a request sends no picture meanwhile, so sleep until a byte comes.
-    if (!request_.empty() && woken.stop_possible() &&
-        receiver_.line_state() == LineState::stopped) {
-        channel().listen(until, woken);
-    }
-    receiver_.receive(until, woken);
-    while (auto result = next_result()) {
-        queued_.push_back(std::move(*result));
-        if (queued_.size() > most_queued) {
-            queued_.pop_front();
-        }
-    }
-}
-
-void SerialJpegCamera::ping()
-{
-    if (request_.empty() && began_at_ && receiver_.line_state() != LineState::receiving &&
-        now() > *began_at_ + picture_timeout()) {
-        throw Error{Error::Kind::silent, channel().name(), " has sent no picture for ",
-                    (now() - *began_at_) / 1s, " s. Check the board's power and cable."};
-    }
-}
-
-void SerialJpegCamera::send_request()
-{
-    // A board may ignore a request while it is sending, such as the rest of a damaged picture. So
-    // wait for a pause.
-    const auto limit =
-        now() + picture_timeout() + (was_damaged_ ? channel().wire_time(longest_preamble) : 0s);
-    while ((no_picture_.level() > 0 || was_damaged_) &&
-           receiver_.line_state() == LineState::receiving && now() < limit) {
-        idle(limit, {});
-    }
-    was_damaged_ = false;
-    // Bytes that arrived before the request are no answer to it, so they are read first.
-    do {
-        idle(now(), {});
-    } while (receiver_.is_behind() && now() < limit);
-    requested_at_ = receiver_.send_request(request_);
-}
-
-bool SerialJpegCamera::rejects(const ScanResult& result, Time fresh_from)
-{
-    has_dropped_backlog_ = has_dropped_backlog_ || result.is_backlog;
-    return result.is_backlog || result.picture.exposed_at < fresh_from;
-}
-
-ScanResult SerialJpegCamera::await(Time fresh_from)
-{
-    const auto started_at = now();
-    const bool has_request = !request_.empty();
-    // No request is sent while a picture is arriving: it answers a request that was sent twice.
-    bool has_requested = false;
-    if (has_request && (fresh_from > returned_at_ || !receiver_.extractor().is_in_scan_data() ||
-                        receiver_.line_state() != LineState::receiving)) {
-        send_request();
-        has_requested = true;
-    }
-    const auto first_requested_at = requested_at_;
-    auto deadline = now() + picture_timeout();
-    auto limit = deadline + channel().wire_time(longest_preamble);
-    for (;;) {
-        while (auto result = take_result()) {
-            auto& time = result->picture.exposed_at;
-            if (has_requested && result->is_backlog && time > requested_at_) {
-                time = requested_at_;  // It was read late, but the request gives its time.
-            } else if (rejects(*result, fresh_from)) {
-                continue;
-            } else if (has_requested && time >= requested_at_ - channel().gap()) {
-                // One picture that took several requests may follow an outage. Two in a row show a
-                // slow board, which has answered the first request.
-                const bool was_repeated = requested_at_ != first_requested_at;
-                const bool is_slow = std::exchange(was_repeated_, was_repeated) && was_repeated;
-                answer_time_ = std::max(time - (is_slow ? first_requested_at : requested_at_),
-                                        answer_time_ / 2);
-                time = requested_at_;
-            }
-            no_picture_.succeeded();
-            return std::move(*result);
-        }
-        if (now() < deadline) {
-            if (receiver_.receive(deadline).empty()) {
-                continue;
-            }
-            const bool is_in_scan_data = receiver_.extractor().is_in_scan_data();
-            const auto wait =
-                is_in_scan_data && !has_request ? picture_timeout() : context().timeout();
-            limit = is_in_scan_data ? std::max(limit, now() + wait) : limit;
-            deadline = std::min(std::max(deadline, now() + wait), limit);
-        } else if (has_request && receiver_.extractor().is_in_picture()) {
-            receiver_.extractor().clear();
-            return {};
-        } else if (has_request && no_picture_.climb()) {
-            ++context().counters.retries;
-            send_request();
-            has_requested = true;
-            deadline = now() + picture_timeout();
-            limit = deadline + channel().wire_time(longest_preamble);
-        } else {
-            throw no_picture_error(context(), receiver_.sender_log(), request_, now() - started_at);
-        }
-    }
-}
-
-std::optional<ScanResult> SerialJpegCamera::take_result()
-{
-    if (queued_.empty()) {
-        return next_result();
-    }
-    auto result = std::move(queued_.front());
-    queued_.pop_front();
-    return result;
-}
-
-std::optional<Picture> SerialJpegCamera::capture(bool back_to_back)
-{
-    if (resized_ && now() < returned_at_ + stale_after) {
-        return std::exchange(resized_, std::nullopt);
-    }
-    resized_.reset();
-    // Only continuous capture that keeps up may use pictures that began before this call.
-    if (settings().text("capture-mode") != "continuous" ||
-        (has_delivered_ && (!back_to_back || now() > returned_at_ + stale_after))) {
-        fresh_from_ = now();
-    }
-    if (!has_delivered_ && now() > returned_at_ + stale_after && queued_.size() > 1) {
-        queued_.erase(queued_.begin(), queued_.end() - 1);
-    }
-    std::erase_if(queued_, [this](const ScanResult& one) { return rejects(one, fresh_from_); });
-    auto result = queued_.empty() ? await(fresh_from_) : take_result().value();
-    returned_at_ = now();
-    was_damaged_ = result.kind != ScanResult::Kind::picture;
-    if (was_damaged_) {
-        throw Error{Error::Kind::damaged, channel().name(),
-                    result.kind == ScanResult::Kind::too_large
-                        ? concat(" sent a JPEG above the limit of ", largest_picture >> 20, " MiB.")
-                        : " sent a JPEG that was cut short or damaged. Check the cable, and try a "
-                          "lower baud rate or a smaller picture.",
-                    receiver_.sender_log().last_lines()};
-    }
-    has_delivered_ = true;
-    result.picture.follows_gap = std::exchange(has_dropped_backlog_, false);
-    const bool was_assumed = std::exchange(is_size_assumed_, false);
-    const auto size = result.picture.format;
-    if (std::exchange(formats_.front(), size) != size && !was_assumed) {
-        resized_ = std::move(result.picture);
-        return std::nullopt;
-    }
-    return std::move(result.picture);
+    // If a probe has just received an Arducam Mini's banner, the board has the size that its sketch
+    // starts with.
+    const bool has_banner = has_request() && !channel().pending().empty() &&
+                            !receiver().receive(now()).empty() &&
+                            receiver().sender_log().is_arducam_mini();
+    return has_banner ? std::optional{Format{Encoding::jpeg, 320, 240}} : std::nullopt;
 }
 
 }  // namespace serialcam::serialjpeg

@@ -1,14 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
-  'connector.cpp',
   'driver.cpp',
   'jpeg_extractor.cpp',
   'length_check.cpp',
   'probe_hooks.cpp',
-  'receiver.cpp',
-  'request.cpp',
   'scanner.cpp',
-  'sender_log.cpp',
   'type.cpp',
 )
 sim_sources = files(

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/serialjpeg/probe_hooks.hpp"
 
-#include "protocol/devices/serialjpeg/connector.hpp"
-#include "protocol/devices/serialjpeg/request.hpp"
+#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
+#include "protocol/sender/connector.hpp"
+#include "protocol/sender/escapes.hpp"
 
 namespace serialcam::serialjpeg {
 namespace {
@@ -14,20 +15,21 @@ constexpr std::array<std::uint8_t, 5> between_mega_pictures{0xFF, 0xBB, 0xFF, 0x
 bool listen_for_sender(Context& context, Query& settings, int first_rate, Time since, Duration wait)
 {
     auto& channel = context.channel;
-    Receiver receiver{context, "auto", true};
+    sender::Receiver receiver{context, true};
+    receiver.set_extractor(std::make_unique<JpegExtractor>("auto"));
     const auto should_stop = [&] {
         const auto heard = channel.pending();
         return receiver.sender_log().is_arducam_mini() || heard.size() > 4 * largest_picture ||
                find(heard.last(std::min<std::size_t>(heard.size(), 8192)), between_mega_pictures);
     };
-    Connector connector{context,
-                        receiver,
-                        {.first_rate = first_rate,
-                         .since = since,
-                         .timeout = wait,
-                         .timeout_if_active = std::max<Duration>(wait, 3500ms),
-                         .timeout_after_data = std::max<Duration>(wait, 6s),
-                         .should_stop = should_stop}};
+    sender::Connector connector{context,
+                                receiver,
+                                {.first_rate = first_rate,
+                                 .since = since,
+                                 .timeout = wait,
+                                 .timeout_if_active = std::max<Duration>(wait, 3500ms),
+                                 .timeout_after_data = std::max<Duration>(wait, 6s),
+                                 .should_stop = should_stop}};
     const auto picture = connector.connect();
     if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
                 : !receiver.sender_log().is_arducam_mini()) {
@@ -35,7 +37,7 @@ bool listen_for_sender(Context& context, Query& settings, int first_rate, Time s
         return false;
     }
     if (receiver.sender_log().is_arducam_mini()) {
-        settings["request"] = arducam_mini_request;
+        settings["request"] = sender::arducam_mini_request;
     }
     // Pass the rate on: a second search would lose pictures, and send the request at wrong rates.
     if (channel.known_baud() != 0) {

@@ -7,43 +7,14 @@
 
 #include "protocol/devices/serialjpeg/length_check.hpp"
 #include "protocol/image/jpeg.hpp"
+#include "protocol/sender/extractor.hpp"
 
 namespace serialcam::serialjpeg {
 
-/// 8 MiB: the largest frame buffer on such a board, that of an Arducam Mini 5MP Plus.
-inline constexpr std::size_t largest_picture = 8 << 20;
-
-/// Bytes that arrived together, and when the first and the last of them did.
-struct Chunk {
-    ByteView bytes;
-    Time first{};
-    Time last{};
-    /// They waited unread for long, so the times above only say when they were read.
-    bool is_backlog = false;
-};
-
-enum class LineState {
-    receiving,
-    /// A short silence: the sender has finished a message.
-    paused,
-    /// A silence as long as the timeout, which cannot be in the middle of a JPEG's header.
-    stopped,
-};
-
-/// A picture, or the report that one was lost.
-struct ScanResult {
-    enum class Kind { picture, damaged, too_large };
-
-    Kind kind = Kind::damaged;
-    /// Its time is that of its first byte.
-    Picture picture{};
-    /// That byte was in a backlog, so the picture may be much older than its time says.
-    bool is_backlog = false;
-    /// Up to 96 bytes that came before the JPEG, in which the sender may have announced its length.
-    Bytes header{};
-    /// "binary", "base64" or "hex"
-    std::string_view encoding{};
-};
+using sender::Chunk;
+using sender::largest_picture;
+using sender::LineState;
+using sender::ScanResult;
 
 /// The scanner looks at each byte only a few times, and holds little more than the current picture.
 class Scanner {

@@ -9,8 +9,7 @@ namespace {
 
 SettingsTable all_settings()
 {
-    auto table = with_camera_settings(
-        {},
+    return sender::with_sender_settings(
         {{.name = "encoding",
           .blurb = "How the sender encodes its JPEGs",
           .type = Setting::Type::choice,
@@ -18,16 +17,7 @@ SettingsTable all_settings()
                       {"binary", "Plain JPEG bytes"},
                       {"base64", "Base64, whole or in lines, also inside JSON"},
                       {"hex", "Hex text, with or without spaces"}},
-          .scope = Setting::Scope::start},
-         // Not allowed in a URI, since a playlist could then send any bytes to any port or host.
-         {.name = "request",
-          .blurb = "Text to send for each picture, with C escapes for bytes (empty = send nothing)",
-          .type = Setting::Type::text,
-          .scope = Setting::Scope::start,
-          .trusted_only = true}});
-    // Only the sender's own program can change its rate.
-    std::erase_if(table, [](const Setting& setting) { return setting.name == "max-baud"; });
-    return table;
+          .scope = Setting::Scope::start}});
 }
 
 std::string maker_of(std::string_view model)

@@ -5,7 +5,7 @@
 
 #include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
 
-#include "protocol/devices/serialjpeg/request.hpp"
+#include "protocol/sender/escapes.hpp"
 #include "protocol/sim/test_card.hpp"
 #include "tests/support/process.hpp"
 
@@ -256,9 +256,11 @@ TEST(JpegExtractor, APictureThatNeverEndsIsGivenUpAtTheLimit)
 
 TEST(JpegRequest, TakesTheEscapesOfC)
 {
-    EXPECT_EQ(to_hex(parse_request(R"(s\x10\x0a1\0\020\r\n\\)")), "73 10 0A 31 00 10 0D 0A 5C");
+    EXPECT_EQ(to_hex(sender::unescape("request", R"(s\x10\x0a1\0\020\r\n\\)")),
+              "73 10 0A 31 00 10 0D 0A 5C");
     for (const auto* const bad : {"\\", "\\x", "\\xg", "\\q", "\\777"}) {
-        EXPECT_TRUE(contains(error_of([&] { parse_request(bad); }).what(), "request cannot be"));
+        EXPECT_TRUE(contains(error_of([&] { sender::unescape("request", bad); }).what(),
+                             "request cannot be"));
     }
 }
 

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // Waits for a sender's first picture, and meanwhile finds its baud rate by judging whether the
-// bytes at each rate look like text, JPEG data or noise. If no picture comes, it names the
+// bytes at each rate look like text, picture data or noise. If no picture comes, it names the
 // likeliest cause.
 
 #pragma once
 
-#include "protocol/devices/serialjpeg/receiver.hpp"
+#include "protocol/sender/receiver.hpp"
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 
 /// BaudSearch is not used, since it needs a device that answers a query and is otherwise silent.
 class Connector {
@@ -67,7 +67,8 @@ private:
     /// How many bytes of noise have come since the last pause. Empty once they have extended the
     /// deadline, which each burst does only once.
     std::optional<std::size_t> burst_;
-    /// How many more bytes of noise to accept before leaving this rate. Signs of a JPEG raise it.
+    /// How many more bytes of noise to accept before leaving this rate. Signs of a picture raise
+    /// it.
     std::size_t noise_allowance_ = 0;
     std::size_t noise_ = 0;
     int damaged_ = 0;
@@ -88,4 +89,4 @@ private:
 /// text.
 Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request, Duration waited);
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

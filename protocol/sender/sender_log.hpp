@@ -9,7 +9,7 @@
 
 #include <deque>
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 
 class SenderLog {
 public:
@@ -35,4 +35,4 @@ private:
     bool is_arducam_mini_ = false;
 };
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "protocol/devices/serialjpeg/connector.hpp"
+#include "protocol/sender/connector.hpp"
 
-#include "protocol/devices/serialjpeg/request.hpp"
+#include "protocol/sender/escapes.hpp"
+#include "protocol/sender/text_encodings.hpp"
 
 #include <algorithm>
 #include <utility>
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 namespace {
 
 const std::vector usual_rates{115200,    921600,    2'000'000, 460800, 230400, 250000, 500000,
@@ -149,7 +150,7 @@ void Connector::send_request()
 
 void Connector::examine(ByteView bytes)
 {
-    if (!bytes.empty() && receiver_.extractor().is_in_scan_data()) {
+    if (!bytes.empty() && receiver_.extractor().is_in_picture_data()) {
         sample_.clear();
         noise_allowance_ = full_noise_allowance;
         delay_request(context_.timeout());
@@ -179,15 +180,13 @@ void Connector::examine(ByteView bytes)
 
 void Connector::classify_sample(bool has_ended)
 {
-    const auto last = ByteView{sample_}.last(std::min<std::size_t>(sample_.size(), 256));
+    const auto& extractor = receiver_.extractor();
     const bool is_plain_text = is_text(sample_) && !is_base64_or_hex(sample_);
     if (is_plain_text) {
         extend_deadline(began_at_ + options_.timeout_if_active);
         // The board may be starting and not yet read its input, so it gets three more requests.
         requests_left_ = std::exchange(has_received_text_, true) ? requests_left_ : 3;
-    } else if (is_base64_or_hex(sample_) || resembles_jpeg_scan(sample_) ||
-               receiver_.extractor().is_in_picture() ||
-               (has_ended && find(last, Bytes{0xFF, 0xD9}))) {
+    } else if (extractor.is_in_picture() || extractor.resembles_picture(sample_, has_ended)) {
         noise_allowance_ = std::max(noise_allowance_, sample_size / 2);
         if (now() < began_at_ + longest_picture) {
             delay_request(burst_gap);
@@ -258,7 +257,7 @@ Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request
     const auto said = sender_log.last_lines();
     auto cause = context.channel.port_holder();
     if (sender_log.is_arducam_mini() &&
-        !std::ranges::equal(request, parse_request(arducam_mini_request))) {
+        !std::ranges::equal(request, unescape("request", arducam_mini_request))) {
         cause = concat("It is an Arducam Mini, which must be asked: set request to ",
                        arducam_mini_request, ", with the backslash doubled for gst-launch-1.0.");
     } else if (cause.empty()) {
@@ -272,4 +271,4 @@ Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request
                                              waited / 1s, " s. ", cause, said)};
 }
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "protocol/devices/serialjpeg/request.hpp"
+#include "protocol/sender/escapes.hpp"
 
 #include "protocol/base/error.hpp"
 
 #include <charconv>
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 
-Bytes parse_request(std::string_view text)
+Bytes unescape(std::string_view setting, std::string_view text)
 {
     constexpr std::string_view letters = "abefnrtv\\'\"?";
     constexpr std::string_view meanings = "\a\b\x1B\f\n\r\t\v\\'\"?";
@@ -25,8 +25,7 @@ Bytes parse_request(std::string_view text)
         const auto [end, error] =
             std::from_chars(digits.data(), digits.data() + digits.size(), value, is_hex ? 16 : 8);
         if (error != std::errc{}) {
-            throw not_allowed("request", text,
-                              R"(text, with escapes such as \n, \\, \x10 and \020)");
+            throw not_allowed(setting, text, R"(text, with escapes such as \n, \\, \x10 and \020)");
         }
         bytes.push_back(value);
         rest.remove_prefix(end - rest.data());
@@ -34,4 +33,4 @@ Bytes parse_request(std::string_view text)
     return bytes;
 }
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

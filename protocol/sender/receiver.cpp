@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "protocol/devices/serialjpeg/receiver.hpp"
+#include "protocol/sender/receiver.hpp"
 
 #include <algorithm>
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 namespace {
 
 /// Waking for every few bytes would cost most of the CPU time. So the kernel is left to gather
@@ -13,8 +13,8 @@ constexpr std::size_t batch_bytes = 1536;
 
 }  // namespace
 
-Receiver::Receiver(Context& context, std::string_view encoding, bool peeks)
-    : context_{context}, extractor_{encoding}, sender_log_{context.listener}, peeks_{peeks}
+Receiver::Receiver(Context& context, bool peeks)
+    : context_{context}, sender_log_{context.listener}, peeks_{peeks}
 {
 }
 
@@ -63,7 +63,7 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     const auto first =
         std::max({now - channel.wire_time(bytes.size()), received_at_, requested_at_});
     const bool is_backlog = channel.has_read_backlog_since(began_at);
-    sender_log_.feed(extractor_.feed({bytes, is_backlog ? now : first, now, is_backlog}));
+    sender_log_.feed(extractor_->feed({bytes, is_backlog ? now : first, now, is_backlog}));
     line_state_ = LineState::receiving;
     received_at_ = now;
     // A full read means that more is waiting (a fast USB board or a backlog), so read again at
@@ -79,4 +79,4 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     return bytes;
 }
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

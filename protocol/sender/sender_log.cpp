@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "protocol/devices/serialjpeg/sender_log.hpp"
+#include "protocol/sender/sender_log.hpp"
 
-#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
+#include "protocol/sender/text_encodings.hpp"
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 namespace {
 
 constexpr std::size_t longest_line = 200;
@@ -62,4 +62,4 @@ std::string SenderLog::last_lines() const
     return lines.empty() ? "" : concat(" Its last words: ", listing_of(lines, quoted, "and"), ".");
 }
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

@@ -1,27 +1,30 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 //
 // Reads a sender's bytes from the channel, notes when they arrived, and passes them to the
-// JpegExtractor and the SenderLog.
+// Extractor and the SenderLog.
 
 #pragma once
 
-#include "protocol/devices/serialjpeg/jpeg_extractor.hpp"
-#include "protocol/devices/serialjpeg/sender_log.hpp"
 #include "protocol/driver/driver.hpp"
+#include "protocol/sender/extractor.hpp"
+#include "protocol/sender/sender_log.hpp"
 
-namespace serialcam::serialjpeg {
+namespace serialcam::sender {
 
 class Receiver {
 public:
     /// With `peeks`, the bytes stay pending in the channel, so that a driver can read them after a
     /// probe.
-    Receiver(Context& context, std::string_view encoding, bool peeks = false);
+    explicit Receiver(Context& context, bool peeks = false);
+
+    /// Comes before any other call.
+    void set_extractor(std::unique_ptr<Extractor> extractor) { extractor_ = std::move(extractor); }
 
     /// Returns the next bytes. It returns none at `until`, when `woken`, when line_state() changes,
     /// and after BacklogWatch::longest_read. They are valid until the channel is next used.
     ByteView receive(Time until, const std::stop_token& woken = {});
     /// Call it after each receive(), until it returns nothing.
-    std::optional<ScanResult> next() { return extractor_.next(line_state_); }
+    std::optional<ScanResult> next() { return extractor_->next(line_state_); }
     /// Sends `request`, and returns the time at which its last byte will have left. First call
     /// receive() for the bytes that are waiting, or they will seem to have come after the request.
     Time send_request(ByteView request);
@@ -32,12 +35,12 @@ public:
     /// Whether more was probably waiting than the last receive() could take.
     [[nodiscard]] bool is_behind() const { return is_behind_; }
     [[nodiscard]] Time received_at() const { return received_at_; }
-    JpegExtractor& extractor() { return extractor_; }
+    Extractor& extractor() { return *extractor_; }
     SenderLog& sender_log() { return sender_log_; }
 
 private:
     Context& context_;
-    JpegExtractor extractor_;
+    std::unique_ptr<Extractor> extractor_;
     SenderLog sender_log_;
     bool peeks_;
     /// With `peeks`: how many of the channel's pending bytes it has already read.
@@ -49,4 +52,4 @@ private:
     Time next_read_at_;
 };
 
-}  // namespace serialcam::serialjpeg
+}  // namespace serialcam::sender

@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+sources = files(
+  'connector.cpp',
+  'escapes.cpp',
+  'receiver.cpp',
+  'sender_camera.cpp',
+  'sender_log.cpp',
+  'text_encodings.cpp',
+)
