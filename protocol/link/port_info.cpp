@@ -235,6 +235,19 @@ bool is_high_speed_usb(const std::string& path)
     return trimmed(head_of(in_sysfs(path, "device/../../speed"))) == "480";
 }
 
+bool is_openmv(const std::string& path)
+{
+    const auto attribute = [&](const char* name) {
+        return std::string{trimmed(head_of(in_sysfs(path, concat("device/../", name))))};
+    };
+    const auto id = concat(attribute("idVendor"), ":", attribute("idProduct"));
+    // OpenMV's own vendor id, the id of its older firmware, and the ids that the firmware takes on
+    // Arduino's Portenta H7, Nicla Vision, GIGA, Nano 33 BLE Sense and Nano RP2040 Connect.
+    constexpr std::array ids{"37c5:",     "1209:abd1", "2341:045b", "2341:045f",
+                             "2341:0466", "2341:015a", "2341:015e"};
+    return std::ranges::any_of(ids, [&](const char* known) { return id.starts_with(known); });
+}
+
 bool is_boot_flash(const std::string& path)
 {
     struct stat status{};

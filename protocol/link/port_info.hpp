@@ -37,6 +37,9 @@ bool has_driver(const std::string& path, std::initializer_list<std::string_view>
 /// Whether the port is on a USB adapter that is connected at 480 Mbit/s.
 bool is_high_speed_usb(const std::string& path);
 
+/// Whether the port is on a board with OpenMV's firmware, by its USB id.
+bool is_openmv(const std::string& path);
+
 /// Whether the node at `path` is the SPI flash that holds a Raspberry Pi 5's bootloader.
 bool is_boot_flash(const std::string& path);
 

@@ -208,6 +208,11 @@ public:
 
     void set_baud(int baud) override
     {
+        // Some versions of its firmware halt if anything but the debugger's commands follows.
+        if ((baud == 921600 || baud == 12'000'000) && port_info::is_openmv(path_)) {
+            throw Error{Error::Kind::refused, path_, " is an OpenMV, which starts its debugger at ",
+                        baud, " baud. Use 115200: on USB, the rate does not change the speed."};
+        }
         drain_output();
         mode_.c_cflag = (mode_.c_cflag & ~CBAUD) | speed_flag(baud);
         mode_.c_ispeed = mode_.c_ospeed = baud;

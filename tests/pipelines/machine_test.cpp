@@ -48,6 +48,30 @@ TEST(Adapters, ACh340KeepsTheRatesThatItHas)
     }
 }
 
+TEST(Adapters, AnOpenMvIsNeverPutAtTheRateOfItsDebugger)
+{
+    const Folder folder;
+    const auto rates_set = [&](const std::string& id, const std::string& command) {
+        const PtySimulator board{"jpeg-stream?framing=snap&camera=false&baud=9600"};
+        const auto recording = folder / concat(id, command.size());
+        run_on_host(
+            concat("usb-port=", id, ":", board.path()),
+            command.starts_with("serialcam")
+                ? concat(command, " --record ", recording, " ", board.path())
+                : concat(command, " record=", recording, " device=", board.path(), " ! fakesink"));
+        return std::string{as_text(read_file(recording))};
+    };
+    for (const auto& [id, command] :
+         {std::pair{"1209:abd1", "gst-launch-1.0 serialjpegsrc request=snap"},
+          {"37c5:1060", "serialcam probe"}}) {
+        const auto recording = rates_set(id, command);
+        EXPECT_TRUE(contains(recording, " baud-refused 921600"));
+        EXPECT_FALSE(contains(recording, " baud 921600"));
+    }
+    EXPECT_TRUE(contains(rates_set("2341:025f", "gst-launch-1.0 serialjpegsrc baud=921600"),
+                         " baud 921600"));
+}
+
 TEST(Adapters, BrlttyIsNamedOnlyIfItRunsAndAnAdapterHasNoPort)
 {
     const auto said = [](const std::string& facts) {

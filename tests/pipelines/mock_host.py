@@ -6,6 +6,8 @@
 Each fact is one of these:
 
   driver=NAME:PORT    the pseudo-terminal PORT is a USB adapter with this kernel driver
+  usb-port=VENDOR:PRODUCT:PORT
+                      the pseudo-terminal PORT is a board's own USB port, with this id
   usb=VENDOR:PRODUCT  a USB device is plugged in, and has no port
   usb-with-port=...   the same, with a port
   running=NAME        a program is running
@@ -42,6 +44,12 @@ def add_fact(root: Path, kind: str, value: str) -> None:
         (root / "ioctl/_default").unlink(missing_ok=True)
         port = root / "sys/class/tty" / Path(second).name
         link(port / "device/driver", root / "sys/bus/usb-serial/drivers" / first)
+    elif kind == "usb-port":
+        product, _, path = second.partition(":")
+        add_fact(root, "usb", f"{first}:{product}")
+        (root / "ioctl/_default").unlink(missing_ok=True)
+        port = root / "sys/class/tty" / Path(path).name
+        link(port / "device", root / "sys/devices/usb1/1-1/1-1:1.0")
     elif kind in ("usb", "usb-with-port"):
         device = root / "sys/devices/usb1/1-1"
         write(device / "idVendor", first + "\n")
