@@ -10,8 +10,9 @@
 namespace serialcam::sender {
 namespace {
 
-const std::vector usual_rates{115200,    921600,    2'000'000, 460800, 230400, 250000, 500000,
-                              1'000'000, 1'500'000, 57600,     38400,  19200,  9600};
+const std::vector usual_rates{115200,    921600, 2'000'000, 460800,    230400,
+                              250000,    500000, 1'000'000, 1'152'000, 1'200'000,
+                              1'500'000, 57600,  38400,     19200,     9600};
 
 /// A sample is classified once it has this many bytes or this age, if not before. Both limits
 /// double with each round of the rates, up to 8 times their first value.

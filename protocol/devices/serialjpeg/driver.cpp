@@ -14,9 +14,10 @@ SerialJpegCamera::SerialJpegCamera(Context& context)
 SerialJpegCamera::Options SerialJpegCamera::options_for(const Settings& settings)
 {
     const auto request = sender::unescape("request", settings.text("request"));
-    // With a request, try the high rate first. A byte that is sent too fast is mostly lost, but one
-    // sent too slowly arrives as zeros, which an Arducam Mini takes for a command.
-    return {.request = request, .first_rate = request.empty() ? 115200 : 921600};
+    // A byte that is sent too slowly arrives as zeros, which an Arducam Mini takes for a command.
+    // So its requests for a picture and for video go to its usual rate first.
+    const bool is_for_mini = request == Bytes{0x10} || request == Bytes{0x20};
+    return {.request = request, .first_rate = is_for_mini ? 921600 : 115200};
 }
 
 std::unique_ptr<sender::Extractor> SerialJpegCamera::make_extractor()

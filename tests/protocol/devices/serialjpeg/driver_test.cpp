@@ -59,7 +59,7 @@ TEST(SerialJpeg, EveryFramingIsFoundAtItsRateAndHearsOnlyItsRequest)
 TEST(SerialJpeg, EveryUsualRateIsFoundWhetherTheSenderPausesOrIsAsked)
 {
     for (const int baud : {9600, 19200, 38400, 57600, 115200, 230400, 250000, 460800, 500000,
-                           921600, 1'000'000, 1'500'000, 2'000'000}) {
+                           921600, 1'000'000, 1'152'000, 1'200'000, 1'500'000, 2'000'000}) {
         for (const auto& [options, values] : {std::pair{"capture-time=0", ""},
                                               {"capture-time=3000", ""},
                                               {"framing=snap&capture-time=500", "request=snap"}}) {
@@ -69,6 +69,15 @@ TEST(SerialJpeg, EveryUsualRateIsFoundWhetherTheSenderPausesOrIsAsked)
             EXPECT_EQ(rig.context.channel.baud(), baud);
         }
     }
+}
+
+TEST(SerialJpeg, ASenderAt115200HearsNothingButItsRequest)
+{
+    auto rig = rig_for("framing=snap", "request=snap");
+    const auto start = rig.clock.now();
+    rig.open();
+    EXPECT_EQ(rig.simulator.commands(), (std::vector<std::string>{"73", "6E", "61", "70"}));
+    EXPECT_LT(rig.clock.now() - start, 500ms);
 }
 
 TEST(SerialJpeg, WorksOverEverySlowRouteAndAnEchoingAdapter)
