@@ -106,6 +106,11 @@ void LengthCheck::learn(std::optional<int> excess)
 bool LengthCheck::accepts(ByteView header, ByteView jpeg, ByteView after)
 {
     auto excess = excess_of(header, jpeg.size());
+    // Until May 2021, the ESP32's camera driver added one zero to a JPEG of such a size.
+    if ((jpeg.size() % 100 == 0 || jpeg.size() % 512 == 0) && starts_with(after, Bytes{0}) &&
+        excess == usual_excess_.value_or(0) + 1) {
+        --*excess;
+    }
     const bool is_exact = excess == 0;
     // Zeros after the JPEG count as padding. But they may be the start of the next header, so they
     // do not count after 8 exact lengths in a row.

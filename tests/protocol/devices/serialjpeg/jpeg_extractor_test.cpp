@@ -212,6 +212,20 @@ TEST(JpegExtractor, LengthsThatCountPaddingOrAHeaderCostNothing)
     }
 }
 
+TEST(JpegExtractor, TheZeroThatAnOlderEsp32AddsToSomeSizesCostsNothing)
+{
+    std::string stream;
+    for (std::size_t size = 2500; size < 2700; ++size) {
+        auto jpeg = card(1);
+        const auto comment = size - jpeg.size() - 2;
+        jpeg.insert(2, concat(as_text(Bytes{0xFF, 0xFE, byte_of(comment, 1), byte_of(comment)}),
+                              std::string(comment - 2, 'x')));
+        jpeg.append(size % 100 == 0 || size % 512 == 0 ? 1 : 0, '\0');
+        stream += number32(jpeg.size()) + jpeg;
+    }
+    EXPECT_EQ(pictures_in(stream).size(), 200U);
+}
+
 TEST(JpegExtractor, EndlessJunkAndStartMarkersTakeBoundedMemory)
 {
     const auto jpeg = card(1);
