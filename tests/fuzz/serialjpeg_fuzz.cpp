@@ -29,7 +29,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         extractor.feed({bytes});
         while (auto found = extractor.next(at + stride < size ? line_state : LineState::stopped)) {
             if (auto& jpeg = found->picture.data; found->kind == ScanResult::Kind::picture) {
-                require(found->encoding != "binary" || find(stream, jpeg), "a picture was sent");
+                require(found->encoding != "binary" || find(stream, jpeg) ||
+                            find(stream, as_bytes("\r\n")),
+                        "a picture was sent as it is, or through a console");
                 const auto header = trim_and_check_jpeg(jpeg);
                 require(header && header->format() == found->picture.format, "a picture is whole");
             }

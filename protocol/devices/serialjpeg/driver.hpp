@@ -9,7 +9,7 @@
 namespace serialcam::serialjpeg {
 
 /// SenderCamera listens and asks. In the bytes that it receives:
-///   1. jpeg_extractor.cpp decodes base64 and hex.
+///   1. jpeg_extractor.cpp decodes base64 and hex, and undoes a console's CR LF.
 ///   2. scanner.cpp follows the JPEG from FF D8 FF to FF D9, and checks that it decodes.
 ///   3. length_check.cpp compares a binary JPEG with a length that was announced before it.
 class SerialJpegCamera final : public sender::SenderCamera {

@@ -37,6 +37,9 @@ Bytes without_scan_data(ByteView bytes, bool starts_in_scan)
 
 JpegExtractor::JpegExtractor(std::string_view encoding)
 {
+    if (encoding == "auto" || encoding == "binary") {
+        decodings_.push_back({"binary", Scanner{true}, true});
+    }
     for (const std::string_view name : {"binary", "base64", "base64", "base64", "base64", "hex"}) {
         if (encoding == "auto" || encoding == name) {
             decodings_.push_back({name, Scanner{name == "binary"}});
@@ -46,12 +49,20 @@ JpegExtractor::JpegExtractor(std::string_view encoding)
 
 Bytes JpegExtractor::feed(const Chunk& chunk)
 {
-    const auto& first = decodings_.front();
-    auto text =
-        without_scan_data(chunk.bytes, first.encoding == "binary" && first.scanner.is_in_scan());
+    auto text = without_scan_data(chunk.bytes, std::ranges::any_of(decodings_, [](const auto& one) {
+                                      return one.encoding == "binary" && one.scanner.is_in_scan();
+                                  }));
     was_text_ = 2 * text.size() >= chunk.bytes.size() && sender::is_text(chunk.bytes);
     std::size_t alignment = 0;
-    for (auto& [encoding, scanner] : decodings_) {
+    for (auto& [encoding, scanner, is_filtered] : decodings_) {
+        if (is_filtered) {
+            const auto filtered = console_.filter(chunk.bytes);
+            if (filtered.follows_bare_lf) {
+                scanner.clear();
+            }
+            scanner.feed({filtered.bytes, chunk.first, chunk.last, chunk.is_backlog});
+            continue;
+        }
         if (encoding == "binary") {
             scanner.feed(chunk);
             continue;
@@ -68,10 +79,31 @@ Bytes JpegExtractor::feed(const Chunk& chunk)
     return text;
 }
 
+bool JpegExtractor::is_from_right_scanner(const ScanResult& result, bool is_filtered)
+{
+    if (result.kind != ScanResult::Kind::picture) {
+        return is_filtered == needs_filter_;
+    }
+    // A picture with no LF in it is the same in both scanners.
+    const auto jpeg = as_text(result.picture.data);
+    if (jpeg.find('\n') == std::string_view::npos) {
+        return is_filtered == needs_filter_;
+    }
+    // A JPEG with CRs added may decode by chance. It then has no LF without a CR.
+    if (needs_filter_ && !is_filtered && !ConsoleFilter{}.filter(as_bytes(jpeg)).follows_bare_lf) {
+        return false;
+    }
+    needs_filter_ = is_filtered;
+    return true;
+}
+
 std::optional<ScanResult> JpegExtractor::next(LineState line_state)
 {
-    for (auto& [encoding, scanner] : decodings_) {
-        if (auto result = scanner.next(line_state)) {
+    for (auto& [encoding, scanner, is_filtered] : decodings_) {
+        while (auto result = scanner.next(line_state)) {
+            if (encoding == "binary" && !is_from_right_scanner(*result, is_filtered)) {
+                continue;
+            }
             const auto size = result->picture.data.size();
             result->encoding = encoding;
             result->picture.wire_bytes = encoding == "hex"      ? 2 * size

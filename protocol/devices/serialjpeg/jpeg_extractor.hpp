@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include "protocol/devices/serialjpeg/console_filter.hpp"
 #include "protocol/devices/serialjpeg/scanner.hpp"
 #include "protocol/sender/text_encodings.hpp"
 
@@ -30,9 +31,18 @@ private:
     struct Decoding {
         std::string_view encoding;
         Scanner scanner;
+        /// It gets the bytes from the ConsoleFilter.
+        bool is_filtered = false;
     };
 
+    /// A binary JPEG goes to two scanners, as it came and filtered. Returns whether `result` is
+    /// from the one that fits this sender.
+    bool is_from_right_scanner(const ScanResult& result, bool is_filtered);
+
     std::vector<Decoding> decodings_;
+    ConsoleFilter console_;
+    /// Whether the last binary picture needed the ConsoleFilter.
+    bool needs_filter_ = false;
     sender::Base64Decoder base64_;
     sender::HexDecoder hex_;
     std::array<Bytes, 4> decoded_;

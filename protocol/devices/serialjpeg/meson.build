@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
+  'console_filter.cpp',
   'driver.cpp',
   'jpeg_extractor.cpp',
   'length_check.cpp',

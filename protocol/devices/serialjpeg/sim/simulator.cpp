@@ -30,6 +30,16 @@ std::string in_lines(const std::string& text, std::size_t width)
     return lines;
 }
 
+/// What a console makes of `text`.
+std::string with_cr_before_lf(const std::string& text)
+{
+    std::string converted;
+    for (const char letter : text) {
+        converted += letter == '\n' ? std::string{"\r\n"} : std::string{letter};
+    }
+    return converted;
+}
+
 /// How one kind of sender wraps a picture, and its usual baud rate.
 struct Framing {
     const char* name;
@@ -41,7 +51,7 @@ struct Framing {
 
 using Text = const std::string&;
 
-const std::array<Framing, 12> framings{{
+const std::array<Framing, 13> framings{{
     {"length", 115200, [](Text jpeg) { return "\xAA\x55" + word_of(jpeg.size()) + jpeg; }},
     {"bare", 115200, [](Text jpeg) { return jpeg; }},
     {"img-start", 250000,
@@ -72,6 +82,7 @@ const std::array<Framing, 12> framings{{
                        "\r\nACK CMD IMG END\r\n", jpeg);
      },
      "\x10"},
+    {"console", 115200, [](Text jpeg) { return with_cr_before_lf(word_of(jpeg.size()) + jpeg); }},
 }};
 
 const Framing& framing_in(Options& options)

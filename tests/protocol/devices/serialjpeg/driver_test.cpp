@@ -23,7 +23,8 @@ const std::vector<Sender> senders{
     {"false-start", 2'000'000}, {"snap", 115200, "request=snap"},
     {"base64", 921600},         {"base64-lines", 921600},
     {"json", 921600},           {"hex", 115200},
-    {"hex-spaced", 115200},     {"arducam-mini", 921600, "request=\\x10"}};
+    {"hex-spaced", 115200},     {"arducam-mini", 921600, "request=\\x10"},
+    {"console", 115200}};
 
 Rig rig_for(const std::string& options, std::string_view values = {})
 {

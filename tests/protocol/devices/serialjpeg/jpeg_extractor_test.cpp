@@ -53,6 +53,16 @@ std::string replaced(const std::string& text, const char* what, const char* with
     return Owned<char, g_free>{g_strjoinv(with, parts.get())}.get();
 }
 
+/// Unlike replaced(), it takes text with zeros in it.
+std::string replaced_bytes(const std::string& text, char what, const std::string& with)
+{
+    std::string result;
+    for (const char letter : text) {
+        result += letter == what ? with : std::string{letter};
+    }
+    return result;
+}
+
 /// The pictures in `stream`, which arrives `stride` bytes at a time.
 Texts pictures_in(const std::string& stream, std::size_t stride = 100,
                   const char* encoding = "auto")
@@ -226,6 +236,25 @@ TEST(JpegExtractor, TheZeroThatAnOlderEsp32AddsToSomeSizesCostsNothing)
     EXPECT_EQ(pictures_in(stream).size(), 200U);
 }
 
+TEST(JpegExtractor, AConsoleThatAddsCrIsUndoneAndMayComeAndGo)
+{
+    // The comment's own CR LF must stay, and its length field is an LF.
+    const Texts sent{card(1), card(2).insert(2, raw("FF FE 00 0A 0D 0A 0D 0D 0A 0A 0D 00")),
+                     card(3)};
+    std::string plain;
+    for (const auto& jpeg : sent) {
+        plain += number32(jpeg.size()) + jpeg;
+    }
+    const auto converted = replaced_bytes(plain, '\n', "\r\n");
+    for (const std::size_t stride : {1, 7, 500}) {
+        EXPECT_TRUE(pictures_in(converted, stride) == sent) << stride;
+        EXPECT_TRUE(pictures_in(plain, stride) == sent) << stride;
+        // Another program on the board does not begin within the same read.
+        const auto all = concat(plain, converted, std::string(stride, ' '), plain);
+        EXPECT_EQ(pictures_in(all, stride).size(), 9U) << stride;
+    }
+}
+
 TEST(JpegExtractor, EndlessJunkAndStartMarkersTakeBoundedMemory)
 {
     const auto jpeg = card(1);
@@ -246,7 +275,8 @@ TEST(JpegExtractor, EndlessJunkAndStartMarkersTakeBoundedMemory)
             while (const auto result = extractor.next(LineState::receiving)) {
                 ASSERT_NE(result->kind, ScanResult::Kind::picture);
             }
-            ASSERT_LT(extractor.bytes_held(), 200'000U) << to_hex(as_bytes(pattern.substr(0, 8)));
+            // Each of the two binary scanners may hold two segments of 64 KB.
+            ASSERT_LT(extractor.bytes_held(), 300'000U) << to_hex(as_bytes(pattern.substr(0, 8)));
         }
     }
 }
@@ -255,6 +285,7 @@ TEST(JpegExtractor, APictureThatNeverEndsIsGivenUpAtTheLimit)
 {
     JpegExtractor extractor{"binary"};
     extractor.feed({as_bytes(card(1).substr(0, 700))});
+    // The scanner for a console's output holds one more block, and no picture.
     const Bytes block(65536, 0x55);
     int too_large_count = 0;
     for (int i = 0; i < 300; ++i) {
@@ -262,10 +293,10 @@ TEST(JpegExtractor, APictureThatNeverEndsIsGivenUpAtTheLimit)
         while (const auto result = extractor.next(LineState::receiving)) {
             too_large_count += result->kind == ScanResult::Kind::too_large ? 1 : 0;
         }
-        ASSERT_LE(extractor.bytes_held(), largest_picture + 2 * block.size());
+        ASSERT_LE(extractor.bytes_held(), largest_picture + 3 * block.size());
     }
     EXPECT_EQ(too_large_count, 1);
-    EXPECT_LE(extractor.bytes_held(), 2 * block.size());
+    EXPECT_LE(extractor.bytes_held(), 3 * block.size());
 }
 
 TEST(JpegRequest, TakesTheEscapesOfC)
