@@ -32,6 +32,7 @@ threads_dep = dependency('threads')
 gio_dep = dependency('gio-2.0', version: '>= 2.70', include_type: 'system')
 turbojpeg_dep = dependency('libturbojpeg', version: '>= 2.0')
 exif_dep = dependency('libexif', version: '>= 0.6.23', include_type: 'system')
+zlib_dep = dependency('zlib')
 gst_deps = [
   dependency('gstreamer-1.0', version: gst_version, include_type: 'system'),
   dependency('gstreamer-base-1.0', version: gst_version, include_type: 'system'),

@@ -12,6 +12,7 @@ namespace serialcam::serialjpeg {
 ///   1. jpeg_extractor.cpp decodes base64 and hex, and undoes a console's CR LF.
 ///   2. scanner.cpp follows the JPEG from FF D8 FF to FF D9, and checks that it decodes.
 ///   3. length_check.cpp compares a binary JPEG with a length that was announced before it.
+///   4. crc_check.cpp compares it with a CRC-32 that follows it.
 class SerialJpegCamera final : public sender::SenderCamera {
 public:
     explicit SerialJpegCamera(Context& context);

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
   'console_filter.cpp',
+  'crc_check.cpp',
   'driver.cpp',
   'jpeg_extractor.cpp',
   'length_check.cpp',

@@ -269,7 +269,9 @@ bool Scanner::finish_picture(LineState line_state, std::optional<ScanResult>& re
     const auto wanted =
         std::max<std::size_t>(is_new_size ? trailer_size : 0, std::max(excess.value_or(0), 0));
     const auto after = from(at_).first(std::min(wanted, from(at_).size()));
-    if (after.size() < wanted && line_state == LineState::receiving) {
+    const bool needs_crc = checks_length_ && crcs_.is_expected(ended_.header);
+    if ((after.size() < wanted && line_state == LineState::receiving) ||
+        (needs_crc && from(at_).size() < CrcCheck::size && line_state != LineState::stopped)) {
         return false;
     }
     phase_ = Phase::seeking;
@@ -281,7 +283,8 @@ bool Scanner::finish_picture(LineState line_state, std::optional<ScanResult>& re
         return true;
     }
     last_size_ = picture.format;
-    if (checks_length_ && !lengths_.accepts(ended_.header, picture.data, after)) {
+    if (checks_length_ && !crcs_.matches(picture.data, from(at_)) &&
+        (needs_crc || !lengths_.accepts(ended_.header, picture.data, after))) {
         ended_.kind = ScanResult::Kind::damaged;
     }
     result = std::exchange(ended_, {});

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include "protocol/devices/serialjpeg/crc_check.hpp"
 #include "protocol/devices/serialjpeg/length_check.hpp"
 #include "protocol/image/jpeg.hpp"
 #include "protocol/sender/extractor.hpp"
@@ -69,6 +70,7 @@ private:
 
     bool checks_length_;
     LengthCheck lengths_;
+    CrcCheck crcs_;
     Bytes buffer_;
     std::size_t base_ = 0;
     std::deque<ChunkTime> chunk_times_;

@@ -13,7 +13,8 @@ namespace {
 
 std::string word_of(std::size_t number)
 {
-    return std::string{as_text(Bytes{byte_of(number), byte_of(number, 1), byte_of(number, 2), 0})};
+    return std::string{as_text(
+        Bytes{byte_of(number), byte_of(number, 1), byte_of(number, 2), byte_of(number, 3)})};
 }
 
 std::string base64_of(const std::string& data)
@@ -28,6 +29,19 @@ std::string in_lines(const std::string& text, std::size_t width)
         lines += text.substr(at, width) + "\r\n";
     }
     return lines;
+}
+
+/// The JPEG, and its CRC-32 with the low byte first.
+std::string with_crc(const std::string& jpeg)
+{
+    std::uint32_t crc = ~0U;
+    for (const auto byte : as_bytes(jpeg)) {
+        crc ^= byte;
+        for (int bit = 0; bit < 8; ++bit) {
+            crc = crc >> 1 ^ ((crc & 1) != 0 ? 0xEDB88320 : 0);
+        }
+    }
+    return jpeg + word_of(~crc);
 }
 
 /// What a console makes of `text`.
@@ -51,7 +65,7 @@ struct Framing {
 
 using Text = const std::string&;
 
-const std::array<Framing, 13> framings{{
+const std::array<Framing, 14> framings{{
     {"length", 115200, [](Text jpeg) { return "\xAA\x55" + word_of(jpeg.size()) + jpeg; }},
     {"bare", 115200, [](Text jpeg) { return jpeg; }},
     {"img-start", 250000,
@@ -83,6 +97,7 @@ const std::array<Framing, 13> framings{{
      },
      "\x10"},
     {"console", 115200, [](Text jpeg) { return with_cr_before_lf(word_of(jpeg.size()) + jpeg); }},
+    {"crc", 921600, [](Text jpeg) { return "JPEG+CRC" + word_of(jpeg.size()) + with_crc(jpeg); }},
 }};
 
 const Framing& framing_in(Options& options)
@@ -240,7 +255,10 @@ private:
         ++count_;
         port_.report("exposure", as_bytes(jpeg));
         auto& chance = port_.faults();
-        jpeg.append(is_mini() ? 0 : chance.below(most_padding_ + 1), '\0');
+        jpeg.append(is_mini() || framing_.name == std::string_view{"crc"}
+                        ? 0
+                        : chance.below(most_padding_ + 1),
+                    '\0');
         auto message = framing_.wrap(jpeg);
         if (chance.occurs(cut_fault_)) {
             message.resize(chance.below(message.size() * 9 / 10));

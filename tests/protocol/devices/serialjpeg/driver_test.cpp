@@ -24,7 +24,7 @@ const std::vector<Sender> senders{
     {"base64", 921600},         {"base64-lines", 921600},
     {"json", 921600},           {"hex", 115200},
     {"hex-spaced", 115200},     {"arducam-mini", 921600, "request=\\x10"},
-    {"console", 115200}};
+    {"console", 115200},        {"crc", 921600}};
 
 Rig rig_for(const std::string& options, std::string_view values = {})
 {

@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <random>
+#include <zlib.h>
 
 namespace serialcam::test::serialjpeg_tests {
 namespace {
@@ -253,6 +254,32 @@ TEST(JpegExtractor, AConsoleThatAddsCrIsUndoneAndMayComeAndGo)
         const auto all = concat(plain, converted, std::string(stride, ' '), plain);
         EXPECT_EQ(pictures_in(all, stride).size(), 9U) << stride;
     }
+}
+
+TEST(JpegExtractor, ACrcCatchesEveryFlippedBitFromTheFirstPictureOrOnceItHasBeenRight)
+{
+    const auto good = card(1);
+    const auto sum = crc32_z(0, as_bytes(good).data(), good.size());
+    const Bytes low_first{byte_of(sum), byte_of(sum, 1), byte_of(sum, 2), byte_of(sum, 3)};
+    const Bytes high_first{low_first.rbegin(), low_first.rend()};
+    const auto length = number32(good.size());
+    int decodable = 0;
+    for (std::size_t at = 0; at < good.size(); at += 11) {
+        auto flipped = good;
+        flipped[at] ^= 0x04;
+        decodable += static_cast<int>(pictures_in(length + flipped).size());
+        for (const auto* const tag : {"JPEG+CRC", "JPEG+CRB"}) {
+            const auto sent = [&](auto& jpeg) {
+                return concat(tag, length, jpeg, as_text(low_first));
+            };
+            ASSERT_TRUE(pictures_in(sent(flipped) + sent(good), 3) == Texts{good}) << at;
+        }
+        const auto untagged = [&](auto& jpeg) { return concat(length, jpeg, as_text(high_first)); };
+        ASSERT_TRUE(pictures_in(untagged(good) + untagged(flipped) + untagged(good)) ==
+                    Texts(2, good))
+            << at;
+    }
+    EXPECT_GT(decodable, 20);
 }
 
 TEST(JpegExtractor, EndlessJunkAndStartMarkersTakeBoundedMemory)
