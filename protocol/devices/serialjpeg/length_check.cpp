@@ -118,7 +118,9 @@ bool LengthCheck::accepts(ByteView header, ByteView jpeg, ByteView after)
     // do not count after 8 exact lengths in a row.
     if (excess > 0 && exact_run_ < history_size / 2) {
         const auto zeros = std::ranges::find_if(after, std::identity{}) - after.begin();
-        *excess -= std::min(*excess, static_cast<int>(zeros));
+        const int padding = std::min(*excess, static_cast<int>(zeros));
+        *excess -= padding;
+        after = after.subspan(padding);
     }
     // An Arducam Mini announces how full its frame buffer is, which is more than it sends.
     const bool is_rough = find(header, as_bytes("ACK CMD")).has_value();
