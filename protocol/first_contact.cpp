@@ -66,12 +66,22 @@ const DeviceType* FirstContact::listen_again()
 
 const DeviceType* FirstContact::listen(int first_rate, Time since, Duration wait)
 {
-    const auto* const sender = first_device_type([&](const DeviceType* type) {
-        return type->probe_hooks.listen != nullptr &&
-               type->probe_hooks.listen(context_, values_, first_rate, since, wait);
-    });
-    bytes_listened_to_ = context_.counters.bytes;
-    return sender;
+    try {
+        const auto* const sender = first_device_type([&](const DeviceType* type) {
+            return type->probe_hooks.listen != nullptr &&
+                   type->probe_hooks.listen(context_, values_, first_rate, since, wait);
+        });
+        bytes_listened_to_ = context_.counters.bytes;
+        return sender;
+    } catch (const Error& error) {
+        // Raw pixels may also come from an Arducam Mega that was left streaming.
+        const auto* const streamer =
+            error.kind() == Error::Kind::wrong_device ? run_before_search_hooks() : nullptr;
+        if (streamer == nullptr) {
+            throw;
+        }
+        return streamer;
+    }
 }
 
 const DeviceType* FirstContact::run_before_search_hooks()

@@ -13,9 +13,10 @@ namespace {
 /// The rates and the longest boot time of all device types together. The caller adds the ping.
 BaudSearch::Device any_device(int address)
 {
-    BaudSearch::Device device{.advice =
-                                  concat("If it is a PTC camera whose address is not ", address,
-                                         ", 'serialcam probe --scan-bus' finds it.")};
+    BaudSearch::Device device{
+        .advice = concat("An ESP32-CAM on its USB board may need dtr=off rts=off (--dtr off --rts "
+                         "off). If it is a PTC camera whose address is not ",
+                         address, ", 'serialcam probe --scan-bus' finds it.")};
     const auto add_rates = [&device](std::size_t count) {
         for (const auto* const type : device_types()) {
             const auto& hooks = type->probe_hooks;

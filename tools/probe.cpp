@@ -22,27 +22,11 @@ std::string joined(const std::vector<std::string>& items, std::string_view separ
     return text;
 }
 
-std::string shell_word(const std::string& text)
-{
-    const auto is_plain = [](char letter) {
-        return g_ascii_isalnum(letter) ||
-               std::string_view{"/._-:+"}.find(letter) != std::string_view::npos;
-    };
-    return std::ranges::all_of(text, is_plain)
-               ? text
-               : Owned<char, g_free>{g_shell_quote(text.c_str())}.get();
-}
-
 std::string pipeline_for(const ProbeResult& result, const std::string& device)
 {
     auto element = concat(result.type->element, " device=", shell_word(device));
     for (const auto& [name, text] : result.properties) {
-        std::string escaped;
-        for (const char letter : text) {
-            escaped.append(letter == '\\' ? 2 : 1,
-                           letter);  // gst-launch-1.0 removes one backslash.
-        }
-        element += concat(" ", name, "=", shell_word(escaped));
+        element += " " + launch_property(name, text);
     }
     // The DC190's picture comes by a video cable, so its pipeline starts with a test source.
     return concat("gst-launch-1.0 ", result.formats.empty() ? "videotestsrc ! " : "", element,

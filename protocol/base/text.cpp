@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/base/text.hpp"
 
+#include "protocol/base/owned.hpp"
+
 #include <algorithm>
 #include <charconv>
+#include <glib.h>
 #include <memory>
 
 namespace serialcam {
@@ -55,6 +58,26 @@ std::vector<std::string> split(std::string_view text, char separator)
         text.remove_prefix(end == std::string_view::npos ? text.size() : end + 1);
     }
     return parts;
+}
+
+std::string shell_word(const std::string& text)
+{
+    const auto is_plain = [](char letter) {
+        return g_ascii_isalnum(letter) ||
+               std::string_view{"/._-:+"}.find(letter) != std::string_view::npos;
+    };
+    return std::ranges::all_of(text, is_plain)
+               ? text
+               : Owned<char, g_free>{g_shell_quote(text.c_str())}.get();
+}
+
+std::string launch_property(std::string_view name, std::string_view value)
+{
+    std::string escaped;
+    for (const char letter : value) {
+        escaped.append(letter == '\\' ? 2 : 1, letter);  // gst-launch-1.0 removes one backslash.
+    }
+    return concat(name, "=", shell_word(escaped));
 }
 
 std::optional<std::int64_t> parse_integer(std::string_view text)

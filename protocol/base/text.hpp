@@ -51,6 +51,11 @@ std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);
 
+/// `text`, in quotes if a shell needs them.
+std::string shell_word(const std::string& text);
+/// `name=value`, as a user types it for gst-launch-1.0 in a shell.
+std::string launch_property(std::string_view name, std::string_view value);
+
 /// Parses a decimal or 0x-prefixed integer. Returns nothing for any other text.
 std::optional<std::int64_t> parse_integer(std::string_view text);
 

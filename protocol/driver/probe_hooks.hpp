@@ -28,7 +28,8 @@ struct ProbeHooks {
     bool (*before_search)(Context& context) = nullptr;
     /// For a device type that sends without being asked, and may take any byte for a command:
     /// listens for it, from `first_rate` on. On a line that stays silent, it ends `wait` after
-    /// `since`. It adds to `settings` those that this unit needs.
+    /// `since`. It adds to `settings` those that this unit needs. It throws
+    /// Error::Kind::wrong_device if it can tell what keeps arriving instead.
     bool (*listen)(Context& context, Query& settings, int first_rate, Time since,
                    Duration wait) = nullptr;
     /// Whether the user has given settings that only this type has, so that no probe is needed.

@@ -26,29 +26,26 @@ constexpr std::size_t full_noise_allowance = 4 * sample_size;
 /// How long to wait for the end of a picture that was already under way.
 constexpr Duration longest_picture = 60s;
 constexpr int most_damaged = 20;
+/// When to give up on bytes that are known to be something else. It leaves time to measure a few
+/// raw frames, for the advice.
+constexpr Duration first_diagnosis = 8s;
+constexpr Duration diagnosis_interval = 500ms;
 
 /// Whether `bytes` show a wrong baud rate: they have markers that no JPEG has, or almost only runs
 /// of equal bits. The lack of a JPEG's signs is not enough, as a scan can go on for long without
 /// any.
 bool is_garbled(ByteView bytes)
 {
-    std::size_t strays = 0;
-    std::size_t smeared = 0;
-    for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
-        const auto next = bytes[at + 1];
-        strays += bytes[at] == 0xFF && next != 0 && (next < 0xC0 || next > 0xE1) ? 1 : 0;
-        // A receiver that is too fast samples each bit several times.
-        const unsigned edges = (next ^ next >> 1U) & 0x7FU;
-        smeared += (edges & edges >> 1U) == 0 ? 1 : 0;
-    }
-    return bytes.size() >= 64 && (strays > 0 || smeared * 10 > bytes.size() * 9);
+    return bytes.size() >= 64 && (count_stray_markers(bytes) > 0 || is_oversampled(bytes));
 }
 
 }  // namespace
 
 Connector::Connector(Context& context, Receiver& receiver, Options options)
     : context_{context}, receiver_{receiver}, options_{std::move(options)}, rates_{usual_rates},
-      began_at_{options_.since.value_or(now())}, deadline_{began_at_ + options_.timeout}
+      began_at_{options_.since.value_or(now())}, deadline_{began_at_ + options_.timeout},
+      traffic_{context.channel.name(), options_.request},
+      next_diagnosis_at_{began_at_ + first_diagnosis}
 {
     if (const int given = context.settings.number("baud");
         given != 0 || !context.channel.controls_line()) {
@@ -74,6 +71,10 @@ std::optional<ScanResult> Connector::connect()
             burst_ = 0;
             extend_deadline(began_at_ + options_.timeout_if_active);
         }
+        if (!is_first && receiver_.silence() >= shortest_pause) {
+            traffic_.note_pause(context_.counters.bytes - bytes.size());
+        }
+        traffic_.feed(bytes, context_.channel.known_baud());
         sampled_at_ = sample_.empty() ? now() : sampled_at_;
         append(sample_, bytes.last(std::min(bytes.size(), 4 * full_noise_allowance)));
         while (auto result = receiver_.next()) {
@@ -90,7 +91,7 @@ std::optional<ScanResult> Connector::connect()
             extend_deadline(now() + options_.timeout_after_data);
         }
         examine(bytes);
-        if (now() >= deadline_ || damaged_ >= most_damaged ||
+        if (now() >= deadline_ || damaged_ >= most_damaged || (!bytes.empty() && is_hopeless()) ||
             (options_.should_stop && options_.should_stop())) {
             return std::nullopt;
         }
@@ -98,6 +99,22 @@ std::optional<ScanResult> Connector::connect()
             send_request();
         }
     }
+}
+
+bool Connector::is_hopeless()
+{
+    if (now() < next_diagnosis_at_) {
+        return false;
+    }
+    next_diagnosis_at_ = now() + diagnosis_interval;
+    return diagnosis().is_final;
+}
+
+bool Connector::hears_something_else() const
+{
+    // A camera of another type may have been left in the middle of a raw picture, which ends.
+    return (traffic_.is_steady() || now() < receiver_.received_at() + sample_time) &&
+           diagnosis().is_final;
 }
 
 void Connector::select_rate(std::size_t index)
@@ -182,8 +199,7 @@ void Connector::examine(ByteView bytes)
 void Connector::classify_sample(bool has_ended)
 {
     const auto& extractor = receiver_.extractor();
-    const bool is_plain_text = is_text(sample_) && !is_base64_or_hex(sample_);
-    if (is_plain_text) {
+    if (is_words(sample_)) {
         extend_deadline(began_at_ + options_.timeout_if_active);
         // The board may be starting and not yet read its input, so it gets three more requests.
         requests_left_ = std::exchange(has_received_text_, true) ? requests_left_ : 3;
@@ -205,6 +221,10 @@ void Connector::handle_noise()
     // board they can be a picture.
     if (rates_.size() == 1 || noise_allowance_ > sample_.size() || receiver_.is_behind()) {
         noise_allowance_ -= std::min(noise_allowance_, sample_.size());
+        return;
+    }
+    // No rate has shown a picture, so stay where the bytes can be measured for the error.
+    if (rate_changes_ >= rates_.size() && resembles_pixels(sample_) && !is_oversampled(sample_)) {
         return;
     }
     // Each burst rules out only a few rates, so the wait is extended for the sender's next picture.
@@ -230,11 +250,16 @@ Error Connector::failure() const
                      concat(name, " sends a JPEG that does not end within the limit of ",
                             largest_picture >> 20, " MiB.", said)};
     }
-    if (damaged_ > 0) {
-        return Error{Error::Kind::damaged, name,
-                     " sends JPEGs, but none arrives whole. Check the cable, and try a lower baud "
-                     "rate or a smaller picture.",
-                     said};
+    if (const auto cause = diagnosis().text; !cause.empty()) {
+        return Error{Error::Kind::wrong_device, name, cause};
+    }
+    const auto picture = receiver_.extractor().picture_name();
+    if (damaged_ > 0 || receiver_.extractor().is_in_picture()) {
+        return Error{
+            Error::Kind::damaged,
+            concat(name, " sends ", picture, "s, but none arrives whole. ", damage_advice,
+                   " A sender that waits for each piece to be acknowledged is not supported.",
+                   said)};
     }
     if (noise_ > sample_size) {
         auto rates = rates_;
@@ -243,12 +268,11 @@ Error Connector::failure() const
                                                   rates.back(), " baud")
                         : rates[0] != 0  ? concat(" at ", rates[0], " baud")
                                          : "";
-        return Error{Error::Kind::wrong_device,
-                     name,
-                     " sends bytes without end, but no JPEG",
-                     at,
-                     ". Check the port, baud and encoding.",
-                     said};
+        return Error{
+            Error::Kind::wrong_device,
+            concat(
+                name, " sends bytes without end, but no ", picture, at,
+                ". They look like noise, as at a wrong rate. Check the port, baud and encoding.")};
     }
     return no_picture_error(context_, receiver_.sender_log(), options_.request, now() - began_at_);
 }
@@ -262,11 +286,14 @@ Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request
         cause = concat("It is an Arducam Mini, which must be asked: set request to ",
                        arducam_mini_request, ", with the backslash doubled for gst-launch-1.0.");
     } else if (cause.empty()) {
-        cause =
-            concat(said.empty() ? "Check power, and that TX and RX are crossed. " : "",
-                   request.empty() ? "If it must be asked, as an Arducam Mini must, set request"
-                                   : concat("Check that it takes the request ", to_hex(request)),
-                   "; if it needs longer, raise timeout.");
+        cause = concat(
+            said.empty() && !context.channel.stopwatch().has_heard()
+                ? "Check power, and that TX and RX are crossed. An ESP32-CAM on its USB board "
+                  "may need dtr=off rts=off. "
+                : "",
+            request.empty() ? "If it must be asked, as an Arducam Mini must, set request"
+                            : concat("Check that it takes the request ", to_hex(request)),
+            "; if it needs longer, raise timeout.");
     }
     return Error{Error::Kind::silent, concat("No picture from ", context.channel.name(), " in ",
                                              waited / 1s, " s. ", cause, said)};

@@ -10,6 +10,10 @@
 
 namespace serialcam::sender {
 
+/// Follows the report of a damaged picture.
+inline constexpr std::string_view damage_advice =
+    "Bytes are lost or changed on the way: try a lower baud rate or a smaller picture.";
+
 /// BaudSearch is not used, since it needs a device that answers a query and is otherwise silent.
 class Connector {
 public:
@@ -37,6 +41,8 @@ public:
     std::optional<ScanResult> connect();
     /// Why connect() found no picture.
     [[nodiscard]] Error failure() const;
+    /// Whether the bytes keep coming, and are known to be no pictures of this kind.
+    [[nodiscard]] bool hears_something_else() const;
     /// When the request was first and last sent at this rate.
     [[nodiscard]] std::optional<Time> first_requested_at() const { return first_requested_at_; }
     [[nodiscard]] Time requested_at() const { return requested_at_; }
@@ -44,6 +50,8 @@ public:
 private:
     [[nodiscard]] Time now() const { return context_.clock.now(); }
     void extend_deadline(Time time) { deadline_ = std::max(deadline_, time); }
+    [[nodiscard]] Diagnosis diagnosis() const { return receiver_.extractor().diagnose(traffic_); }
+    bool is_hopeless();
     void delay_request(Duration length);
     void select_rate(std::size_t index);
     void send_request();
@@ -60,6 +68,8 @@ private:
     Time began_at_;
     Time rate_set_at_;
     Time deadline_;
+    Traffic traffic_;
+    Time next_diagnosis_at_;
 
     /// The bytes that have arrived since the last classify_sample().
     Bytes sample_;

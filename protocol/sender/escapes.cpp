@@ -33,4 +33,14 @@ Bytes unescape(std::string_view setting, std::string_view text)
     return bytes;
 }
 
+std::string escape(ByteView bytes)
+{
+    std::string text;
+    for (const auto& byte : bytes) {
+        const bool is_plain = byte > ' ' && byte <= '~' && byte != '\\' && byte != '"';
+        text += is_plain ? std::string{as_text({&byte, 1})} : "\\x" + to_hex({&byte, 1});
+    }
+    return text;
+}
+
 }  // namespace serialcam::sender

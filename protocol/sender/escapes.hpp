@@ -13,5 +13,7 @@ inline constexpr std::string_view arducam_mini_request = "\\x10";
 
 /// Throws Error::Kind::invalid for a bad escape, and names the `setting` that has it.
 Bytes unescape(std::string_view setting, std::string_view text);
+/// The opposite of unescape().
+std::string escape(ByteView bytes);
 
 }  // namespace serialcam::sender

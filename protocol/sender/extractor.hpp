@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "protocol/image/picture.hpp"
+#include "protocol/sender/traffic.hpp"
 
 namespace serialcam::sender {
 
@@ -44,6 +44,14 @@ struct ScanResult {
     std::string_view encoding{};
 };
 
+/// Why the bytes have held no picture.
+struct Diagnosis {
+    /// What follows the device's name in an error. Empty if the extractor does not know.
+    std::string text{};
+    /// To listen for longer is of no use.
+    bool is_final = false;
+};
+
 class Extractor {
 public:
     Extractor() = default;
@@ -68,6 +76,7 @@ public:
     [[nodiscard]] virtual bool resembles_picture(ByteView sample, bool has_ended) const = 0;
     /// What messages call one picture: "JPEG" or "frame".
     [[nodiscard]] virtual std::string_view picture_name() const = 0;
+    [[nodiscard]] virtual Diagnosis diagnose(const Traffic& traffic) const = 0;
 };
 
 }  // namespace serialcam::sender

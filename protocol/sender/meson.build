@@ -2,8 +2,10 @@
 sources = files(
   'connector.cpp',
   'escapes.cpp',
+  'pixel_clues.cpp',
   'receiver.cpp',
   'sender_camera.cpp',
   'sender_log.cpp',
   'text_encodings.cpp',
+  'traffic.cpp',
 )

@@ -2,6 +2,7 @@
 #include "protocol/sender/receiver.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace serialcam::sender {
 namespace {
@@ -37,8 +38,10 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     const auto began_at = context_.clock.now();
     const auto paused_at = received_at_ + channel.gap();
     const auto stopped_at = std::max(received_at_ + context_.timeout(), paused_at);
+    auto waited_from = never;
     if (channel.pending().size() == seen_) {
         channel.pause_until(std::min(next_read_at_, until));
+        waited_from = context_.clock.now();
         const auto change_at = line_state_ == LineState::receiving ? paused_at
                                : line_state_ == LineState::paused  ? stopped_at
                                                                    : never;
@@ -51,6 +54,9 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     }
     const auto now = context_.clock.now();
     const auto bytes = channel.pending().subspan(seen_);
+    // Bytes that were there at once may have come at any time since the last read.
+    const bool has_waited = std::exchange(was_empty_, bytes.empty()) || now - 1ms > waited_from;
+    silence_ = has_waited || bytes.empty() ? now - received_at_ : 0s;
     if (bytes.empty()) {
         is_behind_ = false;
         line_state_ = now >= stopped_at  ? LineState::stopped

@@ -11,6 +11,9 @@
 
 namespace serialcam::sender {
 
+/// A shorter silence may be made by a USB adapter, and not by the sender.
+inline constexpr Duration shortest_pause = Channel::adapter_delay;
+
 class Receiver {
 public:
     /// With `peeks`, the bytes stay pending in the channel, so that a driver can read them after a
@@ -34,6 +37,9 @@ public:
     [[nodiscard]] LineState line_state() const { return line_state_; }
     /// Whether more was probably waiting than the last receive() could take.
     [[nodiscard]] bool is_behind() const { return is_behind_; }
+    /// For how long the line was seen to be silent before the bytes that receive() returned, or so
+    /// far if it returned none. Unlike line_state(), it makes no allowance for the link.
+    [[nodiscard]] Duration silence() const { return silence_; }
     [[nodiscard]] Time received_at() const { return received_at_; }
     Extractor& extractor() { return *extractor_; }
     SenderLog& sender_log() { return sender_log_; }
@@ -47,6 +53,9 @@ private:
     std::size_t seen_ = 0;
     LineState line_state_ = LineState::stopped;
     bool is_behind_ = false;
+    /// The last read brought nothing.
+    bool was_empty_ = true;
+    Duration silence_{};
     Time received_at_;
     Time requested_at_;
     Time next_read_at_;

@@ -32,8 +32,9 @@ SenderCamera::SenderCamera(Context& context, Options options)
 
 Fields SenderCamera::open()
 {
-    if (std::exchange(opened_at_, channel().opened_at()) != channel().opened_at()) {
+    if (opened_at_ != channel().opened_at()) {
         receiver_.set_extractor(make_extractor());
+        opened_at_ = channel().opened_at();
     }
     queued_.clear();
     const auto assumed = formats_.empty() ? assume_format() : std::nullopt;
@@ -60,6 +61,7 @@ void SenderCamera::find_first_picture()
         first_wait =
             limit > 0s ? std::min<Duration>(limit, longest_wait) : std::max(wait, longest_wait);
     }
+    channel().stopwatch() = {};
     Connector connector{context(),
                         receiver_,
                         {.request = options_.request,
@@ -162,6 +164,7 @@ bool SenderCamera::rejects(const ScanResult& result, Time fresh_from)
 ScanResult SenderCamera::await(Time fresh_from)
 {
     const auto started_at = now();
+    channel().stopwatch() = {};
     // No request is sent while a picture is arriving: it answers a request that was sent twice.
     bool has_requested = false;
     if (has_request() &&
@@ -249,8 +252,8 @@ std::optional<Picture> SenderCamera::capture(bool back_to_back)
         throw Error{Error::Kind::damaged, channel().name(),
                     result.kind == ScanResult::Kind::too_large
                         ? concat(" sent a JPEG above the limit of ", largest_picture >> 20, " MiB.")
-                        : " sent a JPEG that was cut short or damaged. Check the cable, and try a "
-                          "lower baud rate or a smaller picture.",
+                        : concat(" sent a ", receiver_.extractor().picture_name(),
+                                 " that was cut short or damaged. ", damage_advice),
                     receiver_.sender_log().last_lines()};
     }
     has_delivered_ = true;

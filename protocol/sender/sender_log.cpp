@@ -8,12 +8,18 @@ namespace {
 
 constexpr std::size_t longest_line = 200;
 constexpr std::size_t lines_kept = 4;
+/// Lines are forgotten once this many other bytes have followed. They are then not the last words,
+/// and may be pixels that formed a line by chance.
+constexpr std::size_t most_bytes_after = 1024;
 
 }  // namespace
 
 void SenderLog::feed(ByteView bytes)
 {
     for (const auto byte : bytes) {
+        if (++bytes_since_line_ == most_bytes_after) {
+            lines_.clear();
+        }
         if (byte == '\n' || byte == '\r') {
             end_line();
         } else if (byte == 0x1B) {
@@ -41,6 +47,7 @@ void SenderLog::end_line()
     if (is_worth_logging()) {
         is_arducam_mini_ = is_arducam_mini_ || line_.find("ACK CMD ") != std::string::npos;
         listener_.log("the sender says: " + line_);
+        bytes_since_line_ = 0;
         std::erase(lines_, line_);
         lines_.push_back(line_);
         if (lines_.size() > lines_kept) {
@@ -55,7 +62,7 @@ void SenderLog::end_line()
 std::string SenderLog::last_lines() const
 {
     std::vector<std::string> lines{lines_.begin(), lines_.end()};
-    if (is_worth_logging()) {
+    if (is_worth_logging() && bytes_since_line_ < longest_line) {
         lines.push_back(line_);
     }
     const auto quoted = [](const std::string& line) { return concat("'", line, "'"); };

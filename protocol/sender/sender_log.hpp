@@ -32,6 +32,7 @@ private:
     bool is_whole_ = true;
     bool is_in_colour_code_ = false;
     std::deque<std::string> lines_;
+    std::uint64_t bytes_since_line_ = 0;
     bool is_arducam_mini_ = false;
 };
 

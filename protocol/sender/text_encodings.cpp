@@ -49,13 +49,48 @@ bool is_text(ByteView bytes)
     return are_mostly(bytes, is_text_byte);
 }
 
+bool is_words(ByteView bytes)
+{
+    const auto gaps =
+        std::ranges::count_if(bytes, [](auto byte) { return byte == ' ' || byte < 14; });
+    return is_text(bytes) && !is_base64_or_hex(bytes) && gaps >= std::ssize(bytes) / 64;
+}
+
+bool is_base64_digit(std::uint8_t byte)
+{
+    return base64_digits[byte] >= 0;
+}
+
+bool is_hex_digit(std::uint8_t byte)
+{
+    return hex_digits[byte] >= 0;
+}
+
 bool is_base64_or_hex(ByteView bytes)
 {
     return bytes.size() >= 32 &&
-           (are_mostly(bytes, [](std::uint8_t byte) { return base64_digits[byte] >= 0; }) ||
-            are_mostly(bytes, [](std::uint8_t byte) {
-                return hex_digits[byte] >= 0 || byte == ' ' || byte == ',' || byte == 'x';
+           (are_mostly(bytes, is_base64_digit) || are_mostly(bytes, [](std::uint8_t byte) {
+                return is_hex_digit(byte) || byte == ' ' || byte == ',' || byte == 'x';
             }));
+}
+
+std::size_t count_stray_markers(ByteView bytes)
+{
+    std::size_t strays = 0;
+    for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
+        const auto next = bytes[at + 1];
+        strays += bytes[at] == 0xFF && next != 0 && (next < 0xC0 || next > 0xE1) ? 1 : 0;
+    }
+    return strays;
+}
+
+bool is_oversampled(ByteView bytes)
+{
+    const auto has_long_runs = [](unsigned byte) {
+        const unsigned edges = (byte ^ byte >> 1U) & 0x7FU;
+        return (edges & edges >> 1U) == 0;
+    };
+    return std::ranges::count_if(bytes, has_long_runs) * 10 > std::ssize(bytes) * 9;
 }
 
 void Base64Decoder::decode(ByteView text, std::array<Bytes, 4>& alignments)

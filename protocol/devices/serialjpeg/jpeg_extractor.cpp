@@ -143,6 +143,16 @@ bool JpegExtractor::resembles_picture(ByteView sample, bool has_ended) const
            (has_ended && find(last, Bytes{0xFF, 0xD9}));
 }
 
+sender::Diagnosis JpegExtractor::diagnose(const sender::Traffic& traffic) const
+{
+    using enum sender::Traffic::Kind;
+    const auto finding = traffic.examine();
+    if (finding.kind == unknown || finding.kind == jpeg) {
+        return {};
+    }
+    return {" sends no JPEG. " + finding.text, finding.kind != pixels || !is_in_picture_data()};
+}
+
 std::size_t JpegExtractor::bytes_held() const
 {
     std::size_t total = 0;

@@ -25,6 +25,7 @@ public:
     [[nodiscard]] bool is_in_picture_data() const override;
     [[nodiscard]] bool resembles_picture(ByteView sample, bool has_ended) const override;
     [[nodiscard]] std::string_view picture_name() const override { return "JPEG"; }
+    [[nodiscard]] sender::Diagnosis diagnose(const sender::Traffic& traffic) const override;
     [[nodiscard]] std::size_t bytes_held() const;
 
 private:

@@ -31,6 +31,10 @@ bool listen_for_sender(Context& context, Query& settings, int first_rate, Time s
                                  .timeout_after_data = std::max<Duration>(wait, 6s),
                                  .should_stop = should_stop}};
     const auto picture = connector.connect();
+    const bool is_mega = find(channel.pending(), between_mega_pictures).has_value();
+    if (!picture && !is_mega && connector.hears_something_else()) {
+        throw connector.failure();
+    }
     if (picture ? find(picture->header, ByteView{between_mega_pictures}.last(3)).has_value()
                 : !receiver.sender_log().is_arducam_mini()) {
         channel.discard();

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "protocol/sender/traffic.hpp"
+
+#include "protocol/image/jpeg.hpp"
+#include "protocol/sender/escapes.hpp"
+#include "protocol/sender/text_encodings.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::sender {
+namespace {
+
+constexpr std::size_t smallest_sample = 1024;
+constexpr std::size_t largest_sample = 128 << 10;
+
+template <typename Fits>
+std::size_t count_pairs(ByteView bytes, Fits fits)
+{
+    std::size_t count = 0;
+    for (std::size_t at = 1; at < bytes.size(); ++at) {
+        count += fits(bytes[at - 1], bytes[at]) ? 1 : 0;
+    }
+    return count;
+}
+
+/// How many in 100 of `bytes` are among `letters`.
+std::size_t percent_of(ByteView bytes, std::string_view letters)
+{
+    const auto is_among = [&](char one) { return letters.find(one) != std::string_view::npos; };
+    return std::ranges::count_if(as_text(bytes), is_among) * 100 / bytes.size();
+}
+
+/// Looks for a segment with one or two quantisation tables, or for the start of a colour scan.
+bool has_jpeg_header(ByteView bytes)
+{
+    return find(bytes, Bytes{0xFF, 0xDB, 0x00, 0x43}) ||
+           find(bytes, Bytes{0xFF, 0xDB, 0x00, 0x84}) || find(bytes, Bytes{0xFF, 0xDA, 0x00, 0x0C});
+}
+
+/// The tables and the flat parts of a JPEG can resemble pixels too, so this needs many bytes.
+bool are_surely_pixels(ByteView bytes)
+{
+    return bytes.size() >= 3000 && resembles_pixels(bytes) && !resembles_jpeg_scan(bytes);
+}
+
+/// The command is 00 04 11, three bytes, and the XOR of those four.
+bool has_live_ov7670_header(ByteView bytes)
+{
+    const auto rest = bytes.subspan(find(bytes, Bytes{0x00, 0x04, 0x11}).value_or(bytes.size()));
+    return rest.size() >= 7 && (rest[2] ^ rest[3] ^ rest[4] ^ rest[5]) == rest[6];
+}
+
+/// That example sends 55 AA and 96x96 greys, with hardly a pause.
+bool is_from_hm01b0_example(ByteView bytes)
+{
+    constexpr std::size_t period = 2 + 96 * 96;
+    const auto has_marker = [&](std::size_t at) {
+        return bytes[at] == 0x55 && bytes[at + 1] == 0xAA;
+    };
+    for (std::size_t at = 0; at + 2 * period + 1 < bytes.size(); ++at) {
+        if (has_marker(at) && has_marker(at + period) && has_marker(at + 2 * period)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// The name of the packets that `bytes` are in, or nothing.
+std::string_view packets_in(ByteView bytes)
+{
+    // In SLIP, C0 ends a packet, and DB is always followed by DC or DD.
+    const auto escapes = count_pairs(
+        bytes, [](auto one, auto next) { return one == 0xDB && (next == 0xDC || next == 0xDD); });
+    if (escapes >= 4 && escapes * 10 >= std::ranges::count(bytes, 0xDB) * std::size_t{9} &&
+        find(bytes, Bytes{0xC0})) {
+        return "SLIP";
+    }
+    // A packet of SerialTransfer runs from 7E to 81, and has at most 260 bytes.
+    const auto joints =
+        count_pairs(bytes, [](auto one, auto next) { return one == 0x81 && next == 0x7E; });
+    return joints >= 3 && joints * 1024 >= bytes.size() && !resembles_pixels(bytes)
+               ? "SerialTransfer"
+               : "";
+}
+
+}  // namespace
+
+Traffic::Traffic(std::string device, Bytes request)
+    : device_{std::move(device)}, request_{std::move(request)}
+{
+}
+
+void Traffic::feed(ByteView bytes, int baud)
+{
+    const auto known = std::ranges::find(samples_, baud, &Sample::baud);
+    auto& sample = known != samples_.end() ? *known : samples_.emplace_back(Sample{baud});
+    append(sample.bytes, bytes.first(std::min(bytes.size(), largest_sample - sample.bytes.size())));
+    sample.has_live_ov7670_header = sample.has_live_ov7670_header || has_live_ov7670_header(bytes);
+}
+
+void Traffic::note_pause(std::uint64_t total)
+{
+    bursts_.add(total - std::exchange(paused_at_, total).value_or(total));
+}
+
+Traffic::Finding Traffic::examine() const
+{
+    // A sender's own marks show the right rate. Pixels can look like pixels at a wrong rate too.
+    Finding best;
+    for (const auto& sample : samples_) {
+        if (sample.has_live_ov7670_header) {
+            return {Kind::other, "binary",
+                    "The bytes are the raw pixels of LiveOV7670. Try: " +
+                        pipeline(sample, "framing=live-ov7670")};
+        }
+        auto finding = sample.bytes.size() >= smallest_sample ? examine(sample) : Finding{};
+        if (best.kind == Kind::unknown ||
+            (best.kind == Kind::pixels && finding.kind == Kind::jpeg)) {
+            best = std::move(finding);
+        }
+    }
+    return best;
+}
+
+Traffic::Finding Traffic::examine(const Sample& sample) const
+{
+    const ByteView bytes = sample.bytes;
+    if (percent_of(bytes, "0123456789 ,;\t\r\n") >= 90 && percent_of(bytes, " ,;\t\r\n") >= 15 &&
+        percent_of(bytes, "0123456789") >= 30 && percent_of(bytes, "ABCDEFabcdef") < 2) {
+        return {Kind::other, "binary",
+                "The bytes look like decimal numbers. Have the sender write the picture's bytes as "
+                "they are, with Serial.write() and not Serial.print(), or in base64."};
+    }
+    if (percent_of(bytes, "0123456789ABCDEFabcdefx ,\r\n") >= 97) {
+        return examine_encoded(sample, "hex");
+    }
+    if (std::ranges::count_if(bytes, is_base64_digit) * 100 >= std::ssize(bytes) * 96 &&
+        percent_of(bytes, " :;<>?@[]^`") < 1) {
+        return examine_encoded(sample, "base64");
+    }
+    if (const auto packets = packets_in(bytes); !packets.empty()) {
+        return {
+            Kind::other, "binary",
+            concat("The bytes look like packets of ", packets,
+                   ", which are not supported. Have the sender write each picture in one piece.")};
+    }
+    if (has_jpeg_header(bytes)) {
+        return {Kind::jpeg, "binary", "The bytes look like JPEGs. Use serialjpegsrc."};
+    }
+    if (find(bytes, Bytes{0xFA, 0xCE, 0xFE, 0xED})) {
+        return {Kind::other, "binary",
+                "The bytes are the raw pixels of Arduino's CameraCaptureWebSerial. Try: " +
+                    pipeline(sample, "framing=arduino-webserial")};
+    }
+    const bool is_smooth = are_surely_pixels(bytes) && !is_oversampled(bytes);
+    return !is_words(bytes) && (is_smooth || guess("binary")) ? pixels(sample, "binary")
+                                                              : Finding{};
+}
+
+Traffic::Finding Traffic::examine_encoded(const Sample& sample, std::string_view encoding) const
+{
+    std::array<Bytes, 4> readings;
+    if (encoding == "hex") {
+        HexDecoder{}.decode(sample.bytes, false, readings[0]);
+        readings.fill(readings[0]);
+    } else {
+        Base64Decoder{}.decode(sample.bytes, readings);
+    }
+    if (std::ranges::any_of(readings, has_jpeg_header)) {
+        return {Kind::jpeg, encoding, "The bytes look like JPEGs. Use serialjpegsrc."};
+    }
+    if (guess(encoding) || std::ranges::any_of(readings, are_surely_pixels)) {
+        return pixels(sample, encoding);
+    }
+    // They may still be the middle of a long JPEG.
+    if (!std::ranges::all_of(
+            readings, [](ByteView one) { return count_stray_markers(one) > one.size() / 1000; })) {
+        return {};
+    }
+    return {
+        Kind::other, encoding,
+        encoding == "hex"
+            ? "The bytes look like hex that cannot be decoded. Have the sender print two digits "
+              "for each byte: Serial.print(value, HEX) leaves out a leading zero."
+            : "The bytes look like base64 of something else. Check what the sender encodes."};
+}
+
+std::optional<FrameGuess> Traffic::guess(std::string_view encoding) const
+{
+    const auto count = bursts_.get().value_or(0);
+    return guess_frame(encoding == "hex"      ? count / 2
+                       : encoding == "base64" ? count * 3 / 4
+                                              : count);
+}
+
+Traffic::Finding Traffic::pixels(const Sample& sample, std::string_view encoding) const
+{
+    const bool is_text = encoding != "binary";
+    const bool has_marker = is_from_hm01b0_example(sample.bytes);
+    const auto known = has_marker ? FrameGuess{96, 96, 1} : guess(encoding);
+    const auto frame = known.value_or(FrameGuess{320, 240, 2});
+    constexpr std::array formats{"gray8", "rgb565-be", "rgb888"};
+    const auto properties =
+        concat("width=", frame.width, " height=", frame.height,
+               " pixel-format=", formats.at(frame.bytes_per_pixel - 1),
+               is_text ? concat(" encoding=", encoding) : "",
+               has_marker ? " " + launch_property("start-marker", "\\x55\\xAA") : "",
+               request_.empty() ? "" : " " + launch_property("request", escape(request_)));
+    return {Kind::pixels, encoding,
+            concat("The bytes look like raw pixels", is_text ? concat(" in ", encoding) : "",
+                   known ? concat(": ", frame.text(), "? Try: ")
+                         : ". Try this, with the sender's size and pixel format: ",
+                   pipeline(sample, properties))};
+}
+
+std::string Traffic::pipeline(const Sample& sample, std::string_view properties) const
+{
+    return concat("gst-launch-1.0 serialrawsrc device=", shell_word(device_),
+                  sample.baud != 0 ? concat(" baud=", sample.baud) : "", " ", properties,
+                  " ! videoconvert ! autovideosink");
+}
+
+}  // namespace serialcam::sender
