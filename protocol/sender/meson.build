@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sources = files(
+  'arrival_times.cpp',
   'connector.cpp',
   'escapes.cpp',
   'pixel_clues.cpp',

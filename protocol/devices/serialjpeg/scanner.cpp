@@ -59,8 +59,7 @@ void Scanner::feed(const Chunk& chunk)
 {
     drop_old_bytes();
     if (as_text(chunk.bytes).find('\xD8') != std::string_view::npos) {
-        chunk_times_.push_back({base_ + buffer_.size(), chunk.bytes.size(), chunk.first, chunk.last,
-                                chunk.is_backlog});
+        arrivals_.add(base_ + buffer_.size(), chunk);
     }
     append(buffer_, chunk.bytes);
 }
@@ -75,29 +74,19 @@ void Scanner::drop_old_bytes()
     }
     buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(past));
     base_ += past;
-    while (!chunk_times_.empty() &&
-           chunk_times_.front().from + chunk_times_.front().size <= base_) {
-        chunk_times_.pop_front();
-    }
+    arrivals_.forget_before(base_);
 }
 
 ScanResult Scanner::make_result(ScanResult::Kind kind) const
 {
-    // There is always such a chunk, because feed() records each one that holds a byte D8.
-    const auto& chunk =
-        *std::prev(std::ranges::upper_bound(chunk_times_, start_ + 1, {}, &ChunkTime::from));
-    const auto before = static_cast<std::int64_t>(start_ - std::min(start_, chunk.from));
-    const auto each = (chunk.last - chunk.first) / static_cast<std::int64_t>(chunk.size);
-    return {.kind = kind,
-            .picture = {.exposed_at = chunk.first + each * before},
-            .is_backlog = chunk.is_backlog};
+    return arrivals_.result_at(start_, kind);
 }
 
 void Scanner::clear()
 {
     previous_end_ = at_ = base_ += buffer_.size();
     buffer_.clear();
-    chunk_times_.clear();
+    arrivals_.forget_before(base_);
     phase_ = Phase::seeking;
 }
 

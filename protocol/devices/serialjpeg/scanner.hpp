@@ -8,7 +8,7 @@
 #include "protocol/devices/serialjpeg/crc_check.hpp"
 #include "protocol/devices/serialjpeg/length_check.hpp"
 #include "protocol/image/jpeg.hpp"
-#include "protocol/sender/extractor.hpp"
+#include "protocol/sender/arrival_times.hpp"
 
 namespace serialcam::serialjpeg {
 
@@ -42,16 +42,6 @@ private:
     enum class Phase { seeking, marker, segment, scan, ended };
     enum class Step { advanced, needs_more, failed };
 
-    /// When the `size` bytes from position `from` arrived. Kept only for a chunk that holds a byte
-    /// D8, and so may start a picture.
-    struct ChunkTime {
-        std::size_t from;
-        std::size_t size;
-        Time first;
-        Time last;
-        bool is_backlog;
-    };
-
     /// The held bytes from `position` on. Positions count from the first byte ever fed.
     [[nodiscard]] ByteView from(std::size_t position) const;
     /// A result with the time of the current picture's first byte.
@@ -73,7 +63,8 @@ private:
     CrcCheck crcs_;
     Bytes buffer_;
     std::size_t base_ = 0;
-    std::deque<ChunkTime> chunk_times_;
+    /// Only of the chunks that hold a byte D8, and so may start a picture.
+    sender::ArrivalTimes arrivals_;
     Phase phase_ = Phase::seeking;
     std::size_t at_ = 0;
     /// Where the last picture ended, and the present one starts.
