@@ -32,6 +32,7 @@ subdir('protocol')
 subdir('elements')
 subdir('pipelines')
 subdir('bench')
+subdir('sketch')
 # The tests in Python share the server's harness, and the board and the browser in support/.
 python_test = {
   'env': {
@@ -39,7 +40,7 @@ python_test = {
     'PYTHONPATH': '@0@/serve:@0@/support'.format(meson.current_source_dir()),
   },
   'timeout': 1800,
-  'depends': [plugin, serialcam, capture, server, examples],
+  'depends': [plugin, serialcam, capture, server, examples, sketch],
 }
 python = find_program('/usr/bin/python3')
 subdir('programs')
