@@ -64,6 +64,13 @@ void write_no_colour(const Format& size, Plane to)
     }
 }
 
+void to_host_order(Bytes& pixels, std::endian order)
+{
+    for (std::size_t at = 1; at < pixels.size() && order != std::endian::native; at += 2) {
+        std::swap(pixels[at - 1], pixels[at]);
+    }
+}
+
 Bytes rgb16_to_rgb(const Bytes& pixels)
 {
     Bytes rgb(pixels.size() / 2 * 3);
@@ -147,10 +154,12 @@ void convert(const Picture& picture, Encoding to, const Planes& planes)
 
 void from_big_endian(Bytes& pixels)
 {
-    for (std::size_t at = 1; at < pixels.size() && std::endian::native == std::endian::little;
-         at += 2) {
-        std::swap(pixels[at - 1], pixels[at]);
-    }
+    to_host_order(pixels, std::endian::big);
+}
+
+void from_little_endian(Bytes& pixels)
+{
+    to_host_order(pixels, std::endian::little);
 }
 
 void limit_range(const Format& size, const Planes& planes, VideoMatrix matrix)

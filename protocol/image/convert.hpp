@@ -17,6 +17,8 @@ void convert(const Picture& picture, Encoding to, const Planes& planes);
 
 /// Puts RGB16 pixels that came high byte first in the host's order.
 void from_big_endian(Bytes& pixels);
+/// The same for pixels that came low byte first.
+void from_little_endian(Bytes& pixels);
 
 /// The matrix of limited-range video.
 enum class VideoMatrix { bt601, bt709 };

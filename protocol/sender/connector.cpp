@@ -29,6 +29,7 @@ constexpr int most_damaged = 20;
 /// When to give up on bytes that are known to be something else. It leaves time to measure a few
 /// raw frames, for the advice.
 constexpr Duration first_diagnosis = 8s;
+constexpr Duration last_diagnosis = 11s;
 constexpr Duration diagnosis_interval = 500ms;
 
 /// Whether `bytes` show a wrong baud rate: they have markers that no JPEG has, or almost only runs
@@ -44,16 +45,18 @@ bool is_garbled(ByteView bytes)
 Connector::Connector(Context& context, Receiver& receiver, Options options)
     : context_{context}, receiver_{receiver}, options_{std::move(options)}, rates_{usual_rates},
       began_at_{options_.since.value_or(now())}, deadline_{began_at_ + options_.timeout},
-      traffic_{context.channel.name(), options_.request},
+      traffic_{context.channel.name(), options_.habits.request},
       next_diagnosis_at_{began_at_ + first_diagnosis}
 {
     if (const int given = context.settings.number("baud");
         given != 0 || !context.channel.controls_line()) {
         rates_ = {given};
         context.channel.set_baud(given);
+    } else if (!options_.habits.allows_rate_search) {
+        rates_ = {options_.habits.first_rate};
     } else {
-        std::erase(rates_, options_.first_rate);
-        rates_.insert(rates_.begin(), options_.first_rate);
+        std::erase(rates_, options_.habits.first_rate);
+        rates_.insert(rates_.begin(), options_.habits.first_rate);
     }
 }
 
@@ -61,7 +64,7 @@ std::optional<ScanResult> Connector::connect()
 {
     select_rate(0);
     noise_allowance_ = options_.is_known ? full_noise_allowance : 0;
-    next_request_at_ = options_.request.empty() ? never : now();
+    next_request_at_ = options_.habits.request.empty() ? never : now();
     for (bool is_first = true;; is_first = false) {
         // What has come already is looked at first: it may hold the picture.
         const auto received_at = receiver_.received_at();
@@ -75,6 +78,8 @@ std::optional<ScanResult> Connector::connect()
             traffic_.note_pause(context_.counters.bytes - bytes.size());
         }
         traffic_.feed(bytes, context_.channel.known_baud());
+        bytes_in_all_ += bytes.size();
+        bytes_at_rate_ += bytes.size();
         sampled_at_ = sample_.empty() ? now() : sampled_at_;
         append(sample_, bytes.last(std::min(bytes.size(), 4 * full_noise_allowance)));
         while (auto result = receiver_.next()) {
@@ -91,7 +96,8 @@ std::optional<ScanResult> Connector::connect()
             extend_deadline(now() + options_.timeout_after_data);
         }
         examine(bytes);
-        if (now() >= deadline_ || damaged_ >= most_damaged || (!bytes.empty() && is_hopeless()) ||
+        wait_for_stream();
+        if (is_hopeless() || now() >= deadline_ || damaged_ >= most_damaged ||
             (options_.should_stop && options_.should_stop())) {
             return std::nullopt;
         }
@@ -101,20 +107,29 @@ std::optional<ScanResult> Connector::connect()
     }
 }
 
+bool Connector::is_still_sending() const
+{
+    // A camera of another type may have been left in the middle of a raw picture, which ends.
+    return traffic_.is_steady() || now() < receiver_.received_at() + sample_time;
+}
+
 bool Connector::is_hopeless()
 {
-    if (now() < next_diagnosis_at_) {
+    if (now() < std::min(next_diagnosis_at_, deadline_) || !is_still_sending()) {
         return false;
     }
     next_diagnosis_at_ = now() + diagnosis_interval;
-    return diagnosis().is_final;
+    const auto found = diagnosis();
+    if (found.is_vague) {
+        extend_deadline(began_at_ + last_diagnosis);
+    }
+    return found.is_final &&
+           now() >= began_at_ + (found.is_vague ? last_diagnosis : first_diagnosis);
 }
 
 bool Connector::hears_something_else() const
 {
-    // A camera of another type may have been left in the middle of a raw picture, which ends.
-    return (traffic_.is_steady() || now() < receiver_.received_at() + sample_time) &&
-           diagnosis().is_final;
+    return is_still_sending() && diagnosis().is_final;
 }
 
 void Connector::select_rate(std::size_t index)
@@ -131,10 +146,34 @@ void Connector::select_rate(std::size_t index)
     }
     sample_.clear();
     rate_set_at_ = rates_.size() > 1 ? now() : Time{};
+    bytes_at_rate_ = 0;
     noise_allowance_ = 0;
     requests_left_ = 1;
     has_received_text_ = false;
     first_requested_at_.reset();
+}
+
+bool Connector::trusts_signs() const
+{
+    return bytes_at_rate_ < options_.habits.most_bytes_at_a_rate;
+}
+
+void Connector::wait_for_picture_data()
+{
+    if (bytes_in_all_ < 3 * options_.habits.most_bytes_at_a_rate) {
+        extend_deadline(now() + options_.timeout_after_data);
+    }
+}
+
+void Connector::wait_for_stream()
+{
+    const auto count = receiver_.sender_log().line_count();
+    // Later lines do not count, so that a board which only chatters still ends in an error.
+    if (std::exchange(line_count_, count) != count && options_.habits.request_may_start_stream &&
+        first_requested_at_ && now() < began_at_ + 4s) {
+        delay_request(longest_stream_start);
+        extend_deadline(next_request_at_ + 2s);
+    }
 }
 
 void Connector::delay_request(Duration length)
@@ -153,7 +192,7 @@ void Connector::send_request()
         ++rate_changes_;
     }
     --requests_left_;
-    requested_at_ = receiver_.send_request(options_.request);
+    requested_at_ = receiver_.send_request(options_.habits.request);
     first_requested_at_ = first_requested_at_.value_or(requested_at_);
     // The first rate also waits for the banner of a board that is starting.
     const bool waits_long = index_ == 0 || stays || may_answer_late_ || has_received_text_ ||
@@ -168,14 +207,14 @@ void Connector::send_request()
 
 void Connector::examine(ByteView bytes)
 {
-    if (!bytes.empty() && receiver_.extractor().is_in_picture_data()) {
+    if (!bytes.empty() && trusts_signs() && receiver_.extractor().is_in_picture_data()) {
         sample_.clear();
         noise_allowance_ = full_noise_allowance;
         delay_request(context_.timeout());
-        extend_deadline(now() + options_.timeout_after_data);
+        wait_for_picture_data();
         return;
     }
-    if (std::ranges::equal(sample_, options_.request)) {
+    if (std::ranges::equal(sample_, options_.habits.request)) {
         sample_.clear();  // An adapter's echo.
     }
     if (sample_.size() < shortest_sample) {
@@ -203,11 +242,12 @@ void Connector::classify_sample(bool has_ended)
         extend_deadline(began_at_ + options_.timeout_if_active);
         // The board may be starting and not yet read its input, so it gets three more requests.
         requests_left_ = std::exchange(has_received_text_, true) ? requests_left_ : 3;
-    } else if (extractor.is_in_picture() || extractor.resembles_picture(sample_, has_ended)) {
+    } else if (trusts_signs() &&
+               (extractor.is_in_picture() || extractor.resembles_picture(sample_, has_ended))) {
         noise_allowance_ = std::max(noise_allowance_, sample_size / 2);
         if (now() < began_at_ + longest_picture) {
             delay_request(burst_gap);
-            extend_deadline(now() + options_.timeout_after_data);
+            wait_for_picture_data();
         }
     } else {
         handle_noise();
@@ -274,7 +314,8 @@ Error Connector::failure() const
                 name, " sends bytes without end, but no ", picture, at,
                 ". They look like noise, as at a wrong rate. Check the port, baud and encoding.")};
     }
-    return no_picture_error(context_, receiver_.sender_log(), options_.request, now() - began_at_);
+    return no_picture_error(context_, receiver_.sender_log(), options_.habits.request,
+                            now() - began_at_);
 }
 
 Error no_picture_error(Context& context, SenderLog& sender_log, ByteView request, Duration waited)

@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include "protocol/sender/habits.hpp"
 #include "protocol/sender/receiver.hpp"
 
 namespace serialcam::sender {
@@ -18,10 +19,8 @@ inline constexpr std::string_view damage_advice =
 class Connector {
 public:
     struct Options {
-        /// Sent at each rate, unless it is empty.
-        Bytes request{};
-        /// The rate to try first, and whether the sender has worked at it.
-        int first_rate = 115200;
+        Habits habits{};
+        /// Whether the sender has worked at the first rate.
         bool is_known = false;
         /// When the waits below began, if that was before now.
         std::optional<Time> since{};
@@ -51,7 +50,12 @@ private:
     [[nodiscard]] Time now() const { return context_.clock.now(); }
     void extend_deadline(Time time) { deadline_ = std::max(deadline_, time); }
     [[nodiscard]] Diagnosis diagnosis() const { return receiver_.extractor().diagnose(traffic_); }
+    [[nodiscard]] bool is_still_sending() const;
     bool is_hopeless();
+    /// Waits longer, since a picture seems to be on its way.
+    void wait_for_picture_data();
+    [[nodiscard]] bool trusts_signs() const;
+    void wait_for_stream();
     void delay_request(Duration length);
     void select_rate(std::size_t index);
     void send_request();
@@ -67,6 +71,9 @@ private:
     std::size_t rate_changes_ = 0;
     Time began_at_;
     Time rate_set_at_;
+    /// How many bytes have come, in all and at this rate.
+    std::uint64_t bytes_in_all_ = 0;
+    std::uint64_t bytes_at_rate_ = 0;
     Time deadline_;
     Traffic traffic_;
     Time next_diagnosis_at_;
@@ -88,6 +95,7 @@ private:
     Time requested_at_;
     std::optional<Time> first_requested_at_;
     int requests_left_ = 0;
+    std::uint64_t line_count_ = 0;
     bool has_received_text_ = false;
     /// Set by noise, which may be a late answer to a request at an earlier rate. The search then
     /// goes back to the first rate once, and waits longer at each.

@@ -12,6 +12,9 @@ namespace serialcam::sender {
 /// 8 MiB: the largest frame buffer on such a board, that of an Arducam Mini 5MP Plus.
 inline constexpr std::size_t largest_picture = 8 << 20;
 
+/// A shorter silence may be made by a USB adapter, and not by the sender.
+inline constexpr Duration shortest_pause = 20ms;
+
 /// Bytes that arrived together, and when the first and the last of them did.
 struct Chunk {
     ByteView bytes;
@@ -50,6 +53,8 @@ struct Diagnosis {
     std::string text{};
     /// To listen for longer is of no use.
     bool is_final = false;
+    /// A few more seconds may bring better advice.
+    bool is_vague = false;
 };
 
 class Extractor {
@@ -65,6 +70,15 @@ public:
     virtual std::optional<ScanResult> next(LineState line_state) = 0;
     /// Forgets the bytes that it holds.
     virtual void clear() = 0;
+
+    /// The line has been silent for `length` since the last byte that was fed.
+    virtual void note_silence(Duration /*length*/) {}
+    /// A request has been sent since the last byte that was fed.
+    virtual void note_request() {}
+    /// The silence that would end the present picture, if it only waits for that.
+    [[nodiscard]] virtual std::optional<Duration> awaited_silence() const { return std::nullopt; }
+    /// How many more bytes the present picture has, if that is known.
+    [[nodiscard]] virtual std::optional<std::size_t> awaited_bytes() const { return std::nullopt; }
 
     /// Whether a picture has begun and not ended.
     [[nodiscard]] virtual bool is_in_picture() const = 0;

@@ -29,6 +29,7 @@ bool Receiver::try_baud(int baud)
 Time Receiver::send_request(ByteView request)
 {
     requested_at_ = context_.clock.now();
+    extractor_->note_request();
     return context_.channel.send(request);
 }
 
@@ -40,6 +41,12 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     const auto stopped_at = std::max(received_at_ + context_.timeout(), paused_at);
     auto waited_from = never;
     if (channel.pending().size() == seen_) {
+        if (const auto awaited = extractor_->awaited_silence()) {
+            until = std::min(until, received_at_ + *awaited);
+        }
+        if (const auto awaited = extractor_->awaited_bytes()) {
+            next_read_at_ = std::min(next_read_at_, received_at_ + channel.wire_time(*awaited));
+        }
         channel.pause_until(std::min(next_read_at_, until));
         waited_from = context_.clock.now();
         const auto change_at = line_state_ == LineState::receiving ? paused_at
@@ -56,7 +63,8 @@ ByteView Receiver::receive(Time until, const std::stop_token& woken)
     const auto bytes = channel.pending().subspan(seen_);
     // Bytes that were there at once may have come at any time since the last read.
     const bool has_waited = std::exchange(was_empty_, bytes.empty()) || now - 1ms > waited_from;
-    silence_ = has_waited || bytes.empty() ? now - received_at_ : 0s;
+    silence_ = has_waited || bytes.empty() ? now - std::max(received_at_, channel.opened_at()) : 0s;
+    extractor_->note_silence(silence_);
     if (bytes.empty()) {
         is_behind_ = false;
         line_state_ = now >= stopped_at  ? LineState::stopped

@@ -11,9 +11,6 @@
 
 namespace serialcam::sender {
 
-/// A shorter silence may be made by a USB adapter, and not by the sender.
-inline constexpr Duration shortest_pause = Channel::adapter_delay;
-
 class Receiver {
 public:
     /// With `peeks`, the bytes stay pending in the channel, so that a driver can read them after a

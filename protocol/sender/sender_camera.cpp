@@ -9,20 +9,20 @@
 namespace serialcam::sender {
 namespace {
 
-/// How long to wait for a board to start, or for a picture while their interval is not known.
-constexpr Duration usual_wait = 8s;
 /// Opening the port again restarts most boards, so one that has worked is waited for this long.
 constexpr Duration longest_wait = 5min;
 /// A picture that has waited this long for capture() is too old to deliver.
 constexpr Duration stale_after = 1s;
+/// A board that sends one picture for each request has begun it by this time.
+constexpr Duration longest_plain_answer = 2500ms;
 constexpr std::size_t most_queued = 8;
 /// The most bytes before a JPEG's scan data: a header with the largest thumbnail.
 constexpr std::size_t longest_preamble = 70'000;
 
 }  // namespace
 
-SenderCamera::SenderCamera(Context& context, Options options)
-    : Camera{context}, options_{std::move(options)}, receiver_{context},
+SenderCamera::SenderCamera(Context& context, Habits habits)
+    : Camera{context}, habits_{std::move(habits)}, receiver_{context},
       no_picture_{
           context,
           "no-picture",
@@ -61,11 +61,12 @@ void SenderCamera::find_first_picture()
         first_wait =
             limit > 0s ? std::min<Duration>(limit, longest_wait) : std::max(wait, longest_wait);
     }
+    habits_.first_rate = baud_ != 0 ? baud_ : habits_.first_rate;
+    stream_ = Stream::unknown;
     channel().stopwatch() = {};
     Connector connector{context(),
                         receiver_,
-                        {.request = options_.request,
-                         .first_rate = baud_ != 0 ? baud_ : options_.first_rate,
+                        {.habits = habits_,
                          .is_known = has_worked,
                          .timeout = first_wait,
                          .timeout_if_active = first_wait,
@@ -78,7 +79,8 @@ void SenderCamera::find_first_picture()
     note_picture(time);
     if (const auto requested_at = connector.first_requested_at()) {
         answer_time_ = std::clamp<Duration>(time - *requested_at, 0s, 5s);
-        time = std::min(time, connector.requested_at());
+        requested_at_ = connector.requested_at();
+        time = std::min(time, note_answer(time));
     }
     formats_ = {result->picture.format};
     encoding_ = result->encoding;
@@ -152,7 +154,26 @@ void SenderCamera::send_request()
     do {
         idle(now(), {});
     } while (receiver_.is_behind() && now() < limit);
-    requested_at_ = receiver_.send_request(options_.request);
+    requested_at_ = receiver_.send_request(habits_.request);
+}
+
+Time SenderCamera::note_answer(Time began_at)
+{
+    const auto delay = began_at - requested_at_;
+    if (!habits_.request_may_start_stream || stream_ != Stream::unknown ||
+        delay < longest_plain_answer) {
+        return requested_at_;
+    }
+    stream_ = Stream::possible;
+    stream_start_time_ = delay;
+    return began_at;
+}
+
+void SenderCamera::stop_expecting_stream()
+{
+    // A stream that has run is started again by the next request.
+    stream_ = stream_ == Stream::running ? Stream::unknown : Stream::none;
+    send_request();
 }
 
 bool SenderCamera::rejects(const ScanResult& result, Time fresh_from)
@@ -165,17 +186,20 @@ ScanResult SenderCamera::await(Time fresh_from)
 {
     const auto started_at = now();
     channel().stopwatch() = {};
+    const bool expects_stream = stream_ == Stream::possible || stream_ == Stream::running;
     // No request is sent while a picture is arriving: it answers a request that was sent twice.
     bool has_requested = false;
-    if (has_request() &&
+    if (has_request() && !expects_stream &&
         (fresh_from > returned_at_ || !receiver_.extractor().is_in_picture_data() ||
          receiver_.line_state() != LineState::receiving)) {
         send_request();
         has_requested = true;
     }
     const auto first_requested_at = requested_at_;
-    auto deadline = now() + picture_timeout();
+    auto deadline =
+        expects_stream ? receiver_.received_at() + stream_start_time_ : now() + picture_timeout();
     auto limit = deadline + channel().wire_time(longest_preamble);
+    auto line_count = receiver_.sender_log().line_count();
     for (;;) {
         while (auto result = take_result()) {
             auto& time = result->picture.exposed_at;
@@ -190,7 +214,9 @@ ScanResult SenderCamera::await(Time fresh_from)
                 const bool is_slow = std::exchange(was_repeated_, was_repeated) && was_repeated;
                 answer_time_ = std::max(time - (is_slow ? first_requested_at : requested_at_),
                                         answer_time_ / 2);
-                time = requested_at_;
+                time = note_answer(time);
+            } else if (expects_stream && !has_requested) {
+                stream_ = Stream::running;
             }
             no_picture_.succeeded();
             return std::move(*result);
@@ -204,17 +230,26 @@ ScanResult SenderCamera::await(Time fresh_from)
                 is_in_picture_data && !has_request() ? picture_timeout() : context().timeout();
             limit = is_in_picture_data ? std::max(limit, now() + wait) : limit;
             deadline = std::min(std::max(deadline, now() + wait), limit);
+            if (const auto count = receiver_.sender_log().line_count();
+                std::exchange(line_count, count) != count && habits_.request_may_start_stream &&
+                stream_ != Stream::none && now() < started_at + longest_stream_start) {
+                limit = deadline = std::max(deadline, now() + longest_stream_start);
+            }
         } else if (has_request() && receiver_.extractor().is_in_picture()) {
             receiver_.extractor().clear();
             return {};
-        } else if (has_request() && no_picture_.climb()) {
-            ++context().counters.retries;
-            send_request();
+        } else if (has_request() && ((expects_stream && !has_requested) || no_picture_.climb())) {
+            if (expects_stream && !has_requested) {
+                stop_expecting_stream();
+            } else {
+                ++context().counters.retries;
+                send_request();
+            }
             has_requested = true;
             deadline = now() + picture_timeout();
             limit = deadline + channel().wire_time(longest_preamble);
         } else {
-            throw no_picture_error(context(), receiver_.sender_log(), options_.request,
+            throw no_picture_error(context(), receiver_.sender_log(), habits_.request,
                                    now() - started_at);
         }
     }

@@ -7,6 +7,7 @@
 
 #include "protocol/driver/camera.hpp"
 #include "protocol/driver/ladder.hpp"
+#include "protocol/sender/habits.hpp"
 #include "protocol/sender/receiver.hpp"
 
 namespace serialcam::sender {
@@ -37,14 +38,7 @@ public:
     void ping() override;
 
 protected:
-    struct Options {
-        /// What to send for each picture, if anything.
-        Bytes request{};
-        /// The baud rate to try first.
-        int first_rate = 115200;
-    };
-
-    SenderCamera(Context& context, Options options);
+    SenderCamera(Context& context, Habits habits);
 
     /// Called each time the port has been opened, since another board may be there.
     virtual std::unique_ptr<Extractor> make_extractor() = 0;
@@ -53,7 +47,8 @@ protected:
     /// The sender's format, if that can be known without asking for a picture.
     virtual std::optional<Format> assume_format() { return std::nullopt; }
 
-    [[nodiscard]] bool has_request() const { return !options_.request.empty(); }
+    [[nodiscard]] bool has_request() const { return !habits_.request.empty(); }
+    Habits& habits() { return habits_; }
     Receiver& receiver() { return receiver_; }
 
 private:
@@ -66,12 +61,16 @@ private:
     std::optional<ScanResult> take_result();
     void note_picture(Time began_at);
     void send_request();
+    /// Learns from a picture that began at `began_at` after a request. Returns the picture's time.
+    Time note_answer(Time began_at);
+    /// Sends the request, and does not wait for a picture that comes by itself any more.
+    void stop_expecting_stream();
     /// Whether a result is older than `fresh_from`, or of unknown age.
     bool rejects(const ScanResult& result, Time fresh_from);
     /// Waits for a picture that starts at `fresh_from` or later, or for its loss.
     ScanResult await(Time fresh_from);
 
-    Options options_;
+    Habits habits_;
     Receiver receiver_;
     /// For ignored requests. Its lasting remedy is to wait for a pause in the sender's output
     /// before each.
@@ -99,6 +98,11 @@ private:
     /// The last picture came only after its request was sent again.
     bool was_repeated_ = false;
     bool was_damaged_ = false;
+    /// See Habits::request_may_start_stream. After a slow answer the sender is `possible`, and gets
+    /// no request until it has had as long again to send a picture by itself.
+    enum class Stream { unknown, possible, running, none };
+    Stream stream_ = Stream::unknown;
+    Duration stream_start_time_{};
 };
 
 /// The settings that every sender has, followed by `own`.

@@ -48,6 +48,7 @@ void SenderLog::end_line()
         is_arducam_mini_ = is_arducam_mini_ || line_.find("ACK CMD ") != std::string::npos;
         listener_.log("the sender says: " + line_);
         bytes_since_line_ = 0;
+        ++line_count_;
         std::erase(lines_, line_);
         lines_.push_back(line_);
         if (lines_.size() > lines_kept) {

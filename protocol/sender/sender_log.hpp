@@ -19,6 +19,7 @@ public:
     /// A sentence to append to an error: " Its last words: 'a' and 'b'." Empty if there are no
     /// lines.
     [[nodiscard]] std::string last_lines() const;
+    [[nodiscard]] std::uint64_t line_count() const { return line_count_; }
     void clear() { lines_.clear(); }
     [[nodiscard]] bool is_arducam_mini() const { return is_arducam_mini_; }
 
@@ -32,6 +33,7 @@ private:
     bool is_whole_ = true;
     bool is_in_colour_code_ = false;
     std::deque<std::string> lines_;
+    std::uint64_t line_count_ = 0;
     std::uint64_t bytes_since_line_ = 0;
     bool is_arducam_mini_ = false;
 };

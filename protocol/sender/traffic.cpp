@@ -163,7 +163,9 @@ Traffic::Finding Traffic::examine_encoded(const Sample& sample, std::string_view
     std::array<Bytes, 4> readings;
     if (encoding == "hex") {
         HexDecoder{}.decode(sample.bytes, false, readings[0]);
-        readings.fill(readings[0]);
+        // The sample may start with a byte's second digit.
+        HexDecoder{}.decode(ByteView{sample.bytes}.subspan(1), false, readings[1]);
+        readings[2] = readings[3] = readings[0];
     } else {
         Base64Decoder{}.decode(sample.bytes, readings);
     }
@@ -175,7 +177,7 @@ Traffic::Finding Traffic::examine_encoded(const Sample& sample, std::string_view
     }
     // They may still be the middle of a long JPEG.
     if (!std::ranges::all_of(
-            readings, [](ByteView one) { return count_stray_markers(one) > one.size() / 1000; })) {
+            readings, [](ByteView one) { return count_stray_markers(one) > one.size() / 2000; })) {
         return {};
     }
     return {
@@ -211,7 +213,8 @@ Traffic::Finding Traffic::pixels(const Sample& sample, std::string_view encoding
             concat("The bytes look like raw pixels", is_text ? concat(" in ", encoding) : "",
                    known ? concat(": ", frame.text(), "? Try: ")
                          : ". Try this, with the sender's size and pixel format: ",
-                   pipeline(sample, properties))};
+                   pipeline(sample, properties)),
+            known.has_value()};
 }
 
 std::string Traffic::pipeline(const Sample& sample, std::string_view properties) const

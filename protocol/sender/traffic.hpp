@@ -18,6 +18,8 @@ public:
         std::string_view encoding = "binary";
         /// Sentences for an error: "The bytes look like ...".
         std::string text{};
+        /// For pixels: `text` has their size, and not only an example.
+        bool knows_size = false;
     };
 
     /// `device` and `request` go into the pipeline that it suggests.

@@ -5,19 +5,22 @@
 #include "protocol/sender/escapes.hpp"
 
 namespace serialcam::serialjpeg {
+namespace {
 
-SerialJpegCamera::SerialJpegCamera(Context& context)
-    : SenderCamera{context, options_for(context.settings)}
-{
-}
-
-SerialJpegCamera::Options SerialJpegCamera::options_for(const Settings& settings)
+sender::Habits habits_in(const Settings& settings)
 {
     const auto request = sender::unescape("request", settings.text("request"));
     // A byte that is sent too slowly arrives as zeros, which an Arducam Mini takes for a command.
     // So its requests for a picture and for video go to its usual rate first.
     const bool is_for_mini = request == Bytes{0x10} || request == Bytes{0x20};
     return {.request = request, .first_rate = is_for_mini ? 921600 : 115200};
+}
+
+}  // namespace
+
+SerialJpegCamera::SerialJpegCamera(Context& context)
+    : SenderCamera{context, habits_in(context.settings)}
+{
 }
 
 std::unique_ptr<sender::Extractor> SerialJpegCamera::make_extractor()

@@ -18,8 +18,6 @@ public:
     explicit SerialJpegCamera(Context& context);
 
 private:
-    static Options options_for(const Settings& settings);
-
     std::unique_ptr<sender::Extractor> make_extractor() override;
     std::string model() override;
     std::optional<Format> assume_format() override;

@@ -150,7 +150,8 @@ sender::Diagnosis JpegExtractor::diagnose(const sender::Traffic& traffic) const
     if (finding.kind == unknown || finding.kind == jpeg) {
         return {};
     }
-    return {" sends no JPEG. " + finding.text, finding.kind != pixels || !is_in_picture_data()};
+    return {" sends no JPEG. " + finding.text, finding.kind != pixels || !is_in_picture_data(),
+            finding.kind == pixels && !finding.knows_size};
 }
 
 std::size_t JpegExtractor::bytes_held() const

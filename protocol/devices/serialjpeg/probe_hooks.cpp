@@ -24,7 +24,7 @@ bool listen_for_sender(Context& context, Query& settings, int first_rate, Time s
     };
     sender::Connector connector{context,
                                 receiver,
-                                {.first_rate = first_rate,
+                                {.habits = {.first_rate = first_rate},
                                  .since = since,
                                  .timeout = wait,
                                  .timeout_if_active = std::max<Duration>(wait, 3500ms),
