@@ -77,10 +77,20 @@ std::vector<Assignment> parse_uri(const DeviceType& type, std::string_view uri)
         }
         const auto& setting = known.find(key);
         if (setting.trusted_only) {
-            throw Error{Error::Kind::invalid, "A URI cannot set '", key,
-                        "', which touches files or can destroy data. Set it as a property."};
+            throw Error{
+                Error::Kind::invalid, "A URI cannot set '", key,
+                "', which touches files, sends bytes or can destroy data. Set it as a property."};
         }
-        assignments.push_back({&setting, setting.parse(text)});
+        const auto value = setting.parse(text);
+        if (setting.is_trusted_only(value)) {
+            throw Error{Error::Kind::invalid,
+                        "A URI cannot set ",
+                        key,
+                        "=",
+                        text,
+                        ", which sends bytes to the device. Set it as a property."};
+        }
+        assignments.push_back({&setting, value});
     }
     check_simulator(device);
     assignments.push_back({&known.find("device"), device.name() + query_text(device.options)});
@@ -101,7 +111,7 @@ std::string make_uri(const DeviceType& type, const Settings& settings)
     }
     for (const auto& setting : type.settings) {
         const auto value = settings.wanted(setting.name);
-        if (value && !setting.trusted_only && setting.name != "device") {
+        if (value && !setting.is_trusted_only(*value) && setting.name != "device") {
             pairs[setting.name] = setting.to_text(*value);
         }
     }

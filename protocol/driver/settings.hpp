@@ -26,6 +26,8 @@ struct Choice {
     std::string blurb{};
     /// The code that the device uses for it.
     int wire = 0;
+    /// Like Setting::trusted_only, for this value alone.
+    bool trusted_only = false;
 };
 
 struct Setting {
@@ -74,6 +76,10 @@ struct Setting {
     [[nodiscard]] Value initial_value() const;
     /// The allowed values, for a message: "-4 to 4", or "auto, sunny or office".
     [[nodiscard]] std::string allowed() const;
+    [[nodiscard]] bool is_trusted_only(const Value& value) const
+    {
+        return trusted_only || (type == Type::choice && choices.at(number_of(value)).trusted_only);
+    }
     /// Throws Error::Kind::invalid, with the allowed values.
     void check(const Value& value) const;
     [[nodiscard]] Value parse(std::string_view text) const;
