@@ -115,7 +115,8 @@ void Line::to_host(ByteView bytes, int baud)
 
 Bytes Line::as_received(ByteView bytes, int sent_at, int heard_at)
 {
-    if (sent_at == 0 || heard_at == 0 || std::abs(sent_at - heard_at) <= sent_at / 30) {
+    if (sent_at == 0 || heard_at == 0 || ports_.front().is_usb_ ||
+        std::abs(sent_at - heard_at) <= sent_at / 30) {
         return {bytes.begin(), bytes.end()};
     }
     Bytes garbled;

@@ -7,6 +7,7 @@ sources = files(
   'port.cpp',
   'pty.cpp',
   'route.cpp',
+  'sender_parts.cpp',
   'sim_link.cpp',
   'test_card.cpp',
 )

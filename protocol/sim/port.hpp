@@ -57,6 +57,13 @@ public:
     [[nodiscard]] int baud() const { return baud_; }
     /// What is already queued still goes out at the old rate.
     void set_baud(int baud) { baud_ = baud; }
+    /// Makes this a board's own USB port. Its bytes go at about 1 MB/s, whatever rate the host
+    /// sets.
+    void set_usb()
+    {
+        baud_ = 10'000'000;
+        is_usb_ = true;
+    }
 
     /// Queues `bytes`, to start `delay` after the bytes already queued have gone. For Faults, each
     /// call counts as one reply.
@@ -95,6 +102,7 @@ private:
     std::size_t device_index_;
     std::unique_ptr<Device> device_;
     int baud_ = 115200;
+    bool is_usb_ = false;
     bool powered_ = true;
     std::deque<Burst> output_;
     Time busy_until_;

@@ -56,6 +56,29 @@ Scene draw_card(const Format& size, Duration time, std::string_view caption)
     return scene;
 }
 
+Bytes to_two_bytes_a_pixel(const Scene& scene, bool rgb565)
+{
+    Bytes raw(scene.size.pixels() * 2);
+    const auto* in = scene.rgb.data();
+    bool even = true;
+    for (auto *out = raw.data(), *end = out + raw.size(); out != end; out += 2, in += 3) {
+        const int red = in[0];
+        const int green = in[1];
+        const int blue = in[2];
+        if (rgb565) {
+            out[0] = (red & 0xF8) | green >> 5;
+            out[1] = (green << 3 & 0xE0) | blue >> 3;
+        } else {
+            out[0] = 16 + (66 * red + 129 * green + 25 * blue) / 256;
+            out[1] = 128 + (even ? 112 * blue - 38 * red - 74 * green
+                                 : 112 * red - 94 * green - 18 * blue) /
+                               256;
+            even = !even;
+        }
+    }
+    return raw;
+}
+
 Bytes JpegMaker::encode(const Scene& scene, std::size_t typical_bytes)
 {
     auto& quality = qualities_[{scene.size.pixels(), typical_bytes}];

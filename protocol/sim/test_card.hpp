@@ -14,6 +14,9 @@ namespace serialcam::sim {
 /// Colour bars over a grey ramp, a ball that moves with `time`, and a caption.
 Scene draw_card(const Format& size, Duration time, std::string_view caption);
 
+/// Big-endian RGB565, or else YUY2.
+Bytes to_two_bytes_a_pixel(const Scene& scene, bool rgb565);
+
 /// Compresses scenes as a camera does: 4:2:2, to about the size in bytes that a real unit sends.
 class JpegMaker {
 public:

@@ -100,24 +100,7 @@ int id_of(Options& options, int megapixels)
 /// Big-endian RGB565, or YUY2.
 Bytes to_raw(const Scene& scene, bool rgb565)
 {
-    Bytes raw(scene.size.pixels() * 2);
-    const auto* in = scene.rgb.data();
-    bool even = true;
-    for (auto *out = raw.data(), *end = out + raw.size(); out != end; out += 2, in += 3) {
-        const int red = in[0];
-        const int green = in[1];
-        const int blue = in[2];
-        if (rgb565) {
-            out[0] = (red & 0xF8) | green >> 5;
-            out[1] = (green << 3 & 0xE0) | blue >> 3;
-        } else {
-            out[0] = 16 + (66 * red + 129 * green + 25 * blue) / 256;
-            out[1] = 128 + (even ? 112 * blue - 38 * red - 74 * green
-                                 : 112 * red - 94 * green - 18 * blue) /
-                               256;
-            even = !even;
-        }
-    }
+    auto raw = to_two_bytes_a_pixel(scene, rgb565);
     // Real pixels can look like the end of one frame and the start of the next, so these always do.
     std::ranges::copy(Bytes{0xFF, 0xBB, 0xFF, 0xAA}, raw.end() - 8);
     return raw;

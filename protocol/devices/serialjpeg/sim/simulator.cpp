@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/devices/serialjpeg/sim/simulator.hpp"
 
-#include "protocol/base/error.hpp"
-#include "protocol/base/owned.hpp"
-#include "protocol/sim/test_card.hpp"
-
 #include "protocol/sim/night.hpp"
-#include <glib.h>
+#include "protocol/sim/sender_parts.hpp"
+#include "protocol/sim/test_card.hpp"
 
 namespace serialcam::sim::serialjpeg {
 namespace {
@@ -15,11 +12,6 @@ std::string word_of(std::size_t number)
 {
     return std::string{as_text(
         Bytes{byte_of(number), byte_of(number, 1), byte_of(number, 2), byte_of(number, 3)})};
-}
-
-std::string base64_of(const std::string& data)
-{
-    return Owned<char, g_free>{g_base64_encode(as_bytes(data).data(), data.size())}.get();
 }
 
 std::string in_lines(const std::string& text, std::size_t width)
@@ -44,14 +36,33 @@ std::string with_crc(const std::string& jpeg)
     return jpeg + word_of(~crc);
 }
 
+/// Puts `replace(byte)` in the place of each byte.
+template <typename Replace>
+std::string each_byte(const std::string& data, Replace replace)
+{
+    std::string result;
+    for (const auto byte : as_bytes(data)) {
+        result += replace(byte);
+    }
+    return result;
+}
+
 /// What a console makes of `text`.
 std::string with_cr_before_lf(const std::string& text)
 {
-    std::string converted;
-    for (const char letter : text) {
-        converted += letter == '\n' ? std::string{"\r\n"} : std::string{letter};
+    return each_byte(text,
+                     [](char letter) { return letter == '\n' ? "\r\n" : std::string{letter}; });
+}
+
+/// Packets in the shape of SerialTransfer's. Their stuffing and their sum are left out.
+std::string in_packets(const std::string& data)
+{
+    std::string packets;
+    for (std::size_t at = 0; at < data.size(); at += 252) {
+        const auto part = data.substr(at, 252);
+        packets += concat(as_text(Bytes{0x7E, 0x00, 0xFF, byte_of(part.size())}), part, "\x5A\x81");
     }
-    return converted;
+    return packets;
 }
 
 /// How one kind of sender wraps a picture, and its usual baud rate.
@@ -65,7 +76,7 @@ struct Framing {
 
 using Text = const std::string&;
 
-const std::array<Framing, 14> framings{{
+const std::array<Framing, 18> framings{{
     {"length", 115200, [](Text jpeg) { return "\xAA\x55" + word_of(jpeg.size()) + jpeg; }},
     {"bare", 115200, [](Text jpeg) { return jpeg; }},
     {"img-start", 250000,
@@ -82,12 +93,7 @@ const std::array<Framing, 14> framings{{
          return concat("\r", R"({"type": 1, "name": "INVOKE", "data": {"image": ")",
                        base64_of(jpeg), "\"}}\n");
      }},
-    {"hex", 115200,
-     [](Text jpeg) {
-         auto text = to_hex(as_bytes(jpeg));
-         std::erase(text, ' ');
-         return text + "\r\n";
-     }},
+    {"hex", 115200, [](Text jpeg) { return joined_hex_of(jpeg) + "\r\n"; }},
     {"hex-spaced", 115200, [](Text jpeg) { return in_lines(to_hex(as_bytes(jpeg)), 96); }},
     {"arducam-mini", 921600,
      [](Text jpeg) {
@@ -98,36 +104,32 @@ const std::array<Framing, 14> framings{{
      "\x10"},
     {"console", 115200, [](Text jpeg) { return with_cr_before_lf(word_of(jpeg.size()) + jpeg); }},
     {"crc", 921600, [](Text jpeg) { return "JPEG+CRC" + word_of(jpeg.size()) + with_crc(jpeg); }},
+    // The element cannot read these, and must say so.
+    {"decimal", 115200,
+     [](Text jpeg) { return each_byte(jpeg, [](int byte) { return concat(byte, " "); }); }},
+    {"hex-short", 115200,
+     [](Text jpeg) {
+         return each_byte(
+             jpeg, [](std::uint8_t byte) { return to_hex({&byte, 1}).substr(byte < 16 ? 1 : 0); });
+     }},
+    {"slip", 115200,
+     [](Text jpeg) {
+         return each_byte(jpeg,
+                          [](char byte) {
+                              return byte == '\xC0'   ? "\xDB\xDC"
+                                     : byte == '\xDB' ? "\xDB\xDD"
+                                                      : std::string{byte};
+                          }) +
+                "\xC0";
+     }},
+    {"serial-transfer", 115200, in_packets},
 }};
-
-const Framing& framing_in(Options& options)
-{
-    std::vector<std::string> names;
-    names.reserve(framings.size());
-    for (const auto& framing : framings) {
-        names.emplace_back(framing.name);
-    }
-    return framings.at(options.choice("framing", names));
-}
-
-Format size_in(Options& options)
-{
-    const auto text = options.text("size", "320x240");
-    const auto sides = split(text, 'x');
-    const auto side = [&](std::size_t i) {
-        const auto value = sides.size() == 2 ? parse_integer(sides[i]) : std::nullopt;
-        if (!value || !Range{32, 2592}.contains(*value)) {
-            throw not_allowed("size", text, "WIDTHxHEIGHT, each from 32 to 2592");
-        }
-        return static_cast<int>(*value);
-    };
-    return {Encoding::jpeg, side(0), side(1)};
-}
 
 class JpegBoard final : public Device {
 public:
     JpegBoard(Port& port, Options& options)
-        : port_{port}, framing_{framing_in(options)}, first_size_{size_in(options)},
+        : port_{port}, framing_{row_in(options, "framing", framings)},
+          first_size_{size_in(options, "320x240")},
           baud_{options.number("baud", framing_.baud, {300, 12'000'000})},
           capture_time_{
               options.milliseconds("capture-time", options.flag("delays", true) ? 40ms : 0ms)},
