@@ -1,0 +1,307 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "protocol/devices/serialraw/frame_finder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace serialcam::serialraw {
+namespace {
+
+using sender::ScanResult;
+using sender::shortest_pause;
+
+/// The silence that ends a requested frame, if the frame before it was good. The usual pause would
+/// cost 3% of a fast line.
+constexpr Duration shortest_pause_in_step = 5ms;
+/// Only text that is not pixels at all has more boundaries within three frames.
+constexpr std::size_t most_pauses = 100'000;
+constexpr std::size_t most_false_markers = 10'000;
+
+}  // namespace
+
+FrameFinder::FrameFinder(Layout layout)
+    : layout_{std::move(layout)},
+      period_{std::ssize(layout_.start_marker) + layout_.size + std::ssize(layout_.end_marker)}
+{
+}
+
+void FrameFinder::feed(const sender::Chunk& chunk)
+{
+    // The frame before `at_` is kept for judge_rival().
+    const auto old = at_ - period_ - std::ssize(layout_.end_marker) - base_;
+    if (old > std::ssize(buffer_) / 2) {
+        buffer_.erase(buffer_.begin(), buffer_.begin() + old);
+        base_ += old;
+        arrivals_.forget_before(base_);
+        std::erase_if(pauses_, [this](const Pause& pause) { return pause.before < at_; });
+    }
+    if (pauses_.size() > most_pauses) {
+        clear();
+    }
+    arrivals_.add(bytes_fed(), chunk);
+    append(buffer_, chunk.bytes);
+}
+
+void FrameFinder::note_pause(Duration length, std::size_t bytes_back)
+{
+    const auto before = bytes_fed() - static_cast<Position>(bytes_back);
+    const auto place = std::ranges::lower_bound(pauses_, before, {}, &Pause::before);
+    if (place != pauses_.end() && place->before == before) {
+        place->length = std::max(place->length, length);
+    } else if (length > 0s) {
+        pauses_.insert(place, {before, length});
+    }
+    if (length >= shortest_pause) {
+        count(std::exchange(last_pause_, before), before);
+    }
+}
+
+void FrameFinder::clear()
+{
+    at_ = bytes_fed();
+    settled_ = settled_ ? std::optional{at_} : std::nullopt;
+    std::erase_if(pauses_, [this](const Pause& pause) { return pause.before < at_; });
+    is_at_start_ = false;
+    awaited_silence_.reset();
+}
+
+bool FrameFinder::is_in_frame() const
+{
+    // Fewer bytes may be a line of text.
+    return is_at_start_ && bytes_fed() - at_ >= std::min<Position>(period_ / 2, 256);
+}
+
+std::optional<std::size_t> FrameFinder::awaited_bytes() const
+{
+    const auto missing = at_ + period_ - bytes_fed();
+    return is_at_start_ && missing > 0 ? std::optional<std::size_t>{missing} : std::nullopt;
+}
+
+ByteView FrameFinder::between(Position from, Position to) const
+{
+    const auto first = std::clamp(from, base_, bytes_fed());
+    return ByteView{buffer_}.subspan(first - base_, std::clamp(to, first, bytes_fed()) - first);
+}
+
+bool FrameFinder::holds(Position at, const Bytes& marker) const
+{
+    return !marker.empty() && std::ranges::equal(between(at, at + std::ssize(marker)), marker);
+}
+
+FrameFinder::Position FrameFinder::search(const Bytes& marker, Position from, Position to) const
+{
+    const auto found = marker.empty() ? std::nullopt : find(between(from, to), marker);
+    return found ? std::max(from, base_) + static_cast<Position>(*found) : to;
+}
+
+Duration FrameFinder::longest_pause(Position first, Position last) const
+{
+    Duration longest{};
+    for (auto pause = std::ranges::lower_bound(pauses_, first, {}, &Pause::before);
+         pause != pauses_.end() && pause->before <= last && longest < sure; ++pause) {
+        longest = std::max(longest, pause->length);
+    }
+    return longest;
+}
+
+std::optional<std::int64_t> FrameFinder::row_difference(Position at) const
+{
+    const auto rows = between(at - layout_.row, at + layout_.row);
+    if (std::ssize(rows) < 2 * layout_.row) {
+        return std::nullopt;
+    }
+    std::int64_t total = 0;
+    for (std::int64_t i = 0; i < layout_.row; ++i) {
+        total += std::abs(rows[i] - rows[i + layout_.row]);
+    }
+    return total / layout_.row;
+}
+
+void FrameFinder::count(Position from, Position to)
+{
+    const auto& [start, end, size, row] = layout_;
+    const auto first = from + (holds(from, start) ? std::ssize(start) : 0);
+    const auto last = to - (holds(to - std::ssize(end), end) ? std::ssize(end) : 0);
+    counts_.add(std::max<Position>(last - first, 0));
+}
+
+std::optional<ScanResult> FrameFinder::next(bool has_stopped)
+{
+    for (;; ++at_) {
+        awaited_silence_.reset();
+        is_at_start_ = seek();
+        if (settled_ && at_ - *settled_ > period_ / 2) {
+            noisy_for_ = 32;
+            return arrivals_.result_at(std::exchange(*settled_, *settled_ + period_),
+                                       ScanResult::Kind::damaged);
+        }
+        const auto verdict = is_at_start_ ? judge() : Verdict::needs_more;
+        if (verdict == Verdict::frame) {
+            return take_frame();
+        }
+        // A sender may pause after its marker, but not near the end of its pixels.
+        if (verdict == Verdict::needs_more &&
+            !(has_stopped && is_at_start_ && bytes_fed() - at_ > period_ / 2)) {
+            return std::nullopt;
+        }
+    }
+}
+
+bool FrameFinder::seek()
+{
+    const auto& [start, end, size, row] = layout_;
+    const auto none = bytes_fed() + 1;
+    auto found = search(start, at_, none);
+    if (start.empty()) {
+        const auto pause =
+            std::find_if(std::ranges::lower_bound(pauses_, at_, {}, &Pause::before), pauses_.end(),
+                         [](const Pause& one) { return one.length >= shortest_pause; });
+        found = pause != pauses_.end() ? pause->before : none;
+        found = std::min(found, search(end, at_ - std::ssize(end), found) + std::ssize(end));
+    }
+    if (found == none) {
+        at_ = std::max(at_, bytes_fed() - std::ssize(start));
+        return false;
+    }
+    at_ = found;
+    if (const auto last = std::exchange(last_start_, at_);
+        holds(last, start) || holds(at_ - std::ssize(end), end)) {
+        count(last, at_);
+    }
+    return true;
+}
+
+FrameFinder::Verdict FrameFinder::judge()
+{
+    const auto& [start, end, size, row] = layout_;
+    const auto next = at_ + period_;
+    if (next > bytes_fed()) {
+        return Verdict::needs_more;
+    }
+    // A link or a sender may pause inside a frame too, so a boundary must be twice as long.
+    const auto pixels = at_ + std::ssize(start);
+    const auto twice_inner = 2 * longest_pause(pixels + 1, pixels + size - 1);
+    const auto pause_before = longest_pause(at_, at_);
+    const bool follows_pause = pause_before >= std::max(twice_inner, shortest_pause);
+    if (start.empty() && !follows_pause && !holds(at_ - std::ssize(end), end)) {
+        return Verdict::no_frame;
+    }
+    const bool is_in_step = pause_before == sure && settled_ == at_;
+    const auto needed = std::max(twice_inner, is_in_step ? shortest_pause_in_step : shortest_pause);
+    if (end.empty() ? holds(next, start) || longest_pause(next, next) >= needed
+                    : holds(next - std::ssize(end), end)) {
+        // If the pause before it comes again inside it, and not after it, the frame was short.
+        const auto pause_after = longest_pause(next, next);
+        if (end.empty() && pause_before >= shortest_pause &&
+            twice_inner > std::max(pause_before, 2 * shortest_pause) &&
+            pause_after < shortest_pause) {
+            return Verdict::no_frame;
+        }
+        return judge_rivals(follows_pause || pause_after >= needed);
+    }
+    if (!end.empty() || needed > sure ||
+        bytes_fed() >= next + std::max<Position>(std::ssize(start), 1)) {
+        return Verdict::no_frame;
+    }
+    awaited_silence_ = bytes_fed() == next ? std::optional{needed} : std::nullopt;
+    return Verdict::needs_more;
+}
+
+const Bytes& FrameFinder::marker() const
+{
+    return layout_.start_marker.empty() ? layout_.end_marker : layout_.start_marker;
+}
+
+FrameFinder::Position FrameFinder::own_marker() const
+{
+    return layout_.start_marker.empty() ? at_ - std::ssize(layout_.end_marker) : at_;
+}
+
+FrameFinder::Verdict FrameFinder::judge_rivals(bool has_pause)
+{
+    const auto own = own_marker();
+    const auto to = own + period_ + std::ssize(marker()) - 1;
+    // With both markers, only a start marker after an end marker can start a frame.
+    const bool has_both = !layout_.start_marker.empty() && !layout_.end_marker.empty();
+    const auto from = has_both ? search(layout_.end_marker, own + 1, to) : own + 1;
+    std::set<Position> offsets;
+    for (auto at = search(marker(), from, to); at < to; at = search(marker(), at + 1, to)) {
+        if (const auto verdict = judge_rival(at - own, has_pause); verdict != Verdict::frame) {
+            return verdict;
+        }
+        if (offsets.size() < most_false_markers) {
+            offsets.insert(at - own);
+        }
+    }
+    // In a scene that holds markers, this may start at one, with the true marker lost.
+    if (offsets.empty() && !false_markers_.empty() && !has_pause &&
+        !holds(own - period_, marker())) {
+        return Verdict::no_frame;
+    }
+    false_markers_ = std::move(offsets);
+    return Verdict::frame;
+}
+
+FrameFinder::Verdict FrameFinder::judge_rival(Position offset, bool has_pause)
+{
+    if (longest_pause(at_ + offset, at_ + offset) >= shortest_pause) {
+        return Verdict::no_frame;
+    }
+    if (has_pause) {
+        return Verdict::frame;
+    }
+    const auto own = own_marker();
+    const auto near = std::min<Position>(period_ / 8, 512);
+    // After a small loss, such a marker of the next frame may seem to end this one.
+    if (noisy_for_ > 0 && offset <= near && !holds(own + period_ + offset, marker())) {
+        return bytes_fed() < own + period_ + offset + std::ssize(marker()) ? Verdict::needs_more
+                                                                           : Verdict::no_frame;
+    }
+    // How many lost bytes would explain a frame that starts here.
+    const auto lost = ((last_end_ - at_) % period_ + period_) % period_;
+    // Seen from a false marker of the last frame, the true one is at about the mirrored offset.
+    const auto mirrored = false_markers_.lower_bound(period_ - offset - near);
+    const bool may_be_mirrored =
+        mirrored != false_markers_.end() && *mirrored <= period_ - offset + near;
+    if (false_markers_.contains(offset) && (lost < std::min(offset, near) || !may_be_mirrored)) {
+        return Verdict::frame;
+    }
+    // The rival is likelier if a smaller loss explains it. After a large loss that misleads, so it
+    // counts only for a few frames. A rival near the end may be the next frame's marker.
+    const bool is_near_end = offset >= period_ - near;
+    if ((settled_ && offset <= lost && at_ < last_end_ + 8 * period_) ||
+        (noisy_for_ > 0 && is_near_end)) {
+        return Verdict::no_frame;
+    }
+    // A true marker comes again in a whole frame before this one, or after it.
+    const bool looks_back = holds(own - period_, marker()) && !is_near_end;
+    if (!looks_back && bytes_fed() < own + 2 * period_ + std::ssize(marker())) {
+        return Verdict::needs_more;
+    }
+    if (!looks_back && !(holds(own + 2 * period_, marker()) && offset > near)) {
+        return Verdict::no_frame;
+    }
+    if (!holds(own + offset + (looks_back ? -period_ : period_), marker())) {
+        return Verdict::frame;
+    }
+    // Both markers come again in each frame. The picture goes on smoothly past the false one.
+    const auto at_rival = row_difference(own + offset);
+    const bool is_false =
+        at_rival && row_difference(looks_back ? own : own + period_) > 2 * *at_rival + 8;
+    has_seen_rival_ = has_seen_rival_ || !is_false;
+    return is_false ? Verdict::frame : Verdict::no_frame;
+}
+
+ScanResult FrameFinder::take_frame()
+{
+    const auto first = at_ + std::ssize(layout_.start_marker);
+    const auto pixels = between(first, first + layout_.size);
+    auto result = arrivals_.result_at(at_, ScanResult::Kind::picture);
+    result.picture.data.assign(pixels.begin(), pixels.end());
+    noisy_for_ = std::max(noisy_for_ - 1, 0);
+    settled_ = last_end_ = at_ += period_;
+    is_at_start_ = false;
+    return result;
+}
+
+}  // namespace serialcam::serialraw
