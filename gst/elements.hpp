@@ -15,6 +15,7 @@ bool register_arducamsrc(GstPlugin* plugin);
 bool register_legacycamsrc(GstPlugin* plugin);
 bool register_ov528src(GstPlugin* plugin);
 bool register_serialjpegsrc(GstPlugin* plugin);
+bool register_serialrawsrc(GstPlugin* plugin);
 bool register_dc190ctl(GstPlugin* plugin);
 bool register_keepsize(GstPlugin* plugin);
 bool register_jpegforrtp(GstPlugin* plugin);

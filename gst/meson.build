@@ -28,6 +28,7 @@ element_sources = files(
   'ptcsrc.cpp',
   'scaler.cpp',
   'serialjpegsrc.cpp',
+  'serialrawsrc.cpp',
   'source.cpp',
   'stream.cpp',
   'uri.cpp',

@@ -24,9 +24,10 @@ gboolean plugin_init(GstPlugin* plugin)
     GST_DEBUG_CATEGORY_INIT(serialcam_debug, "serialcam", 0,
                             "Serial cameras; level 6 shows every byte");
     bool registered = true;
-    for (const auto add : {register_ptcsrc, register_arducamsrc, register_legacycamsrc,
-                           register_ov528src, register_serialjpegsrc, register_dc190ctl,
-                           register_keepsize, register_jpegforrtp, register_provider}) {
+    for (const auto add :
+         {register_ptcsrc, register_arducamsrc, register_legacycamsrc, register_ov528src,
+          register_serialjpegsrc, register_serialrawsrc, register_dc190ctl, register_keepsize,
+          register_jpegforrtp, register_provider}) {
         registered = add(plugin) && registered;
     }
     return registered;

@@ -7,6 +7,7 @@
 #include "protocol/devices/ov528/type.hpp"
 #include "protocol/devices/ptc/type.hpp"
 #include "protocol/devices/serialjpeg/type.hpp"
+#include "protocol/devices/serialraw/type.hpp"
 #include "protocol/link/port.hpp"
 #include "protocol/link/recorder.hpp"
 
@@ -21,8 +22,9 @@ namespace serialcam {
 const std::vector<const DeviceType*>& device_types()
 {
     static const std::vector all{
-        &legacy::device_type(), &arducam::device_type(), &ptc::device_type(),
-        &dc190::device_type(),  &ov528::device_type(),   &serialjpeg::device_type(),
+        &legacy::device_type(),    &arducam::device_type(), &ptc::device_type(),
+        &dc190::device_type(),     &ov528::device_type(),   &serialjpeg::device_type(),
+        &serialraw::device_type(),
     };
     return all;
 }

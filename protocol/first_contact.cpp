@@ -35,9 +35,11 @@ FirstContact::FirstContact(Context& context, Query& values)
 
 const DeviceType* FirstContact::run(int address, const std::optional<ProbeHint>& hint)
 {
-    if (const auto* const named = first_device_type(
-            [this](const DeviceType* type) { return type->probe_hooks.is_named_by(values_); })) {
-        return named;
+    // From the last, since the raw sender has the JPEG sender's settings too.
+    for (auto type = device_types().rbegin(); type != device_types().rend(); ++type) {
+        if ((*type)->probe_hooks.is_named_by(values_)) {
+            return *type;
+        }
     }
     if (hint) {
         const auto* const found = hint->type->probe_hooks.listen != nullptr

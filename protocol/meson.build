@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 protocol_deps = [exif_dep, gio_dep, threads_dep, turbojpeg_dep, zlib_dep]
 layers = ['base', 'image', 'link', 'driver', 'sender', 'session']
-devices = ['arducam', 'dc190', 'legacy', 'ov528', 'ptc', 'serialjpeg']
+devices = ['arducam', 'dc190', 'legacy', 'ov528', 'ptc', 'serialjpeg', 'serialraw']
 
 layer_sources = []
 foreach layer : layers

@@ -13,6 +13,7 @@
 #include "protocol/devices/ptc/sim/simulator.hpp"
 #include "protocol/devices/serialjpeg/replay/replayer.hpp"
 #include "protocol/devices/serialjpeg/sim/simulator.hpp"
+#include "protocol/devices/serialraw/sim/simulator.hpp"
 #include "protocol/replay/replay_link.hpp"
 #include "protocol/sim/sim_link.hpp"
 
@@ -57,6 +58,7 @@ const sim::Models& simulators()
                  sim::legacy::models(),
                  sim::dc190::models(),
                  sim::serialjpeg::models(),
+                 sim::serialraw::models(),
              }) {
             models.insert(models.end(), family.begin(), family.end());
         }

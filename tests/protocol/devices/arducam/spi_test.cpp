@@ -298,7 +298,7 @@ TEST(ArducamSpi, NoOtherKindSendsItAByteAndTheProbeNamesIt)
 {
     for (const auto* const kind : device_types()) {
         if (kind != &arducam::device_type()) {
-            Rig rig{*kind, on_spi};
+            Rig rig{*kind, on_spi, kind->name == "serialraw" ? "width=96&height=96" : ""};
             EXPECT_TRUE(contains(error_of([&] { rig.open(); }).what(), "only arducamsrc drives"));
             EXPECT_EQ(writes(rig), "");
         }
