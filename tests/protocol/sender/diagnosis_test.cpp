@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+//
+// Tests what serialjpegsrc and the probe say about a sender whose bytes hold no JPEG.
+
+#include "protocol/devices/serialjpeg/type.hpp"
+#include "protocol/probe.hpp"
+#include "tests/support/rig.hpp"
+
+namespace serialcam::test::diagnosis_tests {
+namespace {
+
+struct OddSender {
+    const char* model;
+    const char* words;
+    const char* request = "";
+};
+
+const std::vector<OddSender> odd_senders{
+    {"raw-stream?sender=ov767x-raw",
+     "serialrawsrc device=sim:cam baud=115200 width=320 height=240 pixel-format=rgb565-be !"},
+    {"raw-stream?sender=ov767x-raw&capture-time=0", "raw pixels. Try this, with the sender's size"},
+    {"raw-stream?sender=ov767x-raw&night=99000", "width=320 height=240 pixel-format=rgb565-be"},
+    {"raw-stream?sender=arduino-raw&pixel-format=gray8", R"(pixel-format=gray8 request='\\x01')",
+     "\\x01"},
+    {"raw-stream?sender=arduino-webserial", "framing=arduino-webserial", "\\x01"},
+    {"raw-stream?sender=ov767x-hex",
+     "width=176 height=144 pixel-format=rgb565-be encoding=hex request=c", "c"},
+    {"raw-stream?sender=edge-impulse", "width=96 height=96 pixel-format=rgb888 encoding=base64",
+     "AT%2BSNAPSHOT=96,96,n\\r"},
+    {"raw-stream?sender=hm01b0",
+     R"(baud=921600 width=96 height=96 pixel-format=gray8 start-marker='\\x55\\xAA')"},
+    {"raw-stream?sender=live-ov7670", "baud=500000 framing=live-ov7670"},
+    {"raw-stream?sender=live-ov7670&baud=2000000&pixel-format=gray8",
+     "baud=2000000 framing=live-ov7670"},
+    {"jpeg-stream?framing=decimal", "decimal numbers"},
+    {"jpeg-stream?framing=hex-short", "hex that cannot be decoded"},
+    {"jpeg-stream?framing=slip&capture-time=1000", "packets of SLIP"},
+    {"jpeg-stream?framing=serial-transfer&capture-time=1000", "packets of SerialTransfer"},
+};
+
+void expect_true_word(const std::string& message, const char* words)
+{
+    EXPECT_TRUE(contains(message, words));
+    for (const auto* const wrong : {"last words", "crossed", "cable"}) {
+        EXPECT_FALSE(contains(message, wrong)) << message;
+    }
+}
+
+TEST(Diagnosis, TheElementSaysWithin15SecondsWhatArrives)
+{
+    for (const auto& [model, words, request] : odd_senders) {
+        SCOPED_TRACE(model);
+        Rig rig{serialjpeg::device_type(), model, concat("request=", request)};
+        const auto start = rig.clock.now();
+        expect_true_word(error_of([&] { rig.open(); }).what(), words);
+        EXPECT_LT(rig.clock.now() - start, 15s);
+    }
+}
+
+TEST(Diagnosis, SoDoesTheProbe)
+{
+    for (const auto& [model, words, request] : odd_senders) {
+        if (*request != '\0') {
+            continue;
+        }
+        SCOPED_TRACE(model);
+        VirtualClock clock;
+        const Simulator simulator{model, clock};
+        Listener listener;
+        Probe probe{{{"device", "sim:cam"}}, clock, listener, {}};
+        const auto start = clock.now();
+        const std::string_view advice{words};
+        // On USB every rate is right, and the probe listens at another one first.
+        expect_true_word(error_of([&] { probe.identify(); }).what(),
+                         advice.starts_with("serialrawsrc") ? "width=320 height=240" : words);
+        EXPECT_LT(clock.now() - start, 15s);
+    }
+}
+
+TEST(Diagnosis, OnlySilenceBlamesTheWiring)
+{
+    for (const auto* const options :
+         {"framing=snap", "framing=snap&camera=false&outage=99000&echo=true"}) {
+        Rig rig{serialjpeg::device_type(), concat("jpeg-stream?", options), "request=snip"};
+        const std::string message = error_of([&] { rig.open(); }).what();
+        EXPECT_TRUE(contains(message, "TX and RX are crossed"));
+        EXPECT_TRUE(contains(message, "dtr=off rts=off"));
+    }
+    for (const auto* const options : {"cut=1", "babble=true", "camera=false"}) {
+        Rig rig{serialjpeg::device_type(), concat("jpeg-stream?", options)};
+        const std::string message = error_of([&] { rig.open(); }).what();
+        EXPECT_FALSE(contains(message, "crossed") || contains(message, "cable")) << message;
+    }
+}
+
+TEST(Diagnosis, AJpegThatTakesLongIsNotTakenForSomethingElse)
+{
+    for (const auto* const framing : {"length", "base64", "hex", "hex-spaced"}) {
+        for (const auto* const scene : {"", "&night=999000"}) {
+            SCOPED_TRACE(concat(framing, scene));
+            Rig rig{serialjpeg::device_type(),
+                    concat("jpeg-stream?baud=9600&size=320x240&framing=", framing, scene),
+                    "baud=9600"};
+            rig.clock.sleep_until(rig.clock.now() + 1500ms, {});
+            EXPECT_NO_THROW(rig.open());
+        }
+    }
+}
+
+}  // namespace
+}  // namespace serialcam::test::diagnosis_tests
