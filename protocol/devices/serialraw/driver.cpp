@@ -99,9 +99,10 @@ Format SerialRawCamera::ask_webserial_format()
                                                    {5, {800, 600}}, {6, {1600, 1200}}};
     const auto began_at = now();
     channel().stopwatch() = {};
+    bool falls_silent = true;
     while (now() < began_at + sender::usual_wait + context().timeout()) {
         // The board may still be sending a frame for the program before us.
-        channel().drain(channel().gap(), 2s);
+        falls_silent = channel().drain(channel().gap(), 2s);
         channel().send(webserial_format_request);
         const bool has_two =
             channel().fill(2, context().timeout() + 1s) && !channel().fill(3, channel().gap());
@@ -117,6 +118,7 @@ Format SerialRawCamera::ask_webserial_format()
     }
     throw Error{
         Error::Kind::wrong_device, channel().name(),
+        falls_silent ? "" : " sends bytes without end, and",
         " does not tell its format as Arduino's CameraCaptureWebSerial does. For another sketch, "
         "leave framing out, and set width, height and pixel-format."};
 }

@@ -15,6 +15,8 @@ using sender::shortest_pause;
 constexpr Duration shortest_pause_in_step = 5ms;
 /// Only text that is not pixels at all has more boundaries within three frames.
 constexpr std::size_t most_pauses = 100'000;
+/// Fewer bytes may be a line of text, and not a piece of a frame.
+constexpr std::int64_t longest_text = 256;
 constexpr std::size_t most_false_markers = 10'000;
 
 }  // namespace
@@ -38,6 +40,7 @@ void FrameFinder::feed(const sender::Chunk& chunk)
     if (pauses_.size() > most_pauses) {
         clear();
     }
+    has_backlog_ = has_backlog_ || chunk.is_backlog;
     arrivals_.add(bytes_fed(), chunk);
     append(buffer_, chunk.bytes);
 }
@@ -67,8 +70,7 @@ void FrameFinder::clear()
 
 bool FrameFinder::is_in_frame() const
 {
-    // Fewer bytes may be a line of text.
-    return is_at_start_ && bytes_fed() - at_ >= std::min<Position>(period_ / 2, 256);
+    return is_at_start_ && bytes_fed() - at_ >= std::min<Position>(period_ / 2, longest_text);
 }
 
 std::optional<std::size_t> FrameFinder::awaited_bytes() const
@@ -131,20 +133,30 @@ std::optional<ScanResult> FrameFinder::next(bool has_stopped)
         awaited_silence_.reset();
         is_at_start_ = seek();
         if (settled_ && at_ - *settled_ > period_ / 2) {
-            noisy_for_ = 32;
-            return arrivals_.result_at(std::exchange(*settled_, *settled_ + period_),
-                                       ScanResult::Kind::damaged);
+            return report_loss(*settled_ + period_);
         }
         const auto verdict = is_at_start_ ? judge() : Verdict::needs_more;
         if (verdict == Verdict::frame) {
-            return take_frame();
+            const bool follows_piece = settled_ && has_refused_ && at_ - *settled_ >= longest_text;
+            return follows_piece ? report_loss(at_) : take_frame();
         }
         // A sender may pause after its marker, but not near the end of its pixels.
         if (verdict == Verdict::needs_more &&
             !(has_stopped && is_at_start_ && bytes_fed() - at_ > period_ / 2)) {
             return std::nullopt;
         }
+        has_refused_ = true;
     }
+}
+
+ScanResult FrameFinder::report_loss(Position end)
+{
+    noisy_for_ = 32;
+    settled_ = end;
+    auto result = arrivals_.result_at(std::min(end, at_) - 1, ScanResult::Kind::damaged);
+    // The pauses in a backlog cannot be seen, which is no fault of the line.
+    result.is_backlog = has_backlog_;
+    return result;
 }
 
 bool FrameFinder::seek()
@@ -186,7 +198,7 @@ FrameFinder::Verdict FrameFinder::judge()
     if (start.empty() && !follows_pause && !holds(at_ - std::ssize(end), end)) {
         return Verdict::no_frame;
     }
-    const bool is_in_step = pause_before == sure && settled_ == at_;
+    const bool is_in_step = pause_before == sure && settled_ && last_end_ == at_;
     const auto needed = std::max(twice_inner, is_in_step ? shortest_pause_in_step : shortest_pause);
     if (end.empty() ? holds(next, start) || longest_pause(next, next) >= needed
                     : holds(next - std::ssize(end), end)) {
@@ -300,7 +312,7 @@ ScanResult FrameFinder::take_frame()
     result.picture.data.assign(pixels.begin(), pixels.end());
     noisy_for_ = std::max(noisy_for_ - 1, 0);
     settled_ = last_end_ = at_ += period_;
-    is_at_start_ = false;
+    is_at_start_ = has_refused_ = has_backlog_ = false;
     return result;
 }
 

@@ -77,6 +77,7 @@ private:
     Verdict judge_rivals(bool has_pause);
     Verdict judge_rival(Position offset, bool has_pause);
     sender::ScanResult take_frame();
+    sender::ScanResult report_loss(Position end);
 
     Layout layout_;
     /// The length of a frame with its markers.
@@ -91,7 +92,10 @@ private:
     std::optional<Duration> awaited_silence_;
     /// The bytes before this have been returned, or reported as lost. Empty until the first frame.
     std::optional<Position> settled_;
+    /// The end of the last frame, and what has happened since.
     Position last_end_ = 0;
+    bool has_refused_ = false;
+    bool has_backlog_ = false;
     /// For how many more frames the line counts as noisy, which makes the rules for rivals
     /// stricter.
     int noisy_for_ = 0;

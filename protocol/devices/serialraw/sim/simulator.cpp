@@ -2,6 +2,7 @@
 #include "protocol/devices/serialraw/sim/simulator.hpp"
 
 #include "protocol/base/error.hpp"
+#include "protocol/image/jpeg.hpp"
 #include "protocol/sim/night.hpp"
 #include "protocol/sim/sender_parts.hpp"
 
@@ -47,6 +48,17 @@ const std::array<Sender, 8> senders{{
     {"edge-impulse", Sketch::edge_impulse, 115200, "96x96", 3, 100ms},
     {"live-ov7670", Sketch::live, 500000, "320x240", 1, 100ms},
 }};
+
+Scene scene_in(ByteView jpeg)
+{
+    const auto header = walk_jpeg(jpeg).header;
+    if (!header || !Range{32, 2592}.contains(header->width) ||
+        !Range{32, 2592}.contains(header->height)) {
+        throw Error{Error::Kind::invalid,
+                    "sim:raw-stream's file must be a JPEG with sides from 32 to 2592."};
+    }
+    return {header->format(), decode_rgb(jpeg, header->format())};
+}
 
 Bytes pixels_of(const Scene& scene, std::string_view format)
 {
@@ -111,6 +123,10 @@ public:
           resets_on_open_{options.flag("reset-on-open", is(Sketch::live))},
           cut_fault_{options.number("cut", 0)}, night_{options, port}, created_at_{port.now()}
     {
+        if (const auto jpeg = options.file("file"); !jpeg.empty()) {
+            file_ = scene_in(jpeg);
+            size_ = file_->size;
+        }
         if (size_.width % 2 != 0 && (format_ == "yuy2" || is(Sketch::live))) {
             throw not_allowed("size", size_.size_name(), "an even width for this sender");
         }
@@ -232,7 +248,8 @@ private:
     /// Returns the pixels in the order of the line. They are reported in the order of the host.
     std::string expose()
     {
-        auto scene = draw_card(size_, port_.now() - created_at_, concat(count_++));
+        auto scene = file_ ? *file_ : draw_card(size_, port_.now() - created_at_, concat(count_));
+        ++count_;
         night_.darken(scene);
         auto pixels = pixels_of(scene, format_);
         if (is(Sketch::live)) {
@@ -306,6 +323,7 @@ private:
     bool resets_on_open_;
     int cut_fault_;
     Night night_;
+    std::optional<Scene> file_;
     Time created_at_;
     int count_ = 0;
     std::string input_;
