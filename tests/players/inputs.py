@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""What the cameras see, and the JPEGs that boards make of it. Other people's encoders make them."""
+"""What the cameras see, and what boards make of it. Other people's encoders make that."""
 
 import colorsys
 import functools
@@ -134,7 +134,16 @@ def sized(*sizes):
     return pictures((f"{width}x{height}", usual, (width, height)) for width, height in sizes)
 
 
+def rgb565(image):
+    command = "ffmpeg -v error -f ppm_pipe -i - -sws_dither none -pix_fmt rgb565be -f rawvideo -"
+    return filter_through(command.split(), image)
+
+
+# The properties of serialrawsrc, for the inputs that are no JPEGs.
+RAW = {"raw": ["width=320", "height=240", "pixel-format=rgb565-be"]}
+
 INPUTS = {
+    "raw": lambda: pictures((f"raw {n}", rgb565, SIZE) for n in range(4)),
     "colour": lambda: pictures((f"colour {n}", usual, SIZE) for n in range(4)),
     "grey": lambda: pictures((f"grey {n}", SHAPES["grey"], SIZE) for n in range(4)),
     # From an odd size, past the largest that RTP can name.

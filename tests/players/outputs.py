@@ -98,7 +98,7 @@ class Stream:
 
 def serialcam(path):
     def serve(board):
-        flags = "--type serialjpeg --baud 115200 --set request=snap".split()
+        flags = [word for one in board.properties for word in ("--set", one)]
         server = Server(board.path, *flags)
         rtsp_url = f"rtsp://127.0.0.1:{server.rtsp_port}/"
         return server, (rtsp_url if path.startswith("camera") else server.url) + path

@@ -24,7 +24,7 @@ from PIL import Image
 import readers
 from board import Board
 from harness import Case, eventually, main
-from inputs import INPUTS, SIZE, Picture, pixels_of, sized
+from inputs import INPUTS, RAW, SIZE, Picture, pixels_of, sized
 from outputs import BROWSER, EVERYWHERE, OUTPUTS, Stream, from_manual, record, start
 
 # In 255: over a whole frame, and over its worst square of 40 pixels. A wrong range of levels
@@ -101,11 +101,12 @@ def failure_of(check, *arguments):
 def cross(output, input_name):
     """Returns a line for each reader in which something went wrong."""
     pictures = [one for one in INPUTS[input_name]() if one.is_common or not output.is_untouched]
+    sent = [one.jpeg for one in pictures]
     # The other readers stand on FFmpeg, and some do not follow a change of size or of format.
     players = output.readers if input_name in ("colour", "grey") else EVERYWHERE
     with (
         tempfile.TemporaryDirectory() as folder,
-        Board([one.jpeg for one in pictures], SECONDS_A_PICTURE, b"snap") as board,
+        Board(sent, SECONDS_A_PICTURE, b"snap", RAW.get(input_name, ())) as board,
         output.targets(board, Path(folder)) as targets,
     ):
         if isinstance(output, Stream):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""A board on a pseudo-terminal that sends JPEGs, and notes the true time of each.
+"""A board on a pseudo-terminal that sends JPEGs or raw pixels, and notes the true time of each.
 
 It shares no code with the product. Like a USB board, it pays no heed to the baud rate.
 """
@@ -26,8 +26,9 @@ class Board:
     """Sends `jpegs` in a loop, each after its length. It takes `seconds` for a picture, and with a
     `request` it waits for that first."""
 
-    def __init__(self, jpegs, seconds, request=b""):
-        self.jpegs, self.seconds, self.request = jpegs, seconds, request
+    def __init__(self, jpegs, seconds, request=b"", raw=()):
+        """With `raw`, the properties of serialrawsrc, `jpegs` are frames and have no length."""
+        self.jpegs, self.seconds, self.request, self.raw = jpegs, seconds, request, raw
         self.sent = []
         self.own_end, self.port = os.openpty()
         tty.setraw(self.port)
@@ -47,10 +48,15 @@ class Board:
         os.close(self.port)
 
     @property
+    def properties(self):
+        asking = [f"request={self.request.decode()}"] if self.request else []
+        return ["baud=115200", *asking, *self.raw]
+
+    @property
     def source(self):
         """The element and its properties, as words for gst-launch-1.0."""
-        asking = [f"request={self.request.decode()}"] if self.request else []
-        return ["serialjpegsrc", f"device={self.path}", "baud=115200", *asking]
+        element = "serialrawsrc" if self.raw else "serialjpegsrc"
+        return [element, f"device={self.path}", *self.properties]
 
     def await_request(self):
         heard = b""
@@ -72,6 +78,7 @@ class Board:
             if self.request:
                 self.stopping.wait(self.seconds)
             ready_at = time.time()
-            self.write(len(self.jpegs[index]).to_bytes(4, "little") + self.jpegs[index])
+            length = b"" if self.raw else len(self.jpegs[index]).to_bytes(4, "little")
+            self.write(length + self.jpegs[index])
             if not self.request:
                 self.stopping.wait(self.seconds)
