@@ -70,6 +70,13 @@ std::vector<Case> all_cases()
          {"ov528", "ucam-iii?quirks=none&lose=20000" + quick, 115200, "ov528src", 60s},
          {"ov528", "ucam-iii?quirks=none&batch=16" + quick, 115200, "ov528src", 20s},
          {"serialjpeg", "jpeg-stream?quirks=none&baud=2000000" + quick, 2'000'000, "serialjpegsrc"},
+         {"serialraw", "raw-stream?sender=hm01b0&baud=2000000", 2'000'000,
+          R"(serialrawsrc width=96 height=96 start-marker=\\x55\\xAA)"},
+         {"serialraw", "raw-stream?sender=arduino-raw&baud=2000000" + quick, 2'000'000,
+          R"(serialrawsrc baud=2000000 width=320 height=240 pixel-format=rgb565-be request=\\x01)",
+          20s},
+         {"serialraw", "raw-stream?sender=live-ov7670&baud=2000000" + quick, 2'000'000,
+          "serialrawsrc framing=live-ov7670", 20s},
          {"many", qvga, 115200, "ptcsrc", 10s, 8},
          {"many", qvga, 115200, "ptcsrc", 10s, 64},
          {"many", qvga + "&batch=4", 115200, "ptcsrc", 10s, 64}});

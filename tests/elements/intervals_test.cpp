@@ -100,8 +100,12 @@ INSTANTIATE_TEST_SUITE_P(Each, PingInterval,
                                          PingedCamera{"arducamsrc", "arducam-5mp?bus=spi"},
                                          PingedCamera{"legacycamsrc", "dimera"},
                                          PingedCamera{"ov528src", "c328"},
-                                         PingedCamera{"serialjpegsrc", "jpeg-stream"}),
-                         [](const auto& test) { return concat(test.param.element, test.index); });
+                                         PingedCamera{"serialjpegsrc", "jpeg-stream"},
+                                         PingedCamera{"serialrawsrc framing=live-ov7670",
+                                                      "raw-stream?sender=live-ov7670&size=64x48"}),
+                         [](const auto& test) {
+                             return concat(split(test.param.element, ' ').front(), test.index);
+                         });
 
 TEST_P(PingInterval, LeavesAHealthyCameraAloneAndNoticesASilentOne)
 {

@@ -61,6 +61,15 @@ INSTANTIATE_TEST_SUITE_P(
         Source{"jpeg_stream", "serialjpegsrc", "jpeg-stream?size=96x64", "image/jpeg", 800ms},
         Source{"jpeg_asked", "serialjpegsrc request=snap", "jpeg-stream?size=96x64&framing=snap",
                "image/jpeg", 800ms},
+        Source{"raw_stream", "serialrawsrc width=64 height=48",
+               "raw-stream?size=64x48&pixel-format=gray8&capture-time=30&baud=115200",
+               "video/x-raw", 800ms},
+        Source{"raw_webserial", "serialrawsrc framing=arduino-webserial",
+               "raw-stream?sender=arduino-webserial&size=160x120&delays=false", "video/x-raw",
+               800ms},
+        Source{"raw_live", "serialrawsrc framing=live-ov7670",
+               "raw-stream?sender=live-ov7670&size=64x48&delays=false&reset-on-open=false",
+               "video/x-raw", 2s},
         Source{"dimera", "legacycamsrc", "dimera?pictures=0", "video/x-raw,width=64", 0s}),
     [](const auto& test) { return test.param.name; });
 

@@ -20,6 +20,10 @@ struct Schedule {
 /// Faults that disturb timing and state, but change no byte of a picture.
 const std::string upsets = "&batch=4&hold=200&stall=500&late=500&reboot=2000&absurd=100";
 
+/// With no `hold`: a byte that is held back until the next raw frame is a byte added to it, and a
+/// count cannot show that beside a lost one.
+const std::string raw_losses = "&lose=20000&cut=50&batch=4&stall=500&late=500&reboot=2000";
+
 class Soak : public testing::TestWithParam<Schedule> {};
 
 INSTANTIATE_TEST_SUITE_P(
@@ -54,6 +58,20 @@ INSTANTIATE_TEST_SUITE_P(
                  "jpeg-stream?size=96x64&framing=snap&padding=0", "&add=10000&cut=50" + upsets},
         Schedule{"serialjpeg_base64_lost", "serialjpegsrc", "jpeg-stream?size=96x64&framing=json",
                  "&lose=10000&cut=50" + upsets},
+        Schedule{"serialjpeg_crc_flipped", "serialjpegsrc", "jpeg-stream?size=96x64&framing=crc",
+                 "&flip=5000&cut=50" + upsets},
+        Schedule{"serialraw_paused_lost", "serialrawsrc width=64 height=48",
+                 "raw-stream?size=64x48&pixel-format=gray8&capture-time=60", raw_losses,
+                 "video/x-raw"},
+        Schedule{"serialraw_marked_lost",
+                 R"(serialrawsrc width=64 height=48 start-marker=\\x55\\xAA)",
+                 "raw-stream?size=64x48&sender=hm01b0", raw_losses, "video/x-raw"},
+        Schedule{"serialraw_asked_lost", "serialrawsrc width=64 height=48 encoding=hex request=c",
+                 "raw-stream?size=64x48&sender=ov767x-hex&pixel-format=gray8&delays=false",
+                 raw_losses, "video/x-raw"},
+        Schedule{"serialraw_live_lost", "serialrawsrc framing=live-ov7670",
+                 "raw-stream?size=64x48&sender=live-ov7670&pixel-format=gray8", raw_losses,
+                 "video/x-raw,format=GRAY8"},
         Schedule{"dimera_lost", "legacycamsrc", "dimera?pictures=0", "&lose=10000" + upsets,
                  "video/x-raw,width=64"},
         Schedule{"dimera_added", "legacycamsrc", "dimera?pictures=0", "&add=10000" + upsets,

@@ -69,6 +69,11 @@ INSTANTIATE_TEST_SUITE_P(
                             "jpeg-stream?framing=snap&size=96x64&baud=921600",
                             "serialjpegsrc name=src baud=921600 request=snap ! video/x-raw",
                             {{"capture-mode", "trigger"}, {"capture-mode", "continuous"}}},
+                    Subject{
+                        "serialrawsrc",
+                        "raw-stream?sender=arduino-webserial&size=160x120&delays=false",
+                        "serialrawsrc name=src framing=arduino-webserial ! video/x-raw,format=I420",
+                        {{"capture-mode", "trigger"}, {"capture-mode", "continuous"}}},
                     Subject{"dc190ctl",
                             "dc190",
                             "videotestsrc is-live=true ! dc190ctl name=src",

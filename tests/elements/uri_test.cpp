@@ -145,9 +145,21 @@ TEST(Uri, CannotChangeWhileTheDeviceIsOpen)
     EXPECT_TRUE(g_error_matches(error, GST_URI_ERROR, GST_URI_ERROR_BAD_STATE));
 }
 
+TEST(Uri, CannotChooseAFramingThatSendsBytes)
+{
+    const FromUri asking{"serialraw://sim:cam?framing=arduino-webserial"};
+    EXPECT_TRUE(contains(asking.refusal, "A URI cannot set framing=arduino-webserial"));
+
+    const FromUri listening{"serialraw://sim:cam?framing=live-ov7670"};
+    EXPECT_EQ(listening.uri(), "serialraw://sim:cam?framing=live-ov7670");
+    gst_util_set_object_arg(G_OBJECT(listening.element.get()), "framing", "arduino-webserial");
+    EXPECT_EQ(listening.uri(), "serialraw://sim:cam");
+}
+
 struct Kind {
     std::string scheme;
     std::string model;
+    std::string properties{};
 };
 
 class EachScheme : public testing::TestWithParam<Kind> {
@@ -157,7 +169,9 @@ protected:
 INSTANTIATE_TEST_SUITE_P(Uri, EachScheme,
                          testing::Values(Kind{"ptc", "ptc06"}, Kind{"arducam", "arducam-5mp"},
                                          Kind{"legacycam", "dimera"}, Kind{"ov528", "c328"},
-                                         Kind{"serialjpeg", "jpeg-stream"}),
+                                         Kind{"serialjpeg", "jpeg-stream"},
+                                         Kind{"serialraw", "raw-stream",
+                                              "width=320 height=240 pixel-format=rgb565-be"}),
                          [](const auto& test) { return test.param.scheme; });
 
 TEST_P(EachScheme, SetsEveryPropertyButTheTrustedOnes)
@@ -200,7 +214,8 @@ TEST_P(EachScheme, TagsItsPicturesWithTheModel)
 {
     Stage stage;
     stage.simulate(GetParam().model);
-    stage.play(GetParam().scheme + "src name=src device=sim:cam ! fakesink name=sink");
+    stage.play(concat(GetParam().scheme, "src name=src device=sim:cam ", GetParam().properties,
+                      " ! fakesink name=sink"));
     ASSERT_TRUE(stage.await_buffers(1));
 
     const ObjectPtr<GstPad> pad{gst_element_get_static_pad(stage.element("sink"), "sink")};

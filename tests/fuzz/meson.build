@@ -17,6 +17,7 @@ foreach source : [
   'recording_fuzz.cpp',
   'rfc2217_fuzz.cpp',
   'serialjpeg_fuzz.cpp',
+  'serialraw_fuzz.cpp',
 ]
   fuzzers += executable(
     source.split('.')[0],

@@ -47,7 +47,8 @@ class Pictures(SavingCase):
 
     def test_every_source_is_saved(self):
         models = ["ptc06?size=160x120", "arducam-5mp", "arducam-3mp?bus=spi", "ucam-iii", "dimera",
-                  "jpeg-stream?size=96x64"]
+                  "jpeg-stream?size=96x64",
+                  "raw-stream?size=96x64\nwidth = 96\nheight = 64\npixel-format = rgb565-be"]
         (self.folder / "c").write_text(
             "every = 2s\ncount = 1\n[desk]\ndevice = sim:dc190\n"
             + "".join(f"[c{n}]\ndevice = sim:{model}\n" for n, model in enumerate(models)))

@@ -35,10 +35,12 @@ class Exif(SavingCase):
             ("ov528src", "ucam-iii", "4D Systems", "uCAM-III"),
             ("legacycamsrc", "dimera", "Relisys", "Dimera 3500"),
             ("serialjpegsrc", "jpeg-stream?size=96x64", "Unknown", "JPEG sender"),
+            ("serialrawsrc framing=live-ov7670", "raw-stream?sender=live-ov7670&size=96x64",
+             "Unknown", "LiveOV7670"),
         ]:
             began = time.time()
             [tags] = tags_of(
-                self.launch(element, f"device=sim:{model}", "exif=true", zone="NST3:30"))
+                self.launch(*element.split(), f"device=sim:{model}", "exif=true", zone="NST3:30"))
             self.assertEqual((tags["Validate"], tags["Make"], tags["Model"]), ("OK", make, name))
             self.assertEqual(tags["OffsetTimeOriginal"], "-03:30")
             self.assertTrue(began < exif_time(tags) < time.time(), tags)

@@ -17,6 +17,8 @@ ELEMENTS = [
     "legacycamsrc name=src device=sim:dimera",
     "ov528src name=src device=sim:c328?syncs=6 ! image/jpeg,width=80",
     "serialjpegsrc name=src device=sim:jpeg-stream",
+    "serialrawsrc name=src framing=arduino-webserial"
+    " device=sim:raw-stream?sender=arduino-webserial",
     "videotestsrc is-live=true ! dc190ctl name=src device=sim:dc190",
 ]
 MESSAGES = {

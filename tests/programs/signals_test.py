@@ -88,7 +88,8 @@ class Signals(Case):
         self.assertFalse(source.emit("is-property-known", "lihgt"))
 
     def test_every_device_has_them_and_a_stopped_one_does_not_wait(self):
-        for name in "ptcsrc arducamsrc ov528src serialjpegsrc legacycamsrc dc190ctl".split():
+        sources = "ptcsrc arducamsrc ov528src serialjpegsrc serialrawsrc legacycamsrc".split()
+        for name in *sources, "dc190ctl":
             element = Gst.ElementFactory.make(name)
             element.set_property("timeout", 900)
             element.emit("wait-until-sent")

@@ -24,16 +24,17 @@ class SlowCamera : public testing::TestWithParam<Unit> {};
 
 INSTANTIATE_TEST_SUITE_P(
     Devices, SlowCamera,
-    testing::Values(Unit{"vc0706", "ptc", "vc0706?size=160x120"},
-                    Unit{"ptc1m3", "ptc", "ptc1m3?size=160x120"},
-                    Unit{"ptc_over_a_slow_link", "ptc", "ptc06?size=160x120&delay=100"},
-                    Unit{"arducam", "arducam", "arducam-5mp?sdk=3", 96},
-                    Unit{"arducam_spi", "arducam", "arducam-5mp?bus=spi&picture-time=200", 96},
-                    Unit{"c328", "ov528", "c328?syncs=6", 80},
-                    Unit{"ucam", "ov528", "ucam-iii?early=silence", 160},
-                    Unit{"sender", "serialjpeg", "jpeg-stream?size=96x64&framing=snap", 0,
-                         "request=snap"},
-                    Unit{"dimera", "legacycam", "dimera?pictures=0", 64}),
+    testing::Values(
+        Unit{"vc0706", "ptc", "vc0706?size=160x120"}, Unit{"ptc1m3", "ptc", "ptc1m3?size=160x120"},
+        Unit{"ptc_over_a_slow_link", "ptc", "ptc06?size=160x120&delay=100"},
+        Unit{"arducam", "arducam", "arducam-5mp?sdk=3", 96},
+        Unit{"arducam_spi", "arducam", "arducam-5mp?bus=spi&picture-time=200", 96},
+        Unit{"c328", "ov528", "c328?syncs=6", 80},
+        Unit{"ucam", "ov528", "ucam-iii?early=silence", 160},
+        Unit{"sender", "serialjpeg", "jpeg-stream?size=96x64&framing=snap", 0, "request=snap"},
+        Unit{"raw_sender", "serialraw", "raw-stream?size=160x120&sender=arduino-webserial", 0,
+             "framing=arduino-webserial"},
+        Unit{"dimera", "legacycam", "dimera?pictures=0", 64}),
     name_of);
 
 TEST_P(SlowCamera, IsWaitedForAndNotReset)

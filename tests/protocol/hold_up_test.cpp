@@ -17,17 +17,22 @@ struct HeldUpCamera {
 class HoldUp : public testing::TestWithParam<HeldUpCamera> {};
 INSTANTIATE_TEST_SUITE_P(
     Cameras, HoldUp,
-    testing::Values(HeldUpCamera{"ptc", "ptc", "ptc06?size=160x120", "", 160},
-                    HeldUpCamera{"arducam", "arducam", "arducam-5mp?sdk=3", "", 96},
-                    HeldUpCamera{"arducam_single", "arducam", "arducam-5mp?sdk=2", "", 96},
-                    HeldUpCamera{"arducam_spi", "arducam", "arducam-5mp?bus=spi", "", 96},
-                    HeldUpCamera{"ov528", "ov528", "c328?syncs=6", "", 80},
-                    HeldUpCamera{"dimera", "legacycam", "dimera?pictures=0", "", 64},
-                    HeldUpCamera{"jpeg", "serialjpeg", "jpeg-stream?size=96x64", "", 96},
-                    HeldUpCamera{"jpeg_base64", "serialjpeg",
-                                 "jpeg-stream?size=96x64&framing=base64", "", 96},
-                    HeldUpCamera{"jpeg_asked", "serialjpeg", "jpeg-stream?size=96x64&framing=snap",
-                                 "request=snap", 96}),
+    testing::Values(
+        HeldUpCamera{"ptc", "ptc", "ptc06?size=160x120", "", 160},
+        HeldUpCamera{"arducam", "arducam", "arducam-5mp?sdk=3", "", 96},
+        HeldUpCamera{"arducam_single", "arducam", "arducam-5mp?sdk=2", "", 96},
+        HeldUpCamera{"arducam_spi", "arducam", "arducam-5mp?bus=spi", "", 96},
+        HeldUpCamera{"ov528", "ov528", "c328?syncs=6", "", 80},
+        HeldUpCamera{"dimera", "legacycam", "dimera?pictures=0", "", 64},
+        HeldUpCamera{"jpeg", "serialjpeg", "jpeg-stream?size=96x64", "", 96},
+        HeldUpCamera{"jpeg_base64", "serialjpeg", "jpeg-stream?size=96x64&framing=base64", "", 96},
+        HeldUpCamera{"jpeg_asked", "serialjpeg", "jpeg-stream?size=96x64&framing=snap",
+                     "request=snap", 96},
+        HeldUpCamera{"raw_paused", "serialraw",
+                     "raw-stream?size=96x64&pixel-format=gray8&capture-time=60&baud=921600",
+                     "width=96&height=64&baud=921600", 96},
+        HeldUpCamera{"raw_live", "serialraw", "raw-stream?size=96x64&sender=live-ov7670",
+                     "framing=live-ov7670", 96}),
     [](const auto& test) { return test.param.name; });
 
 TEST_P(HoldUp, EveryPictureHasItsTrueTimeWheneverTheProcessWasStopped)

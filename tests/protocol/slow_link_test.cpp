@@ -41,7 +41,8 @@ TEST_P(SlowProbe, NamesEveryKindAtItsTrueRate)
 TEST(SlowLinks, AMissingDeviceOnALocalPortIsReportedWithinTenSeconds)
 {
     for (const auto* const type : device_types()) {
-        Rig rig{*type, "ptc06?outage=600000"};
+        Rig rig{*type, "ptc06?outage=600000",
+                type->name == "serialraw" ? "width=96&height=96" : ""};
         const auto start = rig.clock.now();
         EXPECT_EQ(error_of([&] { rig.open(); }).kind(), Error::Kind::silent) << type->name;
         EXPECT_LT(rig.clock.now() - start, 10s) << type->name;

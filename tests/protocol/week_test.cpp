@@ -41,6 +41,8 @@ INSTANTIATE_TEST_SUITE_P(
         Site{"c328", "ov528", "c328?syncs=6", 80},
         Site{"ucam", "ov528", "ucam-iii?syncs=6", 160, "power-save=true"},
         Site{"sender", "serialjpeg", "jpeg-stream?size=96x64&framing=snap", 0, "request=snap"},
+        Site{"raw_sender", "serialraw", "raw-stream?size=64x48&sender=ov767x-hex", 0,
+             "width=64&height=48&pixel-format=rgb565-le&encoding=hex&request=c"},
         Site{"dimera", "legacycam", "dimera?pictures=0", 64},
         // Faulty ones, which use their budget.
         Site{"sticking", "ptc", "ptc06?size=160x120&stuck=empty&stuck-after=5&stuck-again=true", 0,
