@@ -178,7 +178,7 @@ void SenderCamera::stop_expecting_stream()
 
 bool SenderCamera::rejects(const ScanResult& result, Time fresh_from)
 {
-    has_dropped_backlog_ = has_dropped_backlog_ || result.is_backlog;
+    has_missed_picture_ = has_missed_picture_ || result.is_backlog;
     return result.is_backlog || result.picture.exposed_at < fresh_from;
 }
 
@@ -243,6 +243,7 @@ ScanResult SenderCamera::await(Time fresh_from)
                 stop_expecting_stream();
             } else {
                 ++context().counters.retries;
+                has_missed_picture_ = true;
                 send_request();
             }
             has_requested = true;
@@ -292,7 +293,7 @@ std::optional<Picture> SenderCamera::capture(bool back_to_back)
                     receiver_.sender_log().last_lines()};
     }
     has_delivered_ = true;
-    result.picture.follows_gap = std::exchange(has_dropped_backlog_, false);
+    result.picture.follows_gap = std::exchange(has_missed_picture_, false);
     const bool was_assumed = std::exchange(is_size_assumed_, false);
     const auto size = result.picture.format;
     if (std::exchange(formats_.front(), size) != size && !was_assumed) {

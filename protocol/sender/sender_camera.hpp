@@ -84,7 +84,7 @@ private:
     /// A picture that waits for the caps to change.
     std::optional<Picture> resized_;
     bool has_delivered_ = false;
-    bool has_dropped_backlog_ = false;
+    bool has_missed_picture_ = false;
     bool is_size_assumed_ = false;
     Time returned_at_;
     Time fresh_from_;
