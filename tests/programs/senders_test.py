@@ -31,7 +31,7 @@ SENDERS = {
     "sender=tinyml": QCIF + r" pixel-format=rgb565-be request=live\\r",
     "sender=hm01b0&pixel-format=gray8": HM01B0,
     "sender=edge-impulse": "width=96 height=96 pixel-format=rgb888 encoding=base64"
-                           r' request="AT+SNAPSHOT=96,96,n\\r"',
+                           r" request=AT+SNAPSHOT=96,96,n\\r",
     "sender=live-ov7670&size=160x120": "framing=live-ov7670",
     "sender=live-ov7670&size=160x120&pixel-format=gray8": "framing=live-ov7670",
 }

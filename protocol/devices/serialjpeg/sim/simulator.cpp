@@ -54,6 +54,12 @@ std::string with_cr_before_lf(const std::string& text)
                      [](char letter) { return letter == '\n' ? "\r\n" : std::string{letter}; });
 }
 
+std::string in_json(const std::string& jpeg)
+{
+    return concat("\r", R"({"type": 1, "name": "INVOKE", "data": {"image": ")", base64_of(jpeg),
+                  "\"}}\n");
+}
+
 /// Packets in the shape of SerialTransfer's. Their stuffing and their sum are left out.
 std::string in_packets(const std::string& data)
 {
@@ -72,11 +78,13 @@ struct Framing {
     std::string (*wrap)(const std::string& jpeg);
     /// What it waits for before each picture, if anything.
     const char* request = "";
+    /// After one request it sends by itself.
+    bool starts_stream = false;
 };
 
 using Text = const std::string&;
 
-const std::array<Framing, 18> framings{{
+const std::array<Framing, 20> framings{{
     {"length", 115200, [](Text jpeg) { return "\xAA\x55" + word_of(jpeg.size()) + jpeg; }},
     {"bare", 115200, [](Text jpeg) { return jpeg; }},
     {"img-start", 250000,
@@ -88,11 +96,7 @@ const std::array<Framing, 18> framings{{
     {"base64", 921600, [](Text jpeg) { return base64_of(jpeg) + "\r\n"; }},
     {"base64-lines", 921600,
      [](Text jpeg) { return "BEGIN\r\n" + in_lines(base64_of(jpeg), 76) + "END\r\n"; }},
-    {"json", 921600,
-     [](Text jpeg) {
-         return concat("\r", R"({"type": 1, "name": "INVOKE", "data": {"image": ")",
-                       base64_of(jpeg), "\"}}\n");
-     }},
+    {"json", 921600, in_json},
     {"hex", 115200, [](Text jpeg) { return joined_hex_of(jpeg) + "\r\n"; }},
     {"hex-spaced", 115200, [](Text jpeg) { return in_lines(to_hex(as_bytes(jpeg)), 96); }},
     {"arducam-mini", 921600,
@@ -104,6 +108,10 @@ const std::array<Framing, 18> framings{{
      "\x10"},
     {"console", 115200, [](Text jpeg) { return with_cr_before_lf(word_of(jpeg.size()) + jpeg); }},
     {"crc", 921600, [](Text jpeg) { return "JPEG+CRC" + word_of(jpeg.size()) + with_crc(jpeg); }},
+    {"grove", 921600, in_json, "AT+SAMPLE=1\r"},
+    {"edge-impulse", 115200,
+     [](Text jpeg) { return concat("Framebuffer: ", base64_of(jpeg), "\r\nNo objects found\r\n"); },
+     "AT+RUNIMPULSEDEBUG=n\r", true},
     // The element cannot read these, and must say so.
     {"decimal", 115200,
      [](Text jpeg) { return each_byte(jpeg, [](int byte) { return concat(byte, " "); }); }},
@@ -148,7 +156,7 @@ public:
         port_.set_baud(baud_);
         size_ = first_size_;
         input_.clear();
-        is_listening_ = is_ready_ = false;
+        is_listening_ = is_ready_ = is_streaming_ = false;
         if (warm) {
             is_listening_ = true;
             port_.after(1ms, [this] { start(); });
@@ -214,12 +222,18 @@ private:
             const bool is_request = input_.starts_with(request);
             const auto first = static_cast<std::uint8_t>(input_[0]);
             input_.erase(0, is_request ? request.size() : 1);
-            if (is_request) {
+            if (is_mini() && (first == 0x20 || first == 0x21)) {
+                is_streaming_ = first == 0x20;
+            } else if (is_request) {
+                is_streaming_ = is_streaming_ || framing_.starts_stream;
                 take_picture();
             } else if (is_mini() && first <= 8) {
                 size_ = {Encoding::jpeg, 160 + 80 * first, 120 + 60 * first};
                 send_line("ACK CMD switch to OV2640_" + size_.size_name() + " END");
             }
+        }
+        if (is_ready_ && is_streaming_) {
+            take_picture();
         }
     }
 
@@ -294,6 +308,7 @@ private:
     std::string input_;
     bool is_listening_ = false;
     bool is_ready_ = false;
+    bool is_streaming_ = false;
 };
 
 std::unique_ptr<Device> make_jpeg_stream(Port& port, Options& options)
