@@ -74,21 +74,14 @@ void send_picture(const uint8_t* jpeg, size_t length)
     send_number(crc);
 }
 
-// The element quotes `reason` in its error.
-void restart(const char* reason)
-{
-    Serial.println();
-    Serial.println(reason);
-    delay(2000);
-    ESP.restart();
-}
-
 void setup()
 {
     Serial.begin(baud_rate);
     const camera_config_t config = ai_thinker_config();
-    if (esp_camera_init(&config) != ESP_OK) {
-        restart("The camera did not start. Check its ribbon cable and the 5 V supply.");
+    while (esp_camera_init(&config) != ESP_OK) {
+        // The element quotes this in its error.
+        Serial.println("The camera did not start. Check its ribbon cable and the 5 V supply.");
+        delay(500);
     }
 }
 
@@ -96,7 +89,9 @@ void loop()
 {
     camera_fb_t* const frame = esp_camera_fb_get();
     if (frame == nullptr) {
-        restart("The camera gave no picture.");
+        Serial.println("The camera gave no picture, so the board restarts.");
+        delay(500);
+        ESP.restart();
         return;
     }
     send_picture(frame->buf, frame->len);
