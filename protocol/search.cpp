@@ -3,6 +3,7 @@
 
 #include "protocol/catalog.hpp"
 #include "protocol/driver/baud_search.hpp"
+#include "protocol/sender/pixel_clues.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -14,9 +15,11 @@ namespace {
 BaudSearch::Device any_device(int address)
 {
     BaudSearch::Device device{
-        .advice = concat("An ESP32-CAM on its USB board may need dtr=off rts=off (--dtr off --rts "
-                         "off). If it is a PTC camera whose address is not ",
-                         address, ", 'serialcam probe --scan-bus' finds it.")};
+        .advice = concat("If it is a PTC camera whose address is not ", address,
+                         ", 'serialcam probe --scan-bus' finds it."),
+        .advice_for_silence =
+            "A board that waits to be asked needs request or framing, and an ESP32-CAM on its USB "
+            "board may need dtr=off rts=off (--dtr off --rts off)."};
     const auto add_rates = [&device](std::size_t count) {
         for (const auto* const type : device_types()) {
             const auto& hooks = type->probe_hooks;
@@ -114,6 +117,13 @@ private:
             const int rate = channel_.known_baud();
             if (found_ = first_contact_.listen_again(); found_ != nullptr) {
                 throw SenderFound{};
+            }
+            // Arduino's camera sketches take a byte 01 in a ping for a request.
+            if (const auto frame = sender::guess_frame(bytes_at_last_ping_ - before)) {
+                throw Error{Error::Kind::wrong_device, channel_.name(),
+                            " answers with what may be raw pixels: ", frame->text(),
+                            "? Use serialrawsrc, with framing=arduino-webserial or with the "
+                            "request that the sketch waits for."};
             }
             channel_.set_baud(rate);
         }

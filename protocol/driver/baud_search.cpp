@@ -321,18 +321,19 @@ void BaudSearch::find(const Device& device)
         throw Error{Error::Kind::silent, "No reply from ", channel.name(), at, device.detail, ". ",
                     port_holder};
     }
-    throw Error{Error::Kind::silent,
-                "No reply from ",
-                channel.name(),
-                at,
-                device.detail,
-                ". ",
-                heard_at()
-                    ? "Bytes arrive, but not in this device's protocol: check the port and the "
-                      "baud rate."
-                    : "Check power, and that TX and RX are crossed.",
-                device.advice.empty() ? "" : " ",
-                device.advice};
+    throw Error{
+        Error::Kind::silent,
+        "No reply from ",
+        channel.name(),
+        at,
+        device.detail,
+        ". ",
+        heard_at() ? "Bytes arrive, but not in this device's protocol: check the port and the "
+                     "baud rate."
+                   : "Check power, and that TX and RX are crossed.",
+        heard_at() || device.advice_for_silence.empty() ? "" : " " + device.advice_for_silence,
+        device.advice.empty() ? "" : " ",
+        device.advice};
 }
 
 }  // namespace serialcam

@@ -25,6 +25,8 @@ public:
         std::string detail{};
         /// Follows the advice to check power and wiring.
         std::string advice{};
+        /// Comes before `advice`, if no byte has arrived.
+        std::string advice_for_silence{};
         /// Sends a harmless query, and says whether the device answered within `timeout`.
         std::function<bool(Duration timeout)> ping{};
         /// The most answers that one ping can get.

@@ -49,7 +49,7 @@ void SenderLog::end_line()
         listener_.log("the sender says: " + line_);
         bytes_since_line_ = 0;
         ++line_count_;
-        std::erase(lines_, line_);
+        repeat_count_ += std::erase(lines_, line_);
         lines_.push_back(line_);
         if (lines_.size() > lines_kept) {
             lines_.pop_front();

@@ -20,6 +20,8 @@ public:
     /// lines.
     [[nodiscard]] std::string last_lines() const;
     [[nodiscard]] std::uint64_t line_count() const { return line_count_; }
+    /// How many of those were the same as one of the last four.
+    [[nodiscard]] std::uint64_t repeat_count() const { return repeat_count_; }
     void clear() { lines_.clear(); }
     [[nodiscard]] bool is_arducam_mini() const { return is_arducam_mini_; }
 
@@ -34,6 +36,7 @@ private:
     bool is_in_colour_code_ = false;
     std::deque<std::string> lines_;
     std::uint64_t line_count_ = 0;
+    std::uint64_t repeat_count_ = 0;
     std::uint64_t bytes_since_line_ = 0;
     bool is_arducam_mini_ = false;
 };

@@ -52,7 +52,7 @@ TEST(Adapters, AnOpenMvIsNeverPutAtTheRateOfItsDebugger)
 {
     const Folder folder;
     const auto rates_set = [&](const std::string& id, const std::string& command) {
-        const PtySimulator board{"jpeg-stream?framing=snap&camera=false&baud=9600"};
+        const PtySimulator board{"jpeg-stream?outage=600000"};
         const auto recording = folder / concat(id, command.size());
         run_on_host(
             concat("usb-port=", id, ":", board.path()),

@@ -30,7 +30,23 @@ bool listen_for_sender(Context& context, Query& settings, int first_rate, Time s
                                  .timeout_if_active = std::max<Duration>(wait, 3500ms),
                                  .timeout_after_data = std::max<Duration>(wait, 6s),
                                  .should_stop = should_stop}};
-    const auto picture = connector.connect();
+    auto picture = connector.connect();
+    // A board that keeps printing the same line may be starting, or be saying what is wrong.
+    if (const auto repeats = receiver.sender_log().repeat_count();
+        !picture && repeats > 0 && !should_stop()) {
+        picture = sender::Connector{context,
+                                    receiver,
+                                    {.habits = {.first_rate = channel.baud()},
+                                     .since = since,
+                                     .timeout = 11s,
+                                     .timeout_after_data = 6s,
+                                     .should_stop = should_stop}}
+                      .connect();
+        if (!picture && receiver.sender_log().repeat_count() > repeats + 1) {
+            throw Error{Error::Kind::wrong_device, channel.name(), " sends text, and no picture.",
+                        receiver.sender_log().last_lines()};
+        }
+    }
     const bool is_mega = find(channel.pending(), between_mega_pictures).has_value();
     if (!picture && !is_mega && connector.hears_something_else()) {
         throw connector.failure();

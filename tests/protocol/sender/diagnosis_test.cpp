@@ -77,6 +77,24 @@ TEST(Diagnosis, SoDoesTheProbe)
     }
 }
 
+TEST(Diagnosis, TheProbeQuotesARepeatedLineAndNamesPixelsThatItsPingsBring)
+{
+    for (const auto& [model, words] :
+         {std::pair{"jpeg-stream?camera=false", "Camera probe failed"},
+          {"jpeg-stream?camera=false&baud=921600", "Camera probe failed"},
+          {"raw-stream?sender=arduino-webserial", "serialrawsrc"},
+          {"jpeg-stream?framing=snap", "dtr=off rts=off"}}) {
+        VirtualClock clock;
+        const Simulator simulator{model, clock};
+        Listener listener;
+        Probe probe{{{"device", "sim:cam"}}, clock, listener, {}};
+        const auto start = clock.now();
+        EXPECT_TRUE(contains(error_of([&] { probe.identify(); }).what(), words)) << model;
+        // After one frame, it listens for 11 s in case the board sends by itself.
+        EXPECT_LT(clock.now() - start, contains(model, "raw") ? 20s : 15s) << model;
+    }
+}
+
 TEST(Diagnosis, OnlySilenceBlamesTheWiring)
 {
     for (const auto* const options :
