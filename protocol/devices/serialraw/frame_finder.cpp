@@ -17,6 +17,7 @@ constexpr Duration shortest_pause_in_step = 5ms;
 constexpr std::size_t most_pauses = 100'000;
 /// Fewer bytes may be a line of text, and not a piece of a frame.
 constexpr std::int64_t longest_text = 256;
+/// A scene that is all markers must not take more memory than its frames.
 constexpr std::size_t most_false_markers = 10'000;
 
 }  // namespace
@@ -129,6 +130,7 @@ void FrameFinder::count(Position from, Position to)
 
 std::optional<ScanResult> FrameFinder::next(bool has_stopped)
 {
+    // Each turn judges one place where a frame may start.
     for (;; ++at_) {
         awaited_silence_.reset();
         is_at_start_ = seek();
@@ -141,8 +143,8 @@ std::optional<ScanResult> FrameFinder::next(bool has_stopped)
             return follows_piece ? report_loss(at_) : take_frame();
         }
         // A sender may pause after its marker, but not near the end of its pixels.
-        if (verdict == Verdict::needs_more &&
-            !(has_stopped && is_at_start_ && bytes_fed() - at_ > period_ / 2)) {
+        const bool is_cut_short = has_stopped && is_at_start_ && bytes_fed() - at_ > period_ / 2;
+        if (verdict == Verdict::needs_more && !is_cut_short) {
             return std::nullopt;
         }
         has_refused_ = true;
@@ -290,7 +292,7 @@ FrameFinder::Verdict FrameFinder::judge_rival(Position offset, bool has_pause)
     if (!looks_back && bytes_fed() < own + 2 * period_ + std::ssize(marker())) {
         return Verdict::needs_more;
     }
-    if (!looks_back && !(holds(own + 2 * period_, marker()) && offset > near)) {
+    if (!looks_back && (!holds(own + 2 * period_, marker()) || offset <= near)) {
         return Verdict::no_frame;
     }
     if (!holds(own + offset + (looks_back ? -period_ : period_), marker())) {
