@@ -52,14 +52,14 @@ bool has_open_picture(ByteView bytes)
 
 ByteView Scanner::from(std::size_t position) const
 {
-    return ByteView{buffer_}.subspan(std::min(position - base_, buffer_.size()));
+    return ByteView{buffer_}.subspan(std::min(position, buffer_.size()));
 }
 
 void Scanner::feed(const Chunk& chunk)
 {
     drop_old_bytes();
     if (as_text(chunk.bytes).find('\xD8') != std::string_view::npos) {
-        arrivals_.add(base_ + buffer_.size(), chunk);
+        arrivals_.add(dropped_ + buffer_.size(), chunk);
     }
     append(buffer_, chunk.bytes);
 }
@@ -67,26 +67,32 @@ void Scanner::feed(const Chunk& chunk)
 void Scanner::drop_old_bytes()
 {
     const auto needed = phase_ == Phase::seeking ? at_ : start_;
-    const auto past = needed - base_ - std::min(needed - base_, header_size);
+    const auto past = needed - std::min(needed, header_size);
     // Erasing moves the rest of the buffer, so it waits until at least half can be dropped.
-    if (past < 4096 || past < buffer_.size() / 2) {
-        return;
+    if (past >= 4096 && past >= buffer_.size() / 2) {
+        drop(past);
     }
-    buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(past));
-    base_ += past;
-    arrivals_.forget_before(base_);
+}
+
+void Scanner::drop(std::size_t count)
+{
+    buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<std::ptrdiff_t>(count));
+    for (auto* const position : {&at_, &previous_end_, &start_, &retry_at_, &segment_end_,
+                                 &thumbnail_end_, &counted_until_}) {
+        *position -= std::min(*position, count);
+    }
+    dropped_ += count;
+    arrivals_.forget_before(dropped_);
 }
 
 ScanResult Scanner::make_result(ScanResult::Kind kind) const
 {
-    return arrivals_.result_at(start_, kind);
+    return arrivals_.result_at(dropped_ + start_, kind);
 }
 
 void Scanner::clear()
 {
-    previous_end_ = at_ = base_ += buffer_.size();
-    buffer_.clear();
-    arrivals_.forget_before(base_);
+    drop(buffer_.size());
     phase_ = Phase::seeking;
 }
 
@@ -186,7 +192,7 @@ Scanner::Step Scanner::pass_segment()
 {
     // Only a large application segment can hold a thumbnail. A JPEG that starts inside any other
     // segment shows that this picture was cut short.
-    const auto end = base_ + buffer_.size();
+    const auto end = buffer_.size();
     for (; !may_hold_thumbnail_ && retry_at_ < segment_end_; ++retry_at_) {
         if (retry_at_ + 2 <= end && !as_text(from(retry_at_)).starts_with(opening.substr(0, 2))) {
             continue;
@@ -231,8 +237,7 @@ Scanner::Step Scanner::pass_scan()
 void Scanner::check_picture()
 {
     const auto bytes = from(start_).first(at_ - start_);
-    const auto header_start =
-        std::max({previous_end_, base_, start_ - std::min(start_, header_size)});
+    const auto header_start = std::max(previous_end_, start_ - std::min(start_, header_size));
     const auto header = from(header_start).first(start_ - header_start);
     ended_ = make_result(ScanResult::Kind::damaged);
     ended_.picture.data.assign(bytes.begin(), bytes.end());

@@ -42,11 +42,12 @@ private:
     enum class Phase { seeking, marker, segment, scan, ended };
     enum class Step { advanced, needs_more, failed };
 
-    /// The held bytes from `position` on. Positions count from the first byte ever fed.
+    /// The held bytes from `position` on. Positions count from the first byte that is held.
     [[nodiscard]] ByteView from(std::size_t position) const;
     /// A result with the time of the current picture's first byte.
     [[nodiscard]] ScanResult make_result(ScanResult::Kind kind) const;
     void drop_old_bytes();
+    void drop(std::size_t count);
 
     Step seek();
     Step read_marker();
@@ -62,7 +63,8 @@ private:
     LengthCheck lengths_;
     CrcCheck crcs_;
     Bytes buffer_;
-    std::size_t base_ = 0;
+    /// How many bytes came before those in `buffer_`.
+    std::uint64_t dropped_ = 0;
     /// Only of the chunks that hold a byte D8, and so may start a picture.
     sender::ArrivalTimes arrivals_;
     Phase phase_ = Phase::seeking;
