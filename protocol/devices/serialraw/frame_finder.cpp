@@ -17,6 +17,8 @@ constexpr Duration shortest_pause_in_step = 5ms;
 constexpr std::size_t most_pauses = 100'000;
 /// Fewer bytes may be a line of text, and not a piece of a frame.
 constexpr std::int64_t longest_text = 256;
+/// For how many frames after a loss the line counts as noisy.
+constexpr int frames_of_noise = 32;
 /// A scene that is all markers must not take more memory than its frames.
 constexpr std::size_t most_false_markers = 10'000;
 
@@ -36,7 +38,7 @@ void FrameFinder::feed(const sender::Chunk& chunk)
         buffer_.erase(buffer_.begin(), buffer_.begin() + old);
         base_ += old;
         arrivals_.forget_before(base_);
-        std::erase_if(pauses_, [this](const Pause& pause) { return pause.before < at_; });
+        std::erase_if(pauses_, [this](const Pause& pause) { return pause.position < at_; });
     }
     if (pauses_.size() > most_pauses) {
         clear();
@@ -48,15 +50,15 @@ void FrameFinder::feed(const sender::Chunk& chunk)
 
 void FrameFinder::note_pause(Duration length, std::size_t bytes_back)
 {
-    const auto before = bytes_fed() - static_cast<Position>(bytes_back);
-    const auto place = std::ranges::lower_bound(pauses_, before, {}, &Pause::before);
-    if (place != pauses_.end() && place->before == before) {
+    const auto position = bytes_fed() - static_cast<Position>(bytes_back);
+    const auto place = std::ranges::lower_bound(pauses_, position, {}, &Pause::position);
+    if (place != pauses_.end() && place->position == position) {
         place->length = std::max(place->length, length);
     } else if (length > 0s) {
-        pauses_.insert(place, {before, length});
+        pauses_.insert(place, {position, length});
     }
     if (length >= shortest_pause) {
-        count(std::exchange(last_pause_, before), before);
+        count(std::exchange(last_pause_, position), position);
     }
 }
 
@@ -64,7 +66,7 @@ void FrameFinder::clear()
 {
     at_ = bytes_fed();
     settled_ = settled_ ? std::optional{at_} : std::nullopt;
-    std::erase_if(pauses_, [this](const Pause& pause) { return pause.before < at_; });
+    std::erase_if(pauses_, [this](const Pause& pause) { return pause.position < at_; });
     is_at_start_ = false;
     awaited_silence_.reset();
 }
@@ -100,8 +102,8 @@ FrameFinder::Position FrameFinder::search(const Bytes& marker, Position from, Po
 Duration FrameFinder::longest_pause(Position first, Position last) const
 {
     Duration longest{};
-    for (auto pause = std::ranges::lower_bound(pauses_, first, {}, &Pause::before);
-         pause != pauses_.end() && pause->before <= last && longest < sure; ++pause) {
+    for (auto pause = std::ranges::lower_bound(pauses_, first, {}, &Pause::position);
+         pause != pauses_.end() && pause->position <= last && longest < sure; ++pause) {
         longest = std::max(longest, pause->length);
     }
     return longest;
@@ -118,6 +120,12 @@ std::optional<std::int64_t> FrameFinder::row_difference(Position at) const
         total += std::abs(rows[i] - rows[i + layout_.row]);
     }
     return total / layout_.row;
+}
+
+bool FrameFinder::is_rougher(Position at, Position than_at) const
+{
+    const auto other = row_difference(than_at);
+    return other && row_difference(at) > 2 * *other + 8;
 }
 
 void FrameFinder::count(Position from, Position to)
@@ -139,7 +147,8 @@ std::optional<ScanResult> FrameFinder::next(bool has_stopped)
         }
         const auto verdict = is_at_start_ ? judge() : Verdict::needs_more;
         if (verdict == Verdict::frame) {
-            const bool follows_piece = settled_ && has_refused_ && at_ - *settled_ >= longest_text;
+            const bool follows_piece =
+                settled_ && has_dropped_frame_ && at_ - *settled_ >= longest_text;
             return follows_piece ? report_loss(at_) : take_frame();
         }
         // A sender may pause after its marker, but not near the end of its pixels.
@@ -147,13 +156,13 @@ std::optional<ScanResult> FrameFinder::next(bool has_stopped)
         if (verdict == Verdict::needs_more && !is_cut_short) {
             return std::nullopt;
         }
-        has_refused_ = true;
+        has_dropped_frame_ = true;
     }
 }
 
 ScanResult FrameFinder::report_loss(Position end)
 {
-    noisy_for_ = 32;
+    noisy_for_ = frames_of_noise;
     settled_ = end;
     auto result = arrivals_.result_at(std::min(end, at_) - 1, ScanResult::Kind::damaged);
     // The pauses in a backlog cannot be seen, which is no fault of the line.
@@ -167,10 +176,10 @@ bool FrameFinder::seek()
     const auto none = bytes_fed() + 1;
     auto found = search(start, at_, none);
     if (start.empty()) {
-        const auto pause =
-            std::find_if(std::ranges::lower_bound(pauses_, at_, {}, &Pause::before), pauses_.end(),
-                         [](const Pause& one) { return one.length >= shortest_pause; });
-        found = pause != pauses_.end() ? pause->before : none;
+        const auto pause = std::find_if(
+            std::ranges::lower_bound(pauses_, at_, {}, &Pause::position), pauses_.end(),
+            [](const Pause& one) { return one.length >= shortest_pause; });
+        found = pause != pauses_.end() ? pause->position : none;
         found = std::min(found, search(end, at_ - std::ssize(end), found) + std::ssize(end));
     }
     if (found == none) {
@@ -211,7 +220,14 @@ FrameFinder::Verdict FrameFinder::judge()
             pause_after < shortest_pause) {
             return Verdict::no_frame;
         }
-        return judge_rivals(follows_pause || pause_after >= needed);
+        // One pause may be a stall of the link, at a marker among the pixels.
+        const bool precedes_pause = pause_after >= needed;
+        const bool is_proven =
+            (follows_pause && (pause_before == sure || sender_pauses_)) ||
+            (precedes_pause && (follows_pause || (settled_ && last_end_ == at_)));
+        return judge_rivals(is_proven                    ? Pauses::prove_it
+                            : follows_pause && !settled_ ? Pauses::suggest_it
+                                                         : Pauses::say_nothing);
     }
     if (!end.empty() || needed > sure ||
         bytes_fed() >= next + std::max<Position>(std::ssize(start), 1)) {
@@ -231,7 +247,7 @@ FrameFinder::Position FrameFinder::own_marker() const
     return layout_.start_marker.empty() ? at_ - std::ssize(layout_.end_marker) : at_;
 }
 
-FrameFinder::Verdict FrameFinder::judge_rivals(bool has_pause)
+FrameFinder::Verdict FrameFinder::judge_rivals(Pauses pauses)
 {
     const auto own = own_marker();
     const auto to = own + period_ + std::ssize(marker()) - 1;
@@ -240,7 +256,7 @@ FrameFinder::Verdict FrameFinder::judge_rivals(bool has_pause)
     const auto from = has_both ? search(layout_.end_marker, own + 1, to) : own + 1;
     std::set<Position> offsets;
     for (auto at = search(marker(), from, to); at < to; at = search(marker(), at + 1, to)) {
-        if (const auto verdict = judge_rival(at - own, has_pause); verdict != Verdict::frame) {
+        if (const auto verdict = judge_rival(at - own, pauses); verdict != Verdict::frame) {
             return verdict;
         }
         if (offsets.size() < most_false_markers) {
@@ -248,7 +264,7 @@ FrameFinder::Verdict FrameFinder::judge_rivals(bool has_pause)
         }
     }
     // In a scene that holds markers, this may start at one, with the true marker lost.
-    if (offsets.empty() && !false_markers_.empty() && !has_pause &&
+    if (offsets.empty() && !false_markers_.empty() && pauses == Pauses::say_nothing &&
         !holds(own - period_, marker())) {
         return Verdict::no_frame;
     }
@@ -256,54 +272,75 @@ FrameFinder::Verdict FrameFinder::judge_rivals(bool has_pause)
     return Verdict::frame;
 }
 
-FrameFinder::Verdict FrameFinder::judge_rival(Position offset, bool has_pause)
+FrameFinder::Position FrameFinder::near() const
 {
-    if (longest_pause(at_ + offset, at_ + offset) >= shortest_pause) {
+    return std::min<Position>(period_ / 8, 512);
+}
+
+FrameFinder::Verdict FrameFinder::judge_rival(Position offset, Pauses pauses)
+{
+    if ((sender_pauses_ || !settled_) &&
+        longest_pause(at_ + offset, at_ + offset) >= shortest_pause) {
         return Verdict::no_frame;
     }
-    if (has_pause) {
+    if (pauses == Pauses::prove_it) {
         return Verdict::frame;
     }
     const auto own = own_marker();
-    const auto near = std::min<Position>(period_ / 8, 512);
-    // After a small loss, such a marker of the next frame may seem to end this one.
-    if (noisy_for_ > 0 && offset <= near && !holds(own + period_ + offset, marker())) {
+    if (pauses == Pauses::suggest_it) {
+        return bytes_fed() < own + period_ + layout_.row ? Verdict::needs_more
+               : is_rougher(own + offset, own + period_) ? Verdict::no_frame
+                                                         : Verdict::frame;
+    }
+    // If this frame has lost `offset` bytes, the next frame's false marker seems to end it.
+    if (noisy_for_ > 0 && offset <= near() && !holds(own + period_ + offset, marker())) {
         return bytes_fed() < own + period_ + offset + std::ssize(marker()) ? Verdict::needs_more
                                                                            : Verdict::no_frame;
     }
-    // How many lost bytes would explain a frame that starts here.
-    const auto lost = ((last_end_ - at_) % period_ + period_) % period_;
-    // Seen from a false marker of the last frame, the true one is at about the mirrored offset.
-    const auto mirrored = false_markers_.lower_bound(period_ - offset - near);
-    const bool may_be_mirrored =
-        mirrored != false_markers_.end() && *mirrored <= period_ - offset + near;
-    if (false_markers_.contains(offset) && (lost < std::min(offset, near) || !may_be_mirrored)) {
+    // A loss makes the true marker come early. This frame is `early_by` bytes early, so a rival at
+    // a smaller offset is nearer to where the true marker was due.
+    const auto early_by = ((last_end_ - at_) % period_ + period_) % period_;
+    // If this frame starts at a false marker that is k bytes into the pixels, its rival is the true
+    // marker, k bytes before its end. The last frame may have had a false marker there too.
+    const auto swapped = false_markers_.lower_bound(period_ - offset - near());
+    const bool may_be_swapped =
+        swapped != false_markers_.end() && *swapped <= period_ - offset + near();
+    if (false_markers_.contains(offset) &&
+        (early_by < std::min(offset, near()) || !may_be_swapped)) {
         return Verdict::frame;
     }
-    // The rival is likelier if a smaller loss explains it. After a large loss that misleads, so it
-    // counts only for a few frames. A rival near the end may be the next frame's marker.
-    const bool is_near_end = offset >= period_ - near;
-    if ((settled_ && offset <= lost && at_ < last_end_ + 8 * period_) ||
-        (noisy_for_ > 0 && is_near_end)) {
+    // After a large loss `early_by` misleads, so it counts only for a few frames.
+    if (settled_ && offset <= early_by && at_ < last_end_ + 8 * period_) {
         return Verdict::no_frame;
     }
-    // A true marker comes again in a whole frame before this one, or after it.
-    const bool looks_back = holds(own - period_, marker()) && !is_near_end;
-    if (!looks_back && bytes_fed() < own + 2 * period_ + std::ssize(marker())) {
-        return Verdict::needs_more;
+    return judge_rival_by_neighbour(offset);
+}
+
+FrameFinder::Verdict FrameFinder::judge_rival_by_neighbour(Position offset)
+{
+    // A true marker has another one exactly a frame away, if no byte is lost between them. But a
+    // rival near the end may be the next frame's marker, which has come early after a loss in this
+    // one. Only the frame after can show that. The same holds the other way round.
+    const auto own = own_marker();
+    const bool is_near_end = offset >= period_ - near();
+    const bool uses_frame_before = holds(own - period_, marker()) && !is_near_end;
+    if (!uses_frame_before) {
+        if (is_near_end && noisy_for_ > 0) {
+            return Verdict::no_frame;
+        }
+        if (bytes_fed() < own + 2 * period_ + std::ssize(marker())) {
+            return Verdict::needs_more;
+        }
+        if (!holds(own + 2 * period_, marker()) || offset <= near()) {
+            return Verdict::no_frame;
+        }
     }
-    if (!looks_back && (!holds(own + 2 * period_, marker()) || offset <= near)) {
-        return Verdict::no_frame;
-    }
-    if (!holds(own + offset + (looks_back ? -period_ : period_), marker())) {
+    if (!holds(own + offset + (uses_frame_before ? -period_ : period_), marker()) ||
+        is_rougher(uses_frame_before ? own : own + period_, own + offset)) {
         return Verdict::frame;
     }
-    // Both markers come again in each frame. The picture goes on smoothly past the false one.
-    const auto at_rival = row_difference(own + offset);
-    const bool is_false =
-        at_rival && row_difference(looks_back ? own : own + period_) > 2 * *at_rival + 8;
-    has_seen_rival_ = has_seen_rival_ || !is_false;
-    return is_false ? Verdict::frame : Verdict::no_frame;
+    has_seen_rival_ = true;
+    return Verdict::no_frame;
 }
 
 ScanResult FrameFinder::take_frame()
@@ -313,8 +350,11 @@ ScanResult FrameFinder::take_frame()
     auto result = arrivals_.result_at(at_, ScanResult::Kind::picture);
     result.picture.data.assign(pixels.begin(), pixels.end());
     noisy_for_ = std::max(noisy_for_ - 1, 0);
+    sender_pauses_ = longest_pause(at_, at_) >= shortest_pause &&
+                     ((settled_ && last_end_ == at_) ||
+                      longest_pause(at_ + period_, at_ + period_) >= shortest_pause);
     settled_ = last_end_ = at_ += period_;
-    is_at_start_ = has_refused_ = has_backlog_ = false;
+    is_at_start_ = has_dropped_frame_ = has_backlog_ = false;
     return result;
 }
 

@@ -51,8 +51,12 @@ private:
 
     enum class Verdict { frame, no_frame, needs_more };
 
+    /// What the pauses at its ends say about a frame's start.
+    enum class Pauses { prove_it, suggest_it, say_nothing };
+
     struct Pause {
-        Position before;
+        /// Of the byte that came after it.
+        Position position;
         Duration length;
     };
 
@@ -64,6 +68,9 @@ private:
     [[nodiscard]] Duration longest_pause(Position first, Position last) const;
     /// How much the rows before and after `at` differ, or nothing if one is not held.
     [[nodiscard]] std::optional<std::int64_t> row_difference(Position at) const;
+    /// Whether the picture breaks off much more at `at`. It does between two frames, where a bottom
+    /// row meets a top row, and goes on smoothly past a marker among the pixels.
+    [[nodiscard]] bool is_rougher(Position at, Position than_at) const;
     void count(Position from, Position to);
 
     /// Moves `at_` to the next place where a frame may start, and returns whether there is one.
@@ -72,10 +79,13 @@ private:
     /// The marker that shows where frames start, and its place for the frame at `at_`.
     [[nodiscard]] const Bytes& marker() const;
     [[nodiscard]] Position own_marker() const;
-    /// A rival is a marker inside the frame at `at_`, which may be the true start of one.
-    /// `has_pause` says that a pause comes just before or after this frame.
-    Verdict judge_rivals(bool has_pause);
-    Verdict judge_rival(Position offset, bool has_pause);
+    /// A distance that a small loss could make up.
+    [[nodiscard]] Position near() const;
+    /// A rival is a marker inside the frame at `at_`, `offset` bytes after the frame's own. It may
+    /// be the true start of a frame.
+    Verdict judge_rivals(Pauses pauses);
+    Verdict judge_rival(Position offset, Pauses pauses);
+    Verdict judge_rival_by_neighbour(Position offset);
     sender::ScanResult take_frame();
     sender::ScanResult report_loss(Position end);
 
@@ -94,8 +104,10 @@ private:
     std::optional<Position> settled_;
     /// The end of the last frame, and what has happened since.
     Position last_end_ = 0;
-    bool has_refused_ = false;
+    bool has_dropped_frame_ = false;
     bool has_backlog_ = false;
+    /// The last frame had a pause before it that was not the first of the stream.
+    bool sender_pauses_ = false;
     /// For how many more frames the line counts as noisy, which makes the rules for rivals
     /// stricter.
     int noisy_for_ = 0;

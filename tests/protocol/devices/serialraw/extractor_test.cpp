@@ -92,6 +92,22 @@ TEST(RawFrames, AStreamJoinedAtAnyByteGivesOnlyWholeFramesThoughTheyHoldTheMarke
     }
 }
 
+TEST(RawFrames, AStallAtAMarkerAmongThePixelsShiftsNothing)
+{
+    const auto scene = still_scene().replace(300, 2, marker);
+    const auto message = marker + scene;
+    const auto rest = concat(message.substr(302), message, message, message, message);
+    for (const auto& start : {Texts{""},
+                              {"", message.substr(0, 302)},
+                              {"", concat(message, message, message.substr(0, 302))}}) {
+        auto bursts = start;
+        bursts.push_back(rest);
+        const auto frames = frames_in(described(marker), bursts);
+        EXPECT_GE(frames.size(), 4U);
+        EXPECT_TRUE(frames == Texts(frames.size(), scene)) << bursts.size();
+    }
+}
+
 TEST(RawFrames, TwoMarkersThatCannotBeToldApartGiveNoFrameAndAnExplanation)
 {
     const auto message = marker + std::string(tiny.pixels(), 'x').replace(300, 2, marker);
