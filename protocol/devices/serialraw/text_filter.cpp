@@ -37,6 +37,12 @@ TextFilter::Filtered TextFilter::filter(ByteView text)
             if (run_ > 0 && (run_ < shortest_wrapped_line || run_ > digit_count_ / 3)) {
                 boundaries.push_back(std::ssize(letters));
             }
+            // A word such as OK is no part of the frame, unless the frame's last line is that long.
+            if (run_ > 0 && run_ < shortest_wrapped_line &&
+                (last_line_ == 0 || run_ != digit_count_ % last_line_)) {
+                boundaries.push_back(std::ssize(letters) - static_cast<std::ptrdiff_t>(run_));
+            }
+            last_line_ = run_ > 0 ? run_ : last_line_;
             run_ = 0;
         } else if (dropped.find(static_cast<char>(letter)) == std::string_view::npos) {
             boundaries.push_back(std::ssize(letters));

@@ -33,6 +33,8 @@ private:
     std::size_t digit_count_;
     /// How many digits have come in a row on this line.
     std::size_t run_ = 0;
+    /// How many digits ended the last line that had any.
+    std::size_t last_line_ = 0;
     /// A 0 is held back at the start of a byte, since an x may follow.
     bool holds_zero_ = false;
 };
