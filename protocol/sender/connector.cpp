@@ -26,9 +26,7 @@ constexpr std::size_t full_noise_allowance = 4 * sample_size;
 /// How long to wait for the end of a picture that was already under way.
 constexpr Duration longest_picture = 60s;
 constexpr int most_damaged = 20;
-/// When to give up on bytes that are known to be something else. It leaves time to measure a few
-/// raw frames, for the advice.
-constexpr Duration first_diagnosis = 8s;
+/// How long to listen if the advice for the error may still get better.
 constexpr Duration last_diagnosis = 11s;
 constexpr Duration diagnosis_interval = 500ms;
 
@@ -46,7 +44,7 @@ Connector::Connector(Context& context, Receiver& receiver, Options options)
     : context_{context}, receiver_{receiver}, options_{std::move(options)}, rates_{usual_rates},
       began_at_{options_.since.value_or(now())}, deadline_{began_at_ + options_.timeout},
       traffic_{context.channel.name(), options_.habits.request},
-      next_diagnosis_at_{began_at_ + first_diagnosis}
+      gives_up_at_{began_at_ + usual_wait + context.timeout()}, next_diagnosis_at_{gives_up_at_}
 {
     if (const int given = context.settings.number("baud");
         given != 0 || !context.channel.controls_line()) {
@@ -123,8 +121,8 @@ bool Connector::is_hopeless()
     if (found.is_vague) {
         extend_deadline(began_at_ + last_diagnosis);
     }
-    return found.is_final &&
-           now() >= began_at_ + (found.is_vague ? last_diagnosis : first_diagnosis);
+    return found.is_final && now() >= gives_up_at_ &&
+           (!found.is_vague || now() >= began_at_ + last_diagnosis);
 }
 
 bool Connector::hears_something_else() const
@@ -291,7 +289,12 @@ Error Connector::failure() const
                             largest_picture >> 20, " MiB.", said)};
     }
     if (const auto cause = diagnosis().text; !cause.empty()) {
-        return Error{Error::Kind::wrong_device, name, cause};
+        const bool assumes_rate = !options_.habits.allows_rate_search &&
+                                  context_.channel.controls_line() &&
+                                  context_.settings.number("baud") == 0;
+        return Error{Error::Kind::wrong_device, name, cause,
+                     assumes_rate ? concat(" On a UART, set baud too: ", rates_[0], " was assumed.")
+                                  : ""};
     }
     const auto picture = receiver_.extractor().picture_name();
     if (damaged_ > 0 || receiver_.extractor().is_in_picture()) {

@@ -76,6 +76,8 @@ private:
     std::uint64_t bytes_at_rate_ = 0;
     Time deadline_;
     Traffic traffic_;
+    /// From now on, bytes that are known to be something else end the wait.
+    Time gives_up_at_;
     Time next_diagnosis_at_;
 
     /// The bytes that have arrived since the last classify_sample().

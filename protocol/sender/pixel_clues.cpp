@@ -43,8 +43,10 @@ std::optional<std::uint64_t> SteadyCount::get() const
 std::string FrameGuess::text() const
 {
     constexpr std::array depths{"one byte", "two bytes", "three bytes"};
-    return concat(width, "x", height, " in ", depths.at(bytes_per_pixel - 1), " a pixel",
-                  extra > 0 ? concat(", and ", extra, " bytes of markers or text") : "");
+    return concat(
+        width, "x", height, " in ", depths.at(bytes_per_pixel - 1), " a pixel",
+        extra > 0 ? concat(", and ", extra, extra == 1 ? " byte" : " bytes", " of markers or text")
+                  : "");
 }
 
 std::optional<FrameGuess> guess_frame(std::uint64_t count, const Format& first)

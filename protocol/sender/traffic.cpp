@@ -38,10 +38,26 @@ bool has_jpeg_header(ByteView bytes)
            find(bytes, Bytes{0xFF, 0xDB, 0x00, 0x84}) || find(bytes, Bytes{0xFF, 0xDA, 0x00, 0x0C});
 }
 
-/// The tables and the flat parts of a JPEG can resemble pixels too, so this needs many bytes.
+/// How many in 100 of `bytes` equal the one `step` before.
+std::size_t percent_repeated(ByteView bytes, std::size_t step)
+{
+    std::size_t count = 0;
+    for (std::size_t at = step; at < bytes.size(); ++at) {
+        count += bytes[at] == bytes[at - step] ? 1 : 0;
+    }
+    return count * 100 / bytes.size();
+}
+
+/// The tables of a JPEG can resemble pixels too, so this needs many bytes. So can the scan of a
+/// dark JPEG, which repeats 3 to 5 bytes.
 bool are_surely_pixels(ByteView bytes)
 {
-    return bytes.size() >= 3000 && resembles_pixels(bytes) && !resembles_jpeg_scan(bytes);
+    if (bytes.size() < 3000 || !resembles_pixels(bytes) || resembles_jpeg_scan(bytes)) {
+        return false;
+    }
+    return percent_repeated(bytes, 2) > 50 ||
+           std::max({percent_repeated(bytes, 3), percent_repeated(bytes, 4),
+                     percent_repeated(bytes, 5)}) < 70;
 }
 
 /// The command is 00 04 11, three bytes, and the XOR of those four.
@@ -96,11 +112,13 @@ void Traffic::feed(ByteView bytes, int baud)
     const auto known = std::ranges::find(samples_, baud, &Sample::baud);
     auto& sample = known != samples_.end() ? *known : samples_.emplace_back(Sample{baud});
     append(sample.bytes, bytes.first(std::min(bytes.size(), largest_sample - sample.bytes.size())));
+    ends_with_crlf_ = bytes.empty() ? ends_with_crlf_ : ends_with(bytes, as_bytes("\r\n"));
     sample.has_live_ov7670_header = sample.has_live_ov7670_header || has_live_ov7670_header(bytes);
 }
 
 void Traffic::note_pause(std::uint64_t total)
 {
+    bursts_end_with_crlf_ = ends_with_crlf_;
     bursts_.add(total - std::exchange(paused_at_, total).value_or(total));
 }
 
@@ -132,10 +150,20 @@ Traffic::Finding Traffic::examine(const Sample& sample) const
                 "The bytes look like decimal numbers. Have the sender write the picture's bytes as "
                 "they are, with Serial.write() and not Serial.print(), or in base64."};
     }
-    if (percent_of(bytes, "0123456789ABCDEFabcdefx ,\r\n") >= 97) {
+    // The greys of a plain wall can all be digits or all be letters, but are not of two such kinds.
+    const auto has_some = [&](int first, int last) {
+        return std::ranges::count_if(bytes,
+                                     [&](int byte) { return byte >= first && byte <= last; }) *
+                   50 >=
+               std::ssize(bytes);
+    };
+    const bool is_mixed = std::ranges::count(std::array{has_some('0', '9'), has_some('A', 'Z'),
+                                                        has_some('a', 'z'), has_some(' ', ',')},
+                                             true) > 1;
+    if (is_mixed && percent_of(bytes, "0123456789ABCDEFabcdefx ,\r\n") >= 97) {
         return examine_encoded(sample, "hex");
     }
-    if (std::ranges::count_if(bytes, is_base64_digit) * 100 >= std::ssize(bytes) * 96 &&
+    if (is_mixed && std::ranges::count_if(bytes, is_base64_digit) * 100 >= std::ssize(bytes) * 96 &&
         percent_of(bytes, " :;<>?@[]^`") < 1) {
         return examine_encoded(sample, "base64");
     }
@@ -162,9 +190,9 @@ Traffic::Finding Traffic::examine_encoded(const Sample& sample, std::string_view
 {
     std::array<Bytes, 4> readings;
     if (encoding == "hex") {
-        HexDecoder{}.decode(sample.bytes, false, readings[0]);
+        HexDecoder{}.decode(sample.bytes, true, readings[0]);
         // The sample may start with a byte's second digit.
-        HexDecoder{}.decode(ByteView{sample.bytes}.subspan(1), false, readings[1]);
+        HexDecoder{}.decode(ByteView{sample.bytes}.subspan(1), true, readings[1]);
         readings[2] = readings[3] = readings[0];
     } else {
         Base64Decoder{}.decode(sample.bytes, readings);
@@ -202,17 +230,25 @@ Traffic::Finding Traffic::pixels(const Sample& sample, std::string_view encoding
     const bool has_marker = is_from_hm01b0_example(sample.bytes);
     const auto known = has_marker ? FrameGuess{96, 96, 1} : guess(encoding);
     const auto frame = known.value_or(FrameGuess{320, 240, 2});
-    constexpr std::array formats{"gray8", "rgb565-be", "rgb888"};
+    const bool has_crlf = !is_text && frame.extra == 2 && bursts_end_with_crlf_;
+    const bool lacks_markers = !is_text && frame.extra > 0 && !has_crlf;
+    // The one known sketch that prints hex has its two bytes the other way round.
+    const std::array formats{"gray8", encoding == "hex" ? "rgb565-le" : "rgb565-be", "rgb888"};
     const auto properties =
         concat("width=", frame.width, " height=", frame.height,
                " pixel-format=", formats.at(frame.bytes_per_pixel - 1),
                is_text ? concat(" encoding=", encoding) : "",
                has_marker ? " " + launch_property("start-marker", "\\x55\\xAA") : "",
+               has_crlf ? " " + launch_property("end-marker", "\\r\\n") : "",
                request_.empty() ? "" : " " + launch_property("request", escape(request_)));
     return {Kind::pixels, encoding,
             concat("The bytes look like raw pixels", is_text ? concat(" in ", encoding) : "",
-                   known ? concat(": ", frame.text(), "? Try: ")
-                         : ". Try this, with the sender's size and pixel format: ",
+                   known
+                       ? concat(": ", frame.text(),
+                                lacks_markers
+                                    ? "? Try this, with those bytes as start-marker or end-marker: "
+                                    : "? Try: ")
+                       : ". Try this, with the sender's size and pixel format: ",
                    pipeline(sample, properties)),
             known.has_value()};
 }

@@ -54,6 +54,9 @@ private:
     std::vector<Sample> samples_;
     std::optional<std::uint64_t> paused_at_;
     SteadyCount bursts_;
+    /// Whether CR LF ended the latest bytes, and the latest burst.
+    bool ends_with_crlf_ = false;
+    bool bursts_end_with_crlf_ = false;
 };
 
 }  // namespace serialcam::sender

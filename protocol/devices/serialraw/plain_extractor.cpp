@@ -109,8 +109,10 @@ sender::Diagnosis PlainExtractor::diagnose(const sender::Traffic& traffic) const
     const auto count = finder_.steady_count().value_or(0) * wanted / description_.wire_bytes();
     const auto guess = sender::guess_frame(count, description_.format);
     const auto no_frame = concat(" sends no frame of ", wanted, " bytes. ");
-    if (finding.kind != unknown &&
-        (finding.kind != pixels || finding.encoding != description_.encoding)) {
+    // A plain scene in hex or base64 looks like binary pixels.
+    const bool has_other_encoding =
+        finding.encoding != description_.encoding && (finding.encoding != "binary" || count == 0);
+    if (finding.kind != unknown && (finding.kind != pixels || has_other_encoding)) {
         return {no_frame + finding.text, finding.kind != pixels || traffic.is_steady()};
     }
     if (count == wanted) {

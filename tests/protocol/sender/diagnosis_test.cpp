@@ -4,7 +4,11 @@
 
 #include "protocol/devices/serialjpeg/type.hpp"
 #include "protocol/probe.hpp"
+#include "protocol/sender/traffic.hpp"
+#include "protocol/sim/sender_parts.hpp"
 #include "tests/support/rig.hpp"
+
+#include <random>
 
 namespace serialcam::test::diagnosis_tests {
 namespace {
@@ -24,7 +28,7 @@ const std::vector<OddSender> odd_senders{
      "\\x01"},
     {"raw-stream?sender=arduino-webserial", "framing=arduino-webserial", "\\x01"},
     {"raw-stream?sender=ov767x-hex",
-     "width=176 height=144 pixel-format=rgb565-be encoding=hex request=c", "c"},
+     "width=176 height=144 pixel-format=rgb565-le encoding=hex request=c", "c"},
     {"raw-stream?sender=edge-impulse", "width=96 height=96 pixel-format=rgb888 encoding=base64",
      "AT%2BSNAPSHOT=96,96,n\\r"},
     {"raw-stream?sender=hm01b0",
@@ -93,6 +97,51 @@ TEST(Diagnosis, TheProbeQuotesARepeatedLineAndNamesPixelsThatItsPingsBring)
         // After one frame, it listens for 11 s in case the board sends by itself.
         EXPECT_LT(clock.now() - start, contains(model, "raw") ? 20s : 15s) << model;
     }
+}
+
+/// What is made of three bursts of these bytes.
+std::string advice_for(const std::string& burst)
+{
+    sender::Traffic traffic{"port", {}};
+    for (std::size_t count = 1; count <= 3; ++count) {
+        traffic.feed(as_bytes(burst), 115200);
+        traffic.note_pause(count * burst.size());
+    }
+    return traffic.examine().text;
+}
+
+TEST(Diagnosis, AGreyWallIsNoTextAndTheMiddleOfAJpegIsNothingElse)
+{
+    std::mt19937 random{1};
+    for (const int grey : {52, 70, 100}) {
+        std::string wall(160 * 120, ' ');
+        std::ranges::generate(wall, [&] { return static_cast<char>(grey - 3 + random() % 7); });
+        EXPECT_TRUE(contains(advice_for(wall), "width=160 height=120 pixel-format=gray8 !"))
+            << grey;
+        EXPECT_TRUE(contains(advice_for(wall + "\r\n"), R"(end-marker='\\r\\n')")) << grey;
+    }
+    std::string dark;
+    std::string busy;
+    while (dark.size() < 21'000) {
+        dark += as_text(hex("A2 8A 28 00"));
+        const auto byte = static_cast<char>(random());
+        busy += byte == '\xFF' ? std::string{"\xFF\0", 2}
+                               : std::string{byte, static_cast<char>(random() % 255)};
+    }
+    // These bytes hold the digits FFD8 at an odd place.
+    busy.insert(busy.size() / 2, as_text(hex("11 1F FD 81")));
+    for (const auto& middle :
+         {dark, sim::base64_of(dark), sim::joined_hex_of(dark), sim::joined_hex_of(busy)}) {
+        EXPECT_EQ(advice_for(middle), "");
+    }
+}
+
+TEST(Diagnosis, ALongerTimeoutIsKeptWhateverArrives)
+{
+    Rig rig{serialjpeg::device_type(), "jpeg-stream?framing=decimal", "timeout=20000"};
+    const auto start = rig.clock.now();
+    EXPECT_TRUE(contains(error_of([&] { rig.open(); }).what(), "decimal numbers"));
+    EXPECT_GE(rig.clock.now() - start, 28s);
 }
 
 TEST(Diagnosis, OnlySilenceBlamesTheWiring)
