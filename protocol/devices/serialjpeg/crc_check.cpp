@@ -24,8 +24,8 @@ bool CrcCheck::matches(ByteView jpeg, ByteView after)
     const auto crc = crc32_z(0, jpeg.data(), jpeg.size());
     const bool is_right =
         crc == little_endian(after.first(size)) || crc == big_endian(after.first(size));
-    // Four bytes match by chance once in 2,000 million pictures. The pictures are then refused
-    // until the session opens the port again.
+    // With a sender that has no CRC, one picture in 2,000 million matches by chance. Its next
+    // pictures are then refused, until that makes the session open the port again.
     has_matched_ = has_matched_ || is_right;
     return is_right;
 }

@@ -10,12 +10,10 @@
 namespace serialcam::serialraw {
 
 /// SenderCamera listens and asks. The `framing` setting chooses how frames are found:
-///   plain               plain_extractor.cpp, with the description that the settings give
-///   arduino-webserial   the same, with the description that the board gives. The host sends 02,
-///   and
-///                       gets the pixel format and the size, one byte each. 01 then asks for a
-///                       frame.
-///   live-ov7670         live_ov7670.cpp
+/// - plain: plain_extractor.cpp, with the description that the settings give.
+/// - arduino-webserial: the same, with the description that the board gives. The host sends 02, and
+///   gets the pixel format and the size, one byte each. 01 then asks for a frame.
+/// - live-ov7670: live_ov7670.cpp.
 class SerialRawCamera final : public sender::SenderCamera {
 public:
     /// Throws Error::Kind::invalid for settings that describe no frame.
