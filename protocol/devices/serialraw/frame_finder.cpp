@@ -130,7 +130,8 @@ bool FrameFinder::is_rougher(Position at, Position than_at) const
 
 void FrameFinder::count(Position from, Position to)
 {
-    const auto& [start, end, size, row] = layout_;
+    const auto& start = layout_.start_marker;
+    const auto& end = layout_.end_marker;
     const auto first = from + (holds(from, start) ? std::ssize(start) : 0);
     const auto last = to - (holds(to - std::ssize(end), end) ? std::ssize(end) : 0);
     counts_.add(std::max<Position>(last - first, 0));
@@ -172,7 +173,8 @@ ScanResult FrameFinder::report_loss(Position end)
 
 bool FrameFinder::seek()
 {
-    const auto& [start, end, size, row] = layout_;
+    const auto& start = layout_.start_marker;
+    const auto& end = layout_.end_marker;
     const auto none = bytes_fed() + 1;
     auto found = search(start, at_, none);
     if (start.empty()) {
@@ -196,14 +198,15 @@ bool FrameFinder::seek()
 
 FrameFinder::Verdict FrameFinder::judge()
 {
-    const auto& [start, end, size, row] = layout_;
+    const auto& start = layout_.start_marker;
+    const auto& end = layout_.end_marker;
     const auto next = at_ + period_;
     if (next > bytes_fed()) {
         return Verdict::needs_more;
     }
     // A link or a sender may pause inside a frame too, so a boundary must be twice as long.
     const auto pixels = at_ + std::ssize(start);
-    const auto twice_inner = 2 * longest_pause(pixels + 1, pixels + size - 1);
+    const auto twice_inner = 2 * longest_pause(pixels + 1, pixels + layout_.size - 1);
     const auto pause_before = longest_pause(at_, at_);
     const bool follows_pause = pause_before >= std::max(twice_inner, shortest_pause);
     if (start.empty() && !follows_pause && !holds(at_ - std::ssize(end), end)) {
@@ -230,7 +233,7 @@ FrameFinder::Verdict FrameFinder::judge()
                                                          : Pauses::say_nothing);
     }
     if (!end.empty() || needed > sure ||
-        bytes_fed() >= next + std::max<Position>(std::ssize(start), 1)) {
+        bytes_fed() >= next + std::max<Position>(std::ssize(start), 1 + layout_.boundary_lag)) {
         return Verdict::no_frame;
     }
     awaited_silence_ = bytes_fed() == next ? std::optional{needed} : std::nullopt;

@@ -21,6 +21,8 @@ public:
         std::int64_t size = 0;
         /// The size of one row of pixels.
         std::int64_t row = 0;
+        /// How many bytes may come after a boundary before it is noted.
+        std::int64_t boundary_lag = 0;
     };
 
     /// The length to give for a boundary that is surer than any pause, such as a request.

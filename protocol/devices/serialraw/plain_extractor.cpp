@@ -36,7 +36,8 @@ FrameFinder::Layout PlainExtractor::layout() const
     };
     const auto size = static_cast<std::int64_t>(description_.wire_bytes());
     return {as_found(description_.start_marker), as_found(description_.end_marker), size,
-            size / description_.format.height};
+            size / description_.format.height,
+            filter_ ? std::int64_t{TextFilter::shortest_wrapped_line} : 0};
 }
 
 Bytes PlainExtractor::feed(const sender::Chunk& chunk)

@@ -15,7 +15,6 @@ bool TextFilter::is_digit(std::uint8_t letter) const
 
 TextFilter::Filtered TextFilter::filter(ByteView text)
 {
-    constexpr std::size_t shortest_wrapped_line = 16;
     const std::string_view dropped = is_hex_ ? " ,\t" : "\\";
     Filtered result;
     auto& [letters, boundaries] = result;

@@ -11,6 +11,9 @@ namespace serialcam::serialraw {
 
 class TextFilter {
 public:
+    /// A shorter line is taken for a word.
+    static constexpr std::size_t shortest_wrapped_line = 16;
+
     struct Filtered {
         /// The digits and any other text, without line ends, padding, or hex's spaces, commas and
         /// 0x.

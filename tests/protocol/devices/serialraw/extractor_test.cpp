@@ -208,7 +208,7 @@ TEST(RawFrames, TextComesWholeOrInLinesAndAmongOtherWords)
           {described("", "", "hex"), concat("Reading frame\r\n\r\n", sim::joined_hex_of(pixels))},
           {described("", "", "hex"), concat("Frame:\n", in_lines(spaced, 96), "\n")},
           {described("", "", "hex"), concat("{", with_0x, "}")}}) {
-        SCOPED_TRACE(message.substr(0, 30));
+        SCOPED_TRACE(concat(message.substr(0, 30), "... of ", message.size()));
         for (const std::size_t stride : {1, 7, 4096}) {
             EXPECT_TRUE(frames_in(description, {message, message}, stride) == Texts(2, pixels));
         }
