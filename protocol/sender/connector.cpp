@@ -70,6 +70,7 @@ std::optional<ScanResult> Connector::connect()
             is_first ? ByteView{} : receiver_.receive(std::min(deadline_, next_request_at_));
         if (!bytes.empty() && now() > std::max(received_at, began_at_) + burst_gap) {
             burst_ = 0;
+            ++burst_count_;
             extend_deadline(began_at_ + options_.timeout_if_active);
         }
         if (!is_first && receiver_.silence() >= shortest_pause) {
@@ -151,14 +152,35 @@ void Connector::select_rate(std::size_t index)
     first_requested_at_.reset();
 }
 
+bool Connector::is_within(std::uint64_t bytes, std::uint64_t pictures) const
+{
+    const auto each = options_.habits.picture_bytes;
+    return each == 0 || bytes < pictures * (each + 1024);
+}
+
 bool Connector::trusts_signs() const
 {
-    return bytes_at_rate_ < options_.habits.most_bytes_at_a_rate;
+    // A first frame can take a part of one, and two whole ones if its pixels hold the marker.
+    return is_within(bytes_at_rate_, 4);
+}
+
+bool Connector::may_have_missed_start(bool has_ended) const
+{
+    if (!is_within(bytes_at_rate_, 1)) {
+        return false;
+    }
+    // A raw frame can look like anything. So wait for one whole frame, where that costs little.
+    const auto each = options_.habits.picture_bytes;
+    const bool is_cheap =
+        rates_.size() == 1 || (options_.habits.request.empty() && now() < rate_set_at_ + 1s &&
+                               rate_changes_ < rates_.size());
+    return (each > 0 && is_cheap) || receiver_.extractor().resembles_picture(sample_, has_ended);
 }
 
 void Connector::wait_for_picture_data()
 {
-    if (bytes_in_all_ < 3 * options_.habits.most_bytes_at_a_rate) {
+    // Of the first few bursts, one should have been a whole raw frame.
+    if (is_within(bytes_in_all_, 12) && (options_.habits.picture_bytes == 0 || burst_count_ <= 4)) {
         extend_deadline(now() + options_.timeout_after_data);
     }
 }
@@ -235,13 +257,12 @@ void Connector::examine(ByteView bytes)
 
 void Connector::classify_sample(bool has_ended)
 {
-    const auto& extractor = receiver_.extractor();
     if (is_words(sample_)) {
         extend_deadline(began_at_ + options_.timeout_if_active);
         // The board may be starting and not yet read its input, so it gets three more requests.
         requests_left_ = std::exchange(has_received_text_, true) ? requests_left_ : 3;
-    } else if (trusts_signs() &&
-               (extractor.is_in_picture() || extractor.resembles_picture(sample_, has_ended))) {
+    } else if ((trusts_signs() && receiver_.extractor().is_in_picture()) ||
+               may_have_missed_start(has_ended)) {
         noise_allowance_ = std::max(noise_allowance_, sample_size / 2);
         if (now() < began_at_ + longest_picture) {
             delay_request(burst_gap);
@@ -262,7 +283,8 @@ void Connector::handle_noise()
         return;
     }
     // No rate has shown a picture, so stay where the bytes can be measured for the error.
-    if (rate_changes_ >= rates_.size() && resembles_pixels(sample_) && !is_oversampled(sample_)) {
+    if (rate_changes_ >= rates_.size() && trusts_signs() && resembles_pixels(sample_) &&
+        !is_oversampled(sample_)) {
         return;
     }
     // Each burst rules out only a few rates, so the wait is extended for the sender's next picture.
@@ -281,6 +303,17 @@ void Connector::handle_noise()
 
 Error Connector::failure() const
 {
+    auto error = likeliest_cause();
+    if (options_.habits.allows_rate_search || error.kind() == Error::Kind::silent ||
+        !context_.channel.controls_line() || context_.settings.number("baud") != 0) {
+        return error;
+    }
+    return Error{error.origin(), error.what(), " On a UART, set baud too: ", rates_[0],
+                 " was assumed."};
+}
+
+Error Connector::likeliest_cause() const
+{
     const auto& name = context_.channel.name();
     const auto said = receiver_.sender_log().last_lines();
     if (has_seen_too_large_) {
@@ -289,12 +322,7 @@ Error Connector::failure() const
                             largest_picture >> 20, " MiB.", said)};
     }
     if (const auto cause = diagnosis().text; !cause.empty()) {
-        const bool assumes_rate = !options_.habits.allows_rate_search &&
-                                  context_.channel.controls_line() &&
-                                  context_.settings.number("baud") == 0;
-        return Error{Error::Kind::wrong_device, name, cause,
-                     assumes_rate ? concat(" On a UART, set baud too: ", rates_[0], " was assumed.")
-                                  : ""};
+        return Error{Error::Kind::wrong_device, name, cause};
     }
     const auto picture = receiver_.extractor().picture_name();
     if (damaged_ > 0 || receiver_.extractor().is_in_picture()) {

@@ -51,10 +51,15 @@ private:
     void extend_deadline(Time time) { deadline_ = std::max(deadline_, time); }
     [[nodiscard]] Diagnosis diagnosis() const { return receiver_.extractor().diagnose(traffic_); }
     [[nodiscard]] bool is_still_sending() const;
+    [[nodiscard]] Error likeliest_cause() const;
     bool is_hopeless();
     /// Waits longer, since a picture seems to be on its way.
     void wait_for_picture_data();
+    /// Whether `bytes` are fewer than that many pictures. True if their size is not known.
+    [[nodiscard]] bool is_within(std::uint64_t bytes, std::uint64_t pictures) const;
+    /// False once so many bytes have come at this rate that a picture should have been among them.
     [[nodiscard]] bool trusts_signs() const;
+    [[nodiscard]] bool may_have_missed_start(bool has_ended) const;
     void wait_for_stream();
     void delay_request(Duration length);
     void select_rate(std::size_t index);
@@ -74,6 +79,7 @@ private:
     /// How many bytes have come, in all and at this rate.
     std::uint64_t bytes_in_all_ = 0;
     std::uint64_t bytes_at_rate_ = 0;
+    int burst_count_ = 0;
     Time deadline_;
     Traffic traffic_;
     /// From now on, bytes that are known to be something else end the wait.

@@ -7,8 +7,6 @@
 #include "protocol/base/bytes.hpp"
 #include "protocol/base/clock.hpp"
 
-#include <limits>
-
 namespace serialcam::sender {
 
 struct Habits {
@@ -18,8 +16,8 @@ struct Habits {
     int first_rate = 115200;
     /// False for pictures that cannot be told from the bytes at a wrong rate.
     bool allows_rate_search = true;
-    /// After this many bytes at one rate and no picture, signs of a picture no longer count.
-    std::uint64_t most_bytes_at_a_rate = std::numeric_limits<std::uint32_t>::max();
+    /// How many bytes each picture has on the line, or 0 if that is not known.
+    std::size_t picture_bytes = 0;
     /// The request may start a stream, which a second request would hold up. Such a board answers
     /// with a line of text, and then takes up to `longest_stream_start` for its first picture.
     bool request_may_start_stream = false;

@@ -58,10 +58,9 @@ sender::Habits habits_in(const Settings& settings)
     const auto frame = description_in(settings);
     const bool is_bare =
         frame.encoding == "binary" && frame.start_marker.empty() && frame.end_marker.empty();
-    // A first frame can take a part of one, and two whole ones if its pixels hold the marker.
     return {.request = bytes_in(settings, "request"),
             .allows_rate_search = !is_bare,
-            .most_bytes_at_a_rate = 4 * frame.wire_bytes() + 4096,
+            .picture_bytes = frame.wire_bytes(),
             .request_may_start_stream = is_bare};
 }
 
@@ -128,13 +127,18 @@ std::unique_ptr<sender::Extractor> SerialRawCamera::connect_to_webserial()
     const int baud = settings().number("baud");
     channel().set_baud(baud != 0 || !channel().controls_line() ? baud : habits().first_rate);
     Description description{ask_webserial_format()};
-    habits().most_bytes_at_a_rate = 4 * description.wire_bytes();
+    habits().picture_bytes = description.wire_bytes();
     // Older versions of the sketch send no markers. The start of a frame shows which this is, and
     // stays in the channel for the first picture.
     channel().discard();
     channel().send(webserial_frame_request);
-    channel().fill(512, context().timeout() + 3s);
-    if (channel().pending().empty() || starts_with(channel().pending(), webserial_start)) {
+    const auto wait = sender::usual_wait + context().timeout();
+    if (!channel().fill(1, wait)) {
+        throw sender::no_picture_error(context(), receiver().sender_log(), webserial_frame_request,
+                                       wait);
+    }
+    channel().fill(512, context().timeout());
+    if (starts_with(channel().pending(), webserial_start)) {
         description.start_marker = webserial_start;
         description.end_marker = webserial_end;
     }

@@ -97,6 +97,16 @@ TEST(SerialRaw, TheRateOfASenderWithMarksIsFound)
     }
 }
 
+TEST(SerialRaw, ABlackSceneIsNotTakenForAWrongRate)
+{
+    for (const auto& [options, values] :
+         {Sender{"sender=hm01b0", R"(width=96&height=96&start-marker=\x55\xAA)"},
+          {"sender=ov767x-raw&baud=115200", "width=320&height=240&pixel-format=rgb565-be"}}) {
+        auto rig = rig_for(options + "&night=999000", values);
+        EXPECT_NO_THROW(rig.open()) << options;
+    }
+}
+
 TEST(SerialRaw, AFrameThatTakesLongerThanTheWaitForABoardIsWaitedFor)
 {
     auto rig =
@@ -211,6 +221,8 @@ TEST(SerialRaw, AnErrorSaysWhatWouldFit)
              {"sender=ov767x-raw", "framing=arduino-webserial", "does not tell its format"},
              {"sender=arduino-webserial&outage=99000", "framing=arduino-webserial",
               "dtr=off rts=off"},
+             {"sender=ov767x-raw&baud=921600&size=160x120", qvga,
+              "set baud too: 115200 was assumed"},
              {"sender=tinyml", qvga, "set request"},
          }) {
         SCOPED_TRACE(concat(options, " ", values));
