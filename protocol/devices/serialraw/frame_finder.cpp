@@ -291,9 +291,11 @@ FrameFinder::Verdict FrameFinder::judge_rival(Position offset, Pauses pauses)
     }
     const auto own = own_marker();
     if (pauses == Pauses::suggest_it) {
-        return bytes_fed() < own + period_ + layout_.row ? Verdict::needs_more
-               : is_rougher(own + offset, own + period_) ? Verdict::no_frame
-                                                         : Verdict::frame;
+        // Here a small difference is enough, since it only leaves the choice to a later frame.
+        const auto at_end = row_difference(own + period_);
+        return !at_end                                              ? Verdict::needs_more
+               : row_difference(own + offset) > *at_end * 5 / 4 + 2 ? Verdict::no_frame
+                                                                    : Verdict::frame;
     }
     // If this frame has lost `offset` bytes, the next frame's false marker seems to end it.
     if (noisy_for_ > 0 && offset <= near() && !holds(own + period_ + offset, marker())) {
