@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/support/rig.hpp"
+
+#include <algorithm>
 #include <cstdio>
 #include <glib.h>
 
@@ -53,6 +55,16 @@ void Rig::log(std::string_view text)
 void Rig::notice(std::string_view name, const Fields& fields)
 {
     notices.emplace_back(name, fields);
+}
+
+void expect_every_picture(Rig& rig, std::size_t count)
+{
+    std::vector<Bytes> taken;
+    while (taken.size() < count) {
+        taken.push_back(rig.camera().capture(true).value().data);
+    }
+    const auto exposures = rig.simulator.events("exposure");
+    EXPECT_FALSE(std::ranges::search(exposures, taken, {}, &sim::Event::data).empty());
 }
 
 }  // namespace serialcam::test

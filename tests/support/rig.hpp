@@ -64,6 +64,9 @@ public:
     std::string warnings;
 };
 
+/// Expects `count` pictures in a row, with none missed between them.
+void expect_every_picture(Rig& rig, std::size_t count);
+
 /// One of `fields`, which must be there.
 template <typename T>
 T field(const Fields& fields, std::string_view name)

@@ -31,17 +31,6 @@ Rig rig_for(const std::string& options, std::string_view values = {})
     return {serialjpeg::device_type(), "jpeg-stream?size=96x64&" + options, values};
 }
 
-/// Expects `count` pictures in a row, with none missed between them.
-void expect_every_picture(Rig& rig, std::size_t count)
-{
-    std::vector<Bytes> taken;
-    while (taken.size() < count) {
-        taken.push_back(rig.camera().capture(true).value().data);
-    }
-    const auto exposures = rig.simulator.events("exposure");
-    EXPECT_FALSE(std::ranges::search(exposures, taken, {}, &sim::Event::data).empty());
-}
-
 TEST(SerialJpeg, EveryFramingIsFoundAtItsRateAndHearsOnlyItsRequest)
 {
     for (const auto& [framing, baud, values] : senders) {

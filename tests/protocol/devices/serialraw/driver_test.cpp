@@ -40,17 +40,6 @@ Rig rig_for(const std::string& options, std::string_view values)
     return {serialraw::device_type(), "raw-stream?" + options, values};
 }
 
-/// Expects `count` pictures in a row, with none missed between them.
-void expect_every_frame(Rig& rig, std::size_t count)
-{
-    std::vector<Bytes> taken;
-    while (taken.size() < count) {
-        taken.push_back(rig.camera().capture(true).value().data);
-    }
-    const auto exposures = rig.simulator.events("exposure");
-    EXPECT_FALSE(std::ranges::search(exposures, taken, {}, &sim::Event::data).empty());
-}
-
 TEST(SerialRaw, EverySenderGivesEachOfItsFramesToTheByte)
 {
     for (const auto& [options, values] : senders) {
@@ -59,7 +48,7 @@ TEST(SerialRaw, EverySenderGivesEachOfItsFramesToTheByte)
             SCOPED_TRACE(options + start);
             auto rig = rig_for(options + start, values);
             ASSERT_NO_THROW(rig.open());
-            ASSERT_NO_THROW(expect_every_frame(rig, 8));
+            ASSERT_NO_THROW(expect_every_picture(rig, 8));
             const bool may_send = contains(values, "request") || contains(values, "webserial");
             EXPECT_EQ(rig.simulator.commands().empty(), !may_send);
         }
@@ -112,19 +101,19 @@ TEST(SerialRaw, AFrameThatTakesLongerThanTheWaitForABoardIsWaitedFor)
     auto rig =
         rig_for("sender=ov767x-raw&baud=115200", "width=320&height=240&pixel-format=rgb565-be");
     rig.open();
-    expect_every_frame(rig, 2);
+    expect_every_picture(rig, 2);
 }
 
 TEST(SerialRaw, ARequestThatStartsAStreamIsSentOnceAndAgainAfterARestart)
 {
     auto rig = rig_for(senders[6].options, senders[6].values);
     rig.open();
-    expect_every_frame(rig, 20);
+    expect_every_picture(rig, 20);
     EXPECT_EQ(rig.simulator.commands().size(), 5U);
 
     rig.simulator.line().set_power(false);
     rig.simulator.line().set_power(true);
-    expect_every_frame(rig, 20);
+    expect_every_picture(rig, 20);
     EXPECT_EQ(rig.simulator.commands().size(), 10U);
 }
 
@@ -134,9 +123,9 @@ TEST(SerialRaw, AStreamThatRunsAlreadyIsSoonLeftAlone)
     rig.open();
     rig.driver = serialraw::device_type().make_driver(rig.context);
     rig.open();
-    expect_every_frame(rig, 5);
+    expect_every_picture(rig, 5);
     const auto start = rig.clock.now();
-    expect_every_frame(rig, 10);
+    expect_every_picture(rig, 10);
     EXPECT_LT(rig.clock.now() - start, 10s);
 }
 
@@ -145,9 +134,9 @@ TEST(SerialRaw, ASlowBoardThatMustBeAskedEachTimeIsWaitedForInVainOnlyOnce)
     auto rig = rig_for("sender=arduino-webserial&markers=false&capture-time=3000&" + small,
                        small_565 + R"(request=\x01&timeout=4000)");
     rig.open();
-    expect_every_frame(rig, 2);
+    expect_every_picture(rig, 2);
     const auto start = rig.clock.now();
-    expect_every_frame(rig, 5);
+    expect_every_picture(rig, 5);
     EXPECT_LT(rig.clock.now() - start, 5 * 3100ms);
 }
 
@@ -178,7 +167,7 @@ TEST(SerialRaw, UsesTheLineWell)
           {"sender=live-ov7670", "framing=live-ov7670"}}) {
         auto rig = rig_for(options + "&delays=false&baud=2000000", values + "&baud=2000000");
         rig.open();
-        expect_every_frame(rig, 3);  // Those that came while it connected.
+        expect_every_picture(rig, 3);  // Those that came while it connected.
         const auto start = rig.clock.now();
         std::size_t bytes = 0;
         for (int i = 0; i < 20; ++i) {
