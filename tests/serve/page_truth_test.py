@@ -82,8 +82,11 @@ class Truthful(PageCase):
         for _ in range(2):
             time.sleep(6)
             before = server.get("/state")["picture"]
+            pressed_at = time.time()
             self.press("#take")
-            eventually(lambda: server.get("/state")["picture"] == before + 1 and self.age() < 5)
+            eventually(lambda: server.get("/state")["picture"] == before + 1)
+            eventually(lambda: self.shows(server.get("/snapshot")))
+            self.assertLess(self.age(), time.time() - pressed_at + 1)
         self.assertRegex(self.text("#health"), r"a picture takes [012]\.\d s to arrive")
 
         camera.process.send_signal(signal.SIGSTOP)
