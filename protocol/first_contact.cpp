@@ -4,6 +4,7 @@
 #include "protocol/catalog.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 namespace serialcam {
 namespace {
@@ -36,9 +37,9 @@ FirstContact::FirstContact(Context& context, Query& values)
 const DeviceType* FirstContact::run(int address, const std::optional<ProbeHint>& hint)
 {
     // From the last, since the raw sender has the JPEG sender's settings too.
-    for (auto type = device_types().rbegin(); type != device_types().rend(); ++type) {
-        if ((*type)->probe_hooks.is_named_by(values_)) {
-            return *type;
+    for (const auto* const type : std::views::reverse(device_types())) {
+        if (type->probe_hooks.is_named_by(values_)) {
+            return type;
         }
     }
     if (hint) {

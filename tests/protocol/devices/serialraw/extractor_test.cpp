@@ -8,6 +8,7 @@
 #include "protocol/sim/test_card.hpp"
 #include "tests/support/expect.hpp"
 
+#include <algorithm>
 #include <random>
 #include <set>
 
