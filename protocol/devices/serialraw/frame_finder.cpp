@@ -115,9 +115,14 @@ std::optional<std::int64_t> FrameFinder::row_difference(Position at) const
     if (std::ssize(rows) < 2 * layout_.row) {
         return std::nullopt;
     }
+    // Markers are no part of the picture, unless they are one value that a white or black area has.
+    const auto is_marker = [this](std::uint8_t byte) {
+        return marker().front() != marker().back() && std::ranges::count(marker(), byte) > 0;
+    };
     std::int64_t total = 0;
     for (std::int64_t i = 0; i < layout_.row; ++i) {
-        total += std::abs(rows[i] - rows[i + layout_.row]);
+        const auto below = rows[i + layout_.row];
+        total += is_marker(rows[i]) || is_marker(below) ? 0 : std::abs(rows[i] - below);
     }
     return total / layout_.row;
 }
@@ -312,7 +317,11 @@ FrameFinder::Verdict FrameFinder::judge_rival(Position offset, Pauses pauses)
         swapped != false_markers_.end() && *swapped <= period_ - offset + near();
     if (false_markers_.contains(offset) &&
         (early_by < std::min(offset, near()) || !may_be_swapped)) {
-        return Verdict::frame;
+        // This ends a run of shifted frames, if one has ever been let through. A marker of one
+        // value is left out, since the edges of a white area would contradict every frame.
+        const bool is_contradicted = marker().front() != marker().back() && row_difference(own) &&
+                                     is_rougher(own + offset, own);
+        return is_contradicted ? Verdict::no_frame : Verdict::frame;
     }
     // After a large loss `early_by` misleads, so it counts only for a few frames.
     if (settled_ && offset <= early_by && at_ < last_end_ + 8 * period_) {
@@ -323,14 +332,18 @@ FrameFinder::Verdict FrameFinder::judge_rival(Position offset, Pauses pauses)
 
 FrameFinder::Verdict FrameFinder::judge_rival_by_neighbour(Position offset)
 {
-    // A true marker has another one exactly a frame away, if no byte is lost between them. But a
-    // rival near the end may be the next frame's marker, which has come early after a loss in this
-    // one. Only the frame after can show that. The same holds the other way round.
+    // A true marker has another one exactly a frame away, if no byte is lost between them. But
+    // after a loss in this frame, the rival is the next frame's marker, which has come early. That
+    // is likely near the end, and where the next frame's false marker then falls on this frame's
+    // end. Only the frame after can show it. Near the start, the same holds the other way round.
     const auto own = own_marker();
-    const bool is_near_end = offset >= period_ - near();
-    const bool uses_frame_before = holds(own - period_, marker()) && !is_near_end;
+    const auto ending = false_markers_.lower_bound(period_ - offset);
+    const bool may_be_early =
+        offset >= period_ - near() ||
+        (ending != false_markers_.end() && *ending <= period_ - offset + near() / 8);
+    const bool uses_frame_before = holds(own - period_, marker()) && !may_be_early;
     if (!uses_frame_before) {
-        if (is_near_end && noisy_for_ > 0) {
+        if (may_be_early && noisy_for_ > 0) {
             return Verdict::no_frame;
         }
         if (bytes_fed() < own + 2 * period_ + std::ssize(marker())) {

@@ -109,6 +109,30 @@ TEST(RawFrames, AStallAtAMarkerAmongThePixelsShiftsNothing)
     }
 }
 
+TEST(RawFrames, ALossOfAnyLengthShiftsNothingThoughAFalseMarkerThenEndsTheFrame)
+{
+    const auto scene = still_scene().replace(300, 2, marker);
+    const auto message = marker + scene;
+    const auto four = concat(message, message, message, message);
+    for (std::size_t kept = 2; kept < message.size(); ++kept) {
+        const auto frames = frames_in(
+            described(marker), {"", concat(four, message.substr(0, kept), four, four, four)});
+        ASSERT_GE(frames.size(), 8U) << kept;
+        ASSERT_TRUE(frames == Texts(frames.size(), scene)) << kept;
+    }
+}
+
+TEST(RawFrames, ARowOfMarkersInAPlainSceneCostsNothing)
+{
+    std::string scene(tiny.pixels(), 'x');
+    for (std::size_t at = 320; at < 352; at += 2) {
+        scene.replace(at, 2, marker);
+    }
+    const auto message = marker + scene;
+    EXPECT_TRUE(frames_in(described(marker), {"", concat(message, message, message)}) ==
+                Texts(3, scene));
+}
+
 TEST(RawFrames, TwoMarkersThatCannotBeToldApartGiveNoFrameAndAnExplanation)
 {
     const auto message = marker + std::string(tiny.pixels(), 'x').replace(300, 2, marker);
@@ -155,7 +179,7 @@ TEST(RawFrames, TenThousandFramesWithLostBytesHoldNoShiftedOne)
             EXPECT_EQ(std::ranges::count_if(frames, [&](auto& one) { return !sent.contains(one); }),
                       0);
             // With no pauses, a whole frame with a marker in it needs a whole neighbour as proof.
-            EXPECT_GE(frames.size(), pauses ? intact * 99 / 100 : intact * 2 / 3);
+            EXPECT_GE(frames.size(), pauses ? intact * 99 / 100 : intact * 6 / 10);
         }
     }
 }
