@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/sender/pixel_clues.hpp"
 
+#include "protocol/sender/byte_pairs.hpp"
+
 #include <algorithm>
 #include <array>
 
@@ -10,10 +12,8 @@ bool resembles_pixels(ByteView bytes)
 {
     // The same colour comes again after 1 to 4 bytes. In noise, 7 bytes in 100 are this close.
     for (std::size_t step = 1; step <= 4; ++step) {
-        std::size_t close = 0;
-        for (std::size_t at = step; at < bytes.size(); ++at) {
-            close += std::abs(bytes[at] - bytes[at - step]) <= 8 ? 1 : 0;
-        }
+        const auto close =
+            count_pairs(bytes, step, [](int one, int next) { return std::abs(next - one) <= 8; });
         if (close * 100 > bytes.size() * 30) {
             return true;
         }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "protocol/sender/text_encodings.hpp"
 
+#include "protocol/sender/byte_pairs.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -76,12 +78,9 @@ bool is_base64_or_hex(ByteView bytes)
 
 std::size_t count_stray_markers(ByteView bytes)
 {
-    std::size_t strays = 0;
-    for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
-        const auto next = bytes[at + 1];
-        strays += bytes[at] == 0xFF && next != 0 && (next < 0xC0 || next > 0xE1) ? 1 : 0;
-    }
-    return strays;
+    return count_pairs(bytes, 1, [](int one, int next) {
+        return one == 0xFF && next != 0 && (next < 0xC0 || next > 0xE1);
+    });
 }
 
 bool is_oversampled(ByteView bytes)

@@ -2,10 +2,12 @@
 #include "protocol/sender/traffic.hpp"
 
 #include "protocol/image/jpeg.hpp"
+#include "protocol/sender/byte_pairs.hpp"
 #include "protocol/sender/escapes.hpp"
 #include "protocol/sender/text_encodings.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 namespace serialcam::sender {
@@ -13,16 +15,6 @@ namespace {
 
 constexpr std::size_t smallest_sample = 1024;
 constexpr std::size_t largest_sample = 128 << 10;
-
-template <typename Fits>
-std::size_t count_pairs(ByteView bytes, Fits fits)
-{
-    std::size_t count = 0;
-    for (std::size_t at = 1; at < bytes.size(); ++at) {
-        count += fits(bytes[at - 1], bytes[at]) ? 1 : 0;
-    }
-    return count;
-}
 
 /// How many in 100 of `bytes` are among `letters`.
 std::size_t percent_of(ByteView bytes, std::string_view letters)
@@ -41,11 +33,7 @@ bool has_jpeg_header(ByteView bytes)
 /// How many in 100 of `bytes` equal the one `step` before.
 std::size_t percent_repeated(ByteView bytes, std::size_t step)
 {
-    std::size_t count = 0;
-    for (std::size_t at = step; at < bytes.size(); ++at) {
-        count += bytes[at] == bytes[at - step] ? 1 : 0;
-    }
-    return count * 100 / bytes.size();
+    return count_pairs(bytes, step, std::equal_to{}) * 100 / bytes.size();
 }
 
 /// The tables of a JPEG can resemble pixels too, so this needs many bytes. So can the scan of a
@@ -60,14 +48,14 @@ bool are_surely_pixels(ByteView bytes)
                      percent_repeated(bytes, 5)}) < 70;
 }
 
-/// The command is 00 04 11, three bytes, and the XOR of those four.
+/// LiveOV7670 starts each frame with 00 04 11, three bytes, and the XOR of 11 and those three.
 bool has_live_ov7670_header(ByteView bytes)
 {
     const auto rest = bytes.subspan(find(bytes, Bytes{0x00, 0x04, 0x11}).value_or(bytes.size()));
     return rest.size() >= 7 && (rest[2] ^ rest[3] ^ rest[4] ^ rest[5]) == rest[6];
 }
 
-/// That example sends 55 AA and 96x96 greys, with hardly a pause.
+/// ArduCAM's example rp2040_hm01b0 sends 55 AA and 96x96 greys, with hardly a pause.
 bool is_from_hm01b0_example(ByteView bytes)
 {
     constexpr std::size_t period = 2 + 96 * 96;
@@ -86,15 +74,16 @@ bool is_from_hm01b0_example(ByteView bytes)
 std::string_view packets_in(ByteView bytes)
 {
     // In SLIP, C0 ends a packet, and DB is always followed by DC or DD.
-    const auto escapes = count_pairs(
-        bytes, [](auto one, auto next) { return one == 0xDB && (next == 0xDC || next == 0xDD); });
+    const auto escapes = count_pairs(bytes, 1, [](auto one, auto next) {
+        return one == 0xDB && (next == 0xDC || next == 0xDD);
+    });
     if (escapes >= 4 && escapes * 10 >= std::ranges::count(bytes, 0xDB) * std::size_t{9} &&
         find(bytes, Bytes{0xC0})) {
         return "SLIP";
     }
     // A packet of SerialTransfer runs from 7E to 81, and has at most 260 bytes.
     const auto joints =
-        count_pairs(bytes, [](auto one, auto next) { return one == 0x81 && next == 0x7E; });
+        count_pairs(bytes, 1, [](auto one, auto next) { return one == 0x81 && next == 0x7E; });
     return joints >= 3 && joints * 1024 >= bytes.size() && !resembles_pixels(bytes)
                ? "SerialTransfer"
                : "";
@@ -232,7 +221,8 @@ Traffic::Finding Traffic::pixels(const Sample& sample, std::string_view encoding
     const auto frame = known.value_or(FrameGuess{320, 240, 2});
     const bool has_crlf = !is_text && frame.extra == 2 && bursts_end_with_crlf_;
     const bool lacks_markers = !is_text && frame.extra > 0 && !has_crlf;
-    // The one known sketch that prints hex has its two bytes the other way round.
+    // Arduino_OV767X's CameraCapture, the one known sketch that prints hex, puts the low byte
+    // first.
     const std::array formats{"gray8", encoding == "hex" ? "rgb565-le" : "rgb565-be", "rgb888"};
     const auto properties =
         concat("width=", frame.width, " height=", frame.height,

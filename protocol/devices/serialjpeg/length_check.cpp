@@ -77,7 +77,8 @@ bool LengthCheck::is_suspect(int excess, ByteView after) const
     const bool is_few = excess == 2 || excess == 3;
     const bool is_padded = is_few && std::ssize(after) >= excess &&
                            std::ranges::count(after.first(excess), after[0]) == excess;
-    // A sender that counts so does it each time, while a noisy line spares some pictures.
+    // If the sender's length is always a little off, no picture matches it exactly. If one has, the
+    // others have lost or gained bytes.
     const bool is_unproven = history_.size() < 4 && (count(excess) < 2 || count(0) > 0);
     if ((std::abs(excess) == 1 || (is_few && !is_padded)) && is_unproven) {
         return true;

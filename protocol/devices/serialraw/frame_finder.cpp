@@ -13,7 +13,7 @@ using sender::shortest_pause;
 /// The silence that ends a requested frame, if the frame before it was good. The usual pause would
 /// cost 3% of a fast line.
 constexpr Duration shortest_pause_in_step = 5ms;
-/// Only text that is not pixels at all has more boundaries within three frames.
+/// Limits the memory for pauses. Text that holds no pixels can have a boundary at every letter.
 constexpr std::size_t most_pauses = 100'000;
 /// Fewer bytes may be a line of text, and not a piece of a frame.
 constexpr std::int64_t longest_text = 256;
@@ -117,7 +117,7 @@ std::optional<std::int64_t> FrameFinder::row_difference(Position at) const
     }
     // Markers are no part of the picture, unless they are one value that a white or black area has.
     const auto is_marker = [this](std::uint8_t byte) {
-        return marker().front() != marker().back() && std::ranges::count(marker(), byte) > 0;
+        return !is_marker_one_value() && std::ranges::count(marker(), byte) > 0;
     };
     std::int64_t total = 0;
     for (std::int64_t i = 0; i < layout_.row; ++i) {
@@ -217,7 +217,7 @@ FrameFinder::Verdict FrameFinder::judge()
     if (start.empty() && !follows_pause && !holds(at_ - std::ssize(end), end)) {
         return Verdict::no_frame;
     }
-    const bool is_in_step = pause_before == sure && settled_ && last_end_ == at_;
+    const bool is_in_step = pause_before == sure && follows_last_frame();
     const auto needed = std::max(twice_inner, is_in_step ? shortest_pause_in_step : shortest_pause);
     if (end.empty() ? holds(next, start) || longest_pause(next, next) >= needed
                     : holds(next - std::ssize(end), end)) {
@@ -230,9 +230,8 @@ FrameFinder::Verdict FrameFinder::judge()
         }
         // One pause may be a stall of the link, at a marker among the pixels.
         const bool precedes_pause = pause_after >= needed;
-        const bool is_proven =
-            (follows_pause && (pause_before == sure || sender_pauses_)) ||
-            (precedes_pause && (follows_pause || (settled_ && last_end_ == at_)));
+        const bool is_proven = (follows_pause && (pause_before == sure || sender_pauses_)) ||
+                               (precedes_pause && (follows_pause || follows_last_frame()));
         return judge_rivals(is_proven                    ? Pauses::prove_it
                             : follows_pause && !settled_ ? Pauses::suggest_it
                                                          : Pauses::say_nothing);
@@ -248,6 +247,16 @@ FrameFinder::Verdict FrameFinder::judge()
 const Bytes& FrameFinder::marker() const
 {
     return layout_.start_marker.empty() ? layout_.end_marker : layout_.start_marker;
+}
+
+bool FrameFinder::is_marker_one_value() const
+{
+    return marker().front() == marker().back();
+}
+
+bool FrameFinder::follows_last_frame() const
+{
+    return settled_ && last_end_ == at_;
 }
 
 FrameFinder::Position FrameFinder::own_marker() const
@@ -280,7 +289,7 @@ FrameFinder::Verdict FrameFinder::judge_rivals(Pauses pauses)
     return Verdict::frame;
 }
 
-FrameFinder::Position FrameFinder::near() const
+FrameFinder::Position FrameFinder::small_loss() const
 {
     return std::min<Position>(period_ / 8, 512);
 }
@@ -303,7 +312,7 @@ FrameFinder::Verdict FrameFinder::judge_rival(Position offset, Pauses pauses)
                                                                     : Verdict::frame;
     }
     // If this frame has lost `offset` bytes, the next frame's false marker seems to end it.
-    if (noisy_for_ > 0 && offset <= near() && !holds(own + period_ + offset, marker())) {
+    if (noisy_for_ > 0 && offset <= small_loss() && !holds(own + period_ + offset, marker())) {
         return bytes_fed() < own + period_ + offset + std::ssize(marker()) ? Verdict::needs_more
                                                                            : Verdict::no_frame;
     }
@@ -312,15 +321,15 @@ FrameFinder::Verdict FrameFinder::judge_rival(Position offset, Pauses pauses)
     const auto early_by = ((last_end_ - at_) % period_ + period_) % period_;
     // If this frame starts at a false marker that is k bytes into the pixels, its rival is the true
     // marker, k bytes before its end. The last frame may have had a false marker there too.
-    const auto swapped = false_markers_.lower_bound(period_ - offset - near());
+    const auto swapped = false_markers_.lower_bound(period_ - offset - small_loss());
     const bool may_be_swapped =
-        swapped != false_markers_.end() && *swapped <= period_ - offset + near();
+        swapped != false_markers_.end() && *swapped <= period_ - offset + small_loss();
     if (false_markers_.contains(offset) &&
-        (early_by < std::min(offset, near()) || !may_be_swapped)) {
+        (early_by < std::min(offset, small_loss()) || !may_be_swapped)) {
         // This ends a run of shifted frames, if one has ever been let through. A marker of one
         // value is left out, since the edges of a white area would contradict every frame.
-        const bool is_contradicted = marker().front() != marker().back() && row_difference(own) &&
-                                     is_rougher(own + offset, own);
+        const bool is_contradicted =
+            !is_marker_one_value() && row_difference(own) && is_rougher(own + offset, own);
         return is_contradicted ? Verdict::no_frame : Verdict::frame;
     }
     // After a large loss `early_by` misleads, so it counts only for a few frames.
@@ -339,8 +348,8 @@ FrameFinder::Verdict FrameFinder::judge_rival_by_neighbour(Position offset)
     const auto own = own_marker();
     const auto ending = false_markers_.lower_bound(period_ - offset);
     const bool may_be_early =
-        offset >= period_ - near() ||
-        (ending != false_markers_.end() && *ending <= period_ - offset + near() / 8);
+        offset >= period_ - small_loss() ||
+        (ending != false_markers_.end() && *ending <= period_ - offset + small_loss() / 8);
     const bool uses_frame_before = holds(own - period_, marker()) && !may_be_early;
     if (!uses_frame_before) {
         if (may_be_early && noisy_for_ > 0) {
@@ -349,7 +358,7 @@ FrameFinder::Verdict FrameFinder::judge_rival_by_neighbour(Position offset)
         if (bytes_fed() < own + 2 * period_ + std::ssize(marker())) {
             return Verdict::needs_more;
         }
-        if (!holds(own + 2 * period_, marker()) || offset <= near()) {
+        if (!holds(own + 2 * period_, marker()) || offset <= small_loss()) {
             return Verdict::no_frame;
         }
     }
@@ -368,9 +377,9 @@ ScanResult FrameFinder::take_frame()
     auto result = arrivals_.result_at(at_, ScanResult::Kind::picture);
     result.picture.data.assign(pixels.begin(), pixels.end());
     noisy_for_ = std::max(noisy_for_ - 1, 0);
-    sender_pauses_ = longest_pause(at_, at_) >= shortest_pause &&
-                     ((settled_ && last_end_ == at_) ||
-                      longest_pause(at_ + period_, at_ + period_) >= shortest_pause);
+    sender_pauses_ =
+        longest_pause(at_, at_) >= shortest_pause &&
+        (follows_last_frame() || longest_pause(at_ + period_, at_ + period_) >= shortest_pause);
     settled_ = last_end_ = at_ += period_;
     is_at_start_ = has_dropped_frame_ = has_backlog_ = false;
     return result;

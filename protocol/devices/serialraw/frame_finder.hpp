@@ -81,8 +81,12 @@ private:
     /// The marker that shows where frames start, and its place for the frame at `at_`.
     [[nodiscard]] const Bytes& marker() const;
     [[nodiscard]] Position own_marker() const;
-    /// A distance that a small loss could make up.
-    [[nodiscard]] Position near() const;
+    /// Whether the marker starts and ends with the same byte, as FF FF does.
+    [[nodiscard]] bool is_marker_one_value() const;
+    /// Whether the frame at `at_` starts exactly where the last returned frame ended.
+    [[nodiscard]] bool follows_last_frame() const;
+    /// The most bytes that count as a small loss: 512, or an eighth of a small frame.
+    [[nodiscard]] Position small_loss() const;
     /// A rival is a marker inside the frame at `at_`, `offset` bytes after the frame's own. It may
     /// be the true start of a frame.
     Verdict judge_rivals(Pauses pauses);
