@@ -110,12 +110,14 @@ class Senders(Case):
             files = self.launch(element, *board.source[1:], "num-buffers=10000")
         self.assertEqual(len(files), 10_000)
         self.assertEqual(sum(file not in sent for file in files), 0)
-        self.assertGreater(len(set(files)), len(sent) // 2)
+        self.assertGreater(len(set(files)), 5000)
 
     def test_ten_thousand_raw_frames_with_lost_bytes_hold_no_shifted_one(self):
         chance = random.Random(1)
         frames, messages = set(), []
-        for _ in range(10_000):
+        # The element skips frames while the pipeline is busy. With only 10,000 in the loop, many of
+        # those that it pushes would then be repeats.
+        for _ in range(30_000):
             frame = bytearray(chance.randbytes(32 * 24))
             at = chance.randrange(len(frame) - 1)
             frame[at:at + 2] = b"\x55\xAA"
